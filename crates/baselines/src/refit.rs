@@ -65,7 +65,7 @@ impl<'a> Selection<'a> {
         let mut a = Products::new(problem.operator());
         let y = problem.measurements();
         let column_norms: Vec<f64> = a.squared_column_norms().into_iter().map(f64::sqrt).collect();
-        let threshold = (2.0 * (column_norms.len().max(2) as f64).ln()).sqrt();
+        let threshold = (2.0 * libm::log(column_norms.len().max(2) as f64)).sqrt();
         // With fewer columns than rows, all of them still leave a residual to judge the noise by.
         let max_support = if column_norms.len() < y.len() { column_norms.len() } else { y.len().div_ceil(2) };
         Self { a, y, column_norms, threshold, max_support }
@@ -80,7 +80,7 @@ impl<'a> Selection<'a> {
     }
 
     fn criterion(&self, fit: &Fit) -> f64 {
-        self.y.len() as f64 * self.squared_error(fit).ln() + self.threshold.powi(2) * fit.variances.len() as f64
+        self.y.len() as f64 * libm::log(self.squared_error(fit)) + self.threshold.powi(2) * fit.variances.len() as f64
     }
 
     /// Drops insignificant entries, the weaker half at a time, since two correlated columns can

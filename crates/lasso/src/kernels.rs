@@ -2,6 +2,7 @@
 //!
 //! Sums use a fixed number of lanes and no fused multiply-add, so every CPU rounds them alike.
 
+use std::f64::consts::SQRT_2;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use pulp::Arch;
@@ -114,24 +115,21 @@ pub fn axpy<T: Real>(out: &mut [T], factor: T, x: &[T]) {
     );
 }
 
-/// [`axpy`], and then [`dot`] of `a` with the result, in one pass and with the same rounding.
-pub fn axpy_then_dot(out: &mut [f64], factor: f64, x: &[f64], a: &[f64]) -> f64 {
-    assert!(x.len() == out.len() && a.len() == out.len());
+/// [`dot`] of `a` and `b`, and an unrelated [`axpy`], in one loop and with the same rounding.
+pub(crate) fn dot_beside_axpy(a: &[f64], b: &[f64], out: &mut [f64], factor: f64, x: &[f64]) -> f64 {
+    assert!(b.len() == a.len() && out.len() == a.len() && x.len() == a.len());
     vectorised(
         #[inline(always)]
         || {
             let (blocks, tail) = out.as_chunks_mut::<16>();
-            let [(x, x_tail), (a, a_tail)] = [x, a].map(<[f64]>::as_chunks::<16>);
+            let [(a, a_tail), (b, b_tail), (x, x_tail)] = [a, b, x].map(<[f64]>::as_chunks::<16>);
             let mut lanes = [0.0; 16];
-            for ((out, x), a) in blocks.iter_mut().zip(x).zip(a) {
-                let new: [f64; 16] = std::array::from_fn(|lane| out[lane] + factor * x[lane]);
-                lanes = std::array::from_fn(|lane| lanes[lane] + a[lane] * new[lane]);
-                *out = new;
+            for (((out, x), a), b) in blocks.iter_mut().zip(x).zip(a).zip(b) {
+                lanes = std::array::from_fn(|lane| lanes[lane] + a[lane] * b[lane]);
+                *out = std::array::from_fn(|lane| out[lane] + factor * x[lane]);
             }
-            let rest = tail.iter_mut().zip(x_tail).zip(a_tail).map(|((out, x), a)| {
-                *out += factor * x;
-                a * *out
-            });
+            tail.iter_mut().zip(x_tail).for_each(|(out, x)| *out += factor * x);
+            let rest = a_tail.iter().zip(b_tail).map(|(a, b)| a * b);
             lanes.into_iter().chain(rest).fold(0.0, |sum, term| sum + term)
         },
     )
@@ -159,7 +157,7 @@ pub(crate) fn dot_1(a: &[f64], b: &[f64]) -> f64 {
 }
 
 /// Four dot products with `r` at once, which keeps more loads in flight than one does.
-pub(crate) fn dot_4(columns: [&[f64]; 4], r: &[f64]) -> [f64; 4] {
+pub fn dot_4(columns: [&[f64]; 4], r: &[f64]) -> [f64; 4] {
     vectorised(
         #[inline(always)]
         || {
@@ -202,10 +200,34 @@ pub fn shrink(value: f64, threshold: f64) -> f64 {
 
 /// The power of two nearest to `value` on a log scale; 1 if there is none.
 pub fn nearest_power_of_two(value: f64) -> f64 {
-    if value.is_normal() { 2f64.powi(value.abs().log2().round() as i32) } else { 1.0 }
+    const EXPONENT_BITS: u64 = 0x7FF << 52;
+    if !value.is_normal() {
+        return 1.0;
+    }
+    let below = f64::from_bits(value.to_bits() & EXPONENT_BITS);
+    if value.abs() / below < SQRT_2 { below } else { 2.0 * below }
 }
 
 /// The indices of the nonzero entries.
 pub fn support_of(f: &[f64]) -> Vec<usize> {
     (0..f.len()).filter(|&j| f[j] != 0.0).collect()
+}
+
+/// Writes the dot product of each of `columns` with `r`.
+pub fn dot_each(columns: &[Vec<f64>], r: &[f64], out: &mut [f64]) {
+    let (groups, rest) = columns.as_chunks::<4>();
+    let (grouped, single) = out.split_at_mut(4 * groups.len());
+    for (out, group) in grouped.as_chunks_mut().0.iter_mut().zip(groups) {
+        *out = dot_4(group.each_ref().map(Vec::as_slice), r);
+    }
+    single.iter_mut().zip(rest).for_each(|(out, column)| *out = dot(column, r));
+}
+
+/// `out += Σ factors[k] · columns[k]`.
+pub fn add_combination(out: &mut [f64], factors: &[f64], columns: &[Vec<f64>]) {
+    let ((factor_groups, last_factors), (groups, rest)) = (factors.as_chunks(), columns.as_chunks());
+    for (&factors, group) in factor_groups.iter().zip(groups) {
+        axpy_4(out, factors, group.each_ref().map(Vec::as_slice));
+    }
+    last_factors.iter().zip(rest).for_each(|(&factor, column)| axpy(out, factor, column));
 }

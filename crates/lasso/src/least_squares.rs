@@ -1,11 +1,8 @@
 //! Least squares on chosen columns: for debiasing, refitting and the oracle.
 
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::cholesky::llt::factor::{LltRegularization, cholesky_in_place, cholesky_in_place_scratch};
-use faer::linalg::matmul::triangular::{BlockStructure, matmul};
-use faer::linalg::triangular_inverse::invert_lower_triangular;
-use faer::{Accum, Mat, Par};
+use faer::Mat;
 
+use crate::cholesky::inverse_cholesky_factor;
 use crate::kernels::{axpy, dot};
 use crate::operator::{Matrix, Operator};
 use crate::products::Products;
@@ -42,11 +39,10 @@ pub fn fit_support_with_slopes(a: &mut Products, y: &[f64], support: &[usize], s
         None => vec![a.squared_column_norms()[0]; k],
     };
     let scales: Vec<f64> = squared_norms.iter().map(|&s| if s > 0.0 { s.sqrt().recip() } else { 0.0 }).collect();
-    let inverse_factor =
-        matrix.filter(|_| k <= MAX_FACTORED_COLUMNS && m * k <= MAX_FACTORED_ENTRIES).and_then(|matrix| {
-            a.charge((k * k * (3 * m + 2 * k)) as f64 / (6 * matrix.stored_entries().max(1)) as f64);
-            inverse_cholesky_factor(matrix, support, &scales)
-        });
+    let inverse_factor = matrix.filter(|_| k <= MAX_FACTORED_COLUMNS && m * k <= MAX_FACTORED_ENTRIES).map(|matrix| {
+        a.charge((k * k * (3 * m + 3 * k)) as f64 / (6 * matrix.stored_entries().max(1)) as f64);
+        inverse_cholesky_factor(&scaled_columns(matrix, support, &scales))
+    });
     let precondition = |gradient: &[f64]| -> Vec<f64> {
         let Some(inverse) = &inverse_factor else {
             return gradient.iter().zip(&scales).map(|(g, scale)| g * scale * scale).collect();
@@ -88,28 +84,10 @@ pub fn fit_support_with_slopes(a: &mut Products, y: &[f64], support: &[usize], s
     Fit { estimate, residual, variances }
 }
 
-/// L⁻¹, where LLᵀ is the Gram matrix of the scaled columns, with zeros for dependent columns.
-fn inverse_cholesky_factor(matrix: &Matrix, support: &[usize], scales: &[f64]) -> Option<Mat<f64>> {
-    const DEPENDENT: f64 = 1e-13;
-    const HUGE_PIVOT: f64 = 1e60;
-    let k = support.len();
-    let mut columns = Mat::<f64>::zeros(matrix.rows(), k);
+fn scaled_columns(matrix: &Matrix, support: &[usize], scales: &[f64]) -> Mat<f64> {
+    let mut columns = Mat::<f64>::zeros(matrix.rows(), support.len());
     for (i, &j) in support.iter().enumerate() {
         matrix.column(j).write_scaled(scales[i], columns.col_as_slice_mut(i));
     }
-    let mut factor = Mat::<f64>::zeros(k, k);
-    let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
-    matmul(&mut factor, lower, Accum::Replace, columns.transpose(), full, &columns, full, 1.0, Par::Seq);
-    let regularization =
-        LltRegularization { dynamic_regularization_delta: HUGE_PIVOT, dynamic_regularization_epsilon: DEPENDENT };
-    let mut buffer = MemBuffer::new(cholesky_in_place_scratch::<f64>(k, Par::Seq, Default::default()));
-    cholesky_in_place(factor.as_mut(), regularization, Par::Seq, MemStack::new(&mut buffer), Default::default())
-        .ok()?;
-    let mut inverse = Mat::<f64>::zeros(k, k);
-    invert_lower_triangular(inverse.as_mut(), factor.as_ref(), Par::Seq);
-    for dependent in (0..k).filter(|&i| factor[(i, i)] > 2.0) {
-        inverse.col_mut(dependent).fill(0.0);
-        inverse.row_mut(dependent).fill(0.0);
-    }
-    Some(inverse)
+    columns
 }

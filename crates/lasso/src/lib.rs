@@ -16,9 +16,12 @@
 //! # Ok::<(), trustspa_lasso::Error>(())
 //! ```
 
+mod cholesky;
 mod error;
+mod fourier;
 mod kernels;
 mod least_squares;
+mod matmul;
 mod monitor;
 mod operator;
 mod pages;
@@ -39,6 +42,7 @@ pub mod internal {
     pub use crate::error::require;
     pub use crate::kernels::*;
     pub use crate::least_squares::{Fit, fit_support, fit_support_with_slopes};
+    pub use crate::matmul::add_product;
     pub use crate::monitor::Monitor;
     pub use crate::pages::{large_vec, large_zeros, prefer_huge_pages};
     pub use crate::products::Products;

@@ -1,5 +1,5 @@
-use crate::kernels::{axpy, axpy_4, dot};
-use crate::operator::Operator;
+use crate::kernels::{axpy, dot, dot_beside_axpy};
+use crate::operator::{Matrix, Operator};
 
 /// An operator with its working space and a count of the work done, in full products.
 pub struct Products<'a> {
@@ -17,6 +17,11 @@ impl<'a> Products<'a> {
     /// The operator being applied.
     pub fn operator(&self) -> &'a dyn Operator {
         self.operator
+    }
+
+    /// The operator, if it is a dense matrix.
+    pub fn dense(&self) -> Option<&'a Matrix> {
+        self.operator.as_matrix().filter(|matrix| !matrix.is_sparse())
     }
 
     /// The work so far.
@@ -44,40 +49,51 @@ impl<'a> Products<'a> {
         out.iter_mut().zip(y).for_each(|(out, y)| *out = y - *out);
     }
 
+    /// Writes y − Σ fⱼaⱼ over the j in `which`. Panics unless the operator is a dense matrix.
+    pub fn residual_of_some(&mut self, f: &[f64], which: &[usize], y: &[f64], out: &mut [f64]) {
+        self.dense().expect("a dense matrix").apply_some(f, which, out);
+        out.iter_mut().zip(y).for_each(|(out, y)| *out = y - *out);
+        self.count += which.len() as f64 / f.len() as f64;
+    }
+
     /// Writes Aᵀr.
     pub fn correlate(&mut self, r: &[f64], out: &mut [f64]) {
         self.operator.apply_transpose(r, out, &mut self.scratch);
         self.count += 1.0;
     }
 
-    /// Writes Aᵀr, then d with dⱼ = `rule(j, aⱼᵀr)`, then Ad. A dense matrix is read once for all three.
+    /// For each j in `which`, writes aⱼᵀr and dⱼ = `rule(j, aⱼᵀr)`. Then writes Ad, where d is zero
+    /// outside `which`. A dense matrix is read once for all three.
     pub fn correlate_then_apply(
         &mut self,
         r: &[f64],
+        which: &[usize],
         [correlation, d, image]: [&mut [f64]; 3],
         mut rule: impl FnMut(usize, f64) -> f64,
     ) {
-        let Some(matrix) = self.operator.as_matrix().filter(|matrix| !matrix.is_sparse()) else {
-            self.correlate(r, correlation);
-            d.iter_mut().zip(correlation).enumerate().for_each(|(j, (d, correlation))| *d = rule(j, *correlation));
+        d.fill(0.0);
+        let Some(matrix) = self.dense() else {
+            self.correlate_some(r, which, correlation);
+            which.iter().for_each(|&j| d[j] = rule(j, correlation[j]));
             return self.apply(d, image);
         };
         image.fill(0.0);
-        // Columns are applied four at a time, soon enough to be still in the cache.
-        let (mut waiting, mut applied) = ([0; 4], 0);
-        for j in 0..d.len() {
-            correlation[j] = dot(matrix.column(j).values(), r);
+        // A column is applied from the cache, while the next one arrives from memory.
+        let (mut waiting, mut applied) = (None, 0);
+        for &j in which {
+            let column = matrix.column(j).values();
+            correlation[j] = match waiting {
+                Some((factor, previous)) => dot_beside_axpy(column, r, image, factor, previous),
+                None => dot(column, r),
+            };
             d[j] = rule(j, correlation[j]);
-            if d[j] != 0.0 {
-                waiting[applied % 4] = j;
-                applied += 1;
-                if applied % 4 == 0 {
-                    axpy_4(image, waiting.map(|j| d[j]), waiting.map(|j| matrix.column(j).values()));
-                }
-            }
+            waiting = (d[j] != 0.0).then_some((d[j], column));
+            applied += usize::from(waiting.is_some());
         }
-        waiting[..applied % 4].iter().for_each(|&j| axpy(image, d[j], matrix.column(j).values()));
-        self.count += 1.0 + applied as f64 / d.len() as f64;
+        if let Some((factor, last)) = waiting {
+            axpy(image, factor, last);
+        }
+        self.count += (which.len() + applied) as f64 / d.len() as f64;
     }
 
     /// Writes the entries `which` of Aᵀr, and perhaps the others.

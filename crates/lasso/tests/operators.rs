@@ -23,7 +23,7 @@ fn dense_and_sparse(rows: &Rows) -> [Matrix; 2] {
 }
 
 fn wavy(length: usize) -> Vec<f64> {
-    (0..length).map(|i| if i % 3 == 1 { 0.0 } else { (1.0 + i as f64).sin() }).collect()
+    (0..length).map(|i| if i % 3 == 1 { 0.0 } else { libm::sin(1.0 + i as f64) }).collect()
 }
 
 fn assert_acts_as(operator: &dyn Operator, rows: &Rows) {
@@ -65,7 +65,7 @@ proptest! {
     #[test]
     fn the_partial_dct_is_rows_of_the_cosine_matrix(n in 1..70usize, stride in 1..4usize) {
         let frequencies: Vec<usize> = (0..n).step_by(stride).collect();
-        let entry = |k: usize, j: usize| (if k == 0 { 1.0 } else { 2.0 } / n as f64).sqrt() * (PI * k as f64 * (j as f64 + 0.5) / n as f64).cos();
+        let entry = |k: usize, j: usize| (if k == 0 { 1.0 } else { 2.0 } / n as f64).sqrt() * libm::cos(PI * k as f64 * (j as f64 + 0.5) / n as f64);
         let rows = frequencies.iter().map(|&k| (0..n).map(|j| entry(k, j)).collect()).collect();
         assert_acts_as(&PartialDct::new(n, frequencies).unwrap(), &rows);
     }

@@ -1,7 +1,8 @@
-use faer::{Mat, MatRef};
+use faer::MatMut;
 use trustspa_lasso::internal::{large_vec, require};
 use trustspa_lasso::{Error, Matrix, Operator, PartialDct};
 
+use crate::gram_schmidt::orthonormalise;
 use crate::streams::{Purpose, Stream};
 
 /// A family of random m × n operators. Unless its rows are orthonormal, its columns have an
@@ -58,16 +59,9 @@ impl Ensemble {
 }
 
 fn orthonormal(rows: usize, columns: usize, stream: &mut Stream) -> Result<Matrix, Error> {
-    let qr = MatRef::from_column_major_slice(&stream.normals(rows * columns, 1.0), columns, rows).qr();
-    // A positive diagonal of R makes Q unique, so that the seed alone defines A.
-    let signs: Vec<f64> = (0..rows).map(|i| qr.thin_R()[(i, i)].signum()).collect();
-    let q: Mat<f64> = qr.compute_thin_Q();
-    drop(qr);
-    let mut values = large_vec(rows * columns);
-    for column in q.row_iter() {
-        values.extend(column.iter().zip(&signs).map(|(value, sign)| value * sign));
-    }
-    Matrix::from_columns(rows, columns, values)
+    let mut values = stream.normals(rows * columns, 1.0);
+    orthonormalise(MatMut::from_column_major_slice_mut(&mut values, columns, rows));
+    Matrix::from_rows(rows, columns, &values)
 }
 
 fn sparse(rows: usize, columns: usize, density: f64, stream: &mut Stream) -> Result<Matrix, Error> {

@@ -15,8 +15,10 @@
 
 mod ensemble;
 pub mod files;
+mod gram_schmidt;
 mod metrics;
 mod noise;
+mod normal;
 mod signal;
 mod streams;
 mod transition;

@@ -3,8 +3,9 @@
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use rand_distr::StandardNormal;
 use trustspa_lasso::internal::large_vec;
+
+use crate::normal::standard_normal;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Purpose {
@@ -24,7 +25,7 @@ impl Stream {
     }
 
     pub fn normal(&mut self) -> f64 {
-        self.0.sample(StandardNormal)
+        standard_normal(&mut self.0)
     }
 
     pub fn normals(&mut self, count: usize, deviation: f64) -> Vec<f64> {

@@ -81,6 +81,7 @@ fn trustspa(dials: &mut Dials) -> Result<Backend, Error> {
         "sy/ss" => GammaRule::SyOverSs,
         _ => GammaRule::Fixed,
     };
+    dials.real("gamma_floor", NON_NEGATIVE, &mut solver.gamma_floor);
     solver.initial_radius = dials.optional("initial_radius", POSITIVE);
     dials.real("accept_ratio", POSITIVE, &mut solver.accept_ratio);
     dials.real("shrink_ratio", POSITIVE, &mut solver.shrink_ratio);

@@ -27,14 +27,19 @@
 //! # Ok::<(), trustspa_solver::Error>(())
 //! ```
 
-mod finish;
+mod columns;
+mod frozen;
 mod lbfgs;
 mod objective;
-mod rescue;
+mod remedies;
 mod secular;
 mod settings;
+mod small;
+mod softplus;
+mod state;
 mod subproblem;
 mod trust_region;
+mod units;
 
 pub use secular::SecularFunction;
 pub use settings::{GammaRule, TrustSpa};

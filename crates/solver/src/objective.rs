@@ -1,44 +1,36 @@
 //! Φ(ũ, ṽ) = ½‖A(u − v) − y‖² + τ·1ᵀ(u + v), with u = softplus(ũ) and v = softplus(ṽ).
+//!
+//! Variable 2j is ũⱼ, and variable 2j + 1 is ṽⱼ.
+//!
+//! An entry of u or v below ε, in normalised units, is taken as zero, and so is its slope. It is the
+//! solver's only approximation, and what lets it skip columns. With d such entries and c = τ + ‖Aᵀr‖∞,
+//! to first order in ε, it moves Φ by at most dεc, and each entry of ∇Φ by at most εc + dε·max ‖aⱼ‖².
 
 use trustspa_lasso::Problem;
-use trustspa_lasso::internal::{Products, dot, nearest_power_of_two, norm_max};
+use trustspa_lasso::internal::{Products, dot, norm_1, norm_max};
 
-/// ‖Aᵀy‖∞ / ‖aⱼ‖² and ‖aⱼ‖ in the paper's problem, which normalising leaves as it is.
-const PAPER_PEAK: f64 = 2.0;
-const PAPER_COLUMN_NORM: f64 = 0.5;
-/// Below this, eˣ is taken as zero, which keeps slow subnormal numbers out of the products.
-const UNDERFLOW: f64 = -300.0;
+use crate::columns::LiveColumns;
+use crate::softplus::softplus;
+use crate::units::Units;
 
-/// Softplus bends at a fixed size, so the solver measures f and Φ in units that follow the data.
-/// Both are powers of two: converting is exact.
-#[derive(Debug, Clone, Copy)]
-pub struct Units {
-    pub signal: f64,
-    pub objective: f64,
-}
-
-impl Units {
-    pub fn of(squared_column_norms: &[f64], tau_max: f64) -> Self {
-        let in_use = squared_column_norms.iter().filter(|&&norm| norm > 0.0).count();
-        let typical = squared_column_norms.iter().sum::<f64>() / in_use as f64;
-        let signal = nearest_power_of_two(tau_max / typical / PAPER_PEAK);
-        let matrix = nearest_power_of_two(typical.sqrt() / PAPER_COLUMN_NORM);
-        Self { signal, objective: (signal * matrix).powi(2) }
-    }
-}
+/// ε is this share of the tolerance, kept within the range below.
+const NEGLIGIBLE_SHARE: f64 = 0.01;
+const NEGLIGIBLE_RANGE: (f64, f64) = (1e-20, 1e-10);
 
 /// A point with all that one evaluation yields.
 #[derive(Clone)]
 pub struct Point {
-    /// ũ, then ṽ.
+    /// The listed variables, and then coordinates on which Φ does not depend.
     pub x: Vec<f64>,
     /// Φ, in normalised units.
     pub value: f64,
-    /// ∇Φ, in normalised units.
+    /// ∇Φ, in normalised units, laid out like `x`.
     pub gradient: Vec<f64>,
-    /// f, y − Af and Aᵀ(y − Af), in the problem's own units.
+    /// The columns with a variable above the cutoff, ascending.
+    columns: Vec<usize>,
+    /// f, ‖r‖² and Aᵀr for r = y − Af, in the problem's own units. Outside `columns` the last may be zero.
     pub estimate: Vec<f64>,
-    pub residual: Vec<f64>,
+    squared_residual: f64,
     pub correlation: Vec<f64>,
 }
 
@@ -47,74 +39,110 @@ pub struct Objective<'a> {
     pub a: Products<'a>,
     pub units: Units,
     pub squared_column_norms: Vec<f64>,
-    /// The columns with a variable in play, if variables may sleep. Evaluations leave the other
-    /// entries of Aᵀr out of date.
-    pub awake: Option<Vec<usize>>,
+    /// ln ε.
+    pub cutoff: f64,
+    live_columns: LiveColumns<'a>,
+    residual: Vec<f64>,
+    /// u and v of the listed variables.
+    sizes: Vec<f64>,
 }
 
 impl<'a> Objective<'a> {
     /// The objective, and its evaluation at x = 0.
-    pub fn new(problem: &Problem<'a>) -> (Self, Point) {
-        let (m, n) = (problem.operator().rows(), problem.operator().columns());
+    pub fn new(problem: &Problem<'a>, tolerance: f64) -> (Self, Point) {
+        let (y, n) = (problem.measurements(), problem.operator().columns());
         let mut a = Products::new(problem.operator());
         let mut origin = Point {
             x: vec![0.0; 2 * n],
             value: 0.0,
             gradient: vec![0.0; 2 * n],
+            columns: Vec::with_capacity(n),
             estimate: vec![0.0; n],
-            residual: vec![0.0; m],
+            squared_residual: dot(y, y),
             correlation: vec![0.0; n],
         };
-        a.correlate(problem.measurements(), &mut origin.correlation);
+        a.correlate(y, &mut origin.correlation);
         let squared_column_norms = a.squared_column_norms();
-        let units = Units::of(&squared_column_norms, norm_max(&origin.correlation));
-        let mut objective = Self { problem: *problem, a, units, squared_column_norms, awake: None };
-        objective.evaluate(&mut origin);
+        let negligible = (NEGLIGIBLE_SHARE * tolerance).clamp(NEGLIGIBLE_RANGE.0, NEGLIGIBLE_RANGE.1);
+        let mut objective = Self {
+            problem: *problem,
+            live_columns: LiveColumns::new(&a, y),
+            a,
+            units: Units::of(&squared_column_norms, norm_max(&origin.correlation)),
+            squared_column_norms,
+            cutoff: libm::log(negligible),
+            residual: y.to_vec(),
+            sizes: vec![0.0; 2 * n],
+        };
+        // At the origin f = 0, so r and Aᵀr are known already.
+        let all: Vec<usize> = (0..2 * n).collect();
+        objective.find_estimate(&mut origin, &all);
+        objective.find_value_and_gradient(&mut origin, &all);
         (objective, origin)
     }
 
-    /// Fills in the rest of `point` from its x.
-    pub fn evaluate(&mut self, point: &mut Point) {
-        let (n, tau, units) = (point.estimate.len(), self.problem.tau(), self.units);
-        let (slopes_u, slopes_v) = point.gradient.split_at_mut(n);
-        let mut total = 0.0;
-        for j in 0..n {
-            let (u, v);
-            (u, slopes_u[j]) = softplus(point.x[j]);
-            (v, slopes_v[j]) = softplus(point.x[n + j]);
-            point.estimate[j] = units.signal * (u - v);
-            total += u + v;
-        }
-        self.a.residual(&point.estimate, self.problem.measurements(), &mut point.residual);
-        match &self.awake {
-            Some(awake) => self.a.correlate_some(&point.residual, awake, &mut point.correlation),
-            None => self.a.correlate(&point.residual, &mut point.correlation),
-        }
+    /// Fills in the rest of `point` from its x. Unlisted variables must be below the cutoff.
+    pub fn evaluate(&mut self, point: &mut Point, listed: &[usize]) {
+        point.columns.iter().for_each(|&j| (point.estimate[j], point.correlation[j]) = (0.0, 0.0));
+        self.find_estimate(point, listed);
+        let Point { columns, estimate, correlation, .. } = point;
+        point.squared_residual = self.live_columns.correlate_residual(&mut self.a, columns, estimate, correlation);
+        self.find_value_and_gradient(point, listed);
+    }
 
-        point.value = (0.5 * dot(&point.residual, &point.residual) + tau * units.signal * total) / units.objective;
+    /// The full pass: completes Aᵀr with the columns that evaluations skip. Returns the relative duality gap.
+    pub fn correlate_all(&mut self, point: &mut Point) -> f64 {
+        // A matrix-free operator skips none.
+        if self.problem.operator().as_matrix().is_none() {
+            return self.live_gap(point);
+        }
+        self.a.residual(&point.estimate, self.problem.measurements(), &mut self.residual);
+        self.a.correlate(&self.residual, &mut point.correlation);
+        point.columns.clear();
+        point.columns.extend(0..point.estimate.len());
+        self.problem.score_with(&point.estimate, &self.residual, &point.correlation).relative_gap
+    }
+
+    /// The relative duality gap of the problem with the live columns alone.
+    pub fn live_gap(&self, point: &Point) -> f64 {
+        let Point { estimate, squared_residual, correlation, .. } = point;
+        let (tau, scale) = (self.problem.tau(), (self.problem.tau() / norm_max(correlation)).min(1.0));
+        let primal = 0.5 * squared_residual + tau * norm_1(estimate);
+        // rᵀy = ‖r‖² + fᵀAᵀr.
+        let dual = scale * ((1.0 - 0.5 * scale) * squared_residual + dot(estimate, correlation));
+        if primal <= dual { 0.0 } else { (primal - dual) / primal }
+    }
+
+    /// Adds u − v to a zeroed estimate, and leaves the slopes of softplus in the gradient.
+    fn find_estimate(&mut self, point: &mut Point, listed: &[usize]) {
+        point.gradient.resize(point.x.len(), 0.0);
+        point.gradient[listed.len()..].fill(0.0);
+        softplus(&point.x[..listed.len()], self.cutoff, &mut self.sizes, &mut point.gradient);
+        point.columns.clear();
+        for (&variable, &size) in listed.iter().zip(&self.sizes).filter(|(_, size)| **size != 0.0) {
+            let (j, sign) = column_and_sign(variable);
+            point.estimate[j] += sign * self.units.signal * size;
+            if point.columns.last() != Some(&j) {
+                point.columns.push(j);
+            }
+        }
+    }
+
+    fn find_value_and_gradient(&self, point: &mut Point, listed: &[usize]) {
+        let (tau, units) = (self.problem.tau(), self.units);
+        let penalty = tau * units.signal * norm_1(&self.sizes[..listed.len()]);
+        point.value = (0.5 * point.squared_residual + penalty) / units.objective;
         let to_normalised = units.signal / units.objective;
-        for ((slope_u, slope_v), correlation) in slopes_u.iter_mut().zip(slopes_v).zip(&point.correlation) {
-            *slope_u *= (tau - correlation) * to_normalised;
-            *slope_v *= (tau + correlation) * to_normalised;
+        for (&variable, slope) in listed.iter().zip(&mut point.gradient) {
+            let (j, sign) = column_and_sign(variable);
+            *slope *= (tau - sign * point.correlation[j]) * to_normalised;
         }
     }
 }
 
-/// ln(1 + eˣ) and its derivative, in forms that cannot overflow.
-#[inline]
-fn softplus(x: f64) -> (f64, f64) {
-    if x < UNDERFLOW {
-        return (0.0, 0.0);
-    }
-    let small = (-x.abs()).exp();
-    // Most variables sit here, where two terms of the series are exact to rounding.
-    let logarithm = if small < 1e-8 { small - 0.5 * small * small } else { small.ln_1p() };
-    if x > 0.0 { (x + logarithm, 1.0 / (1.0 + small)) } else { (logarithm, small / (1.0 + small)) }
-}
-
-/// The x at which softplus is `value`.
-pub fn inverse_softplus(value: f64) -> f64 {
-    value + (-(-value).exp_m1()).ln()
+/// The entry of f to which a variable adds, and with which sign.
+fn column_and_sign(variable: usize) -> (usize, f64) {
+    (variable / 2, [1.0, -1.0][variable % 2])
 }
 
 #[cfg(test)]
@@ -125,16 +153,6 @@ mod tests {
     use super::*;
     use crate::seeded;
 
-    #[test]
-    fn softplus_is_stable_at_both_ends() {
-        assert_eq!(softplus(1e308), (1e308, 1.0));
-        assert_eq!(softplus(-1e308), (0.0, 0.0));
-        assert_eq!(softplus(0.0), (2f64.ln(), 0.5));
-        for x in [-200.0, -19.0, -18.0, -3.0, 0.5, 19.0, 800.0] {
-            assert!((inverse_softplus(softplus(x).0) - x).abs() <= 1e-14 * x.abs(), "{x}");
-        }
-    }
-
     proptest! {
         #![proptest_config(seeded())]
         #[test]
@@ -144,16 +162,16 @@ mod tests {
             x in prop::collection::vec(-6.0..6.0f64, 8),
             tau in 1.0..2000.0f64,
         ) {
-            let a = Matrix::from_rows(3, 4, &entries).unwrap();
-            let (mut objective, mut point) = Objective::new(&Problem::new(&a, &y, tau).unwrap());
+            let (a, all) = (Matrix::from_rows(3, 4, &entries).unwrap(), Vec::from_iter(0..8));
+            let (mut objective, mut point) = Objective::new(&Problem::new(&a, &y, tau).unwrap(), 1e-8);
             point.x.clone_from(&x);
-            objective.evaluate(&mut point);
+            objective.evaluate(&mut point, &all);
             let mut moved = point.clone();
             for i in 0..8 {
                 let [above, below] = [1e-5, -1e-5].map(|h| {
                     moved.x.clone_from(&x);
                     moved.x[i] += h;
-                    objective.evaluate(&mut moved);
+                    objective.evaluate(&mut moved, &all);
                     moved.value
                 });
                 prop_assert!(((above - below) / 2e-5 - point.gradient[i]).abs() <= 1e-8 * point.value);

@@ -1,7 +1,7 @@
 /// φ(σ) = 1/‖v(σ)‖ − 1/δ of one trust-region subproblem, with ‖v(σ)‖² = Σ g̃ᵢ² / (λᵢ + σ)².
 #[derive(Debug, Clone, PartialEq)]
 pub struct SecularFunction {
-    /// (λᵢ, g̃ᵢ): the eigenvalues of Λ₁ with g∥, then γ with ‖g⊥‖.
+    /// (λᵢ, g̃ᵢ): eigenvalues of B, each with the part of g along its eigenvectors.
     terms: Vec<(f64, f64)>,
     radius: f64,
 }
@@ -39,9 +39,19 @@ impl SecularFunction {
         self.terms.len()
     }
 
+    /// The eigenvalues of B, in no order. At their negatives ‖v‖ has its poles, and φ is −1/δ.
+    pub fn eigenvalues(&self) -> impl Iterator<Item = f64> {
+        self.terms.iter().map(|term| term.0)
+    }
+
+    /// δ.
+    pub fn radius(&self) -> f64 {
+        self.radius
+    }
+
     /// The smallest eigenvalue of B. φ is defined for σ above its negative.
     pub fn smallest_eigenvalue(&self) -> f64 {
-        self.terms.iter().map(|term| term.0).fold(f64::INFINITY, f64::min)
+        self.eigenvalues().fold(f64::INFINITY, f64::min)
     }
 
     /// −q(p(σ)), as a sum of positive terms.
@@ -50,6 +60,6 @@ impl SecularFunction {
     }
 
     fn step_norm(&self, sigma: f64) -> f64 {
-        self.terms.iter().map(|(lambda, g)| g / (lambda + sigma)).fold(0.0, f64::hypot)
+        self.terms.iter().map(|(lambda, g)| g / (lambda + sigma)).fold(0.0, libm::hypot)
     }
 }

@@ -1,7 +1,8 @@
 use trustspa_lasso::internal::require;
 use trustspa_lasso::{Error, Stopping};
 
-/// How γ in B₀ = γI follows the newest pair (s, y). It is 1 while there is no pair.
+/// How γ in B₀ = γI follows the newest pair (s, y). It is 1 while there is no pair, and
+/// never below [`TrustSpa::gamma_floor`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum GammaRule {
@@ -19,6 +20,9 @@ pub enum GammaRule {
 /// result is reproduced. Radii, γ and the gradient are in normalised units, in which the paper's
 /// problem is unchanged. The start is always x = 0: a warm start would begin with every zero frozen.
 ///
+/// An entry of u or v that falls below a hundredth of the tolerance, and below 1e-10, counts as zero
+/// for as long as it stays there. It then costs no work.
+///
 /// Observers receive each step's [`SecularFunction`](crate::SecularFunction) as the detail.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -29,6 +33,9 @@ pub struct TrustSpa {
     pub memory: usize,
     /// The rule for γ; [`GammaRule::YyOverSy`].
     pub gamma: GammaRule,
+    /// The least γ, as a multiple of the mean of ‖aⱼ‖²; 0. A floor rules out the long steps that
+    /// freeze true entries.
+    pub gamma_floor: f64,
     /// δ₀; `None` is the square root of the number of variables, √(2n).
     pub initial_radius: Option<f64>,
     /// Accept a step when ρ is at least this (the paper's τ₁); 0.1.
@@ -64,6 +71,7 @@ impl Default for TrustSpa {
             stopping: Stopping::relative_change(1e-8),
             memory: 3,
             gamma: GammaRule::YyOverSy,
+            gamma_floor: 0.0,
             initial_radius: None,
             accept_ratio: 0.1,
             shrink_ratio: 0.25,
@@ -85,6 +93,7 @@ impl TrustSpa {
     pub fn validate(&self) -> Result<(), Error> {
         let is_share = |value: f64| value > 0.0 && value < 1.0;
         require((1..=100).contains(&self.memory), "memory must be from 1 to 100")?;
+        require(self.gamma_floor >= 0.0 && self.gamma_floor.is_finite(), "gamma_floor must not be negative")?;
         require(
             self.initial_radius.is_none_or(|radius| radius > 0.0 && radius.is_finite()),
             "initial_radius must be positive",

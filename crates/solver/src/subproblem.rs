@@ -1,14 +1,15 @@
 //! Algorithm 1: minimise gᵀp + ½pᵀBp subject to ‖p‖ ≤ δ.
+//!
+//! Until its last line it works on the small matrices alone. It factors [Ψ g] = QR, where the paper
+//! factors Ψ. Then no R⁻¹ is needed, which a rank-deficient Ψ lacks, and no ‖g‖² − ‖g∥‖², which can
+//! round below zero.
 
-use faer::linalg::solvers::Solve;
-use faer::{Col, Mat, Side};
-use trustspa_lasso::internal::{assign_scaled, axpy, axpy_then_dot, dot, norm};
+use faer::Mat;
+use trustspa_lasso::internal::assign_scaled;
 
 use crate::lbfgs::Lbfgs;
 use crate::secular::SecularFunction;
-
-/// A column that keeps less than this share of its length lies in the span of those before it.
-const DEPENDENT: f64 = 1e-13;
+use crate::small::{self, inner};
 
 pub struct Solution {
     pub secular: SecularFunction,
@@ -16,95 +17,44 @@ pub struct Solution {
     pub model_decrease: f64,
 }
 
-/// Holds Q between solves, so that none of them allocates a long vector.
-pub struct Subproblem {
-    q: Vec<Vec<f64>>,
-}
+/// Writes p* to `p`. Returns `None` if rounding has left B without a usable spectrum.
+pub fn solve(b: &Lbfgs, g: &[f64], radius: f64, p: &mut [f64]) -> Option<Solution> {
+    let (gamma, width) = (b.gamma(), b.width());
+    let rt = small::rank_revealing_cholesky(&b.gram_with_gradient());
+    let rank = rt.ncols();
+    let psi_rt = rt.subrows(0, width).to_owned();
+    let g_in_q: Vec<f64> = rt.row(width).iter().copied().collect();
 
-impl Subproblem {
-    pub fn new(variables: usize, memory: usize) -> Self {
-        Self { q: vec![vec![0.0; variables]; 2 * memory] }
-    }
+    // RMRᵀ = VΛ̂Vᵀ and Λ = Λ̂ + γI. B is positive definite, but that sum can cancel to zero or below.
+    let m_rt = small::solve(b.middle_inverse(), psi_rt.clone());
+    let entry = |i: usize, j: usize| inner(psi_rt.col_as_slice(i), m_rt.col_as_slice(j));
+    let (lambda_hat, v) = small::symmetric_eigen(Mat::from_fn(rank, rank, |i, j| entry(i.min(j), i.max(j))))?;
+    let lambda = lambda_hat.iter().map(|hat| (hat + gamma).max(f64::EPSILON * gamma));
+    let g_tilde = (0..rank).map(|i| inner(v.col_as_slice(i), &g_in_q));
+    let terms: Vec<(f64, f64)> = lambda.zip(g_tilde).collect();
 
-    /// Writes p* to `p`. Returns `None` if rounding has left B without a usable spectrum.
-    pub fn solve(&mut self, b: &Lbfgs, g: &[f64], radius: f64, p: &mut [f64]) -> Option<Solution> {
-        let gamma = b.gamma();
-        let r = self.thin_qr(b);
-        let q = &self.q[..r.nrows()];
-        let (lambda, v) = spectrum(b, &r)?;
+    // If g lies in the span of Ψ, the eigenvalue γ has no part of it.
+    let outside = (rank <= width).then_some((gamma, 0.0));
+    let secular = SecularFunction::new(terms.iter().copied().chain(outside).collect(), radius);
+    let sigma = secular.multiplier();
 
-        // g⊥ is formed outright: ‖g‖² − ‖g∥‖² can round below zero.
-        p.copy_from_slice(g);
-        let g_parallel = v.transpose() * project_out(q, p);
-        let terms = lambda.iter().copied().zip(g_parallel.iter().copied());
-        let secular = SecularFunction::new(terms.chain([(gamma, norm(p))]).collect(), radius);
-        let sigma = secular.multiplier();
+    // From (B + σ*I)p* = −g follows p* = −(g + ΨMΨᵀp*) / (γ + σ*), and Ψᵀp* is known from v*.
+    let v_star: Vec<f64> = terms.iter().map(|(lambda, g)| -g / (lambda + sigma)).collect();
+    let factor = -(gamma + sigma).recip();
+    let weights = small::product(&m_rt, &small::product(&v, &v_star));
+    assign_scaled(p, factor, g);
+    b.add_psi_times(&weights.iter().map(|weight| factor * weight).collect::<Vec<_>>(), p);
 
-        // p* = −(B + σ*I)⁻¹g in the eigenbasis P∥ = QV, which needs no R⁻¹.
-        let factor = -(gamma + sigma).recip();
-        p.iter_mut().for_each(|p| *p *= factor);
-        let along_q = &v * Col::from_fn(q.len(), |i| -g_parallel[i] / (lambda[i] + sigma));
-        q.iter().zip(along_q.iter()).for_each(|(q, &weight)| axpy(p, weight, q));
-
-        let model_decrease = secular.model_decrease(sigma);
-        model_decrease.is_finite().then_some(Solution { secular, model_decrease })
-    }
-
-    /// Ψ = QR, leaving dependent columns out of Q. Returns R, with one row for each column of Q.
-    fn thin_qr(&mut self, b: &Lbfgs) -> Mat<f64> {
-        let mut r = Mat::zeros(2 * b.len(), 2 * b.len());
-        let mut rank = 0;
-        for (j, (factor, column)) in b.psi().enumerate() {
-            let (basis, rest) = self.q.split_at_mut(rank);
-            let next = &mut rest[0];
-            assign_scaled(next, factor, column);
-            let length = norm(next);
-            r.col_mut(j).subrows_mut(0, rank).copy_from(project_out(basis, next));
-            let remainder = norm(next);
-            if remainder > DEPENDENT * length {
-                let scale = remainder.recip();
-                next.iter_mut().for_each(|value| *value *= scale);
-                r[(rank, j)] = remainder;
-                rank += 1;
-            }
-        }
-        r.subrows(0, rank).to_owned()
-    }
-}
-
-/// Removes from `vector` its part along the orthonormal `basis`, and returns that part's
-/// coordinates. Gram–Schmidt twice over is orthogonal to rounding.
-fn project_out(basis: &[Vec<f64>], vector: &mut [f64]) -> Col<f64> {
-    let mut coordinates = Col::zeros(basis.len());
-    let mut along = basis.first().map_or(0.0, |q| dot(q, vector));
-    for (i, q) in basis.iter().enumerate().cycle().take(2 * basis.len()) {
-        coordinates[i] += along;
-        along = axpy_then_dot(vector, -along, q, &basis[(i + 1) % basis.len()]);
-    }
-    coordinates
-}
-
-/// Λ₁ = Λ̂ + γI and V, from RMRᵀ = VΛ̂Vᵀ.
-fn spectrum(b: &Lbfgs, r: &Mat<f64>) -> Option<(Vec<f64>, Mat<f64>)> {
-    if r.nrows() == 0 {
-        return Some((Vec::new(), Mat::new()));
-    }
-    let middle_inverse = b.middle_inverse(&(r.transpose() * r));
-    let update = r * middle_inverse.partial_piv_lu().solve(r.transpose());
-    // In units of γ, since the eigensolver's thresholds are not scale-free.
-    let update = Mat::from_fn(r.nrows(), r.nrows(), |i, j| 0.5 * (update[(i, j)] + update[(j, i)]) / b.gamma());
-    if !update.is_all_finite() {
-        return None;
-    }
-    let eigen = update.self_adjoint_eigen(Side::Lower).ok()?;
-    // B is positive definite, but λ̂ + γ can cancel to zero or below.
-    let lambda = eigen.S().column_vector().iter().map(|hat| (hat + 1.0).max(f64::EPSILON) * b.gamma());
-    Some((lambda.collect(), eigen.U().to_owned()))
+    let model_decrease = secular.model_decrease(sigma);
+    model_decrease.is_finite().then_some(Solution { secular, model_decrease })
 }
 
 #[cfg(test)]
 mod tests {
+    use faer::Side;
+    use faer::linalg::solvers::Solve;
     use proptest::prelude::*;
+    use trustspa_lasso::internal::{dot, norm};
 
     use super::*;
     use crate::{TrustSpa, seeded};
@@ -116,9 +66,18 @@ mod tests {
     }
 
     /// The compact form of `pairs`, and the dense matrix from the BFGS recursion on the newest three.
-    fn both_forms(n: usize, pairs: &Pairs) -> (Lbfgs, Mat<f64>) {
-        let mut compact = Lbfgs::new(n, &TrustSpa::default());
-        pairs.iter().for_each(|(s, y)| compact.update(s, y));
+    /// Every second step is accepted, and the gradient ends at `g`.
+    fn both_forms(pairs: &Pairs, g: &[f64]) -> (Lbfgs, Mat<f64>) {
+        let n = g.len();
+        let mut gradients = vec![g.to_vec()];
+        for (k, (_, y)) in pairs.iter().enumerate().rev() {
+            let before = gradients[0].iter().zip(y).map(|(g, y)| if k % 2 == 1 { g - y } else { *g });
+            gradients.insert(0, before.collect());
+        }
+        let mut compact = Lbfgs::new(&TrustSpa::default(), 0.0, &gradients[0]);
+        for (k, (s, y)) in pairs.iter().enumerate() {
+            compact.update(s, y, &gradients[k + 1], k % 2 == 1);
+        }
         let gamma = pairs.last().map_or(1.0, |(s, y)| dot(y, y) / dot(s, y));
         let mut dense = Mat::from_fn(n, n, |i, j| if i == j { gamma } else { 0.0 });
         for (s, y) in &pairs[pairs.len().saturating_sub(3)..] {
@@ -131,9 +90,9 @@ mod tests {
 
     fn assert_theorem_1(pairs: &Pairs, g: &[f64], radius: f64) {
         let n = g.len();
-        let (compact, b) = both_forms(n, pairs);
+        let (compact, b) = both_forms(pairs, g);
         let mut p = vec![0.0; n];
-        let solution = Subproblem::new(n, 3).solve(&compact, g, radius, &mut p).unwrap();
+        let solution = solve(&compact, g, radius, &mut p).unwrap();
         let sigma = solution.secular.multiplier();
         assert!(sigma >= 0.0 && norm(&p) <= radius * (1.0 + 1e-10));
         assert!(sigma == 0.0 || (norm(&p) / radius - 1.0).abs() < 1e-10, "complementarity");
@@ -150,7 +109,7 @@ mod tests {
         (1..12usize).prop_flat_map(|n| {
             let vector = move |range| prop::collection::vec(range, n);
             let pair = (vector(-1.0..1.0f64), vector(0.1..10.0f64), -6..6).prop_map(|(s, h, power)| {
-                let s: Vec<f64> = s.iter().map(|s| s * 10f64.powi(power)).collect();
+                let s: Vec<f64> = s.iter().map(|s| s * libm::exp10(f64::from(power))).collect();
                 let y = s.iter().zip(h).map(|(s, h)| s * h).collect();
                 (s, y)
             });
@@ -164,10 +123,10 @@ mod tests {
         fn compact_form_matches_the_bfgs_recursion((pairs, g) in case()) {
             prop_assume!(!pairs.is_empty());
             let n = g.len();
-            let (compact, dense) = both_forms(n, &pairs);
-            let columns: Vec<_> = compact.psi().collect();
-            let psi = Mat::from_fn(n, columns.len(), |i, j| columns[j].0 * columns[j].1[i]);
-            let middle_inverse = compact.middle_inverse(&(psi.transpose() * &psi));
+            let (compact, dense) = both_forms(&pairs, &g);
+            let columns: Vec<_> = compact.pairs().concat();
+            let psi = Mat::from_fn(n, columns.len(), |i, j| columns[j][i]);
+            let middle_inverse = compact.middle_inverse();
             let b = Mat::<f64>::identity(n, n) * compact.gamma()
                 + &psi * middle_inverse.full_piv_lu().solve(psi.transpose());
             prop_assert!((b - &dense).norm_l2() <= 1e-10 * dense.norm_l2());
@@ -175,7 +134,7 @@ mod tests {
 
         #[test]
         fn step_satisfies_theorem_1((pairs, g) in case(), power in -8..4) {
-            assert_theorem_1(&pairs, &g, 10f64.powi(power));
+            assert_theorem_1(&pairs, &g, libm::exp10(f64::from(power)));
         }
     }
 
@@ -197,10 +156,10 @@ mod tests {
 
     #[test]
     fn pairs_without_positive_curvature_are_skipped() {
-        let mut b = Lbfgs::new(2, &TrustSpa::default());
+        let mut b = Lbfgs::new(&TrustSpa::default(), 0.0, &[1.0, 1.0]);
         for y in [[-1.0, 0.0], [1e-12, 1.0], [0.0, 0.0], [f64::NAN, 0.0], [f64::INFINITY, 0.0]] {
-            b.update(&[1.0, 0.0], &y);
+            b.update(&[1.0, 0.0], &y, &[1.0, 1.0], false);
         }
-        assert_eq!((b.len(), b.gamma()), (0, 1.0));
+        assert_eq!((b.width(), b.gamma()), (0, 1.0));
     }
 }

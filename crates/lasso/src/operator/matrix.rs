@@ -98,6 +98,19 @@ impl Matrix {
         }
     }
 
+    /// Writes Σ fⱼaⱼ over the j in `which`. For a dense matrix only.
+    pub(crate) fn apply_some(&self, f: &[f64], which: &[usize], out: &mut [f64]) {
+        self.combine_columns(f, which.len(), |i| Some(which[i]), out);
+    }
+
+    fn combine_columns(&self, f: &[f64], count: usize, pick: impl Fn(usize) -> Option<usize>, out: &mut [f64]) {
+        out.fill(0.0);
+        in_fours(count, pick, |group| match *group {
+            [a, b, c, d] => axpy_4(out, [a, b, c, d].map(|j| f[j]), [a, b, c, d].map(|j| self.column(j).values)),
+            _ => group.iter().for_each(|&j| axpy(out, f[j], self.column(j).values)),
+        });
+    }
+
     /// Writes aⱼᵀr to `out[j]` for each j in `which`.
     pub(crate) fn correlate_some(&self, r: &[f64], which: &[usize], out: &mut [f64]) {
         assert_eq!((r.len(), out.len()), (self.rows, self.columns));
@@ -148,17 +161,7 @@ impl Operator for Matrix {
         if let Storage::Sparse(sparse) = &self.storage {
             return sparse.apply(f, out);
         }
-        out.fill(0.0);
-        in_fours(
-            f.len(),
-            |j| (f[j] != 0.0).then_some(j),
-            |group| match *group {
-                [a, b, c, d] => {
-                    axpy_4(out, [a, b, c, d].map(|j| f[j]), [a, b, c, d].map(|j| self.column(j).values));
-                }
-                _ => group.iter().for_each(|&j| axpy(out, f[j], self.column(j).values)),
-            },
-        );
+        self.combine_columns(f, f.len(), |j| (f[j] != 0.0).then_some(j), out);
     }
 
     fn apply_transpose(&self, r: &[f64], out: &mut [f64], _: &mut [f64]) {

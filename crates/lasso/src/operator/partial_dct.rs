@@ -1,16 +1,15 @@
 use std::f64::consts::SQRT_2;
 use std::sync::Arc;
 
-use rustdct::{DctPlanner, TransformType2And3};
-
 use super::Operator;
 use crate::error::{Error, require};
+use crate::fourier::Cosine;
 
 /// Some rows of the orthonormal DCT-II, applied in O(n log n) without a stored matrix.
 #[derive(Clone)]
 pub struct PartialDct {
     frequencies: Vec<usize>,
-    transform: Arc<dyn TransformType2And3<f64>>,
+    transform: Arc<Cosine>,
 }
 
 impl PartialDct {
@@ -18,7 +17,7 @@ impl PartialDct {
     pub fn new(unknowns: usize, frequencies: Vec<usize>) -> Result<Self, Error> {
         require(!frequencies.is_empty(), "a partial DCT needs at least one row")?;
         require(frequencies.iter().all(|&k| k < unknowns), "a frequency lies outside the transform")?;
-        Ok(Self { frequencies, transform: DctPlanner::new().plan_dct2(unknowns) })
+        Ok(Self { frequencies, transform: Arc::new(Cosine::new(unknowns)) })
     }
 
     fn row_scale(&self) -> f64 {
@@ -37,8 +36,8 @@ impl Operator for PartialDct {
 
     fn apply(&self, f: &[f64], out: &mut [f64], scratch: &mut [f64]) {
         let (spectrum, scratch) = scratch.split_at_mut(self.columns());
-        spectrum.copy_from_slice(f);
-        self.transform.process_dct2_with_scratch(spectrum, scratch);
+        assert_eq!(f.len(), spectrum.len());
+        self.transform.transform(f, spectrum, scratch);
         spectrum[0] /= SQRT_2;
         let scale = self.row_scale();
         for (out, &k) in out.iter_mut().zip(&self.frequencies) {
@@ -52,12 +51,11 @@ impl Operator for PartialDct {
         for (r, &k) in r.iter().zip(&self.frequencies) {
             out[k] += scale * r;
         }
-        // The unnormalised DCT-III halves its first term.
-        out[0] *= SQRT_2;
-        self.transform.process_dct3_with_scratch(out, scratch);
+        out[0] /= SQRT_2;
+        self.transform.transform_transposed(out, scratch);
     }
 
     fn scratch_len(&self) -> usize {
-        self.columns() + self.transform.get_scratch_len()
+        self.columns() + self.transform.scratch_len()
     }
 }

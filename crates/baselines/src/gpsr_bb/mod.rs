@@ -1,6 +1,9 @@
+mod screen;
+
 use trustspa_lasso::internal::{Monitor, Products, axpy, dot, fit_support, norm_max, support_of};
 use trustspa_lasso::{Error, Observer, Outcome, Problem, Progress, Solver, Status, Stopping};
 
+use self::screen::Screen;
 use crate::iterate::Iterate;
 
 /// The step α stays within this factor of its first value, either way.
@@ -37,7 +40,7 @@ impl Solver for GpsrBb {
         let monitor = Monitor::start(self.stopping)?;
         let mut a = Products::new(problem.operator());
         let mut at = Iterate::at_start(problem, &mut a);
-        let mut step = Step::new(&at);
+        let mut step = Step::new(&at, &mut a);
         let next_stage = |tau: f64, at: &Iterate| {
             let lower = STAGE_FACTOR * norm_max(&at.correlation).min(tau);
             problem.with_tau(if self.continuation { lower.max(problem.tau()) } else { problem.tau() })
@@ -46,7 +49,7 @@ impl Solver for GpsrBb {
         let mut objective = stage.objective_with(&at.f, &at.residual);
 
         let mut converged = at.score(problem).relative_gap == 0.0;
-        step.aim(&mut at, stage.tau(), &mut a);
+        step.aim_first(&at, stage.tau(), &mut a);
         let mut k = 0;
         let status = loop {
             if converged {
@@ -87,44 +90,47 @@ impl Solver for GpsrBb {
 }
 
 struct Step {
-    alpha: f64,
+    projection: Projection,
     first_alpha: f64,
     /// The step in f, and A times it.
     direction: Vec<f64>,
     image: Vec<f64>,
-    /// Of the step in (u, v).
-    slope: f64,
-    squared_length: f64,
+    screen: Screen,
 }
 
 impl Step {
-    fn new(at: &Iterate) -> Self {
-        let (alpha, direction, image) =
-            (at.curvature_guess().recip(), vec![0.0; at.f.len()], vec![0.0; at.residual.len()]);
-        Self { alpha, first_alpha: alpha, direction, image, slope: 0.0, squared_length: 0.0 }
+    fn new(at: &Iterate, a: &mut Products) -> Self {
+        let alpha = at.curvature_guess().recip();
+        Self {
+            projection: Projection::new(alpha),
+            first_alpha: alpha,
+            direction: vec![0.0; at.f.len()],
+            image: vec![0.0; at.residual.len()],
+            screen: Screen::new(at, a),
+        }
     }
 
-    /// Brings Aᵀr up to date, and projects the gradient step. The common part of u and v is
-    /// removed after every step, so they are the positive and negative parts of f.
+    /// [`Self::aim`] at the start, where Aᵀr is known.
+    fn aim_first(&mut self, at: &Iterate, tau: f64, a: &mut Products) {
+        for (j, direction) in self.direction.iter_mut().enumerate() {
+            *direction = self.projection.step(at.f[j], at.correlation[j], tau);
+        }
+        a.apply(&self.direction, &mut self.image);
+    }
+
+    /// Brings Aᵀr up to date wherever it can matter, and projects the gradient step.
     fn aim(&mut self, at: &mut Iterate, tau: f64, a: &mut Products) {
-        (self.slope, self.squared_length) = (0.0, 0.0);
-        a.correlate_then_apply(
-            &at.residual,
-            [&mut at.correlation, &mut self.direction, &mut self.image],
-            |j, correlation| {
-                let (gradient_u, gradient_v) = (tau - correlation, tau + correlation);
-                let du = (-self.alpha * gradient_u).max(-at.f[j].max(0.0));
-                let dv = (-self.alpha * gradient_v).max(at.f[j].min(0.0));
-                self.slope += gradient_u * du + gradient_v * dv;
-                self.squared_length += du * du + dv * dv;
-                du - dv
-            },
-        );
+        self.projection = Projection::new(self.projection.alpha);
+        let columns = self.screen.columns_that_may_move(at, tau);
+        let outputs = [&mut at.correlation[..], &mut self.direction, &mut self.image];
+        let rule = |j: usize, correlation: f64| self.projection.step(at.f[j], correlation, tau);
+        a.correlate_then_apply(&at.residual, columns, outputs, rule);
+        self.screen.learn(at);
     }
 
     /// Updates f, r and α, and says whether there was a step to take.
     fn take(&mut self, at: &mut Iterate, monotone: bool) -> bool {
-        let Self { slope, squared_length, .. } = *self;
+        let Projection { slope, squared_length, .. } = self.projection;
         let curvature = dot(&self.image, &self.image);
 
         let lambda = if monotone && curvature > 0.0 { (-slope / curvature).min(1.0) } else { 1.0 };
@@ -132,7 +138,31 @@ impl Step {
         axpy(&mut at.residual, -lambda, &self.image);
 
         let alpha = if curvature > 0.0 { squared_length / curvature } else { f64::INFINITY };
-        self.alpha = alpha.max(self.first_alpha / STEP_RANGE).min(self.first_alpha * STEP_RANGE);
+        self.projection.alpha = alpha.max(self.first_alpha / STEP_RANGE).min(self.first_alpha * STEP_RANGE);
         squared_length > 0.0
+    }
+}
+
+/// A projected gradient step of length α in (u, v), with its sums over the entries so far.
+struct Projection {
+    alpha: f64,
+    slope: f64,
+    squared_length: f64,
+}
+
+impl Projection {
+    fn new(alpha: f64) -> Self {
+        Self { alpha, slope: 0.0, squared_length: 0.0 }
+    }
+
+    /// The step in one entry of f. The common part of u and v is removed after every step, so they
+    /// are the positive and negative parts of f.
+    fn step(&mut self, f: f64, correlation: f64, tau: f64) -> f64 {
+        let (gradient_u, gradient_v) = (tau - correlation, tau + correlation);
+        let du = (-self.alpha * gradient_u).max(-f.max(0.0));
+        let dv = (-self.alpha * gradient_v).max(f.min(0.0));
+        self.slope += gradient_u * du + gradient_v * dv;
+        self.squared_length += du * du + dv * dv;
+        du - dv
     }
 }

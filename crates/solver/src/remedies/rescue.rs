@@ -2,7 +2,8 @@
 //!
 //! Both tests are in robust standard deviations of Aᵀr, so they need no noise level and no units.
 
-use crate::objective::{Objective, Point, inverse_softplus};
+use crate::objective::{Objective, Point};
+use crate::softplus::inverse_softplus;
 
 /// Below this x the gradient is too small to bring a variable back.
 const FROZEN: f64 = -10.0;
@@ -19,30 +20,31 @@ const DEVIATION_PER_MEDIAN: f64 = 1.4826;
 #[derive(Default)]
 pub struct Changes {
     pub woke: bool,
+    /// A variable that was not yet frozen went to sleep.
     pub slept: bool,
+    /// A frozen variable that still added to f went to sleep.
+    pub tidied: bool,
 }
 
 pub struct Rescue {
+    may_sleep: bool,
     sizes: Vec<f64>,
 }
 
 impl Rescue {
     /// Unless `may_sleep`, variables only ever wake.
-    pub fn new(objective: &mut Objective, may_sleep: bool) -> Self {
-        let unknowns = objective.squared_column_norms.len();
-        objective.awake = may_sleep.then(|| (0..unknowns).collect());
-        Self { sizes: Vec::with_capacity(unknowns) }
+    pub fn new(unknowns: usize, may_sleep: bool) -> Self {
+        Self { may_sleep, sizes: Vec::with_capacity(unknowns) }
     }
 
-    /// Wakes some variables, puts others to sleep, and evaluates the new point.
+    /// Wakes some variables and puts others to sleep. `point` must list them all.
     pub fn review(&mut self, objective: &mut Objective, point: &mut Point) -> Changes {
-        if objective.awake.as_ref().is_some_and(|awake| awake.len() < point.correlation.len()) {
-            objective.a.correlate(&point.residual, &mut point.correlation);
-        }
+        objective.correlate_all(point);
         let deviation = self.deviation(objective, point);
-        let changes =
-            Changes { woke: wake(objective, point, deviation), slept: put_to_sleep(objective, point, deviation) };
-        objective.evaluate(point);
+        let mut changes = Changes { woke: wake(objective, point, deviation), ..Changes::default() };
+        if self.may_sleep {
+            put_to_sleep(objective, point, deviation, &mut changes);
+        }
         changes
     }
 
@@ -58,9 +60,9 @@ impl Rescue {
 
 /// Moves each wrongly frozen variable to where it would be best alone.
 fn wake(objective: &Objective, point: &mut Point, deviation: f64) -> bool {
-    let (n, mut woke) = (point.correlation.len(), false);
+    let mut woke = false;
     for (j, (correlation, squared_norm)) in point.correlation.iter().zip(&objective.squared_column_norms).enumerate() {
-        let variable = if *correlation > 0.0 { j } else { n + j };
+        let variable = if *correlation > 0.0 { 2 * j } else { 2 * j + 1 };
         let excess = correlation.abs() - objective.problem.tau();
         if point.x[variable] < FROZEN && excess > WAKING_DEVIATIONS * deviation * squared_norm.sqrt() {
             let x = inverse_softplus(excess / squared_norm / objective.units.signal);
@@ -74,24 +76,15 @@ fn wake(objective: &Objective, point: &mut Point, deviation: f64) -> bool {
 
 /// Left alone, small variables creep up over thousands of iterations and fit the noise. Asleep they
 /// are exactly zero, cost no products, and return only by waking.
-fn put_to_sleep(objective: &mut Objective, point: &mut Point, deviation: f64) -> bool {
-    let Some(awake) = &mut objective.awake else { return false };
-    let (n, mut slept) = (point.estimate.len(), false);
-    awake.clear();
+fn put_to_sleep(objective: &Objective, point: &mut Point, deviation: f64, changes: &mut Changes) {
     // Where most columns are in use, the deviation is τ's doing and says nothing of the noise.
-    let deviation = if n > point.residual.len() { deviation } else { 0.0 };
-    for (j, squared_norm) in objective.squared_column_norms.iter().enumerate() {
-        let lowest = inverse_softplus(SLEEPING_DEVIATIONS * deviation / squared_norm.sqrt() / objective.units.signal)
-            .max(FROZEN);
-        for variable in [j, n + j] {
-            if point.x[variable] < lowest {
-                slept |= point.x[variable] > FROZEN;
-                point.x[variable] = ASLEEP;
-            }
-        }
-        if point.x[j].max(point.x[n + j]) > ASLEEP {
-            awake.push(j);
+    let deviation = if point.estimate.len() > objective.problem.measurements().len() { deviation } else { 0.0 };
+    for (pair, squared_norm) in point.x.chunks_mut(2).zip(&objective.squared_column_norms) {
+        let least_size = SLEEPING_DEVIATIONS * deviation / squared_norm.sqrt() / objective.units.signal;
+        for x in pair.iter_mut().filter(|x| **x <= FROZEN || **x < inverse_softplus(least_size)) {
+            changes.slept |= *x > FROZEN;
+            changes.tidied |= *x >= objective.cutoff;
+            *x = ASLEEP;
         }
     }
-    slept
 }

@@ -1,0 +1,120 @@
+//! A copy of the live columns by rows.
+//!
+//! Stored by columns, A must be read twice, since r is complete only after the last column. By rows it
+//! is read once: each band gives its part of r, and is still in the cache for its part of Aᵀr.
+
+use std::array::from_fn;
+
+use trustspa_lasso::internal::Products;
+use trustspa_lasso::{Matrix, Operator};
+
+use super::members::Members;
+use super::tile::{SIDE, Tiles, apply_one_correlate_another, four_from};
+
+/// 64 MB. More columns than fit are used where they lie.
+const MAX_TILES: usize = 1 << 19;
+/// Copying a column takes about as long as reading it this many times.
+const PRICE: usize = 4;
+/// With fewer columns, a row is too short for the kernel.
+const LEAST_COLUMNS: usize = 32;
+
+pub struct Rows<'a> {
+    matrix: &'a Matrix,
+    tiles: Tiles,
+    members: Members,
+    /// The live columns that the copy lacks.
+    loose: Vec<usize>,
+    /// The reads of a column that a fresh copy would have saved so far.
+    waste: usize,
+    f: Vec<f64>,
+    correlation: Vec<f64>,
+}
+
+impl<'a> Rows<'a> {
+    pub fn new(matrix: &'a Matrix) -> Self {
+        let n = matrix.columns();
+        Self {
+            matrix,
+            tiles: Tiles::new(tile_count(matrix, n).min(MAX_TILES)),
+            members: Members::none(n),
+            loose: Vec::with_capacity(n),
+            waste: 0,
+            f: Vec::with_capacity(n + SIDE),
+            correlation: Vec::with_capacity(n + SIDE),
+        }
+    }
+
+    /// Writes r = y − Af, and the entries `live` of Aᵀr.
+    pub fn correlate_residual(
+        &mut self,
+        a: &mut Products,
+        live: &[usize],
+        f: &[f64],
+        y: &[f64],
+        [residual, correlation]: [&mut [f64]; 2],
+    ) {
+        let share = |columns: usize| columns as f64 / f.len() as f64;
+        let missing = self.members.missing(live).count();
+        let idle = self.members.len() + missing - live.len();
+        self.waste += idle + missing;
+        if self.waste > PRICE * live.len() {
+            self.members.clear();
+            self.waste = 0;
+            if live.len() >= LEAST_COLUMNS && tile_count(self.matrix, live.len()) <= MAX_TILES {
+                self.copy(live);
+                a.charge(share(live.len()));
+            }
+        }
+
+        self.loose.clear();
+        self.loose.extend(self.members.missing(live));
+        a.residual_of_some(f, &self.loose, y, residual);
+        if self.members.len() > 0 {
+            self.sweep(f, residual);
+            self.members.scatter(&self.correlation, live, correlation);
+            a.charge(2.0 * share(self.members.len()));
+        }
+        a.correlate_some(residual, &self.loose, correlation);
+    }
+
+    fn copy(&mut self, live: &[usize]) {
+        /// So many tiles of a band are written together, which keeps both ends streaming.
+        const STRETCH: usize = 4;
+        live.iter().for_each(|&j| self.members.add(j));
+        let matrix = self.matrix;
+        let (bands, width) = (matrix.rows().div_ceil(SIDE), live.len().div_ceil(SIDE));
+        let tiles = self.tiles.all();
+        for (stretch, columns) in live.chunks(STRETCH * SIDE).enumerate() {
+            let values: [&[f64]; STRETCH * SIDE] =
+                from_fn(|k| columns.get(k).map_or(&[][..], |&j| matrix.column(j).values()));
+            for band in 0..bands {
+                let targets = &mut tiles[band * width + stretch * STRETCH..][..columns.len().div_ceil(SIDE)];
+                for (tile, group) in targets.iter_mut().zip(values.as_chunks::<SIDE>().0) {
+                    let pieces = group.map(|column| four_from(column, band * SIDE));
+                    *tile = from_fn(|row| pieces.map(|piece| piece[row]));
+                }
+            }
+        }
+    }
+
+    /// Subtracts the members' part of Af from `residual`, and correlates them with the result.
+    fn sweep(&mut self, f: &[f64], residual: &mut [f64]) {
+        self.members.gather(f, &mut self.f);
+        self.correlation.clear();
+        self.correlation.resize(self.f.len(), 0.0);
+
+        let (f, correlation) = (self.f.as_chunks().0, self.correlation.as_chunks_mut().0);
+        let tiles = &*self.tiles.all();
+        let (mut previous_band, mut previous_r) = (&tiles[..f.len()], [0.0; SIDE]);
+        for (band, r) in tiles.chunks(f.len()).zip(residual.chunks_mut(SIDE)) {
+            let image = apply_one_correlate_another(band, f, previous_band, previous_r, correlation);
+            r.iter_mut().zip(image).for_each(|(r, image)| *r -= image);
+            (previous_band, previous_r) = (band, four_from(r, 0));
+        }
+        apply_one_correlate_another(previous_band, f, previous_band, previous_r, correlation);
+    }
+}
+
+fn tile_count(matrix: &Matrix, columns: usize) -> usize {
+    matrix.rows().div_ceil(SIDE) * columns.div_ceil(SIDE)
+}
