@@ -59,6 +59,11 @@ noise *flags: (experiment "noise" flags)
 experiment name flags:
     {{ trustspa }} run experiments/{{ name }}.toml --fresh {{ flags }}
 
+# Compare the bits of runs.csv across libm variants and emulated CPUs; needs qemu-user
+test-bits:
+    cargo build --release --locked
+    scripts/test-bits.sh target/release/trustspa
+
 # Submit, cancel and resubmit on a private one-node Slurm; needs root, Slurm and munge
 test-slurm:
     cargo build --release --locked

@@ -32,7 +32,7 @@ pub fn build() -> Result<String> {
     Ok(blake3::hash(&binary).to_hex()[..16].into())
 }
 
-/// The brand and the widest vector instructions, which decide how faer rounds.
+/// The brand and the widest vector instructions, which decide how the working set rounds.
 pub fn cpu() -> String {
     let system = System::new_with_specifics(RefreshKind::nothing().with_cpu(CpuRefreshKind::nothing()));
     let brand = system.cpus().first().map_or("unknown", |cpu| cpu.brand().trim());

@@ -2,8 +2,10 @@
 
 mod instance;
 mod lease;
+mod optimum;
 mod program;
 mod progress;
+mod secular;
 mod solve;
 mod tracer;
 

@@ -8,8 +8,8 @@ use trustspa_lasso::{Outcome, Problem, Solver, Status};
 use trustspa_problems::{Recovery, significant_entries};
 
 use super::instance::Instance;
-use super::program;
 use super::tracer::Tracer;
+use super::{optimum, program};
 use crate::methods::Backend;
 use crate::plan::{Cell, Plan};
 use crate::spec::{log_spaced, ratio_unit};
@@ -110,7 +110,10 @@ pub fn solve_cell(plan: &Plan, cell: &Cell, instance: &Instance, depth: Depth) -
         seconds: answer.seconds,
     };
     let reason = if status == TIME_LIMIT { "the solve was cut off at its time_limit" } else { "" }.into();
-    let detail = tracer.map(|tracer| Box::new(tracer.finish(&estimate, &measures, depth == Depth::Pictures)));
+    let mut detail = tracer.map(|tracer| Box::new(tracer.finish(&estimate, &measures, depth == Depth::Pictures)));
+    if let Some(detail) = detail.as_mut().filter(|_| cell.problem == 0 && status != TIME_LIMIT) {
+        detail.optimum = optimum::certified(&problem, measures.seconds);
+    }
     Ok(Record { status, reason, measures: Some(measures), detail, ..Record::default() })
 }
 

@@ -4,6 +4,7 @@ pub mod estimate;
 mod excess;
 mod model;
 mod progress;
+mod published;
 mod render;
 mod secular;
 mod signals;

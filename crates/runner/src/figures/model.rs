@@ -16,6 +16,7 @@ const PALETTE: [Colour; 8] = [
 ];
 pub const MOST_SERIES: usize = PALETTE.len();
 pub const BLACK: Colour = (0, 0, 0);
+pub const GREY: Colour = (90, 90, 90);
 pub const RED: Colour = (214, 20, 20);
 
 pub fn colour(series: usize) -> Colour {
@@ -72,6 +73,21 @@ impl Panel {
         let points: Vec<Point> = points.into_iter().filter(|(x, y)| x.is_finite() && y.is_finite()).collect();
         if !points.is_empty() {
             self.marks.push(Mark { shape, colour, label: label.into(), points });
+        }
+    }
+
+    /// A dashed line across the marks so far.
+    pub fn add_level(&mut self, height: f64, colour: Colour, label: &str) {
+        let places = || self.marks.iter().flat_map(|mark| &mark.points).map(|point| point.0);
+        let (Some(left), Some(right)) = (places().reduce(f64::min), places().reduce(f64::max)) else { return };
+        let ends = if left < right { [left, right] } else { [0.97 * left, 1.03 * right] };
+        self.add(Shape::Dashed, colour, label, ends.map(|x| (x, height)));
+    }
+
+    /// Says in the legend what the bands are, if there are any.
+    pub fn explain_bands(&mut self, meaning: &str) {
+        if let Some(band) = self.marks.iter().find(|mark| mark.shape == Shape::Band) {
+            self.add(Shape::Band, GREY, meaning, [band.points[0]]);
         }
     }
 

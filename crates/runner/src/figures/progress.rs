@@ -1,6 +1,7 @@
 //! How the pictured trial went, iteration by iteration.
 
 use super::model::{Axis, Figure, MOST_SERIES, Panel, Shape, colour};
+use super::published::add_published_mse;
 use super::signals::rule;
 use super::{MOST_PANELS, omitted, tau_text};
 use crate::store::record::Checkpoint;
@@ -13,30 +14,48 @@ fn add_traces(
     panel: &mut Panel,
     rows: &[Row],
     label: impl Fn(&Row) -> String,
-    point: impl Fn(&Checkpoint) -> Option<(f64, f64)>,
+    point: impl Fn(&Row, &Checkpoint) -> Option<(f64, f64)>,
 ) {
     for row in rows.iter().take(MOST_SERIES) {
         let Some((measures, detail)) = row.best.pictured() else { continue };
         // A path, or a program without checkpoints, has only its end.
         let end = [Checkpoint::at_end(measures)];
         let trace = if detail.trace.is_empty() { &end[..] } else { &detail.trace };
-        let points = trace.iter().filter_map(&point).filter(|point| point.0 > 0.0);
+        let points = trace.iter().filter_map(|at| point(row, at)).filter(|point| point.0 > 0.0);
         panel.add(Shape::Curve(row.solver), colour(row.solver), &label(row), points);
     }
 }
 
 pub fn against_work(summary: &Summary) -> Option<Figure> {
-    let (spec, rows) = (&summary.results.plan.spec, summary.by_problem().next()?);
-    let label = |row: &Row| {
-        format!("{}, {}", spec.solvers[row.solver].name, tau_text(row.best.tau_value().unwrap_or_default()))
-    };
-    let panel = |name, measure: fn(&Checkpoint) -> Option<f64>| {
+    let rows = summary.by_problem().next()?;
+    let label =
+        |row: &Row| format!("{}, {}", summary.title(row.solver), tau_text(row.best.tau_value().unwrap_or_default()));
+    let panel = |name, measure: fn(&Row, &Checkpoint) -> Option<f64>| {
         let mut panel = Panel::new("", Axis::log("work (products with A or Aᵀ)"), Axis::log(name));
-        add_traces(&mut panel, rows, label, |at| Some((at.products?.into(), measure(at)?)));
+        add_traces(&mut panel, rows, label, |row, at| Some((at.products?.into(), measure(row, at)?)));
         panel
     };
-    let caption = format!("Objective and MSE against work. Objectives compare only at equal τ. {}", rule(summary));
-    Figure::grid("work", caption, vec![panel("objective", |at| Some(at.objective)), panel("MSE", |at| at.mse)])
+    let has_optimum = |row: &Row| row.best.pictured().is_none() || row.optimum.is_some_and(|(value, _)| value > 0.0);
+    let (distances, meaning) = if rows.iter().take(MOST_SERIES).all(has_optimum) {
+        (panel("objective / own optimum − 1", excess), "Each solver's excess over the optimal objective at its own τ")
+    } else {
+        let gaps = panel("relative duality gap", |_, at| Some(gap(at)));
+        (gaps, "The gap, which bounds each solver's excess over the optimal objective at its own τ")
+    };
+    let mut errors = panel("MSE", |_, at| at.mse);
+    add_published_mse(&mut errors, summary);
+    let caption = format!("{meaning}, and its MSE, against work. {}", rule(summary));
+    Figure::grid("work", caption, vec![distances, errors])
+}
+
+/// No smaller than the uncertainty of the optimum.
+fn excess(row: &Row, at: &Checkpoint) -> Option<f64> {
+    let (optimum, uncertainty) = row.optimum?;
+    Some((at.objective / optimum - 1.0).max(uncertainty))
+}
+
+fn gap(at: &Checkpoint) -> f64 {
+    f64::from(at.relative_gap).max(SMALLEST_GAP)
 }
 
 pub fn against_time(summary: &Summary) -> Option<Figure> {
@@ -44,10 +63,8 @@ pub fn against_time(summary: &Summary) -> Option<Figure> {
     let panels = summary.by_problem().take(MOST_PANELS).map(|rows| {
         let mut panel =
             Panel::new(&spec.problems[rows[0].problem].name, Axis::log("time (s)"), Axis::log("relative duality gap"));
-        let label = |row: &Row| spec.solvers[row.solver].name.clone();
-        add_traces(&mut panel, rows, label, |at| {
-            Some((at.seconds.into(), f64::from(at.relative_gap).max(SMALLEST_GAP)))
-        });
+        let label = |row: &Row| summary.title(row.solver).to_owned();
+        add_traces(&mut panel, rows, label, |_, at| Some((at.seconds.into(), gap(at))));
         panel
     });
     let caption = format!(

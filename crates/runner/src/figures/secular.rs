@@ -1,6 +1,6 @@
 //! The secular function of two subproblems that TrustSpa really solved.
 
-use super::model::{Axis, BLACK, Figure, Panel, RED, Shape, colour};
+use super::model::{Axis, BLACK, Figure, GREY, Panel, RED, Shape, colour};
 use super::render::power_of_ten;
 use super::signals::rule;
 use crate::output::number::short;
@@ -13,8 +13,9 @@ pub fn figure(summary: &Summary) -> Option<Figure> {
         details.map(|(_, detail)| &detail.secular).find(|curves| !curves.is_empty())?.iter().collect();
     curves.sort_by_key(|curve| curve.value_at_zero < 0.0);
     let caption = format!(
-        "φ(σ) = 1/‖v(σ)‖ − 1/δ in the first subproblem of each case with two or more stored pairs. If φ(0) ≥ 0 the \
-         quasi-Newton step fits the trust region and σ* = 0; otherwise σ* is the root. {}",
+        "φ(σ) = 1/‖v(σ)‖ − 1/δ in the subproblem of each case that shows its shape best. It falls to −1/δ at the negative \
+         of each eigenvalue of B, and is concave to the right of them all. If φ(0) ≥ 0 the quasi-Newton step fits the \
+         trust region and σ* = 0; otherwise σ* is the root. {}",
         rule(summary)
     );
     Figure::grid("secular", caption, curves.into_iter().map(panel).collect())
@@ -25,8 +26,11 @@ fn panel(curve: &SecularCurve) -> Panel {
     let title = format!("φ(0) {} 0, iteration {}", if is_inside { "≥" } else { "<" }, curve.iteration);
     let points: Vec<(f64, f64)> = curve.points.iter().map(|&(sigma, value)| (sigma.into(), value.into())).collect();
     let mut panel = Panel::new(title, Axis::linear("σ"), Axis::linear("φ(σ)"));
-    panel.add(Shape::Dashed, BLACK, "", points.first().into_iter().chain(points.last()).map(|point| (point.0, 0.0)));
-    panel.add(Shape::Line, colour(0), "", points);
+    let heights = || points.iter().map(|point| point.1);
+    let ends = [heights().fold(0.0, f64::min), heights().fold(0.0, f64::max)];
+    panel.add(Shape::Line, colour(0), "φ", points);
+    panel.add_level(0.0, GREY, "φ = 0");
+    panel.add(Shape::Line, BLACK, "σ = 0", ends.map(|height| (0.0, height)));
     let solution = [(curve.multiplier, curve.value_at_zero.max(0.0))];
     panel.add(Shape::Markers(0), RED, "", solution);
     panel.add(Shape::Note(format!("σ* = {}", power_of_ten(&short(curve.multiplier)))), BLACK, "", solution);

@@ -82,7 +82,7 @@ fn zoom_height(trials: &[Trial]) -> f64 {
 
 fn title(summary: &Summary, trial: &Trial) -> String {
     let mse = trial.measures.mse().map(|mse| format!(", MSE = {}", typeset(mse))).unwrap_or_default();
-    format!("{}: {}{mse}", summary.results.plan.spec.solvers[trial.solver].name, tau_text(trial.measures.tau))
+    format!("{}: {}{mse}", summary.title(trial.solver), tau_text(trial.measures.tau))
 }
 
 pub fn reconstruction(summary: &Summary) -> Option<Figure> {

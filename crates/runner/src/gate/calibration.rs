@@ -14,7 +14,7 @@ pub struct Kernel(Mat<f64>);
 impl Kernel {
     /// About as large as the problem's A, so that it lives in the same level of cache.
     pub fn rows_for(entries: f64) -> usize {
-        1 << ((entries / 4.0).sqrt().log2().round() as u32).clamp(6, 10)
+        1 << (libm::log2((entries / 4.0).sqrt()).round() as u32).clamp(6, 10)
     }
 
     pub fn new(rows: usize) -> Self {

@@ -65,7 +65,7 @@ impl<'a> Measurement<'a> {
         let log_ratios = cells
             .iter()
             .filter_map(|cell| self.times.get(&cell.key))
-            .map(|(seconds, unit)| (seconds.max(1e-9) / unit).ln());
+            .map(|(seconds, unit)| libm::log(seconds.max(1e-9) / unit));
         let keys: Vec<u8> = cells.iter().flat_map(|cell| cell.key.to_le_bytes()).collect();
         let rounding = best.mean(|measures| {
             let errors = measures.errors.as_ref()?;
@@ -81,7 +81,7 @@ impl<'a> Measurement<'a> {
             inputs: format!("{:016x}", key_of(&keys) as u64),
             mse: best.mse().map(|mse| mse.mean),
             products: Spread::of(products).map(|products| products.mean),
-            runtime: Spread::of(log_ratios).map_or(0.0, |logs| logs.mean.exp()),
+            runtime: Spread::of(log_ratios).map_or(0.0, |logs| libm::exp(logs.mean)),
             rounding_mse: rounding.unwrap_or(0.0),
         }
     }

@@ -56,13 +56,12 @@ fn matrix_bytes(plan: &Plan, cell: &Cell) -> f64 {
 fn solver_bytes(plan: &Plan, cell: &Cell) -> f64 {
     let (problem, solver) = (&plan.spec.problems[cell.problem], &plan.spec.solvers[cell.solver]);
     let (rows, columns) = (problem.size("measurements") as f64, problem.size("unknowns") as f64);
-    // TrustSpa keeps four vectors of twice the length for each pair; a path keeps its estimates.
+    // TrustSpa keeps three vectors of twice the length for each pair; a path keeps its estimates.
     let vectors =
-        24.0 + 8.0 * solver.configured.resolved.real("memory").unwrap_or(0.0) + problem.size("path_points") as f64;
+        48.0 + 6.0 * solver.configured.resolved.real("memory").unwrap_or(0.0) + problem.size("path_points") as f64;
     let entries = plan.facts[cell.problem].stored_entries;
-    let gram = match plan.spec.block_of(cell.solver).method.needs_matrix {
-        true => entries + 8.0 * (2.0 * rows * columns.min(rows)).min(entries.max(f64::from(1 << 25))),
-        false => 0.0,
-    };
-    8.0 * (vectors * columns + 8.0 * rows) + gram
+    // The working set's copies, which also find a figure's optimum, and TrustSpa's copy by rows.
+    let gram = entries + 8.0 * (2.0 * rows * columns.min(rows)).min(entries.max(f64::from(1 << 25)));
+    let copies = if entries > 0.0 { gram + 8.0 * entries.min(f64::from(1 << 23)) } else { 0.0 };
+    8.0 * (vectors * columns + 8.0 * rows) + copies
 }

@@ -11,6 +11,7 @@ pub const FAILED: &str = "failed";
 pub const TIME_LIMIT: &str = "time-limit";
 /// A program's answer whose gap is above the tolerance.
 pub const INEXACT: &str = "inexact";
+pub const OPTIMUM_GAP: f64 = 1e-10;
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Record {
@@ -82,6 +83,9 @@ pub struct Detail {
     pub trace: Vec<Checkpoint>,
     pub pictures: Option<Pictures>,
     pub secular: Vec<SecularCurve>,
+    /// The least objective at this τ, to within [`OPTIMUM_GAP`].
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub optimum: Option<f64>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]

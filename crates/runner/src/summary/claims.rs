@@ -1,34 +1,16 @@
 //! Our results beside those of Adhikari, Erway, Lockhart and Marcia.
 
+use super::paper::{self, Figures};
 use super::{Row, Summary, differences};
 use crate::output::number::{duration, scientific, short};
 use crate::output::table::Table;
 
-const PROBLEM: &str =
-    "matrix=orthonormal-gaussian measurements=1024 noise=0.05 signal=spikes sparsity=160 unknowns=4096";
-
-struct Figures {
-    mse: f64,
-    seconds: f64,
-    /// Above 1e-6 for TrustSpa, whose entries are never exactly zero.
-    nonzeros: f64,
-}
-
-const PAPER_TRUSTSPA: Figures = Figures { mse: 9.827e-5, seconds: 3.52, nonzeros: 579.0 };
-const PAPER_GPSR: Figures = Figures { mse: 1.758e-4, seconds: 4.45, nonzeros: 786.0 };
+const PAPER_TRUSTSPA: Figures = paper::TRUSTSPA.figures;
+const PAPER_GPSR: Figures = paper::GPSR_BB.figures;
 
 /// `None` unless the spec runs both published methods on the paper's problem alone.
 pub fn table(summary: &Summary) -> Option<Table> {
-    let spec = &summary.results.plan.spec;
-    let [problem] = &spec.problems[..] else { return None };
-    let published = |method: &str| {
-        summary.rows.iter().find(|row| {
-            let is_unchanged = spec.solvers[row.solver].given.iter().all(|(name, _)| name == "max_iterations");
-            spec.block_of(row.solver).method.name == method && is_unchanged && row.best.lacking() == 0
-        })
-    };
-    (problem.settings.describe(|name| name != "seed") == PROBLEM).then_some(())?;
-    let (trustspa, gpsr) = (published("trustspa")?, published("gpsr-bb")?);
+    let [trustspa, gpsr] = summary.paper_solvers?.map(|solver| &summary.rows[solver]);
     let figures =
         |row: &Row, nonzeros| Some(Figures { mse: row.best.mse()?.mean, seconds: row.best.seconds()?.mean, nonzeros });
     let ours = figures(trustspa, trustspa.best.mean(|measures| Some(measures.significant as f64))?)?;
@@ -55,6 +37,9 @@ pub fn table(summary: &Summary) -> Option<Table> {
         }),
         line("TrustSpa has fewer nonzeros (above 1e-6)", Some(ours.nonzeros < theirs.nonzeros), &|own, gpsr| {
             format!("{:.0} / {:.0}", own.nonzeros, gpsr.nonzeros)
+        }),
+        line("TrustSpa's nonzeros, or fewer", Some(ours.nonzeros <= PAPER_TRUSTSPA.nonzeros), &|own, _| {
+            format!("{:.0}", own.nonzeros)
         }),
         beyond("Products, TrustSpa / GPSR-BB", format!("{:.0} / {:.0}", work(trustspa)?, work(gpsr)?)),
         beyond(

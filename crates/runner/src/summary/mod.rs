@@ -2,6 +2,7 @@
 
 pub mod claims;
 mod differences;
+pub mod paper;
 mod sample;
 mod statistics;
 pub mod tables;
@@ -11,11 +12,13 @@ mod warnings;
 use std::collections::HashMap;
 
 use self::differences::Difference;
+use self::paper::Published;
 pub use self::sample::{Results, Sample};
 pub use self::statistics::Spread;
 pub use self::transition::Transition;
 use crate::machine::Origin;
 use crate::plan::{Cell, Pair};
+use crate::store::record::OPTIMUM_GAP;
 
 /// An objective with at most this relative gap stands for the optimum.
 pub const CERTIFIED_GAP: f64 = 1e-6;
@@ -27,6 +30,8 @@ pub struct Row<'a> {
     pub tuning_mse: Option<f64>,
     /// The mean of objective / optimum − 1, if some solver certified the optimum.
     pub excess: Option<f64>,
+    /// The optimal objective of the pictured trial at the chosen τ, and its relative uncertainty.
+    pub optimum: Option<(f64, f64)>,
     /// Counted over every τ, as is `missing`.
     pub failed: usize,
     pub missing: usize,
@@ -38,6 +43,8 @@ pub struct Summary<'a> {
     pub rows: Vec<Row<'a>>,
     pub differences: Vec<Difference>,
     pub transitions: Vec<Transition>,
+    /// TrustSpa and GPSR-BB, if this is the paper's experiment.
+    pub paper_solvers: Option<[usize; 2]>,
     pub origins: Vec<&'a Origin>,
     pub warnings: Vec<String>,
 }
@@ -53,9 +60,24 @@ impl<'a> Summary<'a> {
             }
         }
         let (differences, transitions) = (differences::of(results, &rows), transition::maps(&results.plan.spec, &rows));
-        let mut summary = Self { results, rows, differences, transitions, origins, warnings: Vec::new() };
+        let paper_solvers = paper::solvers(&results.plan.spec, &rows);
+        let mut summary =
+            Self { results, rows, differences, transitions, paper_solvers, origins, warnings: Vec::new() };
         summary.warnings = warnings::of(&summary);
         summary
+    }
+
+    /// What the paper reports for this solver.
+    pub fn published(&self, solver: usize) -> Option<&'static Published> {
+        let position = self.paper_solvers?.iter().position(|&own| own == solver)?;
+        Some([&paper::TRUSTSPA, &paper::GPSR_BB][position])
+    }
+
+    /// A solver's name in figures: the paper's, where it is one of the paper's and has no label.
+    pub fn title(&self, solver: usize) -> &str {
+        let spec = &self.results.plan.spec;
+        let is_unlabelled = spec.solvers[solver].name == spec.block_of(solver).method.name;
+        self.published(solver).filter(|_| is_unlabelled).map_or(&spec.solvers[solver].name, |paper| paper.name)
     }
 
     /// The rows of each problem in turn.
@@ -93,12 +115,14 @@ fn row_of<'a>(results: Results<'a>, pair: &Pair, optima: &Optima) -> Row<'a> {
     let best = best_sample(results, pair);
     let records = || results.plan.cells[pair.cells.clone()].iter().map(|cell| results.of(cell));
     let excesses: Option<Vec<f64>> = best.cells.iter().map(|cell| optima.excess(results, cell)).collect();
+    let stored = best.pictured().and_then(|(_, detail)| Some((detail.optimum?, OPTIMUM_GAP)));
     Row {
         problem: pair.problem,
         solver: pair.solver,
         best,
         tuning_mse: best.on_tuning_seeds().and_then(|sample| Some(sample.mse()?.mean)),
         excess: excesses.and_then(Spread::of).map(|excess| excess.mean),
+        optimum: stored.or(optima.0.get(&Optima::key(&best.cells[0])).map(|&optimum| (optimum, CERTIFIED_GAP))),
         failed: records().flatten().filter(|record| record.usable().is_none()).count(),
         missing: records().filter(Option::is_none).count(),
     }

@@ -36,7 +36,7 @@ pub fn of(summary: &Summary) -> Vec<String> {
             "Without a true signal no τ is best, so the summary shows the smallest",
             unjudged.map(|(row, _)| name(row)),
         ),
-        listed("Results come from different CPUs, which round and time differently; see the `cpu` column", mixed),
+        listed("Results come from different CPUs, so their times do not compare; see the `cpu` column", mixed),
     ]
     .into_iter()
     .flatten()

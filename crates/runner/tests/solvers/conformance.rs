@@ -167,7 +167,7 @@ proptest! {
         let matrix = trial.operator.as_matrix().unwrap().clone().scaled(&factors).unwrap();
         let matrix = if is_centred { matrix.centred().0 } else { matrix };
         let problem = Problem::new(&matrix, &trial.y, 1.0).unwrap();
-        let problem = problem.with_tau(problem.tau_max() * 0.1f64.powf(decades)).unwrap();
+        let problem = problem.with_tau(problem.tau_max() * libm::exp10(-decades)).unwrap();
         let mut solver = WorkingSet::default();
         solver.stopping.tolerance = 1e-9;
         let outcome = solver.solve(&problem).unwrap();

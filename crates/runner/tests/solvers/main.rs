@@ -1,8 +1,10 @@
 //! The solvers, through the libraries' public interfaces.
 
+mod bits;
 mod conformance;
 mod recovery;
 mod reference;
+mod skipping;
 
 use trustspa_baselines::{Fista, GpsrBb, WorkingSet};
 use trustspa_lasso::{Operator, Problem, Solver, Stopping};
@@ -28,6 +30,7 @@ fn entrants(stopping: Stopping) -> Vec<Entrant> {
     }
     vec![
         entrant!(TrustSpa, false),
+        entrant!(TrustSpa, false, gamma_floor = 1.0, memory = 5),
         entrant!(TrustSpa, false, rescue = true, finish = true),
         entrant!(GpsrBb, true),
         entrant!(GpsrBb, true, continuation = true),

@@ -57,6 +57,10 @@ impl<'a> Legend<'a> {
                     marks::draw(canvas, &mark.shape, mark.colour, &middle, y)?;
                 }
                 Shape::Markers(_) | Shape::Ringed => marks::draw(canvas, &mark.shape, mark.colour, &middle, y)?,
+                Shape::Band => {
+                    let patch = marks::outline((x, y - 6.0), (ends[1].0, y + 6.0));
+                    marks::draw(canvas, &mark.shape, mark.colour, &patch, y)?;
+                }
                 _ => marks::draw(canvas, &mark.shape, mark.colour, &ends, y)?,
             }
             canvas.text(text, (x + SAMPLE_WIDTH, y), LABEL_SIZE, Anchor::Left)?;

@@ -76,7 +76,7 @@ fn marker(canvas: &Canvas, series: usize, colour: Colour, (x, y): Point, radius:
         [(10, 0.0, 1.0), (4, 0.125, 1.25), (3, 0.75, 1.4), (4, 0.0, 1.3), (3, 0.25, 1.4), (3, 0.0, 1.4), (3, 0.5, 1.4)];
     let (sides, turn, stretch) = shapes[series % shapes.len()];
     let corner = |i: i32| {
-        let (sin, cos) = (TAU * (turn + f64::from(i) / f64::from(sides))).sin_cos();
+        let (sin, cos) = libm::sincos(TAU * (turn + f64::from(i) / f64::from(sides)));
         (x + radius * stretch * cos, y + radius * stretch * sin)
     };
     canvas.area((0..sides).map(corner), colour, 1.0)

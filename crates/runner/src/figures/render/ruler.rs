@@ -31,7 +31,7 @@ impl Ruler {
         let placed = values
             .iter()
             .filter(|&&value| !is_log || value > 0.0)
-            .map(|&value| if is_log { value.log10() } else { value });
+            .map(|&value| if is_log { libm::log10(value) } else { value });
         let (least, most) =
             placed.fold((f64::MAX, f64::MIN), |(least, most), value| (least.min(value), most.max(value)));
         let (least, most) = if least > most { (0.0, 1.0) } else { (least, most) };
@@ -62,7 +62,7 @@ impl Ruler {
     /// From 0 at the low end to 1 at the high end.
     pub fn share(&self, value: f64) -> f64 {
         let placed = match self.is_log {
-            true if value >= TINY => value.log10(),
+            true if value >= TINY => libm::log10(value),
             true => self.floor,
             false => value,
         };
@@ -72,7 +72,7 @@ impl Ruler {
 
 fn linear_ticks(low: f64, high: f64) -> Vec<f64> {
     // Plotters finds round numbers reliably near 1.
-    let unit = 10f64.powf((high - low).log10().floor());
+    let unit = libm::exp10(libm::log10(high - low).floor());
     RangedCoordf64::from(low / unit..high / unit)
         .key_points(MOST_TICKS)
         .into_iter()
@@ -85,13 +85,13 @@ fn log_ticks(low: f64, high: f64) -> Vec<f64> {
     let decades = (low.floor() as i32..=high.ceil() as i32).filter(|decade| decade % stride == 0);
     let with = |factors: &[f64]| -> Vec<f64> {
         let all = decades.clone().flat_map(|decade| factors.iter().map(move |factor| factor * 10f64.powi(decade)));
-        all.filter(|tick| (low..=high).contains(&tick.log10())).collect()
+        all.filter(|tick| (low..=high).contains(&libm::log10(*tick))).collect()
     };
     let candidates = [with(&[1.0]), with(&[1.0, 3.0]), with(&[1.0, 2.0, 5.0]), with(&[1.0, 1.5, 2.0, 3.0, 5.0, 7.0])];
     candidates
         .into_iter()
         .find(|ticks| ticks.len() >= 3)
-        .unwrap_or_else(|| linear_ticks(10f64.powf(low), 10f64.powf(high)))
+        .unwrap_or_else(|| linear_ticks(libm::exp10(low), libm::exp10(high)))
 }
 
 /// All of an axis's labels share one notation.

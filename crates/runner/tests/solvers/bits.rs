@@ -1,0 +1,47 @@
+//! Estimates are the same to the last bit on every x86-64 CPU, in every build profile. A change to the
+//! order of any sum changes these hashes; make it on purpose, and regenerate the committed results.
+
+use trustspa_baselines::{Fista, GpsrBb, refit};
+use trustspa_lasso::Solver;
+use trustspa_problems::{Amplitudes, Ensemble};
+use trustspa_solver::TrustSpa;
+
+use crate::Trial;
+
+fn hash(values: &[f64]) -> String {
+    // Adding zero makes the two zeros one.
+    let bytes: Vec<u8> = values.iter().flat_map(|value| (value + 0.0).to_le_bytes()).collect();
+    blake3::hash(&bytes).to_hex()[..8].to_owned()
+}
+
+#[test]
+fn estimates_have_their_pinned_hashes() {
+    let (mut floored, mut remedied) = (TrustSpa::default(), TrustSpa::default());
+    (floored.memory, floored.gamma_floor) = (5, 1.0);
+    (remedied.rescue, remedied.finish) = (true, true);
+    let solvers: [&dyn Solver; 5] = [&TrustSpa::default(), &floored, &remedied, &GpsrBb::default(), &Fista::default()];
+    let cases = [
+        (Ensemble::OrthonormalGaussian, 400),
+        (Ensemble::Correlated(0.5), 401),
+        (Ensemble::Sparse(0.2), 400),
+        (Ensemble::PartialDct, 420),
+        (Ensemble::PartialDct, 401),
+    ];
+    let found = cases.map(|(ensemble, n)| {
+        let trial = Trial::new(ensemble, Amplitudes::DynamicRange(2.0), [101, n, 12], 0.05, 1);
+        let problem = trial.at_ratio(0.015);
+        let mut outcomes: Vec<_> = solvers.iter().map(|solver| solver.solve(&problem).unwrap()).collect();
+        outcomes.push(refit(&problem, outcomes[4].clone()));
+        outcomes.iter().map(|outcome| hash(&outcome.estimate)).collect::<Vec<_>>().join(" ")
+    });
+    assert_eq!(
+        found,
+        [
+            "e25e34c4 8876b782 ba14c996 aa89a878 d7bd55a4 184d4b24",
+            "4494218c 9c117754 4203ad33 819e623d c5748c7b 4f774958",
+            "1f5e28f8 1852ccb1 142a4902 b9c92064 b6a470e0 f7a333d3",
+            "46e6b261 86ac8165 061460b8 3ef2c190 ff58bcf0 49f2fdd7",
+            "dc15fb66 73652001 4f6b6cc9 2c0276f9 f83acd91 eae6ecfe"
+        ]
+    );
+}
