@@ -13,9 +13,8 @@ use crate::columns::LiveColumns;
 use crate::softplus::softplus;
 use crate::units::Units;
 
-/// ε is this share of the tolerance, kept within the range below.
-const NEGLIGIBLE_SHARE: f64 = 0.01;
-const NEGLIGIBLE_RANGE: (f64, f64) = (1e-20, 1e-10);
+/// ε is the tolerance, kept within this range.
+const NEGLIGIBLE_RANGE: (f64, f64) = (1e-20, 1e-8);
 
 /// A point with all that one evaluation yields.
 #[derive(Clone)]
@@ -63,7 +62,7 @@ impl<'a> Objective<'a> {
         };
         a.correlate(y, &mut origin.correlation);
         let squared_column_norms = a.squared_column_norms();
-        let negligible = (NEGLIGIBLE_SHARE * tolerance).clamp(NEGLIGIBLE_RANGE.0, NEGLIGIBLE_RANGE.1);
+        let negligible = tolerance.clamp(NEGLIGIBLE_RANGE.0, NEGLIGIBLE_RANGE.1);
         let mut objective = Self {
             problem: *problem,
             live_columns: LiveColumns::new(&a, y),

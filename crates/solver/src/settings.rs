@@ -20,7 +20,7 @@ pub enum GammaRule {
 /// result is reproduced. Radii, γ and the gradient are in normalised units, in which the paper's
 /// problem is unchanged. The start is always x = 0: a warm start would begin with every zero frozen.
 ///
-/// An entry of u or v that falls below a hundredth of the tolerance, and below 1e-10, counts as zero
+/// An entry of u or v that falls below the tolerance, and below 1e-8, counts as zero
 /// for as long as it stays there. It then costs no work.
 ///
 /// Observers receive each step's [`SecularFunction`](crate::SecularFunction) as the detail.

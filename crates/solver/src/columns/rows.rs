@@ -5,11 +5,11 @@
 
 use std::array::from_fn;
 
-use trustspa_lasso::internal::Products;
+use trustspa_lasso::internal::{Products, vectorised};
 use trustspa_lasso::{Matrix, Operator};
 
 use super::members::Members;
-use super::tile::{SIDE, Tiles, apply_one_correlate_another, four_from};
+use super::tile::{SIDE, Tile, Tiles, apply_one_correlate_another, four_from};
 
 /// 64 MB. More columns than fit are used where they lie.
 const MAX_TILES: usize = 1 << 19;
@@ -17,6 +17,8 @@ const MAX_TILES: usize = 1 << 19;
 const PRICE: usize = 4;
 /// With fewer columns, a row is too short for the kernel.
 const LEAST_COLUMNS: usize = 32;
+/// So many tiles of a band are written together, which keeps both ends of the copy streaming.
+const STRETCH: usize = 2;
 
 pub struct Rows<'a> {
     matrix: &'a Matrix,
@@ -38,7 +40,8 @@ impl<'a> Rows<'a> {
             tiles: Tiles::new(tile_count(matrix, n).min(MAX_TILES)),
             members: Members::none(n),
             loose: Vec::with_capacity(n),
-            waste: 0,
+            // No solve is so short that the first copy would not pay.
+            waste: PRICE * n,
             f: Vec::with_capacity(n + SIDE),
             correlation: Vec::with_capacity(n + SIDE),
         }
@@ -78,22 +81,12 @@ impl<'a> Rows<'a> {
     }
 
     fn copy(&mut self, live: &[usize]) {
-        /// So many tiles of a band are written together, which keeps both ends streaming.
-        const STRETCH: usize = 4;
         live.iter().for_each(|&j| self.members.add(j));
-        let matrix = self.matrix;
-        let (bands, width) = (matrix.rows().div_ceil(SIDE), live.len().div_ceil(SIDE));
-        let tiles = self.tiles.all();
+        let (matrix, width, tiles) = (self.matrix, live.len().div_ceil(SIDE), self.tiles.all());
         for (stretch, columns) in live.chunks(STRETCH * SIDE).enumerate() {
-            let values: [&[f64]; STRETCH * SIDE] =
-                from_fn(|k| columns.get(k).map_or(&[][..], |&j| matrix.column(j).values()));
-            for band in 0..bands {
-                let targets = &mut tiles[band * width + stretch * STRETCH..][..columns.len().div_ceil(SIDE)];
-                for (tile, group) in targets.iter_mut().zip(values.as_chunks::<SIDE>().0) {
-                    let pieces = group.map(|column| four_from(column, band * SIDE));
-                    *tile = from_fn(|row| pieces.map(|piece| piece[row]));
-                }
-            }
+            // The last column fills up the last tile, where it meets zeros of f.
+            let values = from_fn(|k| matrix.column(columns[k.min(columns.len() - 1)]).values());
+            transpose(values, &mut tiles[stretch * STRETCH..], columns.len().div_ceil(SIDE), width);
         }
     }
 
@@ -112,6 +105,28 @@ impl<'a> Rows<'a> {
             (previous_band, previous_r) = (band, four_from(r, 0));
         }
         apply_one_correlate_another(previous_band, f, previous_band, previous_r, correlation);
+    }
+}
+
+/// Writes the first `count` tiles of each band. Bands are `width` tiles apart.
+fn transpose(columns: [&[f64]; STRETCH * SIDE], tiles: &mut [Tile], count: usize, width: usize) {
+    let whole = columns.map(|column| column.as_chunks::<SIDE>().0);
+    let turned = |pieces: Tile| -> Tile { from_fn(|row| from_fn(|k| pieces[k][row])) };
+    vectorised(
+        #[inline(always)]
+        || {
+            for band in 0..whole[0].len() {
+                for (i, tile) in tiles[band * width..][..count].iter_mut().enumerate() {
+                    *tile = turned(from_fn(|k| whole[i * SIDE + k][band]));
+                }
+            }
+        },
+    );
+    let band = whole[0].len();
+    if band * SIDE < columns[0].len() {
+        for (i, tile) in tiles[band * width..][..count].iter_mut().enumerate() {
+            *tile = turned(from_fn(|k| four_from(columns[i * SIDE + k], band * SIDE)));
+        }
     }
 }
 

@@ -54,11 +54,11 @@ fn value_and_gradient_stay_within_the_stated_bound() {
             fewest_listed = fewest_listed.min(state.frozen.listed().len());
             state.unfold();
             let (value, gradient, c) = in_full(&state);
-            let left_out = state.point.x.iter().filter(|&&x| x < libm::log(1e-10)).count();
-            assert!((state.point.value - value).abs() <= left_out as f64 * 1e-10 * c + 1e-12 * value);
+            let left_out = state.point.x.iter().filter(|&&x| x < libm::log(1e-8)).count();
+            assert!((state.point.value - value).abs() <= left_out as f64 * 1e-8 * c + 1e-12 * value);
             // The entries that are left out move r too, and so the derivatives of the others.
-            let shift: f64 = state.point.x.iter().map(|&x| libm::exp(x)).filter(|&size| size < 1e-10).sum();
-            let bound = 1e-10 * c + shift * 2.0 * state.objective.units.mean_curvature + 1e-13;
+            let shift: f64 = state.point.x.iter().map(|&x| libm::exp(x)).filter(|&size| size < 1e-8).sum();
+            let bound = 1e-8 * c + shift * 2.0 * state.objective.units.mean_curvature + 1e-13;
             assert!(state.point.gradient.iter().zip(gradient).all(|(own, full)| (own - full).abs() <= bound));
         }
     }
