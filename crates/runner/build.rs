@@ -40,7 +40,7 @@ fn commit_of_checkout() -> Option<String> {
 /// its results must not make stored cells stale.
 fn source_hash() -> String {
     let mut files = vec![PathBuf::from("../../Cargo.toml"), PathBuf::from("../../Cargo.lock")];
-    for name in ["lasso", "solver", "baselines", "problems", "runner"] {
+    for name in ["lasso", "solver", "baselines", "problems", "files", "regression", "charts", "runner"] {
         files.extend([format!("../{name}/Cargo.toml").into(), format!("../{name}/src").into()]);
     }
     files.iter().for_each(|file| println!("cargo::rerun-if-changed={}", file.display()));

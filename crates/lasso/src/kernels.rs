@@ -208,6 +208,11 @@ pub fn nearest_power_of_two(value: f64) -> f64 {
     if value.abs() / below < SQRT_2 { below } else { 2.0 * below }
 }
 
+/// The point `share` of the way from `from` to `to` on a log scale, alike on every platform.
+pub fn log_spaced(from: f64, to: f64, share: f64) -> f64 {
+    libm::pow(from, 1.0 - share) * libm::pow(to, share)
+}
+
 /// The indices of the nonzero entries.
 pub fn support_of(f: &[f64]) -> Vec<usize> {
     (0..f.len()).filter(|&j| f[j] != 0.0).collect()

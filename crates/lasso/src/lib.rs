@@ -1,7 +1,8 @@
 //! The words that every solver of ½‖Af − y‖² + τ‖f‖₁ shares.
 //!
 //! An [`Operator`] is the A, a [`Problem`] adds y and τ, a [`Solver`] turns a problem into an
-//! [`Outcome`], and [`Problem::score`] judges any estimate by its duality gap.
+//! [`Outcome`], and [`Problem::score`] judges any estimate by its duality gap. A solver of your own
+//! can count its work with [`Products`], and obey a [`Stopping`] through a [`Monitor`].
 //!
 //! ```
 //! use trustspa_lasso::{Matrix, Problem};
@@ -31,8 +32,10 @@ mod solver;
 mod stopping;
 
 pub use error::Error;
+pub use monitor::Monitor;
 pub use operator::{Column, Matrix, Operator, PartialDct};
 pub use problem::{Problem, Score};
+pub use products::Products;
 pub use solver::{Observer, Outcome, Progress, Solver, Status};
 pub use stopping::{Rule, Stopping};
 

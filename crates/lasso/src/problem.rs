@@ -74,6 +74,12 @@ impl<'a> Problem<'a> {
         norm_max(&correlation)
     }
 
+    /// What a τ given as a ratio is a share of: [`Self::tau_max`]. Where that is zero, so is the
+    /// minimiser for every τ, and the unit is 1.
+    pub fn tau_unit(&self) -> f64 {
+        Some(self.tau_max()).filter(|&largest| largest > 0.0).unwrap_or(1.0)
+    }
+
     /// y − Af. Panics unless f has one entry for each column.
     pub fn residual(&self, f: &[f64]) -> Vec<f64> {
         let mut residual = vec![0.0; self.operator.rows()];

@@ -20,6 +20,7 @@ impl<'a> Products<'a> {
     }
 
     /// The operator, if it is a dense matrix.
+    #[doc(hidden)]
     pub fn dense(&self) -> Option<&'a Matrix> {
         self.operator.as_matrix().filter(|matrix| !matrix.is_sparse())
     }
@@ -50,6 +51,7 @@ impl<'a> Products<'a> {
     }
 
     /// Writes y − Σ fⱼaⱼ over the j in `which`. Panics unless the operator is a dense matrix.
+    #[doc(hidden)]
     pub fn residual_of_some(&mut self, f: &[f64], which: &[usize], y: &[f64], out: &mut [f64]) {
         self.dense().expect("a dense matrix").apply_some(f, which, out);
         out.iter_mut().zip(y).for_each(|(out, y)| *out = y - *out);
@@ -64,6 +66,7 @@ impl<'a> Products<'a> {
 
     /// For each j in `which`, writes aⱼᵀr and dⱼ = `rule(j, aⱼᵀr)`. Then writes Ad, where d is zero
     /// outside `which`. A dense matrix is read once for all three.
+    #[doc(hidden)]
     pub fn correlate_then_apply(
         &mut self,
         r: &[f64],
@@ -97,6 +100,7 @@ impl<'a> Products<'a> {
     }
 
     /// Writes the entries `which` of Aᵀr, and perhaps the others.
+    #[doc(hidden)]
     pub fn correlate_some(&mut self, r: &[f64], which: &[usize], out: &mut [f64]) {
         let Some(matrix) = self.operator.as_matrix() else {
             return self.correlate(r, out);

@@ -1,4 +1,4 @@
-//! Sparse recovery problems: seeded generators, recovery metrics, and readers of users' files.
+//! Sparse recovery problems: seeded generators and recovery metrics.
 //!
 //! ```
 //! use trustspa_problems::{Amplitudes, Ensemble, Noise, Recovery};
@@ -14,7 +14,6 @@
 //! ```
 
 mod ensemble;
-pub mod files;
 mod gram_schmidt;
 mod metrics;
 mod noise;
@@ -27,5 +26,6 @@ pub use ensemble::Ensemble;
 pub use metrics::{Recovery, oracle_estimate, significant_entries};
 pub use noise::Noise;
 pub use signal::Amplitudes;
-pub use streams::fold_of_each_row;
 pub use transition::donoho_tanner;
+pub use trustspa_files as files;
+pub use trustspa_regression::fold_of_each_row;

@@ -1,18 +1,17 @@
 //! Portable random streams. The same seed gives each purpose its own ChaCha stream.
 
-use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use trustspa_lasso::internal::large_vec;
 
 use crate::normal::standard_normal;
 
+/// Stream 4 deals the folds of `trustspa_regression`.
 #[derive(Clone, Copy)]
 pub(crate) enum Purpose {
     Matrix = 1,
     Signal = 2,
     Noise = 3,
-    Folds = 4,
 }
 
 pub(crate) struct Stream(ChaCha8Rng);
@@ -49,11 +48,4 @@ impl Stream {
         chosen.sort_unstable();
         chosen
     }
-}
-
-/// Deals `rows` rows at random into `folds` groups of nearly equal size, for cross-validation.
-pub fn fold_of_each_row(rows: usize, folds: usize, seed: u64) -> Vec<usize> {
-    let mut dealt: Vec<usize> = (0..rows).map(|row| row % folds.max(1)).collect();
-    dealt.shuffle(&mut Stream::new(Purpose::Folds, seed).0);
-    dealt
 }

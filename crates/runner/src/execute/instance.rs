@@ -6,28 +6,13 @@ use anyhow::{Result, ensure};
 use trustspa_lasso::{Operator, Problem};
 use trustspa_problems::{Recovery, oracle_estimate};
 
-use crate::plan::{Cell, Plan, load_files};
+use crate::plan::{Cell, Plan};
+use crate::spec::Design;
 
-/// A, and what came with it if it was read from files.
-pub struct Design {
-    operator: Box<dyn Operator>,
-    given: Option<(Vec<f64>, Option<Vec<f64>>)>,
-}
-
-impl Design {
-    pub fn build(plan: &Plan, index: usize) -> Result<Self> {
-        let problem = &plan.spec.problems[index];
-        if let Some(ensemble) = problem.ensemble() {
-            let seed = problem.settings.count("seed").unwrap_or_default();
-            return Ok(Self {
-                operator: ensemble.draw(problem.size("measurements"), problem.size("unknowns"), seed)?,
-                given: None,
-            });
-        }
-        let loaded = load_files(problem, &plan.spec.folder, &mut Vec::new())?;
-        ensure!(loaded.contents == plan.facts[index].contents, "the problem's files changed during the run");
-        Ok(Self { operator: Box::new(loaded.matrix), given: Some((loaded.measurements, loaded.truth)) })
-    }
+pub fn design_of(plan: &Plan, problem: usize) -> Result<Design> {
+    let design = plan.spec.problems[problem].design(&plan.spec.folder)?;
+    ensure!(design.contents == plan.facts[problem].contents, "the problem's files changed during the run");
+    Ok(design)
 }
 
 /// One problem under one noise seed.
@@ -36,27 +21,22 @@ pub struct Instance {
     pub measurements: Vec<f64>,
     pub truth: Option<Vec<f64>>,
     pub oracle_mse: Option<f64>,
-    pub tau_max: f64,
+    /// What a `tau_ratio` is a share of.
+    pub tau_unit: f64,
 }
 
 impl Instance {
     pub fn build(plan: &Plan, cell: &Cell, design: Arc<Design>) -> Result<Self> {
-        let (problem, operator) = (&plan.spec.problems[cell.problem], design.operator.as_ref());
-        let (measurements, truth) = match &design.given {
-            Some(given) => given.clone(),
-            None => {
-                let seed = problem.settings.count("seed").unwrap_or_default();
-                let truth = problem.amplitudes().draw(operator.columns(), problem.size("sparsity"), seed)?;
-                (problem.noise().measure(operator, &truth, cell.seed), Some(truth))
-            }
-        };
-        let tau_max = Problem::new(operator, &measurements, 1.0)?.tau_max();
+        let operator = design.operator.as_ref();
+        let observation = plan.spec.problems[cell.problem].observe(&design, cell.seed)?;
+        let (measurements, truth) = (observation.measurements, observation.truth);
+        let tau_unit = Problem::new(operator, &measurements, 1.0)?.tau_unit();
         // With more nonzeros than measurements, least squares has no single answer.
         let is_determined =
             |truth: &&Vec<f64>| truth.iter().filter(|&&value| value != 0.0).count() <= measurements.len();
         let oracle = |truth: &Vec<f64>| Recovery::of(&oracle_estimate(operator, &measurements, truth), truth).mse;
         let oracle_mse = truth.as_ref().filter(is_determined).map(oracle).filter(|mse| mse.is_finite());
-        Ok(Self { design, measurements, truth, oracle_mse, tau_max })
+        Ok(Self { design, measurements, truth, oracle_mse, tau_unit })
     }
 
     pub fn operator(&self) -> &dyn Operator {

@@ -8,15 +8,15 @@ use std::process::{Child, Command, Stdio};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use serde::Deserialize;
 use serde_json::json;
+use trustspa_files::{Reader, Source};
 use trustspa_lasso::{Matrix, Operator, Problem};
-use trustspa_problems::files::{Reader, Source};
 use wait_timeout::ChildExt;
 
-use super::solve::Answer;
+use super::answer::Answer;
 use super::tracer::Tracer;
+use crate::base::npy;
+use crate::base::text::read_text;
 use crate::methods::Program;
-use crate::output::npy;
-use crate::spec::read_text;
 
 const PROTOCOL: u32 = 1;
 const THREAD_VARIABLES: [&str; 6] = [

@@ -7,12 +7,12 @@ use trustspa_baselines::refit;
 use trustspa_lasso::{Outcome, Problem, Solver, Status};
 use trustspa_problems::{Recovery, significant_entries};
 
+use super::answer::Answer;
 use super::instance::Instance;
 use super::tracer::Tracer;
 use super::{optimum, program};
 use crate::methods::Backend;
 use crate::plan::{Cell, Plan};
-use crate::spec::{log_spaced, ratio_unit};
 use crate::store::record::{CONVERGED, Errors, INEXACT, Measures, Record, TIME_LIMIT};
 
 /// How much is kept for the figures.
@@ -37,16 +37,6 @@ impl Depth {
     }
 }
 
-/// What a solver or a program hands back: an estimate for each τ of the cell.
-pub struct Answer {
-    pub estimates: Vec<Vec<f64>>,
-    /// `None` leaves the verdict to the gap.
-    pub status: Option<Status>,
-    pub iterations: Option<u64>,
-    pub products: Option<f64>,
-    pub seconds: f64,
-}
-
 pub fn solve_cell(plan: &Plan, cell: &Cell, instance: &Instance, depth: Depth) -> Result<Record> {
     let taus = taus_of(plan, cell, instance);
     let problem = Problem::new(instance.operator(), &instance.measurements, taus[taus.len() - 1])?;
@@ -56,7 +46,7 @@ pub fn solve_cell(plan: &Plan, cell: &Cell, instance: &Instance, depth: Depth) -
     let (mut answer, tolerance) = match &configured.backend {
         Backend::Native(solver) => {
             let mut fastest = f64::INFINITY;
-            for _ in 1..configured.resolved.count("repeats").unwrap_or(1) {
+            for _ in 1..configured.repeats {
                 fastest = fastest.min(solve_natively(solver.as_ref(), &problem, &taus, None)?.seconds);
             }
             let answer = solve_natively(solver.as_ref(), &problem, &taus, traced)?;
@@ -67,6 +57,9 @@ pub fn solve_cell(plan: &Plan, cell: &Cell, instance: &Instance, depth: Depth) -
         }
     };
 
+    let unknowns = problem.operator().columns();
+    let is_whole = answer.estimates.len() == taus.len() && answer.estimates.iter().all(|f| f.len() == unknowns);
+    ensure!(is_whole, "the solver must return one estimate of length {unknowns} for each τ");
     let mut worst_gap = 0.0f64;
     for (&tau, estimate) in taus.iter().zip(&answer.estimates) {
         let gap = problem.with_tau(tau)?.score(estimate).relative_gap;
@@ -119,12 +112,8 @@ pub fn solve_cell(plan: &Plan, cell: &Cell, instance: &Instance, depth: Depth) -
 
 /// The cell's τ, after the path that leads to it if there is one.
 fn taus_of(plan: &Plan, cell: &Cell, instance: &Instance) -> Vec<f64> {
-    let unit = if cell.tau.is_ratio { ratio_unit(instance.tau_max) } else { 1.0 };
-    let problem = &plan.spec.problems[cell.problem];
-    let (from, steps) =
-        (problem.settings.real("path_from").unwrap_or(1.0), problem.size("path_points").saturating_sub(1));
-    let path = (0..steps).map(|i| log_spaced(from, cell.tau.value, i as f64 / steps as f64));
-    path.chain([cell.tau.value]).map(|tau| tau * unit).collect()
+    let unit = if cell.tau.is_ratio { instance.tau_unit } else { 1.0 };
+    plan.spec.problems[cell.problem].path_to(cell.tau.value).into_iter().map(|tau| tau * unit).collect()
 }
 
 fn solve_natively(solver: &dyn Solver, problem: &Problem, taus: &[f64], tracer: Option<&mut Tracer>) -> Result<Answer> {

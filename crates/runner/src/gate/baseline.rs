@@ -5,10 +5,10 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
-use crate::machine;
-use crate::output::write_bytes;
+use crate::base::atomic::write_bytes;
+use crate::base::machine;
+use crate::base::text::read_text;
 use crate::plan::pair_name;
-use crate::spec::read_text;
 
 const FORMAT: u32 = 1;
 const HEADING: &str = "# Written by `trustspa check --update`. `runtime` is in units of the calibration kernel.\n";

@@ -3,11 +3,11 @@
 use std::path::Path;
 
 use trustspa_lasso::{Error, Observer, Outcome, Problem, Solver};
-use trustspa_problems::Amplitudes;
 
+use super::comparison::{Comparison, compare, judge};
 use super::measure::Measurement;
-use super::{Comparison, compare, judge};
-use crate::methods::Backend;
+use crate::base::machine::Build;
+use crate::methods::{Backend, Methods};
 use crate::plan::Plan;
 use crate::spec::Spec;
 
@@ -30,17 +30,19 @@ sweep = { noise_seeds = [1, 2], tau = 0.01 }
 solver = [{ method = 'trustspa' }, { method = 'working-set' }]";
 
 fn plan(text: &str, harm: Option<Harm>) -> Plan {
-    let mut spec = Spec::parse(text.into(), Path::new("drill.toml")).unwrap();
+    let mut spec = Spec::parse(text.into(), Path::new("drill.toml"), &Methods::built_in()).unwrap();
     let problem = &spec.problems[0];
-    let truth = Amplitudes::Spikes
-        .draw(problem.size("unknowns"), problem.size("sparsity"), problem.size("seed") as u64)
-        .unwrap();
+    let truth = problem.observe(&problem.design(&spec.folder).unwrap(), 1).unwrap().truth.unwrap();
     for (solver, harm) in spec.solvers.iter_mut().zip(harm.into_iter().cycle()) {
         let Backend::Native(slot) = &mut solver.configured.backend else { unreachable!() };
         let inner = std::mem::replace(slot, Box::new(trustspa_baselines::Fista::default()));
         *slot = Box::new(Harmed { inner, truth: truth.clone(), harm });
     }
-    Plan::new(spec).unwrap()
+    Plan::new(spec, Build::of_this_program(false).unwrap()).unwrap()
+}
+
+fn measured(plan: &Plan) -> Measurement<'_> {
+    Measurement::take(plan, &|_, _| Box::new(|_| {})).unwrap()
 }
 
 fn verdicts(comparisons: &[Comparison], measure: &str) -> Vec<bool> {
@@ -49,11 +51,7 @@ fn verdicts(comparisons: &[Comparison], measure: &str) -> Vec<bool> {
 
 fn against_unharmed(harm: Harm) -> Vec<Comparison> {
     let (sound, harmed) = (plan(SMALL, None), plan(SMALL, Some(harm)));
-    compare(
-        &Measurement::take(&sound).unwrap().entries(),
-        &Measurement::take(&harmed).unwrap().entries(),
-        sound.spec.check,
-    )
+    compare(&measured(&sound).entries(), &measured(&harmed).entries(), sound.spec.check)
 }
 
 #[test]
@@ -84,7 +82,7 @@ fn twice_the_time_at_equal_work_fails() {
         |solver, problem, _| std::hint::black_box(solver.solve(problem)).and_then(|_| solver.solve(problem)).unwrap();
     let slow = plan(&std::fs::read_to_string(folder.join("check.toml")).unwrap(), Some(twice));
     let baseline = super::baseline::read(&folder.join("check.baseline.toml")).unwrap();
-    let comparisons = judge(&baseline, &mut Measurement::take(&slow).unwrap(), slow.spec.check).unwrap();
+    let comparisons = judge(&baseline, &mut measured(&slow), slow.spec.check).unwrap();
     println!("{}", super::table(&comparisons).to_terminal(usize::MAX));
     // A refit follows the solver, so its time is not doubled.
     let mut doubled = comparisons.iter().filter(|it| !it.name.contains("refit=true"));

@@ -7,43 +7,51 @@ use anyhow::Result;
 
 use super::baseline::Entry;
 use super::calibration::Kernel;
-use crate::execute::{Depth, for_each_cell, record_of};
-use crate::plan::{CellKey, Pair, Plan, key_of};
+use crate::base::hash::CellKey;
+use crate::base::statistics::Spread;
+use crate::execute::{Depth, Watcher, for_each_cell, record_of};
+use crate::plan::{Pair, Plan};
 use crate::store::Records;
-use crate::summary::{Results, Spread, best_sample};
+use crate::summary::{Results, best_sample};
 
+/// A baseline takes this many rounds of timing, and so may a check that looks slow.
+pub const ROUNDS: usize = 3;
 /// A relative error below this is rounding.
 const ROUNDING: f64 = 1e-10;
 
 pub struct Measurement<'a> {
     plan: &'a Plan,
+    watcher: Watcher<'a>,
     records: Records,
     /// The least time yet of each solve, and of the kernel beside it.
     times: HashMap<CellKey, (f64, f64)>,
 }
 
 impl<'a> Measurement<'a> {
-    pub fn take(plan: &'a Plan) -> Result<Self> {
-        let mut measurement = Self { plan, records: Records::new(), times: HashMap::new() };
+    pub fn take(plan: &'a Plan, watcher: Watcher<'a>) -> Result<Self> {
+        let mut measurement = Self { plan, watcher, records: Records::new(), times: HashMap::new() };
         measurement.repeat()?;
         Ok(measurement)
     }
 
+    /// Times the remaining rounds of a baseline.
+    pub fn complete(&mut self) -> Result<()> {
+        (1..ROUNDS).try_for_each(|_| self.repeat())
+    }
+
     pub fn repeat(&mut self) -> Result<()> {
         let plan = self.plan;
-        let state = Mutex::new((self, HashMap::new()));
-        for_each_cell(plan, &plan.share(None), 1, "checking", |cell, instance| {
-            let (measurement, kernels) = &mut *state.lock().unwrap_or_else(PoisonError::into_inner);
+        let state = Mutex::new((&mut self.records, &mut self.times, HashMap::new()));
+        for_each_cell(plan, &plan.share(None), 1, self.watcher, |cell, instance| {
+            let (records, times, kernels) = &mut *state.lock().unwrap_or_else(PoisonError::into_inner);
             let record = record_of(plan, cell, instance, Depth::Measures);
-            let unit = kernels
-                .entry(Kernel::rows_for(plan.facts[cell.problem].product_cost))
-                .or_insert_with_key(|&rows| Kernel::new(rows))
-                .time();
+            let unit =
+                kernels.entry(Kernel::rows_for(plan.cost(cell))).or_insert_with_key(|&rows| Kernel::new(rows)).time();
             if let Some(measures) = record.usable() {
-                let least = measurement.times.entry(cell.key).or_insert((measures.seconds, unit));
+                let least = times.entry(cell.key).or_insert((measures.seconds, unit));
                 *least = (least.0.min(measures.seconds), least.1.min(unit));
             }
-            measurement.records.entry(cell.key).or_insert(record);
+            records.entry(cell.key).or_insert(record);
             Ok(())
         })
     }
@@ -66,7 +74,6 @@ impl<'a> Measurement<'a> {
             .iter()
             .filter_map(|cell| self.times.get(&cell.key))
             .map(|(seconds, unit)| libm::log(seconds.max(1e-9) / unit));
-        let keys: Vec<u8> = cells.iter().flat_map(|cell| cell.key.to_le_bytes()).collect();
         let rounding = best.mean(|measures| {
             let errors = measures.errors.as_ref()?;
             Some(if errors.relative_error > 0.0 {
@@ -78,7 +85,7 @@ impl<'a> Measurement<'a> {
         Entry {
             problem: spec.problems[pair.problem].name.clone(),
             solver: spec.solvers[pair.solver].name.clone(),
-            inputs: format!("{:016x}", key_of(&keys) as u64),
+            inputs: format!("{:016x}", self.plan.inputs_of(pair) as u64),
             mse: best.mse().map(|mse| mse.mean),
             products: Spread::of(products).map(|products| products.mean),
             runtime: Spread::of(log_ratios).map_or(0.0, |logs| libm::exp(logs.mean)),

@@ -1,21 +1,21 @@
 //! `[[solver]]`.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
-use std::sync::LazyLock;
 
 use anyhow::Result;
 
 use super::sweep::{TAU_KEYS, Tau, read_taus};
 use super::table::Table;
-use super::value::{Grid, Key, Kind, Settings};
-use crate::methods::{Configured, METHODS, Method};
+use crate::base::settings::{Grid, Key, Settings};
+use crate::methods::{Configured, Method, Methods};
 
-static METHOD_NAMES: LazyLock<Vec<&str>> = LazyLock::new(|| METHODS.iter().map(|method| method.name).collect());
+/// The keys of every `[[solver]]`, beside its method's settings.
+pub const OWN_KEYS: [&str; 4] = ["method", "label", TAU_KEYS[0], TAU_KEYS[1]];
 
 /// One `[[solver]]` table.
 pub struct SolverBlock {
     pub label: String,
-    pub method: &'static Method,
+    pub method: Method,
     pub grid: Grid,
     pub taus: Option<Vec<Tau>>,
 }
@@ -31,32 +31,22 @@ pub struct SolverSpec {
 }
 
 impl SolverBlock {
-    pub fn read(table: &Table) -> Result<Self> {
+    pub fn read(table: &Table, methods: &Methods) -> Result<Self> {
         let allow = |keys: &[Key]| {
-            table.allow_only(
-                &["method", "label"]
-                    .into_iter()
-                    .chain(TAU_KEYS)
-                    .chain(keys.iter().map(|key| key.name))
-                    .collect::<Vec<_>>(),
-            )
+            let names: Vec<&str> = OWN_KEYS.into_iter().chain(keys.iter().map(|key| key.name)).collect();
+            table.allow_only(&names)
         };
-        let name = table.one(Key::new("method", Kind::Choice(&METHOD_NAMES)))?;
-        let Some(method) = name.and_then(|name| Method::named(&name.to_string())) else {
-            allow(&setting_keys())?;
-            return Err(table.error("method", format!("[[solver]] needs `method`: {}", METHOD_NAMES.join(", "))));
+        let names = methods.names(|_| true);
+        let Some(position) = table.position_among("method", &names)? else {
+            allow(&methods.setting_keys())?;
+            return Err(table.error("method", format!("[[solver]] needs `method`: {}", names.join(", "))));
         };
+        let method = methods.all()[position].clone();
         let keys = method.keys();
         allow(&keys)?;
-        let label = table.text("label")?.unwrap_or(method.name.into());
+        let label = table.text("label")?.unwrap_or(method.name().into());
         Ok(Self { label, method, grid: table.grid(&keys)?, taus: read_taus(table)? })
     }
-}
-
-/// The settings of all methods, each once.
-pub fn setting_keys() -> Vec<Key> {
-    let mut seen = HashSet::new();
-    METHODS.iter().flat_map(Method::keys).filter(|key| seen.insert(key.name)).collect()
 }
 
 pub fn expand(blocks: &[SolverBlock], tables: &[Table]) -> Result<Vec<SolverSpec>> {

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use anyhow::Result;
 
 use super::table::Table;
-use super::value::{Key, Kind, POSITIVE, SEED, Value};
+use crate::base::settings::{Key, Kind, POSITIVE, SEED, Value};
 
 pub const TAU_KEYS: [&str; 2] = ["tau", "tau_ratio"];
 
@@ -20,11 +20,6 @@ impl Tau {
     pub fn key(self) -> &'static str {
         TAU_KEYS[usize::from(self.is_ratio)]
     }
-}
-
-/// What a ratio is a share of. Where Aᵀy is zero, so is the minimiser for every τ, and any unit serves.
-pub fn ratio_unit(tau_max: f64) -> f64 {
-    if tau_max > 0.0 { tau_max } else { 1.0 }
 }
 
 /// Ascending.

@@ -6,9 +6,11 @@ use std::ops::Range;
 use anyhow::{Error, Result, anyhow};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
+use trustspa_lasso::internal::log_spaced;
 
-use super::MAX_CELLS;
-use super::value::{Grid, Key, Kind, Value};
+use crate::base::settings::{Grid, Key, Kind, POSITIVE, Value};
+
+pub const MAX_CELLS: usize = 2_000_000;
 
 #[derive(Clone, Copy)]
 pub struct Document<'a> {
@@ -86,6 +88,14 @@ impl<'a> Table<'a> {
         Ok(self.one(Key::new(name, Kind::Text))?.map(|value| value.to_string()))
     }
 
+    /// The position of the value among `options`, which are known only at run time.
+    pub fn position_among(&self, name: &str, options: &[&str]) -> Result<Option<usize>> {
+        let Some(value) = self.entries.get(name) else { return Ok(None) };
+        let text = value.get_ref().as_str();
+        let position = options.iter().position(|&option| Some(option) == text);
+        position.map(Some).ok_or_else(|| self.wrong_value(name, value, &one_of(options, text)))
+    }
+
     /// One value, a list or a range.
     pub fn many(&self, key: Key) -> Result<Option<Vec<Value>>> {
         let Some(value) = self.entries.get(key.name) else { return Ok(None) };
@@ -124,7 +134,7 @@ impl<'a> Table<'a> {
         let (from, to) = (end("from")?, end("to")?);
         let number = |key| Ok::<_, Error>(self.one(key)?.and_then(|value| value.number()));
         let count = number(Key::new("count", Kind::Count(1, u64::MAX)))?;
-        let step = number(Key::new("step", super::POSITIVE))?;
+        let step = number(Key::new("step", POSITIVE))?;
         let is_whole = matches!(key.kind, Kind::Count(..));
         let (count, step) = match (count, step.or((is_whole && count.is_none()).then_some(1.0))) {
             (Some(count), None) if from > 0.0 && to > 0.0 => (count, None),
@@ -169,14 +179,9 @@ impl<'a> Table<'a> {
                 real.filter(|&real| real.is_finite() && holds(real)).map(|real| Value::Real(real + 0.0)),
                 wanted.into(),
             ),
-            Kind::Choice(options) => (
-                text.filter(|text| options.contains(text)).map(|text| Value::Text(text.into())),
-                format!(
-                    "one of {}; the nearest is \"{}\"",
-                    options.join(", "),
-                    nearest(text.unwrap_or_default(), options)
-                ),
-            ),
+            Kind::Choice(options) => {
+                (text.filter(|text| options.contains(text)).map(|text| Value::Text(text.into())), one_of(options, text))
+            }
             Kind::Text => (text.map(|text| Value::Text(text.into())), "one line of text in quotes".into()),
             Kind::Words => (
                 raw.as_array()
@@ -186,11 +191,17 @@ impl<'a> Table<'a> {
                 "a list of words such as [\"python\", \"solver.py\"], since no shell is involved".into(),
             ),
         };
-        checked.ok_or_else(|| {
-            let given: String = self.document.text[value.span()].chars().take(40).collect();
-            self.document.error(value.span().start, format!("`{}` is {given}, but must be {wanted}", key.name))
-        })
+        checked.ok_or_else(|| self.wrong_value(key.name, value, &wanted))
     }
+
+    fn wrong_value(&self, name: &str, value: &Spanned<DeValue>, wanted: &str) -> Error {
+        let given: String = self.document.text[value.span()].chars().take(40).collect();
+        self.document.error(value.span().start, format!("`{name}` is {given}, but must be {wanted}"))
+    }
+}
+
+fn one_of(options: &[&str], given: Option<&str>) -> String {
+    format!("one of {}; the nearest is \"{}\"", options.join(", "), nearest(given.unwrap_or_default(), options))
 }
 
 fn nearest<'a>(word: &str, options: &[&'a str]) -> &'a str {
@@ -198,11 +209,6 @@ fn nearest<'a>(word: &str, options: &[&'a str]) -> &'a str {
     let likeness =
         |option: &str| strsim::jaro_winkler(&word, option) + strsim::normalized_damerau_levenshtein(&word, option);
     options.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))).unwrap_or(&"")
-}
-
-/// The point `share` of the way from `from` to `to` on a log scale, alike on every platform.
-pub fn log_spaced(from: f64, to: f64, share: f64) -> f64 {
-    libm::pow(from, 1.0 - share) * libm::pow(to, share)
 }
 
 /// Rounds to 12 digits, so that 0.004 from a range is the same cell as 0.004 from a list.

@@ -9,8 +9,8 @@ use anyhow::{Context, Result, bail};
 use serde::{Deserialize, Serialize};
 
 use super::record::Record;
-use crate::machine::Origin;
-use crate::plan::key_of;
+use crate::base::hash::key_of;
+use crate::base::machine::Origin;
 
 const FORMAT: u32 = 1;
 /// A killed process loses nothing that it wrote. A power cut loses this much at most.

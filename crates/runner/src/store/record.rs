@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::machine::Origin;
+use crate::base::machine::Origin;
 
 pub const CONVERGED: &str = "converged";
 pub const FAILED: &str = "failed";

@@ -1,6 +1,8 @@
 //! Solvers compared seed by seed, which cancels the luck of the noise.
 
-use super::{Results, Row, Spread};
+use super::row::Row;
+use super::sample::Results;
+use crate::base::statistics::Spread;
 use crate::plan::Cell;
 
 /// With more solvers than this, each is compared with the first alone.

@@ -1,10 +1,8 @@
 //! The experiment of Adhikari, Erway, Lockhart and Marcia, and the rows of a summary that repeat it.
 
-use super::Row;
-use crate::spec::{Spec, Value};
-
-const PROBLEM: &str =
-    "matrix=orthonormal-gaussian measurements=1024 noise=0.05 signal=spikes sparsity=160 unknowns=4096";
+use super::row::Row;
+use crate::base::settings::Value;
+use crate::spec::Spec;
 
 #[derive(Clone, Copy)]
 pub struct Figures {
@@ -35,13 +33,13 @@ pub const GPSR_BB: Published = Published {
 /// The solvers that are TrustSpa and GPSR-BB as published, if the spec runs both on the paper's problem alone.
 pub fn solvers(spec: &Spec, rows: &[Row]) -> Option<[usize; 2]> {
     let [problem] = &spec.problems[..] else { return None };
-    if problem.settings.describe(|name| name != "seed") != PROBLEM {
+    if !problem.generated()?.is_the_papers() {
         return None;
     }
     let find = |published: &Published| {
         let is_published = |row: &&Row| {
             let is_faithful = spec.solvers[row.solver].given.iter().all(|(name, value)| is_left_open(name, value));
-            spec.block_of(row.solver).method.name == published.method && is_faithful && row.best.lacking() == 0
+            spec.block_of(row.solver).method.name() == published.method && is_faithful && row.best.lacking() == 0
         };
         rows.iter().find(is_published).map(|row| row.solver)
     };

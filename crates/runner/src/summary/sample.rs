@@ -1,6 +1,6 @@
 //! Views of stored results.
 
-use super::statistics::Spread;
+use crate::base::statistics::Spread;
 use crate::plan::{Cell, Pair, Plan};
 use crate::spec::Tau;
 use crate::store::Records;

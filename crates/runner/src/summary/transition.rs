@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::Row;
+use super::row::Row;
 use crate::spec::Spec;
 
 /// A relative error below this counts as exact recovery.
@@ -35,21 +35,17 @@ impl Column {
 }
 
 pub fn maps(spec: &Spec, rows: &[Row]) -> Vec<Transition> {
-    let is_mapped: Vec<bool> = (spec.problem_blocks.iter())
-        .map(|block| {
-            block.grid.axes().into_iter().filter(|&axis| axis != "seed").eq(["measurements", "sparsity_ratio"])
-        })
-        .collect();
+    let is_mapped: Vec<bool> = spec.problem_blocks.iter().map(|block| block.maps_a_transition()).collect();
     // Positive floats sort as their bits do.
     let mut trials: BTreeMap<(usize, usize), BTreeMap<u64, Counts>> = BTreeMap::new();
     for row in rows {
         let problem = &spec.problems[row.problem];
-        let (true, Some(rho)) =
-            (is_mapped[problem.block] && problem.is_noiseless(), problem.settings.real("sparsity_ratio"))
+        let generated = problem.generated().filter(|generated| is_mapped[problem.block] && generated.is_noiseless());
+        let Some((matrix, rho)) = generated.and_then(|generated| Some((generated.matrix, generated.sparsity_ratio?)))
         else {
             continue;
         };
-        let delta = problem.size("measurements") as f64 / problem.size("unknowns") as f64;
+        let delta = matrix.rows as f64 / matrix.columns as f64;
         for errors in row.best.usable().filter_map(|(_, measures)| measures.errors.as_ref()) {
             let column = trials.entry((problem.block, row.solver)).or_default().entry(delta.to_bits()).or_default();
             let (recovered, tried) = column.entry(rho.to_bits()).or_default();

@@ -1,15 +1,16 @@
 //! What a reader must know before trusting the summary.
 
-use super::{Row, Summary};
-use crate::output::number::short;
+use super::row::Row;
+use super::sample::Results;
+use crate::base::number::short;
 use crate::plan::Pair;
 
 const MOST_EXAMPLES: usize = 12;
 
-pub fn of(summary: &Summary) -> Vec<String> {
-    let (results, plan) = (summary.results, summary.results.plan);
+pub fn of(results: Results, all_rows: &[Row], cpus: &[&str]) -> Vec<String> {
+    let plan = results.plan;
     let name = |row: &Row| plan.describe_pair(row.problem, row.solver);
-    let rows = || summary.rows.iter().zip(&plan.pairs);
+    let rows = || all_rows.iter().zip(&plan.pairs);
     let tau_count = |pair: &Pair| results.samples(pair).count();
 
     let failed = plan.cells.iter().filter_map(|cell| results.failure(cell));
@@ -20,12 +21,11 @@ pub fn of(summary: &Summary) -> Vec<String> {
             let (_, end) = ends.into_iter().find(|&(cell, _)| plan.cells[cell].tau == row.best.tau)?;
             Some(format!("{}: {}={} is the {end}", name(row), row.best.tau.key(), short(row.best.tau.value)))
         });
-    let unconverged = summary.rows.iter().filter(|row| row.best.unconverged() > 0);
+    let unconverged = all_rows.iter().filter(|row| row.best.unconverged() > 0);
     let unconverged =
         unconverged.map(|row| format!("{}: {} of {} runs", name(row), row.best.unconverged(), row.best.cells.len()));
     let unjudged =
         rows().filter(|(row, pair)| tau_count(pair) > 1 && row.best.mse().is_none() && row.best.lacking() == 0);
-    let cpus = summary.cpus();
     let mixed = cpus.iter().filter(|_| cpus.len() > 1).map(|cpu| (*cpu).to_owned());
     [
         listed("Cells failed, and no mean includes them", failed),

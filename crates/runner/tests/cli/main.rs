@@ -2,6 +2,7 @@
 
 mod documents;
 mod gate;
+mod outside;
 #[cfg(unix)]
 mod programs;
 mod report;

@@ -9,7 +9,7 @@ const REACTOR: &str = "solve --table reactor.csv --target yield --intercept";
 
 fn desk() -> Desk {
     let desk = Desk::new();
-    desk.copy_in(&project("crates/problems/tests/data"), ".");
+    desk.copy_in(&project("crates/files/tests/data"), ".");
     desk.copy_in(&project("examples"), ".");
     desk
 }

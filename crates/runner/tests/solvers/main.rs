@@ -2,6 +2,9 @@
 
 mod bits;
 mod conformance;
+#[path = "../../examples/own_solver.rs"]
+#[expect(dead_code, reason = "only its test is wanted")]
+mod own_solver;
 mod recovery;
 mod reference;
 mod skipping;

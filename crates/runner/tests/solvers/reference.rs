@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use trustspa_baselines::GpsrBb;
 use trustspa_lasso::{Matrix, Operator, Problem, Solver, Status, Stopping};
+// The path under which the readers were first released.
 use trustspa_problems::files::{Data, Reader, Source};
 
 use crate::{Entrant, entrants};

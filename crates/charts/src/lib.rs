@@ -1,0 +1,31 @@
+//! A chart as plain values, and its drawing as SVG or PNG. No system font is used, and text stays text.
+//!
+//! A [`Figure`] lays out [`Panel`]s. A panel has two [`Axis`] values, and marks of some [`Shape`].
+//!
+//! ```
+//! use trustspa_charts::{Axis, BLACK, Figure, Panel, Shape, colour, to_png, to_svg};
+//!
+//! let mut panel = Panel::new("Convergence", Axis::linear("iteration"), Axis::log("error"));
+//! panel.add(Shape::Curve(0), colour(0), "my method", [(0.0, 1.0), (1.0, 0.1), (2.0, 0.003)]);
+//! panel.add_level(0.01, BLACK, "tolerance");
+//!
+//! let figure = Figure::grid("convergence", "The error at each iteration.", vec![panel]).expect("it has marks");
+//! let svg = to_svg(&figure)?;
+//! assert!(svg.contains("my method"));
+//! assert!(to_png(&svg)?.starts_with(b"\x89PNG"));
+//! # Ok::<(), trustspa_charts::Error>(())
+//! ```
+
+mod axis;
+mod error;
+mod figure;
+mod palette;
+mod panel;
+mod render;
+
+pub use axis::{Axis, Scale};
+pub use error::Error;
+pub use figure::Figure;
+pub use palette::{BLACK, Colour, GREY, MOST_SERIES, RED, colour};
+pub use panel::{Panel, Point, Shape};
+pub use render::{power_of_ten, to_png, to_svg};

@@ -1,0 +1,103 @@
+//! Lines, shapes and text on plotters' SVG backend, in the pixels of an 800-wide figure.
+
+use std::sync::Once;
+
+use plotters::coord::Shift;
+use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
+use plotters::style::{FontTransform, register_font};
+
+use crate::error::{Error, Result};
+use crate::palette::Colour;
+use crate::panel::Point;
+
+/// Text is measured in the first, which is the widest, so that a viewer's fallback fits too.
+const FONT: &str = "DejaVu Sans, Verdana, sans-serif";
+/// Plotters works in whole numbers. This many make a pixel.
+const FINENESS: f64 = 5.0;
+/// Plotters sizes a font by its line, and SVG by its em.
+const LINE_PER_EM: f64 = 1.24;
+const INK: RGBColor = RGBColor(20, 20, 20);
+
+#[derive(Clone, Copy)]
+pub enum Anchor {
+    Left,
+    Centre,
+    Right,
+    /// Centred, and reading upwards.
+    Upright,
+}
+
+pub struct Canvas<'a>(DrawingArea<SVGBackend<'a>, Shift>);
+
+/// The SVG of what `paint` draws.
+pub fn svg(width: f64, height: f64, paint: impl FnOnce(&Canvas) -> Result<()>) -> Result<String> {
+    let (mut svg, (right, bottom)) = (String::new(), fine((width, height)));
+    {
+        let canvas = Canvas(SVGBackend::with_string(&mut svg, (right as u32, bottom as u32)).into_drawing_area());
+        canvas.0.fill(&WHITE).map_err(Error::because)?;
+        paint(&canvas)?;
+        canvas.0.present().map_err(Error::because)?;
+    }
+    let size = format!("width=\"{width:.0}\" height=\"{height:.0}\" stroke-linejoin=\"round\"");
+    Ok(svg.replacen(&format!("width=\"{right}\" height=\"{bottom}\""), &size, 1))
+}
+
+fn fine((x, y): Point) -> (i32, i32) {
+    ((x * FINENESS).round() as i32, (y * FINENESS).round() as i32)
+}
+
+fn font(size: f64) -> FontDesc<'static> {
+    static REGISTERED: Once = Once::new();
+    REGISTERED.call_once(|| drop(register_font(FONT, FontStyle::Normal, dejavu::sans::regular())));
+    FontDesc::new(FontFamily::Name(FONT), size * LINE_PER_EM * FINENESS, FontStyle::Normal)
+}
+
+pub fn text_width(text: &str, size: f64) -> f64 {
+    font(size).box_size(text).map_or(size * text.chars().count() as f64, |(width, _)| f64::from(width) / FINENESS)
+}
+
+/// Cuts out the middle, since names that share a start differ at the end.
+pub fn shortened(text: &str, size: f64, room: f64) -> String {
+    if text_width(text, size) <= room {
+        return text.into();
+    }
+    let letters: Vec<char> = text.chars().collect();
+    let keeping =
+        |each: usize| letters[..each].iter().chain(&['…']).chain(&letters[letters.len() - each..]).collect::<String>();
+    (0..(letters.len() / 2).min(100)).rev().map(keeping).find(|text| text_width(text, size) <= room).unwrap_or_default()
+}
+
+impl Canvas<'_> {
+    pub fn line(&self, points: impl IntoIterator<Item = Point>, (r, g, b): Colour, width: f64) -> Result<()> {
+        let mut points: Vec<_> = points.into_iter().map(fine).collect();
+        points.dedup();
+        let style = RGBColor(r, g, b).stroke_width((width * FINENESS).round() as u32);
+        self.0.draw(&PathElement::new(points, style)).map_err(Error::because)
+    }
+
+    pub fn dashes(&self, points: impl IntoIterator<Item = Point>, (r, g, b): Colour, width: f64) -> Result<()> {
+        let style = RGBColor(r, g, b).stroke_width((width * FINENESS).round() as u32);
+        let (points, (dash, gap)): (Vec<_>, _) = (points.into_iter().map(fine).collect(), fine((6.0, 4.0)));
+        self.0.draw(&plotters::element::DashedPathElement::new(points, dash, gap, style)).map_err(Error::because)
+    }
+
+    pub fn area(&self, corners: impl IntoIterator<Item = Point>, (r, g, b): Colour, opacity: f64) -> Result<()> {
+        let corners: Vec<_> = corners.into_iter().map(fine).collect();
+        self.0.draw(&Polygon::new(corners, RGBColor(r, g, b).mix(opacity))).map_err(Error::because)
+    }
+
+    /// Vertically centred on `at`.
+    pub fn text(&self, text: &str, at: Point, size: f64, anchor: Anchor) -> Result<()> {
+        let (side, transform) = match anchor {
+            Anchor::Left => (HPos::Left, FontTransform::None),
+            Anchor::Centre => (HPos::Center, FontTransform::None),
+            Anchor::Right => (HPos::Right, FontTransform::None),
+            Anchor::Upright => (HPos::Center, FontTransform::Rotate270),
+        };
+        let style = font(size).transform(transform).color(&INK).pos(Pos::new(side, VPos::Center));
+        // XML has no way to write these.
+        let text = text.replace(|letter: char| letter.is_control() || matches!(letter, '\u{FFFE}' | '\u{FFFF}'), " ");
+        if text.is_empty() { Ok(()) } else { self.0.draw_text(&text, &style, fine(at)).map_err(Error::because) }
+    }
+}

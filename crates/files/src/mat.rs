@@ -1,0 +1,162 @@
+//! MATLAB's level 5 format, which `save -v6` and `save -v7` write.
+//!
+//! Only the wanted variable is inflated, and every declared size is checked first; the `matfile`
+//! crate offers neither.
+
+use std::io::{self, Read, SeekFrom};
+
+use flate2::bufread::ZlibDecoder;
+
+use super::array::{Array, COMPLEX, Values, check_size};
+use super::binary::{Kind, MAX_INFLATION, Number, damaged, word};
+use super::error::Parsed;
+use super::input::Input;
+use super::source::Wanted;
+
+const HEADER_BYTES: u64 = 128;
+const MATRIX: u32 = 14;
+const COMPRESSED: u32 = 15;
+const SPARSE_CLASS: u32 = 5;
+const OPAQUE_CLASS: u32 = 17;
+const COMPLEX_FLAG: u32 = 0x800;
+const LOGICAL_FLAG: u32 = 0x200;
+
+pub fn recognises(head: &[u8]) -> bool {
+    head.starts_with(b"MATLAB 5.0 MAT-file")
+        || head.starts_with(b"MATLAB 7.3 MAT-file")
+        || matches!(head.get(124..128), Some(b"\x00\x01IM" | b"\x01\x00MI"))
+}
+
+pub fn read(input: &mut dyn Input, size: u64, wanted: &mut Wanted) -> Parsed<Array> {
+    let mut header = [0; HEADER_BYTES as usize];
+    input.read_exact(&mut header).map_err(damaged)?;
+    if header.starts_with(b"MATLAB 7.3") {
+        return Err("MATLAB v7.3 files (HDF5) are not supported; save again with save(file, 'A', 'y', '-v7')".into());
+    }
+    let big_endian = &header[126..] == b"MI";
+
+    let (mut names, mut offsets, mut offset) = (Vec::new(), Vec::new(), HEADER_BYTES);
+    while offset < size {
+        let located = |cause| format!("at byte {offset}: {cause}");
+        let (mut variable, next) = Variable::open(input, offset, size, big_endian).map_err(located)?;
+        let name = variable.heading().map_err(located)?.name;
+        // The nameless variable holds MATLAB's private data for objects.
+        if !name.is_empty() {
+            names.push(name);
+            offsets.push(offset);
+        }
+        offset = next;
+    }
+    let chosen = wanted.pick(&names)?;
+    let (mut variable, _) = Variable::open(input, offsets[chosen], size, big_endian)?;
+    variable.array().map_err(|cause| format!("in `{}`: {cause}", names[chosen].escape_debug()))
+}
+
+struct Variable<'a> {
+    input: io::Take<Box<dyn Read + 'a>>,
+    big_endian: bool,
+}
+
+struct Heading {
+    flags: u32,
+    sides: Vec<f64>,
+    name: String,
+}
+
+impl<'a> Variable<'a> {
+    /// The variable that starts at `offset`, and the offset of the next.
+    fn open(input: &'a mut dyn Input, offset: u64, size: u64, big_endian: bool) -> Parsed<(Self, u64)> {
+        input.seek(SeekFrom::Start(offset)).map_err(damaged)?;
+        let (mut kind, stored) = (word(input, big_endian)?, u64::from(word(input, big_endian)?));
+        let next = offset + 8 + stored;
+        if next > size {
+            return Err(format!(
+                "a variable declares {stored} bytes, but {} follow; the file is truncated, so copy or save it again",
+                size - offset - 8
+            ));
+        }
+        let (mut input, mut length): (Box<dyn Read>, u64) = (Box::new(input.take(stored)), stored);
+        if kind == COMPRESSED {
+            input = Box::new(ZlibDecoder::new(io::BufReader::new(input)));
+            kind = word(&mut input, big_endian)?;
+            length = u64::from(word(&mut input, big_endian)?).min(stored * MAX_INFLATION);
+        }
+        if kind != MATRIX {
+            return Err(format!("an element of type {kind} stands where a variable should; the file is damaged"));
+        }
+        Ok((Self { input: input.take(length), big_endian }, next))
+    }
+
+    fn heading(&mut self) -> Parsed<Heading> {
+        let flags = self.element(|_| Some(2))?.first().map_or(0, |&flags| flags as u32);
+        let sides = if flags & 0xFF == OPAQUE_CLASS {
+            Vec::new()
+        } else {
+            self.element(|count| (count <= 64).then_some(count))?
+        };
+        let name = self
+            .element(|count| (count <= 4096).then_some(count))?
+            .iter()
+            .map(|&code| char::from(code as u8))
+            .collect();
+        Ok(Heading { flags, sides, name })
+    }
+
+    fn array(&mut self) -> Parsed<Array> {
+        let Heading { flags, mut sides, .. } = self.heading()?;
+        let class = flags & 0xFF;
+        if !(SPARSE_CLASS..=15).contains(&class) {
+            return Err("this is a cell, struct, table, object or text; save the numbers as a plain matrix".into());
+        } else if flags & COMPLEX_FLAG != 0 {
+            return Err(COMPLEX.into());
+        }
+        while sides.len() > 2 && sides.last() == Some(&1.0) {
+            sides.pop();
+        }
+        let [rows, columns] = *sides else {
+            return Err(format!("the array has the sides {sides:?}; reshape it to two dimensions"));
+        };
+        let (rows, columns) = check_size(rows as u64, columns as u64, (class == SPARSE_CLASS).then_some(0))?;
+        let array = if class == SPARSE_CLASS {
+            let within_limit = |count| (count <= super::MAX_ENTRIES).then_some(count);
+            let (indices, starts) = (self.element(within_limit)?, self.element(|_| Some(columns + 1))?);
+            // MATLAB labels the bytes of a logical sparse matrix as doubles. They are all ones.
+            let values = if flags & LOGICAL_FLAG != 0 { vec![1.0; indices.len()] } else { self.element(within_limit)? };
+            Array::from_compressed((rows, columns), &starts, &indices, &values)?
+        } else {
+            Array::new(rows, columns, Values::Dense(self.element(|_| Some(rows * columns))?))
+        };
+        // The checksum of a compressed variable is verified at the end of its stream.
+        io::copy(self.input.get_mut(), &mut io::sink()).map_err(damaged)?;
+        Ok(array)
+    }
+
+    /// The numbers of the next element. `expected` maps their declared count to the acceptable one.
+    fn element(&mut self, expected: impl Fn(usize) -> Option<usize>) -> Parsed<Vec<f64>> {
+        let tag = word(&mut self.input, self.big_endian)?;
+        // A small element packs its size into the tag, and its data into the next four bytes.
+        let (code, bytes, unit) = match tag >> 16 {
+            0 => (tag, word(&mut self.input, self.big_endian)? as usize, 8),
+            bytes => (tag & 0xFFFF, bytes as usize, 4),
+        };
+        let (kind, width) = match code {
+            1 | 3 | 5 => (Kind::Signed, 1 << (code / 2)),
+            2 | 4 | 6 => (Kind::Unsigned, 1 << (code / 2 - 1)),
+            7 => (Kind::Float, 4),
+            9 => (Kind::Float, 8),
+            12 => (Kind::Signed, 8),
+            13 => (Kind::Unsigned, 8),
+            16 => (Kind::Unsigned, 1),
+            _ => return Err(format!("the data type {code} is unknown; the file is damaged")),
+        };
+        let count = bytes / width;
+        if expected(count) != Some(count) {
+            return Err(format!("an element holds {count} values, which does not fit its header; the file is damaged"));
+        }
+        let available = self.input.limit();
+        let values = Number { kind, width, big_endian: self.big_endian }.read(&mut self.input, count, available)?;
+        let padding = bytes.next_multiple_of(unit) - count * width;
+        io::copy(&mut self.input.by_ref().take(padding as u64), &mut io::sink()).map_err(damaged)?;
+        Ok(values)
+    }
+}

@@ -1,0 +1,131 @@
+//! The Matrix Market exchange format.
+
+use super::array::{Array, COMPLEX, Values, check_size};
+use super::error::Parsed;
+use super::text::{Decimal, lines, parse_value};
+
+pub fn recognises(text: &str) -> bool {
+    let head: String = text.trim_start().chars().take(20).collect();
+    head.starts_with('%') && head.trim_start_matches(['%', ' ']).to_lowercase().starts_with("matrixmarket")
+}
+
+struct Banner {
+    is_coordinate: bool,
+    is_pattern: bool,
+    /// aⱼᵢ / aᵢⱼ, if only one triangle is stored.
+    mirror: Option<f64>,
+}
+
+impl Banner {
+    fn parse(line: &str) -> Parsed<Self> {
+        let line = line.to_lowercase();
+        let words: Vec<&str> = line.split_whitespace().collect();
+        let unknown = || "the banner must read `%%MatrixMarket matrix FORMAT FIELD SYMMETRY`".to_owned();
+        let [.., "matrix", format @ ("array" | "coordinate"), field, symmetry] = *words else { return Err(unknown()) };
+        let is_pattern = match field {
+            "complex" => return Err(COMPLEX.into()),
+            "real" | "double" | "integer" | "unsigned-integer" => false,
+            "pattern" if format == "coordinate" => true,
+            _ => return Err(unknown()),
+        };
+        let mirror = match symmetry {
+            "general" => None,
+            "symmetric" | "hermitian" => Some(1.0),
+            "skew-symmetric" => Some(-1.0),
+            _ => return Err(unknown()),
+        };
+        Ok(Self { is_coordinate: format == "coordinate", is_pattern, mirror })
+    }
+}
+
+pub fn read(text: &str) -> Parsed<Array> {
+    let at = |number: usize| move |cause: String| format!("line {number}: {cause}");
+    let mut lines = lines(text).map(|(number, line)| (number, line.trim())).filter(|(_, line)| !line.is_empty());
+    let (number, line) = lines.next().unwrap_or_default();
+    let banner = Banner::parse(line).map_err(at(number))?;
+    let mut lines = lines.filter(|(_, line)| !line.starts_with('%'));
+    let (number, line) = lines.next().ok_or("the file is truncated: it ends before the line of sizes")?;
+    let (rows, columns, count) = sizes(line, &banner, text.len()).map_err(at(number))?;
+
+    let (mut listed, mut entries, mut found) = (Vec::new(), Vec::new(), 0);
+    let mut triangle = None;
+    for (number, line) in lines {
+        if banner.is_coordinate {
+            let (i, j, value) = entry(line, &banner, rows, columns).map_err(at(number))?;
+            entries.push((i, j, value));
+            if let Some(mirror) = banner.mirror.filter(|_| i != j) {
+                if *triangle.get_or_insert(i < j) != (i < j) {
+                    return Err(at(number)("a symmetric file lists one triangle only; declare it `general`".into()));
+                }
+                entries.push((j, i, mirror * value));
+            }
+            found += 1;
+        } else {
+            for word in line.split_whitespace() {
+                listed.push(parse_value(word, Decimal::Plain).map_err(at(number))?);
+            }
+            found = listed.len();
+        }
+        if found > count {
+            return Err(at(number)(format!("there are more entries than the {count} declared")));
+        }
+    }
+    if found < count {
+        return Err(format!("the file is truncated: it declares {count} entries and holds {found}; copy it again"));
+    }
+    let values = match banner.mirror {
+        _ if banner.is_coordinate => Values::Sparse(entries),
+        None => Values::Dense(listed),
+        Some(mirror) => Values::Dense(unfold(&listed, rows, mirror)),
+    };
+    Ok(Array::new(rows, columns, values))
+}
+
+/// Rows, columns and the number of entries listed.
+fn sizes(line: &str, banner: &Banner, file_bytes: usize) -> Parsed<(usize, usize, usize)> {
+    let numbers: Option<Vec<u64>> = line.split_whitespace().map(|word| word.parse().ok()).collect();
+    let (rows, columns, stored) = match (numbers.as_deref(), banner.is_coordinate) {
+        (Some(&[rows, columns]), false) => (rows, columns, None),
+        (Some(&[rows, columns, stored]), true) => (rows, columns, Some(stored)),
+        (_, false) => return Err("expected the numbers of rows and columns".into()),
+        (_, true) => return Err("expected the numbers of rows, columns and entries".into()),
+    };
+    let (rows, columns) = check_size(rows, columns, stored)?;
+    let count = match (stored, banner.mirror) {
+        (_, Some(_)) if rows != columns => return Err(format!("a symmetric matrix cannot be {rows} × {columns}")),
+        (Some(stored), _) => stored as usize,
+        (None, None) => rows * columns,
+        (None, Some(mirror)) => rows * (rows - 1) / 2 + if mirror > 0.0 { rows } else { 0 },
+    };
+    if count > file_bytes / 2 {
+        return Err(format!(
+            "{count} entries are declared, more than {file_bytes} bytes can hold; the file is truncated"
+        ));
+    }
+    Ok((rows, columns, count))
+}
+
+fn entry(line: &str, banner: &Banner, rows: usize, columns: usize) -> Parsed<(u32, u32, f64)> {
+    let mut words = line.split_whitespace();
+    let (i, j, value) = match ([words.next(), words.next(), words.next(), words.next()], banner.is_pattern) {
+        ([Some(i), Some(j), None, _], true) => (i, j, 1.0),
+        ([Some(i), Some(j), Some(value), None], false) => (i, j, parse_value(value, Decimal::Plain)?),
+        (_, true) => return Err("expected a row and a column".into()),
+        (_, false) => return Err("expected a row, a column and a value".into()),
+    };
+    let index = |word: &str, length: usize| match word.parse::<u32>() {
+        Ok(index) if (1..=length).contains(&(index as usize)) => Ok(index - 1),
+        _ => Err(format!("the index {word:?} is not from 1 to {length}")),
+    };
+    Ok((index(i, rows)?, index(j, columns)?, value))
+}
+
+/// The full matrix from its lower triangle, which lacks the diagonal if it is skew.
+fn unfold(triangle: &[f64], order: usize, mirror: f64) -> Vec<f64> {
+    let mut values = vec![0.0; order * order];
+    let places = (0..order).flat_map(|j| (j + usize::from(mirror < 0.0)..order).map(move |i| (i, j)));
+    for ((i, j), &value) in places.zip(triangle) {
+        (values[i * order + j], values[j * order + i]) = (mirror * value, value);
+    }
+    values
+}

@@ -1,0 +1,94 @@
+//! NumPy's .npy.
+
+use std::io::Read;
+
+use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
+use trustspa_lasso::internal::large_zeros;
+
+use super::array::{Array, BAND, COMPLEX, Values, check_size, place_rows};
+use super::binary::{Kind, Number, damaged};
+use super::error::Parsed;
+
+/// NumPy itself refuses headers above 10,000 bytes.
+const MAX_HEADER_BYTES: usize = 10_000;
+
+pub fn read(input: &mut dyn Read, size: u64) -> Parsed<Array> {
+    let (header, available) = read_header(input, size)?;
+    let number = number_of(&header)?;
+    let shape = header.shape();
+    let long_sides: Vec<u64> = shape.iter().copied().filter(|&side| side != 1).collect();
+    let (rows, columns) = match if shape.len() > 2 { &long_sides } else { shape } {
+        [] => check_size(1, 1, None)?,
+        &[length] => check_size(length, 1, None)?,
+        &[rows, columns] => check_size(rows, columns, None)?,
+        _ => return Err(format!("the array has the shape {shape:?}; reshape it to one or two dimensions")),
+    };
+    if header.order() == Order::Fortran || rows.min(columns) == 1 {
+        return Ok(Array::new(rows, columns, Values::Dense(number.read(input, rows * columns, available)?)));
+    }
+    number.check_fits(rows * columns, available)?;
+    let mut values = large_zeros(rows * columns);
+    for first in (0..rows).step_by(BAND) {
+        place_rows(&mut values, rows, first, &number.read(input, BAND.min(rows - first) * columns, available)?);
+    }
+    Ok(Array::new(rows, columns, Values::Dense(values)))
+}
+
+/// All values in stored order, for the parts of a sparse matrix. There may be none.
+pub fn read_flat(input: &mut dyn Read, size: u64) -> Parsed<Vec<f64>> {
+    let (header, available) = read_header(input, size)?;
+    check_size(1, 1, Some(header.len()))?;
+    number_of(&header)?.read(input, header.len() as usize, available)
+}
+
+/// A short ASCII string, stored as bytes or as UTF-32.
+pub fn read_word(input: &mut dyn Read, size: u64) -> Parsed<String> {
+    read_header(input, size)?;
+    let mut bytes = Vec::new();
+    input.take(64).read_to_end(&mut bytes).map_err(damaged)?;
+    Ok(bytes.into_iter().filter(u8::is_ascii_alphabetic).map(char::from).collect())
+}
+
+/// The header, and the number of bytes after it.
+fn read_header(input: &mut dyn Read, size: u64) -> Parsed<(NpyHeader, u64)> {
+    let mut bytes = vec![0; 12];
+    input.read_exact(&mut bytes).map_err(damaged)?;
+    let length = match bytes[6] {
+        1 => 10 + usize::from(u16::from_le_bytes([bytes[8], bytes[9]])),
+        _ => 12 + u32::from_le_bytes([bytes[8], bytes[9], bytes[10], bytes[11]]) as usize,
+    };
+    if !(12..=MAX_HEADER_BYTES).contains(&length) {
+        return Err(format!("the .npy header declares {length} bytes of its own; the file is damaged"));
+    }
+    bytes.resize(length, 0);
+    input.read_exact(&mut bytes[12..]).map_err(damaged)?;
+
+    // npyz backtracks through nested brackets, and multiplies the sides without a check.
+    let text = String::from_utf8_lossy(&bytes[10..]);
+    if text.matches(['(', '[', '{']).count() > 2 {
+        return Err("the array has named fields; save a plain array of numbers".into());
+    }
+    let shape = text.split_once('(').and_then(|(_, rest)| rest.split_once(')')).unwrap_or_default().0;
+    let sides = shape.split(',').map(|side| side.trim().trim_end_matches('L')).filter(|side| !side.is_empty());
+    if sides.map(|side| side.parse::<f64>().map_or(f64::INFINITY, |side| side.max(1.0))).product::<f64>() > 1e18 {
+        return Err(format!("the declared shape ({shape}) is past the limit of {} entries", super::MAX_ENTRIES));
+    }
+    let header = NpyHeader::from_reader(bytes.as_slice());
+    let header = header.map_err(|_| format!("the .npy header {:?} is not that of an array of numbers", text.trim()))?;
+    Ok((header, size.saturating_sub(length as u64)))
+}
+
+fn number_of(header: &NpyHeader) -> Parsed<Number> {
+    let dtype = header.dtype();
+    let unsupported = || format!("the type {} is not supported; save the array with .astype(float)", dtype.descr());
+    let DType::Plain(plain) = &dtype else { return Err(unsupported()) };
+    let kind = match plain.type_char() {
+        TypeChar::Complex => return Err(COMPLEX.into()),
+        TypeChar::Float => Kind::Float,
+        TypeChar::Int => Kind::Signed,
+        TypeChar::Uint | TypeChar::Bool => Kind::Unsigned,
+        _ => return Err(unsupported()),
+    };
+    let width = plain.num_bytes().filter(|width| [1, 2, 4, 8].contains(width)).ok_or_else(unsupported)?;
+    Ok(Number { kind, width, big_endian: plain.endianness() == Endianness::Big })
+}

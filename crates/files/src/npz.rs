@@ -1,0 +1,83 @@
+//! NumPy's .npz, and the sparse matrices that SciPy saves in it.
+
+use std::io::{self, Read};
+
+use zip::{CompressionMethod, ZipArchive};
+
+use super::array::{Array, Values, check_size};
+use super::binary::{MAX_INFLATION, damaged};
+use super::error::Parsed;
+use super::input::Input;
+use super::npy;
+use super::source::Wanted;
+
+pub const WORKBOOK: &str = "spreadsheet workbooks are not supported; save the sheet as CSV";
+
+struct Archive {
+    zip: ZipArchive<Box<dyn Input>>,
+    size: u64,
+}
+
+pub fn read(input: Box<dyn Input>, size: u64, wanted: &mut Wanted) -> Parsed<Array> {
+    let zip = ZipArchive::new(input)
+        .map_err(|error| format!("the archive is truncated or damaged ({error}); copy or save it again"))?;
+    let members: Vec<String> = zip.file_names().flatten().map(|name| name.into_owned()).collect();
+    if members.iter().any(|name| name == "[Content_Types].xml" || name == "mimetype") {
+        return Err(WORKBOOK.into());
+    }
+    let names: Vec<String> = members.iter().filter_map(|name| name.strip_suffix(".npy")).map(str::to_owned).collect();
+    let mut archive = Archive { zip, size };
+    let holds = |name: &str| names.iter().any(|other| other == name);
+    if wanted.name.is_none() && ["format", "shape", "data"].into_iter().all(holds) {
+        return archive.sparse(holds("coords"));
+    }
+    archive.member(&names[wanted.pick(&names)?], npy::read)
+}
+
+impl Archive {
+    fn member<T>(&mut self, name: &str, parse: fn(&mut dyn Read, u64) -> Parsed<T>) -> Parsed<T> {
+        let mut read = || {
+            let mut member = self.zip.by_name(&format!("{name}.npy")).map_err(|error| error.to_string())?;
+            let inflation = if member.compression() == CompressionMethod::Stored { 1 } else { MAX_INFLATION };
+            let size = member.size().min(member.compressed_size().min(self.size) * inflation);
+            let value = parse(&mut member, size)?;
+            // The checksum is verified at the end of the member.
+            io::copy(&mut member.take(1 << 20), &mut io::sink()).map_err(damaged)?;
+            Ok(value)
+        };
+        read().map_err(|cause: String| format!("in `{name}`: {cause}"))
+    }
+
+    fn sparse(&mut self, has_coords: bool) -> Parsed<Array> {
+        let format = self.member("format", npy::read_word)?;
+        let (rows, columns) = match *self.member("shape", npy::read_flat)? {
+            [length] => check_size(length as u64, 1, Some(0))?,
+            [rows, columns] => check_size(rows as u64, columns as u64, Some(0))?,
+            _ => return Err("the sparse array must have one or two dimensions".into()),
+        };
+        let mut part = |name| self.member(name, npy::read_flat);
+        let values = part("data")?;
+        match format.as_str() {
+            "csc" => Array::from_compressed((rows, columns), &part("indptr")?, &part("indices")?, &values),
+            "csr" => {
+                let mut array = Array::from_compressed((columns, rows), &part("indptr")?, &part("indices")?, &values)?;
+                if let Values::Sparse(entries) = &mut array.values {
+                    entries.iter_mut().for_each(|entry| (entry.0, entry.1) = (entry.1, entry.0));
+                }
+                Ok(Array::new(rows, columns, array.values))
+            }
+            "coo" => {
+                let mut places = if has_coords { part("coords")? } else { [part("row")?, part("col")?].concat() };
+                if has_coords && columns == 1 && places.len() == values.len() {
+                    places.resize(2 * values.len(), 0.0);
+                }
+                if places.len() != 2 * values.len() {
+                    return Err("the indices of the sparse matrix do not fit its entries; the file is damaged".into());
+                }
+                let entries = values.iter().enumerate().map(|(k, &value)| (places[k], places[values.len() + k], value));
+                Array::from_coordinates((rows, columns), entries)
+            }
+            _ => Err(format!("the sparse format `{format}` is not supported; save the matrix after .tocsc()")),
+        }
+    }
+}

@@ -1,0 +1,13 @@
+//! The words and file formats that every stage may use. Nothing here knows of a spec or a result.
+
+pub mod atomic;
+pub mod csv;
+pub mod folders;
+pub mod hash;
+pub mod machine;
+pub mod npy;
+pub mod number;
+pub mod settings;
+pub mod statistics;
+pub mod table;
+pub mod text;

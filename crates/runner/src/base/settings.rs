@@ -1,0 +1,155 @@
+//! Keys, their values, and sets of both.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use super::number::exact;
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Value {
+    Flag(bool),
+    Count(u64),
+    Real(f64),
+    Text(String),
+    Words(Vec<String>),
+}
+
+#[derive(Clone, Copy)]
+pub enum Kind {
+    Flag,
+    /// The least and the most.
+    Count(u64, u64),
+    /// A test, and the same in words.
+    Real(fn(f64) -> bool, &'static str),
+    Choice(&'static [&'static str]),
+    Text,
+    Words,
+}
+
+pub const POSITIVE: Kind = Kind::Real(|value| value > 0.0, "a number above 0");
+pub const NON_NEGATIVE: Kind = Kind::Real(|value| value >= 0.0, "a number from 0 up");
+pub const ANY_NUMBER: Kind = Kind::Real(|_| true, "a number");
+pub const SEED: Kind = Kind::Count(0, i64::MAX as u64);
+
+#[derive(Clone, Copy)]
+pub struct Key {
+    pub name: &'static str,
+    pub kind: Kind,
+}
+
+impl Key {
+    pub const fn new(name: &'static str, kind: Kind) -> Self {
+        Self { name, kind }
+    }
+}
+
+impl Value {
+    pub fn number(&self) -> Option<f64> {
+        match *self {
+            Self::Count(count) => Some(count as f64),
+            Self::Real(real) => Some(real),
+            _ => None,
+        }
+    }
+
+    pub fn to_toml(&self) -> toml::Value {
+        match self {
+            Self::Flag(flag) => (*flag).into(),
+            Self::Count(count) => (*count as i64).into(),
+            Self::Real(real) => (*real).into(),
+            Self::Text(text) => text.as_str().into(),
+            Self::Words(words) => words.clone().into(),
+        }
+    }
+}
+
+/// This text is hashed into cells' keys, so it must never change.
+impl fmt::Display for Value {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Flag(flag) => write!(formatter, "{flag}"),
+            Self::Count(count) => write!(formatter, "{count}"),
+            Self::Real(real) => formatter.write_str(&exact(*real)),
+            Self::Text(text) => formatter.write_str(text),
+            Self::Words(words) => write!(formatter, "{}", serde_json::Value::from(words.clone())),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Settings(BTreeMap<&'static str, Value>);
+
+impl Settings {
+    pub fn get(&self, name: &str) -> Option<&Value> {
+        self.0.get(name)
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.0.contains_key(name)
+    }
+
+    pub fn set(&mut self, name: &'static str, value: Value) {
+        self.0.insert(name, value);
+    }
+
+    pub fn set_default(&mut self, name: &'static str, value: Value) {
+        self.0.entry(name).or_insert(value);
+    }
+
+    pub fn remove(&mut self, name: &str) {
+        self.0.remove(name);
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (&'static str, &Value)> {
+        self.0.iter().map(|(name, value)| (*name, value))
+    }
+
+    pub fn real(&self, name: &str) -> Option<f64> {
+        self.get(name)?.number()
+    }
+
+    pub fn count(&self, name: &str) -> Option<u64> {
+        if let Some(&Value::Count(count)) = self.get(name) { Some(count) } else { None }
+    }
+
+    pub fn flag(&self, name: &str) -> Option<bool> {
+        self.get(name).map(|value| *value == Value::Flag(true))
+    }
+
+    pub fn text(&self, name: &str) -> Option<&str> {
+        if let Some(Value::Text(text)) = self.get(name) { Some(text) } else { None }
+    }
+
+    /// `key=value` for each key that is `wanted`.
+    pub fn describe(&self, wanted: impl Fn(&str) -> bool) -> String {
+        let pairs = self.iter().filter(|(name, _)| wanted(name));
+        pairs.map(|(name, value)| format!("{name}={value}")).collect::<Vec<_>>().join(" ")
+    }
+}
+
+/// Keys with one or more values each, which multiply.
+#[derive(Debug, Clone, Default)]
+pub struct Grid(pub Vec<(&'static str, Vec<Value>)>);
+
+impl Grid {
+    pub fn size(&self) -> usize {
+        self.0.iter().fold(1, |size, (_, values)| size.saturating_mul(values.len()))
+    }
+
+    /// The keys with several values.
+    pub fn axes(&self) -> Vec<&'static str> {
+        self.0.iter().filter(|(_, values)| values.len() > 1).map(|(name, _)| *name).collect()
+    }
+
+    /// Every combination, the last key changing fastest.
+    pub fn points(&self) -> impl Iterator<Item = Settings> {
+        (0..self.size()).map(|mut rest| {
+            let mut settings = Settings::default();
+            for (name, values) in self.0.iter().rev() {
+                settings.set(name, values[rest % values.len()].clone());
+                rest /= values.len();
+            }
+            settings
+        })
+    }
+}

@@ -1,0 +1,165 @@
+//! `trustspa solve`.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, bail, ensure};
+use clap::{ArgGroup, Args};
+use trustspa_files::{Data, Reader, Source};
+use trustspa_regression::Preparation;
+
+use super::common::Verdict;
+use super::flags::{Jobs, count};
+use super::{console, solve_text};
+use crate::base::text::{DECIMAL_MARKS, DELIMITERS, text_options};
+use crate::methods::Methods;
+use crate::solve::destinations::{self, COEFFICIENT_ENDINGS, PLOT_ENDINGS, ends_in};
+use crate::solve::{Task, Weight};
+
+const TEXT: &str = "Text files (detected unless given)";
+
+#[derive(Args)]
+#[command(group(ArgGroup::new("data").required(true).args(["matrix", "table"])))]
+#[command(group(ArgGroup::new("weight").required(true).args(["tau", "tau_ratio", "cv"])))]
+pub struct SolveArgs {
+    /// A, as .npy, .npz, .mat, Matrix Market or text; FILE:NAME picks a variable
+    #[arg(long, value_name = "FILE", requires = "measurements")]
+    matrix: Option<PathBuf>,
+    /// y, as a row or a column
+    #[arg(long, value_name = "FILE", requires = "matrix", conflicts_with = "table")]
+    measurements: Option<PathBuf>,
+    /// A text table that holds both A and y
+    #[arg(long, value_name = "FILE", requires = "target")]
+    table: Option<PathBuf>,
+    /// The table's column that is y
+    #[arg(long, value_name = "COLUMN", requires = "table", conflicts_with = "matrix")]
+    target: Option<String>,
+    /// The weight of the ℓ₁ penalty
+    #[arg(long, value_name = "T", value_parser = positive, allow_negative_numbers = true)]
+    tau: Option<f64>,
+    /// τ as a share of ‖Aᵀy‖∞, at which the estimate is zero
+    #[arg(long, value_name = "R", value_parser = positive, allow_negative_numbers = true)]
+    tau_ratio: Option<f64>,
+    /// Choose τ by K-fold cross-validation
+    #[arg(long, value_name = "K", value_parser = count(2, 10_000))]
+    cv: Option<usize>,
+    /// Deals the rows into folds
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+    #[command(flatten)]
+    jobs: Jobs,
+    /// The method
+    #[arg(long, value_name = "METHOD", default_value = "working-set")]
+    solver: String,
+    /// Stop at this relative duality gap [default: 1e-9]; for trustspa, at this relative change [default: 1e-8]
+    #[arg(long, value_name = "T", value_parser = positive, allow_negative_numbers = true)]
+    tolerance: Option<f64>,
+    /// Give up after this many iterations
+    #[arg(long, value_name = "N", value_parser = count(1, u32::MAX.into()))]
+    max_iterations: Option<usize>,
+    /// Fit a constant too, without a penalty
+    #[arg(long)]
+    intercept: bool,
+    /// Penalise as if every column had unit variance; coefficients keep their units
+    #[arg(long)]
+    standardize: bool,
+    /// Replace the estimate with least squares on its significant entries
+    #[arg(long)]
+    refit: bool,
+    /// Write the estimate as .npy or .csv
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// Draw the estimate as .svg or .png
+    #[arg(long, value_name = "FILE")]
+    plot: Option<PathBuf>,
+    /// Print the summary as one JSON object
+    #[arg(long)]
+    json: bool,
+    /// Whether the first row holds names
+    #[arg(long, value_name = "yes|no", value_parser = yes_or_no, help_heading = TEXT)]
+    header: Option<bool>,
+    /// Whether the first column holds row names
+    #[arg(long, value_name = "yes|no", value_parser = yes_or_no, help_heading = TEXT)]
+    index: Option<bool>,
+    /// What separates the fields
+    #[arg(long, value_name = "NAME", value_parser = DELIMITERS, help_heading = TEXT)]
+    delimiter: Option<String>,
+    /// The decimal mark
+    #[arg(long, value_name = "NAME", value_parser = DECIMAL_MARKS, help_heading = TEXT)]
+    decimal: Option<String>,
+}
+
+pub fn run(args: &SolveArgs, methods: &Methods) -> Result<Verdict> {
+    check_destinations(args)?;
+    let data = read(args)?;
+    let mut preparation = Preparation::default();
+    (preparation.intercept, preparation.standardize) = (args.intercept, args.standardize);
+    let task = Task {
+        method: methods.named(&args.solver).with_context(|| format!("there is no method `{}`", args.solver))?,
+        weight: weight(args, data.measurements.len())?,
+        preparation,
+        tolerance: args.tolerance,
+        max_iterations: args.max_iterations,
+        refit: args.refit,
+        with_curves: args.plot.is_some(),
+    };
+    let answer = task.run(data)?;
+    solve_text::print(&answer, preparation, args.json)?;
+    if let Some(path) = &args.out {
+        destinations::write_coefficients(path, &answer, args.intercept)?;
+    }
+    if let Some(path) = &args.plot {
+        destinations::write_plot(path, &answer)?;
+    }
+    Ok(Verdict::passed_if(answer.has_converged()))
+}
+
+fn weight(args: &SolveArgs, rows: usize) -> Result<Weight> {
+    if let Some(folds) = args.cv {
+        ensure!(folds <= rows, "--cv {folds} needs at least {folds} rows, and the data has {rows}");
+        return Ok(Weight::Validated { folds, seed: args.seed, threads: args.jobs.count() });
+    }
+    args.tau_ratio.map(Weight::Ratio).or(args.tau.map(Weight::Tau)).context("give --tau, --tau-ratio or --cv")
+}
+
+fn read(args: &SolveArgs) -> Result<Data> {
+    let mut reader = Reader::default();
+    reader.options = text_options(args.header, args.index, args.delimiter.as_deref(), args.decimal.as_deref());
+    let data = match (&args.matrix, &args.measurements, &args.table, &args.target) {
+        (Some(matrix), Some(measurements), ..) => reader.problem(&Source::parse(matrix), &Source::parse(measurements)),
+        (.., Some(table), Some(target)) => reader.table(&Source::parse(table), target),
+        _ => bail!("give --matrix and --measurements, or --table and --target"),
+    };
+    reader.notes.iter().for_each(console::note);
+    Ok(data?)
+}
+
+/// Finds faults before the solve, whose result they would waste.
+fn check_destinations(args: &SolveArgs) -> Result<()> {
+    for (flag, path, [first, second]) in
+        [("--out", &args.out, COEFFICIENT_ENDINGS), ("--plot", &args.plot, PLOT_ENDINGS)]
+    {
+        let Some(path) = path else { continue };
+        let mut inputs = [&args.matrix, &args.measurements, &args.table].into_iter().flatten().map(Source::parse);
+        let is_input = inputs.any(|input| same_file::is_same_file(input.path(), path).unwrap_or(false));
+        ensure!(!is_input, "{flag} {} would overwrite an input; choose another name", path.display());
+        ensure!(
+            ends_in(path, first) || ends_in(path, second),
+            "{flag} {}: the name must end in .{first} or .{second}",
+            path.display()
+        );
+        ensure!(!path.is_dir(), "{flag} {} is a folder", path.display());
+    }
+    Ok(())
+}
+
+fn positive(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|value: &f64| value.is_finite() && *value > 0.0).ok_or("expected a finite number above 0")
+}
+
+fn yes_or_no(text: &str) -> Result<bool, &'static str> {
+    match text {
+        "yes" | "true" => Ok(true),
+        "no" | "false" => Ok(false),
+        _ => Err("expected yes or no"),
+    }
+}

@@ -1,0 +1,95 @@
+//! What `trustspa solve` prints.
+
+use anyhow::Result;
+use trustspa_regression::Preparation;
+
+use super::console;
+use crate::base::number::{duration, exact, scientific, short};
+use crate::base::table::Table;
+use crate::solve::Answer;
+
+const MOST_ROWS: usize = 20;
+
+pub fn print(answer: &Answer, preparation: Preparation, as_json: bool) -> Result<()> {
+    if let Some(cv) = &answer.cv {
+        let (unconverged, points) = (cv.validation.unconverged, cv.validation.taus.len());
+        if unconverged > 0 {
+            console::warn(format!("{unconverged} of the {} solves in the folds did not converge", cv.folds * points));
+        }
+        if cv.validation.best == points - 1 {
+            console::warn("the best τ is the smallest tried, so a smaller one may be better still");
+        }
+    }
+    let caveat = answer.is_trustspas().then_some(
+        "TrustSpa's estimate is not the LASSO minimiser: variables freeze at zero, and it stops above the optimum. \
+         For the minimiser, use --solver working-set.",
+    );
+    if as_json {
+        console::result(serde_json::to_string(answer)?);
+        caveat.into_iter().for_each(console::note);
+    } else {
+        console::result(summary(answer, preparation));
+        caveat.inspect(|caveat| console::result(format!("\n{caveat}")));
+    }
+    if !answer.has_converged() {
+        console::warn(format!("the solve did not converge: {}", reason(answer)));
+    }
+    Ok(())
+}
+
+fn reason(answer: &Answer) -> &'static str {
+    match answer.status.as_str() {
+        "converged" if answer.is_trustspas() => "its objective no longer changes",
+        "converged" => "the gap is within the tolerance",
+        "stalled" => "rounding error allows no further progress; try a larger --tolerance, or --standardize",
+        _ => "the iterations ran out; raise --max-iterations or --tolerance",
+    }
+}
+
+fn summary(answer: &Answer, preparation: Preparation) -> String {
+    let chosen = answer.cv.as_ref().map(|cv| {
+        format!(", by {}-fold cross-validation (error {})", cv.folds, short(cv.validation.errors[cv.validation.best]))
+    });
+    let refitted = answer
+        .relative_gap_before_refit
+        .map(|gap| format!(" ({} before the refit, which leaves the minimiser)", scientific(gap)));
+    let significant = (answer.significant != answer.nonzeros).then(|| format!(", {} above 1e-6", answer.significant));
+    let mut lines = vec![
+        format!(
+            "solver        {} on {} × {}, {} iterations, {}",
+            answer.solver,
+            answer.rows,
+            answer.columns,
+            answer.iterations,
+            duration(answer.seconds)
+        ),
+        format!("status        {}: {}", answer.status, reason(answer)),
+        format!(
+            "tau           {}{}; all is zero from {}",
+            exact(answer.tau),
+            chosen.unwrap_or_default(),
+            short(answer.tau_max)
+        ),
+        format!(
+            "objective     {}{}",
+            exact(answer.objective),
+            if preparation.standardize { ", on standardised columns" } else { "" }
+        ),
+        format!("relative gap  {}{}", scientific(answer.relative_gap), refitted.unwrap_or_default()),
+        format!("nonzeros      {} of {}{}", answer.nonzeros, answer.columns, significant.unwrap_or_default()),
+    ];
+    lines.extend(preparation.intercept.then(|| format!("intercept     {}", digits(answer.intercept))));
+    let mut support: Vec<usize> = (0..answer.columns).filter(|&j| answer.coefficients[j] != 0.0).collect();
+    support.sort_by(|&i, &j| answer.coefficients[j].abs().total_cmp(&answer.coefficients[i].abs()));
+    if !support.is_empty() {
+        let rows = support.into_iter().map(|j| vec![answer.name_of(j), digits(answer.coefficients[j])]);
+        let header = if answer.column_names.is_empty() { "column (from 0)" } else { "column" };
+        lines.push(format!("\n{}", Table::new(&[header, "coefficient"], 1, rows.collect()).to_terminal(MOST_ROWS)));
+    }
+    lines.join("\n")
+}
+
+/// Six significant digits.
+fn digits(value: f64) -> String {
+    exact(format!("{value:.5e}").parse().unwrap_or(value))
+}

@@ -1,0 +1,104 @@
+use std::fmt;
+use std::sync::Arc;
+use std::time::Duration;
+
+use trustspa_lasso::{Error, Solver};
+
+use super::dials::Dials;
+use crate::base::settings::{Key, Settings};
+
+type Configure = dyn Fn(&mut Dials) -> Result<Backend, Error> + Send + Sync;
+
+/// A solver under the name by which specs call it, with its settings.
+#[derive(Clone)]
+pub struct Method {
+    name: &'static str,
+    needs_matrix: bool,
+    is_program: bool,
+    configure: Arc<Configure>,
+}
+
+pub enum Backend {
+    Native(Box<dyn Solver>),
+    Program(Program),
+}
+
+pub struct Program {
+    pub words: Vec<String>,
+    pub tolerance: f64,
+    pub time_limit: Duration,
+}
+
+/// A method with a value for each setting.
+pub struct Configured {
+    pub backend: Backend,
+    pub refit: bool,
+    /// The solves of which the fastest is reported.
+    pub repeats: usize,
+    /// Its working space beyond the usual, in vectors as long as f.
+    pub extra_vectors: usize,
+    /// Every setting, with its default where none was given.
+    pub resolved: Settings,
+}
+
+impl Method {
+    /// `configure` reads each setting from the [`Dials`], and builds the solver. That one call declares
+    /// the setting too: the spec's key, its check and its column in the results all follow from it. So
+    /// read every setting each time, before returning any error.
+    pub fn new<S: Solver + 'static>(
+        name: &'static str,
+        configure: impl Fn(&mut Dials) -> Result<S, Error> + Send + Sync + 'static,
+    ) -> Self {
+        let configure = move |dials: &mut Dials| Ok(Backend::Native(Box::new(configure(dials)?)));
+        Self { name, needs_matrix: false, is_program: false, configure: Arc::new(configure) }
+    }
+
+    /// Marks a method that reads single columns, so that a spec with a matrix-free operator is refused
+    /// before any work starts.
+    pub fn needing_matrix(self) -> Self {
+        Self { needs_matrix: true, ..self }
+    }
+
+    /// The value of `method` in a spec.
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
+    pub(super) fn program(name: &'static str, configure: fn(&mut Dials) -> Result<Program, Error>) -> Self {
+        let configure = move |dials: &mut Dials| configure(dials).map(Backend::Program);
+        Self { name, needs_matrix: true, is_program: true, configure: Arc::new(configure) }
+    }
+
+    pub(crate) fn needs_matrix(&self) -> bool {
+        self.needs_matrix
+    }
+
+    pub(crate) fn is_native(&self) -> bool {
+        !self.is_program
+    }
+
+    pub(crate) fn keys(&self) -> Vec<Key> {
+        let mut dials = Dials::new(Settings::default());
+        // A method without a default for some setting fails here, but has declared its keys.
+        let _ = self.turn(&mut dials);
+        dials.keys
+    }
+
+    pub(crate) fn configure(&self, given: &Settings) -> Result<Configured, Error> {
+        let mut dials = Dials::new(given.clone());
+        let (backend, refit) = self.turn(&mut dials)?;
+        let Dials { repeats, extra_vectors, resolved, .. } = dials;
+        Ok(Configured { backend, refit, repeats, extra_vectors, resolved })
+    }
+
+    fn turn(&self, dials: &mut Dials) -> Result<(Backend, bool), Error> {
+        let refit = dials.flag("refit", false);
+        Ok(((self.configure)(dials)?, refit))
+    }
+}
+
+impl fmt::Debug for Method {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.debug_tuple("Method").field(&self.name).finish()
+    }
+}

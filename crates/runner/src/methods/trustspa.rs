@@ -1,0 +1,33 @@
+use trustspa_solver::{GammaRule, TrustSpa};
+
+use super::method::Method;
+
+pub fn method() -> Method {
+    Method::new("trustspa", |dials| {
+        let mut solver = TrustSpa::default();
+        solver.stopping = dials.stopping(solver.stopping);
+        solver.memory = dials.count("memory", 1..=100, solver.memory);
+        solver.gamma = match dials.choice("gamma", &["yy/sy", "sy/ss", "fixed"], "yy/sy") {
+            "yy/sy" => GammaRule::YyOverSy,
+            "sy/ss" => GammaRule::SyOverSs,
+            _ => GammaRule::Fixed,
+        };
+        solver.gamma_floor = dials.non_negative("gamma_floor", solver.gamma_floor);
+        solver.initial_radius = dials.optional("initial_radius");
+        solver.accept_ratio = dials.positive("accept_ratio", solver.accept_ratio);
+        solver.shrink_ratio = dials.positive("shrink_ratio", solver.shrink_ratio);
+        solver.shrink_factor = dials.positive("shrink_factor", solver.shrink_factor);
+        solver.grow_ratio = dials.positive("grow_ratio", solver.grow_ratio);
+        solver.boundary_share = dials.positive("boundary_share", solver.boundary_share);
+        solver.grow_factor = dials.positive("grow_factor", solver.grow_factor);
+        solver.store_rejected = dials.flag("store_rejected", solver.store_rejected);
+        solver.curvature_tolerance = dials.non_negative("curvature_tolerance", solver.curvature_tolerance);
+        solver.gradient_tolerance = dials.non_negative("gradient_tolerance", solver.gradient_tolerance);
+        solver.rescue = dials.flag("rescue", solver.rescue);
+        solver.finish = dials.flag("finish", solver.finish);
+        // Three vectors of twice the length for each pair.
+        dials.reserve_vectors(6 * solver.memory);
+        solver.validate()?;
+        Ok(solver)
+    })
+}

@@ -1,0 +1,68 @@
+//! The plot of `trustspa solve`.
+
+use trustspa_charts::{Axis, BLACK, Figure, MOST_SERIES, Panel, Scale, Shape, colour};
+use trustspa_regression::Validation;
+
+use super::signals::stem_panel;
+use super::wording::tau_text;
+use crate::store::record::Stems;
+
+/// More names than this do not fit under the axis.
+const MOST_NAMES: usize = 10;
+
+/// A column, and its coefficient at each τ.
+pub type Curve = (usize, Vec<f64>);
+
+pub fn figure(
+    estimate: &[f64],
+    names: &[String],
+    tau: f64,
+    validated: Option<(&Validation, &[Curve])>,
+) -> Option<Figure> {
+    let nonzeros = estimate.iter().filter(|&&value| value != 0.0).count();
+    let title = format!("Estimate at {}: {nonzeros} of {} entries are nonzero", tau_text(tau), estimate.len());
+    let mut stems = stem_panel(title, &Stems::of(estimate, 0..estimate.len()), colour(0), Axis::linear("coefficient"));
+    stems.x.label = "column (from 0)".into();
+    if (1..=MOST_NAMES).contains(&names.len()) {
+        stems.x = Axis::new("column", Scale::Categories(names.to_vec()));
+        stems.add(Shape::Markers(0), colour(0), "", (0..).map(f64::from).zip(estimate.iter().copied()));
+    }
+    let mut panels = vec![stems];
+    if let Some((validation, curves)) = validated {
+        panels.extend([path(validation, curves, estimate, names), errors(validation)]);
+    }
+    Some(Figure::stack("estimate", "", panels)?.with_height(210.0))
+}
+
+fn path(validation: &Validation, curves: &[Curve], estimate: &[f64], names: &[String]) -> Panel {
+    let mut panel = Panel::new("Path of the largest coefficients", Axis::log("τ"), Axis::linear("coefficient"));
+    let mut curves: Vec<_> = curves.iter().collect();
+    curves.sort_by(|a, b| estimate[b.0].abs().total_cmp(&estimate[a.0].abs()));
+    let points = |values: &[f64]| validation.taus.iter().copied().zip(values.iter().copied()).collect::<Vec<_>>();
+    let (named, others) =
+        curves.split_at(curves.partition_point(|curve| estimate[curve.0] != 0.0).min(MOST_SERIES - 2));
+    others.iter().for_each(|(_, values)| panel.add(Shape::Line, (200, 200, 200), "others", points(values)));
+    for (series, (column, values)) in named.iter().enumerate() {
+        let name = names.get(*column).cloned().unwrap_or_else(|| format!("column {column}"));
+        panel.add(Shape::Line, colour(series), &name, points(values));
+    }
+    mark_choice(&mut panel, validation);
+    panel
+}
+
+fn errors(validation: &Validation) -> Panel {
+    let mut panel =
+        Panel::new("Error on held-out rows, ± one standard error", Axis::log("τ"), Axis::log("mean squared error"));
+    let levels = validation
+        .errors
+        .iter()
+        .zip(&validation.standard_errors)
+        .map(|(mean, spread)| [(mean - spread).max(0.1 * mean), *mean, mean + spread]);
+    panel.add_spread(0, "", &validation.taus.iter().copied().zip(levels).collect::<Vec<_>>());
+    mark_choice(&mut panel, validation);
+    panel
+}
+
+fn mark_choice(panel: &mut Panel, validation: &Validation) {
+    panel.add_upright(validation.tau(), Shape::Dashed, BLACK, "chosen τ");
+}

@@ -1,0 +1,36 @@
+//! The secular function of two subproblems that TrustSpa really solved.
+
+use trustspa_charts::{Axis, BLACK, Figure, GREY, Panel, RED, Shape, colour, power_of_ten};
+
+use super::wording::rule;
+use crate::base::number::short;
+use crate::store::record::SecularCurve;
+use crate::summary::Summary;
+
+pub fn figure(summary: &Summary) -> Option<Figure> {
+    let details = summary.by_problem().next()?.iter().filter_map(|row| row.best.pictured());
+    let mut curves: Vec<&SecularCurve> =
+        details.map(|(_, detail)| &detail.secular).find(|curves| !curves.is_empty())?.iter().collect();
+    curves.sort_by_key(|curve| curve.value_at_zero < 0.0);
+    let caption = format!(
+        "φ(σ) = 1/‖v(σ)‖ − 1/δ in the subproblem of each case that shows its shape best. It falls to −1/δ at the negative \
+         of each eigenvalue of B, and is concave to the right of them all. If φ(0) ≥ 0 the quasi-Newton step fits the \
+         trust region and σ* = 0; otherwise σ* is the root. {}",
+        rule(summary)
+    );
+    Figure::grid("secular", caption, curves.into_iter().map(panel).collect())
+}
+
+fn panel(curve: &SecularCurve) -> Panel {
+    let is_inside = curve.value_at_zero >= 0.0;
+    let title = format!("φ(0) {} 0, iteration {}", if is_inside { "≥" } else { "<" }, curve.iteration);
+    let points: Vec<(f64, f64)> = curve.points.iter().map(|&(sigma, value)| (sigma.into(), value.into())).collect();
+    let mut panel = Panel::new(title, Axis::linear("σ"), Axis::linear("φ(σ)"));
+    panel.add(Shape::Line, colour(0), "φ", points);
+    panel.add_level(0.0, GREY, "φ = 0");
+    panel.add_upright(0.0, Shape::Line, BLACK, "σ = 0");
+    let solution = [(curve.multiplier, curve.value_at_zero.max(0.0))];
+    panel.add(Shape::Markers(0), RED, "", solution);
+    panel.add(Shape::Note(format!("σ* = {}", power_of_ten(&short(curve.multiplier)))), BLACK, "", solution);
+    panel
+}

@@ -1,0 +1,31 @@
+//! Solve times on problems that are listed one by one.
+
+use trustspa_charts::{Axis, Figure, MOST_SERIES, Panel, Scale, Shape, colour};
+
+use crate::summary::Summary;
+
+const MOST_PROBLEMS: usize = 16;
+
+pub fn figure(summary: &Summary) -> Option<Figure> {
+    let spec = &summary.results.plan.spec;
+    let count = spec.problems.len();
+    if spec.problem_blocks.len() == 1 || count > MOST_PROBLEMS {
+        return None;
+    }
+    let names = spec.problems.iter().rev().map(|problem| problem.name.clone()).collect();
+    let mut panel = Panel::new("", Axis::log("time (s)"), Axis::new("", Scale::Categories(names)));
+    let series = spec.solvers.len().min(MOST_SERIES);
+    for row in summary.rows.iter().filter(|row| row.solver < series) {
+        let Some(seconds) = row.best.seconds() else { continue };
+        let y = (count - 1 - row.problem) as f64 + 0.6 * (0.5 - (row.solver as f64 + 0.5) / series as f64);
+        panel.add(Shape::Line, colour(row.solver), "", [(seconds.least, y), (seconds.most, y)]);
+        panel.add(
+            Shape::Markers(row.solver),
+            colour(row.solver),
+            &spec.solvers[row.solver].name,
+            [(seconds.median, y)],
+        );
+    }
+    let figure = Figure::grid("seconds", "The median time of a solve, with the range over the seeds.", vec![panel])?;
+    Some(figure.with_height(50.0 * count as f64))
+}

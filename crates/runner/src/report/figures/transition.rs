@@ -1,0 +1,56 @@
+//! The map of exact recovery, under the curve that theory predicts.
+
+use trustspa_charts::{Axis, BLACK, Figure, Panel, RED, Shape};
+use trustspa_problems::donoho_tanner;
+
+use super::wording::MOST_PANELS;
+use crate::summary::{Summary, Transition};
+
+pub fn figure(summary: &Summary) -> Option<Figure> {
+    let spec = &summary.results.plan.spec;
+    let title =
+        |map: &Transition| format!("{} {}", spec.solvers[map.solver].name, spec.problem_blocks[map.block].label);
+    let panels = summary.transitions.iter().take(MOST_PANELS).map(|map| panel(title(map), map));
+    let caption = "The share of noiseless trials with a relative error below 0.001. Below the Donoho–Tanner curve, ℓ₁ minimisation \
+                   recovers almost every signal as n grows.";
+    Figure::grid("phase-transition", caption, panels.collect())
+}
+
+fn panel(title: String, map: &Transition) -> Panel {
+    let columns = edges(&map.columns.iter().map(|column| column.measurements_ratio).collect::<Vec<_>>());
+    let mut panel =
+        Panel::new(title, Axis::linear("measurements / unknowns (m/n)"), Axis::linear("nonzeros / measurements (k/m)"));
+    let (mut bottom, mut top) = (f64::MAX, 0.0f64);
+    for (column, sides) in map.columns.iter().zip(columns.windows(2)) {
+        let levels = edges(&column.rates.iter().map(|rate| rate.0).collect::<Vec<_>>());
+        (bottom, top) = (bottom.min(levels[0]), top.max(levels[levels.len() - 1]));
+        for (rate, ends) in column.rates.iter().zip(levels.windows(2)) {
+            panel.add(Shape::Tile(Some(rate.1)), BLACK, "", [(sides[0], ends[0]), (sides[1], ends[1])]);
+        }
+    }
+    let (left, right) = (columns[0], columns[columns.len() - 1]);
+    let curve =
+        (0..=60).map(|i| left + (right - left) * f64::from(i) / 60.0).map(|delta| (delta, donoho_tanner(delta)));
+    panel.add(
+        Shape::Line,
+        RED,
+        "Donoho–Tanner curve",
+        curve.filter(|point| point.0 > 0.0 && (bottom..=top).contains(&point.1)),
+    );
+    let halves: Vec<_> =
+        map.columns.iter().filter_map(|column| Some((column.measurements_ratio, column.half_point()?))).collect();
+    panel.add(Shape::Ringed, BLACK, "half the trials recovered", halves);
+    (panel.x.range, panel.y.range) = (Some((left, right)), Some((bottom, top)));
+    panel.shade = Some(Axis::linear("share recovered").between(0.0, 1.0));
+    panel
+}
+
+/// The borders of tiles around ascending centres.
+fn edges(centres: &[f64]) -> Vec<f64> {
+    let inner: Vec<f64> = centres.windows(2).map(|pair| pair[0].midpoint(pair[1])).collect();
+    let (first, last) = (centres[0], centres[centres.len() - 1]);
+    let mirrored = |centre: f64, edge: Option<&f64>, alone: f64| {
+        edge.map_or(centre * alone, |edge| (2.0 * centre - edge).max(0.0))
+    };
+    [vec![mirrored(first, inner.first(), 0.9)], inner.clone(), vec![mirrored(last, inner.last(), 1.1)]].concat()
+}

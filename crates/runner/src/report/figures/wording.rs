@@ -1,0 +1,35 @@
+//! What the figures' texts have in common.
+
+use trustspa_charts::power_of_ten;
+
+use crate::base::number::{scientific, short};
+use crate::summary::Summary;
+
+pub const MOST_PANELS: usize = 8;
+
+pub fn typeset(value: f64) -> String {
+    power_of_ten(&scientific(value))
+}
+
+pub fn tau_text(tau: f64) -> String {
+    format!("τ = {}", power_of_ten(&short(tau)))
+}
+
+/// A sentence for a caption, if a figure has no room for everything.
+pub fn omitted(shown: usize, total: usize, what: &str) -> String {
+    if total > shown { format!(" Only the first {shown} of {total} {what} are drawn.") } else { String::new() }
+}
+
+/// How the trial was chosen.
+pub fn rule(summary: &Summary) -> String {
+    let spec = &summary.results.plan.spec;
+    let problem = if spec.problems.len() > 1 {
+        format!(" of the first problem ({})", spec.problems[0].name)
+    } else {
+        String::new()
+    };
+    format!(
+        "The trial is the first listed noise seed ({}){problem}, at each solver's chosen τ.",
+        spec.sweep.noise_seeds[0]
+    )
+}

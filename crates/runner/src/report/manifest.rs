@@ -1,0 +1,104 @@
+//! manifest.toml: what was run, with every default filled in, by which code and on what.
+
+use std::path::Path;
+
+use toml::{Table, Value, toml};
+
+use crate::base::settings::{self, Grid, Settings};
+use crate::spec::{self, Spec, Tau};
+use crate::summary::Summary;
+
+pub const FILE: &str = "manifest.toml";
+const FORMAT: i64 = 1;
+
+pub fn text(summary: &Summary, figures: &[String]) -> String {
+    let (plan, origins) = (summary.results.plan, &summary.origins);
+    let mut manifest = toml! { format = FORMAT };
+    let mut set = |name: &str, value: Value| manifest.insert(name.into(), value);
+    set("name", plan.spec.name.as_str().into());
+    if let Some(origin) = origins.first() {
+        set("version", origin.version.as_str().into());
+        set("commit", origin.commit.as_str().into());
+        set("build", origin.build.as_str().into());
+        set("cpu", summary.cpus().join("; ").into());
+        set("threads", (origins.iter().map(|origin| origin.threads).max().unwrap_or(1) as i64).into());
+    }
+    set("mixed_cpus", (summary.cpus().len() > 1).into());
+    for (name, count) in [("cells", plan.cells.len()), ("failed", summary.failed()), ("missing", summary.missing())] {
+        set(name, (count as i64).into());
+    }
+    set("figures", figures.to_vec().into());
+    set("spec", resolved(&plan.spec).into());
+    manifest.to_string()
+}
+
+/// The figures that an earlier report drew.
+pub fn listed_figures(results: &Path) -> Vec<String> {
+    let manifest = std::fs::read_to_string(results.join(FILE)).ok().and_then(|text| text.parse::<Table>().ok());
+    let names: Vec<String> = manifest.and_then(|mut all| all.remove("figures")?.try_into().ok()).unwrap_or_default();
+    names.into_iter().filter(|name| !name.contains(['/', '\\', '.', ':'])).collect()
+}
+
+/// A spec in its own right, which gives the same results.
+fn resolved(spec: &Spec) -> Table {
+    let problems = spec.problem_blocks.iter().enumerate().map(|(index, block)| {
+        let generated = spec.problems.iter().filter(|problem| problem.block == index && problem.generated().is_some());
+        let mut table = block_table(&block.label, &block.grid, generated.map(|problem| &problem.settings), &block.taus);
+        table.retain(|key, _| !block.derives(key));
+        table
+    });
+    let solvers = spec.solver_blocks.iter().enumerate().map(|(index, block)| {
+        let members =
+            spec.solvers.iter().filter(|solver| solver.block == index).map(|solver| &solver.configured.resolved);
+        let mut table = toml! { method = (block.method.name()) };
+        table.extend(block_table(&block.label, &block.grid, members, &block.taus));
+        table
+    });
+    let mut sweep = toml! { serial_timing = (spec.sweep.serial_timing) };
+    for (name, seeds) in [("noise_seeds", &spec.sweep.noise_seeds), ("tuning_seeds", &spec.sweep.tuning_seeds)] {
+        if !seeds.is_empty() {
+            sweep.insert(name.into(), seeds.iter().map(|&seed| seed as i64).collect::<Vec<_>>().into());
+        }
+    }
+    sweep.extend(tau_entry(&spec.sweep.taus));
+    let entries: [(&str, Value); 5] = [
+        ("format", (spec::FORMAT as i64).into()),
+        ("name", spec.name.as_str().into()),
+        ("problem", problems.collect::<Vec<_>>().into()),
+        ("sweep", sweep.into()),
+        ("solver", solvers.collect::<Vec<_>>().into()),
+    ];
+    entries.into_iter().map(|(name, value)| (name.into(), value)).collect()
+}
+
+/// The block's lists, and the defaults on which its members agree.
+fn block_table<'a>(
+    label: &str,
+    grid: &Grid,
+    members: impl Iterator<Item = &'a Settings>,
+    taus: &Option<Vec<Tau>>,
+) -> Table {
+    let mut table = if label.is_empty() {
+        Table::new()
+    } else {
+        toml! { label = label }
+    };
+    let mut disputed = std::collections::HashSet::new();
+    for (name, value) in members.flat_map(Settings::iter) {
+        if *table.entry(name).or_insert_with(|| value.to_toml()) != value.to_toml() {
+            disputed.insert(name);
+        }
+    }
+    table.retain(|name, _| !disputed.contains(name));
+    for (name, values) in &grid.0 {
+        let mut values: Vec<Value> = values.iter().map(settings::Value::to_toml).collect();
+        table.insert((*name).into(), if values.len() == 1 { values.remove(0) } else { values.into() });
+    }
+    table.extend(tau_entry(taus));
+    table
+}
+
+fn tau_entry(taus: &Option<Vec<Tau>>) -> Option<(String, Value)> {
+    let taus = taus.as_ref()?;
+    Some((taus[0].key().into(), taus.iter().map(|tau| tau.value).collect::<Vec<_>>().into()))
+}

@@ -1,0 +1,63 @@
+//! The summary, rounded for reading.
+
+use crate::base::number::{duration, scientific, short};
+use crate::base::statistics::Spread;
+use crate::base::table::Table;
+use crate::summary::{Row, Summary};
+
+pub fn overview(summary: &Summary, most_rows: usize) -> Table {
+    let spec = &summary.results.plan.spec;
+    let shown = |value: Option<f64>, format: fn(f64) -> String| value.map(format).unwrap_or_default();
+    let unless_zero = |count: usize| if count == 0 { String::new() } else { count.to_string() };
+    let cells = |row: &Row| {
+        let best = &row.best;
+        vec![
+            spec.problems[row.problem].name.clone(),
+            spec.solvers[row.solver].name.clone(),
+            shown(best.tau_value(), short),
+            best.mse().map(with_margin).unwrap_or_default(),
+            shown(best.oracle_mse(), scientific),
+            shown(best.seconds().map(|seconds| seconds.mean), duration),
+            shown(best.mean(|measures| measures.products), short),
+            shown(best.mean(|measures| Some(measures.significant as f64)), short),
+            shown(best.worst_gap(), |gap| format!("{gap:.1e}")),
+            best.usable().count().to_string(),
+            unless_zero(row.failed),
+            unless_zero(row.missing),
+        ]
+    };
+    let headers = [
+        "problem",
+        "solver",
+        "τ",
+        "MSE",
+        "oracle MSE",
+        "time",
+        "products",
+        "above 1e-6",
+        "gap",
+        "runs",
+        "failed",
+        "missing",
+    ];
+    Table::new(&headers, 2, summary.rows.iter().take(most_rows).map(cells).collect())
+}
+
+pub fn differences(summary: &Summary, most_rows: usize) -> Table {
+    let spec = &summary.results.plan.spec;
+    let rows = summary.differences.iter().take(most_rows).map(|difference| {
+        vec![
+            spec.problems[difference.problem].name.clone(),
+            spec.solvers[difference.solver].name.clone(),
+            spec.solvers[difference.reference].name.clone(),
+            with_margin(difference.mse),
+            format!("{} of {}", difference.wins, difference.mse.count),
+            difference.time_ratio.map(short).unwrap_or_default(),
+        ]
+    });
+    Table::new(&["problem", "solver", "against", "MSE difference", "lower on", "time ratio"], 3, rows.collect())
+}
+
+fn with_margin(spread: Spread) -> String {
+    scientific(spread.mean) + &spread.margin().map(|margin| format!(" ± {margin:.1e}")).unwrap_or_default()
+}

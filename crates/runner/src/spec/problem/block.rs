@@ -1,0 +1,112 @@
+//! One `[problem]` table.
+
+use std::collections::HashSet;
+
+use anyhow::Result;
+
+use super::generators::NOISE_LEVELS;
+use super::keys::{
+    self, MATRIX_FILE, MEASUREMENTS, MEASUREMENTS_FILE, PATH, SEED, SPARSITY, SPARSITY_RATIO, TABLE_FILE, TARGET,
+    UNKNOWNS,
+};
+use super::typed::ProblemSpec;
+use crate::base::settings::{Grid, Key, Settings, Value};
+use crate::spec::sweep::{TAU_KEYS, Tau, read_taus};
+use crate::spec::table::Table;
+
+pub struct ProblemBlock {
+    pub label: String,
+    pub grid: Grid,
+    pub taus: Option<Vec<Tau>>,
+}
+
+impl ProblemBlock {
+    pub fn read(table: &Table) -> Result<Self> {
+        let keys = keys::problem_keys();
+        let names: Vec<&str> = keys.iter().map(|key| key.name).chain(TAU_KEYS).chain(["label"]).collect();
+        table.allow_only(&names)?;
+        refuse_rivals(table)?;
+        require_keys(table)?;
+        let grid = table.grid(&keys)?;
+        for keys::Parameter { key, owner, choice, .. } in keys::parameters() {
+            let is_chosen =
+                grid.0.iter().any(|(name, values)| *name == owner && values.contains(&Value::Text(choice.into())));
+            if table.has(key.name) && !is_chosen {
+                return Err(
+                    table.error(key.name, format!("`{}` has no effect without {owner} = \"{choice}\"", key.name))
+                );
+            }
+        }
+        Ok(Self { label: table.text("label")?.unwrap_or_default(), grid, taus: read_taus(table)? })
+    }
+
+    /// The problems of the grid. Those that differ only in a key that does not apply count once.
+    pub fn expand(&self, block: usize, table: &Table) -> Result<Vec<ProblemSpec>> {
+        let axes = self.grid.axes();
+        let name = |settings: &Settings| {
+            format!("{} {}", self.label, settings.describe(|name| axes.contains(&name))).trim().to_owned()
+        };
+        let (mut problems, mut seen) = (Vec::new(), HashSet::new());
+        for settings in self.grid.points() {
+            let problem = ProblemSpec::read(block, settings, name).map_err(|(key, cause)| table.error(key, cause))?;
+            if seen.insert(problem.name.clone()) {
+                problems.push(problem);
+            }
+        }
+        Ok(problems)
+    }
+
+    /// Whether sweeping this key only repeats an experiment.
+    pub fn is_repetition(&self, key: &str) -> bool {
+        key == SEED.name
+    }
+
+    /// Whether it sweeps m and k/m, and nothing else but repetitions.
+    pub fn maps_a_transition(&self) -> bool {
+        self.grid.axes().into_iter().filter(|key| !self.is_repetition(key)).eq([MEASUREMENTS.name, SPARSITY_RATIO.name])
+    }
+
+    /// Whether the problems' settings hold this key only as a consequence of another.
+    pub fn derives(&self, key: &str) -> bool {
+        key == SPARSITY.name && self.grid.0.iter().any(|(name, _)| *name == SPARSITY_RATIO.name)
+    }
+}
+
+fn given(table: &Table, keys: &[Key]) -> Vec<&'static str> {
+    keys.iter().map(|key| key.name).filter(|name| table.has(name)).collect()
+}
+
+fn refuse_rivals(table: &Table) -> Result<()> {
+    let (generating, reading) = (given(table, &keys::of_generated_problems()), given(table, &keys::of_files()));
+    if let (Some(generated), Some(file)) = (generating.first(), reading.first()) {
+        return Err(
+            table.error(generated, format!("`{generated}` generates a problem, but `{file}` reads one from files"))
+        );
+    }
+    let noise: Vec<Key> = NOISE_LEVELS.iter().map(|level| level.key).collect();
+    for rivals in [&noise[..], &[SPARSITY, SPARSITY_RATIO], &[MATRIX_FILE, TABLE_FILE], &[MEASUREMENTS_FILE, TARGET]] {
+        if let [first, second, ..] = *given(table, rivals) {
+            return Err(table.error(second, format!("give `{first}` or `{second}`, not both")));
+        }
+    }
+    Ok(())
+}
+
+fn require_keys(table: &Table) -> Result<()> {
+    let mut required = if table.has(TABLE_FILE.name) {
+        vec![TARGET]
+    } else if !given(table, &keys::of_files()).is_empty() {
+        vec![MATRIX_FILE, MEASUREMENTS_FILE]
+    } else if table.has(SPARSITY_RATIO.name) {
+        vec![MEASUREMENTS, UNKNOWNS]
+    } else {
+        vec![MEASUREMENTS, UNKNOWNS, SPARSITY]
+    };
+    if !given(table, &PATH).is_empty() {
+        required.extend(PATH);
+    }
+    match required.into_iter().find(|key| !table.has(key.name)) {
+        Some(Key { name, .. }) => Err(table.error(name, format!("[problem] needs `{name}`"))),
+        None => Ok(()),
+    }
+}

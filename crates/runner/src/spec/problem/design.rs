@@ -1,0 +1,43 @@
+use trustspa_lasso::Operator;
+
+/// A, with what came with it if it was read from files.
+pub struct Design {
+    pub operator: Box<dyn Operator>,
+    pub(super) given: Option<Observation>,
+    /// The hash of the files; empty for a generated problem.
+    pub contents: String,
+}
+
+#[derive(Clone)]
+pub struct Observation {
+    pub measurements: Vec<f64>,
+    pub truth: Option<Vec<f64>>,
+}
+
+/// How large A is.
+#[derive(Debug, Clone, Copy)]
+pub struct Size {
+    pub rows: usize,
+    pub columns: usize,
+    /// `None` if it is matrix-free.
+    pub stored_entries: Option<f64>,
+    /// The memory for each of them at the peak, which is while A is built.
+    pub(super) bytes_per_entry: f64,
+}
+
+/// A list of entries, its sorting, and the matrix made from it. Readers need no more.
+pub const BYTES_PER_LISTED_ENTRY: f64 = 36.0;
+
+impl Size {
+    /// The multiplications in one product, roughly.
+    pub fn product_cost(&self) -> f64 {
+        let columns = self.columns as f64;
+        self.stored_entries.map_or(100.0 * columns, |entries| entries + 10.0 * columns)
+    }
+
+    pub fn peak_bytes(&self) -> f64 {
+        // A transform's tables are the most where its length has a large prime factor.
+        let bytes_per_column = if self.stored_entries.is_some() { 48.0 } else { 160.0 };
+        self.bytes_per_entry * self.stored_entries.unwrap_or(0.0) + bytes_per_column * self.columns as f64
+    }
+}

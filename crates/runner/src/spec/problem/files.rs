@@ -1,0 +1,64 @@
+//! A problem that is read from files.
+
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use trustspa_files::{Reader, Source, TextOptions};
+
+use super::design::{Design, Observation};
+use super::keys::{DECIMAL, DELIMITER, HEADER, INDEX, MATRIX_FILE, MEASUREMENTS_FILE, SIGNAL_FILE, TABLE_FILE, TARGET};
+use crate::base::hash::hash_of_file;
+use crate::base::settings::{Key, Settings};
+use crate::base::text::text_options;
+
+/// Names are as the spec has them, so they start at its folder.
+#[derive(Debug, Clone)]
+pub struct Files {
+    layout: Layout,
+    signal: Option<String>,
+    options: TextOptions,
+}
+
+#[derive(Debug, Clone)]
+enum Layout {
+    Apart { matrix: String, measurements: String },
+    Table { file: String, target: String },
+}
+
+impl Files {
+    /// `None` if `settings` name no file for A.
+    pub fn read(settings: &Settings) -> Option<Self> {
+        let text = |key: Key| settings.text(key.name);
+        let layout = match text(TABLE_FILE) {
+            Some(file) => Layout::Table { file: file.into(), target: text(TARGET)?.into() },
+            None => Layout::Apart { matrix: text(MATRIX_FILE)?.into(), measurements: text(MEASUREMENTS_FILE)?.into() },
+        };
+        let options =
+            text_options(settings.flag(HEADER.name), settings.flag(INDEX.name), text(DELIMITER), text(DECIMAL));
+        Some(Self { layout, signal: text(SIGNAL_FILE).map(str::to_owned), options })
+    }
+
+    /// Adds to `notes` what the reader took as header, index and the like.
+    pub fn load(&self, folder: &Path, notes: &mut Vec<String>) -> Result<Design> {
+        let source = |file: &String| Source::parse(folder.join(file));
+        let mut reader = Reader::default();
+        reader.options = self.options.clone();
+        let (data, mut files) = match &self.layout {
+            Layout::Apart { matrix, measurements } => {
+                (reader.problem(&source(matrix), &source(measurements))?, vec![matrix, measurements])
+            }
+            Layout::Table { file, target } => (reader.table(&source(file), target)?, vec![file]),
+        };
+        let unknowns = trustspa_lasso::Operator::columns(&data.matrix);
+        let truth = self.signal.as_ref().map(|file| reader.vector(&source(file), unknowns)).transpose()?;
+        notes.append(&mut reader.notes);
+
+        files.extend(&self.signal);
+        let mut contents = String::new();
+        for source in files.into_iter().map(source) {
+            contents += &hash_of_file(source.path()).with_context(|| format!("cannot read {source}"))?;
+        }
+        let given = Some(Observation { measurements: data.measurements, truth });
+        Ok(Design { operator: Box::new(data.matrix), given, contents })
+    }
+}

@@ -1,0 +1,82 @@
+//! The keys of `[problem]`, in the order of their columns.
+
+use std::sync::LazyLock;
+
+use trustspa_files::MAX_LENGTH;
+
+use super::generators::{Generator, MATRICES, NOISE_LEVELS, SIGNALS};
+use crate::base::settings::{Key, Kind, POSITIVE, SEED as SEED_KIND};
+use crate::base::text::{DECIMAL_MARKS, DELIMITERS};
+
+const LENGTH: Kind = Kind::Count(1, MAX_LENGTH as u64);
+
+pub const MATRIX: &str = "matrix";
+pub const SIGNAL: &str = "signal";
+pub const MEASUREMENTS: Key = Key::new("measurements", LENGTH);
+pub const UNKNOWNS: Key = Key::new("unknowns", LENGTH);
+pub const SPARSITY: Key = Key::new("sparsity", Kind::Count(0, MAX_LENGTH as u64));
+pub const SPARSITY_RATIO: Key = Key::new("sparsity_ratio", POSITIVE);
+pub const SEED: Key = Key::new("seed", SEED_KIND);
+
+pub const MATRIX_FILE: Key = Key::new("matrix_file", Kind::Text);
+pub const MEASUREMENTS_FILE: Key = Key::new("measurements_file", Kind::Text);
+pub const TABLE_FILE: Key = Key::new("table_file", Kind::Text);
+pub const TARGET: Key = Key::new("target", Kind::Text);
+pub const SIGNAL_FILE: Key = Key::new("signal_file", Kind::Text);
+pub const HEADER: Key = Key::new("header", Kind::Flag);
+pub const INDEX: Key = Key::new("index", Kind::Flag);
+pub const DELIMITER: Key = Key::new("delimiter", Kind::Choice(&DELIMITERS));
+pub const DECIMAL: Key = Key::new("decimal", Kind::Choice(&DECIMAL_MARKS));
+
+pub const PATH_FROM: Key = Key::new("path_from", POSITIVE);
+pub const PATH_POINTS: Key = Key::new("path_points", Kind::Count(2, 10_000));
+
+const SOURCES: [Key; 5] = [MATRIX_FILE, MEASUREMENTS_FILE, TABLE_FILE, TARGET, SIGNAL_FILE];
+const TEXT_OPTIONS: [Key; 4] = [HEADER, INDEX, DELIMITER, DECIMAL];
+pub const PATH: [Key; 2] = [PATH_FROM, PATH_POINTS];
+
+static MATRIX_NAMES: LazyLock<Vec<&str>> = LazyLock::new(|| MATRICES.iter().map(|entry| entry.name).collect());
+static SIGNAL_NAMES: LazyLock<Vec<&str>> = LazyLock::new(|| SIGNALS.iter().map(|entry| entry.name).collect());
+
+/// A key that applies only where another has a certain value.
+pub struct Parameter {
+    pub key: Key,
+    pub default: f64,
+    pub owner: &'static str,
+    pub choice: &'static str,
+}
+
+pub fn parameters() -> impl Iterator<Item = Parameter> {
+    parameters_of(MATRIX, MATRICES).chain(parameters_of(SIGNAL, SIGNALS))
+}
+
+fn parameters_of<T>(owner: &'static str, generators: &[Generator<T>]) -> impl Iterator<Item = Parameter> {
+    generators.iter().filter_map(move |generator| {
+        let (key, default) = generator.parameter?;
+        Some(Parameter { key, default, owner, choice: generator.name })
+    })
+}
+
+pub fn of_generated_problems() -> Vec<Key> {
+    let mut keys = vec![Key::new(MATRIX, Kind::Choice(&MATRIX_NAMES)), MEASUREMENTS, UNKNOWNS];
+    keys.extend(parameters_of(MATRIX, MATRICES).map(|parameter| parameter.key));
+    keys.push(Key::new(SIGNAL, Kind::Choice(&SIGNAL_NAMES)));
+    keys.extend(parameters_of(SIGNAL, SIGNALS).map(|parameter| parameter.key));
+    keys.extend([SPARSITY, SPARSITY_RATIO]);
+    keys.extend(NOISE_LEVELS.iter().map(|level| level.key));
+    keys.push(SEED);
+    keys
+}
+
+pub fn of_files() -> Vec<Key> {
+    [&SOURCES[..], &TEXT_OPTIONS].concat()
+}
+
+pub fn problem_keys() -> Vec<Key> {
+    [of_generated_problems(), of_files(), PATH.to_vec()].concat()
+}
+
+/// The text options shape no result, and `index` would shadow an attribute of every pandas frame.
+pub fn problem_columns() -> Vec<Key> {
+    [of_generated_problems(), SOURCES.to_vec(), PATH.to_vec()].concat()
+}

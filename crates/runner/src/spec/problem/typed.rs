@@ -1,0 +1,119 @@
+//! One problem, as the later stages see it.
+
+use std::path::Path;
+
+use anyhow::{Context, Result, anyhow};
+use trustspa_lasso::Matrix;
+use trustspa_lasso::internal::log_spaced;
+
+use super::design::{BYTES_PER_LISTED_ENTRY, Design, Observation, Size};
+use super::files::Files;
+use super::generated::{Fault, Generated};
+use super::keys::{MATRIX, MEASUREMENTS, PATH_FROM, PATH_POINTS, UNKNOWNS};
+use crate::base::settings::{Settings, Value};
+
+/// One point of a block's grid.
+pub struct ProblemSpec {
+    pub block: usize,
+    /// The label and the swept values; empty if the spec has one unlabelled problem.
+    pub name: String,
+    /// The keys, with defaults filled in, for hashing and for showing. Nothing is computed from them.
+    pub settings: Settings,
+    data: Data,
+    /// The τ at which a warm-started path starts, and its number of values.
+    path: Option<(f64, usize)>,
+}
+
+enum Data {
+    Generated(Generated),
+    Files(Files),
+}
+
+/// Equal for problems with the same A.
+#[derive(PartialEq, Eq, Hash)]
+pub struct MatrixIdentity(String);
+
+impl ProblemSpec {
+    pub(super) fn read(
+        block: usize,
+        mut settings: Settings,
+        name: impl Fn(&Settings) -> String,
+    ) -> Result<Self, Fault> {
+        let data = match Files::read(&settings) {
+            Some(files) => Data::Files(files),
+            None => Data::Generated(Generated::read(&mut settings)?),
+        };
+        let path = settings.real(PATH_FROM.name).zip(settings.count(PATH_POINTS.name).map(|points| points as usize));
+        Ok(Self { block, name: name(&settings), settings, data, path })
+    }
+
+    /// `None` if the problem comes from files.
+    pub fn generated(&self) -> Option<&Generated> {
+        if let Data::Generated(generated) = &self.data { Some(generated) } else { None }
+    }
+
+    pub fn is_noiseless(&self) -> bool {
+        self.generated().is_some_and(Generated::is_noiseless)
+    }
+
+    pub(in crate::spec) fn matrix_free_name(&self) -> Option<&'static str> {
+        let matrix = self.generated()?.matrix;
+        matrix.size().stored_entries.is_none().then_some(matrix.name)
+    }
+
+    pub fn matrix_identity(&self) -> MatrixIdentity {
+        MatrixIdentity(match &self.data {
+            Data::Generated(generated) => format!("{:?}", generated.matrix),
+            Data::Files(files) => format!("{files:?}"),
+        })
+    }
+
+    /// The size of A, and the hash of any files. Files are read for this, so their faults show before
+    /// any work starts, and their size joins the settings.
+    pub fn inspect(&mut self, folder: &Path, notes: &mut Vec<String>) -> Result<(Size, String)> {
+        let Design { operator, contents, .. } = match &self.data {
+            Data::Generated(generated) => return Ok((generated.matrix.size(), String::new())),
+            Data::Files(files) => files.load(folder, notes).map_err(with_hint_at_keys)?,
+        };
+        let (rows, columns) = (operator.rows(), operator.columns());
+        self.settings.set(MATRIX, Value::Text("file".into()));
+        self.settings.set(MEASUREMENTS.name, Value::Count(rows as u64));
+        self.settings.set(UNKNOWNS.name, Value::Count(columns as u64));
+        let stored_entries = operator.as_matrix().map(Matrix::stored_entries).map(|count| count as f64);
+        Ok((Size { rows, columns, stored_entries, bytes_per_entry: BYTES_PER_LISTED_ENTRY }, contents))
+    }
+
+    pub fn design(&self, folder: &Path) -> Result<Design> {
+        match &self.data {
+            Data::Generated(generated) => generated.matrix.draw(),
+            Data::Files(files) => files.load(folder, &mut Vec::new()),
+        }
+    }
+
+    /// y and the truth, on a design of this problem's matrix.
+    pub fn observe(&self, design: &Design, noise_seed: u64) -> Result<Observation> {
+        match &self.data {
+            Data::Generated(generated) => generated.observe(design.operator.as_ref(), noise_seed),
+            Data::Files(_) => design.given.clone().context("this design was not read from files"),
+        }
+    }
+
+    /// The solves in one cell.
+    pub fn path_length(&self) -> usize {
+        self.path.map_or(1, |(_, points)| points)
+    }
+
+    /// `end`, after the path that leads to it if there is one.
+    pub fn path_to(&self, end: f64) -> Vec<f64> {
+        let Some((start, points)) = self.path else { return vec![end] };
+        let steps = points - 1;
+        (0..steps).map(|i| log_spaced(start, end, i as f64 / steps as f64)).chain([end]).collect()
+    }
+}
+
+fn with_hint_at_keys(error: anyhow::Error) -> anyhow::Error {
+    let is_about_flags = error.to_string().contains(" --");
+    let hint =
+        if is_about_flags { "\n(in a spec, such a flag is a key of [problem], as in header = true)" } else { "" };
+    anyhow!("{error}{hint}")
+}

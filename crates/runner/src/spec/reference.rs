@@ -1,0 +1,81 @@
+//! docs/spec.md against the declarations from which keys and defaults follow.
+
+use std::path::Path;
+
+use super::{Spec, problem_keys};
+use crate::base::settings::{Key, Kind, Settings, Value};
+use crate::methods::Methods;
+
+/// The section's text, and the cells of its table's rows.
+fn section(title: &str) -> (String, Vec<Vec<String>>) {
+    let page = std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs/spec.md")).unwrap();
+    let text = page.split("\n## ").find(|part| part.starts_with(title)).unwrap().replace("\\|", "");
+    let cells = |line: &str| line.trim_matches('|').split('|').map(|cell| cell.trim().to_owned()).collect();
+    let rows = text.lines().filter(|line| line.starts_with("| `")).map(cells).collect();
+    (text, rows)
+}
+
+fn quoted(cell: &str) -> Vec<&str> {
+    cell.split('`').skip(1).step_by(2).collect()
+}
+
+fn assert_describes(row: &[String], key: Key, default: Option<&Value>) {
+    if let Kind::Choice(options) = key.kind {
+        assert!(options.iter().all(|option| quoted(&row.concat()).contains(option)), "the choices of {}", key.name);
+    }
+    let Some(default) = default else { return };
+    let cell = row[row.len() - 1].replace(",0", "0");
+    let is_default =
+        |word: &str| word == default.to_string() || default.number().is_some_and(|value| word.parse() == Ok(value));
+    assert!(cell.split([' ', '`', ',', ';']).any(is_default), "the default of {} is {default}", key.name);
+}
+
+#[test]
+fn the_table_of_settings_is_that_of_the_methods() {
+    let (methods, (text, rows)) = (Methods::built_in(), section("`[[solver]]`"));
+    let mut given = Settings::default();
+    given.set("command", Value::Words(vec!["program".into()]));
+    for method in methods.all() {
+        assert!(quoted(text.split("\n\n").nth(1).unwrap()).contains(&method.name()));
+        let applies = |cell: &str| {
+            cell == "all" || (cell == "built-in" && method.is_native()) || quoted(cell).contains(&method.name())
+        };
+        let rows: Vec<_> = rows.iter().filter(|row| applies(&row[1])).collect();
+        let mut documented: Vec<&str> = rows.iter().flat_map(|row| quoted(&row[0])).collect();
+        let mut declared: Vec<&str> = method.keys().iter().map(|key| key.name).collect();
+        documented.sort_unstable();
+        declared.sort_unstable();
+        assert_eq!(documented, declared, "{}", method.name());
+
+        let resolved = method.configure(&given).unwrap().resolved;
+        for key in method.keys() {
+            let row = rows.iter().find(|row| quoted(&row[0]).contains(&key.name)).unwrap();
+            assert_describes(row, key, resolved.get(key.name).filter(|_| !given.has(key.name)));
+        }
+    }
+}
+
+#[test]
+fn the_table_of_problems_is_that_of_the_generators() {
+    let (keys, (text, rows)) = (problem_keys(), section("`[problem]`"));
+    for name in rows.iter().flat_map(|row| quoted(&row[0])) {
+        assert!(keys.iter().any(|key| key.name == name), "{name} is no key");
+    }
+    // The first problem has the default generators, and the others bring each parameter's default.
+    let choices = keys.iter().filter_map(|key| match key.kind {
+        Kind::Choice(options) if rows.iter().any(|row| quoted(&row[0]).contains(&key.name)) => {
+            Some(format!("{} = {options:?}\n", key.name))
+        }
+        _ => None,
+    });
+    let required = "measurements = 2\nunknowns = 2\nsparsity = 1\n";
+    let spec = format!("sweep.tau = 1\nsolver.method = 'fista'\n[problem]\n{required}{}", choices.collect::<String>());
+    let spec = Spec::parse(spec, Path::new("all.toml"), &Methods::built_in()).unwrap();
+    for key in keys {
+        assert!(quoted(&text).contains(&key.name), "{} is not documented", key.name);
+        let default = spec.problems.iter().find_map(|problem| problem.settings.get(key.name));
+        if let Some(row) = rows.iter().find(|row| quoted(&row[0]).contains(&key.name)) {
+            assert_describes(row, key, default.filter(|_| !required.contains(&format!("{} =", key.name))));
+        }
+    }
+}

@@ -1,0 +1,151 @@
+//! The whole spec.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, bail};
+use toml::de::DeTable;
+
+use super::problem::{ProblemBlock, ProblemSpec};
+use super::solver::{self, SolverBlock, SolverSpec};
+use super::sweep::{Sweep, Tau, Tolerances};
+use super::table::{Document, MAX_CELLS, Table};
+use crate::base::settings::{Key, Kind, Value};
+use crate::base::text::read_text;
+use crate::methods::{Method, Methods};
+
+pub const FORMAT: u64 = 1;
+/// Problems times solvers: the rows of the summary.
+const MAX_PAIRS: usize = 200_000;
+
+pub struct Spec {
+    pub name: String,
+    pub text: String,
+    /// Paths in the spec start here.
+    pub folder: PathBuf,
+    pub problem_blocks: Vec<ProblemBlock>,
+    pub problems: Vec<ProblemSpec>,
+    pub solver_blocks: Vec<SolverBlock>,
+    pub solvers: Vec<SolverSpec>,
+    /// Those of every method on offer, so that all specs give the same columns.
+    pub setting_keys: Vec<Key>,
+    pub sweep: Sweep,
+    pub check: Tolerances,
+}
+
+impl Spec {
+    pub fn load(path: &Path, methods: &Methods) -> Result<Self> {
+        Self::parse(read_text(path)?, path, methods)
+    }
+
+    pub fn parse(text: String, path: &Path, methods: &Methods) -> Result<Self> {
+        let document = Document { name: &path.display().to_string(), text: &text };
+        let entries = DeTable::parse(&text).map_err(|error| {
+            document.error(error.span().map_or(0, |span| span.start), format!("not valid TOML: {}", error.message()))
+        })?;
+        let root = Table::root(document, entries.get_ref());
+        if root.one(Key::new("format", Kind::Count(1, u64::MAX)))?.is_some_and(|format| format != Value::Count(FORMAT))
+        {
+            return Err(root.error("format", "this spec is for a newer trustspa; upgrade"));
+        }
+        root.allow_only(&["format", "name", "problem", "sweep", "solver", "check"])?;
+        let name = read_name(&root, path)?;
+        let (problem_tables, solver_tables) =
+            (root.tables("problem", "[problem]")?, root.tables("solver", "[[solver]]")?);
+        let sweep_table = root.table("sweep", "[sweep]")?;
+        let mut spec = Self {
+            name,
+            text: text.clone(),
+            folder: path.parent().unwrap_or(Path::new("")).to_owned(),
+            problem_blocks: problem_tables.iter().map(ProblemBlock::read).collect::<Result<_>>()?,
+            problems: Vec::new(),
+            sweep: Sweep::read(sweep_table.as_ref())?,
+            solver_blocks: solver_tables
+                .iter()
+                .map(|table| SolverBlock::read(table, methods))
+                .collect::<Result<_>>()?,
+            solvers: Vec::new(),
+            setting_keys: methods.setting_keys(),
+            check: Tolerances::read(root.table("check", "[check]")?.as_ref())?,
+        };
+        if problem_tables.is_empty() || solver_tables.is_empty() {
+            bail!(
+                "{}: a spec needs a [problem] and a [[solver]]; `trustspa init FILE` writes an example",
+                document.name
+            );
+        }
+        spec.check_size(&root)?;
+
+        spec.solvers = solver::expand(&spec.solver_blocks, &solver_tables)?;
+        let mut labels = HashSet::new();
+        for (index, (block, table)) in spec.problem_blocks.iter().zip(&problem_tables).enumerate() {
+            if !labels.insert(&block.label) {
+                return Err(table.error("label", "each [[problem]] needs a `label` of its own"));
+            }
+            spec.problems.extend(block.expand(index, table)?);
+        }
+        if let Some(matrix) = spec.problems.iter().find_map(ProblemSpec::matrix_free_name)
+            && let Some(index) = spec.solver_blocks.iter().position(|block| block.method.needs_matrix())
+        {
+            let others = methods.names(|method: &Method| !method.needs_matrix()).join(", ");
+            let cause =
+                format!("this method needs a stored matrix, and \"{matrix}\" is matrix-free; use one of {others}");
+            return Err(solver_tables[index].error("method", cause));
+        }
+        Ok(spec)
+    }
+
+    /// Counts before anything is expanded.
+    fn check_size(&self, root: &Table) -> Result<()> {
+        let total = |sizes: &mut dyn Iterator<Item = usize>| sizes.map(|size| size as f64).sum::<f64>();
+        let problems = total(&mut self.problem_blocks.iter().map(|block| block.grid.size()));
+        let pairs = problems * total(&mut self.solver_blocks.iter().map(|block| block.grid.size()));
+        if pairs > MAX_PAIRS as f64 {
+            let cause =
+                format!("the lists multiply into {pairs} pairs of problem and solver, past the limit of {MAX_PAIRS}");
+            return Err(root.error("problem", format!("{cause} (and of {MAX_CELLS} cells); split the spec")));
+        }
+        let (seeds, mut cells) = (self.sweep.seeds().count() as f64, 0.0);
+        for problem in &self.problem_blocks {
+            for solver in &self.solver_blocks {
+                let taus = self.taus_of(problem, solver).len();
+                if taus == 0 {
+                    return Err(root.error("sweep", "[sweep] needs `tau` or `tau_ratio`"));
+                }
+                cells += (problem.grid.size() * solver.grid.size() * taus) as f64 * seeds;
+            }
+        }
+        if cells > MAX_CELLS as f64 {
+            return Err(
+                root.error("sweep", format!("the spec has {cells} cells, past the limit of {MAX_CELLS}; split it"))
+            );
+        }
+        Ok(())
+    }
+
+    /// The solver's own τ, or else the problem's, or else the sweep's.
+    pub fn taus_of<'a>(&'a self, problem: &'a ProblemBlock, solver: &'a SolverBlock) -> &'a [Tau] {
+        solver.taus.as_deref().or(problem.taus.as_deref()).or(self.sweep.taus.as_deref()).unwrap_or_default()
+    }
+
+    pub fn block_of(&self, solver: usize) -> &SolverBlock {
+        &self.solver_blocks[self.solvers[solver].block]
+    }
+}
+
+/// The name becomes a folder, so it must not be a path.
+fn read_name(root: &Table, path: &Path) -> Result<String> {
+    let name = root.text("name")?.unwrap_or_else(|| path.file_stem().unwrap_or_default().to_string_lossy().into());
+    if name.is_empty()
+        || name.len() > 100
+        || name.starts_with('.')
+        || name.contains(['/', '\\', ':'])
+        || name != name.trim()
+    {
+        let rule = "at most 100 bytes, without / \\ or :, and not starting with a dot or a space";
+        return Err(
+            root.error("name", format!("`name` becomes a folder under the output folder, so it must be {rule}"))
+        );
+    }
+    Ok(name)
+}

@@ -1,0 +1,100 @@
+//! One problem under one solver, at its best τ.
+
+use std::collections::{HashMap, HashSet};
+
+use super::sample::{Results, Sample};
+use crate::base::statistics::Spread;
+use crate::plan::{Cell, Pair};
+use crate::store::record::OPTIMUM_GAP;
+
+/// An objective with at most this relative gap stands for the optimum.
+pub const CERTIFIED_GAP: f64 = 1e-6;
+
+pub struct Row<'a> {
+    pub problem: usize,
+    pub solver: usize,
+    pub best: Sample<'a>,
+    pub tuning_mse: Option<f64>,
+    /// The mean of objective / optimum − 1, if some solver certified the optimum.
+    pub excess: Option<f64>,
+    /// The optimal objective of the pictured trial at the chosen τ, and its relative uncertainty.
+    pub optimum: Option<(f64, f64)>,
+    /// Counted over every τ, as is `missing`.
+    pub failed: usize,
+    pub missing: usize,
+}
+
+/// In the order of the plan's pairs.
+pub fn rows_of(results: Results) -> Vec<Row> {
+    let optima = Optima::of(results);
+    results.plan.pairs.iter().map(|pair| row_of(results, pair, &optima)).collect()
+}
+
+/// The cells at the chosen τ that the serial pass has still to time, in execution order.
+pub fn untimed_cells(results: Results) -> Vec<usize> {
+    let plan = results.plan;
+    // While cells are missing, the chosen τ may still change.
+    if !plan.spec.sweep.serial_timing || plan.cells.iter().any(|cell| results.of(cell).is_none()) {
+        return Vec::new();
+    }
+    let is_untimed = |cell: &&Cell| {
+        results.of(cell).is_some_and(|record| record.usable().is_some() && record.serial_seconds.is_none())
+    };
+    let chosen = plan.pairs.iter().flat_map(|pair| best_sample(results, pair).cells);
+    let keys: HashSet<_> = chosen.filter(is_untimed).map(|cell| cell.key).collect();
+    plan.share(None).into_iter().filter(|&i| keys.contains(&plan.cells[i].key)).collect()
+}
+
+/// The τ with the lowest mean MSE, or without a true signal the smallest. A τ never gains by losing
+/// its hard seeds to failures, since complete samples come first.
+pub fn best_sample<'a>(results: Results<'a>, pair: &Pair) -> Sample<'a> {
+    let rank = |sample: Sample<'a>| {
+        let judged = sample.on_tuning_seeds().unwrap_or(sample);
+        (judged.lacking(), judged.mse().map_or(f64::INFINITY, |mse| mse.mean), sample)
+    };
+    let best = results.samples(pair).map(rank).min_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    best.expect("a spec has at least one τ").2
+}
+
+fn row_of<'a>(results: Results<'a>, pair: &Pair, optima: &Optima) -> Row<'a> {
+    let best = best_sample(results, pair);
+    let records = || results.plan.cells[pair.cells.clone()].iter().map(|cell| results.of(cell));
+    let excesses: Option<Vec<f64>> = best.cells.iter().map(|cell| optima.excess(results, cell)).collect();
+    let stored = best.pictured().and_then(|(_, detail)| Some((detail.optimum?, OPTIMUM_GAP)));
+    Row {
+        problem: pair.problem,
+        solver: pair.solver,
+        best,
+        tuning_mse: best.on_tuning_seeds().and_then(|sample| Some(sample.mse()?.mean)),
+        excess: excesses.and_then(Spread::of).map(|excess| excess.mean),
+        optimum: stored.or(optima.0.get(&Optima::key(&best.cells[0])).map(|&optimum| (optimum, CERTIFIED_GAP))),
+        failed: records().flatten().filter(|record| record.usable().is_none()).count(),
+        missing: records().filter(Option::is_none).count(),
+    }
+}
+
+/// The lowest certified objective for each problem, τ and seed.
+struct Optima(HashMap<(usize, u64, bool, u64), f64>);
+
+impl Optima {
+    fn of(results: Results) -> Self {
+        let mut lowest = HashMap::new();
+        for cell in &results.plan.cells {
+            let measures = results.of(cell).and_then(|record| record.usable());
+            if let Some(measures) = measures.filter(|measures| measures.relative_gap <= CERTIFIED_GAP) {
+                let optimum = lowest.entry(Self::key(cell)).or_insert(measures.objective);
+                *optimum = measures.objective.min(*optimum);
+            }
+        }
+        Self(lowest)
+    }
+
+    fn key(cell: &Cell) -> (usize, u64, bool, u64) {
+        (cell.problem, cell.tau.value.to_bits(), cell.tau.is_ratio, cell.seed)
+    }
+
+    fn excess(&self, results: Results, cell: &Cell) -> Option<f64> {
+        let ratio = results.of(cell)?.usable()?.objective / self.0.get(&Self::key(cell))?;
+        ratio.is_finite().then_some((ratio - 1.0).max(0.0))
+    }
+}
