@@ -23,7 +23,7 @@ check *flags:
 
 # Show that the gate fails on harmed solvers, and passes 20 times on unchanged ones
 check-drill:
-    cargo test --release --locked --bin trustspa gate::drills -- --include-ignored --nocapture --test-threads 1
+    cargo test --release --locked --package trustspa --lib gate::drills -- --include-ignored --nocapture --test-threads 1
     for round in $(seq 20); do {{ trustspa }} check experiments/check.toml >/dev/null || exit 1; echo "passed $round"; done
 
 # Time an iteration against faer's products
@@ -39,6 +39,9 @@ peers *flags:
     python3 -m venv .venv
     .venv/bin/pip install --quiet --requirement adapters/requirements.txt
     env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE {{ trustspa }} run experiments/peers.toml --fresh --jobs 1 --allow-commands {{ flags }}
+
+# Repeat the paper's experiment on five other matrices and signals
+other-seeds *flags: (experiment "other-seeds" flags)
 
 # Recover 2²⁰ unknowns without a stored matrix
 large *flags: (experiment "large" flags)
@@ -69,6 +72,6 @@ test-slurm:
     cargo build --release --locked
     scripts/test-slurm.sh target/release/trustspa
 
-# Package the crates, install from the packages and from git, and use the library from outside
+# Package the crates, install from the packages and from git, and use the libraries from outside
 test-install:
     scripts/test-install.sh

@@ -11,7 +11,7 @@ echo "== cargo package"
 cargo package --workspace --locked
 version=$(sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 patches=()
-for crate in trustspa trustspa-{lasso,solver,baselines,problems}; do
+for crate in trustspa trustspa-{lasso,solver,baselines,problems,files,regression,charts}; do
     tar -xzf "target/package/$crate-$version.crate" -C "$scratch"
     [[ $crate == trustspa ]] || patches+=(--config "patch.crates-io.$crate.path='$scratch/$crate-$version'")
 done
@@ -19,7 +19,7 @@ done
 echo "== cargo install, from the packages and from git"
 cargo install --path "$scratch/trustspa-$version" --root "$scratch/from-packages" "${patches[@]}"
 # Cargo would take this checkout's build for the clone's, and compile nothing.
-cargo clean --release --package=trustspa{,-lasso,-solver,-baselines,-problems}
+cargo clean --release --package=trustspa{,-lasso,-solver,-baselines,-problems,-files,-regression,-charts}
 cargo install --locked --git "file://$project" --root "$scratch/from-git" trustspa
 
 for origin in from-packages from-git; do
@@ -38,4 +38,16 @@ echo "trustspa-solver = \"$version\"" >>"$scratch/outside/Cargo.toml"
     echo "}"
 } >"$scratch/outside/src/main.rs"
 cargo run --quiet --release --manifest-path "$scratch/outside/Cargo.toml" "${patches[@]}"
+
+echo "== The example with a solver of its own, as a crate of its own"
+cargo new --quiet --vcs none "$scratch/own"
+echo "trustspa = { path = '$scratch/trustspa-$version' }" >>"$scratch/own/Cargo.toml"
+cp "$scratch/trustspa-$version/examples/own_solver.rs" "$scratch/own/src/main.rs"
+own() { cargo "$1" --quiet --release --manifest-path "$scratch/own/Cargo.toml" "${patches[@]}" "${@:2}"; }
+cd "$scratch/own"
+own test
+own run -- init sweep.toml
+printf '[[solver]]\nmethod = "ista"\nadvance = [1.0, 1.1]\n' >>sweep.toml
+own run -- run sweep.toml
+grep -q "ista advance=1.1" figures/sweep/mse-vs-tau.svg
 echo "Install test passed."

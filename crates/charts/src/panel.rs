@@ -99,6 +99,8 @@ pub enum Shape {
     Markers(usize),
     /// Dots with a white ring, which show on any shade.
     Ringed,
+    /// Open circles, to point out a curve's markers.
+    Circled,
     /// A pale polygon.
     Band,
     /// Vertical lines from zero.

@@ -121,8 +121,7 @@ fn breaches(all: &Sources) -> Vec<String> {
                 found.push(format!("{name} imports {} against the flow", target.join("::")));
             }
         }
-        // The drills are tests.
-        if module[0] != "cli" && name != "gate::drills" {
+        if module[0] != "cli" {
             let code = code(text);
             found.extend(
                 ONLY_IN_CLI.iter().filter(|word| code.contains(*word)).map(|word| format!("{name} uses {word}")),
@@ -135,7 +134,10 @@ fn breaches(all: &Sources) -> Vec<String> {
 fn sources_of(package: &str) -> Sources {
     let mut found = Sources::new();
     sources(&Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(package).join("src"), &[], &mut found);
-    found
+    let is_test = |module: &Module| {
+        module.split_last().is_some_and(|(name, parent)| found[parent].contains(&format!("#[cfg(test)]\nmod {name};")))
+    };
+    found.clone().into_iter().filter(|(module, _)| !is_test(module)).collect()
 }
 
 #[test]

@@ -56,7 +56,9 @@ impl<'a> Legend<'a> {
                     marks::draw(canvas, &Shape::Line, mark.colour, &ends, y)?;
                     marks::draw(canvas, &mark.shape, mark.colour, &middle, y)?;
                 }
-                Shape::Markers(_) | Shape::Ringed => marks::draw(canvas, &mark.shape, mark.colour, &middle, y)?,
+                Shape::Markers(_) | Shape::Ringed | Shape::Circled => {
+                    marks::draw(canvas, &mark.shape, mark.colour, &middle, y)?
+                }
                 Shape::Band => {
                     let patch = marks::outline((x, y - 6.0), (ends[1].0, y + 6.0));
                     marks::draw(canvas, &mark.shape, mark.colour, &patch, y)?;

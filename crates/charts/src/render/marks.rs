@@ -52,6 +52,7 @@ pub fn draw(canvas: &Canvas, shape: &Shape, colour: Colour, points: &[Point], ze
         Shape::Ringed => points
             .iter()
             .try_for_each(|&at| marker(canvas, 0, (255, 255, 255), at, 5.0).and(marker(canvas, 0, colour, at, 3.4))),
+        Shape::Circled => points.iter().try_for_each(|&at| canvas.line(polygon(at, 8.0, 20, 0.0), colour, 1.4)),
         Shape::Band => canvas.area(path, colour, 0.18),
         // One path for all stems keeps the file small.
         Shape::Stems => {
@@ -71,13 +72,17 @@ pub fn draw(canvas: &Canvas, shape: &Shape, colour: Colour, points: &[Point], ze
 }
 
 /// Circle, square, triangle, diamond, and triangles the other ways up.
-fn marker(canvas: &Canvas, series: usize, colour: Colour, (x, y): Point, radius: f64) -> Result<()> {
+fn marker(canvas: &Canvas, series: usize, colour: Colour, at: Point, radius: f64) -> Result<()> {
     let shapes =
         [(10, 0.0, 1.0), (4, 0.125, 1.25), (3, 0.75, 1.4), (4, 0.0, 1.3), (3, 0.25, 1.4), (3, 0.0, 1.4), (3, 0.5, 1.4)];
     let (sides, turn, stretch) = shapes[series % shapes.len()];
-    let corner = |i: i32| {
-        let (sin, cos) = libm::sincos(TAU * (turn + f64::from(i) / f64::from(sides)));
-        (x + radius * stretch * cos, y + radius * stretch * sin)
-    };
-    canvas.area((0..sides).map(corner), colour, 1.0)
+    canvas.area(polygon(at, radius * stretch, sides, turn).take(sides), colour, 1.0)
+}
+
+/// The corners, with the first again at the end.
+fn polygon((x, y): Point, radius: f64, sides: usize, turn: f64) -> impl Iterator<Item = Point> {
+    (0..=sides).map(move |i| {
+        let (sin, cos) = libm::sincos(TAU * (turn + i as f64 / sides as f64));
+        (x + radius * cos, y + radius * sin)
+    })
 }

@@ -6,9 +6,11 @@ use trustspa_solver::SecularFunction;
 
 use crate::store::record::SecularCurve;
 
-const SAMPLES: u32 = 200;
+const SAMPLES: u32 = 120;
 /// The plot goes on to the left of the last pole by this share of what lies to its right.
-const BEYOND_THE_POLE: f64 = 0.3;
+const BEYOND_THE_POLE: f64 = 0.15;
+/// A feature can be seen from this share of the plot.
+const VISIBLE: f64 = 0.07;
 
 /// The clearest subproblem so far with φ(0) ≥ 0, and with φ(0) < 0.
 #[derive(Default)]
@@ -16,6 +18,7 @@ pub struct SecularChoice([Option<Candidate>; 2]);
 
 struct Candidate {
     clarity: f64,
+    width: f64,
     iteration: usize,
     function: SecularFunction,
 }
@@ -23,9 +26,9 @@ struct Candidate {
 impl SecularChoice {
     pub fn offer(&mut self, function: &SecularFunction, iteration: usize) {
         let best = &mut self.0[usize::from(function.value(0.0) < 0.0)];
-        let clarity = clarity(function);
+        let (width, clarity) = best_view(function);
         if clarity > best.as_ref().map_or(0.0, |best| best.clarity) {
-            *best = Some(Candidate { clarity, iteration, function: function.clone() });
+            *best = Some(Candidate { clarity, width, iteration, function: function.clone() });
         }
     }
 
@@ -34,26 +37,28 @@ impl SecularChoice {
     }
 }
 
-/// From the last pole to well past σ*.
-fn span(function: &SecularFunction) -> (f64, f64) {
-    let pole = -function.smallest_eigenvalue();
-    (pole, (2.5 * function.multiplier()).max(-2.0 * pole))
+/// The width of the plot to the right of the last pole that shows most, and how much that is.
+fn best_view(function: &SecularFunction) -> (f64, f64) {
+    let narrowest = 1.4 * (function.smallest_eigenvalue() + function.multiplier());
+    let views = [1.0, 1.5, 2.5, 4.0, 7.0].map(|factor| (factor * narrowest, clarity(function, factor * narrowest)));
+    views.into_iter().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()
 }
 
-/// The size of the least visible feature, as a share of the plot.
-fn clarity(function: &SecularFunction) -> f64 {
-    let (pole, end) = span(function);
-    let at = |share: f64| function.value(pole + share * (end - pole));
+/// How far φ bends from its chord, as a share of the plot; less if another feature is too small to see.
+fn clarity(function: &SecularFunction, width: f64) -> f64 {
+    let pole = -function.smallest_eigenvalue();
+    let at = |share: f64| function.value(pole + share * width);
     let depth = function.radius().recip();
     let height = at(1.0) + depth;
-    let bend = at(0.55) - at(0.1).midpoint(at(1.0));
-    let features = [3.0 * bend / height, function.value(0.0).abs() / height, depth / height, -pole / (end - pole)];
-    if features.iter().all(|feature| feature.is_finite()) { features.into_iter().fold(1.0, f64::min) } else { 0.0 }
+    let bend = (at(0.55) - at(0.1).midpoint(at(1.0))) / height;
+    let features = [function.value(0.0).abs() / height, depth / height, -pole / width];
+    let visibility = features.into_iter().fold(VISIBLE, f64::min) / VISIBLE;
+    Some(bend * visibility.powi(2)).filter(|clarity| clarity.is_finite()).unwrap_or(0.0)
 }
 
-fn curve(Candidate { iteration, function, .. }: &Candidate) -> Option<SecularCurve> {
-    let (pole, end) = span(function);
-    let start = pole - BEYOND_THE_POLE * (end - pole);
+fn curve(Candidate { width, iteration, function, .. }: &Candidate) -> Option<SecularCurve> {
+    let pole = -function.smallest_eigenvalue();
+    let (start, end) = (pole - BEYOND_THE_POLE * width, pole + width);
     let mut sigmas: Vec<f64> =
         (0..=SAMPLES).map(|i| start + (end - start) * f64::from(i) / f64::from(SAMPLES)).collect();
     sigmas.extend(function.eigenvalues().map(|lambda| -lambda).filter(|&pole| pole > start));

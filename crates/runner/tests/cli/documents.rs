@@ -31,14 +31,46 @@ fn every_spec_in_the_documentation_runs() {
 }
 
 #[test]
-fn the_reference_names_every_key_and_column() {
+fn the_reference_names_every_column_and_no_other() {
     let desk = Desk::with_spec(crate::SMALL);
     desk.run("run spec.toml", 0);
-    let pages = ["docs/spec.md", "docs/output.md"].map(|page| fs::read_to_string(project(page)).unwrap()).concat();
+    let [keys, output] = ["docs/spec.md", "docs/output.md"].map(|page| fs::read_to_string(project(page)).unwrap());
+    let columns = |file: &str| desk.rows(&format!("results/small/{file}.csv")).swap_remove(0);
     for file in ["runs", "summary", "differences"] {
-        for column in desk.rows(&format!("results/small/{file}.csv"))[0].keys() {
-            assert!(pages.contains(&format!("`{column}`")), "{column} of {file}.csv is not documented");
+        for column in columns(file).keys().map(|column| format!("`{column}`")) {
+            assert!(keys.contains(&column) || output.contains(&column), "{column} of {file}.csv is not documented");
         }
+    }
+    for file in ["runs", "summary"] {
+        let table = output.split(&format!("| {file}.csv |")).nth(1).unwrap().split("\n\n").next().unwrap();
+        let first_cells = table.lines().filter_map(|line| line.split('|').nth(1));
+        for name in first_cells.flat_map(|cell| cell.split('`').skip(1).step_by(2)) {
+            assert!(columns(file).contains_key(name), "{file}.csv has no column {name}");
+        }
+    }
+}
+
+#[test]
+fn every_link_leads_to_a_file() {
+    for page in files("docs", ".md").into_iter().chain([project("README.md")]) {
+        let text = fs::read_to_string(&page).unwrap();
+        let targets = text.split("](").skip(1).map(|rest| rest.split([')', '#']).next().unwrap());
+        for target in targets.filter(|target| !target.contains("://")) {
+            assert!(page.with_file_name(target).exists(), "{} links to {target}", page.display());
+        }
+    }
+}
+
+#[test]
+fn the_starter_and_the_other_seeds_have_the_papers_settings() {
+    let trustspa = |path: &str| {
+        let spec: toml::Table = fs::read_to_string(project(path)).unwrap().parse().unwrap();
+        let mut solver = spec["solver"][0].as_table().unwrap().clone();
+        solver.remove("time_limit");
+        solver
+    };
+    for other in ["crates/runner/src/cli/starter.toml", "experiments/other-seeds.toml"] {
+        assert_eq!(trustspa(other), trustspa("experiments/paper.toml"));
     }
 }
 
@@ -50,8 +82,8 @@ fn the_committed_results_belong_to_the_committed_experiments() {
         let out = crate::expect(desk.command("run --dry-run --jobs 1").arg(spec), 0).out;
         let name = spec.file_stem().unwrap().display().to_string();
         if name != "check" {
-            let rows = fs::read_to_string(project(&format!("results/{name}/runs.csv"))).unwrap().lines().count() - 1;
-            assert_has(&out, &[&format!("\n{rows} cells")]);
+            let manifest = fs::read_to_string(project(&format!("results/{name}/manifest.toml"))).unwrap();
+            assert_has(&out, &[&format!("\n{} cells", manifest.parse::<toml::Table>().unwrap()["cells"])]);
         }
     }
 }
@@ -67,6 +99,10 @@ fn the_papers_claims_are_judged_from_its_stored_cells() {
     let is_lower = |column| crate::number(&rows[0], column) < crate::number(&rows[1], column);
     assert_eq!([verdict("MSE is lower"), verdict("less time")], [is_lower("mse_mean"), is_lower("seconds_mean")]);
     assert_has(&out, &["9.827e-5", "1.758e-4", "579 / 786"]);
+    assert!(verdict("TrustSpa's MSE, or less") && verdict("nonzeros, or fewer"));
+    let names = ["TrustSpa in the paper, 9.827×10⁻⁵", "GPSR-BB in the paper, 1.758×10⁻⁴"];
+    assert_has(&desk.read("figures/paper/mse-vs-tau.svg"), &[&names[..], &["range over 10", "entries", "time"]].concat());
+    assert_has(&desk.read("figures/paper/work.svg"), &["own optimum"]);
 }
 
 #[test]

@@ -80,7 +80,7 @@ fn a_write_that_fails_halfway_loses_only_its_own_cell() {
     let mut limited = std::process::Command::new("sh");
     limited.args([
         "-c",
-        "trap '' XFSZ; ulimit -f 60; exec \"$0\" run spec.toml --jobs 1",
+        "trap '' XFSZ; ulimit -f 40; exec \"$0\" run spec.toml --jobs 1",
         env!("CARGO_BIN_EXE_trustspa"),
     ]);
     assert_has(&expect(limited.current_dir(desk.path("")), 2).err, &["run.jsonl", "the same command resumes"]);

@@ -1,6 +1,6 @@
 //! MSE against τ, and for a single problem also the count of entries and the time.
 
-use trustspa_charts::{Axis, BLACK, Figure, MOST_SERIES, Panel, Shape};
+use trustspa_charts::{Axis, BLACK, Figure, GREY, MOST_SERIES, Panel, Shape, colour};
 
 use super::published::add_published_mse;
 use super::wording::{MOST_PANELS, omitted};
@@ -71,7 +71,10 @@ fn curves(summary: &Summary, pairs: &[Pair], name: &str, measure: Measure) -> Pa
     let has_choice = |pair: &&Pair| results.samples(pair).count() > 1;
     let chosen =
         pairs.iter().filter(has_choice).map(|pair| &summary.rows[pair.problem * spec.solvers.len() + pair.solver]);
-    let places = chosen.filter_map(|row| point(row.best)).map(|(x, [_, mean, _])| (x, mean));
-    panel.add(Shape::Ringed, BLACK, "chosen τ", places);
+    for (row, (x, [_, mean, _])) in chosen.filter_map(|row| Some((row, point(row.best)?))) {
+        // The grey circle is for the legend, and the solver's colour covers it.
+        panel.add(Shape::Circled, GREY, "chosen τ", [(x, mean)]);
+        panel.add(Shape::Circled, colour(row.solver), "", [(x, mean)]);
+    }
     panel
 }
