@@ -7,7 +7,7 @@ use std::io::{self, Read, SeekFrom};
 
 use flate2::bufread::ZlibDecoder;
 
-use super::array::{Array, COMPLEX, Values, check_size};
+use super::array::{Array, COMPLEX, MAX_ENTRIES, Values, check_size};
 use super::binary::{Kind, MAX_INFLATION, Number, damaged, word};
 use super::error::Parsed;
 use super::input::Input;
@@ -118,7 +118,7 @@ impl<'a> Variable<'a> {
         };
         let (rows, columns) = check_size(rows as u64, columns as u64, (class == SPARSE_CLASS).then_some(0))?;
         let array = if class == SPARSE_CLASS {
-            let within_limit = |count| (count <= super::MAX_ENTRIES).then_some(count);
+            let within_limit = |count| (count <= MAX_ENTRIES).then_some(count);
             let (indices, starts) = (self.element(within_limit)?, self.element(|_| Some(columns + 1))?);
             // MATLAB labels the bytes of a logical sparse matrix as doubles. They are all ones.
             let values = if flags & LOGICAL_FLAG != 0 { vec![1.0; indices.len()] } else { self.element(within_limit)? };

@@ -5,7 +5,7 @@ use std::io::Read;
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
 use trustspa_lasso::internal::large_zeros;
 
-use super::array::{Array, BAND, COMPLEX, Values, check_size, place_rows};
+use super::array::{Array, BAND, COMPLEX, MAX_ENTRIES, Values, check_size, place_rows};
 use super::binary::{Kind, Number, damaged};
 use super::error::Parsed;
 
@@ -71,7 +71,7 @@ fn read_header(input: &mut dyn Read, size: u64) -> Parsed<(NpyHeader, u64)> {
     let shape = text.split_once('(').and_then(|(_, rest)| rest.split_once(')')).unwrap_or_default().0;
     let sides = shape.split(',').map(|side| side.trim().trim_end_matches('L')).filter(|side| !side.is_empty());
     if sides.map(|side| side.parse::<f64>().map_or(f64::INFINITY, |side| side.max(1.0))).product::<f64>() > 1e18 {
-        return Err(format!("the declared shape ({shape}) is past the limit of {} entries", super::MAX_ENTRIES));
+        return Err(format!("the declared shape ({shape}) is past the limit of {} entries", MAX_ENTRIES));
     }
     let header = NpyHeader::from_reader(bytes.as_slice());
     let header = header.map_err(|_| format!("the .npy header {:?} is not that of an array of numbers", text.trim()))?;

@@ -3,15 +3,13 @@
 use trustspa_lasso::internal::Products;
 use trustspa_lasso::{Matrix, Operator};
 
-use super::goal::Goal;
+use super::goal::{Goal, MAX_EPOCHS};
 use super::gram_descent::{CachedDescent, GramDescent};
 use super::plain_descent;
 use crate::iterate::Iterate;
 
 /// A Gram matrix and its columns may hold this many numbers, or as many as A if that is more.
 const GRAM_ALLOWANCE: usize = 1 << 25;
-/// Bounds a round, so that limits are checked and the gradient is refreshed now and then.
-pub const MAX_EPOCHS: usize = 500;
 
 pub struct Engine<'a> {
     matrix: &'a Matrix,

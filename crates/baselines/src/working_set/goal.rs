@@ -1,3 +1,6 @@
+/// Bounds a round, so that limits are checked and the gradient is refreshed now and then.
+pub const MAX_EPOCHS: usize = 500;
+
 /// Where a solve on the working set is to end.
 #[derive(Clone, Copy)]
 pub struct Goal {

@@ -9,9 +9,8 @@ use faer::Mat;
 use trustspa_lasso::internal::{axpy, axpy_4, dot, shrink};
 use trustspa_lasso::{Matrix, Operator};
 
-use super::engine::MAX_EPOCHS;
 use super::factor::Factor;
-use super::goal::{Descent, GapSum, Goal, relaxation};
+use super::goal::{Descent, GapSum, Goal, MAX_EPOCHS, relaxation};
 use super::gram::Gram;
 use super::tile::Precision;
 use crate::iterate::Iterate;

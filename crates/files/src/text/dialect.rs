@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::records::Record;
-use super::value::{Decimal, Kind, kind, number};
+use super::value::{Decimal, Kind, counts_from, kind, number};
 use crate::error::Parsed;
 use crate::role::Role;
 
@@ -56,7 +56,7 @@ fn is_one_column_of_decimals(
         return Ok(false);
     }
     let wholes = body.iter().map(|row| row.text.split_once(',').map_or("", |(whole, _)| whole.trim()));
-    if body.len() > 1 && matches!(super::layout::counts_from(wholes), Some(0 | 1)) {
+    if body.len() > 1 && matches!(counts_from(wholes), Some(0 | 1)) {
         return Err(format!(
             "line {}: {:?} is an index and a value, or one decimal; say --decimal point or --decimal comma",
             body[0].line, body[0].text

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::dialect::sample;
 use super::options::TextOptions;
 use super::records::{Field, Record, Records};
-use super::value::{Kind, kind};
+use super::value::{Kind, counts_from, kind};
 use crate::error::Parsed;
 use crate::role::Role;
 
@@ -22,13 +22,6 @@ pub struct Layout {
     pub columns: Range<usize>,
     /// One for each column of numbers, or none.
     pub names: Vec<String>,
-}
-
-/// The first of `fields`, if they are integers that rise by one.
-pub fn counts_from(fields: impl Iterator<Item = impl AsRef<str>>) -> Option<u64> {
-    let mut values = fields.map(|field| field.as_ref().parse::<u32>().ok().map(u64::from));
-    let first = values.next()??;
-    values.zip(first + 1..).all(|(value, expected)| value == Some(expected)).then_some(first)
 }
 
 /// A row without its margin and without empty fields at its end.

@@ -87,3 +87,10 @@ fn is_complex(field: &str) -> bool {
         && rest.chars().all(|letter| letter.is_ascii_digit() || "+-.,eE ".contains(letter))
         && !rest.starts_with(['e', 'E'])
 }
+
+/// The first of `fields`, if they are integers that rise by one.
+pub fn counts_from(fields: impl Iterator<Item = impl AsRef<str>>) -> Option<u64> {
+    let mut values = fields.map(|field| field.as_ref().parse::<u32>().ok().map(u64::from));
+    let first = values.next()??;
+    values.zip(first + 1..).all(|(value, expected)| value == Some(expected)).then_some(first)
+}

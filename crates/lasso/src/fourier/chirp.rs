@@ -2,7 +2,7 @@
 
 use faer::c64;
 
-use super::root_of_unity;
+use super::roots::root_of_unity;
 use super::stockham::Stockham;
 
 pub struct Chirp {

@@ -7,7 +7,8 @@
 use bytemuck::cast_slice_mut;
 use faer::c64;
 
-use super::{Fourier, quarter_turn, root_of_unity};
+use super::any_length::Fourier;
+use super::roots::{quarter_turn, root_of_unity};
 
 /// Xₖ = Σ xⱼ cos(πk(j + ½)/n), and its transpose.
 pub struct Cosine {

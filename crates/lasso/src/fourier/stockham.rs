@@ -5,7 +5,7 @@ use std::mem::swap;
 
 use faer::c64;
 
-use super::{quarter_turn, root_of_unity};
+use super::roots::{quarter_turn, root_of_unity};
 use crate::kernels::vectorised;
 
 const RADICES: [usize; 7] = [4, 2, 3, 5, 7, 11, 13];

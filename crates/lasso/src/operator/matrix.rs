@@ -1,6 +1,5 @@
 use faer::{MatMut, MatRef};
 
-use super::Operator;
 use super::sparse::Sparse;
 use crate::error::{Error, require, require_length};
 use crate::kernels::{Real, assign_scaled, axpy, axpy_4, dot, dot_1, dot_4};
@@ -9,8 +8,8 @@ use crate::pages::large_zeros;
 /// A dense or sparse matrix of finite numbers, stored by columns.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Matrix {
-    rows: usize,
-    columns: usize,
+    pub(super) rows: usize,
+    pub(super) columns: usize,
     pub(super) storage: Storage,
 }
 
@@ -98,6 +97,25 @@ impl Matrix {
         }
     }
 
+    pub(super) fn apply_all(&self, f: &[f64], out: &mut [f64]) {
+        assert_eq!((out.len(), f.len()), (self.rows, self.columns));
+        if let Storage::Sparse(sparse) = &self.storage {
+            return sparse.apply(f, out);
+        }
+        self.combine_columns(f, f.len(), |j| (f[j] != 0.0).then_some(j), out);
+    }
+
+    pub(super) fn correlate_all(&self, r: &[f64], out: &mut [f64]) {
+        assert_eq!((r.len(), out.len()), (self.rows, self.columns));
+        match &self.storage {
+            Storage::Sparse(sparse) => sparse.apply_transpose(r, 0..self.columns, out),
+            // One unbroken stream is what memory delivers fastest.
+            Storage::Dense(values) => {
+                out.iter_mut().zip(values.chunks(self.rows)).for_each(|(out, column)| *out = dot_1(column, r))
+            }
+        }
+    }
+
     /// Writes Σ fⱼaⱼ over the j in `which`. For a dense matrix only.
     pub(crate) fn apply_some(&self, f: &[f64], which: &[usize], out: &mut [f64]) {
         self.combine_columns(f, which.len(), |i| Some(which[i]), out);
@@ -117,7 +135,7 @@ impl Matrix {
         if let Storage::Sparse(sparse) = &self.storage {
             return sparse.apply_transpose(r, which.iter().copied(), out);
         } else if which.len() == self.columns {
-            return self.apply_transpose(r, out, &mut []);
+            return self.correlate_all(r, out);
         }
         in_fours(
             which.len(),
@@ -143,40 +161,6 @@ fn in_fours(count: usize, pick: impl Fn(usize) -> Option<usize>, mut visit: impl
             [None, None, None, None] => return,
             some => some.into_iter().flatten().for_each(|j| visit(&[j])),
         }
-    }
-}
-
-impl Operator for Matrix {
-    fn rows(&self) -> usize {
-        self.rows
-    }
-
-    fn columns(&self) -> usize {
-        self.columns
-    }
-
-    /// Skips the columns where f is zero.
-    fn apply(&self, f: &[f64], out: &mut [f64], _: &mut [f64]) {
-        assert_eq!((out.len(), f.len()), (self.rows, self.columns));
-        if let Storage::Sparse(sparse) = &self.storage {
-            return sparse.apply(f, out);
-        }
-        self.combine_columns(f, f.len(), |j| (f[j] != 0.0).then_some(j), out);
-    }
-
-    fn apply_transpose(&self, r: &[f64], out: &mut [f64], _: &mut [f64]) {
-        assert_eq!((r.len(), out.len()), (self.rows, self.columns));
-        match &self.storage {
-            Storage::Sparse(sparse) => sparse.apply_transpose(r, 0..self.columns, out),
-            // One unbroken stream is what memory delivers fastest.
-            Storage::Dense(values) => {
-                out.iter_mut().zip(values.chunks(self.rows)).for_each(|(out, column)| *out = dot_1(column, r))
-            }
-        }
-    }
-
-    fn as_matrix(&self) -> Option<&Matrix> {
-        Some(self)
     }
 }
 

@@ -1,7 +1,7 @@
 use std::f64::consts::SQRT_2;
 use std::sync::Arc;
 
-use super::Operator;
+use super::linear_map::Operator;
 use crate::error::{Error, require};
 use crate::fourier::Cosine;
 

@@ -1,6 +1,6 @@
 //! Row selection, centring and scaling, all of which keep a sparse matrix sparse.
 
-use super::Operator;
+use super::linear_map::Operator;
 use super::matrix::{Matrix, Storage};
 use super::sparse::Sparse;
 use crate::error::{Error, require_length};

@@ -19,6 +19,8 @@ use std::fmt;
 
 use trustspa_lasso::{Solver, Stopping};
 
+pub use self::trial::breach;
+
 /// What a solver promises.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]

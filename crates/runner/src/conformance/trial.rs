@@ -45,7 +45,8 @@ impl Trial {
     }
 }
 
-/// The worst breach of the optimality conditions, as a share of τ, by plain sums.
+/// The worst breach of the optimality conditions, as a share of τ. It uses plain sums, and so shares no
+/// code with any solver. `matrix` is the problem's operator.
 pub fn breach(matrix: &Matrix, problem: &Problem, f: &[f64]) -> f64 {
     let columns: Vec<Vec<f64>> = (0..f.len()).map(|j| matrix.column(j).to_vec()).collect();
     let fitted = |i: usize| columns.iter().zip(f).map(|(column, f)| column[i] * f).sum::<f64>();

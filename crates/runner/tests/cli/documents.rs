@@ -101,7 +101,10 @@ fn the_papers_claims_are_judged_from_its_stored_cells() {
     assert_has(&out, &["9.827e-5", "1.758e-4", "579 / 786"]);
     assert!(verdict("TrustSpa's MSE, or less") && verdict("nonzeros, or fewer"));
     let names = ["TrustSpa in the paper, 9.827×10⁻⁵", "GPSR-BB in the paper, 1.758×10⁻⁴"];
-    assert_has(&desk.read("figures/paper/mse-vs-tau.svg"), &[&names[..], &["range over 10", "entries", "time"]].concat());
+    assert_has(
+        &desk.read("figures/paper/mse-vs-tau.svg"),
+        &[&names[..], &["range over 10", "entries", "time"]].concat(),
+    );
     assert_has(&desk.read("figures/paper/work.svg"), &["own optimum"]);
 }
 

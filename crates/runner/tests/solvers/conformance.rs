@@ -2,9 +2,9 @@
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use trustspa::conformance::{Claim, check};
+use trustspa::conformance::{Claim, breach, check};
 use trustspa_baselines::{Fista, WorkingSet};
-use trustspa_lasso::{Error, Matrix, Observer, Outcome, Problem, Solver, Status, Stopping};
+use trustspa_lasso::{Error, Observer, Outcome, Problem, Solver, Status, Stopping};
 use trustspa_problems::{Amplitudes, Ensemble};
 
 use crate::{Trial, entrants};
@@ -53,18 +53,6 @@ fn the_suite_names_each_fault() {
     assert_finds(|outcome| outcome.estimate[0] += 1.0, &["recovers", "units", "returns zero", "optimality", "paths"]);
     assert_finds(|outcome| outcome.iterations += 1, &["observer"]);
     assert_finds(|outcome| outcome.products = 0.0, &["counts no work"]);
-}
-
-/// The worst breach of the optimality conditions, as a share of τ, by plain sums.
-fn breach(matrix: &Matrix, problem: &Problem, f: &[f64]) -> f64 {
-    let columns: Vec<Vec<f64>> = (0..f.len()).map(|j| matrix.column(j).to_vec()).collect();
-    let fitted = |i: usize| columns.iter().zip(f).map(|(column, f)| column[i] * f).sum::<f64>();
-    let residual: Vec<f64> = problem.measurements().iter().enumerate().map(|(i, y)| y - fitted(i)).collect();
-    let of_column = |(column, &f): (&Vec<f64>, &f64)| {
-        let pull = column.iter().zip(&residual).map(|(a, r)| a * r).sum::<f64>() / problem.tau();
-        if f.abs() < 1e-7 { pull.abs() - 1.0 } else { (pull - f.signum()).abs() }
-    };
-    columns.iter().zip(f).map(of_column).fold(0.0, f64::max)
 }
 
 fn ensembles() -> impl Strategy<Value = Ensemble> {

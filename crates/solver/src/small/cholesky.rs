@@ -1,6 +1,6 @@
 use faer::Mat;
 
-use super::subtract;
+use super::vectors::subtract;
 
 /// A vector that keeps less than this share of its squared length lies in the span of the others.
 const DEPENDENT: f64 = 1e-14;

@@ -3,7 +3,7 @@
 use faer::Mat;
 use trustspa_lasso::internal::nearest_power_of_two;
 
-use super::{inner, subtract};
+use super::vectors::{inner, subtract};
 
 const MAX_STEPS_PER_VALUE: usize = 30;
 

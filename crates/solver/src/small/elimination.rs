@@ -1,7 +1,7 @@
 use faer::Mat;
 use faer::perm::swap_rows_idx;
 
-use super::subtract;
+use super::vectors::subtract;
 
 /// A⁻¹B, by Gaussian elimination with partial pivoting. A singular A gives entries that are not finite.
 pub fn solve(mut a: Mat<f64>, mut b: Mat<f64>) -> Mat<f64> {
