@@ -44,11 +44,6 @@ impl SecularFunction {
         self.terms.iter().map(|term| term.0)
     }
 
-    /// δ.
-    pub fn radius(&self) -> f64 {
-        self.radius
-    }
-
     /// The smallest eigenvalue of B. φ is defined for σ above its negative.
     pub fn smallest_eigenvalue(&self) -> f64 {
         self.eigenvalues().fold(f64::INFINITY, f64::min)
@@ -59,7 +54,8 @@ impl SecularFunction {
         self.terms.iter().map(|(lambda, g)| (g / (lambda + sigma)).powi(2) * (0.5 * lambda + sigma)).sum()
     }
 
-    fn step_norm(&self, sigma: f64) -> f64 {
+    /// ‖v(σ)‖.
+    pub fn step_norm(&self, sigma: f64) -> f64 {
         self.terms.iter().map(|(lambda, g)| g / (lambda + sigma)).fold(0.0, libm::hypot)
     }
 }

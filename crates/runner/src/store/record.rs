@@ -153,4 +153,7 @@ pub struct SecularCurve {
     pub value_at_zero: f64,
     /// (σ, φ(σ)).
     pub points: Vec<(f32, f32)>,
+    /// δ, if it was chosen for the figure and is not the solve's own.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub radius: Option<f64>,
 }

@@ -1,4 +1,4 @@
-//! The secular function of two subproblems that TrustSpa really solved.
+//! The secular function of a subproblem that TrustSpa really met, in its two cases.
 
 use trustspa_charts::{Axis, BLACK, Figure, GREY, Panel, RED, Shape, colour, power_of_ten};
 
@@ -12,10 +12,13 @@ pub fn figure(summary: &Summary) -> Option<Figure> {
     let mut curves: Vec<&SecularCurve> =
         details.map(|(_, detail)| &detail.secular).find(|curves| !curves.is_empty())?.iter().collect();
     curves.sort_by_key(|curve| curve.value_at_zero < 0.0);
+    let origin = match curves[0].radius {
+        Some(_) => "for the B and g of the iteration where it bends most, with δ chosen to show each case",
+        None => "in one subproblem of each case",
+    };
     let caption = format!(
-        "φ(σ) = 1/‖v(σ)‖ − 1/δ in the subproblem of each case that shows its shape best. It falls to −1/δ at the negative \
-         of each eigenvalue of B, and is concave to the right of them all. If φ(0) ≥ 0 the quasi-Newton step fits the \
-         trust region and σ* = 0; otherwise σ* is the root. {}",
+        "φ(σ) = 1/‖v(σ)‖ − 1/δ {origin}. It falls to −1/δ at the negative of each eigenvalue of B, and is concave to the \
+         right of them all. If φ(0) ≥ 0 the quasi-Newton step fits the trust region and σ* = 0; otherwise σ* is the root. {}",
         rule(summary)
     );
     Figure::grid("secular", caption, curves.into_iter().map(panel).collect())
@@ -23,7 +26,8 @@ pub fn figure(summary: &Summary) -> Option<Figure> {
 
 fn panel(curve: &SecularCurve) -> Panel {
     let is_inside = curve.value_at_zero >= 0.0;
-    let title = format!("φ(0) {} 0, iteration {}", if is_inside { "≥" } else { "<" }, curve.iteration);
+    let radius = curve.radius.map(|radius| format!(", δ = {}", power_of_ten(&short(radius)))).unwrap_or_default();
+    let title = format!("φ(0) {} 0: iteration {}{radius}", if is_inside { "≥" } else { "<" }, curve.iteration);
     let points: Vec<(f64, f64)> = curve.points.iter().map(|&(sigma, value)| (sigma.into(), value.into())).collect();
     let mut panel = Panel::new(title, Axis::linear("σ"), Axis::linear("φ(σ)"));
     panel.add(Shape::Line, colour(0), "φ", points);
