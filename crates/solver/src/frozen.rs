@@ -1,25 +1,24 @@
 //! Takes the frozen variables out of the L-BFGS algebra, without changing any step.
 //!
-//! A variable below the cutoff has no gradient, but it still moves, since each step is partly made of
-//! earlier ones. Once its rows of Y are zero, all such motion lies in the span of the stored steps. So
-//! the frozen variables are x₀ + Qz, with Q an orthonormal basis of that span, and the few coordinates z
-//! stand in for them at the end of every vector. Lengths and inner products stay as they were.
+//! The gradient of a frozen variable is zero, or is held constant. It still moves, since each step is made
+//! of the gradient and the stored pairs, but all such motion lies in the span of those few vectors. So the
+//! frozen variables are x₀ + Qz, with Q an orthonormal basis of that span, and the few coordinates z stand
+//! in for them at the end of every vector. Lengths and inner products stay as they were.
 
 use trustspa_lasso::internal::{add_combination, axpy, dot, norm, squared_distance};
 
 use crate::lbfgs::Lbfgs;
+use crate::leeway::Leeway;
 use crate::objective::Point;
 
-/// A variable is folded away only from this far below the cutoff, so that it seldom has to return.
-const MARGIN: f64 = 8.0;
 /// Folding costs several iterations' algebra, so it waits until it removes this share of the variables.
 const WORTHWHILE_SHARE: f64 = 0.3;
 const LEAST_WORTHWHILE: usize = 32;
-/// A step that keeps less than this share of its length lies in the span of those before it.
+/// A vector that keeps less than this share of its length lies in the span of those before it.
 const DEPENDENT: f64 = 1e-14;
 
 pub struct Frozen {
-    cutoff: f64,
+    leeway: Leeway,
     /// The variables at the start of every vector, ascending, and the others.
     listed: Vec<usize>,
     folded: Vec<usize>,
@@ -29,23 +28,25 @@ pub struct Frozen {
     rank: usize,
     /// The length of each row of Q: how far its variable moves when z moves by 1.
     reach: Vec<f64>,
-    /// No z within this distance of the centre lifts a variable to the cutoff.
+    /// The leeway of each folded variable. No z within the safe distance of the centre exceeds any.
+    limits: Vec<[f64; 2]>,
     safe_centre: Vec<f64>,
     safe_distance: f64,
     scratch: Vec<f64>,
 }
 
 impl Frozen {
-    pub fn none(variables: usize, memory: usize, cutoff: f64) -> Self {
+    pub fn none(variables: usize, memory: usize, leeway: Leeway) -> Self {
         let reserved = || Vec::with_capacity(variables);
         Self {
-            cutoff,
+            leeway,
             listed: (0..variables).collect(),
             folded: Vec::with_capacity(variables),
             origin: reserved(),
-            basis: (0..memory).map(|_| reserved()).collect(),
+            basis: (0..2 * memory + 1).map(|_| reserved()).collect(),
             rank: 0,
             reach: reserved(),
+            limits: Vec::with_capacity(variables),
             safe_centre: Vec::new(),
             safe_distance: f64::INFINITY,
             scratch: reserved(),
@@ -56,12 +57,17 @@ impl Frozen {
         &self.listed
     }
 
-    pub fn folding_pays(&self, x: &[f64], b: &Lbfgs) -> bool {
-        let count = (0..self.listed.len()).filter(|&i| self.can_fold(i, x, b)).count();
+    /// The folded variables, and where they were when they were folded.
+    pub fn folded(&self) -> (&[usize], &[f64]) {
+        (&self.folded, &self.origin)
+    }
+
+    pub fn folding_pays(&self, x: &[f64], b: &Lbfgs, stride: f64) -> bool {
+        let count = (0..self.listed.len()).filter(|&i| self.leeway.lets_go(i, x[i], b, stride)).count();
         count >= LEAST_WORTHWHILE.max((WORTHWHILE_SHARE * x.len() as f64) as usize)
     }
 
-    /// Whether a folded variable reaches the cutoff at x + p.
+    /// Whether a folded variable exceeds its leeway at x + p.
     pub fn is_thawed_by(&mut self, x: &[f64], p: &[f64]) -> bool {
         let z: Vec<f64> = (self.listed.len()..x.len()).map(|i| x[i] + p[i]).collect();
         if squared_distance(&z, &self.safe_centre).sqrt() < self.safe_distance {
@@ -69,36 +75,37 @@ impl Frozen {
         }
         self.scratch.clone_from(&self.origin);
         add_combination(&mut self.scratch, &z, &self.basis[..self.rank]);
-        let distances = self.scratch.iter().zip(&self.reach).map(|(x, reach)| (self.cutoff - x) / reach);
+        let rooms = self.scratch.iter().zip(&self.limits).map(|(x, [low, high])| (high - x).min(x - low));
+        let distances = rooms.zip(&self.reach).map(|(room, reach)| room / reach);
         self.safe_distance = distances.fold(f64::INFINITY, f64::min);
         self.safe_centre = z;
         self.safe_distance <= 0.0
     }
 
     /// Folds all that can be folded. Nothing may be folded yet.
-    pub fn fold(&mut self, point: &mut Point, b: &mut Lbfgs) {
+    pub fn fold(&mut self, point: &mut Point, b: &mut Lbfgs, stride: f64) {
         let variables = point.x.len();
         self.listed.clear();
         for i in 0..variables {
-            if self.can_fold(i, &point.x, b) { self.folded.push(i) } else { self.listed.push(i) }
+            if self.leeway.lets_go(i, point.x[i], b, stride) { self.folded.push(i) } else { self.listed.push(i) }
         }
         self.origin.extend(self.folded.iter().map(|&i| point.x[i]));
+        self.limits.extend(self.origin.iter().map(|&x| self.leeway.around(x)));
 
-        let steps: Vec<Vec<f64>> = b.pairs().iter().map(|[s, _]| self.extend_basis(s)).collect();
-        for ([s, y], coordinates) in b.pairs_mut().iter_mut().zip(steps) {
-            self.shorten(s, &coordinates);
-            self.shorten(y, &[]);
+        let mut vectors: Vec<&mut Vec<f64>> = b.pairs_mut().as_flattened_mut().iter_mut().collect();
+        vectors.push(&mut point.gradient);
+        let coordinates: Vec<Vec<f64>> = vectors.iter().map(|vector| self.extend_basis(vector)).collect();
+        for (vector, coordinates) in vectors.into_iter().zip(coordinates) {
+            self.shorten(vector, &coordinates);
         }
         self.shorten(&mut point.x, &[]);
-        self.shorten(&mut point.gradient, &[]);
 
         self.reach.resize(self.folded.len(), 0.0);
         for q in &self.basis[..self.rank] {
             self.reach.iter_mut().zip(q).for_each(|(sum, q)| *sum += q * q);
         }
         self.reach.iter_mut().for_each(|sum| *sum = sum.sqrt());
-        // No row of Q is longer than 1.
-        (self.safe_centre, self.safe_distance) = (vec![0.0; self.rank], MARGIN);
+        (self.safe_centre, self.safe_distance) = (vec![0.0; self.rank], 0.0);
     }
 
     pub fn unfold(&mut self, point: &mut Point, b: &mut Lbfgs) {
@@ -114,6 +121,7 @@ impl Frozen {
         self.folded.clear();
         self.origin.clear();
         self.reach.clear();
+        self.limits.clear();
         self.safe_centre.clear();
         (self.rank, self.safe_distance) = (0, f64::INFINITY);
     }
@@ -132,17 +140,16 @@ impl Frozen {
         self.folded.iter().zip(&self.scratch).for_each(|(&i, &value)| vector[i] = value);
     }
 
-    fn can_fold(&self, i: usize, x: &[f64], b: &Lbfgs) -> bool {
-        x[i] < self.cutoff - MARGIN && b.pairs().iter().all(|[_, y]| y[i] == 0.0)
-    }
-
-    /// Makes Q span the folded part of `s`, and returns that part's coordinates. Gram–Schmidt twice
+    /// Makes Q span the folded part of `vector`, and returns that part's coordinates. Gram–Schmidt twice
     /// over is orthogonal to rounding.
-    fn extend_basis(&mut self, s: &[f64]) -> Vec<f64> {
+    fn extend_basis(&mut self, vector: &[f64]) -> Vec<f64> {
+        if self.folded.iter().all(|&i| vector[i] == 0.0) {
+            return Vec::new();
+        }
         let (basis, unused) = self.basis.split_at_mut(self.rank);
         let next = &mut unused[0];
         next.clear();
-        next.extend(self.folded.iter().map(|&i| s[i]));
+        next.extend(self.folded.iter().map(|&i| vector[i]));
         let length = norm(next);
         let mut coordinates = vec![0.0; basis.len()];
         for _ in 0..2 {

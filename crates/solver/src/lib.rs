@@ -30,6 +30,7 @@
 mod columns;
 mod frozen;
 mod lbfgs;
+mod leeway;
 mod objective;
 mod remedies;
 mod secular;

@@ -2,15 +2,19 @@
 //!
 //! Variable 2j is ũⱼ, and variable 2j + 1 is ṽⱼ.
 //!
-//! An entry of u or v below ε, in normalised units, is taken as zero, and so is its slope. It is the
-//! solver's only approximation, and what lets it skip columns. With d such entries and c = τ + ‖Aᵀr‖∞,
-//! to first order in ε, it moves Φ by at most dεc, and each entry of ∇Φ by at most εc + dε·max ‖aⱼ‖².
+//! The solver makes two approximations, which let it skip columns. An entry of u or v below ε, in
+//! normalised units, is taken as zero, and so is its slope. An entry below 1000ε may be held at its value,
+//! with Φ linear in its variable, for as long as it stays within ε of that value.
+//!
+//! With d such entries and c = τ + ‖Aᵀr‖∞, to first order in ε, they move Φ by at most dεc, and each entry
+//! of ∇Φ by at most εc + dε·max ‖aⱼ‖². A held entry's own derivative also misses the change Δr of the
+//! residual since the last full pass, which is at most 1000ε‖aⱼ‖‖Δr‖ more.
 
 use trustspa_lasso::Problem;
 use trustspa_lasso::internal::{Products, dot, norm_1, norm_max};
 
 use crate::columns::LiveColumns;
-use crate::softplus::softplus;
+use crate::softplus::{softplus, softplus_of};
 use crate::units::Units;
 
 /// ε is the tolerance, kept within this range.
@@ -19,7 +23,7 @@ const NEGLIGIBLE_RANGE: (f64, f64) = (1e-20, 1e-8);
 /// A point with all that one evaluation yields.
 #[derive(Clone)]
 pub struct Point {
-    /// The listed variables, and then coordinates on which Φ does not depend.
+    /// The listed variables, and then the coordinates of the folded ones.
     pub x: Vec<f64>,
     /// Φ, in normalised units.
     pub value: f64,
@@ -27,10 +31,22 @@ pub struct Point {
     pub gradient: Vec<f64>,
     /// The columns with a variable above the cutoff, ascending.
     columns: Vec<usize>,
-    /// f, ‖r‖² and Aᵀr for r = y − Af, in the problem's own units. Outside `columns` the last may be zero.
+    /// f, ‖r‖² and Aᵀr for r = y − Af, in the problem's own units. The first lacks the held entries, and
+    /// outside `columns` the last may be zero.
     pub estimate: Vec<f64>,
     squared_residual: f64,
     pub correlation: Vec<f64>,
+}
+
+/// What the held entries add to Φ. It is all empty while there are none.
+struct Held {
+    /// Their part of f, and the columns that it uses.
+    estimate: Vec<f64>,
+    columns: Vec<usize>,
+    /// Their part of 1ᵀ(u + v).
+    size: f64,
+    /// ∇Φ in the coordinates of the folded variables.
+    gradient: Vec<f64>,
 }
 
 pub struct Objective<'a> {
@@ -41,6 +57,7 @@ pub struct Objective<'a> {
     /// ln ε.
     pub cutoff: f64,
     live_columns: LiveColumns<'a>,
+    held: Held,
     residual: Vec<f64>,
     /// u and v of the listed variables.
     sizes: Vec<f64>,
@@ -66,6 +83,7 @@ impl<'a> Objective<'a> {
         let mut objective = Self {
             problem: *problem,
             live_columns: LiveColumns::new(&a, y),
+            held: Held { estimate: Vec::with_capacity(n), columns: Vec::with_capacity(n), size: 0.0, gradient: vec![] },
             a,
             units: Units::of(&squared_column_norms, norm_max(&origin.correlation)),
             squared_column_norms,
@@ -80,7 +98,7 @@ impl<'a> Objective<'a> {
         (objective, origin)
     }
 
-    /// Fills in the rest of `point` from its x. Unlisted variables must be below the cutoff.
+    /// Fills in the rest of `point` from its x. Unlisted variables must be below the cutoff, or held.
     pub fn evaluate(&mut self, point: &mut Point, listed: &[usize]) {
         point.columns.iter().for_each(|&j| (point.estimate[j], point.correlation[j]) = (0.0, 0.0));
         self.find_estimate(point, listed);
@@ -89,7 +107,46 @@ impl<'a> Objective<'a> {
         self.find_value_and_gradient(point, listed);
     }
 
-    /// The full pass: completes Aᵀr with the columns that evaluations skip. Returns the relative duality gap.
+    /// Holds the entries of the variables that have just been folded out of `point`, from the values `x`.
+    /// Says whether there are any, and so whether `point` must be evaluated again.
+    pub fn hold(&mut self, point: &Point, variables: &[usize], x: &[f64]) -> bool {
+        let held = &mut self.held;
+        for (&variable, &x) in variables.iter().zip(x).filter(|(_, x)| **x >= self.cutoff) {
+            let size = softplus_of(x);
+            held.size += size;
+            held.estimate.resize(point.estimate.len(), 0.0);
+            add_entry(variable, self.units.signal * size, &mut held.estimate, &mut held.columns);
+        }
+        if held.columns.is_empty() {
+            return false;
+        }
+        let listed = 2 * point.estimate.len() - variables.len();
+        held.gradient.extend(&point.gradient[listed..]);
+        self.a.residual_of_some(&held.estimate, &held.columns, self.problem.measurements(), &mut self.residual);
+        self.live_columns.replace_y(&self.residual);
+        true
+    }
+
+    pub fn is_holding(&self) -> bool {
+        !self.held.columns.is_empty()
+    }
+
+    /// Ends a hold. Points must then be evaluated again.
+    pub fn release(&mut self) {
+        self.held.estimate.clear();
+        self.held.columns.clear();
+        self.held.size = 0.0;
+        self.held.gradient.clear();
+        self.live_columns.replace_y(self.problem.measurements());
+    }
+
+    /// The held entries' part of f, or nothing.
+    pub fn held_estimate(&self) -> &[f64] {
+        &self.held.estimate
+    }
+
+    /// Completes Aᵀr with the columns that evaluations skip, and returns the relative duality gap.
+    /// Nothing may be held.
     pub fn correlate_all(&mut self, point: &mut Point) -> f64 {
         // A matrix-free operator skips none.
         if self.problem.operator().as_matrix().is_none() {
@@ -119,23 +176,32 @@ impl<'a> Objective<'a> {
         softplus(&point.x[..listed.len()], self.cutoff, &mut self.sizes, &mut point.gradient);
         point.columns.clear();
         for (&variable, &size) in listed.iter().zip(&self.sizes).filter(|(_, size)| **size != 0.0) {
-            let (j, sign) = column_and_sign(variable);
-            point.estimate[j] += sign * self.units.signal * size;
-            if point.columns.last() != Some(&j) {
-                point.columns.push(j);
-            }
+            add_entry(variable, self.units.signal * size, &mut point.estimate, &mut point.columns);
         }
     }
 
     fn find_value_and_gradient(&self, point: &mut Point, listed: &[usize]) {
         let (tau, units) = (self.problem.tau(), self.units);
-        let penalty = tau * units.signal * norm_1(&self.sizes[..listed.len()]);
+        let penalty = tau * units.signal * (norm_1(&self.sizes[..listed.len()]) + self.held.size);
         point.value = (0.5 * point.squared_residual + penalty) / units.objective;
+        if self.is_holding() {
+            point.value += dot(&self.held.gradient, &point.x[listed.len()..]);
+            point.gradient[listed.len()..].copy_from_slice(&self.held.gradient);
+        }
         let to_normalised = units.signal / units.objective;
         for (&variable, slope) in listed.iter().zip(&mut point.gradient) {
             let (j, sign) = column_and_sign(variable);
             *slope *= (tau - sign * point.correlation[j]) * to_normalised;
         }
+    }
+}
+
+/// Adds a variable's `size` to f, and lists its column. Variables must come in ascending order.
+fn add_entry(variable: usize, size: f64, estimate: &mut [f64], columns: &mut Vec<usize>) {
+    let (j, sign) = column_and_sign(variable);
+    estimate[j] += sign * size;
+    if columns.last() != Some(&j) {
+        columns.push(j);
     }
 }
 

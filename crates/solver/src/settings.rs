@@ -21,7 +21,8 @@ pub enum GammaRule {
 /// problem is unchanged. The start is always x = 0: a warm start would begin with every zero frozen.
 ///
 /// An entry of u or v that falls below the tolerance, and below 1e-8, counts as zero
-/// for as long as it stays there. It then costs no work.
+/// for as long as it stays there. One that is less than 1000 times as large, and all but still, is
+/// held where it is between full passes over A. Neither costs any work.
 ///
 /// Observers receive each step's [`SecularFunction`](crate::SecularFunction) as the detail.
 #[derive(Debug, Clone, PartialEq)]

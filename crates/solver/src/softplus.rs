@@ -20,6 +20,10 @@ pub fn softplus(x: &[f64], cutoff: f64, values: &mut [f64], slopes: &mut [f64]) 
     );
 }
 
+pub fn softplus_of(x: f64) -> f64 {
+    x.max(0.0) + ln_1p(exp_of_negative(x.abs()))
+}
+
 /// The x at which softplus is `value`.
 pub fn inverse_softplus(value: f64) -> f64 {
     value + libm::log(-libm::expm1(-value))

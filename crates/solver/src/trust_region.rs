@@ -18,13 +18,13 @@ impl Solver for TrustSpa {
         let mut verdict = state.is_optimal().then_some(Status::Converged);
         let mut k = 0;
         let status = loop {
-            let phi = state.point.value;
-            if let Some(status) = verdict.or_else(|| monitor.limit(k, phi)) {
+            if let Some(status) = verdict.or_else(|| monitor.limit(k, state.point.value)) {
                 break status;
             }
 
             // Algorithm 1 finds p, which minimises the model q within the radius δ.
             let solution = state.solve_subproblem();
+            let phi = state.point.value;
             let mut accepted = false;
             if let Some(solution) = &solution {
                 // ρ = (Φ(x + p) − Φ(x)) / q(p).
@@ -42,10 +42,10 @@ impl Solver for TrustSpa {
             verdict = state.verdict(&monitor, accepted.then_some(phi));
             verdict = beyond_the_paper.review(&mut state, k, accepted, verdict);
 
-            let mut progress = Progress::new(k, state.objective.a.count(), &state.point.estimate);
+            let mut progress = Progress::new(k, state.objective.a.count(), state.estimate());
             progress.detail = solution.as_ref().map(|solution| &solution.secular as _);
             observer(&progress);
         };
-        Ok(Outcome::new(state.point.estimate, status, k, state.objective.a.count()))
+        Ok(Outcome::new(state.estimate().to_vec(), status, k, state.objective.a.count()))
     }
 }

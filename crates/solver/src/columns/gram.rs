@@ -25,9 +25,10 @@ pub struct Gram<'a> {
     tiles: Tiles,
     members: Members,
     capacity: usize,
-    /// Evaluations in a row at which G would have been of use.
+    /// Evaluations in a row at which G would have been of use, but lacked members.
     waited: usize,
     anchor: Anchor,
+    has_anchor: bool,
     difference: Vec<f64>,
     correlation: Vec<f64>,
 }
@@ -51,6 +52,7 @@ impl<'a> Gram<'a> {
             capacity,
             waited: 0,
             anchor: Anchor { f: Vec::new(), correlation: Vec::new(), residual, squared_residual: 0.0 },
+            has_anchor: false,
             difference: Vec::new(),
             correlation: Vec::new(),
         }
@@ -66,9 +68,13 @@ impl<'a> Gram<'a> {
         let missing = self.members.missing(live).count();
         let is_paid_for = self.waited * MEMBERS_PER_EVALUATION > missing;
         if is_paid_for {
-            self.waited -= missing / MEMBERS_PER_EVALUATION;
+            self.waited = 0;
         }
         is_paid_for
+    }
+
+    pub fn forget_anchor(&mut self) {
+        self.has_anchor = false;
     }
 
     /// Writes the entries `live` of Aᵀr, and returns ‖r‖², for r = y − Af.
@@ -103,7 +109,7 @@ impl<'a> Gram<'a> {
         if self.members.len() > old {
             self.extend_from(old, a);
         }
-        old > 0 && !is_crowded
+        self.has_anchor && !is_crowded
     }
 
     fn retain(&mut self, live: &[usize]) {
@@ -145,6 +151,7 @@ impl<'a> Gram<'a> {
     }
 
     fn move_anchor_to(&mut self, a: &mut Products, live: &[usize], f: &[f64], y: &[f64]) {
+        self.has_anchor = true;
         let anchor = &mut self.anchor;
         self.members.gather(f, &mut anchor.f);
         a.residual_of_some(f, live, y, &mut anchor.residual);

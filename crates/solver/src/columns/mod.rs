@@ -15,26 +15,33 @@ use self::gram::Gram;
 use self::rows::Rows;
 
 pub struct LiveColumns<'a> {
-    y: &'a [f64],
+    y: Vec<f64>,
     residual: Vec<f64>,
     dense: Option<(Rows<'a>, Gram<'a>)>,
 }
 
 impl<'a> LiveColumns<'a> {
-    pub fn new(a: &Products<'a>, y: &'a [f64]) -> Self {
+    pub fn new(a: &Products<'a>, y: &[f64]) -> Self {
         let dense = a.dense().map(|matrix| (Rows::new(matrix), Gram::new(matrix)));
-        Self { y, residual: vec![0.0; y.len()], dense }
+        Self { y: y.to_vec(), residual: vec![0.0; y.len()], dense }
+    }
+
+    pub fn replace_y(&mut self, y: &[f64]) {
+        self.y.copy_from_slice(y);
+        if let Some((_, gram)) = &mut self.dense {
+            gram.forget_anchor();
+        }
     }
 
     /// Writes the entries `live` of Aᵀr, and returns ‖r‖², for r = y − Af. f must be zero outside `live`.
     pub fn correlate_residual(&mut self, a: &mut Products, live: &[usize], f: &[f64], correlation: &mut [f64]) -> f64 {
         if let Some((rows, gram)) = &mut self.dense {
             if gram.is_worth_using(live) {
-                return gram.correlate_residual(a, live, f, self.y, correlation);
+                return gram.correlate_residual(a, live, f, &self.y, correlation);
             }
-            rows.correlate_residual(a, live, f, self.y, [&mut self.residual, correlation]);
+            rows.correlate_residual(a, live, f, &self.y, [&mut self.residual, correlation]);
         } else {
-            a.residual(f, self.y, &mut self.residual);
+            a.residual(f, &self.y, &mut self.residual);
             a.correlate_some(&self.residual, live, correlation);
         }
         dot(&self.residual, &self.residual)

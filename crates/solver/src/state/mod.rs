@@ -7,12 +7,15 @@ use trustspa_lasso::{Problem, Rule, Status};
 
 use crate::frozen::Frozen;
 use crate::lbfgs::Lbfgs;
+use crate::leeway::Leeway;
 use crate::objective::{Objective, Point};
 use crate::settings::TrustSpa;
 use crate::subproblem::{self, Solution};
 
 /// Iterations between two counts of the variables that could be folded away.
 const FOLD_PERIOD: usize = 8;
+/// The most iterations between two full passes, while entries are held.
+const HOLD_PERIOD: usize = 256;
 
 pub struct State<'a> {
     settings: &'a TrustSpa,
@@ -21,11 +24,14 @@ pub struct State<'a> {
     trial: Point,
     b: Lbfgs,
     frozen: Frozen,
-    steps_since_count: usize,
+    steps_since_fold: usize,
+    /// The longest step since the last count.
+    stride: f64,
     /// δ.
     radius: f64,
     p: Vec<f64>,
     gradient_change: Vec<f64>,
+    whole_estimate: Vec<f64>,
 }
 
 impl<'a> State<'a> {
@@ -33,11 +39,15 @@ impl<'a> State<'a> {
         let (objective, point) = Objective::new(problem, settings.stopping.tolerance);
         let variables = point.x.len();
         let least_gamma = settings.gamma_floor * objective.units.mean_curvature;
+        // The gap needs every correlation as it is now.
+        let may_hold = objective.a.dense().is_some() && settings.stopping.rule != Rule::Gap;
         Self {
             settings,
             b: Lbfgs::new(settings, least_gamma, &point.gradient),
-            frozen: Frozen::none(variables, settings.memory, objective.cutoff),
-            steps_since_count: 0,
+            frozen: Frozen::none(variables, settings.memory, Leeway { cutoff: objective.cutoff, may_hold }),
+            steps_since_fold: 0,
+            stride: 0.0,
+            whole_estimate: Vec::with_capacity(point.estimate.len()),
             objective,
             trial: point.clone(),
             point,
@@ -49,6 +59,17 @@ impl<'a> State<'a> {
 
     pub fn is_optimal(&self) -> bool {
         self.objective.live_gap(&self.point) == 0.0 && self.point.value.is_finite()
+    }
+
+    /// f.
+    pub fn estimate(&mut self) -> &[f64] {
+        if !self.objective.is_holding() {
+            return &self.point.estimate;
+        }
+        let parts = self.point.estimate.iter().zip(self.objective.held_estimate());
+        self.whole_estimate.clear();
+        self.whole_estimate.extend(parts.map(|(listed, held)| listed + held));
+        &self.whole_estimate
     }
 
     /// Finds p. If rounding has spoilt B, starts it afresh with a smaller radius instead.
@@ -89,6 +110,7 @@ impl<'a> State<'a> {
 
     pub fn update_radius(&mut self, rho: f64) {
         let (settings, step_norm) = (self.settings, norm(&self.p));
+        self.stride = self.stride.max(step_norm);
         // An overflowing trial point is one more bad step.
         if rho < settings.shrink_ratio || rho.is_nan() {
             self.radius = settings.shrink_factor * step_norm.min(self.radius);
@@ -126,22 +148,33 @@ impl<'a> State<'a> {
     /// Lists only the variables that are not frozen.
     pub fn fold(&mut self) {
         self.unfold();
-        self.frozen.fold(&mut self.point, &mut self.b);
+        self.frozen.fold(&mut self.point, &mut self.b, self.stride);
+        self.steps_since_fold = 0;
+        let (variables, x) = self.frozen.folded();
+        if self.objective.hold(&self.point, variables, x) {
+            self.evaluate_again();
+        }
     }
 
-    /// Lists all variables.
+    /// Lists all variables. If entries were held, this is the full pass that brings them up to date.
     pub fn unfold(&mut self) {
         self.frozen.unfold(&mut self.point, &mut self.b);
+        if self.objective.is_holding() {
+            self.objective.release();
+            self.evaluate_again();
+        }
     }
 
     fn fold_if_it_pays(&mut self) {
-        self.steps_since_count += 1;
-        if self.steps_since_count >= FOLD_PERIOD {
-            self.steps_since_count = 0;
-            if self.frozen.folding_pays(&self.point.x, &self.b) {
-                self.fold();
-            }
+        self.steps_since_fold += 1;
+        if !self.steps_since_fold.is_multiple_of(FOLD_PERIOD) {
+            return;
         }
+        let pass_is_due = self.objective.is_holding() && self.steps_since_fold >= HOLD_PERIOD;
+        if pass_is_due || self.frozen.folding_pays(&self.point.x, &self.b, self.stride) {
+            self.fold();
+        }
+        self.stride = 0.0;
     }
 
     /// The gap on the live columns is free, and only a small one is worth checking on them all.

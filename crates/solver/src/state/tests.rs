@@ -30,39 +30,81 @@ fn step(state: &mut State) {
     state.update_radius(rho);
 }
 
-/// Φ, ∇Φ and τ + ‖Aᵀr‖∞, in normalised units.
-fn in_full(state: &State) -> (f64, Vec<f64>, f64) {
-    let (x, problem, units) = (&state.point.x, state.objective.problem, state.objective.units);
+/// x and the solver's own ∇Φ for all variables, without the full pass that unfolding would make.
+fn written_out(state: &mut State) -> [Vec<f64>; 2] {
+    let (mut x, mut gradient) = (state.point.x.clone(), state.point.gradient.clone());
+    state.frozen.unfold_step(&mut x);
+    state.frozen.unfold_step(&mut gradient);
+    let (folded, origin) = state.frozen.folded();
+    folded.iter().zip(origin).for_each(|(&i, origin)| x[i] += origin);
+    [x, gradient]
+}
+
+/// An evaluation with nothing left out. `value`, `gradient` and `c` = τ + ‖Aᵀr‖∞ are in normalised units.
+struct InFull {
+    estimate: Vec<f64>,
+    residual: Vec<f64>,
+    value: f64,
+    gradient: Vec<f64>,
+    c: f64,
+}
+
+fn in_full(state: &State, x: &[f64]) -> InFull {
+    let (problem, units) = (state.objective.problem, state.objective.units);
+    let tau = problem.tau();
     let sizes: Vec<f64> = x.iter().map(|&x| units.signal * libm::log1p(libm::exp(x))).collect();
-    let residual = problem.residual(&sizes.chunks(2).map(|pair| pair[0] - pair[1]).collect::<Vec<_>>());
+    let estimate: Vec<f64> = sizes.chunks(2).map(|pair| pair[0] - pair[1]).collect();
+    let residual = problem.residual(&estimate);
     let mut correlation = vec![0.0; x.len() / 2];
     problem.operator().apply_transpose(&residual, &mut correlation, &mut []);
-    let value = (0.5 * dot(&residual, &residual) + TAU * sizes.iter().sum::<f64>()) / units.objective;
+    let value = (0.5 * dot(&residual, &residual) + tau * sizes.iter().sum::<f64>()) / units.objective;
     let scale = units.signal / units.objective;
-    let derivative = |i: usize| scale * (TAU + [-1.0, 1.0][i % 2] * correlation[i / 2]) / (1.0 + libm::exp(-x[i]));
-    (value, (0..x.len()).map(derivative).collect(), scale * (TAU + norm_max(&correlation)))
+    let derivative = |i: usize| scale * (tau + [-1.0, 1.0][i % 2] * correlation[i / 2]) / (1.0 + libm::exp(-x[i]));
+    let gradient = (0..x.len()).map(derivative).collect();
+    InFull { estimate, residual, value, gradient, c: scale * (tau + norm_max(&correlation)) }
 }
 
 #[test]
 fn value_and_gradient_stay_within_the_stated_bound() {
-    let mut fewest_listed = usize::MAX;
-    for seed in 1..=4 {
-        let ((a, y), settings) = (data(seed), settings());
-        let mut state = State::at_origin(&settings, &Problem::new(&a, &y, TAU).unwrap());
-        for _ in 0..12 {
-            (0..23).for_each(|_| step(&mut state));
+    const EPSILON: f64 = 1e-8;
+    let (mut fewest_listed, mut steps_with_held, mut full_passes) = (usize::MAX, 0, 0);
+    for seed in 1..=8 {
+        let ((a, y), settings) = (data(seed), TrustSpa { initial_radius: Some(0.5), ..settings() });
+        let mut state = State::at_origin(&settings, &Problem::new(&a, &y, TAU / 4.0).unwrap());
+        let units = state.objective.units;
+        let longest = norm_max(&state.objective.squared_column_norms).sqrt() * units.signal / units.objective.sqrt();
+        let mut residual_at_pass = y.clone();
+        for _ in 0..700 {
+            let (before, was_holding) = (state.point.value, state.objective.is_holding());
+            let [x, _] = written_out(&mut state);
+            step(&mut state);
+            if state.steps_since_fold == 0 {
+                residual_at_pass = in_full(&state, &x).residual;
+                full_passes += usize::from(was_holding);
+            }
+            let [x, gradient] = written_out(&mut state);
+            let full = in_full(&state, &x);
+            let is_held = |i: usize| state.frozen.folded().0.contains(&i) && x[i] > libm::log(EPSILON) - 0.5;
+            let d = (0..x.len()).filter(|&i| x[i] < libm::log(EPSILON) || is_held(i)).count() as f64;
+            assert!((state.point.value - full.value).abs() <= d * EPSILON * full.c + 1e-12 * full.value);
+
+            let drift = (squared_distance(&full.residual, &residual_at_pass) / units.objective).sqrt();
+            for (i, (own, expected)) in gradient.iter().zip(&full.gradient).enumerate() {
+                let staleness = if is_held(i) { 1000.0 * longest * drift } else { 0.0 };
+                assert!((own - expected).abs() <= EPSILON * (full.c + d * longest * longest + staleness) + 1e-13);
+            }
+            let mut errors = state.estimate().iter().zip(&full.estimate).map(|(own, expected)| (own - expected).abs());
+            assert!(errors.all(|error| error <= 2.0 * EPSILON * units.signal));
+
             fewest_listed = fewest_listed.min(state.frozen.listed().len());
-            state.unfold();
-            let (value, gradient, c) = in_full(&state);
-            let left_out = state.point.x.iter().filter(|&&x| x < libm::log(1e-8)).count();
-            assert!((state.point.value - value).abs() <= left_out as f64 * 1e-8 * c + 1e-12 * value);
-            // The entries that are left out move r too, and so the derivatives of the others.
-            let shift: f64 = state.point.x.iter().map(|&x| libm::exp(x)).filter(|&size| size < 1e-8).sum();
-            let bound = 1e-8 * c + shift * 2.0 * state.objective.units.mean_curvature + 1e-13;
-            assert!(state.point.gradient.iter().zip(gradient).all(|(own, full)| (own - full).abs() <= bound));
+            steps_with_held += usize::from(state.objective.is_holding());
+            if before != state.point.value && (before - state.point.value).abs() < 1e-11 * before {
+                break;
+            }
         }
     }
     assert!(fewest_listed < 100, "the test must see folded variables");
+    assert!(steps_with_held > 500 && full_passes > 5, "{steps_with_held} steps, {full_passes} passes");
 }
 
 #[test]
@@ -77,13 +119,16 @@ fn folding_changes_no_step_and_a_folded_variable_returns_on_time() {
             let (x, mut whole_p) = (state.point.x.clone(), state.point.x.clone());
             subproblem::solve(&state.b, &state.point.gradient, state.radius, &mut whole_p).unwrap();
 
-            state.fold();
+            state.frozen.fold(&mut state.point, &mut state.b, state.stride);
             let mut p = state.point.x.clone();
             subproblem::solve(&state.b, &state.point.gradient, state.radius, &mut p).unwrap();
             let folded: Vec<usize> = (0..x.len()).filter(|i| !state.frozen.listed().contains(i)).collect();
             for factor in [1.0, -0.1, -1.0, -3.0, 0.5, -10.0, -100.0, 1.0] {
                 let stretched: Vec<f64> = p.iter().map(|p| factor * p).collect();
-                let thaws = folded.iter().any(|&i| x[i] + factor * whole_p[i] >= state.objective.cutoff);
+                let thaws = folded.iter().any(|&i| {
+                    let [low, high] = Leeway { cutoff: state.objective.cutoff, may_hold: true }.around(x[i]);
+                    !(low..high).contains(&(x[i] + factor * whole_p[i]))
+                });
                 assert_eq!(state.frozen.is_thawed_by(&state.point.x, &stretched), thaws);
                 verdicts[usize::from(thaws)] += usize::from(!folded.is_empty());
             }
@@ -97,6 +142,7 @@ fn folding_changes_no_step_and_a_folded_variable_returns_on_time() {
                 let (a, b) = (&columns[i], &columns[j]);
                 assert!((gram[(i, j)] - dot(a, b)).abs() <= 1e-10 * norm(a) * norm(b));
             }
+            state.unfold();
         }
     }
     assert!(verdicts.iter().all(|&count| count > 20), "{verdicts:?}");
