@@ -29,6 +29,10 @@ impl Fields {
         self.push(name, value.into().map(|count| count.to_string()).unwrap_or_default())
     }
 
+    pub fn integer(&mut self, name: &'static str, value: Option<i64>) -> &mut Self {
+        self.push(name, value.map(|integer| integer.to_string()).unwrap_or_default())
+    }
+
     pub fn value(&mut self, name: &'static str, value: Option<&Value>) -> &mut Self {
         match value {
             Some(Value::Text(text)) => self.text(name, text),

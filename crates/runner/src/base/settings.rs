@@ -136,6 +136,11 @@ impl Grid {
         self.0.iter().fold(1, |size, (_, values)| size.saturating_mul(values.len()))
     }
 
+    /// Empty if it lacks the key.
+    pub fn values(&self, key: &str) -> &[Value] {
+        self.0.iter().find(|(name, _)| *name == key).map_or(&[], |(_, values)| values)
+    }
+
     /// The keys with several values.
     pub fn axes(&self) -> Vec<&'static str> {
         self.0.iter().filter(|(_, values)| values.len() > 1).map(|(name, _)| *name).collect()

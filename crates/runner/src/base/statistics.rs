@@ -1,4 +1,4 @@
-//! Means and their uncertainty.
+//! Means and shares, and their uncertainty.
 
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
@@ -32,6 +32,50 @@ impl Spread {
 
     pub fn interval(&self) -> Option<(f64, f64)> {
         self.margin().map(|margin| (self.mean - margin, self.mean + margin))
+    }
+}
+
+/// So many out of so many.
+#[derive(Debug, Clone, Copy)]
+pub struct Share {
+    pub hits: usize,
+    pub count: usize,
+}
+
+impl Share {
+    pub fn of(outcomes: impl IntoIterator<Item = bool>) -> Option<Self> {
+        let (mut hits, mut count) = (0, 0);
+        for is_hit in outcomes {
+            hits += usize::from(is_hit);
+            count += 1;
+        }
+        (count > 0).then_some(Self { hits, count })
+    }
+
+    pub fn rate(self) -> f64 {
+        self.hits as f64 / self.count as f64
+    }
+
+    /// Wilson's 95% interval, which keeps a width at 0 and at 1.
+    pub fn interval(self) -> (f64, f64) {
+        const Z: f64 = 1.959_963_984_540_054;
+        let (hits, count) = (self.hits as f64, self.count as f64);
+        let centre = (hits + Z * Z / 2.0) / (count + Z * Z);
+        let margin = Z * (hits * (count - hits) / count + Z * Z / 4.0).sqrt() / (count + Z * Z);
+        let low = if self.hits == 0 { 0.0 } else { centre - margin };
+        let high = if self.hits == self.count { 1.0 } else { centre + margin };
+        (low, high)
+    }
+}
+
+/// The examples of Newcombe, *Two-sided confidence intervals for the single proportion* (1998).
+#[test]
+fn wilsons_interval_matches_the_published_examples() {
+    for (hits, count, low, high) in
+        [(81, 263, 0.2553, 0.3662), (15, 148, 0.0624, 0.1605), (0, 20, 0.0, 0.1611), (1, 29, 0.0061, 0.1718)]
+    {
+        let interval = Share { hits, count }.interval();
+        assert!((interval.0 - low).abs() < 1e-4 && (interval.1 - high).abs() < 1e-4, "{interval:?}");
     }
 }
 

@@ -19,8 +19,8 @@ pub fn describe(plan: &Plan, out: &Path, jobs: usize, shard: Option<Shard>, fres
     let memory = require_memory(plan, &share, jobs)?;
     let line = |pair: &Pair| {
         let (problem, cells) = (&spec.problems[pair.problem], &plan.cells[pair.cells.clone()]);
-        let (first, last, seeds) = (cells[0].tau, cells[cells.len() - 1].tau, spec.sweep.seeds().count());
-        let taus = match cells.len() / seeds {
+        let (first, last, draws) = (cells[0].tau, cells[cells.len() - 1].tau, spec.sweep.draw_count());
+        let taus = match cells.len() / draws {
             1 => format!("{}={}", first.key(), short(first.value)),
             count => format!("{count} of {} from {} to {}", first.key(), short(first.value), short(last.value)),
         };
@@ -30,12 +30,13 @@ pub fn describe(plan: &Plan, out: &Path, jobs: usize, shard: Option<Shard>, fres
             format!("{} × {}", size.rows, size.columns),
             spec.solvers[pair.solver].name.clone(),
             taus,
-            seeds.to_string(),
+            draws.to_string(),
             cells.len().to_string(),
         ]
     };
+    let draws = if spec.sweep.has_trials() { "trials" } else { "seeds" };
     let table =
-        Table::new(&["problem", "size", "solver", "τ", "seeds", "cells"], 4, plan.pairs.iter().map(line).collect());
+        Table::new(&["problem", "size", "solver", "τ", draws, "cells"], 4, plan.pairs.iter().map(line).collect());
     console::result(table.to_terminal(MOST_ROWS));
 
     let stored = store::peek(&Folders::new(out, &spec.name).results, &plan.build.name)?;
@@ -43,5 +44,6 @@ pub fn describe(plan: &Plan, out: &Path, jobs: usize, shard: Option<Shard>, fres
     let in_shard = shard.map(|_| format!(", {} in this shard", share.len())).unwrap_or_default();
     console::result(format!("\n{} cells{in_shard}, {pending} to solve", plan.cells.len()));
     console::result(format!("memory: about {} with --jobs {jobs}", bytes(memory.bytes)));
+    spec.cautions().iter().for_each(console::warn);
     Ok(Verdict::Passed)
 }

@@ -9,13 +9,13 @@ use trustspa_problems::{Recovery, oracle_estimate};
 use crate::plan::{Cell, Plan};
 use crate::spec::Design;
 
-pub fn design_of(plan: &Plan, problem: usize) -> Result<Design> {
-    let design = plan.spec.problems[problem].design(&plan.spec.folder)?;
-    ensure!(design.contents == plan.facts[problem].contents, "the problem's files changed during the run");
+pub fn design_of(plan: &Plan, cell: &Cell) -> Result<Design> {
+    let design = plan.spec.problems[cell.problem].design(&plan.spec.folder, cell.draw)?;
+    ensure!(design.contents == plan.facts[cell.problem].contents, "the problem's files changed during the run");
     Ok(design)
 }
 
-/// One problem under one noise seed.
+/// One problem under one draw.
 pub struct Instance {
     design: Arc<Design>,
     pub measurements: Vec<f64>,
@@ -28,7 +28,7 @@ pub struct Instance {
 impl Instance {
     pub fn build(plan: &Plan, cell: &Cell, design: Arc<Design>) -> Result<Self> {
         let operator = design.operator.as_ref();
-        let observation = plan.spec.problems[cell.problem].observe(&design, cell.seed)?;
+        let observation = plan.spec.problems[cell.problem].observe(&design, cell.draw)?;
         let (measurements, truth) = (observation.measurements, observation.truth);
         let tau_unit = Problem::new(operator, &measurements, 1.0)?.tau_unit();
         // With more nonzeros than measurements, least squares has no single answer.

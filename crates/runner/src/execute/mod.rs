@@ -1,6 +1,8 @@
 //! Solves cells in parallel, one thread to a solve.
 
 mod answer;
+mod batch;
+mod guarded;
 mod instance;
 mod lease;
 mod optimum;

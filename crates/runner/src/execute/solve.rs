@@ -24,12 +24,12 @@ pub enum Depth {
 }
 
 impl Depth {
-    /// The pictured trial is the first noise seed. Only as many are kept as figures can show.
+    /// The pictured trial is the first that is reported. Only as many are kept as figures can show.
     pub fn of(plan: &Plan, cell: &Cell) -> Self {
         let spec = &plan.spec;
         let taus = spec.taus_of(&spec.problem_blocks[spec.problems[cell.problem].block], spec.block_of(cell.solver));
         match (cell.problem, cell.solver) {
-            _ if cell.seed != spec.sweep.noise_seeds[0] || taus.len() > 100 => Self::Measures,
+            _ if cell.draw != spec.sweep.reported[0] || taus.len() > 100 => Self::Measures,
             (0, 0..6) => Self::Pictures,
             (0..8, 0..8) => Self::Trace,
             _ => Self::Measures,

@@ -1,15 +1,13 @@
-use std::collections::HashMap;
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::Result;
 
-use super::instance::{Instance, design_of};
-use super::lease::Lease;
+use super::batch::Batch;
+use super::guarded::guarded;
+use super::instance::Instance;
 use super::solve::{Depth, solve_cell};
 use crate::plan::{Cell, Plan};
-use crate::spec::Design;
 use crate::store::Writer;
 use crate::store::record::Record;
 
@@ -34,8 +32,11 @@ pub fn time_serially(plan: &Plan, cells: &[usize], writer: &Writer, watcher: Wat
     })
 }
 
-/// Calls `task` for each of `cells`, in order, on `jobs` threads. The first error stops them all.
-/// A matrix lives from its first cell to its last, and all threads share it.
+/// Calls `task` for each of `cells`, which are in execution order, on `jobs` threads. The first error
+/// stops them all.
+///
+/// Each thread takes a matrix of its own while any are left, so that none waits for another's to be
+/// built. Then it helps with the others. So at most `jobs` matrices are alive, however many trials there are.
 pub fn for_each_cell(
     plan: &Plan,
     cells: &[usize],
@@ -43,23 +44,32 @@ pub fn for_each_cell(
     watcher: Watcher,
     task: impl Fn(&Cell, Result<&Instance, &str>) -> Result<()> + Sync,
 ) -> Result<()> {
-    let (mut designs, mut instances) = (HashMap::<_, Lease<Design>>::new(), HashMap::<_, Lease<Instance>>::new());
-    for cell in cells.iter().map(|&i| &plan.cells[i]) {
-        designs.entry(plan.facts[cell.problem].matrix).or_default().reserve();
-        instances.entry((cell.problem, cell.seed)).or_default().reserve();
-    }
+    let share_a_matrix = |&i: &usize, &j: &usize| plan.matrix_of(&plan.cells[i]) == plan.matrix_of(&plan.cells[j]);
+    let waiting = Mutex::new(cells.chunk_by(share_a_matrix));
+    let started = Mutex::new(Vec::<Arc<Batch>>::new());
+    let next_batch = || {
+        let mut started = started.lock().unwrap_or_else(PoisonError::into_inner);
+        started.retain(|batch| batch.remaining() > 0);
+        let Some(cells) = waiting.lock().unwrap_or_else(PoisonError::into_inner).next() else {
+            return started.iter().max_by_key(|batch| batch.remaining()).cloned();
+        };
+        started.push(Arc::new(Batch::new(plan, cells)));
+        started.last().cloned()
+    };
+
     let advance = watcher(cells.len(), cells.iter().map(|&i| plan.cost(&plan.cells[i])).sum());
-    let next = AtomicUsize::new(0);
+    let has_failed = AtomicBool::new(false);
     let work = || -> Result<()> {
-        while let Some(cell) = cells.get(next.fetch_add(1, Ordering::Relaxed)).map(|&i| &plan.cells[i]) {
-            let design = designs[&plan.facts[cell.problem].matrix].take(|| guarded(|| design_of(plan, cell.problem)));
-            let instance = instances[&(cell.problem, cell.seed)].take(|| {
-                let design = design.as_ref().map_err(String::clone)?;
-                guarded(|| Instance::build(plan, cell, Arc::clone(design)))
-            });
-            task(cell, instance.as_deref().map_err(String::as_str))
-                .inspect_err(|_| next.store(cells.len(), Ordering::Relaxed))?;
-            advance(plan.cost(cell));
+        while let Some(batch) = next_batch() {
+            while let Some(cell) = batch.next_cell() {
+                if has_failed.load(Ordering::Relaxed) {
+                    return Ok(());
+                }
+                let instance = batch.instance_of(cell);
+                let done = task(cell, instance.as_deref().map_err(String::as_str));
+                done.inspect_err(|_| has_failed.store(true, Ordering::Relaxed))?;
+                advance(plan.cost(cell));
+            }
         }
         Ok(())
     };
@@ -72,14 +82,4 @@ pub fn record_of(plan: &Plan, cell: &Cell, instance: Result<&Instance, &str>, de
     let solved =
         instance.map_err(str::to_owned).and_then(|instance| guarded(|| solve_cell(plan, cell, instance, depth)));
     solved.unwrap_or_else(Record::failed)
-}
-
-fn guarded<T>(body: impl FnOnce() -> Result<T>) -> Result<T, String> {
-    match catch_unwind(AssertUnwindSafe(body)) {
-        Ok(result) => result.map_err(|error| format!("{error:#}")),
-        Err(panic) => {
-            let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-            Err(format!("panicked: {}", message.unwrap_or("no message")))
-        }
-    }
 }

@@ -32,7 +32,8 @@ solver = [{ method = 'trustspa' }, { method = 'working-set' }]";
 fn plan(text: &str, harm: Option<Harm>) -> Plan {
     let mut spec = Spec::parse(text.into(), Path::new("drill.toml"), &Methods::built_in()).unwrap();
     let problem = &spec.problems[0];
-    let truth = problem.observe(&problem.design(&spec.folder).unwrap(), 1).unwrap().truth.unwrap();
+    let draw = spec.sweep.reported[0];
+    let truth = problem.observe(&problem.design(&spec.folder, draw).unwrap(), draw).unwrap().truth.unwrap();
     for (solver, harm) in spec.solvers.iter_mut().zip(harm.into_iter().cycle()) {
         let Backend::Native(slot) = &mut solver.configured.backend else { unreachable!() };
         let inner = std::mem::replace(slot, Box::new(trustspa_baselines::Fista::default()));

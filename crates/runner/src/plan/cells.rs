@@ -10,7 +10,7 @@ use crate::base::machine::Build;
 use crate::base::number::exact;
 use crate::base::settings::Settings;
 use crate::methods::{Backend, Program};
-use crate::spec::{MatrixIdentity, Size, Spec, Tau};
+use crate::spec::{Draw, MatrixIdentity, Size, Spec, Tau};
 
 /// One solve.
 #[derive(Debug, Clone, Copy)]
@@ -18,11 +18,18 @@ pub struct Cell {
     pub problem: usize,
     pub solver: usize,
     pub tau: Tau,
-    pub seed: u64,
+    pub draw: Draw,
     pub key: CellKey,
 }
 
-/// One problem and one solver. Its cells run through the seeds for each τ in turn.
+/// Equal for cells with the same A.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct MatrixId {
+    family: usize,
+    trial: i64,
+}
+
+/// One problem and one solver. Its cells run through the draws for each τ in turn.
 pub struct Pair {
     pub problem: usize,
     pub solver: usize,
@@ -31,7 +38,7 @@ pub struct Pair {
 
 /// What planning learns about a problem.
 pub struct Facts {
-    /// Problems with the same number share A.
+    /// Problems with the same number share A, trial by trial.
     pub matrix: usize,
     pub size: Size,
     /// The hash of the problem's files, if it has any.
@@ -73,9 +80,10 @@ impl Plan {
             for (solver, solver_inputs) in solver_inputs.iter().enumerate() {
                 let first = cells.len();
                 for &tau in spec.taus_of(&spec.problem_blocks[problem_spec.block], spec.block_of(solver)) {
-                    cells.extend(spec.sweep.seeds().map(|seed| {
-                        let all = format!("{problem_inputs}\n{solver_inputs}\n{} {:e} {seed}", tau.key(), tau.value);
-                        Cell { problem, solver, tau, seed, key: key_of(all.as_bytes()) ^ build.program }
+                    cells.extend(spec.sweep.draws().map(|draw| {
+                        let own_inputs = format!("{} {:e} {}", tau.key(), tau.value, draw.key_text());
+                        let all = format!("{problem_inputs}\n{solver_inputs}\n{own_inputs}");
+                        Cell { problem, solver, tau, draw, key: key_of(all.as_bytes()) ^ build.program }
                     }));
                 }
                 pairs.push(Pair { problem, solver, cells: first..cells.len() });
@@ -98,6 +106,11 @@ impl Plan {
         key_of(&keys.flat_map(CellKey::to_le_bytes).collect::<Vec<u8>>())
     }
 
+    pub fn matrix_of(&self, cell: &Cell) -> MatrixId {
+        let trial = cell.draw.trial().unwrap_or(0);
+        MatrixId { family: self.facts[cell.problem].matrix, trial }
+    }
+
     /// The multiplications in one of the cell's products, roughly.
     pub fn cost(&self, cell: &Cell) -> f64 {
         self.facts[cell.problem].size.product_cost()
@@ -106,9 +119,9 @@ impl Plan {
     /// The cells by matrix and then by measurements, so that few of either are in use at a time.
     /// Of cells with one key, the first stands for all.
     fn execution_order(&self) -> Vec<usize> {
-        let (seeds, mut seen) = (self.spec.sweep.seeds().count(), HashSet::new());
+        let (draws, mut seen) = (self.spec.sweep.draw_count(), HashSet::new());
         let mut order: Vec<usize> = (0..self.cells.len()).filter(|&i| seen.insert(self.cells[i].key)).collect();
-        order.sort_by_key(|&i| (self.facts[self.cells[i].problem].matrix, self.cells[i].problem, i % seeds));
+        order.sort_by_key(|&i| (self.matrix_of(&self.cells[i]), self.cells[i].problem, i % draws));
         order
     }
 
@@ -136,7 +149,7 @@ impl Plan {
 
     pub fn describe(&self, cell: &Cell) -> String {
         let pair = self.describe_pair(cell.problem, cell.solver);
-        format!("{pair}, {}={}, noise_seed={}", cell.tau.key(), exact(cell.tau.value), cell.seed)
+        format!("{pair}, {}={}, {}", cell.tau.key(), exact(cell.tau.value), cell.draw)
     }
 }
 

@@ -15,7 +15,7 @@ impl Memory {
     pub fn needed(plan: &Plan, cells: &[usize], jobs: usize) -> Self {
         let (mut matrices, mut workspace) = (HashMap::new(), 0.0f64);
         for cell in cells.iter().map(|&i| &plan.cells[i]) {
-            matrices.insert(plan.facts[cell.problem].matrix, plan.facts[cell.problem].size.peak_bytes());
+            matrices.insert(plan.matrix_of(cell), plan.facts[cell.problem].size.peak_bytes());
             workspace = workspace.max(solver_bytes(plan, cell));
         }
         // At worst each thread works on a matrix of its own.

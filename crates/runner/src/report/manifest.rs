@@ -44,7 +44,7 @@ fn resolved(spec: &Spec) -> Table {
     let problems = spec.problem_blocks.iter().enumerate().map(|(index, block)| {
         let generated = spec.problems.iter().filter(|problem| problem.block == index && problem.generated().is_some());
         let mut table = block_table(&block.label, &block.grid, generated.map(|problem| &problem.settings), &block.taus);
-        table.retain(|key, _| !block.derives(key));
+        table.retain(|key, _| block.source_of(key).is_none());
         table
     });
     let solvers = spec.solver_blocks.iter().enumerate().map(|(index, block)| {
@@ -54,12 +54,7 @@ fn resolved(spec: &Spec) -> Table {
         table.extend(block_table(&block.label, &block.grid, members, &block.taus));
         table
     });
-    let mut sweep = toml! { serial_timing = (spec.sweep.serial_timing) };
-    for (name, seeds) in [("noise_seeds", &spec.sweep.noise_seeds), ("tuning_seeds", &spec.sweep.tuning_seeds)] {
-        if !seeds.is_empty() {
-            sweep.insert(name.into(), seeds.iter().map(|&seed| seed as i64).collect::<Vec<_>>().into());
-        }
-    }
+    let mut sweep = spec.sweep.to_toml();
     sweep.extend(tau_entry(&spec.sweep.taus));
     let entries: [(&str, Value); 5] = [
         ("format", (spec::FORMAT as i64).into()),

@@ -29,7 +29,7 @@ pub fn render(summary: &Summary, claims: Option<&Table>, drawings: &[Drawing], m
         summary_rows => summary.rows.len(),
         differences => tables::differences(summary, MOST_ROWS),
         difference_rows => summary.differences.len(),
-        has_tuning_seeds => !spec.sweep.tuning_seeds.is_empty(),
+        has_tuning_seeds => spec.sweep.describe_tuning().is_some(),
         is_timed_serially => summary.rows.iter().all(|row| row.best.is_timed_serially()),
         figures => figures.collect::<Vec<_>>(),
         spec => spec.text,

@@ -16,6 +16,8 @@ const MISSING: &str = "missing";
 /// What one row of runs.csv is made from.
 struct Run<'a> {
     cell: &'a Cell,
+    noise_seed: u64,
+    is_tuning: bool,
     record: Option<&'a Record>,
     measures: Option<&'a Measures>,
     errors: Option<&'a Errors>,
@@ -27,13 +29,16 @@ type Column<T> = (&'static str, Field<T>);
 enum Field<T> {
     Text(fn(&T) -> Option<&str>),
     Count(fn(&T) -> Option<u64>),
+    Integer(fn(&T) -> Option<i64>),
     Real(fn(&T) -> Option<f64>),
 }
 
 fn run_columns<'a>() -> Vec<Column<Run<'a>>> {
-    use Field::{Count, Real, Text};
+    use Field::{Count, Integer, Real, Text};
     vec![
-        ("noise_seed", Count(|run| Some(run.cell.seed))),
+        ("noise_seed", Count(|run| Some(run.noise_seed))),
+        ("trial", Integer(|run| run.cell.draw.trial())),
+        ("tuning", Text(|run| Some(if run.is_tuning { "true" } else { "false" }))),
         ("tau", Real(|run| Some(if run.cell.tau.is_ratio { run.measures?.tau } else { run.cell.tau.value }))),
         ("tau_ratio", Real(|run| run.cell.tau.is_ratio.then_some(run.cell.tau.value))),
         ("status", Text(|run| Some(run.record.map_or(MISSING, |record| &record.status)))),
@@ -44,6 +49,7 @@ fn run_columns<'a>() -> Vec<Column<Run<'a>>> {
         ("mse", Real(|run| Some(run.errors?.mse))),
         ("oracle_mse", Real(|run| run.errors?.oracle_mse)),
         ("relative_error", Real(|run| Some(run.errors?.relative_error))),
+        ("nmse_db", Real(|run| Some(20.0 * libm::log10(run.errors?.relative_error)))),
         ("nonzeros", Count(|run| Some(run.measures?.nonzeros))),
         ("significant", Count(|run| Some(run.measures?.significant))),
         ("missed", Count(|run| Some(run.errors?.missed))),
@@ -70,6 +76,10 @@ fn summary_columns<'a>() -> Vec<Column<Row<'a>>> {
         ("mse_high", Real(|row| Some(row.best.mse()?.interval()?.1))),
         ("tuning_mse_mean", Real(|row| row.tuning_mse)),
         ("oracle_mse_mean", Real(|row| row.best.oracle_mse())),
+        ("nmse_db", Real(|row| row.best.nmse_db())),
+        ("success_rate", Real(|row| Some(row.best.success()?.rate()))),
+        ("success_low", Real(|row| Some(row.best.success()?.interval().0))),
+        ("success_high", Real(|row| Some(row.best.success()?.interval().1))),
         ("seconds_mean", Real(|row| Some(row.best.seconds()?.mean))),
         ("seconds_std", Real(|row| row.best.seconds()?.std)),
         ("seconds_median", Real(|row| Some(row.best.seconds()?.median))),
@@ -101,11 +111,18 @@ pub fn result_columns() -> Vec<&'static str> {
 pub fn write_all(folder: &Path, summary: &Summary) -> Result<()> {
     let (results, plan, spec) = (summary.results, summary.results.plan, &summary.results.plan.spec);
     let runs = Sheet { plan, problem_columns: problem_columns(), columns: run_columns() };
-    csv::write(&folder.join("runs.csv"), &plan.cells, |cell, fields| {
+    csv::write(&folder.join("runs.csv"), plan.cells.iter().enumerate(), |(index, cell), fields| {
         let record = results.of(cell);
         let measures = record.and_then(|record| record.measures.as_ref());
         let errors = measures.and_then(|measures| measures.errors.as_ref());
-        runs.describe(cell.problem, cell.solver, &Run { cell, record, measures, errors }, fields);
+        let noise_seed = spec.problems[cell.problem].noise_seed(cell.draw);
+        let is_tuning = index % spec.sweep.draw_count() >= spec.sweep.reported.len();
+        runs.describe(
+            cell.problem,
+            cell.solver,
+            &Run { cell, noise_seed, is_tuning, record, measures, errors },
+            fields,
+        );
     })?;
     let rows = Sheet { plan, problem_columns: problem_columns(), columns: summary_columns() };
     csv::write(&folder.join("summary.csv"), &summary.rows, |row, fields| {
@@ -122,7 +139,9 @@ pub fn write_all(folder: &Path, summary: &Summary) -> Result<()> {
             .real("mse_difference_low", low)
             .real("mse_difference_high", high)
             .count("wins", difference.wins as u64)
-            .real("seconds_ratio", difference.time_ratio);
+            .real("seconds_ratio", difference.time_ratio)
+            .count("only_solver_recovers", difference.recovered_alone[0] as u64)
+            .count("only_minus_solver_recovers", difference.recovered_alone[1] as u64);
     })?;
     let crossings: Vec<_> =
         summary.transitions.iter().flat_map(|map| map.columns.iter().map(move |column| (map, column))).collect();
@@ -167,6 +186,7 @@ impl<T> Sheet<'_, T> {
             match field {
                 Field::Text(find) => fields.text(name, find(item).unwrap_or_default()),
                 Field::Count(find) => fields.count(name, find(item)),
+                Field::Integer(find) => fields.integer(name, find(item)),
                 Field::Real(find) => fields.real(name, find(item)),
             };
         }

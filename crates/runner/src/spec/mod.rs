@@ -1,14 +1,19 @@
 //! A TOML spec, checked in full before any work starts. Strings end here: later stages get typed values.
 
+mod check;
+mod draw;
 mod problem;
 #[cfg(test)]
 mod reference;
 mod solver;
 mod sweep;
 mod table;
+mod tau;
 mod whole;
 
+pub use self::check::Tolerances;
+pub use self::draw::Draw;
 pub use self::problem::{Design, MatrixIdentity, Size, problem_columns, problem_keys};
 pub use self::solver::OWN_KEYS as SOLVER_KEYS;
-pub use self::sweep::{Tau, Tolerances};
+pub use self::tau::Tau;
 pub use self::whole::{FORMAT, Spec};

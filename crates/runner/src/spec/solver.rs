@@ -4,8 +4,8 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 
 use anyhow::Result;
 
-use super::sweep::{TAU_KEYS, Tau, read_taus};
 use super::table::Table;
+use super::tau::{TAU_KEYS, Tau, read_taus};
 use crate::base::settings::{Grid, Key, Settings};
 use crate::methods::{Configured, Method, Methods};
 

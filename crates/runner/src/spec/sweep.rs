@@ -1,95 +1,144 @@
-//! `[sweep]` and `[check]`.
+//! `[sweep]`.
 
 use std::collections::HashSet;
 
 use anyhow::Result;
 
-use super::table::Table;
+use super::draw::Draw;
+use super::table::{MAX_CELLS, Table};
+use super::tau::{TAU_KEYS, Tau, read_taus};
 use crate::base::settings::{Key, Kind, POSITIVE, SEED, Value};
 
-pub const TAU_KEYS: [&str; 2] = ["tau", "tau_ratio"];
+pub const TRIALS: Key = Key::new("trials", Kind::Count(1, MAX_CELLS as u64));
+pub const TUNING_TRIALS: Key = Key::new("tuning_trials", Kind::Count(0, MAX_CELLS as u64));
+const NOISE_SEEDS: Key = Key::new("noise_seeds", SEED);
+const TUNING_SEEDS: Key = Key::new("tuning_seeds", SEED);
+const SUCCESS: Key = Key::new("success", POSITIVE);
+const TUNE_FOR: Key = Key::new("tune_for", Kind::Choice(&["mse", "success"]));
+const SERIAL_TIMING: Key = Key::new("serial_timing", Kind::Flag);
+pub const KEYS: [Key; 7] = [TRIALS, TUNING_TRIALS, NOISE_SEEDS, TUNING_SEEDS, SUCCESS, TUNE_FOR, SERIAL_TIMING];
 
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Tau {
-    pub value: f64,
-    /// Whether `value` is a share of ‖Aᵀy‖∞.
-    pub is_ratio: bool,
-}
-
-impl Tau {
-    pub fn key(self) -> &'static str {
-        TAU_KEYS[usize::from(self.is_ratio)]
-    }
-}
-
-/// Ascending.
-pub fn read_taus(table: &Table) -> Result<Option<Vec<Tau>>> {
-    let is_ratio = table.has("tau_ratio");
-    if is_ratio && table.has("tau") {
-        return Err(table.error("tau_ratio", "give `tau` or `tau_ratio`, not both"));
-    }
-    Ok(table.many(Key::new(TAU_KEYS[usize::from(is_ratio)], POSITIVE))?.map(|values| {
-        let mut taus: Vec<Tau> = values.iter().filter_map(Value::number).map(|value| Tau { value, is_ratio }).collect();
-        taus.sort_by(|a, b| a.value.total_cmp(&b.value));
-        taus
-    }))
-}
+/// Without `success`, a relative error up to this counts as a recovery.
+const USUAL_SUCCESS: f64 = 1e-3;
 
 pub struct Sweep {
-    pub noise_seeds: Vec<u64>,
-    /// If any, τ is chosen on these and reported on the others.
-    pub tuning_seeds: Vec<u64>,
+    pub reported: Vec<Draw>,
+    /// If any, τ is chosen on these.
+    pub tuning: Vec<Draw>,
     pub taus: Option<Vec<Tau>>,
+    /// Only if the spec gives it.
+    pub success: Option<f64>,
+    /// Whether the rate of success ranks the values of τ before their MSE does.
+    pub tunes_for_success: bool,
     pub serial_timing: bool,
 }
 
+impl Default for Sweep {
+    fn default() -> Self {
+        Self {
+            reported: vec![Draw::Noise(1)],
+            tuning: Vec::new(),
+            taus: None,
+            success: None,
+            tunes_for_success: false,
+            serial_timing: false,
+        }
+    }
+}
+
 impl Sweep {
-    pub fn read(table: Option<&Table>) -> Result<Self> {
-        let mut sweep = Self { noise_seeds: vec![1], tuning_seeds: Vec::new(), taus: None, serial_timing: false };
-        let Some(table) = table else { return Ok(sweep) };
-        table.allow_only(&["noise_seeds", "tuning_seeds", "tau", "tau_ratio", "serial_timing"])?;
-        for (name, seeds) in [("noise_seeds", &mut sweep.noise_seeds), ("tuning_seeds", &mut sweep.tuning_seeds)] {
-            if let Some(values) = table.many(Key::new(name, SEED))? {
-                *seeds = values
-                    .iter()
-                    .filter_map(|value| if let Value::Count(seed) = value { Some(*seed) } else { None })
-                    .collect();
-            }
+    pub fn read(table: &Table) -> Result<Self> {
+        let names: Vec<&str> = KEYS.iter().map(|key| key.name).chain(TAU_KEYS).collect();
+        table.allow_only(&names)?;
+        refuse_rivals(table)?;
+        let reported = read_draws(table, TRIALS, 1, NOISE_SEEDS)?.unwrap_or(Self::default().reported);
+        let tuning = read_draws(table, TUNING_TRIALS, -1, TUNING_SEEDS)?.unwrap_or_default();
+        let is_reported: HashSet<&Draw> = reported.iter().collect();
+        if let Some(Draw::Noise(seed)) = tuning.iter().find(|draw| is_reported.contains(draw)) {
+            let cause = format!("the seed {seed} cannot both choose τ and report on it");
+            return Err(table.error(TUNING_SEEDS.name, cause));
         }
-        let reported: HashSet<_> = sweep.noise_seeds.iter().collect();
-        if let Some(seed) = sweep.tuning_seeds.iter().find(|seed| reported.contains(seed)) {
-            return Err(table.error("tuning_seeds", format!("the seed {seed} cannot both choose τ and report on it")));
-        }
-        sweep.taus = read_taus(table)?;
-        sweep.serial_timing = table.one(Key::new("serial_timing", Kind::Flag))? == Some(Value::Flag(true));
-        Ok(sweep)
+        Ok(Self {
+            reported,
+            tuning,
+            taus: read_taus(table)?,
+            success: table.number(SUCCESS)?,
+            tunes_for_success: table.one(TUNE_FOR)? == Some(Value::Text("success".into())),
+            serial_timing: table.one(SERIAL_TIMING)? == Some(Value::Flag(true)),
+        })
     }
 
-    /// The reported seeds, then the tuning seeds.
-    pub fn seeds(&self) -> impl Iterator<Item = u64> {
-        self.noise_seeds.iter().chain(&self.tuning_seeds).copied()
+    /// The reported ones, then those for tuning.
+    pub fn draws(&self) -> impl Iterator<Item = Draw> {
+        self.reported.iter().chain(&self.tuning).copied()
     }
-}
 
-/// The factors by which `check` lets each measure exceed its baseline.
-#[derive(Debug, Clone, Copy)]
-pub struct Tolerances {
-    pub mse: f64,
-    pub products: f64,
-    pub runtime: f64,
-}
+    pub fn draw_count(&self) -> usize {
+        self.reported.len() + self.tuning.len()
+    }
 
-impl Tolerances {
-    pub fn read(table: Option<&Table>) -> Result<Self> {
-        let mut factors = Self { mse: 1.25, products: 1.3, runtime: 1.5 };
-        let Some(table) = table else { return Ok(factors) };
-        table.allow_only(&["mse", "products", "runtime"])?;
-        let kind = Kind::Real(|factor| factor >= 1.0, "a factor from 1 up");
-        for (name, factor) in
-            [("mse", &mut factors.mse), ("products", &mut factors.products), ("runtime", &mut factors.runtime)]
+    pub fn has_trials(&self) -> bool {
+        self.reported[0].trial().is_some()
+    }
+
+    /// The relative error up to which a run is a recovery.
+    pub fn success_threshold(&self) -> f64 {
+        self.success.unwrap_or(USUAL_SUCCESS)
+    }
+
+    /// The reported runs in words, such as "10 trials".
+    pub fn describe_reported(&self) -> String {
+        describe(&self.reported)
+    }
+
+    pub fn describe_tuning(&self) -> Option<String> {
+        (!self.tuning.is_empty()).then(|| describe(&self.tuning))
+    }
+
+    /// As a spec would state it.
+    pub fn to_toml(&self) -> toml::Table {
+        let mut table = toml::Table::new();
+        table.insert(SERIAL_TIMING.name.into(), self.serial_timing.into());
+        for (draws, trials, seeds) in
+            [(&self.reported, TRIALS, NOISE_SEEDS), (&self.tuning, TUNING_TRIALS, TUNING_SEEDS)]
         {
-            *factor = table.one(Key::new(name, kind))?.and_then(|value| value.number()).unwrap_or(*factor);
+            let listed = draws.iter().map(|draw| draw.noise_seed(0) as i64);
+            match draws.first() {
+                Some(Draw::Trial(_)) => table.insert(trials.name.into(), (draws.len() as i64).into()),
+                Some(Draw::Noise(_)) => table.insert(seeds.name.into(), listed.collect::<Vec<_>>().into()),
+                None => None,
+            };
         }
-        Ok(factors)
+        table.extend(self.success.map(|success| (SUCCESS.name.into(), success.into())));
+        table.insert(TUNE_FOR.name.into(), if self.tunes_for_success { "success" } else { "mse" }.into());
+        table
     }
+}
+
+fn describe(draws: &[Draw]) -> String {
+    format!("{} {}{}", draws.len(), draws[0].noun(), if draws.len() == 1 { "" } else { "s" })
+}
+
+fn refuse_rivals(table: &Table) -> Result<()> {
+    for (trials, seeds, remedy) in [
+        (TRIALS, NOISE_SEEDS, "each trial draws its own noise"),
+        (TRIALS, TUNING_SEEDS, "to choose τ on other instances, give `tuning_trials = N`"),
+        (TUNING_TRIALS, TUNING_SEEDS, "τ is chosen on one or the other"),
+    ] {
+        if table.has(trials.name) && table.has(seeds.name) {
+            return Err(
+                table.error(seeds.name, format!("give `{}` or `{}`, not both: {remedy}", trials.name, seeds.name))
+            );
+        }
+    }
+    Ok(())
+}
+
+/// Trials that are numbered in this `direction`, or else listed seeds.
+fn read_draws(table: &Table, trials: Key, direction: i64, seeds: Key) -> Result<Option<Vec<Draw>>> {
+    if let Some(count) = table.number(trials)? {
+        return Ok(Some((1..=count as i64).map(|number| Draw::Trial(direction * number)).collect()));
+    }
+    let draw = |value: &Value| if let Value::Count(seed) = value { Some(Draw::Noise(*seed)) } else { None };
+    Ok(table.many(seeds)?.map(|values| values.iter().filter_map(draw).collect()))
 }

@@ -84,6 +84,10 @@ impl<'a> Table<'a> {
         self.entries.get(key.name).map(|value| self.scalar(key, value)).transpose()
     }
 
+    pub fn number(&self, key: Key) -> Result<Option<f64>> {
+        Ok(self.one(key)?.and_then(|value| value.number()))
+    }
+
     pub fn text(&self, name: &'static str) -> Result<Option<String>> {
         Ok(self.one(Key::new(name, Kind::Text))?.map(|value| value.to_string()))
     }
@@ -132,9 +136,8 @@ impl<'a> Table<'a> {
             None => Err(self.error(name, format!("the range of `{}` needs `{name}`", key.name))),
         };
         let (from, to) = (end("from")?, end("to")?);
-        let number = |key| Ok::<_, Error>(self.one(key)?.and_then(|value| value.number()));
-        let count = number(Key::new("count", Kind::Count(1, u64::MAX)))?;
-        let step = number(Key::new("step", POSITIVE))?;
+        let count = self.number(Key::new("count", Kind::Count(1, u64::MAX)))?;
+        let step = self.number(Key::new("step", POSITIVE))?;
         let is_whole = matches!(key.kind, Kind::Count(..));
         let (count, step) = match (count, step.or((is_whole && count.is_none()).then_some(1.0))) {
             (Some(count), None) if from > 0.0 && to > 0.0 => (count, None),

@@ -6,10 +6,13 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail};
 use toml::de::DeTable;
 
+use super::check::Tolerances;
+use super::draw::Draw;
 use super::problem::{ProblemBlock, ProblemSpec};
 use super::solver::{self, SolverBlock, SolverSpec};
-use super::sweep::{Sweep, Tau, Tolerances};
+use super::sweep::{Sweep, TRIALS, TUNING_TRIALS};
 use super::table::{Document, MAX_CELLS, Table};
+use super::tau::Tau;
 use crate::base::settings::{Key, Kind, Value};
 use crate::base::text::read_text;
 use crate::methods::{Method, Methods};
@@ -53,20 +56,21 @@ impl Spec {
         let (problem_tables, solver_tables) =
             (root.tables("problem", "[problem]")?, root.tables("solver", "[[solver]]")?);
         let sweep_table = root.table("sweep", "[sweep]")?;
+        let check_table = root.table("check", "[check]")?;
         let mut spec = Self {
             name,
             text: text.clone(),
             folder: path.parent().unwrap_or(Path::new("")).to_owned(),
             problem_blocks: problem_tables.iter().map(ProblemBlock::read).collect::<Result<_>>()?,
             problems: Vec::new(),
-            sweep: Sweep::read(sweep_table.as_ref())?,
+            sweep: sweep_table.as_ref().map(Sweep::read).transpose()?.unwrap_or_default(),
             solver_blocks: solver_tables
                 .iter()
                 .map(|table| SolverBlock::read(table, methods))
                 .collect::<Result<_>>()?,
             solvers: Vec::new(),
             setting_keys: methods.setting_keys(),
-            check: Tolerances::read(root.table("check", "[check]")?.as_ref())?,
+            check: check_table.as_ref().map(Tolerances::read).transpose()?.unwrap_or_default(),
         };
         if problem_tables.is_empty() || solver_tables.is_empty() {
             bail!(
@@ -92,7 +96,31 @@ impl Spec {
                 format!("this method needs a stored matrix, and \"{matrix}\" is matrix-free; use one of {others}");
             return Err(solver_tables[index].error("method", cause));
         }
+        if let Some(table) = &sweep_table {
+            spec.require_generators_for_trials(table)?;
+        }
         Ok(spec)
+    }
+
+    fn require_generators_for_trials(&self, sweep: &Table) -> Result<()> {
+        let reads_files = self.problems.iter().any(|problem| problem.generated().is_none());
+        let Some(trial) = self.sweep.draws().find_map(Draw::trial).filter(|_| reads_files) else { return Ok(()) };
+        let key = if trial > 0 { TRIALS.name } else { TUNING_TRIALS.name };
+        let cause = format!("`{key}` draws new instances, but a problem from files has only one");
+        Err(sweep.error(key, format!("{cause}; to time it several times, list `noise_seeds`")))
+    }
+
+    /// What is allowed, but probably not meant.
+    pub fn cautions(&self) -> Vec<String> {
+        let mut cautions = Vec::new();
+        let seeds = self.problem_blocks.iter().map(ProblemBlock::seed_count).max().unwrap_or(1);
+        if seeds > 1 && !self.sweep.has_trials() {
+            cautions.push(format!(
+                "`seed` lists {seeds} values, so each is a problem of its own, with its own row and its own τ. For one \
+                 row and one τ over {seeds} random instances, give one `seed`, and `trials = {seeds}` under [sweep]."
+            ));
+        }
+        cautions
     }
 
     /// Counts before anything is expanded.
@@ -105,14 +133,14 @@ impl Spec {
                 format!("the lists multiply into {pairs} pairs of problem and solver, past the limit of {MAX_PAIRS}");
             return Err(root.error("problem", format!("{cause} (and of {MAX_CELLS} cells); split the spec")));
         }
-        let (seeds, mut cells) = (self.sweep.seeds().count() as f64, 0.0);
+        let (draws, mut cells) = (self.sweep.draw_count() as f64, 0.0);
         for problem in &self.problem_blocks {
             for solver in &self.solver_blocks {
                 let taus = self.taus_of(problem, solver).len();
                 if taus == 0 {
                     return Err(root.error("sweep", "[sweep] needs `tau` or `tau_ratio`"));
                 }
-                cells += (problem.grid.size() * solver.grid.size() * taus) as f64 * seeds;
+                cells += (problem.grid.size() * solver.grid.size() * taus) as f64 * draws;
             }
         }
         if cells > MAX_CELLS as f64 {

@@ -63,6 +63,10 @@ impl Measures {
         Some(self.errors.as_ref()?.mse)
     }
 
+    pub fn relative_error(&self) -> Option<f64> {
+        Some(self.errors.as_ref()?.relative_error)
+    }
+
     pub fn oracle_mse(&self) -> Option<f64> {
         self.errors.as_ref()?.oracle_mse
     }

@@ -1,4 +1,4 @@
-//! Solvers compared seed by seed, which cancels the luck of the noise.
+//! Solvers compared on the same instances, which cancels the luck of the draw.
 
 use super::row::Row;
 use super::sample::Results;
@@ -14,8 +14,10 @@ pub struct Difference {
     pub reference: usize,
     /// The solver's MSE minus the reference's.
     pub mse: Spread,
-    /// The seeds on which the solver's MSE is lower.
+    /// The runs in which the solver's MSE is lower.
     pub wins: usize,
+    /// The instances that only the solver recovers, and those that only the reference does.
+    pub recovered_alone: [usize; 2],
     pub time_ratio: Option<f64>,
 }
 
@@ -34,12 +36,17 @@ pub fn of(results: Results, rows: &[Row]) -> Vec<Difference> {
 pub fn between(results: Results, row: &Row, reference: &Row) -> Option<Difference> {
     let mse = |cell: &Cell| results.of(cell)?.usable()?.mse();
     let paired = row.best.cells.iter().zip(reference.best.cells);
+    let recovered_alone = [(true, false), (false, true)].map(|outcome| {
+        let outcomes = paired.clone().map(|(own, other)| results.is_recovered(own).zip(results.is_recovered(other)));
+        outcomes.filter(|&both| both == Some(outcome)).count()
+    });
     let differences: Vec<f64> = paired.filter_map(|(own, other)| Some(mse(own)? - mse(other)?)).collect();
     Some(Difference {
         problem: row.problem,
         solver: row.solver,
         reference: reference.solver,
         wins: differences.iter().filter(|&&difference| difference < 0.0).count(),
+        recovered_alone,
         mse: Spread::of(differences)?,
         time_ratio: Some(row.best.seconds()?.mean / reference.best.seconds()?.mean).filter(|ratio| ratio.is_finite()),
     })

@@ -1,10 +1,12 @@
 //! One problem under one solver, at its best τ.
 
+use std::cmp::Reverse;
 use std::collections::{HashMap, HashSet};
 
 use super::sample::{Results, Sample};
 use crate::base::statistics::Spread;
 use crate::plan::{Cell, Pair};
+use crate::spec::Draw;
 use crate::store::record::OPTIMUM_GAP;
 
 /// An objective with at most this relative gap stands for the optimum.
@@ -27,7 +29,7 @@ pub struct Row<'a> {
 /// In the order of the plan's pairs.
 pub fn rows_of(results: Results) -> Vec<Row> {
     let optima = Optima::of(results);
-    results.plan.pairs.iter().map(|pair| row_of(results, pair, &optima)).collect()
+    results.plan.pairs.iter().map(|pair| row_of(results, pair, best_sample(results, pair), &optima)).collect()
 }
 
 /// The cells at the chosen τ that the serial pass has still to time, in execution order.
@@ -46,18 +48,20 @@ pub fn untimed_cells(results: Results) -> Vec<usize> {
 }
 
 /// The τ with the lowest mean MSE, or without a true signal the smallest. A τ never gains by losing
-/// its hard seeds to failures, since complete samples come first.
+/// its hard runs to failures, since complete samples come first.
 pub fn best_sample<'a>(results: Results<'a>, pair: &Pair) -> Sample<'a> {
+    let tunes_for_success = results.plan.spec.sweep.tunes_for_success;
     let rank = |sample: Sample<'a>| {
-        let judged = sample.on_tuning_seeds().unwrap_or(sample);
-        (judged.lacking(), judged.mse().map_or(f64::INFINITY, |mse| mse.mean), sample)
+        let judged = sample.judged();
+        let recovered = judged.success().filter(|_| tunes_for_success).map(|share| share.hits);
+        let mse = judged.mse().map_or(f64::INFINITY, |mse| mse.mean);
+        ((Reverse(recovered), judged.lacking()), mse, sample)
     };
     let best = results.samples(pair).map(rank).min_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
     best.expect("a spec has at least one τ").2
 }
 
-fn row_of<'a>(results: Results<'a>, pair: &Pair, optima: &Optima) -> Row<'a> {
-    let best = best_sample(results, pair);
+fn row_of<'a>(results: Results<'a>, pair: &Pair, best: Sample<'a>, optima: &Optima) -> Row<'a> {
     let records = || results.plan.cells[pair.cells.clone()].iter().map(|cell| results.of(cell));
     let excesses: Option<Vec<f64>> = best.cells.iter().map(|cell| optima.excess(results, cell)).collect();
     let stored = best.pictured().and_then(|(_, detail)| Some((detail.optimum?, OPTIMUM_GAP)));
@@ -65,7 +69,7 @@ fn row_of<'a>(results: Results<'a>, pair: &Pair, optima: &Optima) -> Row<'a> {
         problem: pair.problem,
         solver: pair.solver,
         best,
-        tuning_mse: best.on_tuning_seeds().and_then(|sample| Some(sample.mse()?.mean)),
+        tuning_mse: best.for_tuning().and_then(|sample| Some(sample.mse()?.mean)),
         excess: excesses.and_then(Spread::of).map(|excess| excess.mean),
         optimum: stored.or(optima.0.get(&Optima::key(&best.cells[0])).map(|&optimum| (optimum, CERTIFIED_GAP))),
         failed: records().flatten().filter(|record| record.usable().is_none()).count(),
@@ -73,8 +77,8 @@ fn row_of<'a>(results: Results<'a>, pair: &Pair, optima: &Optima) -> Row<'a> {
     }
 }
 
-/// The lowest certified objective for each problem, τ and seed.
-struct Optima(HashMap<(usize, u64, bool, u64), f64>);
+/// The lowest certified objective for each problem, τ and draw.
+struct Optima(HashMap<(usize, u64, bool, Draw), f64>);
 
 impl Optima {
     fn of(results: Results) -> Self {
@@ -89,8 +93,8 @@ impl Optima {
         Self(lowest)
     }
 
-    fn key(cell: &Cell) -> (usize, u64, bool, u64) {
-        (cell.problem, cell.tau.value.to_bits(), cell.tau.is_ratio, cell.seed)
+    fn key(cell: &Cell) -> (usize, u64, bool, Draw) {
+        (cell.problem, cell.tau.value.to_bits(), cell.tau.is_ratio, cell.draw)
     }
 
     fn excess(&self, results: Results, cell: &Cell) -> Option<f64> {

@@ -1,6 +1,6 @@
 //! Views of stored results.
 
-use crate::base::statistics::Spread;
+use crate::base::statistics::{Share, Spread};
 use crate::plan::{Cell, Pair, Plan};
 use crate::spec::Tau;
 use crate::store::Records;
@@ -23,17 +23,26 @@ impl<'a> Results<'a> {
         Some(format!("{}: {}", self.plan.describe(cell), record.reason))
     }
 
+    /// A solve that failed or ran out of time has not recovered the signal. `None` if the cell is
+    /// missing, or there is no signal to recover.
+    pub fn is_recovered(self, cell: &Cell) -> Option<bool> {
+        let spec = &self.plan.spec;
+        let record = self.of(cell).filter(|_| spec.problems[cell.problem].has_truth())?;
+        let error = record.usable().and_then(Measures::relative_error);
+        Some(error.is_some_and(|error| error <= spec.sweep.success_threshold()))
+    }
+
     /// One sample for each τ, ascending.
     pub fn samples(self, pair: &Pair) -> impl Iterator<Item = Sample<'a>> + use<'a> {
         let sweep = &self.plan.spec.sweep;
-        self.plan.cells[pair.cells.clone()].chunks(sweep.noise_seeds.len() + sweep.tuning_seeds.len()).map(move |all| {
-            let (cells, tuning_cells) = all.split_at(sweep.noise_seeds.len());
+        self.plan.cells[pair.cells.clone()].chunks(sweep.draw_count()).map(move |all| {
+            let (cells, tuning_cells) = all.split_at(sweep.reported.len());
             Sample { results: self, tau: all[0].tau, cells, tuning_cells }
         })
     }
 }
 
-/// The reported seeds of one problem, solver and τ.
+/// The reported runs of one problem, solver and τ.
 #[derive(Clone, Copy)]
 pub struct Sample<'a> {
     results: Results<'a>,
@@ -43,8 +52,13 @@ pub struct Sample<'a> {
 }
 
 impl<'a> Sample<'a> {
-    pub fn on_tuning_seeds(&self) -> Option<Self> {
+    pub fn for_tuning(&self) -> Option<Self> {
         (!self.tuning_cells.is_empty()).then_some(Self { cells: self.tuning_cells, ..*self })
+    }
+
+    /// The runs on which τ is chosen.
+    pub fn judged(&self) -> Self {
+        self.for_tuning().unwrap_or(*self)
     }
 
     pub fn usable(&self) -> impl Iterator<Item = (&'a Record, &'a Measures)> {
@@ -72,6 +86,20 @@ impl<'a> Sample<'a> {
         self.spread(Measures::mse)
     }
 
+    /// The mean of ‖f̂ − f‖² / ‖f‖², in decibels.
+    pub fn nmse_db(&self) -> Option<f64> {
+        let mean = self.mean(|measures| Some(measures.relative_error()?.powi(2)))?;
+        Some(10.0 * libm::log10(mean))
+    }
+
+    pub fn recoveries(&self) -> impl Iterator<Item = bool> {
+        self.cells.iter().filter_map(|cell| self.results.is_recovered(cell))
+    }
+
+    pub fn success(&self) -> Option<Share> {
+        Share::of(self.recoveries())
+    }
+
     pub fn oracle_mse(&self) -> Option<f64> {
         self.mean(Measures::oracle_mse)
     }
@@ -80,7 +108,7 @@ impl<'a> Sample<'a> {
         self.spread(|measures| Some(measures.relative_gap)).map(|gaps| gaps.most)
     }
 
-    /// τ itself; the mean over the seeds if the spec gives it as a ratio.
+    /// τ itself; the mean over the runs if the spec gives it as a ratio.
     pub fn tau_value(&self) -> Option<f64> {
         if self.tau.is_ratio { self.mean(|measures| Some(measures.tau)) } else { Some(self.tau.value) }
     }
@@ -100,7 +128,7 @@ impl<'a> Sample<'a> {
         Spread::of(self.times())
     }
 
-    /// The pictured trial: the first noise seed.
+    /// The pictured trial: the first.
     pub fn pictured(&self) -> Option<(&'a Measures, &'a Detail)> {
         let record = self.results.of(&self.cells[0])?;
         Some((record.usable()?, record.detail.as_deref()?))

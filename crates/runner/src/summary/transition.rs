@@ -1,12 +1,9 @@
-//! The rate of exact recovery, where a spec sweeps m/n and k/m without noise.
+//! The rate of exact recovery, where a spec sweeps k/m, and perhaps m/n, without noise.
 
 use std::collections::BTreeMap;
 
 use super::row::Row;
 use crate::spec::Spec;
-
-/// A relative error below this counts as exact recovery.
-const RECOVERED: f64 = 1e-3;
 
 /// The trials recovered and tried, by the bits of k/m.
 type Counts = BTreeMap<u64, (f64, f64)>;
@@ -46,10 +43,10 @@ pub fn maps(spec: &Spec, rows: &[Row]) -> Vec<Transition> {
             continue;
         };
         let delta = matrix.rows as f64 / matrix.columns as f64;
-        for errors in row.best.usable().filter_map(|(_, measures)| measures.errors.as_ref()) {
+        for is_recovered in row.best.recoveries() {
             let column = trials.entry((problem.block, row.solver)).or_default().entry(delta.to_bits()).or_default();
             let (recovered, tried) = column.entry(rho.to_bits()).or_default();
-            *recovered += f64::from(errors.relative_error < RECOVERED);
+            *recovered += f64::from(is_recovered);
             *tried += 1.0;
         }
     }

@@ -1,7 +1,7 @@
 //! What a reader must know before trusting the summary.
 
 use super::row::Row;
-use super::sample::Results;
+use super::sample::{Results, Sample};
 use crate::base::number::short;
 use crate::plan::Pair;
 
@@ -26,21 +26,26 @@ pub fn of(results: Results, all_rows: &[Row], cpus: &[&str]) -> Vec<String> {
         unconverged.map(|row| format!("{}: {} of {} runs", name(row), row.best.unconverged(), row.best.cells.len()));
     let unjudged =
         rows().filter(|(row, pair)| tau_count(pair) > 1 && row.best.mse().is_none() && row.best.lacking() == 0);
+    let mistuned = rows().filter(|_| plan.spec.sweep.success.is_some()).filter_map(|(row, pair)| {
+        let chosen = row.best.judged().success()?.rate();
+        let is_better = |sample: &Sample| sample.judged().success().is_some_and(|share| share.interval().0 > chosen);
+        let better = results.samples(pair).find(is_better)?.tau;
+        Some(format!("{}: {}={}", name(row), better.key(), short(better.value)))
+    });
     let mixed = cpus.iter().filter(|_| cpus.len() > 1).map(|cpu| (*cpu).to_owned());
-    [
-        listed("Cells failed, and no mean includes them", failed),
+    let found = [
+        listed("Cells failed, so no mean includes them, and none counts as a recovery", failed),
         listed("Cells are missing, as runs.csv marks; run or submit the spec again", missing),
         listed("The best τ lies at the edge of the grid, so a better one may lie beyond", at_edge),
+        listed("Another τ recovers more often than the one with the lowest MSE; see `tune_for`", mistuned),
         listed("Solves at the chosen τ ended without meeting their stopping rule", unconverged),
         listed(
             "Without a true signal no τ is best, so the summary shows the smallest",
             unjudged.map(|(row, _)| name(row)),
         ),
         listed("Results come from different CPUs, so their times do not compare; see the `cpu` column", mixed),
-    ]
-    .into_iter()
-    .flatten()
-    .collect()
+    ];
+    found.into_iter().flatten().chain(plan.spec.cautions()).collect()
 }
 
 fn listed(title: &str, mut cases: impl Iterator<Item = String>) -> Option<String> {

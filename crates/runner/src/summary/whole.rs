@@ -7,6 +7,7 @@ use super::sample::Results;
 use super::transition::{self, Transition};
 use super::warnings;
 use crate::base::machine::Origin;
+use crate::base::statistics::Share;
 
 pub struct Summary<'a> {
     pub results: Results<'a>,
@@ -51,6 +52,18 @@ impl<'a> Summary<'a> {
     /// The rows of each problem in turn.
     pub fn by_problem(&self) -> std::slice::Chunks<'_, Row<'a>> {
         self.rows.chunks(self.results.plan.spec.solvers.len())
+    }
+
+    /// Whether the rate of success is worth showing: the spec asks for it, or some signal without noise
+    /// is recovered.
+    pub fn is_about_success(&self) -> bool {
+        let spec = &self.results.plan.spec;
+        let is_asked = spec.sweep.success.is_some() || spec.sweep.tunes_for_success;
+        let tells = |row: &Row| {
+            let is_exact = |share: Share| share.hits > 0 && spec.problems[row.problem].is_noiseless();
+            row.best.success().is_some_and(|share| is_asked || is_exact(share))
+        };
+        self.rows.iter().any(tells)
     }
 
     pub fn failed(&self) -> usize {

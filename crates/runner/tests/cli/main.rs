@@ -10,6 +10,7 @@ mod resume;
 mod shards;
 mod solve;
 mod specs;
+mod trials;
 
 use std::collections::BTreeMap;
 use std::fs;

@@ -64,9 +64,9 @@ fn curves(summary: &Summary, pairs: &[Pair], name: &str, measure: Measure) -> Pa
         let points: Vec<_> = results.samples(pair).filter_map(point).collect();
         panel.add_spread(pair.solver, summary.title(pair.solver), &points);
     }
-    let seeds = spec.sweep.noise_seeds.len();
+    let seeds = spec.sweep.reported.len();
     if seeds > 1 {
-        panel.explain_bands(&format!("range over {seeds} noise seeds"));
+        panel.explain_bands(&format!("range over {}", spec.sweep.describe_reported()));
     }
     let has_choice = |pair: &&Pair| results.samples(pair).count() > 1;
     let chosen =

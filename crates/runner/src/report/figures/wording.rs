@@ -28,8 +28,5 @@ pub fn rule(summary: &Summary) -> String {
     } else {
         String::new()
     };
-    format!(
-        "The trial is the first listed noise seed ({}){problem}, at each solver's chosen τ.",
-        spec.sweep.noise_seeds[0]
-    )
+    format!("The run shown is the first ({}){problem}, at each solver's chosen τ.", spec.sweep.reported[0])
 }

@@ -6,13 +6,13 @@ use anyhow::Result;
 
 use super::generators::NOISE_LEVELS;
 use super::keys::{
-    self, MATRIX_FILE, MEASUREMENTS, MEASUREMENTS_FILE, PATH, SEED, SPARSITY, SPARSITY_RATIO, TABLE_FILE, TARGET,
-    UNKNOWNS,
+    self, MATRIX_FILE, MEASUREMENT_RATIO, MEASUREMENTS, MEASUREMENTS_FILE, PATH, RATIOS, SEED, SPARSITY_RATIO,
+    TABLE_FILE, TARGET, UNKNOWNS,
 };
 use super::typed::ProblemSpec;
 use crate::base::settings::{Grid, Key, Settings, Value};
-use crate::spec::sweep::{TAU_KEYS, Tau, read_taus};
 use crate::spec::table::Table;
+use crate::spec::tau::{TAU_KEYS, Tau, read_taus};
 
 pub struct ProblemBlock {
     pub label: String,
@@ -29,8 +29,7 @@ impl ProblemBlock {
         require_keys(table)?;
         let grid = table.grid(&keys)?;
         for keys::Parameter { key, owner, choice, .. } in keys::parameters() {
-            let is_chosen =
-                grid.0.iter().any(|(name, values)| *name == owner && values.contains(&Value::Text(choice.into())));
+            let is_chosen = grid.values(owner).contains(&Value::Text(choice.into()));
             if table.has(key.name) && !is_chosen {
                 return Err(
                     table.error(key.name, format!("`{}` has no effect without {owner} = \"{choice}\"", key.name))
@@ -61,14 +60,26 @@ impl ProblemBlock {
         key == SEED.name
     }
 
-    /// Whether it sweeps m and k/m, and nothing else but repetitions.
-    pub fn maps_a_transition(&self) -> bool {
-        self.grid.axes().into_iter().filter(|key| !self.is_repetition(key)).eq([MEASUREMENTS.name, SPARSITY_RATIO.name])
+    pub fn seed_count(&self) -> usize {
+        self.grid.values(SEED.name).len().max(1)
     }
 
-    /// Whether the problems' settings hold this key only as a consequence of another.
-    pub fn derives(&self, key: &str) -> bool {
-        key == SPARSITY.name && self.grid.0.iter().any(|(name, _)| *name == SPARSITY_RATIO.name)
+    /// The swept keys that change the experiment.
+    pub fn varied_keys(&self) -> Vec<&'static str> {
+        self.grid.axes().into_iter().filter(|key| !self.is_repetition(key)).collect()
+    }
+
+    /// Whether it sweeps k/m, and nothing else but m.
+    pub fn maps_a_transition(&self) -> bool {
+        let mut keys = self.varied_keys();
+        keys.retain(|key| ![MEASUREMENTS.name, MEASUREMENT_RATIO.name].contains(key));
+        keys == [SPARSITY_RATIO.name]
+    }
+
+    /// The ratio from which the problems' settings derive this key, if they do.
+    pub fn source_of(&self, key: &str) -> Option<&'static str> {
+        let (_, ratio) = RATIOS.iter().find(|(count, _)| count.name == key)?;
+        (!self.grid.values(ratio.name).is_empty()).then_some(ratio.name)
     }
 }
 
@@ -84,7 +95,8 @@ fn refuse_rivals(table: &Table) -> Result<()> {
         );
     }
     let noise: Vec<Key> = NOISE_LEVELS.iter().map(|level| level.key).collect();
-    for rivals in [&noise[..], &[SPARSITY, SPARSITY_RATIO], &[MATRIX_FILE, TABLE_FILE], &[MEASUREMENTS_FILE, TARGET]] {
+    let [rows, nonzeros] = RATIOS.map(<[Key; 2]>::from);
+    for rivals in [&noise[..], &rows, &nonzeros, &[MATRIX_FILE, TABLE_FILE], &[MEASUREMENTS_FILE, TARGET]] {
         if let [first, second, ..] = *given(table, rivals) {
             return Err(table.error(second, format!("give `{first}` or `{second}`, not both")));
         }
@@ -97,10 +109,9 @@ fn require_keys(table: &Table) -> Result<()> {
         vec![TARGET]
     } else if !given(table, &keys::of_files()).is_empty() {
         vec![MATRIX_FILE, MEASUREMENTS_FILE]
-    } else if table.has(SPARSITY_RATIO.name) {
-        vec![MEASUREMENTS, UNKNOWNS]
     } else {
-        vec![MEASUREMENTS, UNKNOWNS, SPARSITY]
+        let [rows, nonzeros] = RATIOS.map(|(count, ratio)| if table.has(ratio.name) { ratio } else { count });
+        vec![rows, UNKNOWNS, nonzeros]
     };
     if !given(table, &PATH).is_empty() {
         required.extend(PATH);

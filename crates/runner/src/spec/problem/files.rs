@@ -38,6 +38,10 @@ impl Files {
         Some(Self { layout, signal: text(SIGNAL_FILE).map(str::to_owned), options })
     }
 
+    pub fn has_signal(&self) -> bool {
+        self.signal.is_some()
+    }
+
     /// Adds to `notes` what the reader took as header, index and the like.
     pub fn load(&self, folder: &Path, notes: &mut Vec<String>) -> Result<Design> {
         let source = |file: &String| Source::parse(folder.join(file));

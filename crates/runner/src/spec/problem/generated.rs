@@ -1,14 +1,17 @@
 //! A problem that is drawn from seeds.
 
 use anyhow::Result;
-use trustspa_files::MAX_ENTRIES;
+use trustspa_files::{MAX_ENTRIES, MAX_LENGTH};
 use trustspa_lasso::Operator;
 use trustspa_problems::{Amplitudes, Ensemble, Noise};
 
 use super::design::{BYTES_PER_LISTED_ENTRY, Design, Observation, Size};
 use super::generators::{Family, Generator, MATRICES, NOISE_LEVELS, SIGNALS, Storage};
-use super::keys::{self, MATRIX, MEASUREMENTS, SEED, SIGNAL, SPARSITY, SPARSITY_RATIO, UNKNOWNS};
+use super::keys::{
+    self, MATRIX, MEASUREMENT_RATIO, MEASUREMENTS, RATIOS, SEED, SIGNAL, SPARSITY, SPARSITY_RATIO, UNKNOWNS,
+};
 use crate::base::settings::{Key, Settings, Value};
+use crate::spec::draw::Draw;
 
 /// All that decides A. Problems that agree on it share one matrix.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -47,9 +50,10 @@ impl Generated {
         let level = NOISE_LEVELS.iter().find(|level| settings.has(level.key.name)).unwrap_or(&NOISE_LEVELS[0]);
         settings.set_default(level.key.name, Value::Real(0.0));
         settings.set_default(SEED.name, Value::Count(1));
-        let sparsity_ratio = settings.real(SPARSITY_RATIO.name);
-        if let (Some(ratio), Some(rows)) = (sparsity_ratio, settings.real(MEASUREMENTS.name)) {
-            settings.set(SPARSITY.name, Value::Count((ratio * rows).round().max(1.0) as u64));
+        for ((count, ratio), whole) in RATIOS.into_iter().zip([UNKNOWNS, MEASUREMENTS]) {
+            if let (Some(ratio), Some(whole)) = (settings.real(ratio.name), settings.real(whole.name)) {
+                settings.set(count.name, Value::Count((ratio * whole).round().max(1.0) as u64));
+            }
         }
 
         let count = |key: Key| settings.count(key.name).unwrap_or(0);
@@ -63,15 +67,18 @@ impl Generated {
             },
             amplitudes: signal.build(settings),
             sparsity: count(SPARSITY) as usize,
-            sparsity_ratio,
+            sparsity_ratio: settings.real(SPARSITY_RATIO.name),
             noise: (level.build)(settings.real(level.key.name).unwrap_or(0.0)),
         };
-        problem.check().map(|()| problem)
+        let rows_key = if settings.has(MEASUREMENT_RATIO.name) { MEASUREMENT_RATIO } else { MEASUREMENTS };
+        problem.check(rows_key.name).map(|()| problem)
     }
 
-    pub fn observe(&self, operator: &dyn Operator, noise_seed: u64) -> Result<Observation> {
-        let truth = self.amplitudes.draw(self.matrix.columns, self.sparsity, self.matrix.seed)?;
-        Ok(Observation { measurements: self.noise.measure(operator, &truth, noise_seed), truth: Some(truth) })
+    pub fn observe(&self, operator: &dyn Operator, draw: Draw) -> Result<Observation> {
+        let seed = self.matrix.seed;
+        let truth = self.amplitudes.draw(self.matrix.columns, self.sparsity, draw.instance_seed(seed))?;
+        let measurements = self.noise.measure(operator, &truth, draw.noise_seed(seed));
+        Ok(Observation { measurements, truth: Some(truth) })
     }
 
     pub fn is_noiseless(&self) -> bool {
@@ -85,8 +92,11 @@ impl Generated {
             && (self.amplitudes, self.sparsity, self.noise) == (Amplitudes::Spikes, 160, Noise::Relative(0.05))
     }
 
-    fn check(&self) -> Result<(), Fault> {
+    fn check(&self, rows_key: &'static str) -> Result<(), Fault> {
         let (RandomMatrix { family, rows, columns, .. }, sparsity) = (self.matrix, self.sparsity);
+        if rows > MAX_LENGTH {
+            return Err((rows_key, format!("{rows} measurements are past the limit of {MAX_LENGTH}")));
+        }
         if sparsity > columns {
             let key = if self.sparsity_ratio.is_some() { SPARSITY_RATIO } else { SPARSITY };
             return Err((key.name, format!("a sparsity of {sparsity} is above the {columns} unknowns")));
@@ -94,7 +104,7 @@ impl Generated {
         if rows > columns && family.is_orthonormal {
             let cause =
                 format!("{rows} measurements cannot be orthonormal rows of only {columns} columns (`unknowns`)");
-            return Err((MEASUREMENTS.name, format!("{cause}; lower `measurements`, or use matrix = \"gaussian\"")));
+            return Err((rows_key, format!("{cause}; lower `{rows_key}`, or use matrix = \"gaussian\"")));
         }
         if let Some(entries) = self.matrix.size().stored_entries.filter(|&entries| entries > MAX_ENTRIES as f64) {
             let cause = format!("a {rows} × {columns} matrix needs {:.0} GB of memory", entries * 8e-9);
@@ -106,8 +116,8 @@ impl Generated {
 }
 
 impl RandomMatrix {
-    pub fn draw(&self) -> Result<Design> {
-        let operator = self.family.ensemble.draw(self.rows, self.columns, self.seed)?;
+    pub fn draw(&self, draw: Draw) -> Result<Design> {
+        let operator = self.family.ensemble.draw(self.rows, self.columns, draw.instance_seed(self.seed))?;
         Ok(Design { operator, given: None, contents: String::new() })
     }
 

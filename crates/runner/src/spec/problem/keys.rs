@@ -13,10 +13,14 @@ const LENGTH: Kind = Kind::Count(1, MAX_LENGTH as u64);
 pub const MATRIX: &str = "matrix";
 pub const SIGNAL: &str = "signal";
 pub const MEASUREMENTS: Key = Key::new("measurements", LENGTH);
+pub const MEASUREMENT_RATIO: Key = Key::new("measurement_ratio", POSITIVE);
 pub const UNKNOWNS: Key = Key::new("unknowns", LENGTH);
 pub const SPARSITY: Key = Key::new("sparsity", Kind::Count(0, MAX_LENGTH as u64));
 pub const SPARSITY_RATIO: Key = Key::new("sparsity_ratio", POSITIVE);
 pub const SEED: Key = Key::new("seed", SEED_KIND);
+
+/// A count, and the ratio that a spec may give in its place.
+pub const RATIOS: [(Key, Key); 2] = [(MEASUREMENTS, MEASUREMENT_RATIO), (SPARSITY, SPARSITY_RATIO)];
 
 pub const MATRIX_FILE: Key = Key::new("matrix_file", Kind::Text);
 pub const MEASUREMENTS_FILE: Key = Key::new("measurements_file", Kind::Text);
@@ -58,7 +62,7 @@ fn parameters_of<T>(owner: &'static str, generators: &[Generator<T>]) -> impl It
 }
 
 pub fn of_generated_problems() -> Vec<Key> {
-    let mut keys = vec![Key::new(MATRIX, Kind::Choice(&MATRIX_NAMES)), MEASUREMENTS, UNKNOWNS];
+    let mut keys = vec![Key::new(MATRIX, Kind::Choice(&MATRIX_NAMES)), MEASUREMENTS, MEASUREMENT_RATIO, UNKNOWNS];
     keys.extend(parameters_of(MATRIX, MATRICES).map(|parameter| parameter.key));
     keys.push(Key::new(SIGNAL, Kind::Choice(&SIGNAL_NAMES)));
     keys.extend(parameters_of(SIGNAL, SIGNALS).map(|parameter| parameter.key));

@@ -11,6 +11,7 @@ use super::files::Files;
 use super::generated::{Fault, Generated};
 use super::keys::{MATRIX, MEASUREMENTS, PATH_FROM, PATH_POINTS, UNKNOWNS};
 use crate::base::settings::{Settings, Value};
+use crate::spec::draw::Draw;
 
 /// One point of a block's grid.
 pub struct ProblemSpec {
@@ -52,6 +53,18 @@ impl ProblemSpec {
         if let Data::Generated(generated) = &self.data { Some(generated) } else { None }
     }
 
+    pub fn has_truth(&self) -> bool {
+        match &self.data {
+            Data::Generated(_) => true,
+            Data::Files(files) => files.has_signal(),
+        }
+    }
+
+    /// The seed of this draw's noise. A trial's matrix and signal have the same one.
+    pub fn noise_seed(&self, draw: Draw) -> u64 {
+        draw.noise_seed(self.generated().map_or(0, |generated| generated.matrix.seed))
+    }
+
     pub fn is_noiseless(&self) -> bool {
         self.generated().is_some_and(Generated::is_noiseless)
     }
@@ -83,17 +96,17 @@ impl ProblemSpec {
         Ok((Size { rows, columns, stored_entries, bytes_per_entry: BYTES_PER_LISTED_ENTRY }, contents))
     }
 
-    pub fn design(&self, folder: &Path) -> Result<Design> {
+    pub fn design(&self, folder: &Path, draw: Draw) -> Result<Design> {
         match &self.data {
-            Data::Generated(generated) => generated.matrix.draw(),
+            Data::Generated(generated) => generated.matrix.draw(draw),
             Data::Files(files) => files.load(folder, &mut Vec::new()),
         }
     }
 
     /// y and the truth, on a design of this problem's matrix.
-    pub fn observe(&self, design: &Design, noise_seed: u64) -> Result<Observation> {
+    pub fn observe(&self, design: &Design, draw: Draw) -> Result<Observation> {
         match &self.data {
-            Data::Generated(generated) => generated.observe(design.operator.as_ref(), noise_seed),
+            Data::Generated(generated) => generated.observe(design.operator.as_ref(), draw),
             Data::Files(_) => design.given.clone().context("this design was not read from files"),
         }
     }
