@@ -64,12 +64,14 @@ pub struct Outcome {
     pub iterations: usize,
     /// Work in full products with A or Aᵀ. A product with some of the columns counts as their share.
     pub products: f64,
+    /// What the caller should be told, such as that a step it asked for was skipped.
+    pub note: Option<&'static str>,
 }
 
 impl Outcome {
     /// Collects the results of a solve.
     pub fn new(estimate: Vec<f64>, status: Status, iterations: usize, products: f64) -> Self {
-        Self { estimate, status, iterations, products }
+        Self { estimate, status, iterations, products, note: None }
     }
 }
 

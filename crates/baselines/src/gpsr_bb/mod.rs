@@ -1,8 +1,10 @@
+mod debias;
 mod screen;
 
-use trustspa_lasso::internal::{Monitor, Products, axpy, dot, fit_support, norm_max, support_of};
+use trustspa_lasso::internal::{Monitor, Products, axpy, dot, norm_max};
 use trustspa_lasso::{Error, Observer, Outcome, Problem, Progress, Solver, Status, Stopping};
 
+use self::debias::debias;
 use self::screen::Screen;
 use crate::iterate::Iterate;
 
@@ -25,7 +27,8 @@ pub struct GpsrBb {
     pub monotone: bool,
     /// Come down to τ in stages; false.
     pub continuation: bool,
-    /// End with least squares on the nonzeros; false.
+    /// End with least squares on the nonzeros, unless that is unlikely to help, which [`Outcome::note`] then
+    /// says; false.
     pub debias: bool,
 }
 
@@ -82,10 +85,16 @@ impl Solver for GpsrBb {
                 break Status::Stalled;
             }
         };
+        let mut note = None;
         if self.debias && status != Status::Overflow {
-            at.f = fit_support(&mut a, problem.measurements(), &support_of(&at.f)).estimate;
+            match debias(&mut a, problem.measurements(), &at.f, &at.residual) {
+                Ok(estimate) => at.f = estimate,
+                Err(reason) => note = Some(reason),
+            }
         }
-        Ok(Outcome::new(at.f, status, k, a.count()))
+        let mut outcome = Outcome::new(at.f, status, k, a.count());
+        outcome.note = note;
+        Ok(outcome)
     }
 }
 

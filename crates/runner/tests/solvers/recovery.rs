@@ -2,7 +2,7 @@
 
 use trustspa_baselines::{GpsrBb, WorkingSet, refit};
 use trustspa_lasso::{Problem, Solver};
-use trustspa_problems::{Amplitudes, Ensemble, Recovery, oracle_estimate};
+use trustspa_problems::{Amplitudes, Ensemble, Noise, Recovery, oracle_estimate};
 use trustspa_solver::TrustSpa;
 
 use crate::Trial;
@@ -84,4 +84,28 @@ fn debiasing_leaves_a_residual_orthogonal_to_the_support() {
     trial.operator.apply_transpose(&residual, &mut correlation, &mut []);
     assert!(estimate.iter().zip(correlation).all(|(f, correlation)| *f == 0.0 || correlation.abs() < 1e-9));
     assert_eq!(Recovery::of(&estimate, &trial.truth).missed, 0);
+}
+
+#[test]
+fn debiasing_is_never_much_worse_and_says_when_it_is_skipped() {
+    let (mut skipped, mut gains) = (0, 0);
+    for (seed, sparsity) in (1..=24).zip([3, 6, 12].into_iter().cycle()) {
+        let operator = Ensemble::OrthonormalGaussian.draw(32, 128, seed).unwrap();
+        let truth = Amplitudes::Spikes.draw(128, sparsity, seed).unwrap();
+        let y = Noise::Relative(0.05).measure(operator.as_ref(), &truth, seed);
+        for (tau, tolerance) in [(5e-5, 1e-4), (2e-4, 1e-8), (1e-3, 1e-8), (4e-3, 1e-4), (0.01, 1e-8), (0.05, 1e-8)] {
+            let problem = Problem::new(operator.as_ref(), &y, tau).unwrap();
+            let mut solver = GpsrBb::default();
+            solver.stopping.tolerance = tolerance;
+            let plain = solver.solve(&problem).unwrap().estimate;
+            solver.debias = true;
+            let outcome = solver.solve(&problem).unwrap();
+            let ratio = Recovery::of(&outcome.estimate, &truth).mse / Recovery::of(&plain, &truth).mse;
+            assert!(ratio < 2.0, "{ratio} times the MSE at τ = {tau} with seed {seed}");
+            assert_eq!(outcome.note.is_some(), outcome.estimate == plain);
+            skipped += usize::from(outcome.note.is_some());
+            gains += usize::from(ratio < 0.5);
+        }
+    }
+    assert!(skipped > 50 && gains > 10, "{skipped} skipped, {gains} gains");
 }
