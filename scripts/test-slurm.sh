@@ -66,8 +66,9 @@ MpiDefault=none
 SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU
 SlurmdParameters=config_overrides
+MaxArraySize=10
 SchedulerParameters=batch_sched_delay=0,sched_interval=1
-NodeName=node NodeHostname=$(hostname -s) NodeAddr=127.0.0.1 CPUs=2
+NodeName=node NodeHostname=$(hostname -s) NodeAddr=127.0.0.1 CPUs=2 RealMemory=2000
 PartitionName=main Nodes=node Default=YES State=UP
 CONF
     wait_until test -S "$root/munge.socket"
@@ -101,6 +102,26 @@ results="out/results/my sweep"
 echo "A rejected job gets Slurm's message."
 "$trustspa" submit "my sweep.toml" --tasks 3 --out out -- --partition nowhere 2>rejection && fail "the job was accepted"
 grep -q "rejected.*partition" rejection || fail "unclear message: $(cat rejection)"
+
+echo "What would undo the arrangement of the jobs is refused, and nothing is queued."
+for option in -W -HW --wai --arr=1-2 --test; do
+    timeout 30 "$trustspa" submit "my sweep.toml" --tasks 3 --out out -- --hold "$option" 2>rejection && fail "$option was accepted"
+    grep -q "cannot go to sbatch" rejection || fail "unclear message for $option: $(cat rejection)"
+done
+"$trustspa" submit "my sweep.toml" --tasks 12 --out out 2>rejection && fail "the array was too large"
+grep -q "allows 10 tasks.*MaxArraySize" rejection || fail "unclear message: $(cat rejection)"
+queue_is_empty || fail "a refused job was queued"
+
+echo "Neither --quiet nor the environment disturbs a submission, and its running tasks can be capped."
+SBATCH_WAIT=1 SBATCH_ARRAY_INX=5-6 timeout 30 "$trustspa" submit "my sweep.toml" --tasks 3 --max-running 2 --out quiet -- -HQ --quiet >submitted
+[[ $(squeue --noheader --sort i --format %K | paste -s -d' ') == "0-2%2 N/A" ]] || fail "wrong jobs: $(squeue)"
+test -x "quiet/results/my sweep/slurm/1/trustspa"
+scancel --user root
+wait_until queue_is_empty
+
+echo "A task holds itself to the memory of its job."
+"$trustspa" submit "my sweep.toml" --tasks 1 --out cramped --wait -- --mem 20 >/dev/null 2>&1 && fail "the task fitted in 20 MB"
+grep -q "this Slurm job's limit of 21 MB" "cramped/results/my sweep/slurm/1/task-0.log" || fail "the task did not see its limit"
 
 echo "With one task cancelled, the report names the missing cells of the spec as submitted."
 "$trustspa" submit "my sweep.toml" --tasks 3 --out out -- --hold --cpus-per-task 1 | tee submitted

@@ -1,15 +1,28 @@
 use crate::panel::Panel;
 
-/// One or more panels.
+const USUAL_WIDTH: f64 = 800.0;
+/// A narrower figure has no room for two panels side by side.
+const LEAST_FOR_TWO: f64 = 600.0;
+
+/// One or more panels. Sizes are in pixels, of which 96 make an inch, and text is 9 to 10.5 points at any size.
 #[derive(Debug, Clone)]
 pub struct Figure {
     /// A short name, such as a file's stem. It is not drawn.
     pub name: String,
     /// What to print beside the figure. It is not drawn.
     pub caption: String,
+    /// Drawn above everything, unless empty.
+    pub title: String,
     pub(crate) panels: Vec<Panel>,
     pub(crate) columns: usize,
-    pub(crate) height: f64,
+    pub(crate) width: f64,
+    pub(crate) height: Height,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Height {
+    OfEachPlot(f64),
+    Whole(f64),
 }
 
 impl Figure {
@@ -17,7 +30,7 @@ impl Figure {
     pub fn grid(name: impl Into<String>, caption: impl Into<String>, panels: Vec<Panel>) -> Option<Self> {
         let figure = Self::stack(name, caption, panels)?;
         let columns = figure.panels.len().min(2);
-        Some(Self { columns, height: if columns == 1 { 330.0 } else { 240.0 }, ..figure })
+        Some(Self { columns, ..figure }.with_height(if columns == 1 { 330.0 } else { 240.0 }))
     }
 
     /// Wide panels, one above another. Empty panels are left out, and so is an empty figure.
@@ -26,14 +39,27 @@ impl Figure {
         (!panels.is_empty()).then(|| Self {
             name: name.into(),
             caption: caption.into(),
+            title: String::new(),
             panels,
             columns: 1,
-            height: 150.0,
+            width: USUAL_WIDTH,
+            height: Height::OfEachPlot(150.0),
         })
     }
 
-    /// Sets the height of each panel's plot, where the figure is 800 wide.
+    /// Sets the height of each panel's plot.
     pub fn with_height(self, height: f64) -> Self {
-        Self { height, ..self }
+        Self { height: Height::OfEachPlot(height), ..self }
+    }
+
+    /// Sets the height of the whole figure. It grows if its panels would not fit.
+    pub fn with_whole_height(self, height: f64) -> Self {
+        Self { height: Height::Whole(height), ..self }
+    }
+
+    /// Sets the width of the whole figure, which is 800 otherwise, and plot heights that suit it.
+    pub fn with_width(self, width: f64) -> Self {
+        let columns = if width < LEAST_FOR_TWO { 1 } else { self.columns };
+        Self { width, columns, ..self }.with_height((0.55 * width / columns as f64).min(330.0))
     }
 }

@@ -1,4 +1,4 @@
-//! A chart as plain values, and its drawing as SVG or PNG. No system font is used, and text stays text.
+//! A chart as plain values, and its drawing as SVG, PNG or PDF. No system font is used, and text stays text.
 //!
 //! A [`Figure`] lays out [`Panel`]s. A panel has two [`Axis`] values, and marks of some [`Shape`].
 //!
@@ -19,13 +19,17 @@
 mod axis;
 mod error;
 mod figure;
+mod numbers;
 mod palette;
 mod panel;
 mod render;
+mod shape;
 
 pub use axis::{Axis, Scale};
 pub use error::Error;
 pub use figure::Figure;
-pub use palette::{BLACK, Colour, GREY, MOST_SERIES, RED, colour};
-pub use panel::{Panel, Point, Shape};
-pub use render::{power_of_ten, to_png, to_svg};
+pub use numbers::{Place, Plotted};
+pub use palette::{BLACK, Colour, GREY, MOST_SERIES, RED, colour, shade};
+pub use panel::{Panel, Spread};
+pub use render::{is_drawn_here, power_of_ten, to_pdf, to_png, to_svg};
+pub use shape::{Point, Shape};

@@ -1,8 +1,9 @@
 use crate::axis::{Axis, Scale};
-use crate::palette::{Colour, GREY, colour};
+use crate::palette::{BLACK, Colour, GREY, colour};
+use crate::shape::{Point, Shape};
 
-/// (x, y), in the units of the data.
-pub type Point = (f64, f64);
+/// An x, with the low end of a range, the centre and the high end.
+pub type Spread = (f64, [f64; 3]);
 
 /// One plot.
 #[derive(Debug, Clone)]
@@ -14,22 +15,58 @@ pub struct Panel {
     /// The vertical axis.
     pub y: Axis,
     pub(crate) marks: Vec<Mark>,
+    /// Entries of the legend that explain other marks, and have no points.
+    pub(crate) keys: Vec<Mark>,
     /// Gives tiles their colours.
     pub shade: Option<Axis>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Mark {
+    pub shape: Shape,
+    pub colour: Colour,
+    pub label: String,
+    pub points: Vec<Point>,
+    /// Empty, or low and high for each point.
+    pub ranges: Vec<(f64, f64)>,
+    pub range_meaning: String,
+    /// Whether it only helps the eye.
+    pub is_guide: bool,
+}
+
+impl Mark {
+    fn new(shape: Shape, colour: Colour, label: &str, points: impl IntoIterator<Item = Point>) -> Self {
+        let points = points.into_iter().filter(|(x, y)| x.is_finite() && y.is_finite()).collect();
+        let (ranges, range_meaning) = Default::default();
+        Self { shape, colour, label: label.into(), points, ranges, range_meaning, is_guide: false }
+    }
 }
 
 impl Panel {
     /// A panel without marks.
     pub fn new(title: impl Into<String>, x: Axis, y: Axis) -> Self {
-        Self { title: title.into(), x, y, marks: Vec::new(), shade: None }
+        Self { title: title.into(), x, y, marks: Vec::new(), keys: Vec::new(), shade: None }
     }
 
-    /// Adds a mark, without any points that are not finite. An empty label keeps the mark out of the legend.
+    /// Adds a mark, without any points that are not finite. An empty label keeps the mark out of the
+    /// legend, and of marks with one label the first stands for all.
     pub fn add(&mut self, shape: Shape, colour: Colour, label: &str, points: impl IntoIterator<Item = Point>) {
-        let points: Vec<Point> = points.into_iter().filter(|(x, y)| x.is_finite() && y.is_finite()).collect();
-        if !points.is_empty() {
-            self.marks.push(Mark { shape, colour, label: label.into(), points });
-        }
+        self.push(Mark::new(shape, colour, label, points));
+    }
+
+    /// Adds a mark that only helps the eye, and so is not among the figure's numbers.
+    pub fn add_guide(&mut self, shape: Shape, colour: Colour, points: impl IntoIterator<Item = Point>) {
+        self.push(Mark { is_guide: true, ..Mark::new(shape, colour, "", points) });
+    }
+
+    /// Says in the legend what marks of this shape mean, whatever their colour.
+    pub fn explain(&mut self, shape: Shape, meaning: &str) {
+        self.keys.push(Mark::new(shape, GREY, meaning, []));
+    }
+
+    /// A tile that stands for `centre`.
+    pub fn add_tile(&mut self, centre: Point, corners: [Point; 2], value: Option<f64>) {
+        self.add(Shape::Tile { value, corners }, BLACK, "", [centre]);
     }
 
     /// A dashed line across the marks so far.
@@ -52,63 +89,36 @@ impl Panel {
         self.marks.is_empty()
     }
 
-    /// Says in the legend what the bands are, if there are any.
-    pub fn explain_bands(&mut self, meaning: &str) {
-        if let Some(band) = self.marks.iter().find(|mark| mark.shape == Shape::Band) {
-            self.add(Shape::Band, GREY, meaning, [band.points[0]]);
-        }
-    }
-
-    /// A curve through (x, centre), with the range from low to high around it.
-    pub fn add_spread(&mut self, series: usize, label: &str, points: &[(f64, [f64; 3])]) {
-        let level = |which: usize| points.iter().map(move |&(x, levels)| (x, levels[which]));
-        let is_joined = points.len() > 1 && !matches!(self.x.scale, Scale::Categories(_));
-        if is_joined {
-            self.add(Shape::Band, colour(series), "", level(0).chain(level(2).rev()));
+    /// A curve with a band around it, of which the legend gives the `meaning`. Between categories
+    /// there is no curve, so they get [`Self::add_bars`].
+    pub fn add_spread(&mut self, series: usize, label: &str, meaning: &str, points: &[Spread]) {
+        if points.len() > 1 && !matches!(self.x.scale, Scale::Categories(_)) {
+            self.add_with_ranges([Shape::Curve(series), Shape::Band], series, label, meaning, points);
         } else {
-            level(0).zip(level(2)).for_each(|(low, high)| self.add(Shape::Line, colour(series), "", [low, high]));
+            self.add_bars(series, label, meaning, points);
         }
-        self.add(
-            if is_joined { Shape::Curve(series) } else { Shape::Markers(series) },
-            colour(series),
-            label,
-            level(1),
-        );
     }
-}
 
-#[derive(Debug, Clone)]
-pub(crate) struct Mark {
-    pub shape: Shape,
-    pub colour: Colour,
-    pub label: String,
-    pub points: Vec<Point>,
-}
+    /// Markers with bars through them, of which the legend gives the `meaning`.
+    pub fn add_bars(&mut self, series: usize, label: &str, meaning: &str, points: &[Spread]) {
+        self.add_with_ranges([Shape::Markers(series), Shape::Bar], series, label, meaning, points);
+    }
 
-/// How a mark's points are drawn.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub enum Shape {
-    /// A line through the points.
-    Line,
-    /// A dashed line through the points.
-    Dashed,
-    /// A line with the marker of this series, so that it reads in grey too.
-    Curve(usize),
-    /// The marker of this series at each point.
-    Markers(usize),
-    /// Dots with a white ring, which show on any shade.
-    Ringed,
-    /// Open circles, to point out a curve's markers.
-    Circled,
-    /// A pale polygon.
-    Band,
-    /// Vertical lines from zero.
-    Stems,
-    /// The outline between two corners.
-    Frame,
-    /// The area between two corners, shaded by this value; `None` is crossed out.
-    Tile(Option<f64>),
-    /// Text to the right of the point, below it.
-    Note(String),
+    fn add_with_ranges(&mut self, shapes: [Shape; 2], series: usize, label: &str, meaning: &str, points: &[Spread]) {
+        let [shape, range_shape] = shapes;
+        let finite = || points.iter().filter(|(x, levels)| x.is_finite() && levels.iter().all(|y| y.is_finite()));
+        let mut mark = Mark::new(shape, colour(series), label, finite().map(|&(x, [_, centre, _])| (x, centre)));
+        if finite().any(|(_, [low, _, high])| low < high) {
+            mark.ranges = finite().map(|&(_, [low, _, high])| (low, high)).collect();
+            mark.range_meaning = meaning.into();
+            self.explain(range_shape, meaning);
+        }
+        self.push(mark);
+    }
+
+    fn push(&mut self, mark: Mark) {
+        if !mark.points.is_empty() {
+            self.marks.push(mark);
+        }
+    }
 }

@@ -1,4 +1,4 @@
-//! Lines, shapes and text on plotters' SVG backend, in the pixels of an 800-wide figure.
+//! Lines, shapes and text on plotters' SVG backend, in pixels.
 
 use std::sync::Once;
 
@@ -9,7 +9,7 @@ use plotters::style::{FontTransform, register_font};
 
 use crate::error::{Error, Result};
 use crate::palette::Colour;
-use crate::panel::Point;
+use crate::shape::Point;
 
 /// Text is measured in the first, which is the widest, so that a viewer's fallback fits too.
 const FONT: &str = "DejaVu Sans, Verdana, sans-serif";
@@ -17,6 +17,7 @@ const FONT: &str = "DejaVu Sans, Verdana, sans-serif";
 const FINENESS: f64 = 5.0;
 /// Plotters sizes a font by its line, and SVG by its em.
 const LINE_PER_EM: f64 = 1.24;
+const LEAST_SCALE: f64 = 0.75;
 const INK: RGBColor = RGBColor(20, 20, 20);
 
 #[derive(Clone, Copy)]
@@ -85,6 +86,12 @@ impl Canvas<'_> {
     pub fn area(&self, corners: impl IntoIterator<Item = Point>, (r, g, b): Colour, opacity: f64) -> Result<()> {
         let corners: Vec<_> = corners.into_iter().map(fine).collect();
         self.0.draw(&Polygon::new(corners, RGBColor(r, g, b).mix(opacity))).map_err(Error::because)
+    }
+
+    /// Text that must fit in `room`: it shrinks a little before it is cut.
+    pub fn fitted_text(&self, text: &str, at: Point, size: f64, anchor: Anchor, room: f64) -> Result<()> {
+        let size = size * (0.99 * room / text_width(text, size)).clamp(LEAST_SCALE, 1.0);
+        self.text(&shortened(text, size, room), at, size, anchor)
     }
 
     /// Vertically centred on `at`.

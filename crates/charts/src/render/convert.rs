@@ -1,14 +1,49 @@
+//! PNG and PDF, from a figure's SVG.
+
 use resvg::{tiny_skia, usvg};
+use svg2pdf::{ConversionOptions, PageOptions};
 
 use crate::error::{Error, Result};
 
 const PNG_SCALE: f32 = 2.0;
+const PIXELS_PER_INCH: f32 = 96.0;
+const PNG_SIGNATURE: &[u8] = b"tEXtSoftware\0trustspa";
+const SVG_SIGNATURE: &[u8] = b"\" stroke-linejoin=\"round\" viewBox=\"0 0 ";
+/// One takes the place of the other. They are equally long, so the file's offsets hold.
+const PDF_PRODUCERS: [&[u8; 19]; 2] = [b"/Producer (svg2pdf)", b"/Producer(trustspa)"];
+
+fn parse(svg: &str) -> Result<usvg::Tree> {
+    let mut options = usvg::Options::default();
+    options.fontdb_mut().load_font_data(dejavu::sans::regular().to_vec());
+    usvg::Tree::from_str(svg, &options).map_err(Error::because)
+}
+
+/// Whether a file came from this crate, in any of its formats.
+pub fn is_drawn_here(file: &[u8]) -> bool {
+    let start = &file[..file.len().min(100)];
+    let is_svg = start.starts_with(b"<svg width=") && find(start, SVG_SIGNATURE).is_some();
+    let is_pdf = start.starts_with(b"%PDF") && find(file, PDF_PRODUCERS[1]).is_some();
+    is_svg || is_pdf || find(start, PNG_SIGNATURE).is_some()
+}
+
+fn find(bytes: &[u8], wanted: &[u8]) -> Option<usize> {
+    bytes.windows(wanted.len()).rposition(|window| window == wanted)
+}
+
+/// Converts the SVG of a figure to a PDF of one page, with vector graphics and an embedded font.
+pub fn to_pdf(svg: &str) -> Result<Vec<u8>> {
+    let page = PageOptions { dpi: PIXELS_PER_INCH };
+    let mut file = svg2pdf::to_pdf(&parse(svg)?, ConversionOptions::default(), page).map_err(Error::because)?;
+    let [theirs, ours] = PDF_PRODUCERS;
+    if let Some(start) = find(&file, theirs) {
+        file[start..start + ours.len()].copy_from_slice(ours);
+    }
+    Ok(file)
+}
 
 /// Renders the SVG of a figure as PNG, at twice its size.
 pub fn to_png(svg: &str) -> Result<Vec<u8>> {
-    let mut options = usvg::Options::default();
-    options.fontdb_mut().load_font_data(dejavu::sans::regular().to_vec());
-    let tree = usvg::Tree::from_str(svg, &options).map_err(Error::because)?;
+    let tree = parse(svg)?;
     let size = tree.size().to_int_size().scale_by(PNG_SCALE).ok_or(Error::because("it has no size"))?;
     let mut pixels = tiny_skia::Pixmap::new(size.width(), size.height()).ok_or(Error::because("it is too large"))?;
     pixels.fill(tiny_skia::Color::WHITE);
@@ -20,6 +55,7 @@ pub fn to_png(svg: &str) -> Result<Vec<u8>> {
     encoder.set_color(png::ColorType::Rgb);
     encoder.set_compression(png::Compression::Default);
     encoder.set_filter(png::FilterType::Up);
+    encoder.add_text_chunk("Software".into(), "trustspa".into()).map_err(Error::because)?;
     let mut writer = encoder.write_header().map_err(Error::because)?;
     writer.write_image_data(&colours).map_err(Error::because)?;
     writer.finish().map_err(Error::because)?;

@@ -4,7 +4,8 @@ use super::canvas::{Anchor, Canvas, shortened, text_width};
 use super::marks;
 use super::sizes::LABEL_SIZE;
 use crate::error::Result;
-use crate::panel::{Mark, Panel, Point, Shape};
+use crate::panel::{Mark, Panel};
+use crate::shape::{Point, Shape};
 
 const ROW_HEIGHT: f64 = 20.0;
 const SAMPLE_WIDTH: f64 = 34.0;
@@ -19,7 +20,8 @@ pub struct Legend<'a> {
 impl<'a> Legend<'a> {
     pub fn of(panels: &'a [Panel], width: f64) -> Self {
         let (mut entries, mut x, mut height) = (Vec::<(&Mark, _, _)>::new(), f64::INFINITY, 0.0);
-        for mark in panels.iter().flat_map(|panel| &panel.marks) {
+        let keys = panels.iter().flat_map(|panel| &panel.keys);
+        for mark in panels.iter().flat_map(|panel| &panel.marks).chain(keys) {
             if mark.label.is_empty() || entries.iter().any(|entry| entry.0.label == mark.label) {
                 continue;
             }
@@ -52,16 +54,16 @@ impl<'a> Legend<'a> {
             let (x, y) = (left + x, top + y);
             let (ends, middle) = ([(x, y), (x + SAMPLE_WIDTH - 6.0, y)], [(x + SAMPLE_WIDTH / 2.0 - 3.0, y)]);
             match mark.shape {
-                Shape::Curve(_) => {
-                    marks::draw(canvas, &Shape::Line, mark.colour, &ends, y)?;
-                    marks::draw(canvas, &mark.shape, mark.colour, &middle, y)?;
-                }
                 Shape::Markers(_) | Shape::Ringed | Shape::Circled => {
                     marks::draw(canvas, &mark.shape, mark.colour, &middle, y)?
                 }
                 Shape::Band => {
                     let patch = marks::outline((x, y - 6.0), (ends[1].0, y + 6.0));
                     marks::draw(canvas, &mark.shape, mark.colour, &patch, y)?;
+                }
+                Shape::Bar => {
+                    let x = middle[0].0;
+                    marks::draw(canvas, &mark.shape, mark.colour, &[(x, y - 6.0), (x, y + 6.0)], y)?;
                 }
                 _ => marks::draw(canvas, &mark.shape, mark.colour, &ends, y)?,
             }

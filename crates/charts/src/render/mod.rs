@@ -1,52 +1,67 @@
-//! Lays out a figure around its measured text, as SVG and as PNG. No system font is used.
+//! Lays out a figure around its measured text, as SVG, and from that as PNG and PDF. No system font is used.
 
 mod canvas;
+mod convert;
 mod legend;
 mod marks;
 mod plot;
-mod raster;
 mod ruler;
+mod series;
 mod sizes;
 
-use self::canvas::{Anchor, shortened};
+use self::canvas::Anchor;
+pub use self::convert::{is_drawn_here, to_pdf, to_png};
 use self::legend::Legend;
 use self::plot::{FOOT, Plot};
-pub use self::raster::to_png;
 pub use self::ruler::power_of_ten;
 use self::sizes::TITLE_SIZE;
 use crate::error::Result;
-use crate::figure::Figure;
+use crate::figure::{Figure, Height};
 
-const WIDTH: f64 = 800.0;
+const LEAST_PLOT_HEIGHT: f64 = 60.0;
+const TITLE_HEIGHT: f64 = 24.0;
 
-/// Draws the figure, 800 pixels wide.
+/// Draws the figure.
 pub fn to_svg(figure: &Figure) -> Result<String> {
     let plots: Vec<Plot> = figure.panels.iter().map(|panel| Plot::fit(panel, &figure.panels)).collect();
     // Equal margins line the frames up.
     let margin = |side: fn(&Plot) -> f64| plots.iter().map(side).fold(0.0, f64::max);
     let (left, right) = (margin(|plot| plot.left_margin()), margin(|plot| plot.right_margin()));
-    let cell_width = WIDTH / figure.columns as f64;
+    let cell_width = figure.width / figure.columns as f64;
 
     let is_shared = Legend::can_serve(&figure.panels);
-    let shared = Legend::of(if is_shared { &figure.panels } else { &[] }, WIDTH - left - 10.0);
+    let shared = Legend::of(if is_shared { &figure.panels } else { &[] }, figure.width - left - 10.0);
     let own =
         figure.panels.chunks(1).map(|panel| Legend::of(if is_shared { &[] } else { panel }, cell_width - left - 5.0));
     let own: Vec<Legend> = own.collect();
-    let title_height = if figure.panels.iter().any(|panel| !panel.title.is_empty()) { 24.0 } else { 4.0 };
+    let title_height = if figure.panels.iter().any(|panel| !panel.title.is_empty()) { TITLE_HEIGHT } else { 4.0 };
     let head_of = |row: &[Legend]| title_height + row.iter().map(|legend| legend.height).fold(0.0, f64::max);
     let heads: Vec<f64> = own.chunks(figure.columns).map(head_of).collect();
-    let top_of =
-        |row: usize| 8.0 + shared.height + heads[..row].iter().map(|head| head + figure.height + FOOT).sum::<f64>();
+    let heading = if figure.title.is_empty() { 0.0 } else { TITLE_HEIGHT };
+    let margins_above =
+        |row: usize| 8.0 + heading + shared.height + heads[..row].iter().map(|head| head + FOOT).sum::<f64>();
+    let height = match figure.height {
+        Height::OfEachPlot(height) => height,
+        Height::Whole(whole) => ((whole - margins_above(heads.len())) / heads.len() as f64).max(LEAST_PLOT_HEIGHT),
+    };
+    let top_of = |row: usize| margins_above(row) + row as f64 * height;
 
-    canvas::svg(WIDTH, top_of(heads.len()), |canvas| {
-        shared.draw(canvas, (left, 6.0))?;
+    canvas::svg(figure.width, top_of(heads.len()), |canvas| {
+        canvas.fitted_text(
+            &figure.title,
+            (figure.width / 2.0, 16.0),
+            TITLE_SIZE,
+            Anchor::Centre,
+            figure.width - 10.0,
+        )?;
+        shared.draw(canvas, (left, 6.0 + heading))?;
         for (index, plot) in plots.iter().enumerate() {
             let row = index / figure.columns;
             let (x, y, head) = (cell_width * (index % figure.columns) as f64, top_of(row), heads[row]);
-            let title = shortened(&figure.panels[index].title, TITLE_SIZE, cell_width - left - 5.0);
-            canvas.text(&title, (x + left, y + 11.0), TITLE_SIZE, Anchor::Left)?;
+            let title = &figure.panels[index].title;
+            canvas.fitted_text(title, (x + left, y + 11.0), TITLE_SIZE, Anchor::Left, cell_width - left - 5.0)?;
             own[index].draw(canvas, (x + left, y + title_height - 3.0))?;
-            plot.draw(canvas, (x + left, y + head), (x + cell_width - right, y + head + figure.height))?;
+            plot.draw(canvas, (x + left, y + head), (x + cell_width - right, y + head + height))?;
         }
         Ok(())
     })

@@ -1,13 +1,15 @@
 //! One panel: frame, ticks, labels, colour bar and marks.
 
 use super::canvas::{Anchor, Canvas, shortened, text_width};
-use super::marks::{self, outline, shade};
+use super::marks::{self, outline};
 use super::ruler::Ruler;
+use super::series::{self, Series};
 use super::sizes::{LABEL_SIZE, TICK_SIZE};
 use crate::axis::Scale;
 use crate::error::Result;
-use crate::palette::Colour;
-use crate::panel::{Panel, Point, Shape};
+use crate::palette::{Colour, shade};
+use crate::panel::{Mark, Panel};
+use crate::shape::{Point, Shape};
 
 /// The room under a plot, for its ticks and label.
 pub const FOOT: f64 = 52.0;
@@ -26,13 +28,15 @@ pub struct Plot<'a> {
 impl<'a> Plot<'a> {
     /// Colour bars cover the tiles of all `siblings`, so that their panels compare.
     pub fn fit(panel: &'a Panel, siblings: &[Panel]) -> Self {
-        let (xs, mut ys): (Vec<f64>, Vec<f64>) =
-            panel.marks.iter().flat_map(|mark| mark.points.iter().copied()).unzip();
+        let (xs, mut ys): (Vec<f64>, Vec<f64>) = panel.marks.iter().flat_map(anchors).copied().unzip();
         ys.extend(panel.marks.iter().find(|mark| mark.shape == Shape::Stems).map(|_| 0.0));
+        // On a log scale, a range that reaches zero runs off the bottom.
+        let ends = panel.marks.iter().flat_map(|mark| &mark.ranges).flat_map(|&(low, high)| [low, high]);
+        ys.extend(ends.filter(|&end| end > 0.0 || !matches!(panel.y.scale, Scale::Log)));
         let tiles = siblings
             .iter()
             .flat_map(|panel| &panel.marks)
-            .filter_map(|mark| if let Shape::Tile(value) = mark.shape { value } else { None });
+            .filter_map(|mark| if let Shape::Tile { value, .. } = mark.shape { value } else { None });
         let shade = panel.shade.as_ref().map(|axis| Ruler::fit(axis, &tiles.collect::<Vec<_>>()));
         Self { panel, x: Ruler::fit(&panel.x, &xs), y: Ruler::fit(&panel.y, &ys), shade }
     }
@@ -76,20 +80,9 @@ impl<'a> Plot<'a> {
                 Anchor::Right,
             )?;
         }
-        // Bands lie under every curve, not only their own.
-        let (bands, others): (Vec<_>, Vec<_>) = self.panel.marks.iter().partition(|mark| mark.shape == Shape::Band);
-        for mark in bands.into_iter().chain(others) {
-            let points: Vec<Point> =
-                mark.points.iter().map(|&(x, y)| (across(self.x.share(x)), up(self.y.share(y)))).collect();
-            let colour = match (&mark.shape, &self.shade) {
-                (Shape::Tile(Some(value)), Some(ruler)) => shade(ruler.share(*value)),
-                _ => mark.colour,
-            };
-            marks::draw(canvas, &mark.shape, colour, &points, up(self.y.share(0.0)))?;
-        }
+        self.draw_marks(canvas, &|(x, y)| (across(self.x.share(x)), up(self.y.share(y))))?;
         canvas.line(outline((left, top), (right, bottom)), FRAME, 1.0)?;
-        let label =
-            |text: &str, at, room, anchor| canvas.text(&shortened(text, LABEL_SIZE, room), at, LABEL_SIZE, anchor);
+        let label = |text: &str, at, room, anchor| canvas.fitted_text(text, at, LABEL_SIZE, anchor, room);
         label(
             &self.panel.x.label,
             (across(0.5), bottom + 24.0 + 9.0 * lines as f64),
@@ -113,6 +106,39 @@ impl<'a> Plot<'a> {
         }
         label(&axis.label, (right + self.right_margin() - 18.0, up(0.5)), bottom - top, Anchor::Upright)
     }
+
+    /// Ranges lie under every curve, and curves over everything else.
+    fn draw_marks(&self, canvas: &Canvas, place: &dyn Fn(Point) -> Point) -> Result<()> {
+        let zero = place((0.0, 0.0)).1;
+        for mark in self.panel.marks.iter().filter(|mark| !mark.ranges.is_empty()) {
+            let ends = |(&(x, _), &(low, high)): (&Point, &(f64, f64))| [place((x, low)), place((x, high))];
+            let bars: Vec<[Point; 2]> = mark.points.iter().zip(&mark.ranges).map(ends).collect();
+            if matches!(mark.shape, Shape::Curve(_)) {
+                let border = bars.iter().map(|bar| bar[0]).chain(bars.iter().rev().map(|bar| bar[1]));
+                marks::draw(canvas, &Shape::Band, mark.colour, &border.collect::<Vec<_>>(), zero)?;
+            } else {
+                bars.iter().try_for_each(|bar| marks::draw(canvas, &Shape::Bar, mark.colour, bar, zero))?;
+            }
+        }
+        let mut all_series = Vec::new();
+        for mark in &self.panel.marks {
+            let points: Vec<Point> = anchors(mark).iter().map(|&point| place(point)).collect();
+            let colour = match (&mark.shape, &self.shade) {
+                (Shape::Tile { value: Some(value), .. }, Some(ruler)) => shade(ruler.share(*value)),
+                _ => mark.colour,
+            };
+            match Series::of(&mark.shape, colour, &points) {
+                Some(series) => all_series.push(series),
+                None => marks::draw(canvas, &mark.shape, colour, &points, zero)?,
+            }
+        }
+        series::draw(canvas, &all_series)
+    }
+}
+
+/// The points that decide where a mark is drawn.
+fn anchors(mark: &Mark) -> &[Point] {
+    if let Shape::Tile { corners, .. } = &mark.shape { corners } else { &mark.points }
 }
 
 fn widest_tick(ruler: &Ruler) -> f64 {

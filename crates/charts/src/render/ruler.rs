@@ -14,7 +14,7 @@ pub struct Ruler {
     /// The ends, as logarithms on a log scale.
     low: f64,
     high: f64,
-    /// Where zero sits on a log scale.
+    /// Where zero sits on a log scale: at its own tick, or else at the low end.
     floor: f64,
     /// The share along the axis, and the label.
     pub ticks: Vec<(f64, String)>,
@@ -48,7 +48,7 @@ impl Ruler {
             (_, Some((low, high))) if !is_log && high - low > TINY => (low, high),
             _ => (floor - margin, most + margin),
         };
-        let mut ruler = Self { is_log, low, high, floor, ticks: Vec::new() };
+        let mut ruler = Self { is_log, low, high, floor: if has_zero { floor } else { low }, ticks: Vec::new() };
         let ticks: Vec<(f64, String)> = match &axis.scale {
             Scale::Categories(names) => (0..).map(f64::from).zip(names.iter().cloned()).collect(),
             _ if has_zero => labelled([vec![0.0], log_ticks(least.midpoint(floor), high)].concat()),

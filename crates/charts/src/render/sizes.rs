@@ -1,4 +1,4 @@
-//! Font sizes, in the pixels of an 800-wide figure.
+//! Font sizes, in pixels.
 
 pub const TICK_SIZE: f64 = 12.0;
 pub const LABEL_SIZE: f64 = 13.0;

@@ -1,10 +1,9 @@
 //! CSV files whose columns are named where their values are made, so that the two stay in step.
 
-use std::path::Path;
+use std::io::Write;
 
 use anyhow::Result;
 
-use super::atomic::write_atomically;
 use super::number::exact;
 use super::settings::Value;
 
@@ -48,17 +47,19 @@ impl Fields {
 }
 
 /// One row for each item, under the names of the first.
-pub fn write<T>(path: &Path, items: impl IntoIterator<Item = T>, describe: impl Fn(T, &mut Fields)) -> Result<()> {
-    write_atomically(path, |file| {
-        let (mut writer, mut fields) = (csv::Writer::from_writer(file), Fields::default());
-        for (row, item) in items.into_iter().enumerate() {
-            describe(item, &mut fields);
-            if row == 0 {
-                writer.write_record(&fields.names)?;
-            }
-            fields.names.clear();
-            writer.write_record(fields.values.drain(..))?;
+pub fn write<T>(
+    file: &mut dyn Write,
+    items: impl IntoIterator<Item = T>,
+    describe: impl Fn(T, &mut Fields),
+) -> Result<()> {
+    let (mut writer, mut fields) = (csv::Writer::from_writer(file), Fields::default());
+    for (row, item) in items.into_iter().enumerate() {
+        describe(item, &mut fields);
+        if row == 0 {
+            writer.write_record(&fields.names)?;
         }
-        Ok(writer.flush()?)
-    })
+        fields.names.clear();
+        writer.write_record(fields.values.drain(..))?;
+    }
+    Ok(writer.flush()?)
 }

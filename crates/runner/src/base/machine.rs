@@ -5,7 +5,7 @@ use std::{env, thread};
 
 use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
-use sysinfo::{CpuRefreshKind, MemoryRefreshKind, RefreshKind, System};
+use sysinfo::{CpuRefreshKind, RefreshKind, System};
 
 use super::hash::{CellKey, hash_of_file, key_of};
 
@@ -60,14 +60,6 @@ pub fn cpu() -> String {
         }
     }
     format!("{brand} ({})", env::consts::ARCH)
-}
-
-/// The bytes that this process may use, if the system says.
-pub fn memory() -> Option<u64> {
-    let system =
-        System::new_with_specifics(RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram()));
-    let total = Some(system.total_memory()).filter(|&total| total > 0)?;
-    Some(system.cgroup_limits().map_or(total, |limits| limits.total_memory.min(total)))
 }
 
 /// The CPUs of a Slurm allocation, or else of the machine.

@@ -5,6 +5,7 @@ pub mod csv;
 pub mod folders;
 pub mod hash;
 pub mod machine;
+pub mod memory_limit;
 pub mod npy;
 pub mod number;
 pub mod settings;

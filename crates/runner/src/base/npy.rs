@@ -13,3 +13,10 @@ pub fn write<T: AutoSerialize>(mut out: impl Write, shape: &[usize], values: imp
     writer.finish()?;
     out.flush()
 }
+
+/// Whether [`write`] made this file of a vector. NumPy spells the shape otherwise, as `(3,)`.
+pub fn is_our_vector(file: &[u8]) -> bool {
+    let header = String::from_utf8_lossy(&file[..file.len().min(128)]);
+    let rest = header.split_once("{'descr': '<f8', 'fortran_order': False, 'shape': (").map(|(_, rest)| rest);
+    rest.is_some_and(|rest| rest.trim_start_matches(|letter: char| letter.is_ascii_digit()).starts_with(", ), }"))
+}

@@ -35,11 +35,17 @@ pub const SEED: Kind = Kind::Count(0, i64::MAX as u64);
 pub struct Key {
     pub name: &'static str,
     pub kind: Kind,
+    /// What an axis calls it.
+    pub title: &'static str,
 }
 
 impl Key {
     pub const fn new(name: &'static str, kind: Kind) -> Self {
-        Self { name, kind }
+        Self { name, kind, title: name }
+    }
+
+    pub const fn titled(self, title: &'static str) -> Self {
+        Self { title, ..self }
     }
 }
 
@@ -118,6 +124,15 @@ impl Settings {
 
     pub fn text(&self, name: &str) -> Option<&str> {
         if let Some(Value::Text(text)) = self.get(name) { Some(text) } else { None }
+    }
+
+    pub fn only(&self, wanted: impl Fn(&str) -> bool) -> Self {
+        Self(self.iter().filter(|(name, _)| wanted(name)).map(|(name, value)| (name, value.clone())).collect())
+    }
+
+    /// A name: the label, then [`Self::describe`].
+    pub fn after_label(&self, label: &str, wanted: impl Fn(&str) -> bool) -> String {
+        format!("{label} {}", self.describe(wanted)).trim_end().to_owned()
     }
 
     /// `key=value` for each key that is `wanted`.

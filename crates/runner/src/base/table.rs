@@ -67,7 +67,7 @@ fn joined(cells: &[&str], escape: fn(&str) -> String, separator: &str) -> String
     cells.iter().map(|cell| escape(cell)).collect::<Vec<_>>().join(separator)
 }
 
-fn escape_markdown(text: &str) -> String {
+pub fn escape_markdown(text: &str) -> String {
     let escape = |letter| match letter {
         '<' => "&lt;".into(),
         '>' => "&gt;".into(),

@@ -8,7 +8,7 @@ use clap::Args;
 use super::common::{Verdict, plan_of, require_memory};
 use super::flags::Trust;
 use super::{console, progress};
-use crate::gate::{Measurement, baseline, edited, judge, table};
+use crate::gate::{Findings, Measurement, baseline, cautions, judge};
 use crate::methods::Methods;
 use crate::spec::Spec;
 
@@ -22,6 +22,12 @@ pub struct CheckArgs {
     /// Write the baseline from this run
     #[arg(long)]
     update: bool,
+    /// Print the findings as one JSON object
+    #[arg(long)]
+    json: bool,
+    /// Print the findings as Markdown, for a CI job's summary
+    #[arg(long, conflicts_with = "json")]
+    markdown: bool,
     #[command(flatten)]
     trust: Trust,
 }
@@ -32,38 +38,34 @@ pub fn run(args: &CheckArgs, methods: &Methods) -> Result<Verdict> {
     require_memory(plan, &plan.share(None), 1)?;
     let path = args.baseline.clone().unwrap_or_else(|| args.spec.with_extension("baseline.toml"));
     ensure!(!same_file::is_same_file(&path, &args.spec).unwrap_or(false), "the baseline cannot be the spec itself");
-    let old = if args.update { Vec::new() } else { baseline::read(&path)? };
+    let old =
+        if args.update { baseline::require_replaceable(&path).map(|()| Vec::new())? } else { baseline::read(&path)? };
 
     let watcher = progress::watcher("checking");
     let mut measurement = Measurement::take(plan, &watcher)?;
-    let failures = measurement.failures();
-    if !failures.is_empty() {
-        console::result(format!(
-            "FAILED: {} cells failed, so nothing was compared or updated:\n  {}",
-            failures.len(),
-            failures.join("\n  ")
-        ));
-        return Ok(Verdict::Failed);
-    }
-    if args.update {
-        measurement.complete()?;
-        baseline::write(&path, measurement.entries())?;
-        console::result(format!("Wrote {}. Commit it beside the spec.", path.display()));
-        return Ok(Verdict::Passed);
+    let mut findings = Findings {
+        name: plan.spec.name.clone(),
+        baseline: path.display().to_string(),
+        failed_cells: measurement.failures(),
+        ..Findings::default()
+    };
+    if findings.failed_cells.is_empty() {
+        if args.update {
+            measurement.complete()?;
+            baseline::write(&path, measurement.entries())?;
+        } else {
+            findings.comparisons = judge(&old, &mut measurement, plan.spec.check)?;
+        }
+        findings.updated = args.update;
+        findings.warnings = cautions(&old, &measurement.entries());
+        findings.passed = findings.comparisons.iter().all(|comparison| comparison.holds());
     }
 
-    let comparisons = judge(&old, &mut measurement, plan.spec.check)?;
-    for name in edited(&old, &measurement.entries()) {
-        console::warn(format!("the spec of {name} has changed since the baseline was written"));
-    }
-    console::result(table(&comparisons).to_terminal(usize::MAX));
-    let failed = comparisons.iter().filter(|comparison| !comparison.holds()).count();
-    console::result(match failed {
-        0 => "\nPassed.".into(),
-        _ => format!(
-            "\nFAILED: {failed} of {} measures. If the change is meant, run again with --update.",
-            comparisons.len()
-        ),
+    findings.warnings.iter().for_each(console::warn);
+    console::result(match (args.json, args.markdown) {
+        (true, _) => serde_json::to_string(&findings)?,
+        (_, true) => findings.to_markdown(),
+        _ => findings.to_terminal(),
     });
-    Ok(Verdict::passed_if(failed == 0))
+    Ok(Verdict::passed_if(findings.passed))
 }

@@ -3,10 +3,12 @@
 use anyhow::{Result, bail};
 
 use super::console;
-use crate::base::machine::{self, Build};
+use crate::base::machine::Build;
+use crate::base::memory_limit::MemoryLimit;
 use crate::base::number::bytes;
 use crate::methods::Methods;
 use crate::plan::{Memory, Plan};
+use crate::report::figures::check_columns;
 use crate::spec::Spec;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -24,17 +26,19 @@ impl Verdict {
 pub fn plan_of(spec: Spec, methods: &Methods) -> Result<Plan> {
     let plan = Plan::new(spec, Build::of_this_program(methods.has_outside_methods())?)?;
     plan.notes.iter().for_each(console::note);
+    check_columns(&plan.spec)?;
     Ok(plan)
 }
 
-/// Refuses cells that would not fit this machine.
+/// Refuses cells that would not fit the memory at hand.
 pub fn require_memory(plan: &Plan, cells: &[usize], jobs: usize) -> Result<Memory> {
     let needed = Memory::needed(plan, cells, jobs);
-    match machine::memory() {
-        Some(available) if needed.bytes > available as f64 => bail!(
-            "this spec needs about {} of memory with --jobs {jobs}, past this machine's limit of {}; use fewer jobs or smaller problems",
+    match MemoryLimit::here() {
+        Some(limit) if needed.bytes > limit.bytes as f64 => bail!(
+            "this spec needs about {} of memory with --jobs {jobs}, past {} limit of {}; use fewer jobs or smaller problems",
             bytes(needed.bytes),
-            bytes(available as f64)
+            limit.owner,
+            bytes(limit.bytes as f64)
         ),
         _ => Ok(needed),
     }

@@ -105,15 +105,17 @@ enum Command {
     /// Redraw tables, figures and page from stored results, solving nothing
     #[command(after_help = "Examples:\n  trustspa report sweep.toml\n  trustspa report sweep.toml --out rerun")]
     Report(report::ReportArgs),
-    /// Solve a spec afresh, and fail if MSE, work or runtime is worse than its baseline
-    #[command(after_help = "Examples:\n  trustspa check sweep.toml --update\n  trustspa check sweep.toml")]
+    /// Solve a spec afresh, and fail if MSE, success, convergence, work or runtime is worse than its baseline
+    #[command(
+        after_help = "Examples:\n  trustspa check sweep.toml --update\n  trustspa check sweep.toml\n  trustspa check sweep.toml --markdown >>\"$GITHUB_STEP_SUMMARY\""
+    )]
     Check(check::CheckArgs),
     /// Write a commented spec that runs in seconds
     #[command(after_help = "Examples:\n  trustspa init sweep.toml")]
     Init(init::InitArgs),
     /// Run a spec on Slurm, as a job array and a job that merges and reports
     #[command(after_help = "Examples:
-  trustspa submit sweep.toml --tasks 20
+  trustspa submit sweep.toml --tasks 200 --max-running 20
   trustspa submit sweep.toml --tasks 20 --wait -- --cpus-per-task 8 --time 2:00:00")]
     Submit(submit::SubmitArgs),
     /// Find a sparse estimate for your own data

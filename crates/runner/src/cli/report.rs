@@ -29,7 +29,7 @@ pub fn run(args: &ReportArgs, methods: &Methods) -> Result<Verdict> {
     let plan = &plan_of(Spec::load(&args.spec, methods)?, methods)?;
     let folders = Folders::new(&args.out.folder, &plan.spec.name);
     let store = folders.results.is_dir().then(|| Store::open(&folders.results, Access::Shared)).transpose()?;
-    let records = store.as_ref().map_or(Ok(Records::new()), |store| store.load_fullest(plan))?;
+    let (records, passed_over) = store.as_ref().map_or(Ok((Records::new(), 0)), |store| store.load_fullest(plan))?;
     // An empty report must not replace a real one.
     ensure!(
         plan.cells.iter().any(|cell| records.contains_key(&cell.key)),
@@ -37,13 +37,19 @@ pub fn run(args: &ReportArgs, methods: &Methods) -> Result<Verdict> {
         plan.cells.len(),
         folders.results.display()
     );
+    if passed_over > 0 {
+        console::warn(format!(
+            "this report shows the cells of an earlier build, since later ones have solved only {passed_over} of the {}",
+            plan.cells.len()
+        ));
+    }
     write_and_show(Results { plan, records: &records }, &folders)
 }
 
 pub fn write_and_show(results: Results, folders: &Folders) -> Result<Verdict> {
     let summary = Summary::of(results);
     let written = report::write_all(&summary, folders)?;
-    summary.warnings.iter().for_each(console::warn);
+    written.warnings.iter().for_each(console::warn);
     console::note(format!("Wrote {} and {}", folders.results.display(), written.page.display()));
     console::result(written.overview.to_terminal(MOST_TERMINAL_ROWS));
     if let Some(claims) = written.claims {

@@ -14,6 +14,7 @@ use crate::base::machine::Origin;
 use crate::execute::{solve_all, time_serially};
 use crate::methods::Methods;
 use crate::plan::{Plan, Shard};
+use crate::report::require_room;
 use crate::spec::Spec;
 use crate::store::{Access, Store, unfinished};
 use crate::summary::{Results, untimed_cells};
@@ -64,30 +65,38 @@ pub fn solve_and_report(plan: &Plan, args: &RunArgs) -> Result<Verdict> {
     let (folders, origin) = (Folders::new(&args.out.folder, &plan.spec.name), Origin::here(&plan.build, jobs));
     let is_alone = args.shard.is_none() && !args.merge;
     let store = Store::open(&folders.results, if is_alone { Access::Exclusive } else { Access::Shared })?;
+    if args.shard.is_none() {
+        require_room(&folders)?;
+    }
     if is_alone {
         folders.remove_partial_files();
         if args.fresh {
             store.clear()?;
         }
     }
-    let journal = args.shard.map_or("run".into(), |shard| format!("shard-{}-of-{}", shard.index, shard.count));
-    let writer = store.writer(&journal, origin.clone(), args.fresh)?;
-
-    let pending = if args.fresh { share.clone() } else { unfinished(plan, &share, &store.load(&origin.build)?) };
+    let stored = store.load(&origin.build)?;
+    let writer = store.writer(args.shard, origin.clone(), &stored)?;
+    let pending = if args.fresh { share.clone() } else { unfinished(plan, &share, &stored.records) };
+    if args.fresh {
+        // Other journals may hold these cells, and a shard that is cut short must not fall back on them.
+        let keys = share.iter().map(|&i| plan.cells[i].key);
+        keys.filter(|key| stored.records.contains_key(key)).try_for_each(|key| writer.discard(key))?;
+    }
+    drop(stored);
     if !args.merge {
         let stored = share.len() - pending.len();
         console::note(format!("{}: {} cells to solve, {stored} stored, --jobs {jobs}", plan.spec.name, pending.len()));
     }
     solve_all(plan, &pending, jobs, &writer, &watcher("solving"))?;
 
-    let mut records = store.load(&origin.build)?;
+    let mut records = store.load(&origin.build)?.records;
     if args.shard.is_some() {
         return Ok(judge_shard(Results { plan, records: &records }, &share));
     }
     let untimed = untimed_cells(Results { plan, records: &records });
     if !untimed.is_empty() {
         time_serially(plan, &untimed, &writer, &watcher("timing"))?;
-        records = store.load(&origin.build)?;
+        records = store.load(&origin.build)?.records;
     }
     report::write_and_show(Results { plan, records: &records }, &folders)
 }

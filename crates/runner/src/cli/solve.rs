@@ -1,6 +1,6 @@
 //! `trustspa solve`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use clap::{ArgGroup, Args};
@@ -68,7 +68,7 @@ pub struct SolveArgs {
     /// Write the estimate as .npy or .csv
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
-    /// Draw the estimate as .svg or .png
+    /// Draw the estimate as .svg, .png or .pdf
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
     /// Print the summary as one JSON object
@@ -105,12 +105,22 @@ pub fn run(args: &SolveArgs, methods: &Methods) -> Result<Verdict> {
     let answer = task.run(data)?;
     solve_text::print(&answer, preparation, args.json)?;
     if let Some(path) = &args.out {
-        destinations::write_coefficients(path, &answer, args.intercept)?;
+        mention_copy(path, destinations::write_coefficients(path, &answer, args.intercept)?);
     }
     if let Some(path) = &args.plot {
-        destinations::write_plot(path, &answer)?;
+        mention_copy(path, destinations::write_plot(path, &answer)?);
     }
     Ok(Verdict::passed_if(answer.has_converged()))
+}
+
+fn mention_copy(path: &Path, kept: Option<PathBuf>) {
+    if let Some(kept) = kept {
+        console::warn(format!(
+            "trustspa did not write what was in {}, so it was kept as {}",
+            path.display(),
+            kept.display()
+        ));
+    }
 }
 
 fn weight(args: &SolveArgs, rows: usize) -> Result<Weight> {
@@ -135,17 +145,16 @@ fn read(args: &SolveArgs) -> Result<Data> {
 
 /// Finds faults before the solve, whose result they would waste.
 fn check_destinations(args: &SolveArgs) -> Result<()> {
-    for (flag, path, [first, second]) in
-        [("--out", &args.out, COEFFICIENT_ENDINGS), ("--plot", &args.plot, PLOT_ENDINGS)]
-    {
+    for (flag, path, endings) in [("--out", &args.out, COEFFICIENT_ENDINGS), ("--plot", &args.plot, PLOT_ENDINGS)] {
         let Some(path) = path else { continue };
         let mut inputs = [&args.matrix, &args.measurements, &args.table].into_iter().flatten().map(Source::parse);
         let is_input = inputs.any(|input| same_file::is_same_file(input.path(), path).unwrap_or(false));
         ensure!(!is_input, "{flag} {} would overwrite an input; choose another name", path.display());
         ensure!(
-            ends_in(path, first) || ends_in(path, second),
-            "{flag} {}: the name must end in .{first} or .{second}",
-            path.display()
+            endings.iter().any(|ending| ends_in(path, ending)),
+            "{flag} {}: the name must end in .{}",
+            path.display(),
+            endings.join(" or .")
         );
         ensure!(!path.is_dir(), "{flag} {} is a folder", path.display());
     }

@@ -31,6 +31,7 @@ pub fn print(answer: &Answer, preparation: Preparation, as_json: bool) -> Result
         console::result(summary(answer, preparation));
         caveat.inspect(|caveat| console::result(format!("\n{caveat}")));
     }
+    answer.note.into_iter().for_each(console::warn);
     if !answer.has_converged() {
         console::warn(format!("the solve did not converge: {}", reason(answer)));
     }

@@ -8,4 +8,5 @@ pub struct Answer {
     pub iterations: Option<u64>,
     pub products: Option<f64>,
     pub seconds: f64,
+    pub note: Option<&'static str>,
 }

@@ -6,6 +6,7 @@ mod guarded;
 mod instance;
 mod lease;
 mod optimum;
+mod process;
 mod program;
 mod secular;
 mod solve;

@@ -3,16 +3,16 @@
 use std::fs::{self, File};
 use std::io::{BufWriter, Read, Seek, SeekFrom};
 use std::path::{self, Path};
-use std::process::{Child, Command, Stdio};
+use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use serde::Deserialize;
 use serde_json::json;
 use trustspa_files::{Reader, Source};
 use trustspa_lasso::{Matrix, Operator, Problem};
-use wait_timeout::ChildExt;
 
 use super::answer::Answer;
+use super::process;
 use super::tracer::Tracer;
 use crate::base::npy;
 use crate::base::text::read_text;
@@ -52,7 +52,7 @@ pub fn run(
         .context("cannot write the program's input")?;
 
     let mut log = tempfile::tempfile()?;
-    let answer = start(program, spec_folder, &folder, &log).and_then(|child| wait(child, program)).and_then(|()| {
+    let answer = execute(program, spec_folder, &folder, &log).and_then(|()| {
         read_answer(&folder, matrix.columns(), taus.len(), tracer).context("the program's answer is bad")
     });
     answer.map_err(|error| {
@@ -87,37 +87,15 @@ fn write_request(folder: &Path, matrix: &Matrix, y: &[f64], taus: &[f64], tolera
     Ok(fs::write(folder.join("request.json"), request.to_string())?)
 }
 
-fn start(program: &Program, spec_folder: &Path, folder: &Path, log: &File) -> Result<Child> {
+fn execute(program: &Program, spec_folder: &Path, folder: &Path, log: &File) -> Result<()> {
     let (name, home) = (&program.words[0], path::absolute(spec_folder.join("."))?);
-    let mut command = Command::new(if name.contains(path::is_separator) { home.join(name) } else { name.into() });
+    let mut command = Command::new(process::locate(name, &home));
     command.args(&program.words[1..]).arg(folder).current_dir(home).envs(THREAD_VARIABLES.map(|name| (name, "1")));
     command.stdin(Stdio::null()).stdout(log.try_clone()?).stderr(log.try_clone()?);
-    #[cfg(unix)]
-    std::os::unix::process::CommandExt::process_group(&mut command, 0);
-    // In a group of its own the program misses Ctrl-C, so it is tied to this thread's life.
-    // SAFETY: the closure makes one system call and allocates nothing.
-    #[cfg(target_os = "linux")]
-    unsafe {
-        std::os::unix::process::CommandExt::pre_exec(&mut command, || {
-            Ok(rustix::process::set_parent_process_death_signal(Some(rustix::process::Signal::KILL))?)
-        });
-    }
-    command.spawn().with_context(|| format!("cannot start `{name}`"))
-}
-
-fn wait(mut child: Child, program: &Program) -> Result<()> {
-    match child.wait_timeout(program.time_limit)? {
+    match process::run(&mut command, program.time_limit).with_context(|| format!("cannot start `{name}`"))? {
         Some(status) if status.success() => Ok(()),
         Some(status) => bail!("the program failed ({status})"),
-        None => {
-            #[cfg(unix)]
-            let _ = rustix::process::kill_process_group(
-                rustix::process::Pid::from_child(&child),
-                rustix::process::Signal::KILL,
-            );
-            let _ = child.kill().and_then(|()| child.wait());
-            bail!("the program was stopped at its time_limit of {:?}", program.time_limit)
-        }
+        None => bail!("the program was stopped at its time_limit of {:?}", program.time_limit),
     }
 }
 
@@ -134,7 +112,14 @@ fn read_answer(folder: &Path, unknowns: usize, taus: usize, tracer: Option<&mut 
             tracer.hold(seconds, None, vector(&format!("checkpoint-{k}.npy"), unknowns)?);
         }
     }
-    Ok(Answer { estimates, status: None, iterations: reply.iterations, products: None, seconds: reply.seconds })
+    Ok(Answer {
+        estimates,
+        status: None,
+        iterations: reply.iterations,
+        products: None,
+        seconds: reply.seconds,
+        note: None,
+    })
 }
 
 /// The end of the program's output, on one line.

@@ -31,7 +31,7 @@ impl Depth {
         match (cell.problem, cell.solver) {
             _ if cell.draw != spec.sweep.reported[0] || taus.len() > 100 => Self::Measures,
             (0, 0..6) => Self::Pictures,
-            (0..8, 0..8) => Self::Trace,
+            (0..8, 0..16) => Self::Trace,
             _ => Self::Measures,
         }
     }
@@ -97,12 +97,15 @@ pub fn solve_cell(plan: &Plan, cell: &Cell, instance: &Instance, depth: Depth) -
         products: answer.products,
         objective: score.objective,
         relative_gap: worst_gap.max(score.relative_gap),
+        gap_before_refit: configured.refit.then_some(worst_gap),
         nonzeros: estimate.iter().filter(|&&value| value != 0.0).count() as u64,
         significant: significant_entries(&estimate) as u64,
         errors,
         seconds: answer.seconds,
     };
-    let reason = if status == TIME_LIMIT { "the solve was cut off at its time_limit" } else { "" }.into();
+    let reason =
+        if status == TIME_LIMIT { "the solve was cut off at its time_limit" } else { answer.note.unwrap_or_default() }
+            .into();
     let mut detail = tracer.map(|tracer| Box::new(tracer.finish(&estimate, &measures, depth == Depth::Pictures)));
     if let Some(detail) = detail.as_mut().filter(|_| cell.problem == 0 && status != TIME_LIMIT) {
         detail.optimum = optimum::certified(&problem, measures.seconds);
@@ -138,6 +141,7 @@ fn solve_natively(solver: &dyn Solver, problem: &Problem, taus: &[f64], tracer: 
             .or(Some(Status::Converged)),
         iterations: Some(outcomes.iter().map(|outcome| outcome.iterations as u64).sum()),
         products: Some(outcomes.iter().map(|outcome| outcome.products).sum()),
+        note: outcomes.last().and_then(|outcome| outcome.note),
         estimates: outcomes.into_iter().map(|outcome| outcome.estimate).collect(),
     })
 }

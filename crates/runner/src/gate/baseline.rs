@@ -1,21 +1,30 @@
-//! The baseline file. These names are a stored format: add fields, with defaults, only.
+//! The baseline file. These names are a stored format: add optional fields only, and raise `FORMAT`.
 
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
-use crate::base::atomic::write_bytes;
+use crate::base::atomic::{is_vacant, write_bytes};
 use crate::base::machine;
 use crate::base::text::read_text;
 use crate::plan::pair_name;
 
-const FORMAT: u32 = 1;
-const HEADING: &str = "# Written by `trustspa check --update`. `runtime` is in units of the calibration kernel.\n";
+const FORMAT: u32 = 2;
+const SIGNATURE: &str = "# Written by `trustspa check --update`.";
+const EXPLANATION: &str = "`runtime` is in units of the calibration kernel.";
 
 #[derive(Deserialize)]
 struct Versioned {
     format: u32,
+}
+
+impl Versioned {
+    fn require_known(&self, path: &Path) -> Result<()> {
+        let format = self.format;
+        ensure!(format <= FORMAT, "{} has format {format}, from a newer trustspa; upgrade to use it", path.display());
+        Ok(())
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -41,12 +50,28 @@ pub struct Entry {
     /// The mean over all cells.
     pub products: Option<f64>,
     pub runtime: f64,
+    /// Of all cells. Format 1 lacks this and the fields after it.
+    pub unconverged: Option<u64>,
+    /// The largest of all cells, before any refit.
+    pub gap: Option<f64>,
+    /// The tolerance of a solver that stops on the gap.
+    pub claimed_gap: Option<f64>,
+    /// The rate at the best τ.
+    pub success: Option<f64>,
+    pub success_threshold: Option<f64>,
+    /// Whether the spec gives `success`.
+    #[serde(skip)]
+    pub is_about_success: bool,
     /// An MSE this small is rounding error, which differs freely between CPUs.
     #[serde(skip)]
     pub rounding_mse: f64,
 }
 
 impl Entry {
+    pub fn is_of_format_1(&self) -> bool {
+        self.unconverged.is_none()
+    }
+
     pub fn name(&self) -> String {
         pair_name(&self.problem, &self.solver)
     }
@@ -56,11 +81,10 @@ pub fn read(path: &Path) -> Result<Vec<Entry>> {
     ensure!(path.exists(), "there is no baseline at {}; write one with --update", path.display());
     let (text, is_damaged) =
         (read_text(path)?, || format!("{} is not a valid baseline; --update writes a new one", path.display()));
-    let Versioned { format } = toml::from_str(&text).with_context(is_damaged)?;
-    ensure!(format <= FORMAT, "{} has format {format}, from a newer trustspa; upgrade to read it", path.display());
+    toml::from_str::<Versioned>(&text).with_context(is_damaged)?.require_known(path)?;
     let entries = toml::from_str::<Baseline>(&text).with_context(is_damaged)?.entry;
     for entry in &entries {
-        let is_sound = [entry.mse, entry.products, Some(entry.runtime)]
+        let is_sound = [entry.mse, entry.products, Some(entry.runtime), entry.gap, entry.claimed_gap, entry.success]
             .into_iter()
             .flatten()
             .all(|value| value.is_finite() && value >= 0.0);
@@ -69,7 +93,24 @@ pub fn read(path: &Path) -> Result<Vec<Entry>> {
     Ok(entries)
 }
 
+/// Only a baseline may be replaced, though it may be damaged, as by a merge.
+pub fn require_replaceable(path: &Path) -> Result<()> {
+    if is_vacant(path) {
+        return Ok(());
+    }
+    let text = if path.is_file() { read_text(path).unwrap_or_default() } else { String::new() };
+    let is_baseline =
+        text.lines().take(2).any(|line| line.starts_with(SIGNATURE)) || toml::from_str::<Baseline>(&text).is_ok();
+    ensure!(
+        is_baseline,
+        "{} is not a baseline, so it was left as it is; name another file with --baseline",
+        path.display()
+    );
+    toml::from_str(&text).map_or(Ok(()), |versioned: Versioned| versioned.require_known(path))
+}
+
 pub fn write(path: &Path, entry: Vec<Entry>) -> Result<()> {
+    require_replaceable(path)?;
     let baseline = Baseline { format: FORMAT, version: env!("CARGO_PKG_VERSION").into(), cpu: machine::cpu(), entry };
-    write_bytes(path, HEADING.to_owned() + &toml::to_string(&baseline)?)
+    write_bytes(path, format!("{SIGNATURE} {EXPLANATION}\n{}", toml::to_string(&baseline)?))
 }

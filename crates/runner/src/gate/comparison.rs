@@ -1,24 +1,59 @@
+//! Each measure of a fresh run, against the limit that its baseline sets.
+
 use std::collections::HashMap;
 
 use anyhow::Result;
+use serde::Serialize;
 
 use super::baseline::Entry;
 use super::measure::{Measurement, ROUNDS};
-use crate::base::number::{scientific, short};
-use crate::base::table::Table;
+use crate::plan::pair_name;
 use crate::spec::Tolerances;
 
+/// The solver and the harness each compute the gap, and round differently.
+const GAP_ROUNDING: f64 = 1e-13;
+/// Keeps a fall of exactly the tolerance from failing by rounding.
+const RATE_ROUNDING: f64 = 1e-12;
+
+/// The names are those of `check --json`.
+#[derive(Serialize)]
 pub struct Comparison {
-    pub name: String,
-    pub measure: &'static str,
-    old: Option<f64>,
-    new: Option<f64>,
-    limit: Option<f64>,
+    pub problem: String,
+    pub solver: String,
+    pub measure: Measure,
+    pub old: Option<f64>,
+    pub new: Option<f64>,
+    pub limit: Option<f64>,
+    pub verdict: Verdict,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Measure {
+    Mse,
+    Success,
+    Unconverged,
+    Gap,
+    Products,
+    Runtime,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Verdict {
+    Ok,
+    Regression,
+    NotInBaseline,
+    NotInSpec,
 }
 
 impl Comparison {
     pub fn holds(&self) -> bool {
-        matches!((self.new, self.limit), (Some(new), Some(limit)) if new <= limit)
+        self.verdict == Verdict::Ok
+    }
+
+    pub fn name(&self) -> String {
+        pair_name(&self.problem, &self.solver)
     }
 }
 
@@ -26,7 +61,7 @@ impl Comparison {
 pub fn judge(old: &[Entry], measurement: &mut Measurement, tolerances: Tolerances) -> Result<Vec<Comparison>> {
     let mut comparisons = compare(old, &measurement.entries(), tolerances);
     for _ in 1..ROUNDS {
-        if comparisons.iter().any(|it| it.measure == "runtime" && it.old.and(it.new).is_some() && !it.holds()) {
+        if comparisons.iter().any(|it| it.measure == Measure::Runtime && it.verdict == Verdict::Regression) {
             measurement.repeat()?;
             comparisons = compare(old, &measurement.entries(), tolerances);
         }
@@ -37,49 +72,92 @@ pub fn judge(old: &[Entry], measurement: &mut Measurement, tolerances: Tolerance
 /// An entry that only one side has fails, so that nothing drops out of the gate unnoticed.
 pub fn compare(old: &[Entry], new: &[Entry], tolerances: Tolerances) -> Vec<Comparison> {
     let mut unmatched: HashMap<String, &Entry> = old.iter().map(|entry| (entry.name(), entry)).collect();
-    let mut pairs: Vec<_> =
-        new.iter().map(|entry| (entry.name(), unmatched.remove(&entry.name()), Some(entry))).collect();
-    pairs.extend(
-        old.iter().filter(|entry| unmatched.contains_key(&entry.name())).map(|entry| (entry.name(), Some(entry), None)),
-    );
     let mut comparisons = Vec::new();
-    for (name, old, new) in pairs {
-        let mut add = |measure, value: fn(&Entry) -> Option<f64>, factor: f64, floor: f64| {
-            let (old, new) = (old.and_then(value), new.and_then(value));
-            if old.or(new).is_some() {
-                comparisons.push(Comparison {
-                    name: name.clone(),
-                    measure,
-                    old,
-                    new,
-                    limit: old.map(|old| (old * factor).max(floor)),
-                });
-            }
-        };
-        add("mse", |entry| entry.mse, tolerances.mse, new.map_or(0.0, |entry| entry.rounding_mse));
-        add("products", |entry| entry.products, tolerances.products, 0.0);
-        add("runtime", |entry| Some(entry.runtime), tolerances.runtime, 0.0);
+    for entry in new {
+        comparisons.extend(compare_entry(entry, unmatched.remove(&entry.name()), Some(entry), tolerances));
+    }
+    for entry in old.iter().filter(|entry| unmatched.contains_key(&entry.name())) {
+        comparisons.extend(compare_entry(entry, Some(entry), None, tolerances));
     }
     comparisons
 }
 
-pub fn table(comparisons: &[Comparison]) -> Table {
-    let row = |it: &Comparison| {
-        let verdict = match (it.old, it.new) {
-            (None, _) => "NOT IN BASELINE",
-            (_, None) => "NOT IN SPEC",
-            _ if it.holds() => "ok",
-            _ => "REGRESSION",
-        };
-        let shown = |value: Option<f64>| value.map_or("-".into(), if it.measure == "mse" { scientific } else { short });
-        vec![it.name.clone(), it.measure.into(), shown(it.old), shown(it.new), shown(it.limit), verdict.into()]
-    };
-    Table::new(&["solver", "measure", "old", "new", "limit", "verdict"], 2, comparisons.iter().map(row).collect())
+/// What the reader should know about how far the baseline applies.
+pub fn cautions(old: &[Entry], new: &[Entry]) -> Vec<String> {
+    let by_name: HashMap<String, &Entry> = old.iter().map(|entry| (entry.name(), entry)).collect();
+    let mut cautions = Vec::new();
+    for entry in new {
+        let old = by_name.get(&entry.name());
+        let has_other_threshold =
+            |old: &Entry| old.success.is_some() && old.success_threshold != entry.success_threshold;
+        if old.is_some_and(|old| old.inputs != entry.inputs || has_other_threshold(old)) {
+            cautions.push(format!("the spec of {} has changed since the baseline was written", entry.name()));
+        }
+        if let (None, Some(count @ 1..)) = (old.and_then(|old| old.unconverged), entry.unconverged) {
+            cautions.push(format!("{count} runs of {} did not converge", entry.name()));
+        }
+    }
+    if old.iter().any(Entry::is_of_format_1) {
+        cautions.push("a baseline of format 1 holds no convergence, gap or success; --update adds them".into());
+    }
+    cautions
 }
 
-/// The entries whose cells are no longer those of the baseline.
-pub fn edited(old: &[Entry], new: &[Entry]) -> Vec<String> {
-    let old_inputs: HashMap<String, &String> = old.iter().map(|entry| (entry.name(), &entry.inputs)).collect();
-    let is_edited = |entry: &&Entry| old_inputs.get(&entry.name()).is_some_and(|old| **old != entry.inputs);
-    new.iter().filter(is_edited).map(Entry::name).collect()
+fn compare_entry(named: &Entry, old: Option<&Entry>, new: Option<&Entry>, tolerances: Tolerances) -> Vec<Comparison> {
+    let mut comparisons = Vec::new();
+    for measure in measures_to_compare(old, new) {
+        let [old_value, new_value] = [old, new].map(|entry| value(entry?, measure));
+        let limit = old.and_then(|old| limit(measure, old, new, tolerances));
+        let verdict = match (limit, new_value) {
+            (None, None) => continue,
+            (None, _) => Verdict::NotInBaseline,
+            (_, None) => Verdict::NotInSpec,
+            (Some(least), Some(rate)) if measure == Measure::Success && rate + RATE_ROUNDING >= least => Verdict::Ok,
+            (Some(most), Some(value)) if measure != Measure::Success && value <= most => Verdict::Ok,
+            _ => Verdict::Regression,
+        };
+        let (problem, solver) = (named.problem.clone(), named.solver.clone());
+        comparisons.push(Comparison { problem, solver, measure, old: old_value, new: new_value, limit, verdict });
+    }
+    comparisons
+}
+
+fn measures_to_compare(old: Option<&Entry>, new: Option<&Entry>) -> Vec<Measure> {
+    let either = |test: fn(&Entry) -> bool| old.into_iter().chain(new).any(test);
+    let is_format_1 = old.is_some_and(Entry::is_of_format_1);
+    let is_edited = old.zip(new).is_some_and(|(old, new)| old.inputs != new.inputs);
+    let tells_of_success = either(|entry| entry.is_about_success || entry.success.is_some_and(|rate| rate > 0.0));
+    let candidates = [
+        (Measure::Mse, true),
+        (Measure::Success, !is_format_1 && tells_of_success),
+        // Format 1 may have been written with unconverged runs, but it cannot vouch for those of an edited spec.
+        (Measure::Unconverged, !is_format_1 || is_edited),
+        (Measure::Gap, !is_format_1 && either(|entry| entry.claimed_gap.is_some())),
+        (Measure::Products, true),
+        (Measure::Runtime, true),
+    ];
+    candidates.into_iter().filter_map(|(measure, applies)| applies.then_some(measure)).collect()
+}
+
+fn value(entry: &Entry, measure: Measure) -> Option<f64> {
+    match measure {
+        Measure::Mse => entry.mse,
+        Measure::Success => entry.success,
+        Measure::Unconverged => entry.unconverged.map(|count| count as f64),
+        Measure::Gap => entry.gap,
+        Measure::Products => entry.products,
+        Measure::Runtime => Some(entry.runtime),
+    }
+}
+
+fn limit(measure: Measure, old: &Entry, new: Option<&Entry>, tolerances: Tolerances) -> Option<f64> {
+    Some(match measure {
+        Measure::Mse => (old.mse? * tolerances.mse).max(new.map_or(0.0, |new| new.rounding_mse)),
+        Measure::Success => (old.success? - tolerances.success).max(0.0),
+        Measure::Unconverged => old.unconverged.unwrap_or(0) as f64 + tolerances.unconverged,
+        // A solver that overshot its tolerance by luck is not held to that.
+        Measure::Gap => (old.gap? * tolerances.gap).max(old.claimed_gap.unwrap_or(0.0) + GAP_ROUNDING),
+        Measure::Products => old.products? * tolerances.products,
+        Measure::Runtime => old.runtime * tolerances.runtime,
+    })
 }

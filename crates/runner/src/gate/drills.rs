@@ -4,7 +4,7 @@ use std::path::Path;
 
 use trustspa_lasso::{Error, Observer, Outcome, Problem, Solver};
 
-use super::comparison::{Comparison, compare, judge};
+use super::comparison::{Comparison, Measure, compare, judge};
 use super::measure::Measurement;
 use crate::base::machine::Build;
 use crate::methods::{Backend, Methods};
@@ -46,7 +46,7 @@ fn measured(plan: &Plan) -> Measurement<'_> {
     Measurement::take(plan, &|_, _| Box::new(|_| {})).unwrap()
 }
 
-fn verdicts(comparisons: &[Comparison], measure: &str) -> Vec<bool> {
+fn verdicts(comparisons: &[Comparison], measure: Measure) -> Vec<bool> {
     comparisons.iter().filter(|it| it.measure == measure).map(Comparison::holds).collect()
 }
 
@@ -62,7 +62,10 @@ fn one_and_a_half_times_the_mse_fails() {
         outcome.estimate.iter_mut().zip(truth).for_each(|(f, truth)| *f = truth + 1.5f64.sqrt() * (*f - truth));
         outcome
     });
-    assert_eq!((verdicts(&comparisons, "mse"), verdicts(&comparisons, "products")), (vec![false; 2], vec![true; 2]));
+    assert_eq!(
+        (verdicts(&comparisons, Measure::Mse), verdicts(&comparisons, Measure::Products)),
+        (vec![false; 2], vec![true; 2])
+    );
 }
 
 #[test]
@@ -72,7 +75,21 @@ fn one_and_a_half_times_the_work_fails() {
         outcome.products *= 1.5;
         outcome
     });
-    assert_eq!((verdicts(&comparisons, "mse"), verdicts(&comparisons, "products")), (vec![true; 2], vec![false; 2]));
+    assert_eq!(
+        (verdicts(&comparisons, Measure::Mse), verdicts(&comparisons, Measure::Products)),
+        (vec![true; 2], vec![false; 2])
+    );
+}
+
+#[test]
+fn a_false_claim_of_convergence_fails_on_the_gap() {
+    let comparisons = against_unharmed(|solver, problem, _| {
+        let mut outcome = solver.solve(problem).unwrap();
+        outcome.estimate.iter_mut().for_each(|f| *f *= 1.0001);
+        outcome
+    });
+    let failed: Vec<_> = comparisons.iter().filter(|it| !it.holds() && it.measure != Measure::Runtime).collect();
+    assert!(matches!(failed[..], [it] if it.measure == Measure::Gap && it.solver == "working-set"));
 }
 
 #[test]
@@ -84,8 +101,9 @@ fn twice_the_time_at_equal_work_fails() {
     let slow = plan(&std::fs::read_to_string(folder.join("check.toml")).unwrap(), Some(twice));
     let baseline = super::baseline::read(&folder.join("check.baseline.toml")).unwrap();
     let comparisons = judge(&baseline, &mut measured(&slow), slow.spec.check).unwrap();
-    println!("{}", super::table(&comparisons).to_terminal(usize::MAX));
+    let findings = super::Findings { comparisons, ..Default::default() };
+    println!("{}", findings.to_terminal());
     // A refit follows the solver, so its time is not doubled.
-    let mut doubled = comparisons.iter().filter(|it| !it.name.contains("refit=true"));
-    assert!(doubled.all(|it| it.holds() == (it.measure != "runtime")));
+    let mut doubled = findings.comparisons.iter().filter(|it| !it.solver.contains("refit=true"));
+    assert!(doubled.all(|it| it.holds() == (it.measure != Measure::Runtime)));
 }

@@ -8,10 +8,11 @@ use anyhow::Result;
 use super::baseline::Entry;
 use super::calibration::Kernel;
 use crate::base::hash::CellKey;
-use crate::base::statistics::Spread;
+use crate::base::statistics::{Share, Spread};
 use crate::execute::{Depth, Watcher, for_each_cell, record_of};
 use crate::plan::{Pair, Plan};
 use crate::store::Records;
+use crate::store::record::{CONVERGED, Record};
 use crate::summary::{Results, best_sample};
 
 /// A baseline takes this many rounds of timing, and so may a check that looks slow.
@@ -82,6 +83,11 @@ impl<'a> Measurement<'a> {
                 0.0
             })
         });
+        let records = || cells.iter().map(|cell| &self.records[&cell.key]);
+        let gaps = records()
+            .filter_map(Record::usable)
+            .map(|measures| measures.gap_before_refit.unwrap_or(measures.relative_gap));
+        let success = best.success().map(Share::rate);
         Entry {
             problem: spec.problems[pair.problem].name.clone(),
             solver: spec.solvers[pair.solver].name.clone(),
@@ -89,6 +95,12 @@ impl<'a> Measurement<'a> {
             mse: best.mse().map(|mse| mse.mean),
             products: Spread::of(products).map(|products| products.mean),
             runtime: Spread::of(log_ratios).map_or(0.0, |logs| libm::exp(logs.mean)),
+            unconverged: Some(records().filter(|record| record.status != CONVERGED).count() as u64),
+            gap: gaps.reduce(f64::max),
+            claimed_gap: spec.solvers[pair.solver].configured.claimed_gap(),
+            success,
+            success_threshold: success.map(|_| spec.sweep.success_threshold()),
+            is_about_success: spec.sweep.success.is_some(),
             rounding_mse: rounding.unwrap_or(0.0),
         }
     }

@@ -5,7 +5,9 @@ mod calibration;
 mod comparison;
 #[cfg(test)]
 mod drills;
+mod findings;
 mod measure;
 
-pub use self::comparison::{edited, judge, table};
+pub use self::comparison::{cautions, judge};
+pub use self::findings::Findings;
 pub use self::measure::Measurement;

@@ -41,6 +41,16 @@ pub struct Configured {
     pub resolved: Settings,
 }
 
+impl Configured {
+    /// The relative duality gap at which it stops, if that is its rule.
+    pub fn claimed_gap(&self) -> Option<f64> {
+        match &self.backend {
+            Backend::Program(program) => Some(program.tolerance),
+            Backend::Native(_) => self.resolved.real("tolerance").filter(|_| self.resolved.text("stop") == Some("gap")),
+        }
+    }
+}
+
 impl Method {
     /// `configure` reads each setting from the [`Dials`], and builds the solver. That one call declares
     /// the setting too: the spec's key, its check and its column in the results all follow from it. So

@@ -6,7 +6,7 @@ use super::method::Method;
 use super::{command, fista, gpsr_bb, trustspa, working_set};
 use crate::base::settings::Key;
 
-/// A new method joins here. The order is that of the settings' columns.
+/// A new method joins at the end, since the order is that of the settings' columns and of the colours in figures.
 const BUILT_IN: [fn() -> Method; 5] =
     [trustspa::method, gpsr_bb::method, fista::method, working_set::method, command::method];
 
@@ -25,6 +25,11 @@ impl Methods {
 
     pub fn has_outside_methods(&self) -> bool {
         self.0.len() > BUILT_IN.len()
+    }
+
+    /// The built-in methods that are solvers, and not a way to run one.
+    pub fn built_in_solvers(&self) -> Vec<&'static str> {
+        self.0[..BUILT_IN.len()].iter().filter(|method| method.is_native()).map(Method::name).collect()
     }
 
     pub fn all(&self) -> &[Method] {

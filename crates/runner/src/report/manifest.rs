@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use serde::Deserialize;
 use toml::{Table, Value, toml};
 
 use crate::base::settings::{self, Grid, Settings};
@@ -10,6 +11,9 @@ use crate::summary::Summary;
 
 pub const FILE: &str = "manifest.toml";
 const FORMAT: i64 = 1;
+pub const FIGURE_FORMATS: [&str; 4] = ["svg", "png", "pdf", "csv"];
+/// Those of a manifest that names none.
+pub const FIRST_FIGURE_FORMATS: [&str; 2] = ["svg", "png"];
 
 pub fn text(summary: &Summary, figures: &[String]) -> String {
     let (plan, origins) = (summary.results.plan, &summary.origins);
@@ -28,15 +32,25 @@ pub fn text(summary: &Summary, figures: &[String]) -> String {
         set(name, (count as i64).into());
     }
     set("figures", figures.to_vec().into());
+    set("figure_formats", FIGURE_FORMATS.to_vec().into());
     set("spec", resolved(&plan.spec).into());
     manifest.to_string()
 }
 
-/// The figures that an earlier report drew.
-pub fn listed_figures(results: &Path) -> Vec<String> {
-    let manifest = std::fs::read_to_string(results.join(FILE)).ok().and_then(|text| text.parse::<Table>().ok());
-    let names: Vec<String> = manifest.and_then(|mut all| all.remove("figures")?.try_into().ok()).unwrap_or_default();
-    names.into_iter().filter(|name| !name.contains(['/', '\\', '.', ':'])).collect()
+/// The files of the figures that an earlier report drew. `None` unless the folder has a manifest of ours.
+pub fn figure_files(results: &Path) -> Option<Vec<String>> {
+    #[derive(Deserialize)]
+    struct Listing {
+        figures: Vec<String>,
+        figure_formats: Option<Vec<String>>,
+        /// No file of a user's has this key.
+        #[serde(rename = "mixed_cpus")]
+        _mixed_cpus: bool,
+    }
+    let listing: Listing = toml::from_str(&std::fs::read_to_string(results.join(FILE)).ok()?).ok()?;
+    let formats = listing.figure_formats.unwrap_or(FIRST_FIGURE_FORMATS.map(String::from).into());
+    let files_of = |name: &String| formats.iter().map(|format| format!("{name}.{format}")).collect::<Vec<_>>();
+    Some(listing.figures.iter().flat_map(files_of).collect())
 }
 
 /// A spec in its own right, which gives the same results.
@@ -63,7 +77,12 @@ fn resolved(spec: &Spec) -> Table {
         ("sweep", sweep.into()),
         ("solver", solvers.collect::<Vec<_>>().into()),
     ];
-    entries.into_iter().map(|(name, value)| (name.into(), value)).collect()
+    let mut table: Table = entries.into_iter().map(|(name, value)| (name.into(), value)).collect();
+    if !spec.figures.is_empty() {
+        table
+            .insert("figure".into(), spec.figures.iter().map(|figure| figure.given.clone()).collect::<Vec<_>>().into());
+    }
+    table
 }
 
 /// The block's lists, and the defaults on which its members agree.

@@ -1,12 +1,17 @@
 //! Everything that a run writes for people and their scripts, from stored results alone.
 
 mod claims;
+mod columns;
 pub mod figures;
+mod headline;
+mod inherited;
 mod manifest;
 mod page;
+mod plotted;
 mod sheets;
+mod shelf;
 mod tables;
 mod write;
 
-pub use self::sheets::result_columns;
-pub use self::write::write_all;
+pub use self::columns::result_columns;
+pub use self::write::{require_room, write_all};

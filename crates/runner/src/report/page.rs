@@ -1,38 +1,91 @@
 //! index.html: the whole report on one page that needs no other file.
 
 use anyhow::Result;
-use minijinja::{Environment, context};
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+use minijinja::{Environment, Value, context};
+use trustspa_charts::to_png;
 
 use super::figures::Drawing;
-use super::tables;
+use super::{headline, tables};
 use crate::base::table::Table;
 use crate::summary::Summary;
 
-const MOST_ROWS: usize = 300;
+pub const FILE: &str = "index.html";
 
-pub fn render(summary: &Summary, claims: Option<&Table>, drawings: &[Drawing], manifest: &str) -> Result<String> {
+const MOST_ROWS: usize = 2000;
+/// A longer table is folded.
+const MOST_OPEN_ROWS: usize = 20;
+const MOST_LETTERS: usize = 50_000;
+/// A figure with more marks than this is smaller, and quicker to show, as a bitmap.
+const MOST_SVG_BYTES: usize = 300_000;
+/// Once the figures add up to this, the page only names the rest.
+const FIGURE_BUDGET: usize = 2_500_000;
+
+pub struct Parts<'a> {
+    pub claims: Option<&'a Table>,
+    pub drawings: &'a [Drawing],
+    pub warnings: &'a [String],
+    pub manifest: &'a str,
+}
+
+pub fn render(summary: &Summary, parts: Parts) -> Result<String> {
     let spec = &summary.results.plan.spec;
     let mut environment = Environment::new();
     // The template's ending turns on escaping.
     environment.add_template("page.html", include_str!("page.html"))?;
-    let figures = drawings
-        .iter()
-        .map(|drawing| context! { name => drawing.name, caption => drawing.caption, svg => drawing.svg });
+    let warnings = parts.warnings.iter().map(|warning| warning.split_once(":\n").unwrap_or((warning, "")));
     Ok(environment.get_template("page.html")?.render(context! {
         name => spec.name,
+        headline => headline::sentences(summary),
+        runs => spec.sweep.describe_reported(),
+        tuning_runs => spec.sweep.describe_tuning(),
+        has_trials => spec.sweep.has_trials(),
+        has_tau_grid => summary.has_tau_grid(),
+        tunes_for_success => spec.sweep.tunes_for_success,
+        success => summary.is_about_success().then(|| spec.sweep.success_threshold()),
         cells => summary.results.plan.cells.len(),
         failed => summary.failed(),
         missing => summary.missing(),
-        warnings => summary.warnings,
-        claims,
+        warnings => warnings.collect::<Vec<_>>(),
+        claims => parts.claims,
         summary => tables::overview(summary, MOST_ROWS),
         summary_rows => summary.rows.len(),
         differences => tables::differences(summary, MOST_ROWS),
         difference_rows => summary.differences.len(),
-        has_tuning_seeds => spec.sweep.describe_tuning().is_some(),
+        most_open_rows => MOST_OPEN_ROWS,
         is_timed_serially => summary.rows.iter().all(|row| row.best.is_timed_serially()),
-        figures => figures.collect::<Vec<_>>(),
-        spec => spec.text,
-        manifest,
+        figures => figures(parts.drawings)?,
+        spec => abridged(&spec.text),
+        manifest => abridged(parts.manifest),
     })?)
+}
+
+/// The figures on a page, if it is one of ours.
+pub fn figure_names(page: &str) -> Option<Vec<&str>> {
+    let names = page.split("<figure id=\"").skip(1).filter_map(|rest| rest.split('"').next());
+    (page.starts_with("<!doctype html>") && page.contains(" · trustspa</title>")).then(|| names.collect())
+}
+
+fn figures(drawings: &[Drawing]) -> Result<Vec<Value>> {
+    let (mut figures, mut used) = (Vec::new(), 0);
+    for Drawing { figure, svg } in drawings {
+        let markup = if used > FIGURE_BUDGET {
+            String::new()
+        } else if svg.len() > MOST_SVG_BYTES {
+            format!("<img alt=\"\" src=\"data:image/png;base64,{}\">", STANDARD.encode(to_png(svg)?))
+        } else {
+            svg.clone()
+        };
+        used += markup.len();
+        figures.push(context! { name => figure.name, caption => figure.caption, markup });
+    }
+    Ok(figures)
+}
+
+fn abridged(text: &str) -> String {
+    match text.char_indices().nth(MOST_LETTERS) {
+        Some((end, _)) => format!("{}\n… (the rest is in its file)", &text[..end]),
+        None => text.into(),
+    }
 }

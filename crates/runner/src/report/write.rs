@@ -1,14 +1,18 @@
-use std::fs;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use trustspa_charts::to_png;
+use trustspa_charts::{to_pdf, to_png};
 
-use super::{claims, figures, manifest, page, sheets, tables};
-use crate::base::atomic::write_bytes;
+use super::figures::{self, Drawing};
+use super::page::{self, Parts};
+use super::shelf::Shelf;
+use super::{claims, inherited, manifest, plotted, sheets, tables};
 use crate::base::folders::Folders;
 use crate::base::table::Table;
 use crate::summary::Summary;
+
+const MARKDOWN: &str = "summary.md";
+const LATEX: &str = "summary.tex";
 
 /// What a reader should see first.
 pub struct Written {
@@ -16,26 +20,50 @@ pub struct Written {
     /// If this is the paper's experiment.
     pub claims: Option<Table>,
     pub page: PathBuf,
+    pub warnings: Vec<String>,
+}
+
+/// Fails if a user's file has the name of one that every report needs.
+pub fn require_room(folders: &Folders) -> Result<()> {
+    open_shelves(folders).map(drop)
 }
 
 pub fn write_all(summary: &Summary, folders: &Folders) -> Result<Written> {
+    let [mut results, mut figures] = open_shelves(folders)?;
     let (overview, claims) = (tables::overview(summary, usize::MAX), claims::table(summary));
-    sheets::write_all(&folders.results, summary)?;
-    write_bytes(&folders.results.join("summary.md"), overview.to_markdown())?;
-    write_bytes(&folders.results.join("summary.tex"), overview.to_latex())?;
+    sheets::write_all(&mut results, summary)?;
+    results.put(MARKDOWN, overview.to_markdown())?;
+    results.put(LATEX, overview.to_latex())?;
 
-    let drawings = figures::draw_all(summary)?;
-    let names: Vec<String> = drawings.iter().map(|drawing| drawing.name.clone()).collect();
-    let figure_file = |name: &str, ending: &str| folders.figures.join(format!("{name}.{ending}"));
-    for drawing in &drawings {
-        write_bytes(&figure_file(&drawing.name, "svg"), &drawing.svg)?;
-        write_bytes(&figure_file(&drawing.name, "png"), to_png(&drawing.svg)?)?;
+    let mut warnings = summary.warnings.clone();
+    let drawings = figures::draw_all(summary, &mut warnings)?;
+    drawings.iter().try_for_each(|drawing| write_figure(&mut figures, drawing))?;
+    let names: Vec<String> = drawings.iter().map(|drawing| drawing.figure.name.clone()).collect();
+    let manifest = manifest::text(summary, &names);
+    let parts = Parts { claims: claims.as_ref(), drawings: &drawings, warnings: &warnings, manifest: &manifest };
+    figures.put(page::FILE, page::render(summary, parts)?)?;
+    results.put(manifest::FILE, &manifest)?;
+
+    warnings.extend(results.finish()?);
+    warnings.extend(figures.finish()?);
+    Ok(Written { overview, claims, page: folders.figures.join(page::FILE), warnings })
+}
+
+fn open_shelves(folders: &Folders) -> Result<[Shelf; 2]> {
+    let results = Shelf::open(&folders.results, || inherited::results(folders));
+    for name in [sheets::RUNS, sheets::SUMMARY, MARKDOWN, LATEX, manifest::FILE] {
+        results.require_room_for(name)?;
     }
-    for stale in manifest::listed_figures(&folders.results).iter().filter(|name| !names.contains(name)) {
-        let _ = ["svg", "png"].map(|ending| fs::remove_file(figure_file(stale, ending)));
-    }
-    let (manifest, page_file) = (manifest::text(summary, &names), figure_file("index", "html"));
-    write_bytes(&folders.results.join(manifest::FILE), &manifest)?;
-    write_bytes(&page_file, page::render(summary, claims.as_ref(), &drawings, &manifest)?)?;
-    Ok(Written { overview, claims, page: page_file })
+    let figures = Shelf::open(&folders.figures, || inherited::figures(folders));
+    figures.require_room_for(page::FILE)?;
+    Ok([results, figures])
+}
+
+/// In each of [`manifest::FIGURE_FORMATS`].
+fn write_figure(shelf: &mut Shelf, Drawing { figure, svg }: &Drawing) -> Result<()> {
+    let name = &figure.name;
+    shelf.put(&format!("{name}.svg"), svg)?;
+    shelf.put(&format!("{name}.png"), to_png(svg)?)?;
+    shelf.put(&format!("{name}.pdf"), to_pdf(svg)?)?;
+    shelf.fill(&format!("{name}.csv"), |file| plotted::write(file, figure))
 }

@@ -1,12 +1,13 @@
-use std::ffi::OsString;
-use std::io::{self, BufRead, BufReader, ErrorKind, Seek};
+use std::io::ErrorKind;
 use std::path::{self, Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
 use std::{env, fs};
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result, bail};
 
-use super::syntax::{job_id, log_pattern, quoted, ranges};
+use super::options::Options;
+use super::sbatch::{self, Event, Reply};
+use super::syntax::{Job, log_pattern, quoted, ranges};
 use crate::base::atomic::write_bytes;
 use crate::base::folders::Folders;
 use crate::plan::Plan;
@@ -14,6 +15,7 @@ use crate::plan::Plan;
 /// Where the merge job leaves what it printed, and its exit status.
 const REPORT: &str = "report.txt";
 const STATUS: &str = "status.txt";
+const ARRAY_HINT: &str = "an array has at most MaxArraySize tasks, which is 1001 unless the site says otherwise";
 
 pub struct Request<'a> {
     /// Absolute.
@@ -21,13 +23,7 @@ pub struct Request<'a> {
     pub shards: usize,
     pub allow_commands: bool,
     /// Passed to sbatch, for both jobs.
-    pub sbatch_args: &'a [OsString],
-}
-
-/// What sbatch reports, as it comes.
-pub enum Event<'a> {
-    Queued { id: &'a str },
-    Said(&'a str),
+    pub options: &'a Options,
 }
 
 /// What the merge job left behind.
@@ -42,7 +38,7 @@ pub struct Merged {
 pub struct Submission<'a> {
     pub folder: PathBuf,
     name: &'a str,
-    sbatch_args: &'a [OsString],
+    options: &'a Options,
 }
 
 impl<'a> Submission<'a> {
@@ -79,21 +75,32 @@ impl<'a> Submission<'a> {
             "#!/bin/sh\n{run} --merge >{report}\nstatus=$?\ncat {report}\necho $status >{status}\nexit $status\n"
         );
         write_bytes(&folder.join("merge.sh"), merge)?;
-        Ok(Self { folder, name: &plan.spec.name, sbatch_args: request.sbatch_args })
+        Ok(Self { folder, name: &plan.spec.name, options: request.options })
     }
 
-    /// Returns the array's id. If it is rejected, nothing of the submission is left.
-    pub fn queue_tasks(&self, tasks: &[usize], tell: &dyn Fn(Event)) -> Result<String> {
-        let queued = self.sbatch("task", "task-%a.log", vec![format!("--array={}", ranges(tasks))], tell);
-        queued.inspect_err(|_| drop(fs::remove_dir_all(&self.folder)))
+    /// If the array is certainly not queued, nothing of the submission is left.
+    pub fn queue_tasks(&self, tasks: &[usize], most_running: Option<usize>, tell: &dyn Fn(Event)) -> Result<Job> {
+        let cap = most_running.map(|count| format!("%{count}")).unwrap_or_default();
+        let reply = self.sbatch("task", "task-%a.log", vec![format!("--array={}{cap}", ranges(tasks))], tell);
+        if matches!(reply, Err(_) | Ok(Reply::Rejected(_))) {
+            // `prepare` made this folder.
+            let _ = fs::remove_dir_all(&self.folder);
+        }
+        self.job_of("task", reply?)
     }
 
     /// If `wait`, returns when the merge has ended.
-    pub fn queue_merge(&self, array: Option<&str>, wait: bool, tell: &dyn Fn(Event)) -> Result<()> {
-        // After any ending, so that a lost task shows in the report as missing cells.
-        let dependency = array.map(|id| format!("--dependency=afterany:{id}"));
-        let binding = dependency.into_iter().chain(wait.then(|| "--wait".into())).collect();
-        self.sbatch("merge", "merge.log", binding, tell).map(drop)
+    pub fn queue_merge(&self, array: Option<&Job>, wait: bool, tell: &dyn Fn(Event)) -> Result<()> {
+        let mut binding = Vec::new();
+        if let Some(array) = array {
+            // After any ending, so that a lost task shows in the report as missing cells.
+            binding.push(format!("--dependency=afterany:{}", array.id));
+            // On another cluster, that id would be another job's.
+            binding.extend(array.cluster.iter().map(|cluster| format!("--clusters={cluster}")));
+        }
+        binding.extend(wait.then(|| "--wait".into()));
+        let reply = self.sbatch("merge", "merge.log", binding, tell)?;
+        self.job_of("merge", reply).map(drop)
     }
 
     pub fn merged(&self) -> Merged {
@@ -103,35 +110,29 @@ impl<'a> Submission<'a> {
         Merged { log, report, passed: (!status.is_empty()).then(|| status.trim() == "0") }
     }
 
-    /// Submits a script and returns the job's id. With `--wait`, returns when the job has ended.
-    fn sbatch(&self, script: &str, log: &str, binding: Vec<String>, tell: &dyn Fn(Event)) -> Result<String> {
-        let mut errors = tempfile::tempfile()?;
+    fn sbatch(&self, script: &str, log: &str, binding: Vec<String>, tell: &dyn Fn(Event)) -> Result<Reply> {
         let mut command = Command::new("sbatch");
         command.args(["--parsable", "--open-mode=append", &format!("--job-name=trustspa-{}-{script}", self.name)]);
         command.arg(format!("--output={}", log_pattern(&self.folder.to_string_lossy(), log)));
-        // Of two options, sbatch obeys the later: users may change the log, but not the dependency.
-        command.args(self.sbatch_args).args(binding).arg(self.folder.join(format!("{script}.sh")));
-        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(errors.try_clone()?);
-        let mut child = command.spawn().map_err(|error| match error.kind() {
-            ErrorKind::NotFound => {
-                anyhow!("sbatch was not found on the PATH; submit from a Slurm login node, or use `trustspa run`")
-            }
-            _ => anyhow!("cannot start sbatch: {error}"),
-        })?;
+        // Of two options, sbatch obeys the later: users may change the log, but not the dependency. If
+        // their last option lacks its value, it swallows a word that we can spare.
+        command.args(&self.options.words).arg("--parsable").args(binding);
+        command.arg(self.folder.join(format!("{script}.sh")));
+        sbatch::call(command, tell)
+    }
 
-        // The id is told as soon as it comes, since `--wait` may take hours.
-        let mut lines =
-            BufReader::new(child.stdout.take().context("sbatch has no output")?).lines().map_while(Result::ok);
-        let id = lines.find_map(|line| job_id(&line));
-        if let Some(id) = &id {
-            tell(Event::Queued { id });
+    fn job_of(&self, script: &str, reply: Reply) -> Result<Job> {
+        match reply {
+            Reply::Queued(job) => Ok(job),
+            Reply::Rejected(cause) if cause.contains("job array") => {
+                bail!("sbatch rejected the {script} job {cause}\n({ARRAY_HINT})")
+            }
+            Reply::Rejected(cause) => bail!("sbatch rejected the {script} job {cause}"),
+            Reply::Unclear(cause) => bail!(
+                "sbatch gave no id for the {script} job {cause}\nIt may be queued all the same, so {} is kept. See \
+                 `squeue`, and run `trustspa report` when it has ended.",
+                self.folder.display()
+            ),
         }
-        lines.for_each(|line| tell(Event::Said(&line)));
-        let status = child.wait()?;
-        errors.rewind()?;
-        let said = io::read_to_string(errors).unwrap_or_default();
-        let id = id.with_context(|| format!("sbatch rejected the {script} job ({status}): {}", said.trim()))?;
-        said.lines().map(Event::Said).for_each(tell);
-        Ok(id)
     }
 }

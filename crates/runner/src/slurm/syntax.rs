@@ -4,10 +4,21 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 
-/// From `ID` or `ID;CLUSTER`. Sites add lines of their own.
-pub fn job_id(line: &str) -> Option<String> {
-    let id = line.split(';').next()?.trim().trim_start_matches("Submitted batch job ");
-    id.parse::<u64>().is_ok().then(|| id.into())
+#[derive(Debug, PartialEq)]
+pub struct Job {
+    pub id: String,
+    /// Where it went, if there was a choice.
+    pub cluster: Option<String>,
+}
+
+impl Job {
+    /// From `ID` or `ID;CLUSTER`, or from the sentence that some wrappers print. Sites add lines of their own.
+    pub fn parse(line: &str) -> Option<Self> {
+        let line = line.trim().trim_start_matches("Submitted batch job ");
+        let parts = line.split_once(';').or(line.split_once(" on cluster "));
+        let (id, cluster) = parts.map_or((line, None), |(id, cluster)| (id, Some(cluster.to_owned())));
+        id.parse::<u64>().is_ok().then(|| Self { id: id.into(), cluster: cluster.filter(|name| !name.is_empty()) })
+    }
 }
 
 /// Slurm expands % in the name of a log, unless the path has a backslash. Tasks then share one log.

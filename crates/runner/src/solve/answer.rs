@@ -11,6 +11,8 @@ pub const TRUSTSPA: &str = "trustspa";
 pub struct Answer {
     pub solver: &'static str,
     pub status: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub note: Option<&'static str>,
     pub rows: usize,
     pub columns: usize,
     pub tau: f64,

@@ -72,6 +72,7 @@ impl Task<'_> {
         Ok(Answer {
             solver: self.method.name(),
             status: outcome.status.to_string(),
+            note: outcome.note,
             rows,
             columns,
             tau,

@@ -2,6 +2,7 @@
 
 mod check;
 mod draw;
+mod figure;
 mod problem;
 #[cfg(test)]
 mod reference;
@@ -13,6 +14,7 @@ mod whole;
 
 pub use self::check::Tolerances;
 pub use self::draw::Draw;
+pub use self::figure::{AxisSpec, FigureSpec};
 pub use self::problem::{Design, MatrixIdentity, Size, problem_columns, problem_keys};
 pub use self::solver::OWN_KEYS as SOLVER_KEYS;
 pub use self::tau::Tau;

@@ -28,6 +28,10 @@ pub struct SolverSpec {
     /// Only what the spec says, so that a setting added to a method leaves stored keys valid.
     pub given: Settings,
     pub configured: Configured,
+    /// The settings that are part of its name.
+    pub telling: Settings,
+    /// Picks its colour and marker in every figure.
+    pub series: usize,
 }
 
 impl SolverBlock {
@@ -49,7 +53,7 @@ impl SolverBlock {
     }
 }
 
-pub fn expand(blocks: &[SolverBlock], tables: &[Table]) -> Result<Vec<SolverSpec>> {
+pub fn expand(blocks: &[SolverBlock], tables: &[Table], methods: &Methods) -> Result<Vec<SolverSpec>> {
     let mut solvers = Vec::new();
     for (index, (block, table)) in blocks.iter().zip(tables).enumerate() {
         for given in block.grid.points() {
@@ -60,7 +64,14 @@ pub fn expand(blocks: &[SolverBlock], tables: &[Table]) -> Result<Vec<SolverSpec
                     &cause,
                 )
             })?;
-            solvers.push(SolverSpec { block: index, name: block.label.clone(), given, configured });
+            solvers.push(SolverSpec {
+                block: index,
+                name: block.label.clone(),
+                given,
+                configured,
+                telling: Settings::default(),
+                series: 0,
+            });
         }
     }
 
@@ -72,18 +83,33 @@ pub fn expand(blocks: &[SolverBlock], tables: &[Table]) -> Result<Vec<SolverSpec
             own.iter().chain(first.iter()).map(|(name, _)| name).filter(|name| own.get(name) != first.get(name)),
         );
     }
-    let name = |solver: &SolverSpec| {
-        let differing = &firsts[solver.name.as_str()].1;
-        format!("{} {}", solver.name, solver.given.describe(|name| differing.contains(name))).trim_end().to_owned()
-    };
-    let (names, mut seen): (Vec<String>, _) = (solvers.iter().map(name).collect(), HashSet::new());
-    for (solver, name) in solvers.iter_mut().zip(names) {
+    let telling = |solver: &SolverSpec| solver.given.only(|name| firsts[solver.name.as_str()].1.contains(name));
+    let (all_telling, mut seen): (Vec<Settings>, _) = (solvers.iter().map(telling).collect(), HashSet::new());
+    for (solver, telling) in solvers.iter_mut().zip(all_telling) {
+        let name = telling.after_label(&solver.name, |_| true);
         if !seen.insert(name.clone()) {
             return Err(
                 tables[solver.block].error("label", format!("two solvers are called `{name}`; give one a `label`"))
             );
         }
-        solver.name = name;
+        (solver.name, solver.telling) = (name, telling);
     }
+    assign_series(&mut solvers, blocks, methods);
     Ok(solvers)
+}
+
+/// Each built-in method has a series of its own in every run. It goes to the solver that bears the
+/// method's name, or else to the first that uses it. The others get series that no built-in method has.
+fn assign_series(solvers: &mut [SolverSpec], blocks: &[SolverBlock], methods: &Methods) {
+    let built_in = methods.built_in_solvers();
+    let owner_of = |method: &&str| {
+        let users = (0..solvers.len()).filter(|&index| blocks[solvers[index].block].method.name() == *method);
+        users.min_by_key(|&index| blocks[solvers[index].block].label != *method)
+    };
+    let owners: Vec<Option<usize>> = built_in.iter().map(owner_of).collect();
+    let mut spare = built_in.len()..;
+    for (index, solver) in solvers.iter_mut().enumerate() {
+        let own = owners.iter().position(|&owner| owner == Some(index));
+        solver.series = own.or_else(|| spare.next()).unwrap_or_default();
+    }
 }

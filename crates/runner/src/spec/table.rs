@@ -18,11 +18,27 @@ pub struct Document<'a> {
     pub text: &'a str,
 }
 
+/// A place in the spec, at which an error can point.
+pub struct Line {
+    place: String,
+    shown: String,
+}
+
+impl Line {
+    pub fn error(&self, cause: impl std::fmt::Display) -> Error {
+        anyhow!("{}: {cause}\n    {}", self.place, self.shown)
+    }
+}
+
 impl Document<'_> {
     pub fn error(&self, offset: usize, cause: impl std::fmt::Display) -> Error {
+        self.line_at(offset).error(cause)
+    }
+
+    fn line_at(&self, offset: usize) -> Line {
         let line = self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
-        let shown: String = self.text.lines().nth(line).unwrap_or_default().trim().chars().take(100).collect();
-        anyhow!("{}, line {}: {cause}\n    {shown}", self.name, line + 1)
+        let shown = self.text.lines().nth(line).unwrap_or_default().trim().chars().take(100).collect();
+        Line { place: format!("{}, line {}", self.name, line + 1), shown }
     }
 }
 
@@ -44,7 +60,18 @@ impl<'a> Table<'a> {
 
     /// An error at the key, or at the table's heading if it lacks the key.
     pub fn error(&self, name: &str, cause: impl std::fmt::Display) -> Error {
-        self.document.error(self.entries.get(name).map_or(self.span.start, |value| value.span().start), cause)
+        self.line_of(name).error(cause)
+    }
+
+    pub fn line_of(&self, name: &str) -> Line {
+        self.document.line_at(self.entries.get(name).map_or(self.span.start, |value| value.span().start))
+    }
+
+    /// Those of the keys that it has, as they are written.
+    pub fn to_toml(&self, names: &[&str]) -> toml::Table {
+        let entry =
+            |name: &&str| Some(((*name).into(), self.document.text[self.entries.get(*name)?.span()].parse().ok()?));
+        names.iter().filter_map(entry).collect()
     }
 
     pub fn allow_only(&self, names: &[&str]) -> Result<()> {
@@ -203,7 +230,7 @@ impl<'a> Table<'a> {
     }
 }
 
-fn one_of(options: &[&str], given: Option<&str>) -> String {
+pub fn one_of(options: &[&str], given: Option<&str>) -> String {
     format!("one of {}; the nearest is \"{}\"", options.join(", "), nearest(given.unwrap_or_default(), options))
 }
 

@@ -8,11 +8,13 @@ use toml::de::DeTable;
 
 use super::check::Tolerances;
 use super::draw::Draw;
+use super::figure::{self, FigureSpec};
 use super::problem::{ProblemBlock, ProblemSpec};
 use super::solver::{self, SolverBlock, SolverSpec};
 use super::sweep::{Sweep, TRIALS, TUNING_TRIALS};
 use super::table::{Document, MAX_CELLS, Table};
 use super::tau::Tau;
+use crate::base::folders::name_on_windows;
 use crate::base::settings::{Key, Kind, Value};
 use crate::base::text::read_text;
 use crate::methods::{Method, Methods};
@@ -34,6 +36,7 @@ pub struct Spec {
     pub setting_keys: Vec<Key>,
     pub sweep: Sweep,
     pub check: Tolerances,
+    pub figures: Vec<FigureSpec>,
 }
 
 impl Spec {
@@ -51,7 +54,7 @@ impl Spec {
         {
             return Err(root.error("format", "this spec is for a newer trustspa; upgrade"));
         }
-        root.allow_only(&["format", "name", "problem", "sweep", "solver", "check"])?;
+        root.allow_only(&["format", "name", "problem", "sweep", "solver", "figure", "check"])?;
         let name = read_name(&root, path)?;
         let (problem_tables, solver_tables) =
             (root.tables("problem", "[problem]")?, root.tables("solver", "[[solver]]")?);
@@ -69,6 +72,7 @@ impl Spec {
                 .map(|table| SolverBlock::read(table, methods))
                 .collect::<Result<_>>()?,
             solvers: Vec::new(),
+            figures: Vec::new(),
             setting_keys: methods.setting_keys(),
             check: check_table.as_ref().map(Tolerances::read).transpose()?.unwrap_or_default(),
         };
@@ -80,7 +84,8 @@ impl Spec {
         }
         spec.check_size(&root)?;
 
-        spec.solvers = solver::expand(&spec.solver_blocks, &solver_tables)?;
+        spec.solvers = solver::expand(&spec.solver_blocks, &solver_tables, methods)?;
+        spec.figures = figure::read_all(&root.tables("figure", "[[figure]]")?, &spec.solver_blocks, &spec.solvers)?;
         let mut labels = HashSet::new();
         for (index, (block, table)) in spec.problem_blocks.iter().zip(&problem_tables).enumerate() {
             if !labels.insert(&block.label) {
@@ -119,6 +124,10 @@ impl Spec {
                 "`seed` lists {seeds} values, so each is a problem of its own, with its own row and its own τ. For one \
                  row and one τ over {seeds} random instances, give one `seed`, and `trials = {seeds}` under [sweep]."
             ));
+        }
+        let on_windows = name_on_windows(&self.name);
+        if on_windows != self.name {
+            cautions.push(format!("Windows forbids a folder called `{}`, so there it is `{on_windows}`.", self.name));
         }
         cautions
     }

@@ -1,18 +1,16 @@
-use std::collections::HashMap;
 use std::fs::{self, File, TryLockError};
-use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::time::SystemTime;
 
 use anyhow::{Context, Result, bail};
 
-use super::journal::{self, Journal, Line};
+use super::journal::{Journal, is_journal};
+use super::merge::{self, Records, Stored};
 use super::record::Record;
-use crate::base::hash::CellKey;
+use super::writer::Writer;
+use crate::base::folders::entries;
 use crate::base::machine::Origin;
-use crate::plan::Plan;
-
-pub type Records = HashMap<CellKey, Record>;
+use crate::plan::{Plan, Shard};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Access {
@@ -24,58 +22,84 @@ pub enum Access {
 
 pub struct Store {
     cells: PathBuf,
+    access: Access,
     _lock: File,
 }
 
 impl Store {
     pub fn open(results: &Path, access: Access) -> Result<Self> {
-        let lock = fs::create_dir_all(results)
-            .and_then(|()| File::options().read(true).append(true).create(true).open(results.join(".lock")))
-            .with_context(|| format!("cannot write in {}", results.display()))?;
-        // The system releases the lock when a process dies. Some cluster file systems have no locks.
-        let locked = if access == Access::Exclusive { lock.try_lock() } else { lock.try_lock_shared() };
-        if let Err(TryLockError::WouldBlock) = locked {
+        fs::create_dir_all(results).with_context(|| format!("cannot write in {}", results.display()))?;
+        let Some(lock) = lock(&results.join(".lock"), access)? else {
             bail!("another trustspa is running in {}; wait for it to end, or choose another --out", results.display());
-        }
-        Ok(Self { cells: results.join("cells"), _lock: lock })
+        };
+        Ok(Self { cells: results.join("cells"), access, _lock: lock })
     }
 
+    /// Removes the journals of all builds, and nothing else that may lie among them.
     pub fn clear(&self) -> Result<()> {
-        match fs::remove_dir_all(&self.cells) {
-            Err(error) if error.kind() != ErrorKind::NotFound => {
-                Err(error).with_context(|| format!("cannot remove {}", self.cells.display()))
+        for folder in entries(&self.cells).iter().filter(|folder| is_of_a_build(folder)) {
+            let ours: Vec<PathBuf> = entries(folder).into_iter().filter(|path| is_journal_or_lock(path)).collect();
+            for path in &ours {
+                fs::remove_file(path).with_context(|| format!("cannot remove {}", path.display()))?;
             }
-            _ => Ok(()),
+            if !ours.is_empty() && !folder.is_symlink() {
+                // This fails, as it should, if anything else is in it.
+                let _ = fs::remove_dir(folder);
+            }
         }
+        Ok(())
     }
 
-    pub fn writer(&self, name: &str, origin: Origin, fresh: bool) -> Result<Writer> {
+    /// What it writes will count for more than all that is `stored`.
+    pub fn writer(&self, shard: Option<Shard>, origin: Origin, stored: &Stored) -> Result<Writer> {
         let folder = self.cells.join(&origin.build);
         fs::create_dir_all(&folder).with_context(|| format!("cannot write in {}", folder.display()))?;
-        Ok(Writer(Mutex::new(Journal::open(folder.join(format!("{name}.jsonl")), origin, fresh)?)))
+        let name = shard.map_or("run".into(), |shard| format!("shard-{}-of-{}", shard.index, shard.count));
+        let path = folder.join(format!("{name}.jsonl"));
+        let own_lock = match self.access {
+            Access::Exclusive => None,
+            Access::Shared => {
+                let is_taken = || format!("another trustspa is writing {}; wait for it to end", path.display());
+                Some(lock(&path.with_extension("lock"), Access::Exclusive)?.with_context(is_taken)?)
+            }
+        };
+        // The clock orders builds. Within one, a node whose clock is slow still comes after what it saw.
+        let now = SystemTime::UNIX_EPOCH.elapsed().map_or(0, |since| since.as_millis() as u64);
+        let journal = Journal::open(path, origin, now.max(stored.epoch.saturating_add(1)))?;
+        Ok(Writer::new(journal, own_lock))
     }
 
-    pub fn load(&self, build: &str) -> Result<Records> {
-        load(&self.cells.join(build))
+    pub fn load(&self, build: &str) -> Result<Stored> {
+        merge::load(&self.cells.join(build))
     }
 
-    /// The cells of the build that has the most of the plan; of equals, the plan's own. Builds never mix.
-    pub fn load_fullest(&self, plan: &Plan) -> Result<Records> {
-        let current = &plan.build.name;
-        let coverage = |records: &Records| plan.cells.iter().filter(|cell| records.contains_key(&cell.key)).count();
-        let mut best = self.load(current)?;
-        for folder in entries(&self.cells) {
-            if !folder.ends_with(current) && coverage(&best) < plan.cells.len() {
-                best = [load(&folder)?, best].into_iter().max_by_key(coverage).unwrap_or_default();
+    /// The cells of the build that has the most of the plan; of equals, the plan's own, and then the
+    /// latest. Builds never mix. The count is that of the cells of later builds, which this passes over.
+    pub fn load_fullest(&self, plan: &Plan) -> Result<(Records, usize)> {
+        let coverage =
+            |stored: &Stored| plan.cells.iter().filter(|cell| stored.records.contains_key(&cell.key)).count();
+        let mut best = self.load(&plan.build.name)?;
+        let mut best_rank = (coverage(&best), u64::MAX);
+        if best_rank.0 == plan.cells.len() {
+            return Ok((best.records, 0));
+        }
+        let mut seen = vec![(best_rank.0, best.epoch)];
+        for folder in entries(&self.cells).iter().filter(|folder| !folder.ends_with(&plan.build.name)) {
+            let other = merge::load(folder)?;
+            let rank = (coverage(&other), other.epoch);
+            seen.push(rank);
+            if rank > best_rank {
+                (best, best_rank) = (other, rank);
             }
         }
-        Ok(best)
+        let later = seen.iter().filter(|(_, epoch)| *epoch > best.epoch).map(|(cells, _)| cells).sum();
+        Ok((best.records, later))
     }
 }
 
 /// Reads without a lock, and creates nothing.
 pub fn peek(results: &Path, build: &str) -> Result<Records> {
-    load(&results.join("cells").join(build))
+    Ok(merge::load(&results.join("cells").join(build))?.records)
 }
 
 /// Those of `cells` that still need solving.
@@ -83,48 +107,28 @@ pub fn unfinished(plan: &Plan, cells: &[usize], records: &Records) -> Vec<usize>
     cells.iter().copied().filter(|&i| !records.get(&plan.cells[i].key).is_some_and(Record::is_final)).collect()
 }
 
-fn entries(folder: &Path) -> Vec<PathBuf> {
-    let mut paths: Vec<PathBuf> =
-        fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
-    paths.sort();
-    paths
+/// `None` if another process holds it. The system releases a lock when its process dies. The file stays
+/// empty and unread, since on Windows a lock bars readers too.
+fn lock(path: &Path, access: Access) -> Result<Option<File>> {
+    let opened = File::options().read(true).append(true).create(true).open(path);
+    let file = opened.with_context(|| format!("cannot write {}", path.display()))?;
+    let locked = if access == Access::Exclusive { file.try_lock() } else { file.try_lock_shared() };
+    // Any other failure is no obstacle: some cluster file systems have no locks.
+    Ok((!matches!(locked, Err(TryLockError::WouldBlock))).then_some(file))
 }
 
-fn load(folder: &Path) -> Result<Records> {
-    let (mut records, mut timings) = (Records::new(), Vec::new());
-    let parse = |key: &str| CellKey::from_str_radix(key, 16).unwrap_or_default();
-    for path in entries(folder).iter().filter(|path| path.extension().is_some_and(|end| end == "jsonl")) {
-        let mut current = None;
-        journal::read(path, |line| match line {
-            Line::Header { origin, .. } => current = Some(Arc::new(origin)),
-            // Without an intact header, nothing says where a cell came from.
-            Line::Cell { key, record } if current.is_some() => {
-                if !records.get(&parse(&key)).is_some_and(Record::is_final) {
-                    records.insert(parse(&key), Record { origin: current.clone(), ..record });
-                }
-            }
-            Line::Cell { .. } => {}
-            Line::SerialSeconds { key, seconds } => timings.push((parse(&key), seconds)),
-        })?;
-    }
-    for (key, seconds) in timings {
-        records.entry(key).and_modify(|record| record.serial_seconds = Some(seconds));
-    }
-    Ok(records)
+fn is_of_a_build(folder: &Path) -> bool {
+    let name = folder.file_name().unwrap_or_default().as_encoded_bytes();
+    name.len() == 16 && name.iter().all(u8::is_ascii_hexdigit)
 }
 
-pub struct Writer(Mutex<Journal>);
-
-impl Writer {
-    pub fn cell(&self, key: CellKey, record: Record) -> Result<()> {
-        self.append(&Line::Cell { key: format!("{key:032x}"), record })
-    }
-
-    pub fn serial_seconds(&self, key: CellKey, seconds: f64) -> Result<()> {
-        self.append(&Line::SerialSeconds { key: format!("{key:032x}"), seconds })
-    }
-
-    fn append(&self, line: &Line) -> Result<()> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).append(line)
-    }
+fn is_journal_or_lock(path: &Path) -> bool {
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    let is_shards = stem.strip_prefix("shard-").is_some_and(|rest| rest.replace("-of-", "/").parse::<Shard>().is_ok());
+    let has_our_contents = || match path.extension().and_then(|end| end.to_str()) {
+        Some("jsonl") => is_journal(path),
+        Some("lock") => path.is_file() && path.metadata().is_ok_and(|file| file.len() == 0),
+        _ => false,
+    };
+    (stem == "run" || is_shards) && has_our_contents()
 }

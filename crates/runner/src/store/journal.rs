@@ -1,11 +1,11 @@
 //! An append-only file with one checksummed JSON value on each line.
 
-use std::fs::{File, TryLockError};
+use std::fs::File;
 use std::io::{BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::record::Record;
@@ -15,6 +15,8 @@ use crate::base::machine::Origin;
 const FORMAT: u32 = 1;
 /// A killed process loses nothing that it wrote. A power cut loses this much at most.
 const SYNC_PERIOD: Duration = Duration::from_secs(2);
+/// A checksum and a space.
+const PREFIX_BYTES: usize = 9;
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -23,6 +25,9 @@ pub enum Line {
     Header {
         format: u32,
         origin: Origin,
+        /// Higher than that of any line that its writer could see, so that the latest word on a cell counts.
+        #[serde(default)]
+        epoch: u64,
     },
     Cell {
         key: String,
@@ -32,36 +37,37 @@ pub enum Line {
         key: String,
         seconds: f64,
     },
+    /// Takes back what earlier lines, in any journal, say of a cell.
+    Discarded {
+        key: String,
+    },
 }
 
+/// It is neither locked nor truncated: Windows would deny the one to readers, and the other to an appender.
 pub struct Journal {
     path: PathBuf,
     file: File,
     /// Written with the first line, so that a run with nothing to do changes nothing.
-    pending_header: Option<Origin>,
+    pending_header: Option<Line>,
     synced: Instant,
 }
 
 impl Journal {
-    pub fn open(path: PathBuf, origin: Origin, fresh: bool) -> Result<Self> {
+    pub fn open(path: PathBuf, origin: Origin, epoch: u64) -> Result<Self> {
+        ensure!(!path.exists() || is_journal(&path), "{} is not a file of cells; move it away", path.display());
         let cannot_write = || format!("cannot write {}", path.display());
         let mut file = File::options().read(true).append(true).create(true).open(&path).with_context(cannot_write)?;
-        if let Err(TryLockError::WouldBlock) = file.try_lock() {
-            bail!("another trustspa is writing {}; wait for it to end", path.display());
-        }
-        if fresh {
-            file.set_len(0).with_context(cannot_write)?;
-        }
         // A line that a crash cut short must not swallow the next one.
         let mut last = *b"\n";
         if file.seek(SeekFrom::End(-1)).and_then(|_| file.read_exact(&mut last)).is_ok() && last != *b"\n" {
             file.write_all(b"\n").with_context(cannot_write)?;
         }
-        Ok(Self { path, file, pending_header: Some(origin), synced: Instant::now() })
+        let pending_header = Some(Line::Header { format: FORMAT, origin, epoch });
+        Ok(Self { path, file, pending_header, synced: Instant::now() })
     }
 
     pub fn append(&mut self, line: &Line) -> Result<()> {
-        let header = self.pending_header.take().map(|origin| Line::Header { format: FORMAT, origin });
+        let header = self.pending_header.take();
         let mut text = String::new();
         for line in header.iter().chain([line]) {
             let json = serde_json::to_string(line)?;
@@ -87,15 +93,31 @@ fn checksum(bytes: &[u8]) -> String {
     format!("{:08x}", key_of(bytes) as u32)
 }
 
+/// The JSON of a line whose checksum holds.
+fn intact(line: &[u8]) -> Option<&[u8]> {
+    let (sum, json) = line.trim_ascii_end().split_at_checked(PREFIX_BYTES)?;
+    sum.starts_with(checksum(json).as_bytes()).then_some(json)
+}
+
+/// Whether trustspa wrote this file, though a crash may have damaged it.
+pub fn is_journal(path: &Path) -> bool {
+    const START: &[u8] = b"00000000 {\"header\":";
+    let Ok(file) = File::open(path) else { return false };
+    let mut lines = BufReader::new(file).split(b'\n').map_while(Result::ok).peekable();
+    let Some(first) = lines.peek() else { return path.is_file() };
+    let fits = |(&byte, &usual): (&u8, &u8)| if usual == b'0' { byte.is_ascii_hexdigit() } else { byte == usual };
+    let is_start = first.len() >= PREFIX_BYTES && first.iter().zip(START).all(fits);
+    // A power cut can leave zeros in place of what was written.
+    let is_blank = !first.is_empty() && first.iter().all(|&byte| byte == 0);
+    is_start || is_blank || lines.any(|line| intact(&line).is_some())
+}
+
 /// Visits the intact lines. The cells of the others are simply computed again.
 pub fn read(path: &Path, mut visit: impl FnMut(Line)) -> Result<()> {
     let cannot_read = || format!("cannot read {}", path.display());
     for line in BufReader::new(File::open(path).with_context(cannot_read)?).split(b'\n') {
         let line = line.with_context(cannot_read)?;
-        let Some((sum, json)) = line.trim_ascii_end().split_at_checked(9) else { continue };
-        if sum[..8] != *checksum(json).as_bytes() {
-            continue;
-        }
+        let Some(json) = intact(&line) else { continue };
         match serde_json::from_slice(json) {
             Ok(Line::Header { format, .. }) if format > FORMAT => {
                 bail!("{} has format {format}, from a newer trustspa; upgrade to read it", path.display())

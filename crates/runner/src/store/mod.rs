@@ -2,6 +2,10 @@
 
 mod folder;
 mod journal;
+mod merge;
 pub mod record;
+mod writer;
 
-pub use self::folder::{Access, Records, Store, Writer, peek, unfinished};
+pub use self::folder::{Access, Store, peek, unfinished};
+pub use self::merge::Records;
+pub use self::writer::Writer;

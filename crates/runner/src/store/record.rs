@@ -16,6 +16,7 @@ pub const OPTIMUM_GAP: f64 = 1e-10;
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Record {
     pub status: String,
+    /// Why it failed, or else what its solver had to say.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub reason: String,
     pub measures: Option<Measures>,
@@ -24,8 +25,11 @@ pub struct Record {
     /// Stored as a line of its own.
     #[serde(skip)]
     pub serial_seconds: Option<f64>,
+    /// From the journal's header, as is `epoch`.
     #[serde(skip)]
     pub origin: Option<Arc<Origin>>,
+    #[serde(skip)]
+    pub epoch: u64,
 }
 
 impl Record {
@@ -51,6 +55,8 @@ pub struct Measures {
     pub products: Option<f64>,
     pub objective: f64,
     pub relative_gap: f64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub gap_before_refit: Option<f64>,
     pub nonzeros: u64,
     pub significant: u64,
     /// If the true signal is known.

@@ -32,6 +32,21 @@ pub fn rows_of(results: Results) -> Vec<Row> {
     results.plan.pairs.iter().map(|pair| row_of(results, pair, best_sample(results, pair), &optima)).collect()
 }
 
+/// For each pair in turn, a row for each τ.
+pub fn rows_at_every_tau(results: Results) -> Vec<Row> {
+    let optima = Optima::of(results);
+    let mut rows = Vec::new();
+    for pair in &results.plan.pairs {
+        let chosen = row_of(results, pair, best_sample(results, pair), &optima);
+        rows.extend(results.samples(pair).map(|sample| Row {
+            failed: chosen.failed,
+            missing: chosen.missing,
+            ..row_at(results, sample, &optima)
+        }));
+    }
+    rows
+}
+
 /// The cells at the chosen τ that the serial pass has still to time, in execution order.
 pub fn untimed_cells(results: Results) -> Vec<usize> {
     let plan = results.plan;
@@ -63,17 +78,26 @@ pub fn best_sample<'a>(results: Results<'a>, pair: &Pair) -> Sample<'a> {
 
 fn row_of<'a>(results: Results<'a>, pair: &Pair, best: Sample<'a>, optima: &Optima) -> Row<'a> {
     let records = || results.plan.cells[pair.cells.clone()].iter().map(|cell| results.of(cell));
+    Row {
+        failed: records().flatten().filter(|record| record.usable().is_none()).count(),
+        missing: records().filter(Option::is_none).count(),
+        ..row_at(results, best, optima)
+    }
+}
+
+/// Without the counts that cover every τ.
+fn row_at<'a>(results: Results<'a>, best: Sample<'a>, optima: &Optima) -> Row<'a> {
     let excesses: Option<Vec<f64>> = best.cells.iter().map(|cell| optima.excess(results, cell)).collect();
     let stored = best.pictured().and_then(|(_, detail)| Some((detail.optimum?, OPTIMUM_GAP)));
     Row {
-        problem: pair.problem,
-        solver: pair.solver,
+        problem: best.cells[0].problem,
+        solver: best.cells[0].solver,
         best,
         tuning_mse: best.for_tuning().and_then(|sample| Some(sample.mse()?.mean)),
         excess: excesses.and_then(Spread::of).map(|excess| excess.mean),
         optimum: stored.or(optima.0.get(&Optima::key(&best.cells[0])).map(|&optimum| (optimum, CERTIFIED_GAP))),
-        failed: records().flatten().filter(|record| record.usable().is_none()).count(),
-        missing: records().filter(Option::is_none).count(),
+        failed: 0,
+        missing: 0,
     }
 }
 

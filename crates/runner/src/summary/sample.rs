@@ -1,5 +1,7 @@
 //! Views of stored results.
 
+use std::collections::BTreeMap;
+
 use crate::base::statistics::{Share, Spread};
 use crate::plan::{Cell, Pair, Plan};
 use crate::spec::Tau;
@@ -72,6 +74,15 @@ impl<'a> Sample<'a> {
 
     pub fn unconverged(&self) -> usize {
         self.usable().filter(|(record, _)| record.status != CONVERGED).count()
+    }
+
+    /// What solvers had to say of runs that did not fail, and of how many.
+    pub fn notes(&self) -> BTreeMap<&'a str, usize> {
+        let mut counts = BTreeMap::new();
+        for (record, _) in self.usable().filter(|(record, _)| !record.reason.is_empty()) {
+            *counts.entry(record.reason.as_str()).or_default() += 1;
+        }
+        counts
     }
 
     pub fn spread(&self, measure: impl Fn(&Measures) -> Option<f64>) -> Option<Spread> {

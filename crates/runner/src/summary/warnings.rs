@@ -24,6 +24,10 @@ pub fn of(results: Results, all_rows: &[Row], cpus: &[&str]) -> Vec<String> {
     let unconverged = all_rows.iter().filter(|row| row.best.unconverged() > 0);
     let unconverged =
         unconverged.map(|row| format!("{}: {} of {} runs", name(row), row.best.unconverged(), row.best.cells.len()));
+    let noted = all_rows.iter().flat_map(|row| {
+        let (pair, runs) = (name(row), row.best.cells.len());
+        row.best.notes().into_iter().map(move |(note, count)| format!("{pair}: in {count} of {runs} runs, {note}"))
+    });
     let unjudged =
         rows().filter(|(row, pair)| tau_count(pair) > 1 && row.best.mse().is_none() && row.best.lacking() == 0);
     let mistuned = rows().filter(|_| plan.spec.sweep.success.is_some()).filter_map(|(row, pair)| {
@@ -38,6 +42,7 @@ pub fn of(results: Results, all_rows: &[Row], cpus: &[&str]) -> Vec<String> {
         listed("Cells are missing, as runs.csv marks; run or submit the spec again", missing),
         listed("The best τ lies at the edge of the grid, so a better one may lie beyond", at_edge),
         listed("Another τ recovers more often than the one with the lowest MSE; see `tune_for`", mistuned),
+        listed("Solves at the chosen τ did not do all that was asked", noted),
         listed("Solves at the chosen τ ended without meeting their stopping rule", unconverged),
         listed(
             "Without a true signal no τ is best, so the summary shows the smallest",

@@ -2,7 +2,7 @@ use std::collections::BTreeSet;
 
 use super::differences::{self, Difference};
 use super::paper::{self, Published};
-use super::row::{Row, rows_of};
+use super::row::{Row, rows_at_every_tau, rows_of};
 use super::sample::Results;
 use super::transition::{self, Transition};
 use super::warnings;
@@ -42,11 +42,43 @@ impl<'a> Summary<'a> {
         Some([&paper::TRUSTSPA, &paper::GPSR_BB][position])
     }
 
+    /// Picks the solver's colour and marker.
+    pub fn series(&self, solver: usize) -> usize {
+        self.results.plan.spec.solvers[solver].series
+    }
+
     /// A solver's name in figures: the paper's, where it is one of the paper's and has no label.
     pub fn title(&self, solver: usize) -> &str {
         let spec = &self.results.plan.spec;
         let is_unlabelled = spec.solvers[solver].name == spec.block_of(solver).method.name();
         self.published(solver).filter(|_| is_unlabelled).map_or(&spec.solvers[solver].name, |paper| paper.name)
+    }
+
+    /// The same, for a curve along which these settings vary.
+    pub fn title_without(&self, solver: usize, keys: &[&str]) -> String {
+        let spec = &self.results.plan.spec;
+        let telling = &spec.solvers[solver].telling;
+        if !keys.iter().any(|key| telling.has(key)) {
+            return self.title(solver).into();
+        }
+        telling.after_label(&spec.block_of(solver).label, |key| !keys.contains(&key))
+    }
+
+    pub fn has_tau_grid(&self) -> bool {
+        let plan = self.results.plan;
+        plan.pairs.iter().any(|pair| pair.cells.len() > plan.spec.sweep.draw_count())
+    }
+
+    /// In these rows, `best` is each τ in turn.
+    pub fn rows_at_every_tau(&self) -> Vec<Row<'a>> {
+        rows_at_every_tau(self.results)
+    }
+
+    /// The runs behind a point that merges the listed values of `seed`.
+    pub fn describe_pooled_runs(&self) -> String {
+        let spec = &self.results.plan.spec;
+        let lists_seeds = spec.problem_blocks.iter().any(|block| block.seed_count() > 1);
+        spec.sweep.describe_reported() + if lists_seeds { " for each `seed`" } else { "" }
     }
 
     /// The rows of each problem in turn.

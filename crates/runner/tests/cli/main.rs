@@ -1,12 +1,16 @@
 //! The real binary, as users run it.
 
 mod documents;
+mod figures;
 mod gate;
 mod outside;
+mod ownership;
 #[cfg(unix)]
 mod programs;
 mod report;
 mod resume;
+#[cfg(unix)]
+mod sbatch;
 mod shards;
 mod solve;
 mod specs;

@@ -9,7 +9,7 @@ fn desk_with(scripts: &[(&str, &str)]) -> Desk {
     let desk = Desk::new();
     for (name, script) in scripts {
         desk.write(name, script);
-        let limit = if *name == "hang" { 0.3 } else { 600.0 };
+        let limit = if *name == "hang" { 1.0 } else { 600.0 };
         spec += &format!(
             "[[solver]]\nmethod = 'command'\nlabel = '{name}'\ncommand = ['sh', '{name}', '$(touch shell)']\ntime_limit = {limit}\n"
         );
@@ -58,5 +58,30 @@ fn a_crash_a_hang_or_a_bad_answer_fails_its_cell_with_the_message() {
     for (i, word) in ["no licence", "time_limit", "result.json", "length 1", "not finite"].into_iter().enumerate() {
         assert_eq!(rows[i]["status"], "failed");
         assert_has(&rows[i]["reason"], &[word]);
+    }
+}
+
+/// The script's child holds a pipe open, which closes only when that child is dead.
+#[test]
+fn neither_a_time_limit_nor_the_harnesss_death_leaves_a_child_running() {
+    use std::io::Read;
+    use std::process::{Command, Stdio};
+
+    for name in ["hang", "interrupted"] {
+        let desk = desk_with(&[(name, "(echo started; sleep 30; echo survived) >pipe & wait")]);
+        crate::expect(Command::new("mkfifo").arg(desk.path("pipe")), 0);
+        let listener = std::thread::spawn({
+            let path = desk.path("pipe");
+            move || std::fs::File::open(path).unwrap()
+        });
+        let mut harness =
+            desk.command("run spec.toml --allow-commands").stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+        let mut pipe = listener.join().unwrap();
+        pipe.read_exact(&mut [0; 8]).unwrap();
+        if name == "interrupted" {
+            harness.kill().unwrap();
+        }
+        harness.wait().unwrap();
+        assert_eq!(std::io::read_to_string(pipe).unwrap(), "");
     }
 }

@@ -14,7 +14,7 @@ fn figures(desk: &Desk) -> std::collections::BTreeMap<String, String> {
         let text = roxmltree::Document::parse(&svg).unwrap().descendants().filter_map(|node| node.text()).collect();
         (path.file_stem().unwrap().display().to_string(), text)
     };
-    paths.filter(|path| path.extension().unwrap() == "svg").map(read).collect()
+    paths.filter(|path| path.extension().is_some_and(|end| end == "svg")).map(read).collect()
 }
 
 #[test]
@@ -82,11 +82,11 @@ fn figures_follow_what_was_swept() {
         &one_tau.replace("sparsity = 3", "sparsity = [2, 3]").replace("\"trustspa\"", "\"trustspa\"\nmemory = [2, 4]"),
     );
     desk.run("run spec.toml", 0);
-    assert!(
-        ["heat-map-sparsity-memory", "mse-vs-sparsity", "mse-vs-excess"]
-            .iter()
-            .all(|name| figures(&desk).contains_key(*name))
-    );
+    assert!(["heat-map-sparsity-memory", "mse-vs-sparsity"].iter().all(|name| figures(&desk).contains_key(*name)));
+
+    desk.write("spec.toml", one_tau.replace("\"trustspa\"", "\"trustspa\"\nmemory = [2, 4]"));
+    desk.run("run spec.toml", 0);
+    assert!(["mse-vs-memory", "mse-vs-excess"].iter().all(|name| figures(&desk).contains_key(*name)));
 
     desk.write("spec.toml", one_tau.replace("sparsity = 3", "sparsity = 0"));
     desk.run("run spec.toml", 0);
@@ -125,4 +125,18 @@ fn a_report_without_results_writes_nothing() {
     let desk = Desk::with_spec(SMALL);
     assert_has(&desk.run("report spec.toml", 2).err, &["18 cells", "missing"]);
     assert!(!desk.path("results").exists());
+}
+
+#[test]
+fn a_skipped_debias_is_said_and_leaves_the_estimate_as_it_was() {
+    let desk = Desk::with_spec(
+        "name = 'small'\nproblem = { measurements = 32, unknowns = 128, sparsity = 12, noise = 0.05 }
+        solver = [{ method = 'gpsr-bb', debias = [false, true], tau = 2e-4 },
+                  { method = 'gpsr-bb', debias = [false, true], tau = 5e-5, tolerance = 1e-4, label = 'loose' }]",
+    );
+    assert_has(&desk.run("run spec.toml", 0).err, &["loose debias=true: in 1 of 1 runs, debias was skipped"]);
+    for pair in desk.rows("results/small/runs.csv").chunks(2) {
+        assert_eq!((&pair[0]["mse"], pair[0]["reason"].as_str()), (&pair[1]["mse"], ""));
+        assert_has(&pair[1]["reason"], &["skipped", "too many"]);
+    }
 }

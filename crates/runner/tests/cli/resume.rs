@@ -61,6 +61,8 @@ fn a_killed_run_resumes_and_a_second_run_is_refused() {
         let mut child = start(&desk);
         kill_process(Pid::from_child(&child), Signal::STOP).unwrap();
         assert_has(&desk.run("run spec.toml", 2).err, &["another trustspa"]);
+        // Windows would bar the run from reading a journal that it had locked.
+        fs::File::open(desk.journals(".").unwrap().join("run.jsonl")).unwrap().try_lock_shared().unwrap();
         // A shell's background jobs ignore Ctrl-C, so the kill follows in any case.
         [signal, Signal::CONT, Signal::KILL]
             .into_iter()

@@ -79,3 +79,10 @@ fn files_can_be_the_problem_and_their_contents_decide_what_is_reused() {
     desk.run("run data/spec.toml", 0);
     assert!((number(&desk.repeatable(".")[0], "mse") - 0.5).abs() < 1e-2);
 }
+
+#[test]
+fn a_name_that_windows_forbids_runs_everywhere() {
+    let desk = Desk::with_spec(&SMALL.replace("small", "m<n?"));
+    assert_has(&desk.run("run spec.toml", 0).err, &["Windows", "m%3Cn%3F"]);
+    assert!(desk.path(if cfg!(windows) { "results/m%3Cn%3F/runs.csv" } else { "results/m<n?/runs.csv" }).exists());
+}

@@ -52,7 +52,7 @@ fn raising_trials_solves_only_the_new_ones_on_any_number_of_threads() {
 
 #[test]
 fn the_summary_has_one_tau_and_follows_from_the_reported_trials() {
-    let spec = with_trials("trials = 20\ntuning_trials = 5\nsuccess = 0.07");
+    let spec = with_trials("trials = 20\ntuning_trials = 5\nsuccess = 0.04");
     let desk = Desk::with_spec(&spec.replace("measurements = 24", "measurement_ratio = 0.375"));
     assert_has(&desk.run("run spec.toml", 0).out, &["recovered", "NMSE (dB)"]);
     let (runs, summary) = (desk.rows("results/small/runs.csv"), desk.rows("results/small/summary.csv"));
@@ -70,7 +70,7 @@ fn the_summary_has_one_tau_and_follows_from_the_reported_trials() {
             (20.0 * from_decibels(row) / errors.iter().map(|error| error * error).sum::<f64>() - 1.0).abs() < 1e-12
         );
 
-        let rate = errors.iter().filter(|&&error| error <= 0.07).count() as f64 / 20.0;
+        let rate = errors.iter().filter(|&&error| error <= 0.04).count() as f64 / 20.0;
         assert!(rate > 0.0 && rate < 1.0 && number(row, "success_rate") == rate);
         // Wilson's ends are where the score test is just significant.
         for (column, score) in [("success_low", 1.96), ("success_high", -1.96)] {

@@ -1,6 +1,6 @@
 //! The plot of `trustspa solve`.
 
-use trustspa_charts::{Axis, BLACK, Figure, MOST_SERIES, Panel, Scale, Shape, colour};
+use trustspa_charts::{Axis, BLACK, Figure, Panel, Scale, Shape, colour};
 use trustspa_regression::Validation;
 
 use super::signals::stem_panel;
@@ -9,6 +9,7 @@ use crate::store::record::Stems;
 
 /// More names than this do not fit under the axis.
 const MOST_NAMES: usize = 10;
+const MOST_NAMED_CURVES: usize = 6;
 
 /// A column, and its coefficient at each τ.
 pub type Curve = (usize, Vec<f64>);
@@ -25,7 +26,7 @@ pub fn figure(
     stems.x.label = "column (from 0)".into();
     if (1..=MOST_NAMES).contains(&names.len()) {
         stems.x = Axis::new("column", Scale::Categories(names.to_vec()));
-        stems.add(Shape::Markers(0), colour(0), "", (0..).map(f64::from).zip(estimate.iter().copied()));
+        stems.add_guide(Shape::Markers(0), colour(0), (0..).map(f64::from).zip(estimate.iter().copied()));
     }
     let mut panels = vec![stems];
     if let Some((validation, curves)) = validated {
@@ -40,7 +41,7 @@ fn path(validation: &Validation, curves: &[Curve], estimate: &[f64], names: &[St
     curves.sort_by(|a, b| estimate[b.0].abs().total_cmp(&estimate[a.0].abs()));
     let points = |values: &[f64]| validation.taus.iter().copied().zip(values.iter().copied()).collect::<Vec<_>>();
     let (named, others) =
-        curves.split_at(curves.partition_point(|curve| estimate[curve.0] != 0.0).min(MOST_SERIES - 2));
+        curves.split_at(curves.partition_point(|curve| estimate[curve.0] != 0.0).min(MOST_NAMED_CURVES));
     others.iter().for_each(|(_, values)| panel.add(Shape::Line, (200, 200, 200), "others", points(values)));
     for (series, (column, values)) in named.iter().enumerate() {
         let name = names.get(*column).cloned().unwrap_or_else(|| format!("column {column}"));
@@ -51,14 +52,13 @@ fn path(validation: &Validation, curves: &[Curve], estimate: &[f64], names: &[St
 }
 
 fn errors(validation: &Validation) -> Panel {
-    let mut panel =
-        Panel::new("Error on held-out rows, ± one standard error", Axis::log("τ"), Axis::log("mean squared error"));
+    let mut panel = Panel::new("Error on held-out rows", Axis::log("τ"), Axis::log("mean squared error"));
     let levels = validation
         .errors
         .iter()
         .zip(&validation.standard_errors)
         .map(|(mean, spread)| [(mean - spread).max(0.1 * mean), *mean, mean + spread]);
-    panel.add_spread(0, "", &validation.taus.iter().copied().zip(levels).collect::<Vec<_>>());
+    panel.add_spread(0, "", "± one standard error", &validation.taus.iter().copied().zip(levels).collect::<Vec<_>>());
     mark_choice(&mut panel, validation);
     panel
 }

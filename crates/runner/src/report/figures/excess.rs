@@ -1,6 +1,6 @@
 //! MSE against the distance from the optimal objective, for solvers whose settings were swept.
 
-use trustspa_charts::{Axis, BLACK, Figure, MOST_SERIES, Panel, Shape, colour};
+use trustspa_charts::{Axis, Figure, MOST_SERIES, Panel, Shape, colour, shade};
 
 use super::wording::MOST_PANELS;
 use crate::summary::{CERTIFIED_GAP, Row, Summary};
@@ -9,11 +9,8 @@ pub fn figure(summary: &Summary) -> Option<Figure> {
     let spec = &summary.results.plan.spec;
     let rows = summary.by_problem().next()?;
     let point = |row: &Row| Some((100.0 * row.excess?, row.best.mse()?.mean));
-    let exact: Vec<_> = rows
-        .iter()
-        .filter(|row| row.best.worst_gap().is_some_and(|gap| gap <= CERTIFIED_GAP))
-        .filter_map(point)
-        .collect();
+    let is_exact = |row: &&Row| row.best.worst_gap().is_some_and(|gap| gap <= CERTIFIED_GAP);
+    let exact = rows.iter().find(is_exact);
     let mut panels = Vec::new();
     for (index, block) in spec.solver_blocks.iter().enumerate() {
         let members = || rows.iter().filter(|row| spec.solvers[row.solver].block == index);
@@ -27,16 +24,21 @@ pub fn figure(summary: &Summary) -> Option<Figure> {
                 Axis::linear("excess over the optimal objective (%)"),
                 Axis::log("MSE"),
             );
-            for (series, value) in values.iter().enumerate().take(MOST_SERIES) {
+            // Each mark stands for many solvers, so its shade is none of theirs.
+            for (position, value) in values.iter().enumerate().take(MOST_SERIES) {
                 let chosen = members().filter(|row| spec.solvers[row.solver].given.get(key) == Some(value));
-                panel.add(Shape::Markers(series), colour(series), &value.to_string(), chosen.filter_map(point));
+                let shade = shade(0.9 * position as f64 / (values.len().min(MOST_SERIES) - 1) as f64);
+                panel.add(Shape::Markers(position), shade, &value.to_string(), chosen.filter_map(point));
             }
-            panel.add(Shape::Markers(3), BLACK, "exact", exact.iter().copied());
+            if let Some(row) = exact {
+                let series = summary.series(row.solver);
+                panel.add(Shape::Markers(series), colour(series), summary.title(row.solver), point(row));
+            }
             panels.push(panel);
         }
     }
     panels.truncate(MOST_PANELS);
-    let caption = "Each point is one choice of settings at its own chosen τ, as a mean over the seeds of the first problem. The excess \
+    let caption = "Each point is one choice of settings at its own chosen τ, as a mean over the runs of the first problem. The excess \
                    is measured from a certified solve of the same data at the same τ.";
     Figure::grid("mse-vs-excess", caption, panels)
 }

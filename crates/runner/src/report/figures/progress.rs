@@ -13,6 +13,7 @@ const SMALLEST_GAP: f64 = 1e-16;
 
 fn add_traces(
     panel: &mut Panel,
+    summary: &Summary,
     rows: &[Row],
     label: impl Fn(&Row) -> String,
     point: impl Fn(&Row, &Checkpoint) -> Option<(f64, f64)>,
@@ -23,7 +24,8 @@ fn add_traces(
         let end = [Checkpoint::at_end(measures)];
         let trace = if detail.trace.is_empty() { &end[..] } else { &detail.trace };
         let points = trace.iter().filter_map(|at| point(row, at)).filter(|point| point.0 > 0.0);
-        panel.add(Shape::Curve(row.solver), colour(row.solver), &label(row), points);
+        let series = summary.series(row.solver);
+        panel.add(Shape::Curve(series), colour(series), &label(row), points);
     }
 }
 
@@ -33,7 +35,7 @@ pub fn against_work(summary: &Summary) -> Option<Figure> {
         |row: &Row| format!("{}, {}", summary.title(row.solver), tau_text(row.best.tau_value().unwrap_or_default()));
     let panel = |name, measure: fn(&Row, &Checkpoint) -> Option<f64>| {
         let mut panel = Panel::new("", Axis::log("work (products with A or Aᵀ)"), Axis::log(name));
-        add_traces(&mut panel, rows, label, |row, at| Some((at.products?.into(), measure(row, at)?)));
+        add_traces(&mut panel, summary, rows, label, |row, at| Some((at.products?.into(), measure(row, at)?)));
         panel
     };
     let has_optimum = |row: &Row| row.best.pictured().is_none() || row.optimum.is_some_and(|(value, _)| value > 0.0);
@@ -65,12 +67,13 @@ pub fn against_time(summary: &Summary) -> Option<Figure> {
         let mut panel =
             Panel::new(&spec.problems[rows[0].problem].name, Axis::log("time (s)"), Axis::log("relative duality gap"));
         let label = |row: &Row| summary.title(row.solver).to_owned();
-        add_traces(&mut panel, rows, label, |_, at| Some((at.seconds.into(), gap(at))));
+        add_traces(&mut panel, summary, rows, label, |_, at| Some((at.seconds.into(), gap(at))));
         panel
     });
     let caption = format!(
-        "The gap against time, for the first listed noise seed at each solver's chosen τ. The gap bounds the distance from the \
+        "The gap against time, for the first run ({}) at each solver's chosen τ. The gap bounds the distance from the \
          optimal objective.{}",
+        spec.sweep.reported[0],
         omitted(MOST_PANELS, spec.problems.len(), "problems")
     );
     Figure::grid("gap-vs-time", caption, panels.collect())

@@ -8,6 +8,10 @@ pub fn add_published_mse(panel: &mut Panel, summary: &Summary) {
     for solver in summary.paper_solvers.into_iter().flatten() {
         let Some(published) = summary.published(solver) else { continue };
         let mse = power_of_ten(&format!("{:.3e}", published.figures.mse));
-        panel.add_level(published.figures.mse, colour(solver), &format!("{} in the paper, {mse}", published.name));
+        panel.add_level(
+            published.figures.mse,
+            colour(summary.series(solver)),
+            &format!("{} in the paper, {mse}", published.name),
+        );
     }
 }

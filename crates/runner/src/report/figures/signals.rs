@@ -24,7 +24,8 @@ fn trials<'a>(summary: &Summary<'a>) -> Vec<Trial<'a>> {
 pub fn stem_panel(title: String, stems: &Stems, colour: Colour, y: Axis) -> Panel {
     let (start, end) = (stems.start as f64 - 0.5, stems.end as f64 - 0.5);
     let mut panel = Panel::new(title, Axis::linear("index").between(start, end), y);
-    panel.add(Shape::Stems, colour, "", [(start, 0.0), (end, 0.0)].into_iter().chain(stems.points()));
+    panel.add_guide(Shape::Stems, colour, [(start, 0.0), (end, 0.0)]);
+    panel.add(Shape::Stems, colour, "", stems.points());
     panel
 }
 
@@ -42,7 +43,7 @@ pub fn signal(summary: &Summary) -> Option<Figure> {
     let panels = parts
         .into_iter()
         .filter_map(|(title, stems)| Some(stem_panel(title.into(), stems?, BLACK, symmetric(1.15 * peak(stems?)))));
-    Figure::stack("signal", format!("The signal and its noisy measurements. {}", rule(summary)), panels.collect())
+    Figure::stack("signal", format!("The signal and its measurements. {}", rule(summary)), panels.collect())
 }
 
 /// Half the height of the zoom box: just above the largest artefact in it.
@@ -77,10 +78,14 @@ pub fn reconstruction(summary: &Summary) -> Option<Figure> {
     let (height, box_height) =
         (1.15 * trials.iter().map(|trial| peak(&trial.pictures.estimate)).fold(0.0, f64::max), zoom_height(&trials));
     let panels = trials.iter().map(|trial| {
-        let mut panel =
-            stem_panel(title(summary, trial), &trial.pictures.estimate, colour(trial.solver), symmetric(height));
+        let mut panel = stem_panel(
+            title(summary, trial),
+            &trial.pictures.estimate,
+            colour(summary.series(trial.solver)),
+            symmetric(height),
+        );
         let Stems { start, end, .. } = trial.pictures.estimate_zoom;
-        panel.add(Shape::Frame, RED, "", [(start as f64 - 0.5, -box_height), (end as f64 - 0.5, box_height)]);
+        panel.add_guide(Shape::Frame, RED, [(start as f64 - 0.5, -box_height), (end as f64 - 0.5, box_height)]);
         panel
     });
     Figure::stack(
@@ -94,8 +99,12 @@ pub fn zoom(summary: &Summary) -> Option<Figure> {
     let trials = trials(summary);
     let height = zoom_height(&trials);
     let panels = trials.iter().map(|trial| {
-        let mut panel =
-            stem_panel(title(summary, trial), &trial.pictures.estimate_zoom, colour(trial.solver), symmetric(height));
+        let mut panel = stem_panel(
+            title(summary, trial),
+            &trial.pictures.estimate_zoom,
+            colour(summary.series(trial.solver)),
+            symmetric(height),
+        );
         let truth = trial.pictures.truth_zoom.iter().flat_map(Stems::points);
         panel.add(Shape::Markers(0), BLACK, "true entry (at the edge if off the scale)", truth);
         panel

@@ -1,6 +1,6 @@
 //! MSE against τ, and for a single problem also the count of entries and the time.
 
-use trustspa_charts::{Axis, BLACK, Figure, GREY, MOST_SERIES, Panel, Shape, colour};
+use trustspa_charts::{Axis, BLACK, Figure, MOST_SERIES, Panel, Shape, colour};
 
 use super::published::add_published_mse;
 use super::wording::{MOST_PANELS, omitted};
@@ -12,7 +12,7 @@ type Measure = fn(&Measures) -> Option<f64>;
 
 pub fn figure(summary: &Summary) -> Option<Figure> {
     let (results, spec) = (summary.results, &summary.results.plan.spec);
-    let has_grid = results.plan.pairs.iter().any(|pair| results.samples(pair).count() > 1);
+    let has_grid = summary.has_tau_grid();
     // With one τ and many problems, the sweep's own figures say more.
     if spec.problems.len() > 1 && !has_grid {
         return None;
@@ -21,8 +21,9 @@ pub fn figure(summary: &Summary) -> Option<Figure> {
     let mut panels: Vec<Panel> = problems.map(|pairs| errors(summary, pairs)).collect();
     panels.iter().find(|panel| !panel.is_empty())?;
     let caption = format!(
-        "Means over the noise seeds, with a band from the least to the greatest. The oracle is least squares on the true \
+        "Means over {}, with a band from the least to the greatest. The oracle is least squares on the true \
          support.{}{}{}",
+        spec.sweep.describe_reported(),
         if summary.failed() + summary.missing() > 0 { " A τ with a failed or missing cell is left out." } else { "" },
         omitted(MOST_PANELS, spec.problems.len(), "problems"),
         omitted(MOST_SERIES, spec.solvers.len(), "solvers")
@@ -60,21 +61,17 @@ fn curves(summary: &Summary, pairs: &[Pair], name: &str, measure: Measure) -> Pa
         let spread = sample.spread(measure).filter(|_| sample.lacking() == 0)?;
         Some((x, [spread.least, spread.mean, spread.most]))
     };
+    let meaning = format!("range over {}", spec.sweep.describe_reported());
     for pair in pairs {
         let points: Vec<_> = results.samples(pair).filter_map(point).collect();
-        panel.add_spread(pair.solver, summary.title(pair.solver), &points);
-    }
-    let seeds = spec.sweep.reported.len();
-    if seeds > 1 {
-        panel.explain_bands(&format!("range over {}", spec.sweep.describe_reported()));
+        panel.add_spread(summary.series(pair.solver), summary.title(pair.solver), &meaning, &points);
     }
     let has_choice = |pair: &&Pair| results.samples(pair).count() > 1;
     let chosen =
         pairs.iter().filter(has_choice).map(|pair| &summary.rows[pair.problem * spec.solvers.len() + pair.solver]);
     for (row, (x, [_, mean, _])) in chosen.filter_map(|row| Some((row, point(row.best)?))) {
-        // The grey circle is for the legend, and the solver's colour covers it.
-        panel.add(Shape::Circled, GREY, "chosen τ", [(x, mean)]);
-        panel.add(Shape::Circled, colour(row.solver), "", [(x, mean)]);
+        panel.add_guide(Shape::Circled, colour(summary.series(row.solver)), [(x, mean)]);
+        panel.explain(Shape::Circled, "chosen τ");
     }
     panel
 }

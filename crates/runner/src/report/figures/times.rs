@@ -13,19 +13,18 @@ pub fn figure(summary: &Summary) -> Option<Figure> {
         return None;
     }
     let names = spec.problems.iter().rev().map(|problem| problem.name.clone()).collect();
-    let mut panel = Panel::new("", Axis::log("time (s)"), Axis::new("", Scale::Categories(names)));
+    let mut panel = Panel::new("", Axis::log("time (s)"), Axis::new("problem", Scale::Categories(names)));
     let series = spec.solvers.len().min(MOST_SERIES);
     for row in summary.rows.iter().filter(|row| row.solver < series) {
         let Some(seconds) = row.best.seconds() else { continue };
         let y = (count - 1 - row.problem) as f64 + 0.6 * (0.5 - (row.solver as f64 + 0.5) / series as f64);
-        panel.add(Shape::Line, colour(row.solver), "", [(seconds.least, y), (seconds.most, y)]);
-        panel.add(
-            Shape::Markers(row.solver),
-            colour(row.solver),
-            &spec.solvers[row.solver].name,
-            [(seconds.median, y)],
-        );
+        let (own, name) = (summary.series(row.solver), summary.title(row.solver));
+        panel.add(Shape::Markers(own), colour(own), name, [(seconds.median, y)]);
+        if seconds.count > 1 {
+            panel.add(Shape::Bar, colour(own), name, [(seconds.least, y), (seconds.most, y)]);
+            panel.explain(Shape::Bar, &format!("range over {}", spec.sweep.describe_reported()));
+        }
     }
-    let figure = Figure::grid("seconds", "The median time of a solve, with the range over the seeds.", vec![panel])?;
+    let figure = Figure::grid("seconds", "The median time of a solve.", vec![panel])?;
     Some(figure.with_height(50.0 * count as f64))
 }

@@ -3,16 +3,24 @@
 use trustspa_charts::{Axis, BLACK, Figure, Panel, RED, Shape};
 use trustspa_problems::donoho_tanner;
 
-use super::wording::MOST_PANELS;
+use super::wording::{MOST_PANELS, omitted};
+use crate::base::number::exact;
 use crate::summary::{Summary, Transition};
 
 pub fn figure(summary: &Summary) -> Option<Figure> {
     let spec = &summary.results.plan.spec;
+    // A single m/n makes a curve, and no map.
+    let maps: Vec<&Transition> = summary.transitions.iter().filter(|map| map.columns.len() > 1).collect();
     let title =
         |map: &Transition| format!("{} {}", spec.solvers[map.solver].name, spec.problem_blocks[map.block].label);
-    let panels = summary.transitions.iter().take(MOST_PANELS).map(|map| panel(title(map), map));
-    let caption = "The share of noiseless trials with a relative error below 0.001. Below the Donoho–Tanner curve, ℓ₁ minimisation \
-                   recovers almost every signal as n grows.";
+    let panels = maps.iter().take(MOST_PANELS).map(|map| panel(title(map), map));
+    let caption = format!(
+        "The share of {} without noise that reach a relative error of {}. Below the Donoho–Tanner curve, ℓ₁ minimisation \
+         recovers almost every signal as n grows.{}",
+        summary.describe_pooled_runs(),
+        exact(spec.sweep.success_threshold()),
+        omitted(MOST_PANELS, maps.len(), "solvers")
+    );
     Figure::grid("phase-transition", caption, panels.collect())
 }
 
@@ -25,7 +33,8 @@ fn panel(title: String, map: &Transition) -> Panel {
         let levels = edges(&column.rates.iter().map(|rate| rate.0).collect::<Vec<_>>());
         (bottom, top) = (bottom.min(levels[0]), top.max(levels[levels.len() - 1]));
         for (rate, ends) in column.rates.iter().zip(levels.windows(2)) {
-            panel.add(Shape::Tile(Some(rate.1)), BLACK, "", [(sides[0], ends[0]), (sides[1], ends[1])]);
+            let corners = [(sides[0], ends[0]), (sides[1], ends[1])];
+            panel.add_tile((column.measurements_ratio, rate.0), corners, Some(rate.1));
         }
     }
     let (left, right) = (columns[0], columns[columns.len() - 1]);

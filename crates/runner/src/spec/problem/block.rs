@@ -41,10 +41,7 @@ impl ProblemBlock {
 
     /// The problems of the grid. Those that differ only in a key that does not apply count once.
     pub fn expand(&self, block: usize, table: &Table) -> Result<Vec<ProblemSpec>> {
-        let axes = self.grid.axes();
-        let name = |settings: &Settings| {
-            format!("{} {}", self.label, settings.describe(|name| axes.contains(&name))).trim().to_owned()
-        };
+        let name = |settings: &Settings| self.name_of(settings, |_| true);
         let (mut problems, mut seen) = (Vec::new(), HashSet::new());
         for settings in self.grid.points() {
             let problem = ProblemSpec::read(block, settings, name).map_err(|(key, cause)| table.error(key, cause))?;
@@ -53,6 +50,11 @@ impl ProblemBlock {
             }
         }
         Ok(problems)
+    }
+
+    /// The label, and the values of the swept keys that are `wanted`.
+    pub fn name_of(&self, settings: &Settings, wanted: impl Fn(&str) -> bool) -> String {
+        settings.after_label(&self.label, |key| self.grid.values(key).len() > 1 && wanted(key)).trim_start().into()
     }
 
     /// Whether sweeping this key only repeats an experiment.

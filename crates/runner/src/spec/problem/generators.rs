@@ -31,10 +31,13 @@ pub enum Storage {
     MatrixFree,
 }
 
-const CORRELATION: Key = Key::new("correlation", Kind::Real(|rho| rho.abs() < 1.0, "a number between -1 and 1"));
-const DENSITY: Key = Key::new("density", Kind::Real(|share| share > 0.0 && share <= 1.0, "a number above 0, up to 1"));
+const CORRELATION: Key = Key::new("correlation", Kind::Real(|rho| rho.abs() < 1.0, "a number between -1 and 1"))
+    .titled("correlation of neighbouring columns");
+const DENSITY: Key = Key::new("density", Kind::Real(|share| share > 0.0 && share <= 1.0, "a number above 0, up to 1"))
+    .titled("density of A");
 const DYNAMIC_RANGE: Key =
-    Key::new("dynamic_range", Kind::Real(|ratio| (1.0..=1e15).contains(&ratio), "a ratio from 1 to 1e15"));
+    Key::new("dynamic_range", Kind::Real(|ratio| (1.0..=1e15).contains(&ratio), "a ratio from 1 to 1e15"))
+        .titled("dynamic range of f");
 
 /// The first is the default.
 pub const MATRICES: &[Generator<Family>] = &[
@@ -61,9 +64,14 @@ pub struct NoiseLevel {
 
 /// A problem gives one of them. The first, at zero, is the default.
 pub const NOISE_LEVELS: &[NoiseLevel] = &[
-    NoiseLevel { key: Key::new("noise", NON_NEGATIVE), build: Noise::Relative },
-    NoiseLevel { key: Key::new("noise_sigma", NON_NEGATIVE), build: Noise::Sigma },
-    NoiseLevel { key: Key::new("snr_db", ANY_NUMBER), build: Noise::SnrDb },
+    NoiseLevel {
+        key: Key::new("noise", NON_NEGATIVE).titled("noise (‖noise‖ / ‖Af‖)"), build: Noise::Relative
+    },
+    NoiseLevel {
+        key: Key::new("noise_sigma", NON_NEGATIVE).titled("standard deviation of the noise"),
+        build: Noise::Sigma,
+    },
+    NoiseLevel { key: Key::new("snr_db", ANY_NUMBER).titled("SNR (dB)"), build: Noise::SnrDb },
 ];
 
 impl<T> Generator<T> {

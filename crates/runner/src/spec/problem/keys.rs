@@ -12,11 +12,11 @@ const LENGTH: Kind = Kind::Count(1, MAX_LENGTH as u64);
 
 pub const MATRIX: &str = "matrix";
 pub const SIGNAL: &str = "signal";
-pub const MEASUREMENTS: Key = Key::new("measurements", LENGTH);
-pub const MEASUREMENT_RATIO: Key = Key::new("measurement_ratio", POSITIVE);
-pub const UNKNOWNS: Key = Key::new("unknowns", LENGTH);
-pub const SPARSITY: Key = Key::new("sparsity", Kind::Count(0, MAX_LENGTH as u64));
-pub const SPARSITY_RATIO: Key = Key::new("sparsity_ratio", POSITIVE);
+pub const MEASUREMENTS: Key = Key::new("measurements", LENGTH).titled("measurements (m)");
+pub const MEASUREMENT_RATIO: Key = Key::new("measurement_ratio", POSITIVE).titled("measurements / unknowns (m/n)");
+pub const UNKNOWNS: Key = Key::new("unknowns", LENGTH).titled("unknowns (n)");
+pub const SPARSITY: Key = Key::new("sparsity", Kind::Count(0, MAX_LENGTH as u64)).titled("sparsity: nonzeros (k)");
+pub const SPARSITY_RATIO: Key = Key::new("sparsity_ratio", POSITIVE).titled("nonzeros / measurements (k/m)");
 pub const SEED: Key = Key::new("seed", SEED_KIND);
 
 /// A count, and the ratio that a spec may give in its place.

@@ -1,0 +1,113 @@
+//! What a figure has along an axis: a key of the spec, or a column of the summary.
+
+use std::collections::{HashMap, HashSet};
+
+use trustspa_charts::{Axis, Scale};
+
+use crate::base::number::short;
+use crate::base::settings::Value;
+use crate::report::columns::{Field, summary_columns};
+use crate::spec::{Spec, problem_keys};
+use crate::summary::Row;
+
+const MOST_NAMED_SEEDS: usize = 100;
+/// Values that span this factor get a log scale.
+const WIDE_SPAN: f64 = 16.0;
+
+/// Finds a column of summary.csv in a row.
+pub struct Reading<'a> {
+    spec: &'a Spec,
+    pub key: String,
+    /// What to call it on an axis.
+    pub title: String,
+    field: Option<Field<Row<'a>>>,
+}
+
+impl<'a> Reading<'a> {
+    pub fn of(spec: &'a Spec, key: &str) -> Self {
+        let column = summary_columns().into_iter().find(|(name, ..)| *name == key);
+        let problem_key = problem_keys().into_iter().find(|own| own.name == key);
+        let title = column.as_ref().map(|(_, title, _)| *title).or(problem_key.map(|own| own.title)).unwrap_or(key);
+        Self { spec, key: key.into(), title: title.into(), field: column.map(|(.., field)| field) }
+    }
+
+    /// Whether it is measured, and not set by the spec.
+    pub fn is_result(&self) -> bool {
+        self.field.is_some() && !self.is_tau()
+    }
+
+    pub fn is_tau(&self) -> bool {
+        matches!(self.key.as_str(), "tau" | "tau_ratio")
+    }
+
+    pub fn value(&self, row: &Row<'a>) -> Option<Value> {
+        if let Some(field) = &self.field {
+            return field.number(row).filter(|value| value.is_finite()).map(Value::Real);
+        }
+        let (problem, solver) = (&self.spec.problems[row.problem], &self.spec.solvers[row.solver]);
+        problem.settings.get(&self.key).or(solver.configured.resolved.get(&self.key)).cloned()
+    }
+
+    pub fn number(&self, row: &Row<'a>) -> Option<f64> {
+        self.value(row)?.number()
+    }
+}
+
+/// A reading with the values that it takes: numbers ascending, others as listed.
+pub struct Dial<'a> {
+    pub reading: Reading<'a>,
+    pub values: Vec<Value>,
+    positions: HashMap<String, usize>,
+}
+
+impl<'a> Dial<'a> {
+    pub fn of<'r>(spec: &'a Spec, key: &str, rows: impl IntoIterator<Item = &'r Row<'a>>) -> Self
+    where
+        'a: 'r,
+    {
+        let (reading, mut seen) = (Reading::of(spec, key), HashSet::new());
+        let mut values: Vec<Value> = rows.into_iter().filter_map(|row| reading.value(row)).collect();
+        values.retain(|value| seen.insert(value.to_string()));
+        values.sort_by(|a, b| a.number().unwrap_or(0.0).total_cmp(&b.number().unwrap_or(0.0)));
+        let positions = values.iter().map(Value::to_string).zip(0..).collect();
+        Self { reading, values, positions }
+    }
+
+    pub fn position(&self, row: &Row<'a>) -> Option<usize> {
+        self.positions.get(&self.reading.value(row)?.to_string()).copied()
+    }
+
+    pub fn categories(&self) -> Axis {
+        let name = |value: &Value| if let Value::Real(real) = value { short(*real) } else { value.to_string() };
+        Axis::new(&self.reading.title, Scale::Categories(self.values.iter().map(name).collect()))
+    }
+
+    /// The axis of a curve, and where each value lies on it.
+    pub fn line(&self) -> (Axis, Vec<f64>) {
+        let is_seed = self.reading.spec.problem_blocks[0].is_repetition(&self.reading.key);
+        let is_named = is_seed && self.values.len() <= MOST_NAMED_SEEDS;
+        let numbers: Option<Vec<f64>> = self.values.iter().map(Value::number).collect();
+        let Some(numbers) = numbers.filter(|_| !is_named) else {
+            return (self.categories(), (0..self.values.len()).map(|position| position as f64).collect());
+        };
+        let is_log = self.reading.is_tau() || (is_wide(&numbers) && !is_evenly_spaced(&numbers));
+        (Axis::new(&self.reading.title, if is_log { Scale::Log } else { Scale::Linear }), numbers)
+    }
+}
+
+/// Whether they are all positive, and span enough for a log scale.
+pub fn is_wide(numbers: &[f64]) -> bool {
+    let least = numbers.iter().copied().fold(f64::INFINITY, f64::min);
+    least > 0.0 && numbers.iter().any(|&number| number >= WIDE_SPAN * least)
+}
+
+fn is_evenly_spaced(ascending: &[f64]) -> bool {
+    let steps: Vec<f64> = ascending.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    steps.len() > 1 && steps.iter().all(|step| (step / steps[0] - 1.0).abs() < 0.3)
+}
+
+/// How far beside its category one of `count` series stands, so that their bars do not overlap.
+pub fn dodge(axis: &Axis, index: usize, count: usize) -> f64 {
+    let is_named = matches!(axis.scale, Scale::Categories(_));
+    if is_named { 0.5 * (index as f64 - (count - 1) as f64 / 2.0) / count as f64 } else { 0.0 }
+}

@@ -1,0 +1,56 @@
+//! Which figures a sweep gets, and in what order. The first is the one that the page leads with.
+
+use anyhow::Result;
+use trustspa_charts::{Figure, MOST_SERIES, to_svg};
+
+use super::{excess, own, progress, secular, signals, success, sweeps, taus, times, transition};
+use crate::summary::Summary;
+
+pub struct Drawing {
+    pub figure: Figure,
+    pub svg: String,
+}
+
+/// Adds to `warnings` where a figure of the spec cannot be drawn as asked.
+pub fn draw_all(summary: &Summary, warnings: &mut Vec<String>) -> Result<Vec<Drawing>> {
+    let wanted = &summary.results.plan.spec.figures;
+    let mut figures: Vec<Figure> = wanted.iter().filter_map(|wanted| own::figure(summary, wanted, warnings)).collect();
+    let is_replaced = |usual: &Figure| wanted.iter().any(|own| own.name.eq_ignore_ascii_case(&usual.name));
+    figures.extend(fitting(summary).into_iter().filter(|usual| !is_replaced(usual)));
+    figures.into_iter().map(|figure| Ok(Drawing { svg: to_svg(&figure)?, figure })).collect()
+}
+
+/// A close look at one run says nothing about a sweep over problems, or over many settings.
+fn fitting(summary: &Summary) -> Vec<Figure> {
+    let spec = &summary.results.plan.spec;
+    let sweeps_problems = spec.problem_blocks.iter().any(|block| !block.varied_keys().is_empty());
+    let shows_runs = !sweeps_problems && spec.solvers.len() <= MOST_SERIES;
+    let shows_one_problem = shows_runs && spec.problem_blocks.len() == 1;
+    let is_papers = summary.paper_solvers.is_some() && !spec.sweep.has_trials();
+
+    let mut figures = Vec::from_iter(transition::figure(summary));
+    figures.extend(success::figures(summary));
+    figures.extend(sweeps::figures(summary));
+    figures.extend(times::figure(summary));
+    if !sweeps_problems {
+        figures.extend(excess::figure(summary));
+    }
+    let mut pictures = Vec::new();
+    if shows_one_problem {
+        let all = [signals::reconstruction, signals::zoom, signals::signal, secular::figure];
+        pictures.extend(all.into_iter().filter_map(|draw| draw(summary)));
+    }
+    // The paper leads with its pictures.
+    if is_papers {
+        figures.append(&mut pictures);
+    }
+    figures.extend(taus::figure(summary));
+    figures.append(&mut pictures);
+    if shows_one_problem {
+        figures.extend(progress::against_work(summary));
+    }
+    if shows_runs {
+        figures.extend(progress::against_time(summary));
+    }
+    figures
+}

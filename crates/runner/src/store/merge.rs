@@ -1,0 +1,67 @@
+//! The journals of one build, merged. Of all that they say of a cell, the latest counts.
+
+use std::collections::HashMap;
+use std::path::Path;
+use std::sync::Arc;
+
+use anyhow::Result;
+
+use super::journal::{self, Line};
+use super::record::Record;
+use crate::base::folders::entries;
+use crate::base::hash::CellKey;
+
+pub type Records = HashMap<CellKey, Record>;
+
+#[derive(Default)]
+pub struct Stored {
+    pub records: Records,
+    /// The highest in any header.
+    pub epoch: u64,
+}
+
+pub fn load(folder: &Path) -> Result<Stored> {
+    let mut stored = Stored::default();
+    let (mut timings, mut discards) = (Vec::new(), Vec::new());
+    let parse = |key: &str| CellKey::from_str_radix(key, 16).unwrap_or_default();
+    let is_read = |path: &Path| path.is_file() && path.extension().is_some_and(|end| end == "jsonl");
+    for path in entries(folder).iter().filter(|path| is_read(path)) {
+        let mut header = None;
+        journal::read(path, |line| match (line, header.clone()) {
+            (Line::Header { origin, epoch, .. }, _) => {
+                header = Some((Arc::new(origin), epoch));
+                stored.epoch = stored.epoch.max(epoch);
+            }
+            // Without an intact header, nothing says where or when a line was written.
+            (_, None) => {}
+            (Line::Cell { key, record }, Some((origin, epoch))) => {
+                stored.offer(parse(&key), Record { origin: Some(origin), epoch, ..record });
+            }
+            (Line::SerialSeconds { key, seconds }, Some((_, epoch))) => timings.push((epoch, parse(&key), seconds)),
+            (Line::Discarded { key }, Some((_, epoch))) => discards.push((epoch, parse(&key))),
+        })?;
+    }
+    for (epoch, key) in discards {
+        if stored.records.get(&key).is_some_and(|record| record.epoch < epoch) {
+            stored.records.remove(&key);
+        }
+    }
+    timings.sort_by_key(|&(epoch, ..)| epoch);
+    for (epoch, key, seconds) in timings {
+        if let Some(record) = stored.records.get_mut(&key).filter(|record| record.epoch <= epoch) {
+            record.serial_seconds = Some(seconds);
+        }
+    }
+    Ok(stored)
+}
+
+impl Stored {
+    /// Journals without epochs tie. There a shard's, which sorts after the whole run's, is the later one:
+    /// a whole run never solves a finished cell again without deleting the others.
+    fn offer(&mut self, key: CellKey, record: Record) {
+        let rank = |record: &Record| (record.epoch, record.is_final());
+        if self.records.get(&key).is_none_or(|known| rank(known) <= rank(&record)) {
+            self.records.insert(key, record);
+        }
+    }
+}

@@ -1,0 +1,36 @@
+use std::fs::File;
+use std::sync::{Mutex, PoisonError};
+
+use anyhow::Result;
+
+use super::journal::{Journal, Line};
+use super::record::Record;
+use crate::base::hash::CellKey;
+
+/// One journal, for all the threads of a run.
+pub struct Writer {
+    journal: Mutex<Journal>,
+    _lock: Option<File>,
+}
+
+impl Writer {
+    pub(super) fn new(journal: Journal, lock: Option<File>) -> Self {
+        Self { journal: Mutex::new(journal), _lock: lock }
+    }
+
+    pub fn cell(&self, key: CellKey, record: Record) -> Result<()> {
+        self.append(&Line::Cell { key: format!("{key:032x}"), record })
+    }
+
+    pub fn serial_seconds(&self, key: CellKey, seconds: f64) -> Result<()> {
+        self.append(&Line::SerialSeconds { key: format!("{key:032x}"), seconds })
+    }
+
+    pub fn discard(&self, key: CellKey) -> Result<()> {
+        self.append(&Line::Discarded { key: format!("{key:032x}") })
+    }
+
+    fn append(&self, line: &Line) -> Result<()> {
+        self.journal.lock().unwrap_or_else(PoisonError::into_inner).append(line)
+    }
+}
