@@ -1,4 +1,6 @@
 trustspa := "cargo run --release --locked --"
+python := if os_family() == "windows" { "python" } else { "python3" }
+venv_python := if os_family() == "windows" { ".venv/Scripts/python" } else { ".venv/bin/python" }
 
 # List the recipes
 default:
@@ -17,7 +19,7 @@ lint:
     cargo fmt --check
     cargo clippy --locked --all-targets -- -D warnings
 
-# Gate MSE, work and runtime against the baseline; `just check --update` rewrites it
+# Gate MSE, success, convergence, work and runtime against the baseline; `just check --update` rewrites it
 check *flags:
     {{ trustspa }} check experiments/check.toml {{ flags }}
 
@@ -36,11 +38,11 @@ bench-harness:
 
 # Compare with scikit-learn, celer and skglm; needs Python 3.11 or later
 peers *flags:
-    python3 -m venv .venv
-    .venv/bin/pip install --quiet --requirement adapters/requirements.txt
+    {{ python }} -m venv .venv
+    {{ venv_python }} -m pip install --quiet --requirement adapters/requirements.txt
     env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE {{ trustspa }} run experiments/peers.toml --fresh --jobs 1 --allow-commands {{ flags }}
 
-# Repeat the paper's experiment on five other matrices and signals
+# Repeat the paper's experiment five times, on 50 other matrices and signals
 other-seeds *flags: (experiment "other-seeds" flags)
 
 # Recover 2²⁰ unknowns without a stored matrix
@@ -54,6 +56,9 @@ ablation *flags: (experiment "ablation" flags)
 
 # Map exact recovery against the Donoho–Tanner curve
 phase-transition *flags: (experiment "phase-transition" flags)
+
+# Count the recoveries among 100 random instances at each sparsity
+success *flags: (experiment "success" flags)
 
 # Plot MSE against the noise level
 noise *flags: (experiment "noise" flags)

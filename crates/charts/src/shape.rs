@@ -15,7 +15,7 @@ pub enum Shape {
     Markers(usize),
     /// Dots with a white ring, which show on any shade.
     Ringed,
-    /// Open circles, to point out a curve's markers.
+    /// Broken circles, to point out a curve's markers.
     Circled,
     /// A pale polygon.
     Band,

@@ -43,11 +43,14 @@ fn a_band_is_named_and_its_numbers_are_those_that_were_given() {
 }
 
 #[test]
-fn a_pdf_has_the_size_asked_for_and_embeds_its_font() {
+fn a_pdf_has_the_size_asked_for_embeds_its_font_and_repeats() {
     let mut panel = Panel::new("", Axis::linear("τ"), Axis::linear("y"));
-    panel.add_spread(0, "one", "range", &[(0.0, [0.0, 1.0, 2.0]), (1.0, [1.0, 2.0, 3.0])]);
+    for series in 0..6 {
+        panel.add_spread(series, "one", "range", &[(0.0, [0.0, 1.0, 2.0]), (1.0, [1.0, 2.0, 3.0])]);
+    }
     let svg = to_svg(&figure_of(panel).with_width(336.0).with_whole_height(240.0)).unwrap();
     let pdf = to_pdf(&svg).unwrap();
+    assert!(pdf == to_pdf(&svg).unwrap());
     let text = String::from_utf8_lossy(&pdf);
     assert!(text.starts_with("%PDF") && text.contains("/MediaBox [0 0 252 180]") && text.contains("/FontFile2"));
     assert!([&pdf, &to_png(&svg).unwrap(), svg.as_bytes()].into_iter().all(is_drawn_here));

@@ -9,6 +9,7 @@ const PNG_SCALE: f32 = 2.0;
 const PIXELS_PER_INCH: f32 = 96.0;
 const PNG_SIGNATURE: &[u8] = b"tEXtSoftware\0trustspa";
 const SVG_SIGNATURE: &[u8] = b"\" stroke-linejoin=\"round\" viewBox=\"0 0 ";
+const PDF_VERSION: &[u8] = b"%PDF-1.5";
 /// One takes the place of the other. They are equally long, so the file's offsets hold.
 const PDF_PRODUCERS: [&[u8; 19]; 2] = [b"/Producer (svg2pdf)", b"/Producer(trustspa)"];
 
@@ -38,7 +39,22 @@ pub fn to_pdf(svg: &str) -> Result<Vec<u8>> {
     if let Some(start) = find(&file, theirs) {
         file[start..start + ours.len()].copy_from_slice(ours);
     }
-    Ok(file)
+    // It uses nothing newer, and pdfLaTeX warns of any later version.
+    file[..PDF_VERSION.len()].copy_from_slice(PDF_VERSION);
+    Ok(with_sorted_resources(&file))
+}
+
+/// The converter lists resources in a random order, one to a line, and a figure must repeat to the byte.
+fn with_sorted_resources(file: &[u8]) -> Vec<u8> {
+    let is_resource = |line: &[u8]| {
+        let is_named = [b"/gs", b"/xo"].iter().any(|prefix| line.trim_ascii_start().starts_with(*prefix));
+        is_named && line.ends_with(b" 0 R\n")
+    };
+    let mut lines: Vec<&[u8]> = file.split_inclusive(|&byte| byte == b'\n').collect();
+    for run in lines.chunk_by_mut(|a, b| is_resource(a) && is_resource(b)) {
+        run.sort_unstable();
+    }
+    lines.concat()
 }
 
 /// Renders the SVG of a figure as PNG, at twice its size.

@@ -9,6 +9,7 @@ use crate::palette::Colour;
 use crate::shape::{Point, Shape};
 
 pub const LINE_WIDTH: f64 = 1.8;
+pub const BAND_OPACITY: f64 = 0.18;
 const CAP: f64 = 3.0;
 
 pub fn outline((left, top): Point, (right, bottom): Point) -> [Point; 5] {
@@ -30,8 +31,8 @@ pub fn draw(canvas: &Canvas, shape: &Shape, colour: Colour, points: &[Point], ze
         Shape::Ringed => points
             .iter()
             .try_for_each(|&at| marker(canvas, 0, (255, 255, 255), at, 5.0).and(marker(canvas, 0, colour, at, 3.4))),
-        Shape::Circled => points.iter().try_for_each(|&at| canvas.line(polygon(at, 8.0, 20, 0.0), colour, 1.4)),
-        Shape::Band => canvas.area(path, colour, 0.18),
+        Shape::Circled => points.iter().try_for_each(|&at| broken_circle(canvas, colour, at)),
+        Shape::Band => canvas.area(path, colour, BAND_OPACITY),
         Shape::Bar => {
             let (across, up) = if first.0 == last.0 { (CAP, 0.0) } else { (0.0, CAP) };
             let cap = |(x, y): Point| [(x, y), (x - across, y - up), (x + across, y + up), (x, y)];
@@ -54,6 +55,12 @@ pub fn draw(canvas: &Canvas, shape: &Shape, colour: Colour, points: &[Point], ze
         }
         Shape::Note(text) => canvas.text(text, (first.0 + 8.0, first.1 + 13.0), TICK_SIZE + 1.0, Anchor::Left),
     }
+}
+
+/// Broken, so that it is not taken for an open marker.
+fn broken_circle(canvas: &Canvas, colour: Colour, at: Point) -> Result<()> {
+    let corners: Vec<Point> = polygon(at, 9.5, 32, 0.0).collect();
+    corners.chunks_exact(4).try_for_each(|arc| canvas.line(arc[..3].iter().copied(), colour, 1.6))
 }
 
 pub fn marker(canvas: &Canvas, series: usize, colour: Colour, at: Point, radius: f64) -> Result<()> {

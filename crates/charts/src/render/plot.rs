@@ -1,7 +1,7 @@
 //! One panel: frame, ticks, labels, colour bar and marks.
 
 use super::canvas::{Anchor, Canvas, shortened, text_width};
-use super::marks::{self, outline};
+use super::marks::{self, BAND_OPACITY, outline};
 use super::ruler::Ruler;
 use super::series::{self, Series};
 use super::sizes::{LABEL_SIZE, TICK_SIZE};
@@ -110,12 +110,15 @@ impl<'a> Plot<'a> {
     /// Ranges lie under every curve, and curves over everything else.
     fn draw_marks(&self, canvas: &Canvas, place: &dyn Fn(Point) -> Point) -> Result<()> {
         let zero = place((0.0, 0.0)).1;
-        for mark in self.panel.marks.iter().filter(|mark| !mark.ranges.is_empty()) {
+        let with_ranges: Vec<&Mark> = self.panel.marks.iter().filter(|mark| !mark.ranges.is_empty()).collect();
+        // Many bands on top of each other must stay pale.
+        let opacity = BAND_OPACITY * (2.5 / with_ranges.len() as f64).clamp(0.3, 1.0);
+        for mark in with_ranges {
             let ends = |(&(x, _), &(low, high)): (&Point, &(f64, f64))| [place((x, low)), place((x, high))];
             let bars: Vec<[Point; 2]> = mark.points.iter().zip(&mark.ranges).map(ends).collect();
             if matches!(mark.shape, Shape::Curve(_)) {
                 let border = bars.iter().map(|bar| bar[0]).chain(bars.iter().rev().map(|bar| bar[1]));
-                marks::draw(canvas, &Shape::Band, mark.colour, &border.collect::<Vec<_>>(), zero)?;
+                canvas.area(border, mark.colour, opacity)?;
             } else {
                 bars.iter().try_for_each(|bar| marks::draw(canvas, &Shape::Bar, mark.colour, bar, zero))?;
             }

@@ -1,7 +1,11 @@
 //! The answer of a sweep, in a few sentences.
 
-use crate::base::number::{duration, exact, percent, scientific, short};
+use trustspa_problems::donoho_tanner;
+
+use super::figures::typeset;
+use crate::base::number::{duration, exact, percent, short};
 use crate::base::statistics::Share;
+use crate::plan::pair_name;
 use crate::summary::{Row, Summary, Transition, differences};
 
 /// Solvers this close to the best share its place.
@@ -14,28 +18,27 @@ pub fn sentences(summary: &Summary) -> Vec<String> {
     let mut sentences: Vec<String> =
         summary.transitions.iter().take(MOST_NAMED).filter_map(|map| crossing(summary, map)).collect();
     if !summary.is_about_success() {
-        sentences.extend(ranking(summary, "The lowest MSE", |row| Some(row.best.mse()?.mean), scientific));
+        sentences.extend(ranking(summary, "The lowest MSE", |row| Some(row.best.mse()?.mean), typeset));
         sentences.extend(certainty(summary));
     } else if sentences.is_empty() {
         sentences.extend(recovery(summary));
     }
-    sentences.extend(ranking(summary, "The least time", |row| Some(row.best.seconds()?.mean), duration));
+    sentences.extend(ranking(summary, "The least time", |row| Some(row.best.seconds()?.mean), unbroken_duration));
     sentences
 }
 
 fn crossing(summary: &Summary, map: &Transition) -> Option<String> {
     let label = &summary.results.plan.spec.problem_blocks[map.block].label;
-    let name = crate::plan::pair_name(label, summary.title(map.solver));
+    let name = pair_name(label, summary.title(map.solver));
     let halves = map.columns.iter().filter_map(|column| Some((column.measurements_ratio, column.half_point()?)));
     let halves: Vec<(f64, f64)> = halves.collect();
-    let theory = trustspa_problems::donoho_tanner;
     if let [(ratio, half)] = halves[..] {
-        let (ratio, limit) = (short(ratio), theory(ratio));
+        let (ratio, limit) = (short(ratio), donoho_tanner(ratio));
         return Some(format!(
-            "{name} recovers half the signals at k/m = {half:.3}, for m/n = {ratio}. The Donoho–Tanner limit of ℓ₁ is {limit:.3}."
+            "{name} recovers half the signals at k/m = {half:.3} (m/n = {ratio}; the limit of ℓ₁ is {limit:.3})."
         ));
     }
-    let offsets = || halves.iter().map(|&(ratio, half)| half - theory(ratio));
+    let offsets = || halves.iter().map(|&(ratio, half)| half - donoho_tanner(ratio));
     let (least, most) = (offsets().reduce(f64::min)?, offsets().reduce(f64::max)?);
     Some(format!(
         "{name} recovers half the signals at a k/m that differs from the Donoho–Tanner curve by {least:+.3} to {most:+.3}, \
@@ -91,7 +94,11 @@ fn ranking(summary: &Summary, title: &str, measure: Measure, format: fn(f64) -> 
     wins.retain(|&(_, count)| count > 0);
     wins.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
     let each = |&(solver, count): &(usize, usize)| format!("{} on {count}", summary.title(solver));
-    Some(format!("{title}, to within 1%, on {} problems: {}.", spec.problems.len(), listed(wins.iter().map(each))?))
+    Some(format!(
+        "{title} (or within 1% of it) among {} problems: {}.",
+        spec.problems.len(),
+        listed(wins.iter().map(each))?
+    ))
 }
 
 /// For a single problem, whether the lowest MSE is more than luck.
@@ -106,6 +113,10 @@ fn certainty(summary: &Summary) -> Option<String> {
         difference.wins,
         spec.sweep.describe_reported()
     ))
+}
+
+fn unbroken_duration(seconds: f64) -> String {
+    duration(seconds).replace(' ', "\u{A0}")
 }
 
 fn listed(mut items: impl Iterator<Item = String>) -> Option<String> {

@@ -19,7 +19,7 @@ pub fn overview(summary: &Summary, most_rows: usize) -> Table {
             best.success().filter(|_| with_success).map(with_interval).unwrap_or_default(),
             best.mse().map(with_margin).unwrap_or_default(),
             shown(best.nmse_db().filter(|_| spec.sweep.has_trials()), |decibels| format!("{decibels:.1}")),
-            shown(best.oracle_mse(), scientific),
+            shown(best.oracle_mse().filter(|_| !spec.problems[row.problem].is_noiseless()), scientific),
             shown(best.seconds().map(|seconds| seconds.mean), duration),
             shown(best.mean(|measures| measures.products), short),
             shown(best.mean(|measures| Some(measures.significant as f64)), short),

@@ -1,14 +1,17 @@
-//! docs/spec.md against the declarations from which keys and defaults follow.
+//! The reference in docs/ against the declarations from which keys and defaults follow.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
-use super::{Spec, problem_keys};
+use super::tau::TAU_KEYS;
+use super::{Spec, figure, problem_keys, sweep};
 use crate::base::settings::{Key, Kind, Settings, Value};
 use crate::methods::Methods;
 
 /// The section's text, and the cells of its table's rows.
-fn section(title: &str) -> (String, Vec<Vec<String>>) {
-    let page = std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs/spec.md")).unwrap();
+fn section(page: &str, title: &str) -> (String, Vec<Vec<String>>) {
+    let page =
+        std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../../docs/{page}.md"))).unwrap();
     let text = page.split("\n## ").find(|part| part.starts_with(title)).unwrap().replace("\\|", "");
     let cells = |line: &str| line.trim_matches('|').split('|').map(|cell| cell.trim().to_owned()).collect();
     let rows = text.lines().filter(|line| line.starts_with("| `")).map(cells).collect();
@@ -32,7 +35,7 @@ fn assert_describes(row: &[String], key: Key, default: Option<&Value>) {
 
 #[test]
 fn the_table_of_settings_is_that_of_the_methods() {
-    let (methods, (text, rows)) = (Methods::built_in(), section("`[[solver]]`"));
+    let (methods, (text, rows)) = (Methods::built_in(), section("spec", "`[[solver]]`"));
     let mut given = Settings::default();
     given.set("command", Value::Words(vec!["program".into()]));
     for method in methods.all() {
@@ -57,7 +60,7 @@ fn the_table_of_settings_is_that_of_the_methods() {
 
 #[test]
 fn the_table_of_problems_is_that_of_the_generators() {
-    let (keys, (text, rows)) = (problem_keys(), section("`[problem]`"));
+    let (keys, (text, rows)) = (problem_keys(), section("spec", "`[problem]`"));
     for name in rows.iter().flat_map(|row| quoted(&row[0])) {
         assert!(keys.iter().any(|key| key.name == name), "{name} is no key");
     }
@@ -77,5 +80,15 @@ fn the_table_of_problems_is_that_of_the_generators() {
         if let Some(row) = rows.iter().find(|row| quoted(&row[0]).contains(&key.name)) {
             assert_describes(row, key, default.filter(|_| !required.contains(&format!("{} =", key.name))));
         }
+    }
+}
+
+#[test]
+fn the_tables_of_sweeps_and_figures_name_their_keys() {
+    let sweep = [&sweep::KEYS.map(|key| key.name)[..], &TAU_KEYS].concat();
+    for (page, title, keys) in [("spec", "`[sweep]`", &sweep[..]), ("figures", "`[[figure]]`", &figure::KEYS)] {
+        let (_, rows) = section(page, title);
+        let documented: BTreeSet<&str> = rows.iter().flat_map(|row| quoted(&row[0])).collect();
+        assert_eq!(documented, keys.iter().copied().collect());
     }
 }

@@ -147,6 +147,6 @@ fn the_page_of_thousands_of_rows_is_small_and_folded() {
     assert!(page.len() < 1_500_000, "{} bytes", page.len());
     assert_has(
         &page,
-        &["<details><summary>Show the first 2000 of the 7200 rows", "data:image/png", "on 3600 problems"],
+        &["<details><summary>Show the first 2000 of the 7200 rows", "data:image/png", "among 3600 problems"],
     );
 }

@@ -7,6 +7,8 @@ mod outside;
 mod ownership;
 #[cfg(unix)]
 mod programs;
+#[cfg(windows)]
+mod programs_on_windows;
 mod report;
 mod resume;
 #[cfg(unix)]

@@ -1,6 +1,5 @@
 //! A program with a method of its own: `examples/own_solver.rs`.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -62,6 +61,6 @@ fn no_program_takes_the_cells_of_another_or_of_its_earlier_self() {
     run(&example(), &desk, "check spec.toml --update", 0);
     assert!(!run(&edited, &desk, "check spec.toml", 0).err.contains("changed"));
 
-    fs::write(desk.path("spec.toml"), SMALL).unwrap();
+    desk.write("spec.toml", SMALL);
     assert_has(&desk.run("report spec.toml", 2).err, &["missing"]);
 }

@@ -4,7 +4,7 @@ use std::fs;
 use std::process::{Child, Stdio};
 use std::time::Duration;
 
-use crate::{Desk, SMALL, assert_has, expect, project};
+use crate::{Desk, SMALL, assert_has, project};
 
 #[test]
 fn results_do_not_depend_on_threads_or_on_the_rest_of_the_grid() {
@@ -51,22 +51,34 @@ fn start(desk: &Desk) -> Child {
     child
 }
 
+/// Freezes a run, tries a second one beside it, and ends the first by Ctrl-C or by force.
 #[cfg(unix)]
-#[test]
-fn a_killed_run_resumes_and_a_second_run_is_refused() {
+fn interrupt(desk: &Desk, child: &mut Child, is_gentle: bool) {
     use rustix::process::{Pid, Signal, kill_process};
 
+    let send = |signal| kill_process(Pid::from_child(child), signal).unwrap();
+    send(Signal::STOP);
+    assert_has(&desk.run("run spec.toml", 2).err, &["another trustspa"]);
+    // Windows would bar the run from reading a journal that it had locked.
+    fs::File::open(desk.journals(".").unwrap().join("run.jsonl")).unwrap().try_lock_shared().unwrap();
+    // A shell's background jobs ignore Ctrl-C, so the kill follows in any case.
+    if is_gentle {
+        [Signal::INT, Signal::CONT].into_iter().for_each(send);
+    }
+    child.kill().unwrap();
+}
+
+#[cfg(not(unix))]
+fn interrupt(_: &Desk, child: &mut Child, _: bool) {
+    child.kill().unwrap();
+}
+
+#[test]
+fn a_killed_run_resumes() {
     let desk = Desk::with_spec(&SMALL.replace("[1, 2, 3]", "{ from = 1, to = 60 }"));
-    for signal in [Signal::KILL, Signal::INT] {
+    for is_gentle in [false, true] {
         let mut child = start(&desk);
-        kill_process(Pid::from_child(&child), Signal::STOP).unwrap();
-        assert_has(&desk.run("run spec.toml", 2).err, &["another trustspa"]);
-        // Windows would bar the run from reading a journal that it had locked.
-        fs::File::open(desk.journals(".").unwrap().join("run.jsonl")).unwrap().try_lock_shared().unwrap();
-        // A shell's background jobs ignore Ctrl-C, so the kill follows in any case.
-        [signal, Signal::CONT, Signal::KILL]
-            .into_iter()
-            .for_each(|signal| kill_process(Pid::from_child(&child), signal).unwrap());
+        interrupt(&desk, &mut child, is_gentle);
         assert!(!child.wait().unwrap().success());
     }
     let stored = stored_lines(&desk) - 2;
@@ -85,7 +97,7 @@ fn a_write_that_fails_halfway_loses_only_its_own_cell() {
         "trap '' XFSZ; ulimit -f 40; exec \"$0\" run spec.toml --jobs 1",
         env!("CARGO_BIN_EXE_trustspa"),
     ]);
-    assert_has(&expect(limited.current_dir(desk.path("")), 2).err, &["run.jsonl", "the same command resumes"]);
+    assert_has(&crate::expect(limited.current_dir(desk.path("")), 2).err, &["run.jsonl", "the same command resumes"]);
     let stored = stored_lines(&desk) - 1;
     assert!((1..18).contains(&stored));
     assert_has(&desk.run("run spec.toml", 0).err, &[&format!("{stored} stored")]);
@@ -113,4 +125,17 @@ fn files_of_format_1_still_open() {
     assert!(stored.iter().zip(&redrawn).all(|(old, new)| old.iter().all(|(column, value)| new[column] == *value)));
     assert!(desk.path("figures/small/secular.svg").exists());
     assert_has(&desk.run("check spec.toml", 0).out, &["Passed"]);
+}
+
+#[test]
+fn a_run_is_refused_while_another_holds_its_folder_or_its_shard() {
+    let desk = Desk::with_spec(SMALL);
+    desk.run("run spec.toml --shard 0/2", 0);
+    let shards = desk.journals(".").unwrap().join("shard-0-of-2.lock");
+    for (lock, line) in [(desk.path("results/small/.lock"), "run spec.toml"), (shards, "run spec.toml --shard 0/2")] {
+        let held = fs::File::open(lock).unwrap();
+        held.lock_shared().unwrap();
+        assert_has(&desk.run(line, 2).err, &["another trustspa"]);
+        desk.run("run spec.toml --shard 1/2", 0);
+    }
 }

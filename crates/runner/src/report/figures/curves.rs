@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use trustspa_charts::{Axis, MOST_SERIES, Panel, Spread, colour};
+use trustspa_charts::{Axis, MOST_SERIES, Panel, Spread};
 
 use super::dial::{Dial, dodge};
 use super::wording::{MOST_PANELS, omitted};
@@ -53,28 +53,25 @@ impl<'a, 'r> Curves<'a, 'r> {
     fn panel(&self, title: &str, solvers: &[(String, Vec<&Row<'a>>)]) -> Panel {
         let (axis, places) = self.across.line();
         let mut panel = Panel::new(title, axis, self.up.clone());
-        let mut levels = Vec::new();
         for (index, (name, rows)) in solvers.iter().enumerate() {
             let series = self.summary.series(rows[0].solver);
             let mut by_position = BTreeMap::<usize, Vec<&Row>>::new();
             for (position, row) in rows.iter().filter_map(|&row| Some((self.across.position(row)?, row))) {
                 by_position.entry(position).or_default().push(row);
             }
+            // A solver that lacks the setting is the same at all its values.
+            if by_position.is_empty() && self.across.reading.is_key() {
+                by_position.extend((0..places.len()).map(|position| (position, rows.clone())));
+            }
             let shift = dodge(&panel.x, index, solvers.len());
             let point =
                 |(&position, rows): (&usize, &Vec<&Row<'a>>)| Some((places[position] + shift, (self.measure)(rows)?));
             let points: Vec<Spread> = by_position.iter().filter_map(point).collect();
-            if self.across.reading.is_result() {
-                panel.add_bars(series, name, self.range_meaning, &points);
-            } else if by_position.is_empty() && !self.across.reading.is_tau() {
-                levels.extend((self.measure)(rows).map(|[_, centre, _]| (centre, series, name)));
-            } else {
+            if self.across.reading.is_key() || self.across.reading.is_tau() {
                 panel.add_spread(series, name, self.range_meaning, &points);
+            } else {
+                panel.add_bars(series, name, self.range_meaning, &points);
             }
-        }
-        // A solver that lacks the setting is the same at all its values.
-        for (height, series, name) in levels {
-            panel.add_level(height, colour(series), name);
         }
         panel
     }

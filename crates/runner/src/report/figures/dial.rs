@@ -31,9 +31,9 @@ impl<'a> Reading<'a> {
         Self { spec, key: key.into(), title: title.into(), field: column.map(|(.., field)| field) }
     }
 
-    /// Whether it is measured, and not set by the spec.
-    pub fn is_result(&self) -> bool {
-        self.field.is_some() && !self.is_tau()
+    /// Whether it is a key of a problem or a solver, and not a result.
+    pub fn is_key(&self) -> bool {
+        self.field.is_none()
     }
 
     pub fn is_tau(&self) -> bool {

@@ -19,3 +19,4 @@ mod wording;
 
 pub use self::own::check_columns;
 pub use self::selection::{Drawing, draw_all};
+pub use self::wording::typeset;

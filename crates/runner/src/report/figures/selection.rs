@@ -14,9 +14,11 @@ pub struct Drawing {
 /// Adds to `warnings` where a figure of the spec cannot be drawn as asked.
 pub fn draw_all(summary: &Summary, warnings: &mut Vec<String>) -> Result<Vec<Drawing>> {
     let wanted = &summary.results.plan.spec.figures;
-    let mut figures: Vec<Figure> = wanted.iter().filter_map(|wanted| own::figure(summary, wanted, warnings)).collect();
-    let is_replaced = |usual: &Figure| wanted.iter().any(|own| own.name.eq_ignore_ascii_case(&usual.name));
-    figures.extend(fitting(summary).into_iter().filter(|usual| !is_replaced(usual)));
+    let mut figures = fitting(summary);
+    figures.retain(|usual| !wanted.iter().any(|own| own.name.eq_ignore_ascii_case(&usual.name)));
+    let after_the_lead = figures.len().min(1);
+    let own = wanted.iter().filter_map(|wanted| own::figure(summary, wanted, warnings));
+    figures.splice(after_the_lead..after_the_lead, own);
     figures.into_iter().map(|figure| Ok(Drawing { svg: to_svg(&figure)?, figure })).collect()
 }
 
