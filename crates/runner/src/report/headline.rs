@@ -77,7 +77,11 @@ fn ranking(summary: &Summary, title: &str, measure: Measure, format: fn(f64) -> 
     if spec.problems.len() == 1 {
         let ranked = ranked(&summary.rows, measure);
         let each = |(value, row): &(f64, &Row)| format!("{} ({})", summary.title(row.solver), format(*value));
-        let rest = listed(ranked.iter().skip(1).map(each)).map(|rest| format!(", then {rest}")).unwrap_or_default();
+        // So many solvers are settings of a few, and have long names.
+        let shown = if ranked.len() > MOST_NAMED + 1 { 1 } else { MOST_NAMED };
+        let rest = listed(ranked.iter().skip(1).take(shown).map(each))
+            .map(|rest| format!(", then {rest}"))
+            .unwrap_or_default();
         return Some(format!("{title}: {}{rest}.", each(ranked.first()?)));
     }
     if spec.solvers.len() == 1 {
