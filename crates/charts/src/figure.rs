@@ -1,5 +1,7 @@
 use crate::panel::Panel;
 
+/// What a figure's sizes mean on paper.
+pub const PIXELS_PER_INCH: f64 = 96.0;
 const USUAL_WIDTH: f64 = 800.0;
 /// A narrower figure has no room for two panels side by side.
 const LEAST_FOR_TWO: f64 = 600.0;

@@ -27,7 +27,7 @@ mod shape;
 
 pub use axis::{Axis, Scale};
 pub use error::Error;
-pub use figure::Figure;
+pub use figure::{Figure, PIXELS_PER_INCH};
 pub use numbers::{Place, Plotted};
 pub use palette::{BLACK, Colour, GREY, MOST_SERIES, RED, colour, shade};
 pub use panel::{Panel, Spread};

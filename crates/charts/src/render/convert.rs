@@ -4,9 +4,9 @@ use resvg::{tiny_skia, usvg};
 use svg2pdf::{ConversionOptions, PageOptions};
 
 use crate::error::{Error, Result};
+use crate::figure::PIXELS_PER_INCH;
 
 const PNG_SCALE: f32 = 2.0;
-const PIXELS_PER_INCH: f32 = 96.0;
 const PNG_SIGNATURE: &[u8] = b"tEXtSoftware\0trustspa";
 const SVG_SIGNATURE: &[u8] = b"\" stroke-linejoin=\"round\" viewBox=\"0 0 ";
 const PDF_VERSION: &[u8] = b"%PDF-1.5";
@@ -33,7 +33,7 @@ fn find(bytes: &[u8], wanted: &[u8]) -> Option<usize> {
 
 /// Converts the SVG of a figure to a PDF of one page, with vector graphics and an embedded font.
 pub fn to_pdf(svg: &str) -> Result<Vec<u8>> {
-    let page = PageOptions { dpi: PIXELS_PER_INCH };
+    let page = PageOptions { dpi: PIXELS_PER_INCH as f32 };
     let mut file = svg2pdf::to_pdf(&parse(svg)?, ConversionOptions::default(), page).map_err(Error::because)?;
     let [theirs, ours] = PDF_PRODUCERS;
     if let Some(start) = find(&file, theirs) {

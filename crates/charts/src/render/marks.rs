@@ -10,6 +10,9 @@ use crate::shape::{Point, Shape};
 
 pub const LINE_WIDTH: f64 = 1.8;
 pub const BAND_OPACITY: f64 = 0.18;
+/// The radii of a marker on a curve, and of one that stands alone.
+pub const CURVE_MARKER: f64 = 3.4;
+pub const LONE_MARKER: f64 = 4.6;
 const CAP: f64 = 3.0;
 
 pub fn outline((left, top): Point, (right, bottom): Point) -> [Point; 5] {
@@ -25,9 +28,9 @@ pub fn draw(canvas: &Canvas, shape: &Shape, colour: Colour, points: &[Point], ze
         Shape::Dashed => canvas.dashes(path, colour, 1.4),
         Shape::Curve(series) => {
             canvas.line(path, colour, LINE_WIDTH)?;
-            marker(canvas, *series, colour, (first.0.midpoint(last.0), first.1.midpoint(last.1)), 3.4)
+            marker(canvas, *series, colour, (first.0.midpoint(last.0), first.1.midpoint(last.1)), CURVE_MARKER)
         }
-        Shape::Markers(series) => points.iter().try_for_each(|&at| marker(canvas, *series, colour, at, 4.6)),
+        Shape::Markers(series) => points.iter().try_for_each(|&at| marker(canvas, *series, colour, at, LONE_MARKER)),
         Shape::Ringed => points
             .iter()
             .try_for_each(|&at| marker(canvas, 0, (255, 255, 255), at, 5.0).and(marker(canvas, 0, colour, at, 3.4))),

@@ -4,7 +4,7 @@
 //! larger. Nothing is moved from its place.
 
 use super::canvas::Canvas;
-use super::marks::{LINE_WIDTH, marker, open_marker};
+use super::marks::{CURVE_MARKER, LINE_WIDTH, LONE_MARKER, marker, open_marker};
 use crate::error::Result;
 use crate::palette::Colour;
 use crate::shape::{Point, Shape};
@@ -63,7 +63,7 @@ pub fn draw(canvas: &Canvas, all: &[Series]) -> Result<()> {
         }
     }
     for (own, series) in all.iter().enumerate() {
-        let radius = if series.is_joined { 3.4 } else { 4.6 };
+        let radius = if series.is_joined { CURVE_MARKER } else { LONE_MARKER };
         for (turn, &at) in series.marked.iter().enumerate() {
             let (rank, count) = rank_among(all, own, |other| other.has_marker_at(at));
             let takes_turns = series.is_joined && count > MOST_RINGS;

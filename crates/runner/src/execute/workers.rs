@@ -45,12 +45,11 @@ pub fn for_each_cell(
     task: impl Fn(&Cell, Result<&Instance, &str>) -> Result<()> + Sync,
 ) -> Result<()> {
     let share_a_matrix = |&i: &usize, &j: &usize| plan.matrix_of(&plan.cells[i]) == plan.matrix_of(&plan.cells[j]);
-    let waiting = Mutex::new(cells.chunk_by(share_a_matrix));
-    let started = Mutex::new(Vec::<Arc<Batch>>::new());
+    let batches = Mutex::new((cells.chunk_by(share_a_matrix), Vec::<Arc<Batch>>::new()));
     let next_batch = || {
-        let mut started = started.lock().unwrap_or_else(PoisonError::into_inner);
+        let (waiting, started) = &mut *batches.lock().unwrap_or_else(PoisonError::into_inner);
         started.retain(|batch| batch.remaining() > 0);
-        let Some(cells) = waiting.lock().unwrap_or_else(PoisonError::into_inner).next() else {
+        let Some(cells) = waiting.next() else {
             return started.iter().max_by_key(|batch| batch.remaining()).cloned();
         };
         started.push(Arc::new(Batch::new(plan, cells)));

@@ -18,7 +18,7 @@ pub fn sentences(summary: &Summary) -> Vec<String> {
     let mut sentences: Vec<String> =
         summary.transitions.iter().take(MOST_NAMED).filter_map(|map| crossing(summary, map)).collect();
     if !summary.is_about_success() {
-        sentences.extend(ranking(summary, "The lowest MSE", |row| Some(row.best.mse()?.mean), typeset));
+        sentences.extend(ranking(summary, "The lowest MSE", mean_mse, typeset));
         sentences.extend(certainty(summary));
     } else if sentences.is_empty() {
         sentences.extend(recovery(summary));
@@ -108,8 +108,10 @@ fn ranking(summary: &Summary, title: &str, measure: Measure, format: fn(f64) -> 
 /// For a single problem, whether the lowest MSE is more than luck.
 fn certainty(summary: &Summary) -> Option<String> {
     let spec = &summary.results.plan.spec;
-    let ranked = ranked(&summary.rows, |row| Some(row.best.mse()?.mean));
-    let ([(_, first), (_, second), ..], 1) = (&ranked[..], spec.problems.len()) else { return None };
+    if spec.problems.len() > 1 {
+        return None;
+    }
+    let [(_, first), (_, second), ..] = ranked(&summary.rows, mean_mse)[..] else { return None };
     let difference = differences::between(summary.results, first, second)?;
     let verdict = if difference.mse.interval()?.1 < 0.0 { "excludes" } else { "includes" };
     Some(format!(
@@ -117,6 +119,10 @@ fn certainty(summary: &Summary) -> Option<String> {
         difference.wins,
         spec.sweep.describe_reported()
     ))
+}
+
+fn mean_mse(row: &Row) -> Option<f64> {
+    Some(row.best.mse()?.mean)
 }
 
 fn unbroken_duration(seconds: f64) -> String {

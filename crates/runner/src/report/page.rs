@@ -4,7 +4,6 @@ use anyhow::Result;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use minijinja::{Environment, Value, context};
-use trustspa_charts::to_png;
 
 use super::figures::Drawing;
 use super::{headline, tables};
@@ -55,7 +54,7 @@ pub fn render(summary: &Summary, parts: Parts) -> Result<String> {
         difference_rows => summary.differences.len(),
         most_open_rows => MOST_OPEN_ROWS,
         is_timed_serially => summary.rows.iter().all(|row| row.best.is_timed_serially()),
-        figures => figures(parts.drawings)?,
+        figures => figures(parts.drawings),
         spec => abridged(&spec.text),
         manifest => abridged(parts.manifest),
     })?)
@@ -67,20 +66,20 @@ pub fn figure_names(page: &str) -> Option<Vec<&str>> {
     (page.starts_with("<!doctype html>") && page.contains(" · trustspa</title>")).then(|| names.collect())
 }
 
-fn figures(drawings: &[Drawing]) -> Result<Vec<Value>> {
+fn figures(drawings: &[Drawing]) -> Vec<Value> {
     let (mut figures, mut used) = (Vec::new(), 0);
-    for Drawing { figure, svg } in drawings {
+    for Drawing { figure, svg, png } in drawings {
         let markup = if used > FIGURE_BUDGET {
             String::new()
         } else if svg.len() > MOST_SVG_BYTES {
-            format!("<img alt=\"\" src=\"data:image/png;base64,{}\">", STANDARD.encode(to_png(svg)?))
+            format!("<img alt=\"\" src=\"data:image/png;base64,{}\">", STANDARD.encode(png))
         } else {
             svg.clone()
         };
         used += markup.len();
         figures.push(context! { name => figure.name, caption => figure.caption, markup });
     }
-    Ok(figures)
+    figures
 }
 
 fn abridged(text: &str) -> String {

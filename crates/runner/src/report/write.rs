@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use trustspa_charts::{to_pdf, to_png};
+use trustspa_charts::to_pdf;
 
 use super::figures::{self, Drawing};
 use super::page::{self, Parts};
@@ -60,10 +60,10 @@ fn open_shelves(folders: &Folders) -> Result<[Shelf; 2]> {
 }
 
 /// In each of [`manifest::FIGURE_FORMATS`].
-fn write_figure(shelf: &mut Shelf, Drawing { figure, svg }: &Drawing) -> Result<()> {
+fn write_figure(shelf: &mut Shelf, Drawing { figure, svg, png }: &Drawing) -> Result<()> {
     let name = &figure.name;
     shelf.put(&format!("{name}.svg"), svg)?;
-    shelf.put(&format!("{name}.png"), to_png(svg)?)?;
+    shelf.put(&format!("{name}.png"), png)?;
     shelf.put(&format!("{name}.pdf"), to_pdf(svg)?)?;
     shelf.fill(&format!("{name}.csv"), |file| plotted::write(file, figure))
 }

@@ -1,6 +1,6 @@
 //! `[[figure]]`.
 
-use anyhow::{Error, Result};
+use anyhow::Result;
 
 use super::solver::{SolverBlock, SolverSpec};
 use super::table::{Line, Table, one_of};
@@ -49,12 +49,13 @@ impl AxisSpec {
         })
     }
 
-    pub fn error_among(&self, columns: &[&str]) -> Error {
-        self.line.error(format!(
-            "\"{}\" cannot be drawn on this axis, which takes {}",
-            self.column,
-            one_of(columns, Some(&self.column))
-        ))
+    pub fn require_among(&self, columns: &[&str]) -> Result<()> {
+        let column = self.column.as_str();
+        if columns.contains(&column) {
+            return Ok(());
+        }
+        let choices = one_of(columns, Some(column));
+        Err(self.line.error(format!("\"{column}\" cannot be drawn on this axis, which takes {choices}")))
     }
 }
 
@@ -70,11 +71,10 @@ pub fn read_all(tables: &[Table], blocks: &[SolverBlock], solvers: &[SolverSpec]
         if is_taken(&figure.name) && table.has("name") {
             return Err(table.error("name", format!("two figures are called `{}`", figure.name)));
         }
-        let stem = figure.name.clone();
-        for number in (2..).take(MAX_FIGURES) {
-            if is_taken(&figure.name) {
-                figure.name = format!("{stem}-{number}");
-            }
+        let (stem, mut number) = (figure.name.clone(), 1);
+        while is_taken(&figure.name) {
+            number += 1;
+            figure.name = format!("{stem}-{number}");
         }
         figures.push(figure);
     }

@@ -29,22 +29,13 @@ pub struct Row<'a> {
 /// In the order of the plan's pairs.
 pub fn rows_of(results: Results) -> Vec<Row> {
     let optima = Optima::of(results);
-    results.plan.pairs.iter().map(|pair| row_of(results, pair, best_sample(results, pair), &optima)).collect()
+    results.plan.pairs.iter().flat_map(|pair| rows_at(results, pair, [best_sample(results, pair)], &optima)).collect()
 }
 
 /// For each pair in turn, a row for each τ.
 pub fn rows_at_every_tau(results: Results) -> Vec<Row> {
     let optima = Optima::of(results);
-    let mut rows = Vec::new();
-    for pair in &results.plan.pairs {
-        let chosen = row_of(results, pair, best_sample(results, pair), &optima);
-        rows.extend(results.samples(pair).map(|sample| Row {
-            failed: chosen.failed,
-            missing: chosen.missing,
-            ..row_at(results, sample, &optima)
-        }));
-    }
-    rows
+    results.plan.pairs.iter().flat_map(|pair| rows_at(results, pair, results.samples(pair), &optima)).collect()
 }
 
 /// The cells at the chosen τ that the serial pass has still to time, in execution order.
@@ -68,7 +59,7 @@ pub fn best_sample<'a>(results: Results<'a>, pair: &Pair) -> Sample<'a> {
     let tunes_for_success = results.plan.spec.sweep.tunes_for_success;
     let rank = |sample: Sample<'a>| {
         let judged = sample.judged();
-        let recovered = judged.success().filter(|_| tunes_for_success).map(|share| share.hits);
+        let recovered = if tunes_for_success { judged.success().map(|share| share.hits) } else { None };
         let mse = judged.mse().map_or(f64::INFINITY, |mse| mse.mean);
         ((Reverse(recovered), judged.lacking()), mse, sample)
     };
@@ -76,29 +67,31 @@ pub fn best_sample<'a>(results: Results<'a>, pair: &Pair) -> Sample<'a> {
     best.expect("a spec has at least one τ").2
 }
 
-fn row_of<'a>(results: Results<'a>, pair: &Pair, best: Sample<'a>, optima: &Optima) -> Row<'a> {
+/// A row for each of `samples`, which are the pair's.
+fn rows_at<'a>(
+    results: Results<'a>,
+    pair: &Pair,
+    samples: impl IntoIterator<Item = Sample<'a>>,
+    optima: &Optima,
+) -> Vec<Row<'a>> {
     let records = || results.plan.cells[pair.cells.clone()].iter().map(|cell| results.of(cell));
-    Row {
-        failed: records().flatten().filter(|record| record.usable().is_none()).count(),
-        missing: records().filter(Option::is_none).count(),
-        ..row_at(results, best, optima)
-    }
-}
-
-/// Without the counts that cover every τ.
-fn row_at<'a>(results: Results<'a>, best: Sample<'a>, optima: &Optima) -> Row<'a> {
-    let excesses: Option<Vec<f64>> = best.cells.iter().map(|cell| optima.excess(results, cell)).collect();
-    let stored = best.pictured().and_then(|(_, detail)| Some((detail.optimum?, OPTIMUM_GAP)));
-    Row {
-        problem: best.cells[0].problem,
-        solver: best.cells[0].solver,
-        best,
-        tuning_mse: best.for_tuning().and_then(|sample| Some(sample.mse()?.mean)),
-        excess: excesses.and_then(Spread::of).map(|excess| excess.mean),
-        optimum: stored.or(optima.0.get(&Optima::key(&best.cells[0])).map(|&optimum| (optimum, CERTIFIED_GAP))),
-        failed: 0,
-        missing: 0,
-    }
+    let failed = records().flatten().filter(|record| record.usable().is_none()).count();
+    let missing = records().filter(Option::is_none).count();
+    let row = |best: Sample<'a>| {
+        let excesses: Option<Vec<f64>> = best.cells.iter().map(|cell| optima.excess(results, cell)).collect();
+        let stored = best.pictured().and_then(|(_, detail)| Some((detail.optimum?, OPTIMUM_GAP)));
+        Row {
+            problem: pair.problem,
+            solver: pair.solver,
+            best,
+            tuning_mse: best.for_tuning().and_then(|sample| Some(sample.mse()?.mean)),
+            excess: excesses.and_then(Spread::of).map(|excess| excess.mean),
+            optimum: stored.or(optima.0.get(&Optima::key(&best.cells[0])).map(|&optimum| (optimum, CERTIFIED_GAP))),
+            failed,
+            missing,
+        }
+    };
+    samples.into_iter().map(row).collect()
 }
 
 /// The lowest certified objective for each problem, τ and draw.

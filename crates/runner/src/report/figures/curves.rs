@@ -1,10 +1,10 @@
 //! Some measure against one key: a curve for each solver, and a panel for each problem that the key leaves.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
 use trustspa_charts::{Axis, MOST_SERIES, Panel, Spread};
 
-use super::dial::{Dial, dodge};
+use super::dial::{Dial, dodge, rows_by};
 use super::wording::{MOST_PANELS, omitted};
 use crate::summary::{Row, Summary};
 
@@ -55,10 +55,7 @@ impl<'a, 'r> Curves<'a, 'r> {
         let mut panel = Panel::new(title, axis, self.up.clone());
         for (index, (name, rows)) in solvers.iter().enumerate() {
             let series = self.summary.series(rows[0].solver);
-            let mut by_position = BTreeMap::<usize, Vec<&Row>>::new();
-            for (position, row) in rows.iter().filter_map(|&row| Some((self.across.position(row)?, row))) {
-                by_position.entry(position).or_default().push(row);
-            }
+            let mut by_position = rows_by(rows, |row| self.across.position(row));
             // A solver that lacks the setting is the same at all its values.
             if by_position.is_empty() && self.across.reading.is_key() {
                 by_position.extend((0..places.len()).map(|position| (position, rows.clone())));

@@ -1,6 +1,6 @@
 //! What a figure has along an axis: a key of the spec, or a column of the summary.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use trustspa_charts::{Axis, Scale};
 
@@ -93,6 +93,18 @@ impl<'a> Dial<'a> {
         let is_log = self.reading.is_tau() || (is_wide(&numbers) && !is_evenly_spaced(&numbers));
         (Axis::new(&self.reading.title, if is_log { Scale::Log } else { Scale::Linear }), numbers)
     }
+}
+
+/// The rows at each place, without those that have none.
+pub fn rows_by<'a, 'r, K: Ord>(
+    rows: &[&'r Row<'a>],
+    place: impl Fn(&Row<'a>) -> Option<K>,
+) -> BTreeMap<K, Vec<&'r Row<'a>>> {
+    let mut groups = BTreeMap::<K, Vec<&Row>>::new();
+    for (key, row) in rows.iter().filter_map(|&row| Some((place(row)?, row))) {
+        groups.entry(key).or_default().push(row);
+    }
+    groups
 }
 
 /// Whether they are all positive, and span enough for a log scale.

@@ -1,7 +1,7 @@
 //! The figures that a spec defines under `[[figure]]`.
 
 use anyhow::Result;
-use trustspa_charts::{Axis, Figure, Panel, Scale};
+use trustspa_charts::{Axis, Figure, PIXELS_PER_INCH, Panel, Scale};
 
 use super::curves::{Curves, Drawn};
 use super::dial::{Dial, Reading, is_wide};
@@ -11,25 +11,22 @@ use crate::report::columns::summary_columns;
 use crate::spec::{AxisSpec, FigureSpec, Spec, problem_columns};
 use crate::summary::{Row, Summary};
 
-const PIXELS_PER_INCH: f64 = 96.0;
-const SUCCESS_RATE: &str = "success_rate";
 /// The columns that have an interval: the column, its ends, and what they are.
 const INTERVALS: [(&str, [&str; 2], &str); 2] = [
-    (SUCCESS_RATE, ["success_low", "success_high"], success::INTERVAL),
+    ("success_rate", ["success_low", "success_high"], success::INTERVAL),
     ("mse_mean", ["mse_low", "mse_high"], "95% confidence interval"),
 ];
 
 /// Finds a misspelt column before any work starts.
 pub fn check_columns(spec: &Spec) -> Result<()> {
+    if spec.figures.is_empty() {
+        return Ok(());
+    }
+    let across = columns_of(spec, |_| true);
+    let up = columns_of(spec, |value| value.number().is_some());
     for figure in &spec.figures {
-        for (axis, accepts) in
-            [(&figure.x, (|_| true) as fn(&Value) -> bool), (&figure.y, |value| value.number().is_some())]
-        {
-            let columns = columns_of(spec, accepts);
-            if !columns.contains(&axis.column.as_str()) {
-                return Err(axis.error_among(&columns));
-            }
-        }
+        figure.x.require_among(&across)?;
+        figure.y.require_among(&up)?;
     }
     Ok(())
 }

@@ -1,7 +1,7 @@
 //! Which figures a sweep gets, and in what order. The first is the one that the page leads with.
 
 use anyhow::Result;
-use trustspa_charts::{Figure, MOST_SERIES, to_svg};
+use trustspa_charts::{Figure, MOST_SERIES, to_png, to_svg};
 
 use super::{excess, own, progress, secular, signals, success, sweeps, taus, times, transition};
 use crate::summary::Summary;
@@ -9,6 +9,7 @@ use crate::summary::Summary;
 pub struct Drawing {
     pub figure: Figure,
     pub svg: String,
+    pub png: Vec<u8>,
 }
 
 /// Adds to `warnings` where a figure of the spec cannot be drawn as asked.
@@ -19,7 +20,12 @@ pub fn draw_all(summary: &Summary, warnings: &mut Vec<String>) -> Result<Vec<Dra
     let after_the_lead = figures.len().min(1);
     let own = wanted.iter().filter_map(|wanted| own::figure(summary, wanted, warnings));
     figures.splice(after_the_lead..after_the_lead, own);
-    figures.into_iter().map(|figure| Ok(Drawing { svg: to_svg(&figure)?, figure })).collect()
+    figures.into_iter().map(draw).collect()
+}
+
+fn draw(figure: Figure) -> Result<Drawing> {
+    let svg = to_svg(&figure)?;
+    Ok(Drawing { png: to_png(&svg)?, svg, figure })
 }
 
 /// A close look at one run says nothing about a sweep over problems, or over many settings.

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use trustspa_charts::{Axis, BLACK, Figure, MOST_SERIES, Panel, Shape};
 
-use super::dial::{Dial, dodge};
+use super::dial::{Dial, dodge, rows_by};
 use super::wording::{MOST_PANELS, omitted};
 use crate::base::statistics::Spread;
 use crate::plan::pair_name;
@@ -64,10 +64,7 @@ fn complete_groups<'a, 'r, K: Ord>(
     rows: &[&'r Row<'a>],
     group: impl Fn(&Row<'a>) -> Option<K>,
 ) -> BTreeMap<K, Vec<&'r Row<'a>>> {
-    let mut groups: BTreeMap<K, Vec<&Row>> = BTreeMap::new();
-    for (key, row) in rows.iter().filter_map(|row| Some((group(row)?, *row))) {
-        groups.entry(key).or_default().push(row);
-    }
+    let mut groups = rows_by(rows, group);
     groups.retain(|_, rows| rows.iter().all(|row| row.best.lacking() == 0));
     groups
 }
