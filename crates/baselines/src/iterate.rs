@@ -40,6 +40,13 @@ impl Iterate {
         extend(&mut self.correlation, &at.correlation, &previous.correlation);
     }
 
+    /// Keeps `share` of the step from `from`, in f and r but not in Aᵀr.
+    pub fn retreat(&mut self, from: &Self, share: f64) {
+        for (now, before) in [(&mut self.f, &from.f), (&mut self.residual, &from.residual)] {
+            now.iter_mut().zip(before).for_each(|(now, before)| *now = before + share * (*now - before));
+        }
+    }
+
     pub fn score(&self, problem: &Problem) -> Score {
         problem.score_with(&self.f, &self.residual, &self.correlation)
     }

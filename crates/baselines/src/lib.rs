@@ -1,7 +1,15 @@
-//! Solvers of ½‖Af − y‖² + τ‖f‖₁ that reach its minimiser, and a least-squares refit for any solver.
+//! The standard methods of sparse recovery, and a least-squares refit for any of them.
 //!
-//! [`WorkingSet`] is the fastest and certifies its answer. [`Fista`] and [`GpsrBb`] also run on
-//! matrix-free operators.
+//! | Goal | Solvers |
+//! | --- | --- |
+//! | The minimiser of ½‖Af − y‖² + τ‖f‖₁ | [`WorkingSet`], [`Fista`], [`GpsrBb`], [`Sparsa`], [`ZeroSr1`] |
+//! | Less bias than that minimiser has | [`Reweighted`], [`refit`] |
+//! | The least ‖f‖₁ with ‖Af − y‖ ≤ σ | [`Spgl1`] |
+//! | A good fit with k nonzeros | [`Omp`], [`Cosamp`], [`Htp`] |
+//! | An estimate without any parameter | [`Amp`] |
+//!
+//! Those of the last three rows ignore a problem's τ and its start. [`WorkingSet`] is the fastest of the first row,
+//! and the only one that needs a stored matrix.
 //!
 //! ```
 //! use trustspa_baselines::{Matrix, Problem, Solver, WorkingSet};
@@ -21,15 +29,28 @@
 //! # Ok::<(), trustspa_baselines::Error>(())
 //! ```
 
+mod amp;
+mod column_norms;
 mod fista;
 mod gpsr_bb;
+mod greedy;
+mod history;
 mod iterate;
+mod normalised;
+mod proximal;
 mod refit;
+mod sketch;
+mod spgl1;
+mod weighted;
 mod working_set;
 
+pub use amp::Amp;
 pub use fista::Fista;
 pub use gpsr_bb::GpsrBb;
+pub use greedy::{Cosamp, Htp, Omp};
+pub use proximal::{Reweighted, Sparsa, ZeroSr1};
 pub use refit::refit;
+pub use spgl1::Spgl1;
 pub use trustspa_lasso::{
     Error, Matrix, Operator, Outcome, PartialDct, Problem, Progress, Rule, Score, Solver, Status, Stopping,
 };

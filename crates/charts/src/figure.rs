@@ -35,6 +35,11 @@ impl Figure {
         Some(Self { columns, ..figure }.with_height(if columns == 1 { 330.0 } else { 240.0 }))
     }
 
+    /// Panels that each hold a [picture](Panel::picture), four to a row, above one grey scale from 0 to 1.
+    pub fn gallery(name: impl Into<String>, caption: impl Into<String>, panels: Vec<Panel>) -> Option<Self> {
+        Some(Self { columns: 4, ..Self::stack(name, caption, panels)? })
+    }
+
     /// Wide panels, one above another. Empty panels are left out, and so is an empty figure.
     pub fn stack(name: impl Into<String>, caption: impl Into<String>, mut panels: Vec<Panel>) -> Option<Self> {
         panels.retain(|panel| !panel.is_empty());

@@ -1,6 +1,7 @@
 //! A chart as plain values, and its drawing as SVG, PNG or PDF. No system font is used, and text stays text.
 //!
-//! A [`Figure`] lays out [`Panel`]s. A panel has two [`Axis`] values, and marks of some [`Shape`].
+//! A [`Figure`] lays out [`Panel`]s. A panel has two [`Axis`] values, and marks of some [`Shape`], or else a
+//! [`Bitmap`].
 //!
 //! ```
 //! use trustspa_charts::{Axis, BLACK, Figure, Panel, Shape, colour, to_png, to_svg};
@@ -17,6 +18,7 @@
 //! ```
 
 mod axis;
+mod bitmap;
 mod error;
 mod figure;
 mod numbers;
@@ -26,6 +28,7 @@ mod render;
 mod shape;
 
 pub use axis::{Axis, Scale};
+pub use bitmap::Bitmap;
 pub use error::Error;
 pub use figure::{Figure, PIXELS_PER_INCH};
 pub use numbers::{Place, Plotted};

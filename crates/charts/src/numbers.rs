@@ -2,7 +2,7 @@
 
 use crate::axis::{Axis, Scale};
 use crate::figure::Figure;
-use crate::panel::{Mark, Panel};
+use crate::panel::{Mark, Panel, Picture};
 use crate::shape::Shape;
 
 /// One plotted point.
@@ -39,6 +39,7 @@ impl Figure {
     pub fn numbers(&self) -> Vec<Plotted<'_>> {
         let mut numbers = Vec::new();
         for (panel_number, panel) in (1..).zip(&self.panels) {
+            numbers.extend(panel.picture.as_ref().map(|picture| pictured(panel_number, panel, picture)));
             for mark in panel.marks.iter().filter(|mark| !mark.is_guide) {
                 numbers.extend((0..mark.points.len()).map(|index| plotted(panel_number, panel, mark, index)));
             }
@@ -58,6 +59,11 @@ fn plotted<'a>(panel_number: usize, panel: &'a Panel, mark: &'a Mark, index: usi
         range: mark.ranges.get(index).map(|&(low, high)| (low, high, mark.range_meaning.as_str())),
         value: if let Shape::Tile { value, .. } = mark.shape { value } else { None },
     }
+}
+
+fn pictured<'a>(panel_number: usize, panel: &'a Panel, picture: &'a Picture) -> Plotted<'a> {
+    let [x, y] = [picture.bitmap.width, picture.bitmap.height()].map(|pixels| Place::Number(pixels as f64));
+    Plotted { panel_number, panel, series: &picture.subtitle, x, y, range: None, value: picture.value }
 }
 
 /// Marks stand a little beside their category, so as not to hide each other.

@@ -1,4 +1,5 @@
 use crate::axis::{Axis, Scale};
+use crate::bitmap::Bitmap;
 use crate::palette::{BLACK, Colour, GREY, colour};
 use crate::shape::{Point, Shape};
 
@@ -19,6 +20,14 @@ pub struct Panel {
     pub(crate) keys: Vec<Mark>,
     /// Gives tiles their colours.
     pub shade: Option<Axis>,
+    pub(crate) picture: Option<Picture>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Picture {
+    pub bitmap: Bitmap,
+    pub subtitle: String,
+    pub value: Option<f64>,
 }
 
 #[derive(Debug, Clone)]
@@ -45,7 +54,18 @@ impl Mark {
 impl Panel {
     /// A panel without marks.
     pub fn new(title: impl Into<String>, x: Axis, y: Axis) -> Self {
-        Self { title: title.into(), x, y, marks: Vec::new(), keys: Vec::new(), shade: None }
+        Self { title: title.into(), x, y, marks: Vec::new(), keys: Vec::new(), shade: None, picture: None }
+    }
+
+    /// A panel for a [gallery](crate::Figure::gallery), with a second line under its title. Among the figure's
+    /// numbers it is one point: its size, with the `score` and that score's name.
+    pub fn picture(title: impl Into<String>, subtitle: &str, bitmap: Bitmap, score: Option<(f64, &str)>) -> Self {
+        let (value, name) = score.unzip();
+        Self {
+            shade: name.map(Axis::linear),
+            picture: Some(Picture { bitmap, subtitle: subtitle.into(), value }),
+            ..Self::new(title, Axis::linear("pixels across"), Axis::linear("pixels down"))
+        }
     }
 
     /// Adds a mark, without any points that are not finite. An empty label keeps the mark out of the
@@ -86,7 +106,7 @@ impl Panel {
 
     /// Whether there is nothing to draw.
     pub fn is_empty(&self) -> bool {
-        self.marks.is_empty()
+        self.marks.is_empty() && self.picture.is_none()
     }
 
     /// A curve with a band around it, of which the legend gives the `meaning`. Between categories

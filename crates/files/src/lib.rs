@@ -1,4 +1,5 @@
-//! Reads matrices and vectors from NumPy, MATLAB, Matrix Market and delimited text files.
+//! Reads matrices and vectors from NumPy, MATLAB, Matrix Market and delimited text files, and a [`Picture`]
+//! from PNG and JPEG.
 //!
 //! The contents decide the format, not the extension. Sparse data stays sparse.
 //!
@@ -27,6 +28,7 @@ mod mat_v4;
 mod matrix_market;
 mod npy;
 mod npz;
+mod picture;
 mod reader;
 mod role;
 mod source;
@@ -34,6 +36,7 @@ mod text;
 
 pub use self::array::{MAX_ENTRIES, MAX_LENGTH};
 pub use self::error::FileError;
+pub use self::picture::{MAX_PIXELS, Picture};
 pub use self::reader::{Data, Reader};
 pub use self::source::Source;
 pub use self::text::{TextOptions, decode_text};

@@ -30,6 +30,7 @@ mod problem;
 mod products;
 mod solver;
 mod stopping;
+mod theory;
 
 pub use error::Error;
 pub use monitor::Monitor;
@@ -43,10 +44,12 @@ pub use stopping::{Rule, Stopping};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::error::require;
+    pub use crate::fourier::Fourier;
     pub use crate::kernels::*;
     pub use crate::least_squares::{Fit, fit_support, fit_support_with_slopes};
     pub use crate::matmul::add_product;
     pub use crate::monitor::Monitor;
     pub use crate::pages::{large_vec, large_zeros, prefer_huge_pages};
     pub use crate::products::Products;
+    pub use crate::theory::sparsity_limit;
 }

@@ -89,6 +89,10 @@ pub enum Status {
     TimeLimit,
     /// The objective is not a finite number.
     Overflow,
+    /// The iterates grew without bound. The estimate is the best before that.
+    Diverged,
+    /// No estimate meets the bound on the residual. The estimate is least squares.
+    Infeasible,
 }
 
 impl fmt::Display for Status {
@@ -99,6 +103,8 @@ impl fmt::Display for Status {
             Self::IterationLimit => "max-iterations",
             Self::TimeLimit => "time-limit",
             Self::Overflow => "overflow",
+            Self::Diverged => "diverged",
+            Self::Infeasible => "infeasible",
         })
     }
 }

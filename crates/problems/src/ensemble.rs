@@ -2,10 +2,12 @@ use faer::MatMut;
 use trustspa_lasso::internal::{large_vec, require};
 use trustspa_lasso::{Error, Matrix, Operator, PartialDct};
 
+use crate::extent::Extent;
 use crate::gram_schmidt::orthonormalise;
+use crate::operators::{Composed, Convolution, Mask, PartialFourier};
 use crate::streams::{Purpose, Stream};
 
-/// A family of random m × n operators. Unless its rows are orthonormal, its columns have an
+/// A family of random m × n operators. Unless its rows are orthonormal or a blur, its columns have an
 /// expected squared norm of 1.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
@@ -22,22 +24,45 @@ pub enum Ensemble {
     Sparse(f64),
     /// Random rows of the orthonormal DCT, matrix-free.
     PartialDct,
+    /// Random entries of the signal. It and those below are matrix-free too.
+    Mask,
+    /// Random entries, or all, of a periodic Gaussian blur. Holds its standard deviation, in entries.
+    Blur(f64),
+    /// Random entries, or all, of a periodic convolution with white Gaussian noise.
+    Convolution,
+    /// The real and imaginary parts of the mean and of random Fourier coefficients, as orthonormal rows. Holds p:
+    /// a frequency's chance is in proportion to its distance from zero to the power −p.
+    PartialFourier(f64),
 }
 
 impl Ensemble {
     /// The member that `seed` names.
     pub fn draw(self, rows: usize, columns: usize, seed: u64) -> Result<Box<dyn Operator>, Error> {
+        self.draw_for(rows, Extent::line(columns), seed)
+    }
+
+    /// The same for a signal that may be a picture. Blurs, convolutions and Fourier transforms then have two
+    /// dimensions, and the others take its pixels row by row.
+    pub fn draw_for(self, rows: usize, extent: Extent, seed: u64) -> Result<Box<dyn Operator>, Error> {
+        let columns = extent.entries();
         require(rows > 0 && columns > 0, "the matrix is empty")?;
-        require(
-            rows <= columns || !matches!(self, Self::OrthonormalGaussian | Self::PartialDct),
-            "orthonormal rows cannot outnumber the columns",
-        )?;
+        require(rows <= columns || self.may_be_tall(), "this matrix cannot have more rows than columns")?;
         let mut stream = Stream::new(Purpose::Matrix, seed);
         let deviation = (rows as f64).sqrt().recip();
         let values = match self {
             Self::OrthonormalGaussian => return Ok(Box::new(orthonormal(rows, columns, &mut stream)?)),
             Self::Sparse(density) => return Ok(Box::new(sparse(rows, columns, density, &mut stream)?)),
             Self::PartialDct => return Ok(Box::new(PartialDct::new(columns, stream.subset(columns, rows))?)),
+            Self::Mask => return Ok(Box::new(Mask::new(columns, stream.subset(columns, rows))?)),
+            Self::Blur(width) => return sampled(Convolution::blur(extent, width)?, rows, &mut stream),
+            Self::Convolution => {
+                let kernel = stream.normals(columns, deviation);
+                return sampled(Convolution::new(extent, &kernel)?, rows, &mut stream);
+            }
+            Self::PartialFourier(falloff) => {
+                require((0.0..=20.0).contains(&falloff), "the falloff must be from 0 to 20")?;
+                return Ok(Box::new(PartialFourier::random(extent, rows, falloff, &mut stream)?));
+            }
             Self::Gaussian => stream.normals(rows * columns, deviation),
             Self::Rademacher => {
                 let mut values = large_vec(rows * columns);
@@ -56,6 +81,19 @@ impl Ensemble {
         };
         Ok(Box::new(Matrix::from_columns(rows, columns, values)?))
     }
+
+    /// Whether it can have more rows than columns.
+    pub fn may_be_tall(self) -> bool {
+        matches!(self, Self::Gaussian | Self::Rademacher | Self::Correlated(_) | Self::Sparse(_))
+    }
+}
+
+fn sampled(whole: Convolution, rows: usize, stream: &mut Stream) -> Result<Box<dyn Operator>, Error> {
+    if rows == whole.rows() {
+        return Ok(Box::new(whole));
+    }
+    let mask = Mask::new(whole.rows(), stream.subset(whole.rows(), rows))?;
+    Ok(Box::new(Composed::new(Box::new(mask), Box::new(whole))?))
 }
 
 fn orthonormal(rows: usize, columns: usize, stream: &mut Stream) -> Result<Matrix, Error> {

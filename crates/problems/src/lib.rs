@@ -1,4 +1,4 @@
-//! Sparse recovery problems: seeded generators and recovery metrics.
+//! Sparse recovery problems: seeded generators, operators, bases and recovery metrics.
 //!
 //! ```
 //! use trustspa_problems::{Amplitudes, Ensemble, Noise, Recovery};
@@ -12,19 +12,44 @@
 //! assert_eq!((of_zero.mse, of_zero.missed), (5.0 / 128.0, 5));
 //! # Ok::<(), trustspa_lasso::Error>(())
 //! ```
+//!
+//! As in Sparco, a picture is measured through one operator and is sparse in another:
+//!
+//! ```
+//! use trustspa_lasso::{Operator, Products};
+//! use trustspa_problems::{Basis, Composed, Ensemble, Extent, shepp_logan};
+//!
+//! let extent = Extent::square(64);
+//! let haar = Basis::Daubechies { order: 1, levels: 6 }.on(extent)?;
+//! let mut coefficients = vec![0.0; 4096];
+//! Products::new(haar.as_ref()).correlate(&shepp_logan(64), &mut coefficients);
+//! assert!(coefficients.iter().filter(|value| value.abs() > 1e-9).count() < 800);
+//!
+//! let a = Composed::new(Ensemble::PartialFourier(2.0).draw_for(2000, extent, 1)?, haar)?;
+//! assert_eq!((a.rows(), a.columns()), (2000, 4096));
+//! # Ok::<(), trustspa_lasso::Error>(())
+//! ```
 
+mod bases;
 mod ensemble;
+mod extent;
 mod gram_schmidt;
 mod metrics;
 mod noise;
 mod normal;
+mod operators;
+mod phantom;
 mod signal;
 mod streams;
 mod transition;
 
+pub use bases::Basis;
 pub use ensemble::Ensemble;
-pub use metrics::{Recovery, oracle_estimate, significant_entries};
+pub use extent::Extent;
+pub use metrics::{Recovery, oracle_estimate, psnr, significant_entries};
 pub use noise::Noise;
+pub use operators::{Composed, Convolution, Mask, PartialFourier};
+pub use phantom::shepp_logan;
 pub use signal::Amplitudes;
 pub use transition::donoho_tanner;
 pub use trustspa_files as files;

@@ -32,6 +32,12 @@ impl Recovery {
     }
 }
 
+/// The peak signal-to-noise ratio in decibels, for a peak of 1. In an orthonormal basis, the coefficients have the
+/// MSE of the pixels.
+pub fn psnr(mse: f64) -> f64 {
+    -10.0 * libm::log10(mse)
+}
+
 /// The number of entries above 1e-6 in size.
 pub fn significant_entries(estimate: &[f64]) -> usize {
     estimate.iter().filter(|value| value.abs() > SIGNIFICANT).count()

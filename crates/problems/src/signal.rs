@@ -13,6 +13,9 @@ pub enum Amplitudes {
     Gaussian,
     /// Random signs, with sizes log-uniform from 1 to the ratio held.
     DynamicRange(f64),
+    /// Random signs, with sizes 1, 2⁻ᵖ, 3⁻ᵖ and so on, in random order. Holds p. With as many nonzeros as
+    /// unknowns, the signal is compressible but not sparse.
+    PowerLaw(f64),
 }
 
 impl Amplitudes {
@@ -21,11 +24,16 @@ impl Amplitudes {
         require(sparsity <= unknowns, "the sparsity exceeds the number of unknowns")?;
         let mut stream = Stream::new(Purpose::Signal, seed);
         let mut signal = vec![0.0; unknowns];
-        for j in stream.subset(unknowns, sparsity) {
+        let mut places = stream.subset(unknowns, sparsity);
+        if matches!(self, Self::PowerLaw(_)) {
+            stream.shuffle(&mut places);
+        }
+        for (rank, j) in places.into_iter().enumerate() {
             signal[j] = match self {
                 Self::Spikes => stream.sign(),
                 Self::Gaussian => stream.normal(),
                 Self::DynamicRange(ratio) => stream.sign() * libm::pow(ratio, stream.uniform()),
+                Self::PowerLaw(decay) => stream.sign() * libm::pow((rank + 1) as f64, -decay),
             };
         }
         Ok(signal)

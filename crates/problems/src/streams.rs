@@ -1,5 +1,6 @@
 //! Portable random streams. The same seed gives each purpose its own ChaCha stream.
 
+use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use trustspa_lasso::internal::large_vec;
@@ -40,6 +41,10 @@ impl Stream {
     /// Uniform on [0, 1).
     pub fn uniform(&mut self) -> f64 {
         self.0.random()
+    }
+
+    pub fn shuffle(&mut self, items: &mut [usize]) {
+        items.shuffle(&mut self.0);
     }
 
     /// `count` distinct numbers below `length`, ascending.

@@ -7,7 +7,6 @@ mod gram;
 mod gram_descent;
 mod plain_descent;
 mod scorer;
-mod sketch;
 mod tile;
 
 use std::mem::replace;

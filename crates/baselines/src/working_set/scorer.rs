@@ -3,11 +3,8 @@
 use trustspa_lasso::internal::Products;
 use trustspa_lasso::{Matrix, Operator, Problem};
 
-use super::sketch::Sketch;
 use crate::iterate::Iterate;
-
-/// A matrix with fewer entries lies in the cache, where exact passes are as cheap as estimates.
-const MIN_SKETCHED_ENTRIES: usize = 1 << 17;
+use crate::sketch::Sketch;
 
 pub struct Scorer<'a> {
     pub a: Products<'a>,
@@ -20,7 +17,7 @@ impl<'a> Scorer<'a> {
     pub fn new(matrix: &'a Matrix, problem: &Problem) -> (Self, Iterate) {
         let mut a = Products::new(matrix);
         let mut at = Iterate::unevaluated(problem);
-        let sketch = if matrix.is_sparse() || matrix.stored_entries() < MIN_SKETCHED_ENTRIES {
+        let sketch = if !Sketch::suits(matrix) {
             at.refresh(problem, &mut a);
             None
         } else {

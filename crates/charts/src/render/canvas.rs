@@ -1,12 +1,16 @@
 //! Lines, shapes and text on plotters' SVG backend, in pixels.
 
+use std::cell::RefCell;
 use std::sync::Once;
 
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
 use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 use plotters::style::{FontTransform, register_font};
 
+use crate::bitmap::Bitmap;
 use crate::error::{Error, Result};
 use crate::palette::Colour;
 use crate::shape::Point;
@@ -29,17 +33,24 @@ pub enum Anchor {
     Upright,
 }
 
-pub struct Canvas<'a>(DrawingArea<SVGBackend<'a>, Shift>);
+pub struct Canvas<'a> {
+    backend: DrawingArea<SVGBackend<'a>, Shift>,
+    /// The markup of bitmaps, which lie on top of everything else.
+    bitmaps: RefCell<String>,
+}
 
 /// The SVG of what `paint` draws.
 pub fn svg(width: f64, height: f64, paint: impl FnOnce(&Canvas) -> Result<()>) -> Result<String> {
     let (mut svg, (right, bottom)) = (String::new(), fine((width, height)));
-    {
-        let canvas = Canvas(SVGBackend::with_string(&mut svg, (right as u32, bottom as u32)).into_drawing_area());
-        canvas.0.fill(&WHITE).map_err(Error::because)?;
+    let bitmaps = {
+        let backend = SVGBackend::with_string(&mut svg, (right as u32, bottom as u32)).into_drawing_area();
+        let canvas = Canvas { backend, bitmaps: RefCell::default() };
+        canvas.backend.fill(&WHITE).map_err(Error::because)?;
         paint(&canvas)?;
-        canvas.0.present().map_err(Error::because)?;
-    }
+        canvas.backend.present().map_err(Error::because)?;
+        canvas.bitmaps.take()
+    };
+    svg.insert_str(svg.rfind("</svg>").unwrap_or(svg.len()), &bitmaps);
     let size = format!("width=\"{width:.0}\" height=\"{height:.0}\" stroke-linejoin=\"round\"");
     Ok(svg.replacen(&format!("width=\"{right}\" height=\"{bottom}\""), &size, 1))
 }
@@ -74,18 +85,30 @@ impl Canvas<'_> {
         let mut points: Vec<_> = points.into_iter().map(fine).collect();
         points.dedup();
         let style = RGBColor(r, g, b).stroke_width((width * FINENESS).round() as u32);
-        self.0.draw(&PathElement::new(points, style)).map_err(Error::because)
+        self.backend.draw(&PathElement::new(points, style)).map_err(Error::because)
     }
 
     pub fn dashes(&self, points: impl IntoIterator<Item = Point>, (r, g, b): Colour, width: f64) -> Result<()> {
         let style = RGBColor(r, g, b).stroke_width((width * FINENESS).round() as u32);
         let (points, (dash, gap)): (Vec<_>, _) = (points.into_iter().map(fine).collect(), fine((6.0, 4.0)));
-        self.0.draw(&plotters::element::DashedPathElement::new(points, dash, gap, style)).map_err(Error::because)
+        self.backend.draw(&plotters::element::DashedPathElement::new(points, dash, gap, style)).map_err(Error::because)
     }
 
     pub fn area(&self, corners: impl IntoIterator<Item = Point>, (r, g, b): Colour, opacity: f64) -> Result<()> {
         let corners: Vec<_> = corners.into_iter().map(fine).collect();
-        self.0.draw(&Polygon::new(corners, RGBColor(r, g, b).mix(opacity))).map_err(Error::because)
+        self.backend.draw(&Polygon::new(corners, RGBColor(r, g, b).mix(opacity))).map_err(Error::because)
+    }
+
+    pub fn bitmap(&self, bitmap: &Bitmap, corner: Point, size: Point) -> Result<()> {
+        // Viewers smooth what they enlarge, which would hide the pixels of a small picture.
+        let factor = (2.0 * size.0.max(size.1)) as usize / bitmap.width.max(bitmap.height());
+        let data = STANDARD.encode(bitmap.enlarged(factor.max(1)).to_png()?);
+        let ((x, y), (width, height)) = (fine(corner), fine(size));
+        *self.bitmaps.borrow_mut() += &format!(
+            "<image x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" preserveAspectRatio=\"none\" \
+             xmlns:xlink=\"http://www.w3.org/1999/xlink\" xlink:href=\"data:image/png;base64,{data}\"/>\n"
+        );
+        Ok(())
     }
 
     /// Text that must fit in `room`: it shrinks a little before it is cut.
@@ -105,6 +128,6 @@ impl Canvas<'_> {
         let style = font(size).transform(transform).color(&INK).pos(Pos::new(side, VPos::Center));
         // XML has no way to write these.
         let text = text.replace(|letter: char| letter.is_control() || matches!(letter, '\u{FFFE}' | '\u{FFFF}'), " ");
-        if text.is_empty() { Ok(()) } else { self.0.draw_text(&text, &style, fine(at)).map_err(Error::because) }
+        if text.is_empty() { Ok(()) } else { self.backend.draw_text(&text, &style, fine(at)).map_err(Error::because) }
     }
 }

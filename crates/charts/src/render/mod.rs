@@ -2,6 +2,7 @@
 
 mod canvas;
 mod convert;
+mod gallery;
 mod legend;
 mod marks;
 mod plot;
@@ -23,6 +24,9 @@ const TITLE_HEIGHT: f64 = 24.0;
 
 /// Draws the figure.
 pub fn to_svg(figure: &Figure) -> Result<String> {
+    if figure.panels.iter().all(|panel| panel.picture.is_some()) {
+        return gallery::to_svg(figure);
+    }
     let plots: Vec<Plot> = figure.panels.iter().map(|panel| Plot::fit(panel, &figure.panels)).collect();
     // Equal margins line the frames up.
     let margin = |side: fn(&Plot) -> f64| plots.iter().map(side).fold(0.0, f64::max);

@@ -5,16 +5,19 @@ use super::stockham::Stockham;
 
 /// Xₖ = Σ xⱼ e^(−2πijk/n), for any length n ≥ 1.
 pub enum Fourier {
+    /// For a length whose prime factors are small.
     Direct(Stockham),
     /// For a length with a large prime factor.
     Chirp(Chirp),
 }
 
 impl Fourier {
+    /// Prepares the tables.
     pub fn new(length: usize) -> Self {
         Stockham::new(length).map_or_else(|| Self::Chirp(Chirp::new(length)), Self::Direct)
     }
 
+    /// The working space of a transform, in complex numbers.
     pub fn scratch_len(&self) -> usize {
         match self {
             Self::Direct(plan) => plan.scratch_len(),
@@ -22,6 +25,7 @@ impl Fourier {
         }
     }
 
+    /// In place.
     pub fn transform(&self, values: &mut [c64], scratch: &mut [c64]) {
         match self {
             Self::Direct(plan) => plan.transform(values, scratch),

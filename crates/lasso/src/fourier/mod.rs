@@ -7,4 +7,5 @@ mod cosine;
 mod roots;
 mod stockham;
 
+pub use self::any_length::Fourier;
 pub use self::cosine::Cosine;

@@ -25,6 +25,12 @@ pub trait Operator: Send + Sync {
     fn as_matrix(&self) -> Option<&Matrix> {
         None
     }
+
+    /// The norm that all columns have, or nearly, if that is known. For a matrix-free operator it saves the
+    /// solvers that rescale columns from estimating their norms.
+    fn common_column_norm(&self) -> Option<f64> {
+        None
+    }
 }
 
 impl Operator for Matrix {

@@ -58,4 +58,8 @@ impl Operator for PartialDct {
     fn scratch_len(&self) -> usize {
         self.columns() + self.transform.scratch_len()
     }
+
+    fn common_column_norm(&self) -> Option<f64> {
+        Some((self.rows() as f64 / self.columns() as f64).sqrt())
+    }
 }

@@ -19,16 +19,19 @@ pub fn describe(plan: &Plan, out: &Path, jobs: usize, shard: Option<Shard>, fres
     let memory = require_memory(plan, &share, jobs)?;
     let line = |pair: &Pair| {
         let (problem, cells) = (&spec.problems[pair.problem], &plan.cells[pair.cells.clone()]);
-        let (first, last, draws) = (cells[0].tau, cells[cells.len() - 1].tau, spec.sweep.draw_count());
-        let taus = match cells.len() / draws {
-            1 => format!("{}={}", first.key(), short(first.value)),
-            count => format!("{count} of {} from {} to {}", first.key(), short(first.value), short(last.value)),
+        let (ends, draws) = (cells[0].tau.zip(cells[cells.len() - 1].tau), spec.sweep.draw_count());
+        let taus = match (ends, cells.len() / draws) {
+            (None, _) => "none".into(),
+            (Some((only, _)), 1) => format!("{}={}", only.key(), short(only.value)),
+            (Some((first, last)), count) => {
+                format!("{count} of {} from {} to {}", first.key(), short(first.value), short(last.value))
+            }
         };
         let size = plan.facts[pair.problem].size;
         vec![
             problem.name.clone(),
             format!("{} × {}", size.rows, size.columns),
-            spec.solvers[pair.solver].name.clone(),
+            spec.solvers[pair.solver].shown_name(),
             taus,
             draws.to_string(),
             cells.len().to_string(),

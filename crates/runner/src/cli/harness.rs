@@ -122,7 +122,8 @@ enum Command {
     #[command(after_help = "Examples:
   trustspa solve --matrix A.npy --measurements y.npy --tau-ratio 0.05 --out f.npy
   trustspa solve --matrix data.mat:A --measurements data.mat:y --tau 1 --json
-  trustspa solve --table data.csv --target y --cv 5 --intercept --standardize --plot fit.png")]
+  trustspa solve --table data.csv --target y --cv 5 --intercept --standardize --plot fit.png
+  trustspa solve --matrix A.npy --measurements y.npy --solver omp --target-sparsity 20")]
     Solve(Box<solve::SolveArgs>),
     /// Print completions for a shell
     #[command(after_help = "Examples:

@@ -10,8 +10,9 @@ use trustspa_regression::Preparation;
 use super::common::Verdict;
 use super::flags::{Jobs, count};
 use super::{console, solve_text};
+use crate::base::settings::{Settings, Value};
 use crate::base::text::{DECIMAL_MARKS, DELIMITERS, text_options};
-use crate::methods::Methods;
+use crate::methods::{Hint, Method, Methods};
 use crate::solve::destinations::{self, COEFFICIENT_ENDINGS, PLOT_ENDINGS, ends_in};
 use crate::solve::{Task, Weight};
 
@@ -19,7 +20,7 @@ const TEXT: &str = "Text files (detected unless given)";
 
 #[derive(Args)]
 #[command(group(ArgGroup::new("data").required(true).args(["matrix", "table"])))]
-#[command(group(ArgGroup::new("weight").required(true).args(["tau", "tau_ratio", "cv"])))]
+#[command(group(ArgGroup::new("weight").args(["tau", "tau_ratio", "cv"])))]
 pub struct SolveArgs {
     /// A, as .npy, .npz, .mat, Matrix Market or text; FILE:NAME picks a variable
     #[arg(long, value_name = "FILE", requires = "measurements")]
@@ -50,7 +51,13 @@ pub struct SolveArgs {
     /// The method
     #[arg(long, value_name = "METHOD", default_value = "working-set")]
     solver: String,
-    /// Stop at this relative duality gap [default: 1e-9]; for trustspa, at this relative change [default: 1e-8]
+    /// For omp, cosamp and htp, in place of τ: the number of nonzeros to look for
+    #[arg(long, value_name = "K", value_parser = count(1, u32::MAX.into()))]
+    target_sparsity: Option<usize>,
+    /// For spgl1, in place of τ: the most that ‖Af − y‖ may be; 0 is basis pursuit
+    #[arg(long, value_name = "SIGMA", value_parser = non_negative, allow_negative_numbers = true)]
+    residual_bound: Option<f64>,
+    /// Stop at this relative duality gap, or by the method's own rule [default: 1e-9; for trustspa, 1e-8]
     #[arg(long, value_name = "T", value_parser = positive, allow_negative_numbers = true)]
     tolerance: Option<f64>,
     /// Give up after this many iterations
@@ -90,12 +97,18 @@ pub struct SolveArgs {
 
 pub fn run(args: &SolveArgs, methods: &Methods) -> Result<Verdict> {
     check_destinations(args)?;
+    let method = methods.named(&args.solver).with_context(|| format!("there is no method `{}`", args.solver))?;
+    let settings = hints(args, method)?;
+    let weight = weight(args, method, &settings)?;
     let data = read(args)?;
+    let (folds, rows) = (args.cv.unwrap_or(0), data.measurements.len());
+    ensure!(folds <= rows, "--cv {folds} needs at least {folds} rows, and the data has {rows}");
     let mut preparation = Preparation::default();
     (preparation.intercept, preparation.standardize) = (args.intercept, args.standardize);
     let task = Task {
-        method: methods.named(&args.solver).with_context(|| format!("there is no method `{}`", args.solver))?,
-        weight: weight(args, data.measurements.len())?,
+        method,
+        weight,
+        settings,
         preparation,
         tolerance: args.tolerance,
         max_iterations: args.max_iterations,
@@ -123,12 +136,34 @@ fn mention_copy(path: &Path, kept: Option<PathBuf>) {
     }
 }
 
-fn weight(args: &SolveArgs, rows: usize) -> Result<Weight> {
-    if let Some(folds) = args.cv {
-        ensure!(folds <= rows, "--cv {folds} needs at least {folds} rows, and the data has {rows}");
-        return Ok(Weight::Validated { folds, seed: args.seed, threads: args.jobs.count() });
+/// There is no truth to take them from.
+fn hints(args: &SolveArgs, method: &Method) -> Result<Settings> {
+    let (name, mut settings) = (method.name(), Settings::default());
+    let flag = |hint: Hint| format!("--{}", hint.key().name.replace('_', "-"));
+    let sparsity = args.target_sparsity.map(|count| Value::Count(count as u64));
+    for (hint, value) in [(Hint::Sparsity, sparsity), (Hint::ResidualBound, args.residual_bound.map(Value::Real))] {
+        let Some(value) = value else { continue };
+        let key = hint.key().name;
+        ensure!(method.keys().iter().any(|own| own.name == key), "`{name}` has no use for {}", flag(hint));
+        settings.set(key, value);
     }
-    args.tau_ratio.map(Weight::Ratio).or(args.tau.map(Weight::Tau)).context("give --tau, --tau-ratio or --cv")
+    match method.configure(&settings)?.told.0.first() {
+        Some(&hint) => bail!("`{name}` needs {} (`{}` in a spec): {}", flag(hint), hint.key().name, hint.meaning()),
+        None => Ok(settings),
+    }
+}
+
+fn weight(args: &SolveArgs, method: &Method, settings: &Settings) -> Result<Option<Weight>> {
+    let validated = args.cv.map(|folds| Weight::Validated { folds, seed: args.seed, threads: args.jobs.count() });
+    let given = validated.or(args.tau_ratio.map(Weight::Ratio)).or(args.tau.map(Weight::Tau));
+    if method.configure(settings)?.has_tau {
+        return given.map(Some).context("one of --tau, --tau-ratio and --cv is required");
+    }
+    ensure!(args.cv.is_none(), "--cv chooses τ, and `{}` has none", method.name());
+    if given.is_some() {
+        console::warn(format!("`{}` has no τ, so the one given is not used", method.name()));
+    }
+    Ok(None)
 }
 
 fn read(args: &SolveArgs) -> Result<Data> {
@@ -163,6 +198,13 @@ fn check_destinations(args: &SolveArgs) -> Result<()> {
 
 fn positive(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|value: &f64| value.is_finite() && *value > 0.0).ok_or("expected a finite number above 0")
+}
+
+fn non_negative(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|value: &f64| value.is_finite() && *value >= 0.0)
+        .ok_or("expected a finite number from 0 up")
 }
 
 fn yes_or_no(text: &str) -> Result<bool, &'static str> {

@@ -20,10 +20,7 @@ pub fn print(answer: &Answer, preparation: Preparation, as_json: bool) -> Result
             console::warn("the best τ is the smallest tried, so a smaller one may be better still");
         }
     }
-    let caveat = answer.is_trustspas().then_some(
-        "TrustSpa's estimate is not the LASSO minimiser: variables freeze at zero, and it stops above the optimum. \
-         For the minimiser, use --solver working-set.",
-    );
+    let caveat = caveat(answer);
     if as_json {
         console::result(serde_json::to_string(answer)?);
         caveat.into_iter().for_each(console::note);
@@ -38,9 +35,26 @@ pub fn print(answer: &Answer, preparation: Preparation, as_json: bool) -> Result
     Ok(())
 }
 
+fn caveat(answer: &Answer) -> Option<&'static str> {
+    if answer.is_trustspas() {
+        return Some(
+            "TrustSpa's estimate is not the LASSO minimiser: variables freeze at zero, and it stops above the optimum. \
+             For the minimiser, use --solver working-set.",
+        );
+    }
+    answer
+        .is_reweighted()
+        .then_some("The objective and the gap are those of the LASSO, which reweighting leaves on purpose.")
+}
+
 fn reason(answer: &Answer) -> &'static str {
     match answer.status.as_str() {
         "converged" if answer.is_trustspas() => "its objective no longer changes",
+        "converged" if answer.tau.is_none() || answer.is_reweighted() => "its stopping rule is met",
+        "diverged" => "the iterates grew, so this is the best before that; try another --solver",
+        "infeasible" => {
+            "no estimate meets the bound, so this is least squares; raise --residual-bound above its residual"
+        }
         "converged" => "the gap is within the tolerance",
         "stalled" => "rounding error allows no further progress; try a larger --tolerance, or --standardize",
         _ => "the iterations ran out; raise --max-iterations or --tolerance",
@@ -65,20 +79,17 @@ fn summary(answer: &Answer, preparation: Preparation) -> String {
             duration(answer.seconds)
         ),
         format!("status        {}: {}", answer.status, reason(answer)),
-        format!(
-            "tau           {}{}; all is zero from {}",
-            exact(answer.tau),
-            chosen.unwrap_or_default(),
-            short(answer.tau_max)
-        ),
-        format!(
-            "objective     {}{}",
-            exact(answer.objective),
-            if preparation.standardize { ", on standardised columns" } else { "" }
-        ),
-        format!("relative gap  {}{}", scientific(answer.relative_gap), refitted.unwrap_or_default()),
-        format!("nonzeros      {} of {}{}", answer.nonzeros, answer.columns, significant.unwrap_or_default()),
     ];
+    if let (Some(tau), Some(objective), Some(gap)) = (answer.tau, answer.objective, answer.relative_gap) {
+        let columns = if preparation.standardize { ", on standardised columns" } else { "" };
+        let chosen = chosen.unwrap_or_default();
+        lines.push(format!("tau           {}{chosen}; all is zero from {}", exact(tau), short(answer.tau_max)));
+        lines.push(format!("objective     {}{columns}", exact(objective)));
+        lines.push(format!("relative gap  {}{}", scientific(gap), refitted.unwrap_or_default()));
+    } else {
+        lines.push(format!("residual      {}", digits(answer.residual_norm)));
+    }
+    lines.push(format!("nonzeros      {} of {}{}", answer.nonzeros, answer.columns, significant.unwrap_or_default()));
     lines.extend(preparation.intercept.then(|| format!("intercept     {}", digits(answer.intercept))));
     let mut support: Vec<usize> = (0..answer.columns).filter(|&j| answer.coefficients[j] != 0.0).collect();
     support.sort_by(|&i, &j| answer.coefficients[j].abs().total_cmp(&answer.coefficients[i].abs()));

@@ -16,7 +16,7 @@ use super::process;
 use super::tracer::Tracer;
 use crate::base::npy;
 use crate::base::text::read_text;
-use crate::methods::Program;
+use crate::methods::{Goal, Program};
 
 const PROTOCOL: u32 = 1;
 const THREAD_VARIABLES: [&str; 6] = [
@@ -48,12 +48,12 @@ pub fn run(
     let scratch = tempfile::Builder::new().prefix("trustspa-").tempdir().context("cannot make a temporary folder")?;
     let folder = path::absolute(scratch.path())?;
     let matrix = problem.operator().as_matrix().context("a program needs a stored matrix")?;
-    write_request(&folder, matrix, problem.measurements(), taus, program.tolerance)
+    write_request(&folder, matrix, problem.measurements(), taus, program)
         .context("cannot write the program's input")?;
 
     let mut log = tempfile::tempfile()?;
     let answer = execute(program, spec_folder, &folder, &log).and_then(|()| {
-        read_answer(&folder, matrix.columns(), taus.len(), tracer).context("the program's answer is bad")
+        read_answer(&folder, matrix.columns(), taus.len().max(1), tracer).context("the program's answer is bad")
     });
     answer.map_err(|error| {
         let said = tail(&mut log).unwrap_or_default();
@@ -63,7 +63,7 @@ pub fn run(
     })
 }
 
-fn write_request(folder: &Path, matrix: &Matrix, y: &[f64], taus: &[f64], tolerance: f64) -> Result<()> {
+fn write_request(folder: &Path, matrix: &Matrix, y: &[f64], taus: &[f64], program: &Program) -> Result<()> {
     let create = |name: &str| File::create(folder.join(name)).map(BufWriter::new);
     let (rows, columns, entries) = (matrix.rows(), matrix.columns(), matrix.stored_entries());
     let each_column = || (0..columns).map(|j| matrix.column(j));
@@ -81,9 +81,14 @@ fn write_request(folder: &Path, matrix: &Matrix, y: &[f64], taus: &[f64], tolera
         npy::write(create("A.npy")?, &[rows, columns], values)?;
     }
     npy::write(create("y.npy")?, &[rows], y.iter().copied())?;
-    let request = json!({
-        "protocol": PROTOCOL, "rows": rows, "columns": columns, "sparse": matrix.is_sparse(), "taus": taus, "tolerance": tolerance,
+    let mut request = json!({
+        "protocol": PROTOCOL, "rows": rows, "columns": columns, "sparse": matrix.is_sparse(), "taus": taus, "tolerance": program.tolerance,
     });
+    match program.goal {
+        Goal::Lasso => {}
+        Goal::Sparsity(count) => request["target_sparsity"] = count.into(),
+        Goal::ResidualBound(bound) => request["residual_bound"] = bound.into(),
+    }
     Ok(fs::write(folder.join("request.json"), request.to_string())?)
 }
 

@@ -4,7 +4,7 @@ use trustspa_lasso::{Problem, Progress};
 use trustspa_problems::Recovery;
 
 use super::secular::SecularChoice;
-use crate::store::record::{Checkpoint, Detail, Measures, Pictures, Stems};
+use crate::store::record::{Checkpoint, Detail, Measures};
 
 /// Each checkpoint is this factor further into the solve than the last.
 const THINNING: f64 = 1.15;
@@ -12,7 +12,8 @@ const THINNING: f64 = 1.15;
 const MAX_HELD_VALUES: usize = 1 << 21;
 
 pub struct Tracer<'a> {
-    problem: Problem<'a>,
+    /// `None` for a method without τ, which has no objective.
+    problem: Option<Problem<'a>>,
     truth: Option<&'a [f64]>,
     next_iteration: f64,
     held: Vec<(f64, Option<f64>, Vec<f64>)>,
@@ -21,7 +22,7 @@ pub struct Tracer<'a> {
 }
 
 impl<'a> Tracer<'a> {
-    pub fn new(problem: Problem<'a>, truth: Option<&'a [f64]>) -> Self {
+    pub fn new(problem: Option<Problem<'a>>, truth: Option<&'a [f64]>) -> Self {
         Self {
             problem,
             truth,
@@ -52,17 +53,21 @@ impl<'a> Tracer<'a> {
 
     fn score_held(&mut self) {
         for (seconds, products, estimate) in self.held.drain(..) {
-            let (score, mse) =
-                (self.problem.score(&estimate), self.truth.map(|truth| Recovery::of(&estimate, truth).mse));
-            if score.relative_gap.is_finite() && mse.is_none_or(f64::is_finite) {
-                let (seconds, products, relative_gap) =
-                    (seconds as f32, products.map(|count| count as f32), score.relative_gap as f32);
-                self.detail.trace.push(Checkpoint { seconds, products, objective: score.objective, relative_gap, mse });
+            let score = self.problem.map(|problem| problem.score(&estimate));
+            let mse = self.truth.map(|truth| Recovery::of(&estimate, truth).mse);
+            if score.is_none_or(|score| score.relative_gap.is_finite()) && mse.is_none_or(f64::is_finite) {
+                self.detail.trace.push(Checkpoint {
+                    seconds: seconds as f32,
+                    products: products.map(|count| count as f32),
+                    objective: score.map(|score| score.objective),
+                    relative_gap: score.map(|score| score.relative_gap as f32),
+                    mse,
+                });
             }
         }
     }
 
-    pub fn finish(mut self, estimate: &[f64], measures: &Measures, with_pictures: bool) -> Detail {
+    pub fn finish(mut self, estimate: &[f64], measures: &Measures) -> Detail {
         if !self.held.is_empty() || !self.detail.trace.is_empty() {
             // The cell's time may be that of a faster repeat.
             let seconds = self.held.last().map_or(measures.seconds, |last| last.0.max(measures.seconds));
@@ -70,17 +75,6 @@ impl<'a> Tracer<'a> {
             self.score_held();
         }
         self.detail.secular = self.secular.curves();
-        // The zoom is the middle tenth, but from 32 to 400 entries.
-        let (n, y) = (estimate.len(), self.problem.measurements());
-        let width = (n / 10).clamp(32, 400).min(n);
-        let zoom = (n - width) / 2..(n - width) / 2 + width;
-        self.detail.pictures = with_pictures.then(|| Pictures {
-            measurements: Stems::of(y, 0..y.len()),
-            estimate: Stems::of(estimate, 0..n),
-            estimate_zoom: Stems::of(estimate, zoom.clone()),
-            truth: self.truth.map(|truth| Stems::of(truth, 0..n)),
-            truth_zoom: self.truth.map(|truth| Stems::of(truth, zoom)),
-        });
         self.detail
     }
 }

@@ -86,11 +86,11 @@ impl<'a> Measurement<'a> {
         let records = || cells.iter().map(|cell| &self.records[&cell.key]);
         let gaps = records()
             .filter_map(Record::usable)
-            .map(|measures| measures.gap_before_refit.unwrap_or(measures.relative_gap));
+            .filter_map(|measures| measures.gap_before_refit.or(measures.relative_gap));
         let success = best.success().map(Share::rate);
         Entry {
             problem: spec.problems[pair.problem].name.clone(),
-            solver: spec.solvers[pair.solver].name.clone(),
+            solver: spec.solvers[pair.solver].shown_name(),
             inputs: format!("{:016x}", self.plan.inputs_of(pair) as u64),
             mse: best.mse().map(|mse| mse.mean),
             products: Spread::of(products).map(|products| products.mean),

@@ -3,6 +3,7 @@ use std::time::Duration;
 
 use trustspa_lasso::{Rule, Stopping};
 
+use super::hint::{Hint, Told};
 use crate::base::settings::{ANY_NUMBER, Key, Kind, NON_NEGATIVE, POSITIVE, Settings, Value};
 
 const SECONDS: Kind = Kind::Real(|seconds| seconds > 0.0 && seconds <= 1e9, "a number of seconds above 0, up to 1e9");
@@ -15,11 +16,21 @@ pub struct Dials {
     pub(super) resolved: Settings,
     pub(super) repeats: usize,
     pub(super) extra_vectors: usize,
+    pub(super) has_tau: bool,
+    pub(super) told: Told,
 }
 
 impl Dials {
     pub(super) fn new(given: Settings) -> Self {
-        Self { given, keys: Vec::new(), resolved: Settings::default(), repeats: 1, extra_vectors: 0 }
+        Self {
+            given,
+            keys: Vec::new(),
+            resolved: Settings::default(),
+            repeats: 1,
+            extra_vectors: 0,
+            has_tau: true,
+            told: Told::default(),
+        }
     }
 
     /// True or false.
@@ -82,12 +93,37 @@ impl Dials {
         self.extra_vectors = count;
     }
 
-    pub(super) fn limits(&mut self, mut stopping: Stopping) -> Stopping {
+    /// Marks a method that ignores τ. It is solved once for each instance, and has no objective or gap.
+    pub fn without_tau(&mut self) {
+        self.has_tau = false;
+    }
+
+    /// `target_sparsity`. If the spec lacks it, the solver is built again for each instance with the true number
+    /// of nonzeros, and the results say so.
+    pub fn target_sparsity(&mut self) -> usize {
+        self.hint(Hint::Sparsity, true).unwrap_or(0.0) as usize
+    }
+
+    /// `residual_bound`. If the spec lacks it, the same goes with the true norm of the noise.
+    pub fn residual_bound(&mut self) -> f64 {
+        self.hint(Hint::ResidualBound, true).unwrap_or(0.0)
+    }
+
+    /// `tolerance`, `max_iterations`, `time_limit` and `repeats`, for a method with a stopping rule of its own.
+    pub fn limits(&mut self, mut stopping: Stopping) -> Stopping {
         stopping.tolerance = self.non_negative("tolerance", stopping.tolerance);
         stopping.max_iterations = self.count("max_iterations", 1..=isize::MAX as usize, stopping.max_iterations);
         stopping.time_limit = self.time_limit(stopping.time_limit);
         self.repeats = self.count("repeats", 1..=1000, 1);
         stopping
+    }
+
+    pub(super) fn hint(&mut self, hint: Hint, is_needed: bool) -> Option<f64> {
+        let given = self.turn(hint.key(), None);
+        if given.is_none() && is_needed {
+            self.told.0.push(hint);
+        }
+        given?.number()
     }
 
     pub(super) fn time_limit(&mut self, default: Option<Duration>) -> Option<Duration> {

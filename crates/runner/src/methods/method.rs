@@ -5,6 +5,7 @@ use std::time::Duration;
 use trustspa_lasso::{Error, Solver};
 
 use super::dials::Dials;
+use super::hint::Told;
 use crate::base::settings::{Key, Settings};
 
 type Configure = dyn Fn(&mut Dials) -> Result<Backend, Error> + Send + Sync;
@@ -25,13 +26,25 @@ pub enum Backend {
 
 pub struct Program {
     pub words: Vec<String>,
+    pub goal: Goal,
     pub tolerance: f64,
     pub time_limit: Duration,
+}
+
+/// What a program is asked for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Goal {
+    Lasso,
+    Sparsity(usize),
+    ResidualBound(f64),
 }
 
 /// A method with a value for each setting.
 pub struct Configured {
     pub backend: Backend,
+    pub has_tau: bool,
+    /// Unless this is empty, `backend` only stands in for the one that is built for each instance.
+    pub told: Told,
     pub refit: bool,
     /// The solves of which the fastest is reported.
     pub repeats: usize,
@@ -45,7 +58,7 @@ impl Configured {
     /// The relative duality gap at which it stops, if that is its rule.
     pub fn claimed_gap(&self) -> Option<f64> {
         match &self.backend {
-            Backend::Program(program) => Some(program.tolerance),
+            Backend::Program(program) => Some(program.tolerance).filter(|_| self.has_tau),
             Backend::Native(_) => self.resolved.real("tolerance").filter(|_| self.resolved.text("stop") == Some("gap")),
         }
     }
@@ -97,8 +110,8 @@ impl Method {
     pub(crate) fn configure(&self, given: &Settings) -> Result<Configured, Error> {
         let mut dials = Dials::new(given.clone());
         let (backend, refit) = self.turn(&mut dials)?;
-        let Dials { repeats, extra_vectors, resolved, .. } = dials;
-        Ok(Configured { backend, refit, repeats, extra_vectors, resolved })
+        let Dials { repeats, extra_vectors, resolved, has_tau, told, .. } = dials;
+        Ok(Configured { backend, has_tau, told, refit, repeats, extra_vectors, resolved })
     }
 
     fn turn(&self, dials: &mut Dials) -> Result<(Backend, bool), Error> {

@@ -1,14 +1,24 @@
 //! The methods that a spec or `solve` can name.
 
+mod amp;
 mod command;
+mod cosamp;
 mod dials;
 mod fista;
 mod gpsr_bb;
+mod hint;
+mod htp;
 mod method;
+mod omp;
 mod registry;
+mod reweighted;
+mod sparsa;
+mod spgl1;
 mod trustspa;
 mod working_set;
+mod zero_sr1;
 
 pub use self::dials::Dials;
-pub use self::method::{Backend, Configured, Method, Program};
+pub use self::hint::{Hint, Told};
+pub use self::method::{Backend, Configured, Goal, Method, Program};
 pub use self::registry::Methods;

@@ -3,12 +3,27 @@ use std::collections::HashSet;
 use anyhow::{Result, ensure};
 
 use super::method::Method;
-use super::{command, fista, gpsr_bb, trustspa, working_set};
+use super::{
+    amp, command, cosamp, fista, gpsr_bb, htp, omp, reweighted, sparsa, spgl1, trustspa, working_set, zero_sr1,
+};
 use crate::base::settings::Key;
 
 /// A new method joins at the end, since the order is that of the settings' columns and of the colours in figures.
-const BUILT_IN: [fn() -> Method; 5] =
-    [trustspa::method, gpsr_bb::method, fista::method, working_set::method, command::method];
+const BUILT_IN: [fn() -> Method; 13] = [
+    trustspa::method,
+    gpsr_bb::method,
+    fista::method,
+    working_set::method,
+    command::method,
+    omp::method,
+    cosamp::method,
+    htp::method,
+    amp::method,
+    spgl1::method,
+    sparsa::method,
+    zero_sr1::method,
+    reweighted::method,
+];
 
 /// The built-in methods, then any from outside.
 #[derive(Debug, Clone)]

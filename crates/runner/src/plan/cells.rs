@@ -17,7 +17,8 @@ use crate::spec::{Draw, MatrixIdentity, Size, Spec, Tau};
 pub struct Cell {
     pub problem: usize,
     pub solver: usize,
-    pub tau: Tau,
+    /// `None` for a method that has none.
+    pub tau: Option<Tau>,
     pub draw: Draw,
     pub key: CellKey,
 }
@@ -76,13 +77,13 @@ impl Plan {
         let solver_inputs: Vec<String> = solver_inputs.collect();
         let (mut pairs, mut cells) = (Vec::new(), Vec::new());
         for (problem, problem_spec) in spec.problems.iter().enumerate() {
-            let problem_inputs = format!("{}\n{}", inputs(&problem_spec.settings), facts[problem].contents);
+            let problem_inputs = format!("{}\n{}", inputs(&problem_spec.hashed_settings()), facts[problem].contents);
             for (solver, solver_inputs) in solver_inputs.iter().enumerate() {
                 let first = cells.len();
-                for &tau in spec.taus_of(&spec.problem_blocks[problem_spec.block], spec.block_of(solver)) {
+                for tau in spec.taus_of(&spec.problem_blocks[problem_spec.block], solver) {
+                    let tau_inputs = tau.map(|tau| format!("{} {:e}", tau.key(), tau.value)).unwrap_or_default();
                     cells.extend(spec.sweep.draws().map(|draw| {
-                        let own_inputs = format!("{} {:e} {}", tau.key(), tau.value, draw.key_text());
-                        let all = format!("{problem_inputs}\n{solver_inputs}\n{own_inputs}");
+                        let all = format!("{problem_inputs}\n{solver_inputs}\n{tau_inputs} {}", draw.key_text());
                         Cell { problem, solver, tau, draw, key: key_of(all.as_bytes()) ^ build.program }
                     }));
                 }
@@ -149,7 +150,8 @@ impl Plan {
 
     pub fn describe(&self, cell: &Cell) -> String {
         let pair = self.describe_pair(cell.problem, cell.solver);
-        format!("{pair}, {}={}, {}", cell.tau.key(), exact(cell.tau.value), cell.draw)
+        let tau = cell.tau.map(|tau| format!(", {}={}", tau.key(), exact(tau.value))).unwrap_or_default();
+        format!("{pair}{tau}, {}", cell.draw)
     }
 }
 

@@ -1,5 +1,7 @@
 //! The columns of runs.csv and summary.csv that are not keys of a spec. Each is one entry of a list here.
 
+use trustspa_problems::psnr;
+
 use crate::plan::Cell;
 use crate::store::record::{Errors, Measures, Record};
 use crate::summary::Row;
@@ -14,6 +16,8 @@ pub struct Run<'a> {
     pub cell: &'a Cell,
     pub noise_seed: u64,
     pub is_tuning: bool,
+    pub is_picture: bool,
+    pub told: &'static str,
     pub record: Option<&'a Record>,
     pub measures: Option<&'a Measures>,
     pub errors: Option<&'a Errors>,
@@ -48,17 +52,19 @@ pub fn run_columns<'a>() -> Vec<(&'static str, Field<Run<'a>>)> {
         ("noise_seed", Count(|run| Some(run.noise_seed))),
         ("trial", Integer(|run| run.cell.draw.trial())),
         ("tuning", Text(|run| Some(if run.is_tuning { "true" } else { "false" }))),
-        ("tau", Real(|run| Some(if run.cell.tau.is_ratio { run.measures?.tau } else { run.cell.tau.value }))),
-        ("tau_ratio", Real(|run| run.cell.tau.is_ratio.then_some(run.cell.tau.value))),
+        ("tau", Real(|run| if run.cell.tau?.is_ratio { run.measures?.tau } else { Some(run.cell.tau?.value) })),
+        ("tau_ratio", Real(|run| run.cell.tau?.ratio())),
+        ("told", Text(|run| Some(run.told))),
         ("status", Text(|run| Some(run.record.map_or(MISSING, |record| &record.status)))),
         ("iterations", Count(|run| run.measures?.iterations)),
         ("products", Real(|run| run.measures?.products)),
-        ("objective", Real(|run| Some(run.measures?.objective))),
-        ("relative_gap", Real(|run| Some(run.measures?.relative_gap))),
+        ("objective", Real(|run| run.measures?.objective)),
+        ("relative_gap", Real(|run| run.measures?.relative_gap)),
         ("mse", Real(|run| Some(run.errors?.mse))),
         ("oracle_mse", Real(|run| run.errors?.oracle_mse)),
         ("relative_error", Real(|run| Some(run.errors?.relative_error))),
         ("nmse_db", Real(|run| Some(20.0 * libm::log10(run.errors?.relative_error)))),
+        ("psnr", Real(|run| run.is_picture.then_some(psnr(run.errors?.mse)))),
         ("nonzeros", Count(|run| Some(run.measures?.nonzeros))),
         ("significant", Count(|run| Some(run.measures?.significant))),
         ("missed", Count(|run| Some(run.errors?.missed))),
@@ -75,7 +81,8 @@ pub fn summary_columns<'a>() -> Vec<(&'static str, &'static str, Field<Row<'a>>)
     use Field::{Count, Real, Text};
     vec![
         ("tau", "τ", Real(|row| row.best.tau_value())),
-        ("tau_ratio", "τ / ‖Aᵀy‖∞", Real(|row| row.best.tau.is_ratio.then_some(row.best.tau.value))),
+        ("tau_ratio", "τ / ‖Aᵀy‖∞", Real(|row| row.best.tau_ratio())),
+        ("told", "what it was told", Text(|row| Some(row.best.told().field()))),
         ("runs", "runs", Count(|row| Some(row.best.usable().count() as u64))),
         ("failed", "failed cells", Count(|row| Some(row.failed as u64))),
         ("missing", "missing cells", Count(|row| Some(row.missing as u64))),
@@ -87,6 +94,7 @@ pub fn summary_columns<'a>() -> Vec<(&'static str, &'static str, Field<Row<'a>>)
         ("tuning_mse_mean", "mean MSE in tuning", Real(|row| row.tuning_mse)),
         ("oracle_mse_mean", "mean MSE of the oracle", Real(|row| row.best.oracle_mse())),
         ("nmse_db", "NMSE (dB)", Real(|row| row.best.nmse_db())),
+        ("psnr_mean", "mean PSNR (dB)", Real(|row| row.best.psnr())),
         ("success_rate", "share recovered", Real(|row| Some(row.best.success()?.rate()))),
         ("success_low", "share recovered, lower 95% bound", Real(|row| Some(row.best.success()?.interval().0))),
         ("success_high", "share recovered, upper 95% bound", Real(|row| Some(row.best.success()?.interval().1))),
@@ -100,7 +108,7 @@ pub fn summary_columns<'a>() -> Vec<(&'static str, &'static str, Field<Row<'a>>)
         ),
         ("iterations_mean", "mean iterations", Real(|row| row.best.mean(|measures| Some(measures.iterations? as f64)))),
         ("products_mean", "mean products with A or Aᵀ", Real(|row| row.best.mean(|measures| measures.products))),
-        ("objective_mean", "mean objective", Real(|row| row.best.mean(|measures| Some(measures.objective)))),
+        ("objective_mean", "mean objective", Real(|row| row.best.mean(|measures| measures.objective))),
         ("excess_mean", "mean of objective / optimum − 1", Real(|row| row.excess)),
         ("relative_gap_max", "largest relative duality gap", Real(|row| row.best.worst_gap())),
         ("nonzeros_mean", "mean nonzeros", Real(|row| row.best.mean(|measures| Some(measures.nonzeros as f64)))),

@@ -29,7 +29,7 @@ pub fn sentences(summary: &Summary) -> Vec<String> {
 
 fn crossing(summary: &Summary, map: &Transition) -> Option<String> {
     let label = &summary.results.plan.spec.problem_blocks[map.block].label;
-    let name = pair_name(label, summary.title(map.solver));
+    let name = pair_name(label, &summary.title(map.solver));
     let halves = map.columns.iter().filter_map(|column| Some((column.measurements_ratio, column.half_point()?)));
     let halves: Vec<(f64, f64)> = halves.collect();
     if let [(ratio, half)] = halves[..] {

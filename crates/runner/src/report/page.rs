@@ -16,7 +16,7 @@ const MOST_ROWS: usize = 2000;
 /// A longer table is folded.
 const MOST_OPEN_ROWS: usize = 20;
 const MOST_LETTERS: usize = 50_000;
-/// A figure with more marks than this is smaller, and quicker to show, as a bitmap.
+/// A figure with more marks than this is quicker to show as a bitmap, and mostly smaller.
 const MOST_SVG_BYTES: usize = 300_000;
 /// Once the figures add up to this, the page only names the rest.
 const FIGURE_BUDGET: usize = 2_500_000;
@@ -41,6 +41,8 @@ pub fn render(summary: &Summary, parts: Parts) -> Result<String> {
         tuning_runs => spec.sweep.describe_tuning(),
         has_trials => spec.sweep.has_trials(),
         has_tau_grid => summary.has_tau_grid(),
+        tells => spec.solvers.iter().any(|solver| !solver.configured.told.0.is_empty()),
+        has_only_lasso => spec.solvers.iter().all(|solver| solver.configured.has_tau),
         tunes_for_success => spec.sweep.tunes_for_success,
         success => summary.is_about_success().then(|| spec.sweep.success_threshold()),
         cells => summary.results.plan.cells.len(),
@@ -71,7 +73,7 @@ fn figures(drawings: &[Drawing]) -> Vec<Value> {
     for Drawing { figure, svg, png } in drawings {
         let markup = if used > FIGURE_BUDGET {
             String::new()
-        } else if svg.len() > MOST_SVG_BYTES {
+        } else if svg.len() > MOST_SVG_BYTES && 4 * png.len() < 3 * svg.len() {
             format!("<img alt=\"\" src=\"data:image/png;base64,{}\">", STANDARD.encode(png))
         } else {
             svg.clone()

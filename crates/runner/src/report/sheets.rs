@@ -15,6 +15,7 @@ pub const SUMMARY: &str = "summary.csv";
 
 pub fn write_all(shelf: &mut Shelf, summary: &Summary) -> Result<()> {
     let (results, plan, spec) = (summary.results, summary.results.plan, &summary.results.plan.spec);
+    let told = |solver: usize| spec.solvers[solver].configured.told.field();
     let runs = Sheet { plan, problem_columns: problem_columns(), columns: run_columns() };
     write(shelf, RUNS, plan.cells.iter().enumerate(), |(index, cell), fields| {
         let record = results.of(cell);
@@ -22,12 +23,9 @@ pub fn write_all(shelf: &mut Shelf, summary: &Summary) -> Result<()> {
         let errors = measures.and_then(|measures| measures.errors.as_ref());
         let noise_seed = spec.problems[cell.problem].noise_seed(cell.draw);
         let is_tuning = index % spec.sweep.draw_count() >= spec.sweep.reported.len();
-        runs.describe(
-            cell.problem,
-            cell.solver,
-            &Run { cell, noise_seed, is_tuning, record, measures, errors },
-            fields,
-        );
+        let (is_picture, told) = (spec.problems[cell.problem].is_picture(), told(cell.solver));
+        let run = Run { cell, noise_seed, is_tuning, is_picture, told, record, measures, errors };
+        runs.describe(cell.problem, cell.solver, &run, fields);
     })?;
     let columns = summary_columns().into_iter().map(|(name, _, field)| (name, field)).collect();
     let rows = Sheet { plan, problem_columns: problem_columns(), columns };
@@ -45,7 +43,9 @@ pub fn write_all(shelf: &mut Shelf, summary: &Summary) -> Result<()> {
             .count("wins", difference.wins as u64)
             .real("seconds_ratio", difference.time_ratio)
             .count("only_solver_recovers", difference.recovered_alone[0] as u64)
-            .count("only_minus_solver_recovers", difference.recovered_alone[1] as u64);
+            .count("only_minus_solver_recovers", difference.recovered_alone[1] as u64)
+            .text("told", told(difference.solver))
+            .text("minus_told", told(difference.reference));
     })?;
     let crossings: Vec<_> =
         summary.transitions.iter().flat_map(|map| map.columns.iter().map(move |column| (map, column))).collect();
@@ -55,7 +55,8 @@ pub fn write_all(shelf: &mut Shelf, summary: &Summary) -> Result<()> {
             .text("solver", &spec.solvers[map.solver].name)
             .real("measurements_ratio", column.measurements_ratio)
             .real("sparsity_ratio_at_half", column.half_point())
-            .real("donoho_tanner", trustspa_problems::donoho_tanner(column.measurements_ratio));
+            .real("donoho_tanner", trustspa_problems::donoho_tanner(column.measurements_ratio))
+            .text("told", told(map.solver));
     })
 }
 

@@ -15,10 +15,12 @@ pub fn overview(summary: &Summary, most_rows: usize) -> Table {
         vec![
             spec.problems[row.problem].name.clone(),
             spec.solvers[row.solver].name.clone(),
+            best.told().symbols().into(),
             shown(best.tau_value(), short),
             best.success().filter(|_| with_success).map(with_interval).unwrap_or_default(),
             best.mse().map(with_margin).unwrap_or_default(),
             shown(best.nmse_db().filter(|_| spec.sweep.has_trials()), |decibels| format!("{decibels:.1}")),
+            shown(best.psnr(), |decibels| format!("{decibels:.1}")),
             shown(best.oracle_mse().filter(|_| !spec.problems[row.problem].is_noiseless()), scientific),
             shown(best.seconds().map(|seconds| seconds.mean), duration),
             shown(best.mean(|measures| measures.products), short),
@@ -32,10 +34,12 @@ pub fn overview(summary: &Summary, most_rows: usize) -> Table {
     let headers = [
         "problem",
         "solver",
+        "told",
         "τ",
         "recovered",
         "MSE",
         "NMSE (dB)",
+        "PSNR (dB)",
         "oracle MSE",
         "time",
         "products",
@@ -45,7 +49,7 @@ pub fn overview(summary: &Summary, most_rows: usize) -> Table {
         "failed",
         "missing",
     ];
-    Table::new(&headers, 2, summary.rows.iter().take(most_rows).map(cells).collect())
+    Table::new(&headers, 3, summary.rows.iter().take(most_rows).map(cells).collect())
 }
 
 pub fn differences(summary: &Summary, most_rows: usize) -> Table {
@@ -55,8 +59,8 @@ pub fn differences(summary: &Summary, most_rows: usize) -> Table {
         let [own, other] = difference.recovered_alone;
         vec![
             spec.problems[difference.problem].name.clone(),
-            spec.solvers[difference.solver].name.clone(),
-            spec.solvers[difference.reference].name.clone(),
+            spec.solvers[difference.solver].shown_name(),
+            spec.solvers[difference.reference].shown_name(),
             with_margin(difference.mse),
             format!("{} of {}", difference.wins, difference.mse.count),
             if with_success { format!("{own} against {other}") } else { String::new() },

@@ -15,10 +15,12 @@ pub struct Answer {
     pub note: Option<&'static str>,
     pub rows: usize,
     pub columns: usize,
-    pub tau: f64,
+    /// A method without τ lacks this, the objective and the gap.
+    pub tau: Option<f64>,
     pub tau_max: f64,
-    pub objective: f64,
-    pub relative_gap: f64,
+    pub objective: Option<f64>,
+    pub relative_gap: Option<f64>,
+    pub residual_norm: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub relative_gap_before_refit: Option<f64>,
     pub iterations: usize,
@@ -62,6 +64,11 @@ impl Answer {
 
     pub fn has_converged(&self) -> bool {
         self.status == "converged"
+    }
+
+    /// Its gap is that of the LASSO, which it leaves on purpose.
+    pub fn is_reweighted(&self) -> bool {
+        self.solver == "reweighted"
     }
 
     /// TrustSpa stops above the optimum, on the change of its objective.

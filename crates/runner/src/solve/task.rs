@@ -4,6 +4,7 @@ use std::time::Instant;
 use anyhow::{Context, Result, bail, ensure};
 use trustspa_baselines::refit;
 use trustspa_files::Data;
+use trustspa_lasso::internal::norm;
 use trustspa_lasso::{Matrix, Operator, Solver, Status};
 use trustspa_regression::{CrossValidation, Model, Preparation, Validation};
 
@@ -32,7 +33,10 @@ pub enum Weight {
 
 pub struct Task<'a> {
     pub method: &'a Method,
-    pub weight: Weight,
+    /// `None` for a method without τ.
+    pub weight: Option<Weight>,
+    /// Settings of the method, such as `target_sparsity`.
+    pub settings: Settings,
     pub preparation: Preparation,
     pub tolerance: Option<f64>,
     pub max_iterations: Option<usize>,
@@ -51,12 +55,14 @@ impl Task<'_> {
             cv.curves = self.curves(&model, &cv.validation)?;
         }
         let tau = match self.weight {
-            Weight::Tau(tau) => tau,
-            Weight::Ratio(ratio) => ratio * model.problem(1.0)?.tau_unit(),
-            Weight::Validated { .. } => cv.as_ref().context("no τ was validated")?.validation.tau(),
+            None => None,
+            Some(Weight::Tau(tau)) => Some(tau),
+            Some(Weight::Ratio(ratio)) => Some(ratio * model.problem(1.0)?.tau_unit()),
+            Some(Weight::Validated { .. }) => Some(cv.as_ref().context("no τ was validated")?.validation.tau()),
         };
 
-        let (problem, solver, started) = (model.problem(tau)?, self.solver(DEFAULT_GAP)?, Instant::now());
+        let (problem, solver, started) =
+            (model.problem(tau.unwrap_or(1.0))?, self.solver(DEFAULT_GAP)?, Instant::now());
         let mut outcome = solver.solve(&problem)?;
         let mut seconds = started.elapsed();
         let score = problem.score(&outcome.estimate);
@@ -77,9 +83,10 @@ impl Task<'_> {
             columns,
             tau,
             tau_max: problem.tau_max(),
-            objective: final_score.objective,
-            relative_gap: final_score.relative_gap,
-            relative_gap_before_refit: self.refit.then_some(score.relative_gap),
+            objective: tau.map(|_| final_score.objective),
+            relative_gap: tau.map(|_| final_score.relative_gap),
+            residual_norm: norm(&problem.residual(&outcome.estimate)),
+            relative_gap_before_refit: tau.filter(|_| self.refit).map(|_| score.relative_gap),
             iterations: outcome.iterations,
             nonzeros: fit.coefficients.iter().filter(|&&value| value != 0.0).count(),
             significant: trustspa_problems::significant_entries(&fit.coefficients),
@@ -92,7 +99,7 @@ impl Task<'_> {
     }
 
     fn validate(&self, matrix: &Matrix, y: &[f64]) -> Result<Option<(usize, Validation)>> {
-        let Weight::Validated { folds, seed, threads } = self.weight else { return Ok(None) };
+        let Some(Weight::Validated { folds, seed, threads }) = self.weight else { return Ok(None) };
         // This copy is dropped before the folds make theirs.
         let taus = Model::new(matrix.clone(), y.to_vec(), self.preparation)?.taus()?;
         let mut settings = CrossValidation::new(folds, self.preparation);
@@ -117,7 +124,7 @@ impl Task<'_> {
 
     /// Every method that can reach the minimiser stops on the gap.
     fn solver(&self, default_gap: f64) -> Result<Box<dyn Solver>> {
-        let (name, mut settings) = (self.method.name(), Settings::default());
+        let (name, mut settings) = (self.method.name(), self.settings.clone());
         if name != TRUSTSPA {
             settings.set("stop", Value::Text("gap".into()));
             settings.set("tolerance", Value::Real(default_gap));

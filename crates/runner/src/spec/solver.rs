@@ -3,6 +3,7 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use anyhow::Result;
+use trustspa_charts::MOST_SERIES;
 
 use super::table::Table;
 use super::tau::{TAU_KEYS, Tau, read_taus};
@@ -11,6 +12,9 @@ use crate::methods::{Configured, Method, Methods};
 
 /// The keys of every `[[solver]]`, beside its method's settings.
 pub const OWN_KEYS: [&str; 4] = ["method", "label", TAU_KEYS[0], TAU_KEYS[1]];
+
+/// The series below this are those of the most used methods, and so are the last to be lent.
+const FIRST_SPARE: usize = 4;
 
 /// One `[[solver]]` table.
 pub struct SolverBlock {
@@ -32,6 +36,13 @@ pub struct SolverSpec {
     pub telling: Settings,
     /// Picks its colour and marker in every figure.
     pub series: usize,
+}
+
+impl SolverSpec {
+    /// Its name wherever it stands beside others, who had to do without what it was told.
+    pub fn shown_name(&self) -> String {
+        self.configured.told.after(&self.name)
+    }
 }
 
 impl SolverBlock {
@@ -99,7 +110,7 @@ pub fn expand(blocks: &[SolverBlock], tables: &[Table], methods: &Methods) -> Re
 }
 
 /// Each built-in method has a series of its own in every run. It goes to the solver that bears the
-/// method's name, or else to the first that uses it. The others get series that no built-in method has.
+/// method's name, or else to the first that uses it. The others get series that are free in this run.
 fn assign_series(solvers: &mut [SolverSpec], blocks: &[SolverBlock], methods: &Methods) {
     let built_in = methods.built_in_solvers();
     let owner_of = |method: &&str| {
@@ -107,7 +118,8 @@ fn assign_series(solvers: &mut [SolverSpec], blocks: &[SolverBlock], methods: &M
         users.min_by_key(|&index| blocks[solvers[index].block].label != *method)
     };
     let owners: Vec<Option<usize>> = built_in.iter().map(owner_of).collect();
-    let mut spare = built_in.len()..;
+    let is_free = |series: &usize| owners.get(*series).is_none_or(Option::is_none);
+    let mut spare = (FIRST_SPARE..MOST_SERIES).chain(0..FIRST_SPARE).filter(is_free).chain(MOST_SERIES..);
     for (index, solver) in solvers.iter_mut().enumerate() {
         let own = owners.iter().position(|&owner| owner == Some(index));
         solver.series = own.or_else(|| spare.next()).unwrap_or_default();

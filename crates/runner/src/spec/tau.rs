@@ -15,6 +15,10 @@ pub struct Tau {
 }
 
 impl Tau {
+    pub fn ratio(self) -> Option<f64> {
+        self.is_ratio.then_some(self.value)
+    }
+
     pub fn key(self) -> &'static str {
         TAU_KEYS[usize::from(self.is_ratio)]
     }

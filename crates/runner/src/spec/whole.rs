@@ -82,29 +82,44 @@ impl Spec {
                 document.name
             );
         }
-        spec.check_size(&root)?;
-
+        spec.count_pairs(&root)?;
         spec.solvers = solver::expand(&spec.solver_blocks, &solver_tables, methods)?;
+        spec.count_cells(&root)?;
+
         spec.figures = figure::read_all(&root.tables("figure", "[[figure]]")?, &spec.solver_blocks, &spec.solvers)?;
         let mut labels = HashSet::new();
         for (index, (block, table)) in spec.problem_blocks.iter().zip(&problem_tables).enumerate() {
             if !labels.insert(&block.label) {
                 return Err(table.error("label", "each [[problem]] needs a `label` of its own"));
             }
-            spec.problems.extend(block.expand(index, table)?);
+            spec.problems.extend(block.expand(index, table, &spec.folder)?);
         }
-        if let Some(matrix) = spec.problems.iter().find_map(ProblemSpec::matrix_free_name)
+        if let Some(matrix) = spec.problems.iter().find_map(ProblemSpec::matrix_free_cause)
             && let Some(index) = spec.solver_blocks.iter().position(|block| block.method.needs_matrix())
         {
             let others = methods.names(|method: &Method| !method.needs_matrix()).join(", ");
-            let cause =
-                format!("this method needs a stored matrix, and \"{matrix}\" is matrix-free; use one of {others}");
+            let cause = format!("this method needs a stored matrix, and {matrix} is matrix-free; use one of {others}");
             return Err(solver_tables[index].error("method", cause));
         }
+        spec.require_truth_to_tell(&solver_tables)?;
         if let Some(table) = &sweep_table {
             spec.require_generators_for_trials(table)?;
         }
         Ok(spec)
+    }
+
+    fn require_truth_to_tell(&self, solver_tables: &[Table]) -> Result<()> {
+        for solver in &self.solvers {
+            for &hint in &solver.configured.told.0 {
+                let Some(problem) = self.problems.iter().find(|problem| !problem.knows(hint)) else { continue };
+                let name = if problem.name.is_empty() { String::new() } else { format!(" `{}`", problem.name) };
+                let lack = if problem.has_truth() { "is not exactly sparse" } else { "has no true signal" };
+                let (key, meaning) = (hint.key().name, hint.meaning());
+                let cause = format!("`{}` needs `{key}`, {meaning}, since the problem{name} {lack}", solver.name);
+                return Err(solver_tables[solver.block].error("method", cause));
+            }
+        }
+        Ok(())
     }
 
     fn require_generators_for_trials(&self, sweep: &Table) -> Result<()> {
@@ -125,6 +140,11 @@ impl Spec {
                  row and one τ over {seeds} random instances, give one `seed`, and `trials = {seeds}` under [sweep]."
             ));
         }
+        for solver in self.solvers.iter().filter(|solver| !solver.configured.has_tau) {
+            if self.solver_blocks[solver.block].taus.is_some() {
+                cautions.push(format!("`{}` has no τ, so the τ in its [[solver]] table is not used.", solver.name));
+            }
+        }
         let on_windows = name_on_windows(&self.name);
         if on_windows != self.name {
             cautions.push(format!("Windows forbids a folder called `{}`, so there it is `{on_windows}`.", self.name));
@@ -133,7 +153,7 @@ impl Spec {
     }
 
     /// Counts before anything is expanded.
-    fn check_size(&self, root: &Table) -> Result<()> {
+    fn count_pairs(&self, root: &Table) -> Result<()> {
         let total = |sizes: &mut dyn Iterator<Item = usize>| sizes.map(|size| size as f64).sum::<f64>();
         let problems = total(&mut self.problem_blocks.iter().map(|block| block.grid.size()));
         let pairs = problems * total(&mut self.solver_blocks.iter().map(|block| block.grid.size()));
@@ -142,14 +162,18 @@ impl Spec {
                 format!("the lists multiply into {pairs} pairs of problem and solver, past the limit of {MAX_PAIRS}");
             return Err(root.error("problem", format!("{cause} (and of {MAX_CELLS} cells); split the spec")));
         }
+        Ok(())
+    }
+
+    fn count_cells(&self, root: &Table) -> Result<()> {
         let (draws, mut cells) = (self.sweep.draw_count() as f64, 0.0);
         for problem in &self.problem_blocks {
-            for solver in &self.solver_blocks {
+            for solver in 0..self.solvers.len() {
                 let taus = self.taus_of(problem, solver).len();
                 if taus == 0 {
                     return Err(root.error("sweep", "[sweep] needs `tau` or `tau_ratio`"));
                 }
-                cells += (problem.grid.size() * solver.grid.size() * taus) as f64 * draws;
+                cells += (problem.grid.size() * taus) as f64 * draws;
             }
         }
         if cells > MAX_CELLS as f64 {
@@ -160,9 +184,16 @@ impl Spec {
         Ok(())
     }
 
-    /// The solver's own τ, or else the problem's, or else the sweep's.
-    pub fn taus_of<'a>(&'a self, problem: &'a ProblemBlock, solver: &'a SolverBlock) -> &'a [Tau] {
-        solver.taus.as_deref().or(problem.taus.as_deref()).or(self.sweep.taus.as_deref()).unwrap_or_default()
+    /// The solver's own τ, or else the problem's, or else the sweep's. A method without one has a single `None`.
+    pub fn taus_of<'a>(
+        &'a self,
+        problem: &'a ProblemBlock,
+        solver: usize,
+    ) -> impl ExactSizeIterator<Item = Option<Tau>> {
+        let given = self.block_of(solver).taus.as_deref().or(problem.taus.as_deref()).or(self.sweep.taus.as_deref());
+        let has_tau = self.solvers[solver].configured.has_tau;
+        let taus = given.filter(|_| has_tau).unwrap_or_default();
+        (0..if has_tau { taus.len() } else { 1 }).map(|index| taus.get(index).copied())
     }
 
     pub fn block_of(&self, solver: usize) -> &SolverBlock {

@@ -1,9 +1,11 @@
 //! Finished cells, under `results/<name>/cells/<build>/`, with one journal for each writer.
 
 mod folder;
+pub mod images;
 mod journal;
 mod merge;
 pub mod record;
+pub mod stems;
 mod writer;
 
 pub use self::folder::{Access, Store, peek, unfinished};

@@ -4,12 +4,14 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::images::Images;
+use super::stems::Stems;
 use crate::base::machine::Origin;
 
 pub const CONVERGED: &str = "converged";
 pub const FAILED: &str = "failed";
 pub const TIME_LIMIT: &str = "time-limit";
-/// A program's answer whose gap is above the tolerance.
+/// A program's answer that is short of its goal.
 pub const INEXACT: &str = "inexact";
 pub const OPTIMUM_GAP: f64 = 1e-10;
 
@@ -50,11 +52,12 @@ impl Record {
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Measures {
-    pub tau: f64,
+    /// A method without τ lacks this, the objective and the gap.
+    pub tau: Option<f64>,
     pub iterations: Option<u64>,
     pub products: Option<f64>,
-    pub objective: f64,
-    pub relative_gap: f64,
+    pub objective: Option<f64>,
+    pub relative_gap: Option<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub gap_before_refit: Option<f64>,
     pub nonzeros: u64,
@@ -92,6 +95,8 @@ pub struct Errors {
 pub struct Detail {
     pub trace: Vec<Checkpoint>,
     pub pictures: Option<Pictures>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub images: Option<Images>,
     pub secular: Vec<SecularCurve>,
     /// The least objective at this τ, to within [`OPTIMUM_GAP`].
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -102,14 +107,14 @@ pub struct Detail {
 pub struct Checkpoint {
     pub seconds: f32,
     pub products: Option<f32>,
-    pub objective: f64,
-    pub relative_gap: f32,
+    pub objective: Option<f64>,
+    pub relative_gap: Option<f32>,
     pub mse: Option<f64>,
 }
 
 impl Checkpoint {
     pub fn at_end(measures: &Measures) -> Self {
-        let (seconds, relative_gap) = (measures.seconds as f32, measures.relative_gap as f32);
+        let (seconds, relative_gap) = (measures.seconds as f32, measures.relative_gap.map(|gap| gap as f32));
         let products = measures.products.map(|count| count as f32);
         Self { seconds, products, objective: measures.objective, relative_gap, mse: measures.mse() }
     }
@@ -122,37 +127,6 @@ pub struct Pictures {
     pub estimate_zoom: Stems,
     pub truth: Option<Stems>,
     pub truth_zoom: Option<Stems>,
-}
-
-/// A stretch of a vector, thinned to what a figure can show.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Stems {
-    pub start: usize,
-    pub end: usize,
-    /// The size of one level.
-    pub unit: f64,
-    /// Position and level.
-    pub levels: Vec<(u32, i16)>,
-}
-
-impl Stems {
-    /// Keeps the highest and the lowest entry of each of at most 1024 bins.
-    pub fn of(vector: &[f64], stretch: std::ops::Range<usize>) -> Self {
-        let (start, end, values) = (stretch.start, stretch.end, &vector[stretch]);
-        let unit = (trustspa_lasso::internal::norm_max(values) / 9999.0).max(f64::MIN_POSITIVE);
-        let width = values.len().div_ceil(1024).max(1);
-        let mut levels = Vec::new();
-        for (first, bin) in (start..).step_by(width).zip(values.chunks(width)) {
-            let entries = || (first as u32..).zip(bin.iter().map(|value| (value / unit).round() as i16));
-            levels.extend(entries().max_by_key(|entry| entry.1).filter(|entry| entry.1 > 0));
-            levels.extend(entries().min_by_key(|entry| entry.1).filter(|entry| entry.1 < 0));
-        }
-        Self { start, end, unit, levels }
-    }
-
-    pub fn points(&self) -> Vec<(f64, f64)> {
-        self.levels.iter().map(|&(position, level)| (f64::from(position), f64::from(level) * self.unit)).collect()
-    }
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

@@ -86,7 +86,7 @@ fn rows_at<'a>(
             best,
             tuning_mse: best.for_tuning().and_then(|sample| Some(sample.mse()?.mean)),
             excess: excesses.and_then(Spread::of).map(|excess| excess.mean),
-            optimum: stored.or(optima.0.get(&Optima::key(&best.cells[0])).map(|&optimum| (optimum, CERTIFIED_GAP))),
+            optimum: stored.or(optima.at(&best.cells[0]).map(|optimum| (optimum, CERTIFIED_GAP))),
             failed,
             missing,
         }
@@ -102,20 +102,25 @@ impl Optima {
         let mut lowest = HashMap::new();
         for cell in &results.plan.cells {
             let measures = results.of(cell).and_then(|record| record.usable());
-            if let Some(measures) = measures.filter(|measures| measures.relative_gap <= CERTIFIED_GAP) {
-                let optimum = lowest.entry(Self::key(cell)).or_insert(measures.objective);
-                *optimum = measures.objective.min(*optimum);
+            let certified = measures.filter(|measures| measures.relative_gap.is_some_and(|gap| gap <= CERTIFIED_GAP));
+            if let Some((key, objective)) = Self::key(cell).zip(certified.and_then(|measures| measures.objective)) {
+                let optimum = lowest.entry(key).or_insert(objective);
+                *optimum = objective.min(*optimum);
             }
         }
         Self(lowest)
     }
 
-    fn key(cell: &Cell) -> (usize, u64, bool, Draw) {
-        (cell.problem, cell.tau.value.to_bits(), cell.tau.is_ratio, cell.draw)
+    fn key(cell: &Cell) -> Option<(usize, u64, bool, Draw)> {
+        cell.tau.map(|tau| (cell.problem, tau.value.to_bits(), tau.is_ratio, cell.draw))
+    }
+
+    fn at(&self, cell: &Cell) -> Option<f64> {
+        self.0.get(&Self::key(cell)?).copied()
     }
 
     fn excess(&self, results: Results, cell: &Cell) -> Option<f64> {
-        let ratio = results.of(cell)?.usable()?.objective / self.0.get(&Self::key(cell))?;
+        let ratio = results.of(cell)?.usable()?.objective? / self.at(cell)?;
         ratio.is_finite().then_some((ratio - 1.0).max(0.0))
     }
 }

@@ -2,7 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use trustspa_problems::psnr;
+
 use crate::base::statistics::{Share, Spread};
+use crate::methods::Told;
 use crate::plan::{Cell, Pair, Plan};
 use crate::spec::Tau;
 use crate::store::Records;
@@ -48,7 +51,7 @@ impl<'a> Results<'a> {
 #[derive(Clone, Copy)]
 pub struct Sample<'a> {
     results: Results<'a>,
-    pub tau: Tau,
+    pub tau: Option<Tau>,
     pub cells: &'a [Cell],
     tuning_cells: &'a [Cell],
 }
@@ -103,6 +106,12 @@ impl<'a> Sample<'a> {
         Some(10.0 * libm::log10(mean))
     }
 
+    /// The mean in decibels, if the truth is a picture.
+    pub fn psnr(&self) -> Option<f64> {
+        let is_picture = self.results.plan.spec.problems[self.cells[0].problem].is_picture();
+        self.mean(|measures| measures.mse().filter(|_| is_picture).map(psnr))
+    }
+
     pub fn recoveries(&self) -> impl Iterator<Item = bool> {
         self.cells.iter().filter_map(|cell| self.results.is_recovered(cell))
     }
@@ -116,12 +125,21 @@ impl<'a> Sample<'a> {
     }
 
     pub fn worst_gap(&self) -> Option<f64> {
-        self.spread(|measures| Some(measures.relative_gap)).map(|gaps| gaps.most)
+        self.spread(|measures| measures.relative_gap).map(|gaps| gaps.most)
     }
 
     /// τ itself; the mean over the runs if the spec gives it as a ratio.
     pub fn tau_value(&self) -> Option<f64> {
-        if self.tau.is_ratio { self.mean(|measures| Some(measures.tau)) } else { Some(self.tau.value) }
+        let tau = self.tau?;
+        if tau.is_ratio { self.mean(|measures| measures.tau) } else { Some(tau.value) }
+    }
+
+    pub fn tau_ratio(&self) -> Option<f64> {
+        self.tau?.ratio()
+    }
+
+    pub fn told(&self) -> &'a Told {
+        &self.results.plan.spec.solvers[self.cells[0].solver].configured.told
     }
 
     pub fn is_timed_serially(&self) -> bool {

@@ -42,7 +42,7 @@ pub fn maps(spec: &Spec, rows: &[Row]) -> Vec<Transition> {
         else {
             continue;
         };
-        let delta = matrix.rows as f64 / matrix.columns as f64;
+        let delta = matrix.undersampling();
         for is_recovered in row.best.recoveries() {
             let column = trials.entry((problem.block, row.solver)).or_default().entry(delta.to_bits()).or_default();
             let (recovered, tried) = column.entry(rho.to_bits()).or_default();

@@ -19,7 +19,8 @@ pub fn of(results: Results, all_rows: &[Row], cpus: &[&str]) -> Vec<String> {
         rows().filter(|(row, pair)| tau_count(pair) > 1 && row.best.mse().is_some()).filter_map(|(row, pair)| {
             let ends = [(pair.cells.start, "lowest"), (pair.cells.end - 1, "highest")];
             let (_, end) = ends.into_iter().find(|&(cell, _)| plan.cells[cell].tau == row.best.tau)?;
-            Some(format!("{}: {}={} is the {end}", name(row), row.best.tau.key(), short(row.best.tau.value)))
+            let tau = row.best.tau?;
+            Some(format!("{}: {}={} is the {end}", name(row), tau.key(), short(tau.value)))
         });
     let unconverged = all_rows.iter().filter(|row| row.best.unconverged() > 0);
     let unconverged =
@@ -33,7 +34,7 @@ pub fn of(results: Results, all_rows: &[Row], cpus: &[&str]) -> Vec<String> {
     let mistuned = rows().filter(|_| plan.spec.sweep.success.is_some()).filter_map(|(row, pair)| {
         let chosen = row.best.judged().success()?.rate();
         let is_better = |sample: &Sample| sample.judged().success().is_some_and(|share| share.interval().0 > chosen);
-        let better = results.samples(pair).find(is_better)?.tau;
+        let better = results.samples(pair).find(is_better)?.tau?;
         Some(format!("{}: {}={}", name(row), better.key(), short(better.value)))
     });
     let mixed = cpus.iter().filter(|_| cpus.len() > 1).map(|cpu| (*cpu).to_owned());

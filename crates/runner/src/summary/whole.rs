@@ -48,10 +48,11 @@ impl<'a> Summary<'a> {
     }
 
     /// A solver's name in figures: the paper's, where it is one of the paper's and has no label.
-    pub fn title(&self, solver: usize) -> &str {
+    pub fn title(&self, solver: usize) -> String {
         let spec = &self.results.plan.spec;
         let is_unlabelled = spec.solvers[solver].name == spec.block_of(solver).method.name();
-        self.published(solver).filter(|_| is_unlabelled).map_or(&spec.solvers[solver].name, |paper| paper.name)
+        let published = self.published(solver).filter(|_| is_unlabelled);
+        published.map_or_else(|| spec.solvers[solver].shown_name(), |paper| paper.name.into())
     }
 
     /// The same, for a curve along which these settings vary.
@@ -59,9 +60,10 @@ impl<'a> Summary<'a> {
         let spec = &self.results.plan.spec;
         let telling = &spec.solvers[solver].telling;
         if !keys.iter().any(|key| telling.has(key)) {
-            return self.title(solver).into();
+            return self.title(solver);
         }
-        telling.after_label(&spec.block_of(solver).label, |key| !keys.contains(&key))
+        let name = telling.after_label(&spec.block_of(solver).label, |key| !keys.contains(&key));
+        spec.solvers[solver].configured.told.after(&name)
     }
 
     pub fn has_tau_grid(&self) -> bool {

@@ -56,8 +56,9 @@ impl<'a, 'r> Curves<'a, 'r> {
         for (index, (name, rows)) in solvers.iter().enumerate() {
             let series = self.summary.series(rows[0].solver);
             let mut by_position = rows_by(rows, |row| self.across.position(row));
-            // A solver that lacks the setting is the same at all its values.
-            if by_position.is_empty() && self.across.reading.is_key() {
+            // A solver that lacks the setting, or τ, is the same at all its values.
+            let lacks_tau = self.across.reading.is_tau() && rows[0].best.tau.is_none();
+            if by_position.is_empty() && (self.across.reading.is_key() || lacks_tau) {
                 by_position.extend((0..places.len()).map(|position| (position, rows.clone())));
             }
             let shift = dodge(&panel.x, index, solvers.len());

@@ -3,9 +3,9 @@
 use trustspa_charts::{Axis, BLACK, Figure, Panel, Scale, Shape, colour};
 use trustspa_regression::Validation;
 
-use super::signals::stem_panel;
+use super::signals::{mention_stretch, stem_panel};
 use super::wording::tau_text;
-use crate::store::record::Stems;
+use crate::store::stems::Stems;
 
 /// More names than this do not fit under the axis.
 const MOST_NAMES: usize = 10;
@@ -17,13 +17,16 @@ pub type Curve = (usize, Vec<f64>);
 pub fn figure(
     estimate: &[f64],
     names: &[String],
-    tau: f64,
+    tau: Option<f64>,
     validated: Option<(&Validation, &[Curve])>,
 ) -> Option<Figure> {
     let nonzeros = estimate.iter().filter(|&&value| value != 0.0).count();
-    let title = format!("Estimate at {}: {nonzeros} of {} entries are nonzero", tau_text(tau), estimate.len());
-    let mut stems = stem_panel(title, &Stems::of(estimate, 0..estimate.len()), colour(0), Axis::linear("coefficient"));
+    let at = tau.map(|tau| format!(" at {}", tau_text(tau))).unwrap_or_default();
+    let title = format!("Estimate{at}: {nonzeros} of {} entries are nonzero", estimate.len());
+    let shown = Stems::of(estimate, Stems::readable_stretch(estimate));
+    let mut stems = stem_panel(title, &shown, colour(0), Axis::linear("coefficient"));
     stems.x.label = "column (from 0)".into();
+    stems = mention_stretch(stems, &shown, estimate.len());
     if (1..=MOST_NAMES).contains(&names.len()) {
         stems.x = Axis::new("column", Scale::Categories(names.to_vec()));
         stems.add_guide(Shape::Markers(0), colour(0), (0..).map(f64::from).zip(estimate.iter().copied()));

@@ -32,7 +32,7 @@ pub fn figure(summary: &Summary) -> Option<Figure> {
             }
             if let Some(row) = exact {
                 let series = summary.series(row.solver);
-                panel.add(Shape::Markers(series), colour(series), summary.title(row.solver), point(row));
+                panel.add(Shape::Markers(series), colour(series), &summary.title(row.solver), point(row));
             }
             panels.push(panel);
         }

@@ -5,6 +5,7 @@ mod dial;
 pub mod estimate;
 mod excess;
 mod own;
+mod pictures;
 mod progress;
 mod published;
 mod secular;
@@ -14,6 +15,7 @@ mod success;
 mod sweeps;
 mod taus;
 mod times;
+mod tradeoff;
 mod transition;
 mod wording;
 

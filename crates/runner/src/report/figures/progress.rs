@@ -31,18 +31,21 @@ fn add_traces(
 
 pub fn against_work(summary: &Summary) -> Option<Figure> {
     let rows = summary.by_problem().next()?;
-    let label =
-        |row: &Row| format!("{}, {}", summary.title(row.solver), tau_text(row.best.tau_value().unwrap_or_default()));
+    let label = |row: &Row| match row.best.tau_value() {
+        Some(tau) => format!("{}, {}", summary.title(row.solver), tau_text(tau)),
+        None => summary.title(row.solver),
+    };
     let panel = |name, measure: fn(&Row, &Checkpoint) -> Option<f64>| {
         let mut panel = Panel::new("", Axis::log("work (products with A or Aᵀ)"), Axis::log(name));
         add_traces(&mut panel, summary, rows, label, |row, at| Some((at.products?.into(), measure(row, at)?)));
         panel
     };
-    let has_optimum = |row: &Row| row.best.pictured().is_none() || row.optimum.is_some_and(|(value, _)| value > 0.0);
-    let (distances, meaning) = if rows.iter().take(MOST_SERIES).all(has_optimum) {
+    let mut with_objective =
+        rows.iter().take(MOST_SERIES).filter(|row| row.best.tau.and(row.best.pictured()).is_some());
+    let (distances, meaning) = if with_objective.all(|row| row.optimum.is_some_and(|(value, _)| value > 0.0)) {
         (panel("objective / own optimum − 1", excess), "Each solver's excess over the optimal objective at its own τ")
     } else {
-        let gaps = panel("relative duality gap", |_, at| Some(gap(at)));
+        let gaps = panel("relative duality gap", |_, at| gap(at));
         (gaps, "The gap, which bounds each solver's excess over the optimal objective at its own τ")
     };
     let mut errors = panel("MSE", |_, at| at.mse);
@@ -54,11 +57,11 @@ pub fn against_work(summary: &Summary) -> Option<Figure> {
 /// No smaller than the uncertainty of the optimum.
 fn excess(row: &Row, at: &Checkpoint) -> Option<f64> {
     let (optimum, uncertainty) = row.optimum?;
-    Some((at.objective / optimum - 1.0).max(uncertainty))
+    Some((at.objective? / optimum - 1.0).max(uncertainty))
 }
 
-fn gap(at: &Checkpoint) -> f64 {
-    f64::from(at.relative_gap).max(SMALLEST_GAP)
+fn gap(at: &Checkpoint) -> Option<f64> {
+    Some(f64::from(at.relative_gap?).max(SMALLEST_GAP))
 }
 
 pub fn against_time(summary: &Summary) -> Option<Figure> {
@@ -66,8 +69,8 @@ pub fn against_time(summary: &Summary) -> Option<Figure> {
     let panels = summary.by_problem().take(MOST_PANELS).map(|rows| {
         let mut panel =
             Panel::new(&spec.problems[rows[0].problem].name, Axis::log("time (s)"), Axis::log("relative duality gap"));
-        let label = |row: &Row| summary.title(row.solver).to_owned();
-        add_traces(&mut panel, summary, rows, label, |_, at| Some((at.seconds.into(), gap(at))));
+        let label = |row: &Row| summary.title(row.solver);
+        add_traces(&mut panel, summary, rows, label, |_, at| Some((at.seconds.into(), gap(at)?)));
         panel
     });
     let caption = format!(

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use trustspa_charts::{Figure, MOST_SERIES, to_png, to_svg};
 
-use super::{excess, own, progress, secular, signals, success, sweeps, taus, times, transition};
+use super::{excess, own, pictures, progress, secular, signals, success, sweeps, taus, times, tradeoff, transition};
 use crate::summary::Summary;
 
 pub struct Drawing {
@@ -36,24 +36,28 @@ fn fitting(summary: &Summary) -> Vec<Figure> {
     let shows_one_problem = shows_runs && spec.problem_blocks.len() == 1;
     let is_papers = summary.paper_solvers.is_some() && !spec.sweep.has_trials();
 
-    let mut figures = Vec::from_iter(transition::figure(summary));
+    let mut figures = pictures::figures(summary);
+    figures.extend(transition::figure(summary));
     figures.extend(success::figures(summary));
     figures.extend(sweeps::figures(summary));
+    if shows_runs {
+        figures.extend(tradeoff::figure(summary));
+    }
     figures.extend(times::figure(summary));
     if !sweeps_problems {
         figures.extend(excess::figure(summary));
     }
-    let mut pictures = Vec::new();
+    let mut stems = Vec::new();
     if shows_one_problem {
         let all = [signals::reconstruction, signals::zoom, signals::signal, secular::figure];
-        pictures.extend(all.into_iter().filter_map(|draw| draw(summary)));
+        stems.extend(all.into_iter().filter_map(|draw| draw(summary)));
     }
-    // The paper leads with its pictures.
+    // The paper leads with its signals.
     if is_papers {
-        figures.append(&mut pictures);
+        figures.append(&mut stems);
     }
     figures.extend(taus::figure(summary));
-    figures.append(&mut pictures);
+    figures.append(&mut stems);
     if shows_one_problem {
         figures.extend(progress::against_work(summary));
     }

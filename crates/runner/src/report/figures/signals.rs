@@ -2,8 +2,9 @@
 
 use trustspa_charts::{Axis, BLACK, Colour, Figure, Panel, RED, Shape, colour};
 
-use super::wording::{rule, tau_text, typeset};
-use crate::store::record::{Measures, Pictures, Stems};
+use super::wording::{omitted, rule, tau_text, typeset};
+use crate::store::record::{Measures, Pictures};
+use crate::store::stems::Stems;
 use crate::summary::Summary;
 
 struct Trial<'a> {
@@ -29,6 +30,15 @@ pub fn stem_panel(title: String, stems: &Stems, colour: Colour, y: Axis) -> Pane
     panel
 }
 
+/// Says so under the axis if the panel shows only a part of so many entries.
+pub fn mention_stretch(mut panel: Panel, stems: &Stems, length: usize) -> Panel {
+    if stems.end - stems.start < length {
+        panel.x.label +=
+            &format!(": the middle {} of {length}, since all would not be readable", stems.end - stems.start);
+    }
+    panel
+}
+
 fn peak(stems: &Stems) -> f64 {
     stems.points().iter().map(|point| point.1.abs()).fold(0.0, f64::max)
 }
@@ -39,10 +49,15 @@ fn symmetric(height: f64) -> Axis {
 
 pub fn signal(summary: &Summary) -> Option<Figure> {
     let pictures = trials(summary).first()?.pictures;
-    let parts = [("True signal f", pictures.truth.as_ref()), ("Measurements y", Some(&pictures.measurements))];
-    let panels = parts
-        .into_iter()
-        .filter_map(|(title, stems)| Some(stem_panel(title.into(), stems?, BLACK, symmetric(1.15 * peak(stems?)))));
+    let size = summary.results.plan.facts[0].size;
+    let parts = [
+        ("True signal f", pictures.truth.as_ref(), size.columns),
+        ("Measurements y", Some(&pictures.measurements), size.rows),
+    ];
+    let panels = parts.into_iter().filter_map(|(title, stems, length)| {
+        let panel = stem_panel(title.into(), stems?, BLACK, symmetric(1.15 * peak(stems?)));
+        Some(mention_stretch(panel, stems?, length))
+    });
     Figure::stack("signal", format!("The signal and its measurements. {}", rule(summary)), panels.collect())
 }
 
@@ -69,12 +84,14 @@ fn zoom_height(trials: &[Trial]) -> f64 {
 }
 
 fn title(summary: &Summary, trial: &Trial) -> String {
-    let mse = trial.measures.mse().map(|mse| format!(", MSE = {}", typeset(mse))).unwrap_or_default();
-    format!("{}: {}{mse}", summary.title(trial.solver), tau_text(trial.measures.tau))
+    let mse = trial.measures.mse().map(|mse| format!("MSE = {}", typeset(mse)));
+    let facts: Vec<String> = trial.measures.tau.map(tau_text).into_iter().chain(mse).collect();
+    let name = summary.title(trial.solver);
+    if facts.is_empty() { name } else { format!("{name}: {}", facts.join(", ")) }
 }
 
 pub fn reconstruction(summary: &Summary) -> Option<Figure> {
-    let trials = trials(summary);
+    let (plan, trials) = (summary.results.plan, trials(summary));
     let (height, box_height) =
         (1.15 * trials.iter().map(|trial| peak(&trial.pictures.estimate)).fold(0.0, f64::max), zoom_height(&trials));
     let panels = trials.iter().map(|trial| {
@@ -86,11 +103,15 @@ pub fn reconstruction(summary: &Summary) -> Option<Figure> {
         );
         let Stems { start, end, .. } = trial.pictures.estimate_zoom;
         panel.add_guide(Shape::Frame, RED, [(start as f64 - 0.5, -box_height), (end as f64 - 0.5, box_height)]);
-        panel
+        mention_stretch(panel, &trial.pictures.estimate, plan.facts[0].size.columns)
     });
     Figure::stack(
         "reconstruction",
-        format!("The estimates. The red box is the zoomed region. {}", rule(summary)),
+        format!(
+            "The estimates. The red box is the zoomed region. {}{}",
+            rule(summary),
+            omitted(trials.len(), plan.spec.solvers.len(), "solvers")
+        ),
         panels.collect(),
     )
 }

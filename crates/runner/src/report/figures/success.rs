@@ -32,7 +32,7 @@ pub fn figures(summary: &Summary) -> Vec<Figure> {
 
     let mut figures: Vec<Figure> = keys.into_iter().filter_map(|key| figure(summary, key, &summary.rows)).collect();
     if summary.has_tau_grid() {
-        let are_ratios = summary.rows.iter().all(|row| row.best.tau.is_ratio);
+        let are_ratios = summary.rows.iter().all(|row| row.best.tau.is_none_or(|tau| tau.is_ratio));
         figures.extend(figure(summary, if are_ratios { "tau_ratio" } else { "tau" }, &summary.rows_at_every_tau()));
     }
     figures
@@ -63,7 +63,7 @@ fn with_theory(mut panel: Panel, summary: &Summary, across: &Dial, row: &Row) ->
     let problem = summary.results.plan.spec.problems[row.problem].generated();
     let problem = problem.filter(|problem| across.reading.key == SPARSITY_RATIO && problem.is_noiseless());
     let Some(matrix) = problem.map(|problem| problem.matrix) else { return panel };
-    let limit = donoho_tanner(matrix.rows as f64 / matrix.columns as f64);
+    let limit = donoho_tanner(matrix.undersampling());
     let (_, places) = across.line();
     if (places[0]..=places[places.len() - 1]).contains(&limit) {
         panel.add(Shape::Dashed, BLACK, "Donoho–Tanner limit of ℓ₁", [(limit, 0.0), (limit, 1.0)]);

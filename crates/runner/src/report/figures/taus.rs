@@ -22,8 +22,13 @@ pub fn figure(summary: &Summary) -> Option<Figure> {
     panels.iter().find(|panel| !panel.is_empty())?;
     let caption = format!(
         "Means over {}, with a band from the least to the greatest. The oracle is least squares on the true \
-         support.{}{}{}",
+         support.{}{}{}{}",
         spec.sweep.describe_reported(),
+        if summary.rows.iter().any(|row| row.best.tau.is_none()) {
+            " A method without τ is a dashed level."
+        } else {
+            ""
+        },
         if summary.failed() + summary.missing() > 0 { " A τ with a failed or missing cell is left out." } else { "" },
         omitted(MOST_PANELS, spec.problems.len(), "problems"),
         omitted(MOST_SERIES, spec.solvers.len(), "solvers")
@@ -53,23 +58,28 @@ fn errors(summary: &Summary, pairs: &[Pair]) -> Panel {
 fn curves(summary: &Summary, pairs: &[Pair], name: &str, measure: Measure) -> Panel {
     let (results, spec) = (summary.results, &summary.results.plan.spec);
     let pairs = &pairs[..pairs.len().min(MOST_SERIES)];
-    let is_ratio = pairs.iter().all(|pair| results.plan.cells[pair.cells.start].tau.is_ratio);
+    let is_ratio = pairs.iter().all(|pair| results.plan.cells[pair.cells.start].tau.is_none_or(|tau| tau.is_ratio));
     let x_axis = Axis::log(if is_ratio { "τ / ‖Aᵀy‖∞" } else { "τ" });
     let mut panel = Panel::new(&spec.problems[pairs[0].problem].name, x_axis, Axis::log(name));
     let point = |sample: Sample| {
-        let x = if is_ratio { sample.tau.value } else { sample.tau_value()? };
+        let x = if is_ratio { sample.tau_ratio() } else { sample.tau_value() }?;
         let spread = sample.spread(measure).filter(|_| sample.lacking() == 0)?;
         Some((x, [spread.least, spread.mean, spread.most]))
     };
     let meaning = format!("range over {}", spec.sweep.describe_reported());
     for pair in pairs {
         let points: Vec<_> = results.samples(pair).filter_map(point).collect();
-        panel.add_spread(summary.series(pair.solver), summary.title(pair.solver), &meaning, &points);
+        panel.add_spread(summary.series(pair.solver), &summary.title(pair.solver), &meaning, &points);
+    }
+    let chosen = |pair: &Pair| &summary.rows[pair.problem * spec.solvers.len() + pair.solver];
+    for row in pairs.iter().map(chosen).filter(|row| row.best.tau.is_none() && row.best.lacking() == 0) {
+        let Some(mean) = row.best.mean(measure) else { continue };
+        panel.add_level(mean, colour(summary.series(row.solver)), &summary.title(row.solver));
     }
     let has_choice = |pair: &&Pair| results.samples(pair).count() > 1;
-    let chosen =
-        pairs.iter().filter(has_choice).map(|pair| &summary.rows[pair.problem * spec.solvers.len() + pair.solver]);
-    for (row, (x, [_, mean, _])) in chosen.filter_map(|row| Some((row, point(row.best)?))) {
+    for (row, (x, [_, mean, _])) in
+        pairs.iter().filter(has_choice).map(chosen).filter_map(|row| Some((row, point(row.best)?)))
+    {
         panel.add_guide(Shape::Circled, colour(summary.series(row.solver)), [(x, mean)]);
         panel.explain(Shape::Circled, "chosen τ");
     }

@@ -19,9 +19,9 @@ pub fn figure(summary: &Summary) -> Option<Figure> {
         let Some(seconds) = row.best.seconds() else { continue };
         let y = (count - 1 - row.problem) as f64 + 0.6 * (0.5 - (row.solver as f64 + 0.5) / series as f64);
         let (own, name) = (summary.series(row.solver), summary.title(row.solver));
-        panel.add(Shape::Markers(own), colour(own), name, [(seconds.median, y)]);
+        panel.add(Shape::Markers(own), colour(own), &name, [(seconds.median, y)]);
         if seconds.count > 1 {
-            panel.add(Shape::Bar, colour(own), name, [(seconds.least, y), (seconds.most, y)]);
+            panel.add(Shape::Bar, colour(own), &name, [(seconds.least, y), (seconds.most, y)]);
             panel.explain(Shape::Bar, &format!("range over {}", spec.sweep.describe_reported()));
         }
     }

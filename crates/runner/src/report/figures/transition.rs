@@ -11,8 +11,9 @@ pub fn figure(summary: &Summary) -> Option<Figure> {
     let spec = &summary.results.plan.spec;
     // A single m/n makes a curve, and no map.
     let maps: Vec<&Transition> = summary.transitions.iter().filter(|map| map.columns.len() > 1).collect();
-    let title =
-        |map: &Transition| format!("{} {}", spec.solvers[map.solver].name, spec.problem_blocks[map.block].label);
+    let title = |map: &Transition| {
+        format!("{} {}", spec.solvers[map.solver].shown_name(), spec.problem_blocks[map.block].label)
+    };
     let panels = maps.iter().take(MOST_PANELS).map(|map| panel(title(map), map));
     let caption = format!(
         "The share of {} without noise that reach a relative error of {}. Below the Donoho–Tanner curve, ℓ₁ minimisation \

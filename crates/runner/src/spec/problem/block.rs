@@ -1,13 +1,15 @@
 //! One `[problem]` table.
 
 use std::collections::HashSet;
+use std::path::Path;
 
 use anyhow::Result;
 
+use super::bases::{BASIS, LEVELS, wavelet_order};
 use super::generators::NOISE_LEVELS;
 use super::keys::{
-    self, MATRIX_FILE, MEASUREMENT_RATIO, MEASUREMENTS, MEASUREMENTS_FILE, PATH, RATIOS, SEED, SPARSITY_RATIO,
-    TABLE_FILE, TARGET, UNKNOWNS,
+    self, IMAGE, IMAGE_FILE, MATRIX_FILE, MEASUREMENT_RATIO, MEASUREMENTS, MEASUREMENTS_FILE, PATH, RATIOS, SEED, SIZE,
+    SPARSITY_RATIO, TABLE_FILE, TARGET,
 };
 use super::typed::ProblemSpec;
 use crate::base::settings::{Grid, Key, Settings, Value};
@@ -28,23 +30,17 @@ impl ProblemBlock {
         refuse_rivals(table)?;
         require_keys(table)?;
         let grid = table.grid(&keys)?;
-        for keys::Parameter { key, owner, choice, .. } in keys::parameters() {
-            let is_chosen = grid.values(owner).contains(&Value::Text(choice.into()));
-            if table.has(key.name) && !is_chosen {
-                return Err(
-                    table.error(key.name, format!("`{}` has no effect without {owner} = \"{choice}\"", key.name))
-                );
-            }
-        }
+        refuse_idle_keys(table, &grid)?;
         Ok(Self { label: table.text("label")?.unwrap_or_default(), grid, taus: read_taus(table)? })
     }
 
     /// The problems of the grid. Those that differ only in a key that does not apply count once.
-    pub fn expand(&self, block: usize, table: &Table) -> Result<Vec<ProblemSpec>> {
+    pub fn expand(&self, block: usize, table: &Table, folder: &Path) -> Result<Vec<ProblemSpec>> {
         let name = |settings: &Settings| self.name_of(settings, |_| true);
         let (mut problems, mut seen) = (Vec::new(), HashSet::new());
         for settings in self.grid.points() {
-            let problem = ProblemSpec::read(block, settings, name).map_err(|(key, cause)| table.error(key, cause))?;
+            let problem =
+                ProblemSpec::read(block, settings, folder, name).map_err(|(key, cause)| table.error(key, cause))?;
             if seen.insert(problem.name.clone()) {
                 problems.push(problem);
             }
@@ -96,9 +92,15 @@ fn refuse_rivals(table: &Table) -> Result<()> {
             table.error(generated, format!("`{generated}` generates a problem, but `{file}` reads one from files"))
         );
     }
+    let (pictures, drawing) = (given(table, &[IMAGE, IMAGE_FILE]), given(table, &keys::of_drawn_signals()));
+    if let (Some(picture), Some(drawn)) = (pictures.first(), drawing.first()) {
+        return Err(table.error(drawn, format!("`{drawn}` describes a random signal, but `{picture}` gives the truth")));
+    }
     let noise: Vec<Key> = NOISE_LEVELS.iter().map(|level| level.key).collect();
     let [rows, nonzeros] = RATIOS.map(<[Key; 2]>::from);
-    for rivals in [&noise[..], &rows, &nonzeros, &[MATRIX_FILE, TABLE_FILE], &[MEASUREMENTS_FILE, TARGET]] {
+    for rivals in
+        [&noise[..], &rows, &nonzeros, &[MATRIX_FILE, TABLE_FILE], &[MEASUREMENTS_FILE, TARGET], &[IMAGE, IMAGE_FILE]]
+    {
         if let [first, second, ..] = *given(table, rivals) {
             return Err(table.error(second, format!("give `{first}` or `{second}`, not both")));
         }
@@ -106,14 +108,28 @@ fn refuse_rivals(table: &Table) -> Result<()> {
     Ok(())
 }
 
+fn refuse_idle_keys(table: &Table, grid: &Grid) -> Result<()> {
+    let mut needs = Vec::new();
+    for keys::Parameter { key, owner, choice, .. } in keys::parameters() {
+        needs.push((key, grid.values(owner).contains(&Value::Text(choice.into())), format!("{owner} = \"{choice}\"")));
+    }
+    let has_wavelet = grid.values(BASIS.name).iter().any(|name| wavelet_order(&name.to_string()).is_some());
+    needs.push((LEVELS, has_wavelet, "a wavelet as `basis`".into()));
+    needs.push((SIZE, table.has(IMAGE.name), "image = \"shepp-logan\"".into()));
+    match needs.into_iter().find(|(key, is_met, _)| table.has(key.name) && !is_met) {
+        Some((Key { name, .. }, _, need)) => Err(table.error(name, format!("`{name}` has no effect without {need}"))),
+        None => Ok(()),
+    }
+}
+
+/// What a generated problem needs depends on its generators, so it checks for itself.
 fn require_keys(table: &Table) -> Result<()> {
     let mut required = if table.has(TABLE_FILE.name) {
         vec![TARGET]
     } else if !given(table, &keys::of_files()).is_empty() {
         vec![MATRIX_FILE, MEASUREMENTS_FILE]
     } else {
-        let [rows, nonzeros] = RATIOS.map(|(count, ratio)| if table.has(ratio.name) { ratio } else { count });
-        vec![rows, UNKNOWNS, nonzeros]
+        Vec::new()
     };
     if !given(table, &PATH).is_empty() {
         required.extend(PATH);

@@ -1,11 +1,20 @@
 use trustspa_lasso::Operator;
 
-/// A, with what came with it if it was read from files.
+use super::scene::Scene;
+
+/// A, with what came with it from files, or with its picture.
 pub struct Design {
     pub operator: Box<dyn Operator>,
     pub(super) given: Option<Observation>,
-    /// The hash of the files; empty for a generated problem.
+    pub scene: Option<Scene>,
+    /// The hash of the files; empty without any.
     pub contents: String,
+}
+
+impl Design {
+    pub(super) fn new(operator: Box<dyn Operator>) -> Self {
+        Self { operator, given: None, scene: None, contents: String::new() }
+    }
 }
 
 #[derive(Clone)]

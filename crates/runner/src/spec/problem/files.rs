@@ -63,6 +63,6 @@ impl Files {
             contents += &hash_of_file(source.path()).with_context(|| format!("cannot read {source}"))?;
         }
         let given = Some(Observation { measurements: data.measurements, truth });
-        Ok(Design { operator: Box::new(data.matrix), given, contents })
+        Ok(Design { given, contents, ..Design::new(Box::new(data.matrix)) })
     }
 }

@@ -1,83 +1,97 @@
-//! A problem that is drawn from seeds.
+//! A problem whose A and noise are drawn from seeds.
 
-use anyhow::Result;
-use trustspa_files::{MAX_ENTRIES, MAX_LENGTH};
-use trustspa_lasso::Operator;
-use trustspa_problems::{Amplitudes, Ensemble, Noise};
+use std::path::Path;
 
-use super::design::{BYTES_PER_LISTED_ENTRY, Design, Observation, Size};
-use super::generators::{Family, Generator, MATRICES, NOISE_LEVELS, SIGNALS, Storage};
+use anyhow::{Context, Result};
+use trustspa_problems::{Amplitudes, Ensemble, Extent, Noise};
+
+use super::bases;
+use super::design::{Design, Observation};
+use super::generators::{FALLOFF, Generator, MATRICES, NOISE_LEVELS, SIGNALS};
 use super::keys::{
-    self, MATRIX, MEASUREMENT_RATIO, MEASUREMENTS, RATIOS, SEED, SIGNAL, SPARSITY, SPARSITY_RATIO, UNKNOWNS,
+    self, Fault, MATRIX, MEASUREMENT_RATIO, MEASUREMENTS, SEED, SIGNAL, SPARSITY, SPARSITY_RATIO, UNKNOWNS,
 };
+use super::matrix::RandomMatrix;
+use super::picture::PictureSpec;
+use super::scene::Scene;
 use crate::base::settings::{Key, Settings, Value};
 use crate::spec::draw::Draw;
 
-/// All that decides A. Problems that agree on it share one matrix.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct RandomMatrix {
-    pub name: &'static str,
-    pub family: Family,
-    pub rows: usize,
-    pub columns: usize,
-    pub seed: u64,
-}
+/// A picture's energy lies in its low frequencies, which even sampling would mostly miss.
+const FALLOFF_FOR_PICTURES: f64 = 2.0;
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub struct Generated {
     pub matrix: RandomMatrix,
-    pub amplitudes: Amplitudes,
-    pub sparsity: usize,
+    truth: Truth,
     /// k/m, if the spec gives the sparsity so.
     pub sparsity_ratio: Option<f64>,
-    pub noise: Noise,
+    noise: Noise,
 }
 
-/// The key at fault, and the cause.
-pub type Fault = (&'static str, String);
+#[derive(Debug, Clone)]
+enum Truth {
+    /// Without a sparsity, no entry is zero.
+    Drawn(Amplitudes, Option<usize>),
+    Picture(PictureSpec),
+}
 
 impl Generated {
     /// Fills the defaults into `settings`, and removes the keys that do not apply.
-    pub fn read(settings: &mut Settings) -> Result<Self, Fault> {
-        let (matrix, signal) = (choose(MATRIX, MATRICES, settings), choose(SIGNAL, SIGNALS, settings));
-        for parameter in keys::parameters() {
-            if settings.text(parameter.owner) == Some(parameter.choice) {
-                settings.set_default(parameter.key.name, Value::Real(parameter.default));
-            } else {
-                settings.remove(parameter.key.name);
-            }
+    pub fn read(settings: &mut Settings, folder: &Path) -> Result<Self, Fault> {
+        let picture = PictureSpec::read(settings, folder)?;
+        let generator = choose(MATRIX, MATRICES, settings);
+        if picture.is_some() {
+            settings.set_default(FALLOFF.name, Value::Real(FALLOFF_FOR_PICTURES));
+        } else {
+            choose(SIGNAL, SIGNALS, settings);
         }
-        let level = NOISE_LEVELS.iter().find(|level| settings.has(level.key.name)).unwrap_or(&NOISE_LEVELS[0]);
-        settings.set_default(level.key.name, Value::Real(0.0));
+        settle_parameters(settings);
+        let family = generator.build(settings);
+        let extent = read_extent(settings, picture.as_ref())?;
+        let rows = read_count(settings, [MEASUREMENTS, MEASUREMENT_RATIO], extent.entries());
+        let rows = rows.or(family.sees_all().then_some(extent.entries())).ok_or_else(|| missing(MEASUREMENTS))?;
+        settings.set(MEASUREMENTS.name, Value::Count(rows as u64));
         settings.set_default(SEED.name, Value::Count(1));
-        for ((count, ratio), whole) in RATIOS.into_iter().zip([UNKNOWNS, MEASUREMENTS]) {
-            if let (Some(ratio), Some(whole)) = (settings.real(ratio.name), settings.real(whole.name)) {
-                settings.set(count.name, Value::Count((ratio * whole).round().max(1.0) as u64));
-            }
-        }
 
-        let count = |key: Key| settings.count(key.name).unwrap_or(0);
-        let problem = Self {
-            matrix: RandomMatrix {
-                name: matrix.name,
-                family: matrix.build(settings),
-                rows: count(MEASUREMENTS) as usize,
-                columns: count(UNKNOWNS) as usize,
-                seed: count(SEED),
-            },
-            amplitudes: signal.build(settings),
-            sparsity: count(SPARSITY) as usize,
-            sparsity_ratio: settings.real(SPARSITY_RATIO.name),
-            noise: (level.build)(settings.real(level.key.name).unwrap_or(0.0)),
+        let (basis, seed) = (bases::read(settings, extent), settings.count(SEED.name).unwrap_or(1));
+        let matrix = RandomMatrix { name: generator.name, family, rows, extent, basis, seed };
+        let truth = match picture {
+            Some(picture) => Truth::Picture(picture),
+            None => read_signal(settings, &matrix)?,
         };
-        let rows_key = if settings.has(MEASUREMENT_RATIO.name) { MEASUREMENT_RATIO } else { MEASUREMENTS };
-        problem.check(rows_key.name).map(|()| problem)
+        matrix.check(if settings.has(MEASUREMENT_RATIO.name) { MEASUREMENT_RATIO.name } else { MEASUREMENTS.name })?;
+        Ok(Self { matrix, truth, sparsity_ratio: settings.real(SPARSITY_RATIO.name), noise: read_noise(settings) })
     }
 
-    pub fn observe(&self, operator: &dyn Operator, draw: Draw) -> Result<Observation> {
-        let seed = self.matrix.seed;
-        let truth = self.amplitudes.draw(self.matrix.columns, self.sparsity, draw.instance_seed(seed))?;
-        let measurements = self.noise.measure(operator, &truth, draw.noise_seed(seed));
+    pub fn picture(&self) -> Option<&PictureSpec> {
+        if let Truth::Picture(picture) = &self.truth { Some(picture) } else { None }
+    }
+
+    /// Whether the truth has a number of nonzeros to speak of.
+    pub fn is_sparse(&self) -> bool {
+        matches!(self.truth, Truth::Drawn(_, Some(_)))
+    }
+
+    pub fn design(&self, folder: &Path, draw: Draw) -> Result<Design> {
+        let mut design = Design::new(self.matrix.draw(draw)?);
+        if let Some(picture) = self.picture() {
+            let (pixels, contents) = picture.load(folder, &mut Vec::new())?;
+            design.scene = Some(Scene::new(picture.extent, pixels, self.matrix.basis, self.matrix.is_whole_blur())?);
+            design.contents = contents;
+        }
+        Ok(design)
+    }
+
+    pub fn observe(&self, design: &Design, draw: Draw) -> Result<Observation> {
+        let (seed, unknowns) = (self.matrix.seed, self.matrix.columns());
+        let truth = match self.truth {
+            Truth::Drawn(amplitudes, sparsity) => {
+                amplitudes.draw(unknowns, sparsity.unwrap_or(unknowns), draw.instance_seed(seed))?
+            }
+            Truth::Picture(_) => design.scene.as_ref().context("this design has no picture")?.coefficients(),
+        };
+        let measurements = self.noise.measure(design.operator.as_ref(), &truth, draw.noise_seed(seed));
         Ok(Observation { measurements, truth: Some(truth) })
     }
 
@@ -87,55 +101,69 @@ impl Generated {
 
     /// Whether it is the problem of Adhikari, Erway, Lockhart and Marcia, under any seed.
     pub fn is_the_papers(&self) -> bool {
-        let RandomMatrix { family, rows, columns, .. } = self.matrix;
-        (family.ensemble, rows, columns) == (Ensemble::OrthonormalGaussian, 1024, 4096)
-            && (self.amplitudes, self.sparsity, self.noise) == (Amplitudes::Spikes, 160, Noise::Relative(0.05))
-    }
-
-    fn check(&self, rows_key: &'static str) -> Result<(), Fault> {
-        let (RandomMatrix { family, rows, columns, .. }, sparsity) = (self.matrix, self.sparsity);
-        if rows > MAX_LENGTH {
-            return Err((rows_key, format!("{rows} measurements are past the limit of {MAX_LENGTH}")));
-        }
-        if sparsity > columns {
-            let key = if self.sparsity_ratio.is_some() { SPARSITY_RATIO } else { SPARSITY };
-            return Err((key.name, format!("a sparsity of {sparsity} is above the {columns} unknowns")));
-        }
-        if rows > columns && family.is_orthonormal {
-            let cause =
-                format!("{rows} measurements cannot be orthonormal rows of only {columns} columns (`unknowns`)");
-            return Err((rows_key, format!("{cause}; lower `{rows_key}`, or use matrix = \"gaussian\"")));
-        }
-        if let Some(entries) = self.matrix.size().stored_entries.filter(|&entries| entries > MAX_ENTRIES as f64) {
-            let cause = format!("a {rows} × {columns} matrix needs {:.0} GB of memory", entries * 8e-9);
-            let remedy = "matrix = \"partial-dct\" stores none";
-            return Err((UNKNOWNS.name, format!("{cause}, past the limit of {MAX_ENTRIES} entries; {remedy}")));
-        }
-        Ok(())
+        let RandomMatrix { family, rows, extent, basis, .. } = self.matrix;
+        (family.ensemble, rows, extent, basis) == (Ensemble::OrthonormalGaussian, 1024, Extent::line(4096), None)
+            && matches!(self.truth, Truth::Drawn(Amplitudes::Spikes, Some(160)))
+            && self.noise == Noise::Relative(0.05)
     }
 }
 
-impl RandomMatrix {
-    pub fn draw(&self, draw: Draw) -> Result<Design> {
-        let operator = self.family.ensemble.draw(self.rows, self.columns, draw.instance_seed(self.seed))?;
-        Ok(Design { operator, given: None, contents: String::new() })
-    }
-
-    pub fn size(&self) -> Size {
-        let Self { family, rows, columns, .. } = *self;
-        let (per_column, bytes_per_entry) = match family.storage {
-            // It is built by rows, and then transposed.
-            Storage::Dense if family.is_orthonormal => (Some(rows as f64), 20.0),
-            Storage::Dense => (Some(rows as f64), 8.0),
-            Storage::Sparse(share) => (Some((share * rows as f64).round().max(1.0)), BYTES_PER_LISTED_ENTRY),
-            Storage::MatrixFree => (None, 0.0),
-        };
-        Size { rows, columns, stored_entries: per_column.map(|count| count * columns as f64), bytes_per_entry }
-    }
+fn missing(key: Key) -> Fault {
+    (key.name, format!("[problem] needs `{}`", key.name))
 }
 
 fn choose<T>(key: &'static str, generators: &'static [Generator<T>], settings: &mut Settings) -> &'static Generator<T> {
     let chosen = generators.iter().find(|entry| settings.text(key) == Some(entry.name)).unwrap_or(&generators[0]);
     settings.set_default(key, Value::Text(chosen.name.into()));
     chosen
+}
+
+fn settle_parameters(settings: &mut Settings) {
+    for parameter in keys::parameters() {
+        if settings.text(parameter.owner) == Some(parameter.choice) {
+            settings.set_default(parameter.key.name, Value::Real(parameter.default));
+        } else {
+            settings.remove(parameter.key.name);
+        }
+    }
+}
+
+fn read_extent(settings: &mut Settings, picture: Option<&PictureSpec>) -> Result<Extent, Fault> {
+    let given = settings.count(UNKNOWNS.name).map(|count| count as usize);
+    let Some(&PictureSpec { extent, .. }) = picture else {
+        return given.map(Extent::line).ok_or_else(|| missing(UNKNOWNS));
+    };
+    if given.is_some_and(|given| given != extent.entries()) {
+        let cause = format!("the picture has {} × {} pixels, which set `unknowns`", extent.width, extent.height);
+        return Err((UNKNOWNS.name, format!("{cause}; leave the key out")));
+    }
+    settings.set(UNKNOWNS.name, Value::Count(extent.entries() as u64));
+    Ok(extent)
+}
+
+/// The count, which joins `settings` if they give it as a share of `whole`.
+fn read_count(settings: &mut Settings, [count, ratio]: [Key; 2], whole: usize) -> Option<usize> {
+    if let Some(ratio) = settings.real(ratio.name) {
+        settings.set(count.name, Value::Count((ratio * whole as f64).round().max(1.0) as u64));
+    }
+    settings.count(count.name).map(|count| count as usize)
+}
+
+fn read_signal(settings: &mut Settings, matrix: &RandomMatrix) -> Result<Truth, Fault> {
+    let amplitudes = choose(SIGNAL, SIGNALS, settings).build(settings);
+    let columns = matrix.columns();
+    match read_count(settings, [SPARSITY, SPARSITY_RATIO], matrix.rows) {
+        None if !matches!(amplitudes, Amplitudes::PowerLaw(_)) => Err(missing(SPARSITY)),
+        Some(sparsity) if sparsity > columns => {
+            let key = if settings.has(SPARSITY_RATIO.name) { SPARSITY_RATIO } else { SPARSITY };
+            Err((key.name, format!("a sparsity of {sparsity} is above the {columns} unknowns")))
+        }
+        sparsity => Ok(Truth::Drawn(amplitudes, sparsity)),
+    }
+}
+
+fn read_noise(settings: &mut Settings) -> Noise {
+    let level = NOISE_LEVELS.iter().find(|level| settings.has(level.key.name)).unwrap_or(&NOISE_LEVELS[0]);
+    settings.set_default(level.key.name, Value::Real(0.0));
+    (level.build)(settings.real(level.key.name).unwrap_or(0.0))
 }

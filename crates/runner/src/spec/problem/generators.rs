@@ -3,7 +3,7 @@
 
 use trustspa_problems::{Amplitudes, Ensemble, Noise};
 
-use crate::base::settings::{ANY_NUMBER, Key, Kind, NON_NEGATIVE, Settings};
+use crate::base::settings::{ANY_NUMBER, Key, Kind, NON_NEGATIVE, POSITIVE, Settings};
 
 /// One value of `matrix` or `signal`.
 pub struct Generator<T> {
@@ -19,7 +19,7 @@ pub struct Generator<T> {
 pub struct Family {
     pub ensemble: Ensemble,
     pub storage: Storage,
-    /// Orthonormal rows cannot outnumber the columns.
+    /// Whether its rows are.
     pub is_orthonormal: bool,
 }
 
@@ -38,6 +38,11 @@ const DENSITY: Key = Key::new("density", Kind::Real(|share| share > 0.0 && share
 const DYNAMIC_RANGE: Key =
     Key::new("dynamic_range", Kind::Real(|ratio| (1.0..=1e15).contains(&ratio), "a ratio from 1 to 1e15"))
         .titled("dynamic range of f");
+const BLUR_WIDTH: Key = Key::new("blur_width", POSITIVE).titled("standard deviation of the blur");
+pub const FALLOFF: Key =
+    Key::new("falloff", Kind::Real(|power| (0.0..=20.0).contains(&power), "a number from 0 to 20"))
+        .titled("falloff of the sampling with frequency");
+const DECAY: Key = Key::new("decay", POSITIVE).titled("decay of f");
 
 /// The first is the default.
 pub const MATRICES: &[Generator<Family>] = &[
@@ -47,6 +52,12 @@ pub const MATRICES: &[Generator<Family>] = &[
     Generator::with("correlated", CORRELATION, 0.9, |rho| Family::new(Ensemble::Correlated(rho), Storage::Dense)),
     Generator::with("sparse", DENSITY, 0.01, |share| Family::new(Ensemble::Sparse(share), Storage::Sparse(share))),
     Generator::plain("partial-dct", |_| Family::orthonormal(Ensemble::PartialDct, Storage::MatrixFree)),
+    Generator::plain("mask", |_| Family::orthonormal(Ensemble::Mask, Storage::MatrixFree)),
+    Generator::with("blur", BLUR_WIDTH, 2.0, |width| Family::new(Ensemble::Blur(width), Storage::MatrixFree)),
+    Generator::plain("convolution", |_| Family::new(Ensemble::Convolution, Storage::MatrixFree)),
+    Generator::with("partial-fourier", FALLOFF, 0.0, |falloff| {
+        Family::orthonormal(Ensemble::PartialFourier(falloff), Storage::MatrixFree)
+    }),
 ];
 
 /// The first is the default.
@@ -54,6 +65,7 @@ pub const SIGNALS: &[Generator<Amplitudes>] = &[
     Generator::plain("spikes", |_| Amplitudes::Spikes),
     Generator::plain("gaussian", |_| Amplitudes::Gaussian),
     Generator::with("dynamic-range", DYNAMIC_RANGE, 1000.0, Amplitudes::DynamicRange),
+    Generator::with("power-law", DECAY, 1.0, Amplitudes::PowerLaw),
 ];
 
 /// One way to state the noise.
@@ -89,6 +101,11 @@ impl<T> Generator<T> {
 }
 
 impl Family {
+    /// Whether m is n unless the spec says otherwise.
+    pub fn sees_all(self) -> bool {
+        matches!(self.ensemble, Ensemble::Blur(_) | Ensemble::Convolution)
+    }
+
     fn new(ensemble: Ensemble, storage: Storage) -> Self {
         Self { ensemble, storage, is_orthonormal: false }
     }

@@ -2,11 +2,15 @@
 
 use std::sync::LazyLock;
 
-use trustspa_files::MAX_LENGTH;
+use trustspa_files::{MAX_LENGTH, MAX_PIXELS};
 
+use super::bases::{BASIS, LEVELS};
 use super::generators::{Generator, MATRICES, NOISE_LEVELS, SIGNALS};
 use crate::base::settings::{Key, Kind, POSITIVE, SEED as SEED_KIND};
 use crate::base::text::{DECIMAL_MARKS, DELIMITERS};
+
+/// The key at fault, and the cause.
+pub type Fault = (&'static str, String);
 
 const LENGTH: Kind = Kind::Count(1, MAX_LENGTH as u64);
 
@@ -18,6 +22,10 @@ pub const UNKNOWNS: Key = Key::new("unknowns", LENGTH).titled("unknowns (n)");
 pub const SPARSITY: Key = Key::new("sparsity", Kind::Count(0, MAX_LENGTH as u64)).titled("sparsity: nonzeros (k)");
 pub const SPARSITY_RATIO: Key = Key::new("sparsity_ratio", POSITIVE).titled("nonzeros / measurements (k/m)");
 pub const SEED: Key = Key::new("seed", SEED_KIND);
+
+pub const IMAGE: Key = Key::new("image", Kind::Choice(&["shepp-logan"]));
+pub const SIZE: Key = Key::new("size", Kind::Count(1, MAX_PIXELS.isqrt() as u64)).titled("pixels each way");
+pub const IMAGE_FILE: Key = Key::new("image_file", Kind::Text);
 
 /// A count, and the ratio that a spec may give in its place.
 pub const RATIOS: [(Key, Key); 2] = [(MEASUREMENTS, MEASUREMENT_RATIO), (SPARSITY, SPARSITY_RATIO)];
@@ -64,11 +72,18 @@ fn parameters_of<T>(owner: &'static str, generators: &[Generator<T>]) -> impl It
 pub fn of_generated_problems() -> Vec<Key> {
     let mut keys = vec![Key::new(MATRIX, Kind::Choice(&MATRIX_NAMES)), MEASUREMENTS, MEASUREMENT_RATIO, UNKNOWNS];
     keys.extend(parameters_of(MATRIX, MATRICES).map(|parameter| parameter.key));
-    keys.push(Key::new(SIGNAL, Kind::Choice(&SIGNAL_NAMES)));
-    keys.extend(parameters_of(SIGNAL, SIGNALS).map(|parameter| parameter.key));
-    keys.extend([SPARSITY, SPARSITY_RATIO]);
+    keys.extend([BASIS, LEVELS]);
+    keys.extend(of_drawn_signals());
+    keys.extend([IMAGE, SIZE, IMAGE_FILE]);
     keys.extend(NOISE_LEVELS.iter().map(|level| level.key));
     keys.push(SEED);
+    keys
+}
+
+pub fn of_drawn_signals() -> Vec<Key> {
+    let mut keys = vec![Key::new(SIGNAL, Kind::Choice(&SIGNAL_NAMES))];
+    keys.extend(parameters_of(SIGNAL, SIGNALS).map(|parameter| parameter.key));
+    keys.extend([SPARSITY, SPARSITY_RATIO]);
     keys
 }
 

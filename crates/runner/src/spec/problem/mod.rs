@@ -1,14 +1,19 @@
 //! `[problem]`: its keys, and the typed problems that they describe.
 
+mod bases;
 mod block;
 mod design;
 mod files;
 mod generated;
 mod generators;
 mod keys;
+mod matrix;
+mod picture;
+mod scene;
 mod typed;
 
 pub use self::block::ProblemBlock;
 pub use self::design::{Design, Size};
 pub use self::keys::{problem_columns, problem_keys};
+pub use self::scene::Scene;
 pub use self::typed::{MatrixIdentity, ProblemSpec};

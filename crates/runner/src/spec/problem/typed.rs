@@ -6,11 +6,13 @@ use anyhow::{Context, Result, anyhow};
 use trustspa_lasso::Matrix;
 use trustspa_lasso::internal::log_spaced;
 
+use super::bases::{BASIS, IDENTITY};
 use super::design::{BYTES_PER_LISTED_ENTRY, Design, Observation, Size};
 use super::files::Files;
-use super::generated::{Fault, Generated};
-use super::keys::{MATRIX, MEASUREMENTS, PATH_FROM, PATH_POINTS, UNKNOWNS};
+use super::generated::Generated;
+use super::keys::{Fault, MATRIX, MEASUREMENTS, PATH_FROM, PATH_POINTS, UNKNOWNS};
 use crate::base::settings::{Settings, Value};
+use crate::methods::Hint;
 use crate::spec::draw::Draw;
 
 /// One point of a block's grid.
@@ -30,7 +32,7 @@ enum Data {
     Files(Files),
 }
 
-/// Equal for problems with the same A.
+/// Equal for problems with the same A, and the same picture if they have one.
 #[derive(PartialEq, Eq, Hash)]
 pub struct MatrixIdentity(String);
 
@@ -38,11 +40,12 @@ impl ProblemSpec {
     pub(super) fn read(
         block: usize,
         mut settings: Settings,
+        folder: &Path,
         name: impl Fn(&Settings) -> String,
     ) -> Result<Self, Fault> {
         let data = match Files::read(&settings) {
             Some(files) => Data::Files(files),
-            None => Data::Generated(Generated::read(&mut settings)?),
+            None => Data::Generated(Generated::read(&mut settings, folder)?),
         };
         let path = settings.real(PATH_FROM.name).zip(settings.count(PATH_POINTS.name).map(|points| points as usize));
         Ok(Self { block, name: name(&settings), settings, data, path })
@@ -60,6 +63,20 @@ impl ProblemSpec {
         }
     }
 
+    /// Whether the truth has this to tell.
+    pub fn knows(&self, hint: Hint) -> bool {
+        self.has_truth() && (hint != Hint::Sparsity || self.generated().is_none_or(Generated::is_sparse))
+    }
+
+    pub fn is_picture(&self) -> bool {
+        self.generated().is_some_and(|generated| generated.picture().is_some())
+    }
+
+    /// The settings in its cells' keys. Cells that were stored before there were bases name none.
+    pub fn hashed_settings(&self) -> Settings {
+        self.settings.only(|name| name != BASIS.name || self.settings.text(name) != Some(IDENTITY))
+    }
+
     /// The seed of this draw's noise. A trial's matrix and signal have the same one.
     pub fn noise_seed(&self, draw: Draw) -> u64 {
         draw.noise_seed(self.generated().map_or(0, |generated| generated.matrix.seed))
@@ -69,14 +86,13 @@ impl ProblemSpec {
         self.generated().is_some_and(Generated::is_noiseless)
     }
 
-    pub(in crate::spec) fn matrix_free_name(&self) -> Option<&'static str> {
-        let matrix = self.generated()?.matrix;
-        matrix.size().stored_entries.is_none().then_some(matrix.name)
+    pub(in crate::spec) fn matrix_free_cause(&self) -> Option<String> {
+        self.generated()?.matrix.matrix_free_cause()
     }
 
     pub fn matrix_identity(&self) -> MatrixIdentity {
         MatrixIdentity(match &self.data {
-            Data::Generated(generated) => format!("{:?}", generated.matrix),
+            Data::Generated(generated) => format!("{:?}", (generated.matrix, generated.picture())),
             Data::Files(files) => format!("{files:?}"),
         })
     }
@@ -85,7 +101,11 @@ impl ProblemSpec {
     /// any work starts, and their size joins the settings.
     pub fn inspect(&mut self, folder: &Path, notes: &mut Vec<String>) -> Result<(Size, String)> {
         let Design { operator, contents, .. } = match &self.data {
-            Data::Generated(generated) => return Ok((generated.matrix.size(), String::new())),
+            Data::Generated(generated) => {
+                let file = generated.picture().filter(|picture| picture.is_file());
+                let (_, contents) = file.map(|file| file.load(folder, notes)).transpose()?.unwrap_or_default();
+                return Ok((generated.matrix.size(), contents));
+            }
             Data::Files(files) => files.load(folder, notes).map_err(with_hint_at_keys)?,
         };
         let (rows, columns) = (operator.rows(), operator.columns());
@@ -98,7 +118,7 @@ impl ProblemSpec {
 
     pub fn design(&self, folder: &Path, draw: Draw) -> Result<Design> {
         match &self.data {
-            Data::Generated(generated) => generated.matrix.draw(draw),
+            Data::Generated(generated) => generated.design(folder, draw),
             Data::Files(files) => files.load(folder, &mut Vec::new()),
         }
     }
@@ -106,7 +126,7 @@ impl ProblemSpec {
     /// y and the truth, on a design of this problem's matrix.
     pub fn observe(&self, design: &Design, draw: Draw) -> Result<Observation> {
         match &self.data {
-            Data::Generated(generated) => generated.observe(design.operator.as_ref(), draw),
+            Data::Generated(generated) => generated.observe(design, draw),
             Data::Files(_) => design.given.clone().context("this design was not read from files"),
         }
     }

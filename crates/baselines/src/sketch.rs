@@ -3,6 +3,8 @@
 use trustspa_lasso::internal::{dot, large_vec, norm_max, vectorised};
 use trustspa_lasso::{Matrix, Operator};
 
+/// A matrix with fewer entries lies in the cache, where exact passes are as cheap as estimates.
+const MIN_ENTRIES: usize = 1 << 17;
 const COLUMN_LEVELS: f64 = 127.0;
 const RESIDUAL_LEVELS: f64 = 8191.0;
 /// Rows whose products can be summed in 32 bits.
@@ -20,6 +22,10 @@ pub struct Sketch {
 }
 
 impl Sketch {
+    pub fn suits(matrix: &Matrix) -> bool {
+        !matrix.is_sparse() && matrix.stored_entries() >= MIN_ENTRIES
+    }
+
     /// Also writes the exact Aᵀr, since each column is in the cache anyway.
     pub fn new(matrix: &Matrix, r: &[f64], correlation: &mut [f64]) -> Self {
         let mut levels = large_vec(matrix.stored_entries());

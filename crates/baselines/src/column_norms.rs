@@ -1,0 +1,73 @@
+//! ‖aⱼ‖ for every column: exact for a stored matrix, and estimated for a matrix-free operator.
+
+use trustspa_lasso::Column;
+use trustspa_lasso::internal::{Products, assign_scaled, dot, nearest_power_of_two, norm, norm_max};
+
+/// The probes that tell whether the columns are alike, and those that then measure them if they are not.
+const FIRST_PROBES: usize = 24;
+const ALL_PROBES: usize = 96;
+/// The first probes leave the squared norms of 10⁶ equal columns within these multiples of their mean.
+const CHANCE: (f64, f64) = (0.08, 3.6);
+/// Their variance over the squared mean is 2 / probes; this many times that is no longer chance.
+const MOST_VARIANCE: f64 = 1.3;
+/// A transform leaves rounding error of up to this share of the largest norm where a column is zero.
+const ROUNDING: f64 = 1e-12;
+
+pub fn column_norms(a: &mut Products) -> Vec<f64> {
+    let operator = a.operator();
+    if let Some(matrix) = operator.as_matrix() {
+        a.charge(1.0);
+        return (0..operator.columns()).map(|j| norm_of(matrix.column(j))).collect();
+    }
+    operator.common_column_norm().map_or_else(|| estimate(a), |norm| vec![norm; operator.columns()])
+}
+
+fn norm_of(column: Column) -> f64 {
+    let squared = column.squared_norm();
+    if squared.is_normal() || column.values().is_empty() {
+        return squared.sqrt();
+    }
+    let entries = column.to_vec();
+    let peak = norm_max(&entries).max(f64::MIN_POSITIVE);
+    let mut shares = vec![0.0; entries.len()];
+    assign_scaled(&mut shares, peak.recip(), &entries);
+    peak * norm(&shares)
+}
+
+/// For random signs z, the mean of (aⱼᵀz)² is ‖aⱼ‖².
+fn estimate(a: &mut Products) -> Vec<f64> {
+    let n = a.operator().columns();
+    let (mut signs, mut correlation) = (vec![0.0; a.operator().rows()], vec![0.0; n]);
+    let (mut sums, mut unit, mut counter) = (vec![0.0; n], 1.0, 0);
+    for probe in 1..=ALL_PROBES {
+        signs.fill_with(|| random_sign(&mut counter));
+        a.correlate(&signs, &mut correlation);
+        if probe == 1 {
+            unit = nearest_power_of_two(norm_max(&correlation));
+        }
+        sums.iter_mut().zip(&correlation).for_each(|(sum, value)| *sum += (value / unit).powi(2));
+        if probe == FIRST_PROBES
+            && let Some(mean) = common_value(&sums)
+        {
+            return vec![unit * (mean / probe as f64).sqrt(); n];
+        }
+    }
+    let negligible = ROUNDING.powi(2) * norm_max(&sums);
+    sums.iter().map(|&sum| if sum > negligible { unit * (sum / ALL_PROBES as f64).sqrt() } else { 0.0 }).collect()
+}
+
+/// The mean, if the sums differ from it by no more than chance. It is then far better than each of them.
+fn common_value(sums: &[f64]) -> Option<f64> {
+    let count = sums.len() as f64;
+    let mean = sums.iter().sum::<f64>() / count;
+    let variance = dot(sums, sums) / count / (mean * mean) - 1.0;
+    let has_outlier = sums.iter().any(|sum| !(CHANCE.0..=CHANCE.1).contains(&(sum / mean)));
+    (!has_outlier && variance <= MOST_VARIANCE * 2.0 / FIRST_PROBES as f64).then_some(mean)
+}
+
+fn random_sign(counter: &mut u64) -> f64 {
+    const ODD: u64 = 0x9E37_79B9_7F4A_7C15;
+    *counter += 1;
+    let mixed = (0..3).fold(*counter, |state, _| (state ^ (state >> 29)).wrapping_mul(ODD));
+    if mixed >> 63 == 0 { 1.0 } else { -1.0 }
+}

@@ -1,0 +1,72 @@
+//! An estimate on a support, and least squares there by conjugate gradients from its present values.
+
+use trustspa_lasso::Status;
+use trustspa_lasso::internal::{axpy, dot};
+
+use crate::normalised::Normalised;
+
+/// The gradient is rounding error below this share of ‖y‖.
+const ROUNDING: f64 = 1e-15;
+
+#[derive(Clone)]
+pub struct Fit {
+    /// Zero outside the support.
+    pub f: Vec<f64>,
+    pub support: Vec<usize>,
+    pub residual: Vec<f64>,
+}
+
+impl Fit {
+    pub fn zero(a: &Normalised) -> Self {
+        Self { f: vec![0.0; a.columns()], support: Vec::new(), residual: a.y.clone() }
+    }
+
+    /// Drops the entries outside `support`.
+    pub fn move_to(&mut self, support: Vec<usize>, a: &mut Normalised) {
+        let kept: Vec<f64> = support.iter().map(|&j| self.f[j]).collect();
+        self.support.iter().for_each(|&j| self.f[j] = 0.0);
+        support.iter().zip(kept).for_each(|(&j, value)| self.f[j] = value);
+        self.support = support;
+        a.residual(&self.f, &mut self.residual);
+    }
+
+    /// Close enough to least squares to choose the next support by.
+    pub fn improve(&mut self, a: &mut Normalised) {
+        self.descend(1e-3, 60, a);
+    }
+
+    /// Least squares in full. A solve that has converged so far has stalled if that fails.
+    pub fn polish(&mut self, status: Status, a: &mut Normalised) -> Status {
+        if status != Status::Converged || self.descend(1e-11, 1000 + 4 * self.support.len(), a) {
+            status
+        } else {
+            Status::Stalled
+        }
+    }
+
+    /// Whether the gradient fell to `tolerance` times the residual.
+    fn descend(&mut self, tolerance: f64, most_steps: usize, a: &mut Normalised) -> bool {
+        let negligible = ROUNDING.powi(2) * dot(&a.y, &a.y);
+        let (mut gradient, mut direction) = (Vec::new(), vec![0.0; self.support.len()]);
+        let (mut image, mut previous) = (vec![0.0; a.rows()], f64::INFINITY);
+        for _ in 0..most_steps {
+            a.correlate_some(&self.residual, &self.support, &mut gradient);
+            let size = dot(&gradient, &gradient);
+            if size <= negligible.max(tolerance.powi(2) * dot(&self.residual, &self.residual)) {
+                return true;
+            }
+            for (direction, gradient) in direction.iter_mut().zip(&gradient) {
+                *direction = gradient + size / previous * *direction;
+            }
+            a.combine(&self.support, &direction, &mut image);
+            let step = size / dot(&image, &image);
+            if !step.is_finite() {
+                break;
+            }
+            self.support.iter().zip(&direction).for_each(|(&j, direction)| self.f[j] += step * direction);
+            axpy(&mut self.residual, -step, &image);
+            previous = size;
+        }
+        false
+    }
+}

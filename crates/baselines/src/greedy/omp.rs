@@ -1,0 +1,73 @@
+use trustspa_lasso::internal::{Monitor, dot, norm, require};
+use trustspa_lasso::{Error, Observer, Outcome, Problem, Solver, Status, Stopping};
+
+use super::chooser::Chooser;
+use super::factor::Factor;
+use super::fit::Fit;
+use super::pursuit::usual_stopping;
+use crate::normalised::Normalised;
+
+/// The factor of this many columns takes 1.6 GB.
+const MOST_COLUMNS: usize = 20_000;
+/// A correlation below this share of ‖y‖ is rounding error.
+const ROUNDING: f64 = 1e-14;
+
+/// Orthogonal matching pursuit: add the column that the residual calls for most, fit all by least squares, repeat.
+///
+/// From Pati, Rezaiifar and Krishnaprasad, *Orthogonal matching pursuit: recursive function approximation with
+/// applications to wavelet decomposition* (1993). Each column adds a row to a Cholesky factor.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Omp {
+    /// k, up to 20,000. It stops sooner if no other column can improve the fit.
+    pub sparsity: usize,
+    /// A residual of 1e-10 of ‖y‖. The rule is not used.
+    pub stopping: Stopping,
+}
+
+impl Omp {
+    /// Looks for `sparsity` nonzeros.
+    pub fn new(sparsity: usize) -> Self {
+        Self { sparsity, stopping: usual_stopping(MOST_COLUMNS) }
+    }
+}
+
+impl Solver for Omp {
+    fn solve_observed(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
+        let wanted = self.sparsity.min(problem.operator().rows()).min(problem.operator().columns());
+        require(wanted <= MOST_COLUMNS, "orthogonal matching pursuit is limited to 20,000 nonzeros")?;
+        let monitor = Monitor::start(self.stopping)?;
+        let mut a = Normalised::new(problem)?;
+        let (mut fit, mut factor, mut chooser) = (Fit::zero(&a), Factor::default(), Chooser::new(&mut a, wanted));
+        let (mut column, size_of_y) = (vec![0.0; a.rows()], norm(&a.y));
+        let status = loop {
+            let (k, misfit) = (fit.support.len(), norm(&fit.residual));
+            if k == wanted || misfit <= self.stopping.tolerance * size_of_y {
+                break Status::Converged;
+            }
+            if let Some(status) = monitor.limit(k, misfit) {
+                break status;
+            }
+            let (j, correlation) = chooser.choose(&fit.residual, &fit.support, &mut a);
+            if correlation <= ROUNDING * size_of_y {
+                break Status::Converged;
+            }
+
+            let mut overlaps = Vec::with_capacity(k + 1);
+            a.combine(&[j], &[1.0], &mut column);
+            a.correlate_some(&column, &fit.support, &mut overlaps);
+            overlaps.push(dot(&column, &column));
+            if !factor.append(overlaps, dot(&column, &a.y)) {
+                break Status::Converged;
+            }
+            fit.support.push(j);
+
+            fit.support.iter().zip(factor.least_squares()).for_each(|(&j, value)| fit.f[j] = value);
+            a.residual(&fit.f, &mut fit.residual);
+            a.report(k + 1, &fit.f, observer);
+        };
+        // The factor squares the condition number, and this wins the lost digits back.
+        let status = fit.polish(status, &mut a);
+        Ok(a.outcome(&fit.f, status, fit.support.len()))
+    }
+}

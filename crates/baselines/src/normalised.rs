@@ -1,0 +1,111 @@
+//! A problem in units in which every column has norm 1, and the largest measurement is about 1.
+//!
+//! The published methods assume such columns. A penalty on ‖f‖₁ becomes a weighted one in these units, so the
+//! answer is that of the problem as it was given.
+
+use trustspa_lasso::internal::{Products, nearest_power_of_two, norm_max, require};
+use trustspa_lasso::{Error, Observer, Outcome, Problem, Progress, Status};
+
+use crate::column_norms::column_norms;
+use crate::iterate::Iterate;
+
+/// A weight this large keeps its entry at zero, and can still be multiplied.
+const LARGEST_WEIGHT: f64 = 1e100;
+
+pub struct Normalised<'a> {
+    pub products: Products<'a>,
+    pub y: Vec<f64>,
+    /// What y was divided by.
+    pub unit: f64,
+    /// 1 / ‖aⱼ‖, or 0 for a column of zeros.
+    pub scales: Vec<f64>,
+    rescaled: Vec<f64>,
+}
+
+impl<'a> Normalised<'a> {
+    pub fn new(problem: &Problem<'a>) -> Result<Self, Error> {
+        let mut products = Products::new(problem.operator());
+        let norms = column_norms(&mut products);
+        let is_usable = |&norm: &f64| norm == 0.0 || norm.is_normal();
+        require(norms.iter().all(is_usable), "a column is too large or too small to have a norm; rescale the data")?;
+        let scales: Vec<f64> = norms.iter().map(|&norm| if norm > 0.0 { norm.recip() } else { 0.0 }).collect();
+        let unit = nearest_power_of_two(norm_max(problem.measurements()));
+        let y = problem.measurements().iter().map(|value| value / unit).collect();
+        Ok(Self { products, y, unit, rescaled: vec![0.0; scales.len()], scales })
+    }
+
+    pub fn rows(&self) -> usize {
+        self.y.len()
+    }
+
+    pub fn columns(&self) -> usize {
+        self.scales.len()
+    }
+
+    /// The weight of each entry under the penalty τ‖f‖₁.
+    pub fn weights(&self, tau: f64) -> Vec<f64> {
+        self.scales.iter().map(|scale| (tau / self.unit * scale).min(LARGEST_WEIGHT)).collect()
+    }
+
+    /// The iterate at `f`, which is in the problem's own units.
+    pub fn iterate_at(&mut self, f: &[f64]) -> Iterate {
+        let convert = |(f, &scale): (&f64, &f64)| if scale > 0.0 { f / scale / self.unit } else { 0.0 };
+        let f: Vec<f64> = f.iter().zip(&self.scales).map(convert).collect();
+        let mut at = Iterate { f, residual: vec![0.0; self.rows()], correlation: vec![0.0; self.columns()] };
+        self.residual(&at.f, &mut at.residual);
+        self.correlate(&at.residual, &mut at.correlation);
+        at
+    }
+
+    pub fn apply(&mut self, f: &[f64], out: &mut [f64]) {
+        for ((rescaled, f), scale) in self.rescaled.iter_mut().zip(f).zip(&self.scales) {
+            *rescaled = f * scale;
+        }
+        self.products.apply(&self.rescaled, out);
+    }
+
+    pub fn residual(&mut self, f: &[f64], out: &mut [f64]) {
+        self.apply(f, out);
+        out.iter_mut().zip(&self.y).for_each(|(out, y)| *out = y - *out);
+    }
+
+    pub fn correlate(&mut self, r: &[f64], out: &mut [f64]) {
+        self.products.correlate(r, out);
+        out.iter_mut().zip(&self.scales).for_each(|(out, scale)| *out *= scale);
+    }
+
+    /// Writes aⱼᵀr for each j in `which`, in that order.
+    pub fn correlate_some(&mut self, r: &[f64], which: &[usize], out: &mut Vec<f64>) {
+        self.products.correlate_some(r, which, &mut self.rescaled);
+        out.clear();
+        out.extend(which.iter().map(|&j| self.rescaled[j] * self.scales[j]));
+    }
+
+    /// Writes the combination of the columns `which`, with one of `factors` for each.
+    pub fn combine(&mut self, which: &[usize], factors: &[f64], out: &mut [f64]) {
+        self.rescaled.fill(0.0);
+        for (&j, factor) in which.iter().zip(factors) {
+            self.rescaled[j] = factor * self.scales[j];
+        }
+        self.products.apply(&self.rescaled, out);
+    }
+
+    /// `f` in the problem's own units.
+    pub fn original(&mut self, f: &[f64]) -> &[f64] {
+        for ((original, f), scale) in self.rescaled.iter_mut().zip(f).zip(&self.scales) {
+            *original = f * scale * self.unit;
+        }
+        &self.rescaled
+    }
+
+    pub fn report(&mut self, iteration: usize, f: &[f64], observer: &mut Observer) {
+        let products = self.products.count();
+        observer(&Progress::new(iteration, products, self.original(f)));
+    }
+
+    pub fn outcome(mut self, f: &[f64], status: Status, iterations: usize) -> Outcome {
+        let is_finite = self.original(f).iter().all(|value| value.is_finite());
+        let status = if is_finite { status } else { Status::Overflow };
+        Outcome::new(self.rescaled, status, iterations, self.products.count())
+    }
+}

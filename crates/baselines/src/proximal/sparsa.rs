@@ -1,0 +1,72 @@
+use trustspa_lasso::internal::{shrink, squared_distance};
+use trustspa_lasso::{Error, Observer, Outcome, Problem, Solver, Stopping};
+
+use super::descent::{Descent, SUFFICIENT, Step};
+use super::penalty::Penalty;
+use crate::iterate::Iterate;
+use crate::normalised::Normalised;
+
+/// α stays within this factor of 1, which is the curvature along one column.
+const CURVATURE_RANGE: f64 = 1e30;
+
+/// Sparse reconstruction by separable approximation: soft thresholding with Barzilai–Borwein steps, and a
+/// non-monotone line search.
+///
+/// From Wright, Nowak and Figueiredo, *Sparse reconstruction by separable approximation* (2009).
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Sparsa {
+    /// A relative gap of 1e-6, within 100,000 iterations.
+    pub stopping: Stopping,
+    /// Come down to τ in stages; true.
+    pub continuation: bool,
+}
+
+impl Default for Sparsa {
+    fn default() -> Self {
+        Self { stopping: Stopping::gap(1e-6), continuation: true }
+    }
+}
+
+impl Solver for Sparsa {
+    fn solve_observed(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
+        let mut descent = Descent::new(problem, self.stopping)?;
+        let penalty = descent.penalty(problem.tau());
+        let status = descent.minimise(&mut SpectralStep::new(), &penalty, self.continuation, observer);
+        Ok(descent.outcome(status))
+    }
+}
+
+/// Takes αI for the Hessian.
+pub struct SpectralStep {
+    alpha: f64,
+}
+
+impl SpectralStep {
+    pub fn new() -> Self {
+        Self { alpha: 1.0 }
+    }
+}
+
+impl Step for SpectralStep {
+    fn take(&mut self, from: &Iterate, to: &mut Iterate, penalty: &Penalty, ceiling: f64, a: &mut Normalised) {
+        let squared_step = loop {
+            let length = self.alpha.recip();
+            for (j, (to, weight)) in to.f.iter_mut().zip(&penalty.weights).enumerate() {
+                *to = shrink(from.f[j] + length * from.correlation[j], length * weight);
+            }
+            a.residual(&to.f, &mut to.residual);
+            let squared_step = squared_distance(&to.f, &from.f);
+            let is_accepted = penalty.objective(to) <= ceiling - 0.5 * SUFFICIENT * self.alpha * squared_step;
+            if is_accepted || self.alpha >= CURVATURE_RANGE {
+                break squared_step;
+            }
+            self.alpha *= 2.0;
+        };
+        a.correlate(&to.residual, &mut to.correlation);
+        let curvature = squared_distance(&to.residual, &from.residual) / squared_step;
+        if curvature.is_normal() {
+            self.alpha = curvature.clamp(CURVATURE_RANGE.recip(), CURVATURE_RANGE);
+        }
+    }
+}

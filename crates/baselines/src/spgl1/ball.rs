@@ -1,0 +1,58 @@
+//! The projection onto {f : Σ wⱼ|fⱼ| ≤ radius}.
+
+use trustspa_lasso::internal::shrink;
+
+pub struct Ball {
+    pub weights: Vec<f64>,
+    pub radius: f64,
+    /// |fⱼ| and wⱼ, for the entries that may stay nonzero.
+    survivors: Vec<(f64, f64)>,
+}
+
+impl Ball {
+    /// A single point, until its radius is raised.
+    pub fn new(weights: Vec<f64>) -> Self {
+        Self { survivors: Vec::with_capacity(weights.len()), weights, radius: 0.0 }
+    }
+
+    pub fn project(&mut self, f: &mut [f64]) {
+        let threshold = self.threshold(f);
+        f.iter_mut().zip(&self.weights).for_each(|(f, weight)| *f = shrink(*f, threshold * weight));
+    }
+
+    /// Michelot's method: the threshold that would serve if all survivors stayed is never too large, so those
+    /// below it can go.
+    fn threshold(&mut self, f: &[f64]) -> f64 {
+        self.survivors.clear();
+        self.survivors.extend(f.iter().map(|value| value.abs()).zip(self.weights.iter().copied()));
+        let mut threshold = 0.0f64;
+        loop {
+            let (mut length, mut rate) = (0.0, 0.0);
+            for (size, weight) in &self.survivors {
+                length += weight * size;
+                rate += weight * weight;
+            }
+            threshold = threshold.max((length - self.radius) / rate);
+            let count = self.survivors.len();
+            self.survivors.retain(|(size, weight)| *size > threshold * weight);
+            if self.survivors.len() == count || self.survivors.is_empty() {
+                return threshold;
+            }
+        }
+    }
+}
+
+#[test]
+fn the_projection_is_no_farther_than_any_corner_allows() {
+    use trustspa_lasso::internal::dot;
+    let point: Vec<f64> = (0..30).map(|j| libm::sin(f64::from(j * j))).collect();
+    let mut ball = Ball::new((0..30).map(|j| 0.1 + f64::from(j % 4)).collect());
+    for radius in [0.0, 0.01, 3.0, 20.0, 1e3] {
+        let mut projected = point.clone();
+        ball.radius = radius;
+        ball.project(&mut projected);
+        assert!(crate::weighted::weighted_norm(&projected, &ball.weights) <= radius + 1e-12);
+        let normal: Vec<f64> = point.iter().zip(&projected).map(|(point, projected)| point - projected).collect();
+        assert!((0..30).all(|j| normal[j].abs() * radius / ball.weights[j] <= dot(&normal, &projected) + 1e-12));
+    }
+}

@@ -1,0 +1,36 @@
+use std::fs::File;
+use std::io::BufReader;
+
+use png::{BitDepth, Decoder, DecodingError, Limits, Transformations};
+
+use super::samples::{Codec, Samples};
+use crate::error::Parsed;
+
+/// For the decoder's own buffers: a few rows, and the metadata.
+const WORKING_BYTES: usize = 1 << 30;
+
+pub const CODEC: Codec = Codec { signature: b"\x89PNG", measure, decode };
+
+fn measure(file: &mut BufReader<File>) -> Parsed<[usize; 2]> {
+    let (width, height) = Decoder::new(file).read_header_info().map_err(unreadable)?.size();
+    Ok([height as usize, width as usize])
+}
+
+fn decode(file: &mut BufReader<File>) -> Parsed<Samples> {
+    let mut decoder = Decoder::new_with_limits(file, Limits { bytes: WORKING_BYTES });
+    decoder.set_ignore_text_chunk(true);
+    decoder.set_ignore_iccp_chunk(true);
+    // Palettes, depths below 8 bits and a transparent colour become plain samples.
+    decoder.set_transformations(Transformations::EXPAND);
+    let mut reader = decoder.read_info().map_err(unreadable)?;
+    let mut bytes = vec![0; reader.output_buffer_size()];
+    let frame = reader.next_frame(&mut bytes).map_err(unreadable)?;
+    if frame.buffer_size() != bytes.len() {
+        return Err("the first frame of this animated PNG does not fill it; save one frame".into());
+    }
+    Ok(Samples { bytes, channels: frame.color_type.samples(), is_wide: frame.bit_depth == BitDepth::Sixteen })
+}
+
+fn unreadable(error: DecodingError) -> String {
+    format!("the PNG is damaged or cut short: {error}")
+}

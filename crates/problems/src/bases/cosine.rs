@@ -1,0 +1,57 @@
+use trustspa_lasso::{Error, Operator, PartialDct};
+
+use crate::extent::Extent;
+
+pub struct CosineBasis {
+    extent: Extent,
+    across: PartialDct,
+    down: PartialDct,
+}
+
+type Transform = fn(&PartialDct, &[f64], &mut [f64], &mut [f64]);
+
+impl CosineBasis {
+    pub fn new(extent: Extent) -> Result<Self, Error> {
+        let whole = |length: usize| PartialDct::new(length, (0..length).collect());
+        Ok(Self { extent, across: whole(extent.width)?, down: whole(extent.height)? })
+    }
+
+    fn along_both_axes(&self, transform: Transform, input: &[f64], out: &mut [f64], scratch: &mut [f64]) {
+        let Extent { height, width } = self.extent;
+        for (input, out) in input.chunks(width).zip(out.chunks_mut(width)) {
+            transform(&self.across, input, out, scratch);
+        }
+        if height == 1 {
+            return;
+        }
+        let (column, scratch) = scratch.split_at_mut(height);
+        let (transformed, scratch) = scratch.split_at_mut(height);
+        for j in 0..width {
+            column.iter_mut().zip(out[j..].iter().step_by(width)).for_each(|(column, out)| *column = *out);
+            transform(&self.down, column, transformed, scratch);
+            out[j..].iter_mut().step_by(width).zip(&*transformed).for_each(|(out, value)| *out = *value);
+        }
+    }
+}
+
+impl Operator for CosineBasis {
+    fn rows(&self) -> usize {
+        self.columns()
+    }
+
+    fn columns(&self) -> usize {
+        self.extent.entries()
+    }
+
+    fn apply(&self, f: &[f64], out: &mut [f64], scratch: &mut [f64]) {
+        self.along_both_axes(PartialDct::apply_transpose, f, out, scratch);
+    }
+
+    fn apply_transpose(&self, r: &[f64], out: &mut [f64], scratch: &mut [f64]) {
+        self.along_both_axes(PartialDct::apply, r, out, scratch);
+    }
+
+    fn scratch_len(&self) -> usize {
+        self.across.scratch_len().max(2 * self.extent.height + self.down.scratch_len())
+    }
+}

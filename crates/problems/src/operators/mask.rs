@@ -1,0 +1,36 @@
+use trustspa_lasso::internal::require;
+use trustspa_lasso::{Error, Operator};
+
+/// Some entries of a signal.
+pub struct Mask {
+    unknowns: usize,
+    seen: Vec<usize>,
+}
+
+impl Mask {
+    /// The entries numbered `seen`, of a signal of length `unknowns`.
+    pub fn new(unknowns: usize, seen: Vec<usize>) -> Result<Self, Error> {
+        require(!seen.is_empty(), "a mask needs at least one entry")?;
+        require(seen.iter().all(|&j| j < unknowns), "an entry lies outside the signal")?;
+        Ok(Self { unknowns, seen })
+    }
+}
+
+impl Operator for Mask {
+    fn rows(&self) -> usize {
+        self.seen.len()
+    }
+
+    fn columns(&self) -> usize {
+        self.unknowns
+    }
+
+    fn apply(&self, f: &[f64], out: &mut [f64], _: &mut [f64]) {
+        out.iter_mut().zip(&self.seen).for_each(|(out, &j)| *out = f[j]);
+    }
+
+    fn apply_transpose(&self, r: &[f64], out: &mut [f64], _: &mut [f64]) {
+        out.fill(0.0);
+        r.iter().zip(&self.seen).for_each(|(r, &j)| out[j] += r);
+    }
+}

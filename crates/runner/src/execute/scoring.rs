@@ -1,0 +1,52 @@
+//! Judges an answer without its solver's help.
+
+use anyhow::{Result, ensure};
+use trustspa_baselines::Spgl1;
+use trustspa_lasso::{Problem, Status};
+use trustspa_problems::Recovery;
+
+use super::answer::Answer;
+use super::instance::Instance;
+use crate::methods::{Backend, Goal, Program};
+use crate::store::record::{CONVERGED, Errors, INEXACT};
+
+/// The largest gap of the estimates for `taus`; `None` without any τ.
+pub fn worst_gap(problem: &Problem, taus: &[f64], answer: &Answer) -> Result<Option<f64>> {
+    let (unknowns, count) = (problem.operator().columns(), taus.len().max(1));
+    let is_whole = answer.estimates.len() == count && answer.estimates.iter().all(|f| f.len() == unknowns);
+    ensure!(is_whole, "the solver must return one estimate of length {unknowns} for each τ");
+    let is_finite = answer.estimates.iter().flatten().all(|value| value.is_finite());
+    ensure!(is_finite && answer.status != Some(Status::Overflow), "the objective overflowed");
+    let mut gaps = Vec::new();
+    for (&tau, estimate) in taus.iter().zip(&answer.estimates) {
+        let gap = problem.with_tau(tau)?.score(estimate).relative_gap;
+        ensure!(gap.is_finite(), "the objective overflowed");
+        gaps.push(gap);
+    }
+    Ok(gaps.into_iter().reduce(f64::max))
+}
+
+pub fn status(backend: &Backend, problem: &Problem, answer: &Answer, worst_gap: Option<f64>) -> String {
+    let is_exact = |program: &Program| match program.goal {
+        Goal::Lasso => worst_gap.is_some_and(|gap| gap <= program.tolerance),
+        Goal::Sparsity(most) => nonzeros(&answer.estimates[0]) <= most,
+        Goal::ResidualBound(sigma) => Spgl1::new(sigma).shortfall(problem, &answer.estimates[0]) <= program.tolerance,
+    };
+    match backend {
+        Backend::Native(_) => answer.status.unwrap_or(Status::Converged).to_string(),
+        Backend::Program(program) => if is_exact(program) { CONVERGED } else { INEXACT }.into(),
+    }
+}
+
+/// `None` without a true signal.
+pub fn errors(estimate: &[f64], instance: &Instance) -> Result<Option<Errors>> {
+    let Some(truth) = &instance.truth else { return Ok(None) };
+    let Recovery { mse, relative_error, missed, spurious, .. } = Recovery::of(estimate, truth);
+    ensure!(relative_error.is_finite(), "the error overflowed");
+    let (missed, spurious) = (missed as u64, spurious as u64);
+    Ok(Some(Errors { mse, relative_error, missed, spurious, oracle_mse: instance.oracle_mse }))
+}
+
+pub fn nonzeros(f: &[f64]) -> usize {
+    f.iter().filter(|&&value| value != 0.0).count()
+}

@@ -1,0 +1,13 @@
+use trustspa_baselines::Amp;
+
+use super::method::Method;
+
+pub fn method() -> Method {
+    Method::new("amp", |dials| {
+        dials.without_tau();
+        let mut solver = Amp::default();
+        solver.stopping = dials.limits(solver.stopping);
+        solver.threshold = dials.optional("threshold");
+        Ok(solver)
+    })
+}

@@ -1,0 +1,12 @@
+use trustspa_baselines::Cosamp;
+
+use super::method::Method;
+
+pub fn method() -> Method {
+    Method::new("cosamp", |dials| {
+        dials.without_tau();
+        let mut solver = Cosamp::new(dials.target_sparsity());
+        solver.stopping = dials.limits(solver.stopping);
+        Ok(solver)
+    })
+}

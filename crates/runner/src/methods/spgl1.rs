@@ -1,0 +1,12 @@
+use trustspa_baselines::Spgl1;
+
+use super::method::Method;
+
+pub fn method() -> Method {
+    Method::new("spgl1", |dials| {
+        dials.without_tau();
+        let mut solver = Spgl1::new(dials.residual_bound());
+        solver.stopping = dials.limits(solver.stopping);
+        Ok(solver)
+    })
+}

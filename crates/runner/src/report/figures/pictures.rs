@@ -1,0 +1,57 @@
+//! The pictured trial of each problem whose truth is a picture.
+
+use trustspa_charts::{Bitmap, Figure, MOST_SERIES, Panel};
+use trustspa_problems::psnr;
+
+use super::wording::{MOST_PANELS, omitted, tau_text};
+use crate::store::images::{Image, Images};
+use crate::store::record::Measures;
+use crate::summary::{Row, Summary};
+
+pub fn figures(summary: &Summary) -> Vec<Figure> {
+    let problems = summary.by_problem().take(MOST_PANELS);
+    problems.filter_map(|rows| figure(summary, rows)).collect()
+}
+
+fn figure(summary: &Summary, rows: &[Row]) -> Option<Figure> {
+    let (spec, index) = (&summary.results.plan.spec, rows[0].problem);
+    let matrix = spec.problems[index].generated()?.matrix;
+    let (_, first) = rows.iter().find_map(stored)?;
+    let form = if matrix.is_whole_blur() { "y" } else { "y, projected back" };
+    let mut panels = vec![
+        panel("Truth", &format!("{} × {} pixels", matrix.extent.width, matrix.extent.height), &first.truth, None)?,
+        panel("Measured", &format!("{}: {form}", matrix.name), &first.measured, None)?,
+    ];
+    for (row, (measures, images)) in rows.iter().filter_map(|row| Some((row, stored(row)?))) {
+        let (title, decibels) = (summary.title(row.solver), psnr(measures.mse()?));
+        let tau = measures.tau.map(|tau| format!(", {}", tau_text(tau))).unwrap_or_default();
+        panels.push(panel(&title, &format!("{decibels:.1} dB{tau}"), &images.estimate, Some(decibels))?);
+        panels.push(panel("Error", &title, &images.error, None)?);
+    }
+
+    let reduction = match Image::reduction(matrix.extent) {
+        1 => String::new(),
+        factor => format!(" Each point is the mean of {factor} × {factor} pixels."),
+    };
+    let caption = format!(
+        "The first run ({}), at each solver's chosen τ: its estimate with the PSNR, and then |estimate − truth|, all on \
+         one grey scale.{reduction}{}{}",
+        spec.sweep.reported[0],
+        omitted(MOST_SERIES, rows.len(), "solvers"),
+        omitted(MOST_PANELS, spec.problems.len(), "problems"),
+    );
+    let name = if spec.problems.len() > 1 { format!("pictures-{}", index + 1) } else { "pictures".into() };
+    let mut figure = Figure::gallery(name, caption, panels)?;
+    figure.title.clone_from(&spec.problems[index].name);
+    Some(figure)
+}
+
+fn stored<'a>(row: &Row<'a>) -> Option<(&'a Measures, &'a Images)> {
+    let (measures, detail) = row.best.pictured()?;
+    Some((measures, detail.images.as_ref()?))
+}
+
+fn panel(title: &str, subtitle: &str, image: &Image, decibels: Option<f64>) -> Option<Panel> {
+    let bitmap = Bitmap::new(image.width, image.levels()?)?;
+    Some(Panel::picture(title, subtitle, bitmap, decibels.map(|decibels| (decibels, "PSNR (dB)"))))
+}
