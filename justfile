@@ -36,11 +36,21 @@ bench:
 bench-harness:
     cargo bench --locked --bench harness
 
-# Compare with scikit-learn, celer and skglm; needs Python 3.11 or later
+# Compare with scikit-learn, celer, skglm and spgl1; needs Python 3.11 or later
 peers *flags:
     {{ python }} -m venv .venv
     {{ venv_python }} -m pip install --quiet --requirement adapters/requirements.txt
     env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE {{ trustspa }} run experiments/peers.toml --fresh --jobs 1 --allow-commands {{ flags }}
+    env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE {{ trustspa }} run experiments/peers-field.toml --fresh --jobs 1 --allow-commands {{ flags }}
+
+# Compare every method: error against time on the paper's problem, and success against sparsity
+field *flags: (experiment "field" flags) (experiment "field-success" flags)
+
+# Deblur, inpaint and reconstruct from Fourier samples the 256 × 256 phantom
+images *flags: (experiment "images" flags)
+
+# Reconstruct a phantom of 1024 × 1024 pixels
+large-image *flags: (experiment "large-image" flags)
 
 # Repeat the paper's experiment five times, on 50 other matrices and signals
 other-seeds *flags: (experiment "other-seeds" flags)

@@ -1,4 +1,4 @@
-"""The side of trustspa's command protocol that all LASSO libraries share.
+"""The side of trustspa's command protocol that all libraries share.
 
 An adapter supplies `solve`. This module finds the loosest tolerance at which
 the library reaches the requested duality gap, and times it there.
@@ -23,11 +23,15 @@ Vector = NDArray[np.float64]
 Matrix = Any
 # From A, y, the libraries' alphas (tau / rows) and a tolerance, to one estimate in each row.
 Solve = Callable[[Matrix, Vector, Vector, float], Vector]
+# The same from the whole request and a tolerance.
+Run = Callable[["Request", float], Vector]
 
 LOOSEST_EXPONENT = 1
 TIGHTEST_EXPONENT = 16
 BISECTIONS = 3
 REPEATS = 3
+# The margin covers rounding between our measure of accuracy and the harness's.
+MARGIN = 0.999
 
 
 @dataclass
@@ -36,6 +40,8 @@ class Request:
     y: Vector
     taus: Vector
     tolerance: float
+    target_sparsity: int | None
+    residual_bound: float | None
 
     @classmethod
     def read(cls, folder: Path) -> "Request":
@@ -45,7 +51,23 @@ class Request:
             a = sparse.csc_matrix(parts, shape=(request["rows"], request["columns"]))
         else:
             a = np.asfortranarray(np.load(folder / "A.npy"))
-        return cls(a, np.load(folder / "y.npy"), np.array(request["taus"], dtype=float), request["tolerance"])
+        y, taus = np.load(folder / "y.npy"), np.array(request["taus"], dtype=float)
+        return cls(a, y, taus, request["tolerance"], request.get("target_sparsity"), request.get("residual_bound"))
+
+    def is_met_by(self, estimates: Vector) -> bool:
+        if self.residual_bound is not None:
+            return self.shortfall(estimates[0], self.residual_bound) <= MARGIN * self.tolerance
+        gaps = (self.relative_gap(f, tau) for f, tau in zip(estimates, self.taus, strict=True))
+        return all(gap <= MARGIN * self.tolerance for gap in gaps)
+
+    def shortfall(self, f: Vector, bound: float) -> float:
+        residual = self.y - self.a @ f
+        misfit, size = np.linalg.norm(residual), np.linalg.norm(self.y)
+        excess = float((misfit - bound) / size) if misfit > bound else 0.0
+        if bound <= 1e-6 * size or not f.any():
+            return excess
+        least_norm = (self.y @ residual - bound * misfit) / np.abs(self.a.T @ residual).max()
+        return max(excess, float(1 - least_norm / np.abs(f).sum()))
 
     def relative_gap(self, f: Vector, tau: float) -> float:
         residual = self.y - self.a @ f
@@ -63,17 +85,14 @@ class Attempt:
     is_accurate: bool
 
 
-def attempt(solve: Solve, request: Request, exponent: float) -> Attempt:
-    alphas = request.taus / len(request.y)
+def attempt(solve: Run, request: Request, exponent: float) -> Attempt:
     started = time.perf_counter()
-    estimates = solve(request.a, request.y, alphas, 10.0**-exponent)
+    estimates = solve(request, 10.0**-exponent)
     seconds = time.perf_counter() - started
-    gaps = (request.relative_gap(f, tau) for f, tau in zip(estimates, request.taus, strict=True))
-    # The margin covers rounding between this gap and the harness's.
-    return Attempt(exponent, seconds, estimates, all(gap <= 0.999 * request.tolerance for gap in gaps))
+    return Attempt(exponent, seconds, estimates, request.is_met_by(estimates))
 
 
-def search(solve: Solve, request: Request) -> tuple[list[Attempt], Attempt]:
+def search(solve: Run, request: Request) -> tuple[list[Attempt], Attempt]:
     """Tightens by decades, then bisects. Returns the decades that fell short, and the loosest success."""
     short: list[Attempt] = []
     for exponent in range(LOOSEST_EXPONENT, TIGHTEST_EXPONENT + 1):
@@ -92,6 +111,11 @@ def search(solve: Solve, request: Request) -> tuple[list[Attempt], Attempt]:
 
 
 def serve(solve: Solve) -> None:
+    """For a solver of the LASSO."""
+    serve_any(lambda request, tolerance: solve(request.a, request.y, request.taus / len(request.y), tolerance))
+
+
+def serve_any(solve: Run) -> None:
     folder = Path(sys.argv[-1])
     request = Request.read(folder)
     # Loose tolerances are tried on purpose, and the gap judges each answer.
@@ -107,8 +131,12 @@ def serve(solve: Solve) -> None:
     for earlier in reversed(short if len(request.taus) == 1 else []):
         if earlier.seconds < min(seconds, checkpoints[0].seconds if checkpoints else math.inf):
             checkpoints.insert(0, earlier)
+    reply(folder, best.estimates, seconds, checkpoints)
+
+
+def reply(folder: Path, estimates: Vector, seconds: float, checkpoints: list[Attempt]) -> None:
     for number, checkpoint in enumerate(checkpoints):
         np.save(folder / f"checkpoint-{number}.npy", checkpoint.estimates[0])
-    np.save(folder / "f.npy", best.estimates.ravel())
+    np.save(folder / "f.npy", estimates.ravel())
     result = {"seconds": seconds, "checkpoints": [checkpoint.seconds for checkpoint in checkpoints]}
     (folder / "result.json").write_text(json.dumps(result))

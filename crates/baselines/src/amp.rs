@@ -9,6 +9,8 @@ const DIVERGED: f64 = 1e3;
 const MOST_UNDERSAMPLING: f64 = 0.9;
 /// One entry that joins or leaves moves the estimate by up to about this over m, times the residual.
 const FLICKER: f64 = 8.0;
+/// The factor by which the default threshold rises whenever it leaves more nonzeros than measurements.
+const RISE: f64 = 1.02;
 
 /// Approximate message passing with soft thresholding. It has no τ: the threshold follows the residual.
 ///
@@ -23,7 +25,8 @@ pub struct Amp {
     /// A step of 1e-6 of the estimate's length, within 2,000 iterations. The rule is not used.
     pub stopping: Stopping,
     /// The threshold, in standard deviations of the residual. By default, the one that recovers the most
-    /// nonzeros at this m/n.
+    /// nonzeros at this m/n. That default rises while the nonzeros outnumber the measurements, where the iteration
+    /// has no stable point, as happens with noise and orthonormal rows.
     pub threshold: Option<f64>,
 }
 
@@ -51,7 +54,7 @@ impl Solver for Amp {
         let monitor = Monitor::start(self.stopping)?;
         let mut a = Normalised::new(problem)?;
         let m = a.rows() as f64;
-        let deviations = self.threshold.unwrap_or_else(|| Self::minimax_threshold(m / a.columns() as f64));
+        let mut deviations = self.threshold.unwrap_or_else(|| Self::minimax_threshold(m / a.columns() as f64));
         let mut state = State::new(&a);
         let (mut best, mut least, mut k) = (state.f.clone(), norm(&a.y), 0);
         let status = loop {
@@ -61,8 +64,11 @@ impl Solver for Amp {
             let size = norm(&state.z);
             a.correlate(&state.z, &mut state.correlation);
             let step = state.denoise(deviations * size / m.sqrt());
-            state.holds_onsager |= step * m < FLICKER * size && step < 0.01 * norm(&state.f);
+            state.holds_onsager |= state.onsager < 1.0 && step * m < FLICKER * size && step < 0.01 * norm(&state.f);
             state.update_residual(&mut a);
+            if state.onsager > 1.0 && self.threshold.is_none() {
+                deviations *= RISE;
+            }
             k += 1;
             a.report(k, &state.f, observer);
 

@@ -31,6 +31,7 @@
 
 mod amp;
 mod column_norms;
+mod correlator;
 mod fista;
 mod gpsr_bb;
 mod greedy;

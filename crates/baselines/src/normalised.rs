@@ -47,11 +47,16 @@ impl<'a> Normalised<'a> {
         self.scales.iter().map(|scale| (tau / self.unit * scale).min(LARGEST_WEIGHT)).collect()
     }
 
+    /// The iterate at zero, with Aᵀr still to be filled in.
+    pub fn origin(&self) -> Iterate {
+        Iterate { f: vec![0.0; self.columns()], residual: self.y.clone(), correlation: vec![0.0; self.columns()] }
+    }
+
     /// The iterate at `f`, which is in the problem's own units.
     pub fn iterate_at(&mut self, f: &[f64]) -> Iterate {
         let convert = |(f, &scale): (&f64, &f64)| if scale > 0.0 { f / scale / self.unit } else { 0.0 };
         let f: Vec<f64> = f.iter().zip(&self.scales).map(convert).collect();
-        let mut at = Iterate { f, residual: vec![0.0; self.rows()], correlation: vec![0.0; self.columns()] };
+        let mut at = Iterate { f, ..self.origin() };
         self.residual(&at.f, &mut at.residual);
         self.correlate(&at.residual, &mut at.correlation);
         at

@@ -26,12 +26,12 @@ impl Cosamp {
 impl Solver for Cosamp {
     fn solve_observed(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
         let k = self.sparsity.min(problem.operator().rows());
-        pursue(problem, self.stopping, observer, |fit, correlation, a| {
-            fit.support.extend(largest(correlation, 2 * k));
+        pursue(problem, self.stopping, observer, |fit, a| {
+            fit.support.extend(largest(&fit.at.correlation, 2 * k));
             fit.support.sort_unstable();
             fit.support.dedup();
             fit.improve(a);
-            fit.move_to(largest(&fit.f, k), a);
+            fit.move_to(largest(&fit.at.f, k), a);
         })
     }
 }

@@ -3,6 +3,7 @@
 use trustspa_lasso::Status;
 use trustspa_lasso::internal::{axpy, dot};
 
+use crate::iterate::Iterate;
 use crate::normalised::Normalised;
 
 /// The gradient is rounding error below this share of ‖y‖.
@@ -10,24 +11,23 @@ const ROUNDING: f64 = 1e-15;
 
 #[derive(Clone)]
 pub struct Fit {
-    /// Zero outside the support.
-    pub f: Vec<f64>,
+    /// Its f is zero outside the support. Its Aᵀr is left to the method.
+    pub at: Iterate,
     pub support: Vec<usize>,
-    pub residual: Vec<f64>,
 }
 
 impl Fit {
     pub fn zero(a: &Normalised) -> Self {
-        Self { f: vec![0.0; a.columns()], support: Vec::new(), residual: a.y.clone() }
+        Self { at: a.origin(), support: Vec::new() }
     }
 
     /// Drops the entries outside `support`.
     pub fn move_to(&mut self, support: Vec<usize>, a: &mut Normalised) {
-        let kept: Vec<f64> = support.iter().map(|&j| self.f[j]).collect();
-        self.support.iter().for_each(|&j| self.f[j] = 0.0);
-        support.iter().zip(kept).for_each(|(&j, value)| self.f[j] = value);
+        let kept: Vec<f64> = support.iter().map(|&j| self.at.f[j]).collect();
+        self.support.iter().for_each(|&j| self.at.f[j] = 0.0);
+        support.iter().zip(kept).for_each(|(&j, value)| self.at.f[j] = value);
         self.support = support;
-        a.residual(&self.f, &mut self.residual);
+        a.residual(&self.at.f, &mut self.at.residual);
     }
 
     /// Close enough to least squares to choose the next support by.
@@ -50,9 +50,9 @@ impl Fit {
         let (mut gradient, mut direction) = (Vec::new(), vec![0.0; self.support.len()]);
         let (mut image, mut previous) = (vec![0.0; a.rows()], f64::INFINITY);
         for _ in 0..most_steps {
-            a.correlate_some(&self.residual, &self.support, &mut gradient);
+            a.correlate_some(&self.at.residual, &self.support, &mut gradient);
             let size = dot(&gradient, &gradient);
-            if size <= negligible.max(tolerance.powi(2) * dot(&self.residual, &self.residual)) {
+            if size <= negligible.max(tolerance.powi(2) * dot(&self.at.residual, &self.at.residual)) {
                 return true;
             }
             for (direction, gradient) in direction.iter_mut().zip(&gradient) {
@@ -63,8 +63,8 @@ impl Fit {
             if !step.is_finite() {
                 break;
             }
-            self.support.iter().zip(&direction).for_each(|(&j, direction)| self.f[j] += step * direction);
-            axpy(&mut self.residual, -step, &image);
+            self.support.iter().zip(&direction).for_each(|(&j, direction)| self.at.f[j] += step * direction);
+            axpy(&mut self.at.residual, -step, &image);
             previous = size;
         }
         false

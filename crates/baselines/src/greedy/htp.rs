@@ -1,4 +1,4 @@
-use trustspa_lasso::internal::require;
+use trustspa_lasso::internal::{axpy, norm, require};
 use trustspa_lasso::{Error, Observer, Outcome, Problem, Solver, Stopping};
 
 use super::pursuit::{largest, pursue, usual_stopping};
@@ -11,7 +11,7 @@ use super::pursuit::{largest, pursue, usual_stopping};
 pub struct Htp {
     /// k.
     pub sparsity: usize,
-    /// The length μ of the gradient step, for columns of norm 1; 1.
+    /// The length μ of the gradient step, for columns of norm 1; 1. It is halved whenever the residual rises.
     pub step: f64,
     /// As for [`Cosamp`](crate::Cosamp).
     pub stopping: Stopping,
@@ -28,10 +28,16 @@ impl Solver for Htp {
     fn solve_observed(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
         require(self.step > 0.0 && self.step.is_finite(), "the step must be positive and finite")?;
         let k = self.sparsity.min(problem.operator().rows());
-        pursue(problem, self.stopping, observer, |fit, stepped, a| {
-            stepped.iter_mut().zip(&fit.f).for_each(|(stepped, f)| *stepped = f + self.step * *stepped);
-            fit.move_to(largest(stepped, k), a);
+        let (mut step, mut stepped) = (self.step, Vec::new());
+        pursue(problem, self.stopping, observer, |fit, a| {
+            let before = norm(&fit.at.residual);
+            stepped.clone_from(&fit.at.f);
+            axpy(&mut stepped, step, &fit.at.correlation);
+            fit.move_to(largest(&stepped, k), a);
             fit.improve(a);
+            if norm(&fit.at.residual) > before {
+                step *= 0.5;
+            }
         })
     }
 }

@@ -1,6 +1,5 @@
 //! Methods that look for a good fit with k nonzeros.
 
-mod chooser;
 mod cosamp;
 mod factor;
 mod fit;

@@ -1,14 +1,16 @@
 use trustspa_lasso::internal::{Monitor, dot, norm, require};
 use trustspa_lasso::{Error, Observer, Outcome, Problem, Solver, Status, Stopping};
 
-use super::chooser::Chooser;
 use super::factor::Factor;
 use super::fit::Fit;
 use super::pursuit::usual_stopping;
+use crate::correlator::Correlator;
 use crate::normalised::Normalised;
 
 /// The factor of this many columns takes 1.6 GB.
 const MOST_COLUMNS: usize = 20_000;
+/// Fewer steps than this do not pay for a sketch of A.
+const MANY_STEPS: usize = 6;
 /// A correlation below this share of ‖y‖ is rounding error.
 const ROUNDING: f64 = 1e-14;
 
@@ -38,17 +40,19 @@ impl Solver for Omp {
         require(wanted <= MOST_COLUMNS, "orthogonal matching pursuit is limited to 20,000 nonzeros")?;
         let monitor = Monitor::start(self.stopping)?;
         let mut a = Normalised::new(problem)?;
-        let (mut fit, mut factor, mut chooser) = (Fit::zero(&a), Factor::default(), Chooser::new(&mut a, wanted));
+        let (mut fit, mut factor) = (Fit::zero(&a), Factor::default());
+        let mut correlator = Correlator::new(&mut a, wanted >= MANY_STEPS);
         let (mut column, size_of_y) = (vec![0.0; a.rows()], norm(&a.y));
         let status = loop {
-            let (k, misfit) = (fit.support.len(), norm(&fit.residual));
+            let (k, misfit) = (fit.support.len(), norm(&fit.at.residual));
             if k == wanted || misfit <= self.stopping.tolerance * size_of_y {
                 break Status::Converged;
             }
             if let Some(status) = monitor.limit(k, misfit) {
                 break status;
             }
-            let (j, correlation) = chooser.choose(&fit.residual, &fit.support, &mut a);
+            correlator.correlate(&mut fit.at, |_| 1.0, &mut a);
+            let (j, correlation) = most_correlated(&mut fit);
             if correlation <= ROUNDING * size_of_y {
                 break Status::Converged;
             }
@@ -62,12 +66,19 @@ impl Solver for Omp {
             }
             fit.support.push(j);
 
-            fit.support.iter().zip(factor.least_squares()).for_each(|(&j, value)| fit.f[j] = value);
-            a.residual(&fit.f, &mut fit.residual);
-            a.report(k + 1, &fit.f, observer);
+            fit.support.iter().zip(factor.least_squares()).for_each(|(&j, value)| fit.at.f[j] = value);
+            a.residual(&fit.at.f, &mut fit.at.residual);
+            a.report(k + 1, &fit.at.f, observer);
         };
         // The factor squares the condition number, and this wins the lost digits back.
         let status = fit.polish(status, &mut a);
-        Ok(a.outcome(&fit.f, status, fit.support.len()))
+        Ok(a.outcome(&fit.at.f, status, fit.support.len()))
     }
+}
+
+/// The first column outside the support with the largest |aⱼᵀr|, and that size.
+fn most_correlated(fit: &mut Fit) -> (usize, f64) {
+    fit.support.iter().for_each(|&j| fit.at.correlation[j] = 0.0);
+    let sizes = fit.at.correlation.iter().map(|value| value.abs()).enumerate();
+    sizes.fold((0, 0.0), |best, next| if next.1 > best.1 { next } else { best })
 }

@@ -18,43 +18,43 @@ pub fn usual_stopping(max_iterations: usize) -> Stopping {
     stopping
 }
 
-/// Calls `revise` with the fit and Aᵀr until the support repeats, or the residual is small or stops falling.
+/// Calls `revise` with the fit, Aᵀr included, until the support repeats, or the residual is small or stops falling.
 /// The answer is least squares on the support that had the least residual.
 pub fn pursue(
     problem: &Problem,
     stopping: Stopping,
     observer: &mut Observer,
-    mut revise: impl FnMut(&mut Fit, &mut [f64], &mut Normalised),
+    mut revise: impl FnMut(&mut Fit, &mut Normalised),
 ) -> Result<Outcome, Error> {
     let monitor = Monitor::start(stopping)?;
     let mut a = Normalised::new(problem)?;
     let mut fit = Fit::zero(&a);
     let (mut best, mut least) = (fit.clone(), f64::INFINITY);
-    let (mut correlation, goal) = (vec![0.0; a.columns()], stopping.tolerance * norm(&a.y));
+    let goal = stopping.tolerance * norm(&a.y);
     let (mut k, mut idle, mut is_settled) = (0, 0, false);
     let status = loop {
-        if is_settled || idle == PATIENCE || norm(&fit.residual) <= goal {
+        if is_settled || idle == PATIENCE || norm(&fit.at.residual) <= goal {
             break Status::Converged;
         }
-        if let Some(status) = monitor.limit(k, norm(&fit.residual)) {
+        if let Some(status) = monitor.limit(k, norm(&fit.at.residual)) {
             break status;
         }
         let before = fit.support.clone();
-        a.correlate(&fit.residual, &mut correlation);
-        revise(&mut fit, &mut correlation, &mut a);
+        a.correlate(&fit.at.residual, &mut fit.at.correlation);
+        revise(&mut fit, &mut a);
         is_settled = fit.support == before;
 
-        let misfit = norm(&fit.residual);
+        let misfit = norm(&fit.at.residual);
         idle = if misfit < PROGRESS * least { 0 } else { idle + 1 };
         if misfit < least {
             best.clone_from(&fit);
             least = misfit;
         }
         k += 1;
-        a.report(k, &fit.f, observer);
+        a.report(k, &fit.at.f, observer);
     };
     let status = best.polish(status, &mut a);
-    Ok(a.outcome(&best.f, status, k))
+    Ok(a.outcome(&best.at.f, status, k))
 }
 
 /// The places of the `count` largest sizes, ascending, without any zeros. Ties go to the earlier.

@@ -15,9 +15,11 @@ impl Ball {
         Self { survivors: Vec::with_capacity(weights.len()), weights, radius: 0.0 }
     }
 
-    pub fn project(&mut self, f: &mut [f64]) {
+    /// Shrinks each entry by a threshold times its weight, and returns that threshold.
+    pub fn project(&mut self, f: &mut [f64]) -> f64 {
         let threshold = self.threshold(f);
         f.iter_mut().zip(&self.weights).for_each(|(f, weight)| *f = shrink(*f, threshold * weight));
+        threshold
     }
 
     /// Michelot's method: the threshold that would serve if all survivors stayed is never too large, so those

@@ -1,28 +1,22 @@
 //! Find the radius at which the least residual within the ℓ₁ ball is σ.
 
 mod ball;
+mod frontier;
+mod search;
 
-use std::mem::swap;
-
-use trustspa_lasso::internal::{Monitor, Products, dot, norm, norm_1, norm_max, require, squared_distance};
+use trustspa_lasso::internal::{Monitor, Products, norm_1, norm_max, require};
 use trustspa_lasso::{Error, Observer, Outcome, Problem, Solver, Status, Stopping};
 
-use self::ball::Ball;
-use crate::history::History;
+use self::frontier::Frontier;
+use self::search::{AT_REST, Search};
 use crate::iterate::Iterate;
 use crate::normalised::Normalised;
 use crate::weighted::{weighted_norm, weighted_peak};
 
 /// The radius moves once the dual bound allows this share of Newton's step.
-const NEWTON_SHARE: f64 = 0.5;
-/// Up to this share of ‖y‖, σ makes a residual too small for its direction to certify anything.
-const NEARLY_EXACT: f64 = 1e-6;
-/// A step below this share of the estimate is rounding error.
-const AT_REST: f64 = 1e-14;
+const NEWTON_SHARE: f64 = 0.8;
 /// With no correlation above this share of the residual, the fit is least squares.
 const ORTHOGONAL: f64 = 1e-10;
-const SUFFICIENT: f64 = 1e-4;
-const STEP_RANGE: f64 = 1e10;
 
 /// The least ‖f‖₁ subject to ‖Af − y‖ ≤ σ. With σ = 0 that is basis pursuit.
 ///
@@ -89,88 +83,4 @@ impl Solver for Spgl1 {
         };
         Ok(a.outcome(&search.at.f, status, k))
     }
-}
-
-/// What one iterate shows of the Pareto frontier: the least residual as a function of the radius.
-struct Frontier {
-    sigma: f64,
-    size_of_y: f64,
-    misfit: f64,
-    /// The dual norm of Aᵀr.
-    peak: f64,
-    /// No f that meets the bound has a smaller norm.
-    lower_bound: f64,
-}
-
-impl Frontier {
-    fn at(at: &Iterate, y: &[f64], sigma: f64, peak: f64) -> Self {
-        let misfit = norm(&at.residual);
-        let lower_bound = (dot(y, &at.residual) - sigma * misfit) / peak;
-        Self { sigma, size_of_y: norm(y), misfit, peak, lower_bound }
-    }
-
-    fn newton_step(&self) -> f64 {
-        (self.misfit - self.sigma) * self.misfit / self.peak
-    }
-
-    fn shortfall(&self, norm_of_f: f64) -> f64 {
-        let excess = if self.misfit <= self.sigma { 0.0 } else { (self.misfit - self.sigma) / self.size_of_y };
-        if norm_of_f == 0.0 || self.sigma <= NEARLY_EXACT * self.size_of_y {
-            return excess;
-        }
-        excess.max(1.0 - self.lower_bound.max(0.0) / norm_of_f)
-    }
-}
-
-/// Spectral projected gradient on ½‖Af − y‖² within a ball.
-struct Search {
-    ball: Ball,
-    at: Iterate,
-    previous: Iterate,
-    step_length: f64,
-    history: History<10>,
-    is_at_rest: bool,
-}
-
-impl Search {
-    fn at_zero(a: &mut Normalised) -> Self {
-        let at = a.iterate_at(&vec![0.0; a.columns()]);
-        let largest = norm_max(&a.scales).max(f64::MIN_POSITIVE);
-        let ball = Ball::new(a.scales.iter().map(|scale| scale / largest).collect());
-        let history = History::starting_at(objective(&at));
-        Self { ball, previous: at.clone(), at, step_length: 1.0, history, is_at_rest: false }
-    }
-
-    fn widen(&mut self, radius: f64) {
-        self.ball.radius = radius;
-        self.history = History::starting_at(objective(&self.at));
-    }
-
-    fn step(&mut self, a: &mut Normalised) {
-        swap(&mut self.at, &mut self.previous);
-        let (from, to) = (&self.previous, &mut self.at);
-        for ((to, f), correlation) in to.f.iter_mut().zip(&from.f).zip(&from.correlation) {
-            *to = f + self.step_length * correlation;
-        }
-        self.ball.project(&mut to.f);
-        a.residual(&to.f, &mut to.residual);
-
-        let (squared_step, curvature) =
-            (squared_distance(&to.f, &from.f), squared_distance(&to.residual, &from.residual));
-        // The projection promises at least this slope, which is free of the cancellation in the slope itself.
-        let slope = squared_step / self.step_length;
-        if objective(to) > self.history.ceiling() - SUFFICIENT * slope && slope < curvature {
-            to.retreat(from, slope / curvature);
-        }
-        a.correlate(&to.residual, &mut to.correlation);
-        self.history.push(objective(to));
-        self.is_at_rest = squared_step <= AT_REST.powi(2) * dot(&to.f, &to.f);
-        if !self.is_at_rest {
-            self.step_length = (squared_step / curvature).clamp(STEP_RANGE.recip(), STEP_RANGE);
-        }
-    }
-}
-
-fn objective(at: &Iterate) -> f64 {
-    0.5 * dot(&at.residual, &at.residual)
 }

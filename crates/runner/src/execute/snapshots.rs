@@ -1,6 +1,7 @@
 //! What the figures show of one estimate.
 
 use trustspa_lasso::Products;
+use trustspa_problems::Recovery;
 
 use super::instance::Instance;
 use crate::store::images::{Image, Images};
@@ -28,13 +29,19 @@ pub fn images(estimate: &[f64], instance: &Instance) -> Option<Images> {
     let scene = instance.scene()?;
     let image = |pixels: &[f64]| Image::of(pixels, scene.extent);
     let measured = if scene.is_blurred {
-        image(&instance.measurements)
+        instance.measurements.clone()
     } else {
         let mut correlation = vec![0.0; estimate.len()];
         Products::new(instance.operator()).correlate(&instance.measurements, &mut correlation);
-        image(&scene.pixels_of(&correlation))
+        scene.pixels_of(&correlation)
     };
     let pixels = scene.pixels_of(estimate);
     let errors: Vec<f64> = pixels.iter().zip(&scene.pixels).map(|(pixel, truth)| (pixel - truth).abs()).collect();
-    Some(Images { truth: image(&scene.pixels), measured, estimate: image(&pixels), error: image(&errors) })
+    Some(Images {
+        truth: image(&scene.pixels),
+        measured: image(&measured),
+        measured_mse: Recovery::of(&measured, &scene.pixels).mse,
+        estimate: image(&pixels),
+        error: image(&errors),
+    })
 }

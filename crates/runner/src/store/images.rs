@@ -18,6 +18,7 @@ pub struct Images {
     pub truth: Image,
     /// y if that is a picture, and otherwise the measurement's transpose times y.
     pub measured: Image,
+    pub measured_mse: f64,
     pub estimate: Image,
     /// |estimate − truth|.
     pub error: Image,

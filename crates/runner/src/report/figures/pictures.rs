@@ -17,15 +17,16 @@ fn figure(summary: &Summary, rows: &[Row]) -> Option<Figure> {
     let (spec, index) = (&summary.results.plan.spec, rows[0].problem);
     let matrix = spec.problems[index].generated()?.matrix;
     let (_, first) = rows.iter().find_map(stored)?;
-    let form = if matrix.is_whole_blur() { "y" } else { "y, projected back" };
+    let form = if matrix.is_whole_blur() { "Measured" } else { "Measured, projected back" };
+    let measured = psnr(first.measured_mse);
     let mut panels = vec![
         panel("Truth", &format!("{} × {} pixels", matrix.extent.width, matrix.extent.height), &first.truth, None)?,
-        panel("Measured", &format!("{}: {form}", matrix.name), &first.measured, None)?,
+        panel(form, &format!("{}, {}", in_decibels(measured), matrix.name), &first.measured, Some(measured))?,
     ];
     for (row, (measures, images)) in rows.iter().filter_map(|row| Some((row, stored(row)?))) {
         let (title, decibels) = (summary.title(row.solver), psnr(measures.mse()?));
         let tau = measures.tau.map(|tau| format!(", {}", tau_text(tau))).unwrap_or_default();
-        panels.push(panel(&title, &format!("{decibels:.1} dB{tau}"), &images.estimate, Some(decibels))?);
+        panels.push(panel(&title, &(in_decibels(decibels) + &tau), &images.estimate, Some(decibels))?);
         panels.push(panel("Error", &title, &images.error, None)?);
     }
 
@@ -44,6 +45,10 @@ fn figure(summary: &Summary, rows: &[Row]) -> Option<Figure> {
     let mut figure = Figure::gallery(name, caption, panels)?;
     figure.title.clone_from(&spec.problems[index].name);
     Some(figure)
+}
+
+fn in_decibels(value: f64) -> String {
+    if value.is_finite() { format!("{value:.1} dB").replace('-', "−") } else { "exact".into() }
 }
 
 fn stored<'a>(row: &Row<'a>) -> Option<(&'a Measures, &'a Images)> {

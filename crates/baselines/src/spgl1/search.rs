@@ -1,0 +1,81 @@
+//! Spectral projected gradient on ½‖Af − y‖² within a ball.
+
+use std::mem::swap;
+
+use trustspa_lasso::internal::{axpy, dot, norm_max, squared_distance};
+
+use super::ball::Ball;
+use crate::correlator::Correlator;
+use crate::history::History;
+use crate::iterate::Iterate;
+use crate::normalised::Normalised;
+
+/// A step below this share of the estimate is rounding error.
+pub const AT_REST: f64 = 1e-14;
+const SUFFICIENT: f64 = 1e-4;
+const STEP_RANGE: f64 = 1e10;
+
+pub struct Search<'a> {
+    pub ball: Ball,
+    pub at: Iterate,
+    pub is_at_rest: bool,
+    previous: Iterate,
+    step_length: f64,
+    history: History<10>,
+    correlator: Correlator<'a>,
+}
+
+impl<'a> Search<'a> {
+    pub fn at_zero(a: &mut Normalised<'a>) -> Self {
+        let largest = norm_max(&a.scales).max(f64::MIN_POSITIVE);
+        let ball = Ball::new(a.scales.iter().map(|scale| scale / largest).collect());
+        let (mut at, mut correlator) = (a.origin(), Correlator::new(a, true));
+        correlator.correlate(&mut at, |j| ball.weights[j], a);
+        let history = History::starting_at(objective(&at));
+        Self { ball, previous: at.clone(), at, is_at_rest: false, step_length: 1.0, history, correlator }
+    }
+
+    pub fn widen(&mut self, radius: f64) {
+        self.ball.radius = radius;
+        self.history = History::starting_at(objective(&self.at));
+    }
+
+    pub fn step(&mut self, a: &mut Normalised) {
+        swap(&mut self.at, &mut self.previous);
+        self.project_gradient_step(a);
+        let (from, to) = (&self.previous, &mut self.at);
+        a.residual(&to.f, &mut to.residual);
+
+        let squared_step = squared_distance(&to.f, &from.f);
+        let curvature = squared_distance(&to.residual, &from.residual);
+        // The projection promises at least this slope, which is free of the cancellation in the slope itself.
+        let slope = squared_step / self.step_length;
+        if objective(to) > self.history.ceiling() - SUFFICIENT * slope && slope < curvature {
+            to.retreat(from, slope / curvature);
+        }
+        self.correlator.correlate(to, |j| self.ball.weights[j], a);
+        self.history.push(objective(to));
+        self.is_at_rest = squared_step <= AT_REST.powi(2) * dot(&to.f, &to.f);
+        if !self.is_at_rest {
+            self.step_length = (squared_step / curvature).clamp(STEP_RANGE.recip(), STEP_RANGE);
+        }
+    }
+
+    /// Projects again for as long as an entry whose gradient was only estimated could have joined.
+    fn project_gradient_step(&mut self, a: &mut Normalised) {
+        let (from, length) = (&mut self.previous, self.step_length);
+        self.correlator.sharpen(from, |_, f, _| f != 0.0, a);
+        loop {
+            self.at.f.clone_from(&from.f);
+            axpy(&mut self.at.f, length, &from.correlation);
+            let threshold = self.ball.project(&mut self.at.f);
+            if self.correlator.sharpen(from, |j, _, most| length * most > threshold * self.ball.weights[j], a) == 0 {
+                return;
+            }
+        }
+    }
+}
+
+fn objective(at: &Iterate) -> f64 {
+    0.5 * dot(&at.residual, &at.residual)
+}
