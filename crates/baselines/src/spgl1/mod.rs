@@ -1,6 +1,7 @@
 //! Find the radius at which the least residual within the ℓ₁ ball is σ.
 
 mod ball;
+mod face;
 mod frontier;
 mod search;
 
@@ -23,6 +24,7 @@ const ORTHOGONAL: f64 = 1e-10;
 /// From van den Berg and Friedlander, *Probing the Pareto frontier for basis pursuit solutions* (2008): Newton's
 /// method on the radius of the ℓ₁ ball, around spectral projected gradient steps within it. Newton's step is
 /// taken from the dual, so the radius never passes the least ‖f‖₁, however early the inner solve is left.
+/// Where those steps are slow, conjugate gradients on the current face take over now and then.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Spgl1 {

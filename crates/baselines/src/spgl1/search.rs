@@ -5,6 +5,7 @@ use std::mem::swap;
 use trustspa_lasso::internal::{axpy, dot, norm_max, squared_distance};
 
 use super::ball::Ball;
+use super::face;
 use crate::correlator::Correlator;
 use crate::history::History;
 use crate::iterate::Iterate;
@@ -12,6 +13,8 @@ use crate::normalised::Normalised;
 
 /// A step below this share of the estimate is rounding error.
 pub const AT_REST: f64 = 1e-14;
+/// The steps between two descents on a face: this many, or half as many as there are nonzeros.
+const LEAST_PERIOD: usize = 20;
 const SUFFICIENT: f64 = 1e-4;
 const STEP_RANGE: f64 = 1e10;
 
@@ -21,6 +24,7 @@ pub struct Search<'a> {
     pub is_at_rest: bool,
     previous: Iterate,
     step_length: f64,
+    steps_since_face: usize,
     history: History<10>,
     correlator: Correlator<'a>,
 }
@@ -32,7 +36,7 @@ impl<'a> Search<'a> {
         let (mut at, mut correlator) = (a.origin(), Correlator::new(a, true));
         correlator.correlate(&mut at, |j| ball.weights[j], a);
         let history = History::starting_at(objective(&at));
-        Self { ball, previous: at.clone(), at, is_at_rest: false, step_length: 1.0, history, correlator }
+        Self { ball, previous: at.clone(), at, is_at_rest: false, step_length: 1.0, steps_since_face: 0, history, correlator }
     }
 
     pub fn widen(&mut self, radius: f64) {
@@ -52,6 +56,12 @@ impl<'a> Search<'a> {
         let slope = squared_step / self.step_length;
         if objective(to) > self.history.ceiling() - SUFFICIENT * slope && slope < curvature {
             to.retreat(from, slope / curvature);
+        }
+        self.steps_since_face += 1;
+        let nonzeros = to.f.iter().filter(|&&value| value != 0.0).count();
+        if self.steps_since_face >= LEAST_PERIOD.max(nonzeros / 2) {
+            face::descend(to, &self.ball.weights, a);
+            self.steps_since_face = 0;
         }
         self.correlator.correlate(to, |j| self.ball.weights[j], a);
         self.history.push(objective(to));
