@@ -1,6 +1,8 @@
 //! Figures as their readers get them.
 
-use trustspa_charts::{Axis, Figure, Panel, Place, Scale, Shape, colour, is_drawn_here, to_pdf, to_png, to_svg};
+use trustspa_charts::{
+    Axis, Bitmap, Figure, Panel, Place, Scale, Shape, colour, is_drawn_here, to_pdf, to_png, to_svg,
+};
 
 fn figure_of(panel: Panel) -> Figure {
     Figure::grid("test", "", vec![panel]).unwrap()
@@ -55,4 +57,16 @@ fn a_pdf_has_the_size_asked_for_embeds_its_font_and_repeats() {
     assert!(text.starts_with("%PDF") && text.contains("/MediaBox [0 0 252 180]") && text.contains("/FontFile2"));
     assert!([&pdf, &to_png(&svg).unwrap(), svg.as_bytes()].into_iter().all(is_drawn_here));
     assert!(!is_drawn_here(b"<svg width=\"800\" height=\"600\"/>") && !is_drawn_here(b"%PDF-1.7"));
+}
+
+#[test]
+fn a_gallery_shows_each_picture_at_its_own_levels() {
+    let panel = |level: u8| Panel::picture("<a>", "", Bitmap::new(2, vec![level, level, 255, 255]).unwrap(), None);
+    let figure = Figure::gallery("test", "", vec![panel(77), panel(160)]).unwrap();
+    let pixels = pixels(&figure);
+    let [first, second, neither] =
+        [77, 160, 120].map(|level| pixels.chunks(3).filter(|pixel| **pixel == [level; 3]).count());
+    assert!(first > 50 * neither && first.abs_diff(second) < first / 20, "{first} {second} {neither}");
+    assert!(to_svg(&figure).unwrap().contains("&lt;a&gt;"));
+    assert!(String::from_utf8_lossy(&to_pdf(&to_svg(&figure).unwrap()).unwrap()).contains("/Subtype /Image"));
 }

@@ -2,7 +2,9 @@
 
 use trustspa_lasso::internal::{dot, norm, squared_distance};
 use trustspa_lasso::{Matrix, Operator};
-use trustspa_problems::{Amplitudes, Ensemble, Noise, Recovery, donoho_tanner, fold_of_each_row, oracle_estimate};
+use trustspa_problems::{
+    Amplitudes, Ensemble, Noise, Recovery, donoho_tanner, fold_of_each_row, oracle_estimate, psnr, shepp_logan,
+};
 
 fn columns(ensemble: Ensemble, rows: usize, columns: usize) -> Vec<Vec<f64>> {
     let operator = ensemble.draw(rows, columns, 1).unwrap();
@@ -96,4 +98,25 @@ fn the_donoho_tanner_curve_has_its_published_values() {
     for (delta, rho) in [(0.1, 0.189), (0.25, 0.267), (0.5, 0.386), (0.75, 0.534)] {
         assert!((donoho_tanner(delta) - rho).abs() < 6e-4, "{delta}");
     }
+}
+
+#[test]
+fn a_power_law_has_each_size_once_in_random_order() {
+    let signal = Amplitudes::PowerLaw(2.0).draw(50, 50, 1).unwrap();
+    let mut sizes: Vec<f64> = signal.iter().map(|value| value.abs()).collect();
+    assert!(!sizes.is_sorted_by(|a, b| a >= b) && signal.iter().any(|&value| value < 0.0));
+    sizes.sort_by(|a, b| b.total_cmp(a));
+    assert!(sizes.iter().zip(1..).all(|(size, rank)| (size * f64::from(rank * rank) - 1.0).abs() < 1e-14));
+}
+
+#[test]
+fn the_phantom_is_upright_and_has_the_mass_of_its_ellipses() {
+    let pixels = shepp_logan(201);
+    let at = |x: f64, y: f64| pixels[(100.0 - 100.0 * y).round() as usize * 201 + (100.0 + 100.0 * x).round() as usize];
+    assert_eq!([at(0.9, 0.9), at(0.0, 0.9), at(0.0, -0.35), at(0.0, 0.35)], [0.0, 1.0, 0.2, 0.3]);
+    // The left ventricle is the larger, and both lean outwards.
+    assert_eq!([at(-0.33, 0.35), at(0.33, 0.35), at(0.3, 0.25), at(0.3, -0.25)], [0.0, 0.2, 0.0, 0.2]);
+    // π Σ intensity · a · b.
+    assert!((pixels.iter().sum::<f64>() * 1e-4 - 0.495).abs() < 0.003);
+    assert_eq!(psnr(1e-3), 30.0);
 }

@@ -36,7 +36,16 @@ impl<'a> Search<'a> {
         let (mut at, mut correlator) = (a.origin(), Correlator::new(a, true));
         correlator.correlate(&mut at, |j| ball.weights[j], a);
         let history = History::starting_at(objective(&at));
-        Self { ball, previous: at.clone(), at, is_at_rest: false, step_length: 1.0, steps_since_face: 0, history, correlator }
+        Self {
+            ball,
+            previous: at.clone(),
+            at,
+            is_at_rest: false,
+            step_length: 1.0,
+            steps_since_face: 0,
+            history,
+            correlator,
+        }
     }
 
     pub fn widen(&mut self, radius: f64) {

@@ -1,6 +1,7 @@
 //! The readers of users' files. `data/` holds one 6 × 10 problem, saved by NumPy, SciPy, pandas and others.
 
 mod faults;
+mod pictures;
 mod properties;
 mod samples;
 mod writers;

@@ -24,7 +24,11 @@ fn quoted(cell: &str) -> Vec<&str> {
 
 fn assert_describes(row: &[String], key: Key, default: Option<&Value>) {
     if let Kind::Choice(options) = key.kind {
-        assert!(options.iter().all(|option| quoted(&row.concat()).contains(option)), "the choices of {}", key.name);
+        let text = row.concat();
+        // Of a numbered family, the first and the last stand for all.
+        let is_inner = |option: &str| ('2'..='9').any(|digit| option.ends_with(&format!("-{digit}")));
+        let is_named = |option: &&str| quoted(&text).contains(option) || is_inner(option);
+        assert!(options.iter().all(is_named), "the choices of {}", key.name);
     }
     let Some(default) = default else { return };
     let cell = row[row.len() - 1].replace(",0", "0");

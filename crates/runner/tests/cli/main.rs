@@ -1,10 +1,12 @@
 //! The real binary, as users run it.
 
 mod documents;
+mod field;
 mod figures;
 mod gate;
 mod outside;
 mod ownership;
+mod pictures;
 #[cfg(unix)]
 mod programs;
 #[cfg(windows)]

@@ -85,3 +85,19 @@ fn neither_a_time_limit_nor_the_harnesss_death_leaves_a_child_running() {
         assert_eq!(std::io::read_to_string(pipe).unwrap(), "");
     }
 }
+
+#[test]
+fn a_program_may_solve_for_a_sparsity_or_a_residual_in_place_of_a_tau() {
+    for (settings, request, estimate, status) in [
+        ("solves = 'sparsity'\ntarget_sparsity = 1", "\"target_sparsity\":1", "3.0\\n0\\n", "converged"),
+        ("solves = 'sparsity'\ntarget_sparsity = 1", "\"taus\":[]", "3.0\\n0.5\\n", "inexact"),
+        ("solves = 'residual'\nresidual_bound = 1.3", "\"residual_bound\":1.3", "1.8\\n0\\n", "converged"),
+        ("solves = 'residual'\nresidual_bound = 1.3", "\"taus\":[]", "2.5\\n0\\n", "inexact"),
+    ] {
+        let desk = desk_with(&[("mine", &answering(estimate))]);
+        desk.write("spec.toml", desk.read("spec.toml") + settings);
+        desk.run("run spec.toml --allow-commands", 0);
+        assert_has(&desk.read("request.json"), &[request]);
+        assert_eq!(desk.rows("results/small/runs.csv")[0]["status"], status, "{settings}");
+    }
+}

@@ -6,7 +6,7 @@ use trustspa_lasso::Solver;
 use trustspa_problems::{Amplitudes, Ensemble};
 use trustspa_solver::TrustSpa;
 
-use crate::Trial;
+use crate::{Trial, field};
 
 fn hash(values: &[f64]) -> String {
     // Adding zero makes the two zeros one.
@@ -44,4 +44,16 @@ fn estimates_have_their_pinned_hashes() {
             "0307d8a3 9419ea50 4f6b6cc9 2c0276f9 f83acd91 eae6ecfe"
         ]
     );
+}
+
+#[test]
+fn the_fields_methods_have_their_pinned_hashes() {
+    let found = [Ensemble::Gaussian, Ensemble::Convolution, Ensemble::PartialFourier(0.0)].map(|ensemble| {
+        let trial = Trial::new(ensemble, Amplitudes::DynamicRange(2.0), [201, 701, 12], 0.05, 1);
+        let problem = trial.at_ratio(0.015);
+        let methods = field::methods(12, 0.3).into_iter();
+        let hashes: Vec<String> = methods.map(|(_, solver)| hash(&solver.solve(&problem).unwrap().estimate)).collect();
+        hashes.join(" ")
+    });
+    assert_eq!(found, ["", "", ""]);
 }

@@ -2,6 +2,7 @@
 
 mod bits;
 mod conformance;
+mod field;
 #[path = "../../examples/own_solver.rs"]
 #[expect(dead_code, reason = "only its test is wanted")]
 mod own_solver;
@@ -9,9 +10,11 @@ mod recovery;
 mod reference;
 mod skipping;
 
-use trustspa_baselines::{Fista, GpsrBb, WorkingSet};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use trustspa_baselines::{Fista, GpsrBb, Sparsa, WorkingSet, ZeroSr1};
 use trustspa_lasso::{Operator, Problem, Solver, Stopping};
-use trustspa_problems::{Amplitudes, Ensemble, Noise};
+use trustspa_problems::{Amplitudes, Ensemble, Noise, Recovery};
 use trustspa_solver::TrustSpa;
 
 struct Entrant {
@@ -21,7 +24,7 @@ struct Entrant {
     is_exact: bool,
 }
 
-/// Every method and its main variants. A new method joins the suite here.
+/// Every method for the LASSO, and its main variants. A new one joins the suite here; any other joins `field`.
 fn entrants(stopping: Stopping) -> Vec<Entrant> {
     macro_rules! entrant {
         ($method:ty, $is_exact:expr $(, $setting:ident = $value:expr)*) => {{
@@ -40,6 +43,10 @@ fn entrants(stopping: Stopping) -> Vec<Entrant> {
         entrant!(GpsrBb, true, monotone = false),
         entrant!(Fista, true),
         entrant!(Fista, true, restart = false),
+        entrant!(Sparsa, true),
+        entrant!(Sparsa, true, continuation = false),
+        entrant!(ZeroSr1, true),
+        entrant!(ZeroSr1, true, continuation = false),
         entrant!(WorkingSet, true),
     ]
 }
@@ -62,5 +69,32 @@ impl Trial {
 
     fn at_ratio(&self, ratio: f64) -> Problem<'_> {
         self.at(ratio * self.at(1.0).tau_max())
+    }
+
+    fn error_of(&self, estimate: &[f64]) -> f64 {
+        Recovery::of(estimate, &self.truth).relative_error
+    }
+}
+
+/// Hides the stored entries, so that a solver can skip nothing, and counts its products.
+struct Opaque<'a>(&'a dyn Operator, AtomicUsize);
+
+impl Operator for Opaque<'_> {
+    fn rows(&self) -> usize {
+        self.0.rows()
+    }
+
+    fn columns(&self) -> usize {
+        self.0.columns()
+    }
+
+    fn apply(&self, f: &[f64], out: &mut [f64], scratch: &mut [f64]) {
+        self.1.fetch_add(1, Relaxed);
+        self.0.apply(f, out, scratch);
+    }
+
+    fn apply_transpose(&self, r: &[f64], out: &mut [f64], scratch: &mut [f64]) {
+        self.1.fetch_add(1, Relaxed);
+        self.0.apply_transpose(r, out, scratch);
     }
 }

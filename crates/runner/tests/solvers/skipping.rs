@@ -3,34 +3,11 @@
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use trustspa_baselines::GpsrBb;
-use trustspa_lasso::{Operator, Outcome, Problem, Solver};
+use trustspa_lasso::{Outcome, Problem, Solver};
 use trustspa_problems::{Amplitudes, Ensemble, Recovery};
 use trustspa_solver::TrustSpa;
 
-use crate::Trial;
-
-/// Hides the stored entries, so that a solver can skip nothing, and counts its products.
-struct Opaque<'a>(&'a dyn Operator, AtomicUsize);
-
-impl Operator for Opaque<'_> {
-    fn rows(&self) -> usize {
-        self.0.rows()
-    }
-
-    fn columns(&self) -> usize {
-        self.0.columns()
-    }
-
-    fn apply(&self, f: &[f64], out: &mut [f64], scratch: &mut [f64]) {
-        self.1.fetch_add(1, Relaxed);
-        self.0.apply(f, out, scratch);
-    }
-
-    fn apply_transpose(&self, r: &[f64], out: &mut [f64], scratch: &mut [f64]) {
-        self.1.fetch_add(1, Relaxed);
-        self.0.apply_transpose(r, out, scratch);
-    }
-}
+use crate::{Opaque, Trial};
 
 fn with_and_without_skipping(solver: &dyn Solver, ensemble: Ensemble) -> [Outcome; 2] {
     let trial = Trial::new(ensemble, Amplitudes::Spikes, [128, 512, 12], 0.05, 1);

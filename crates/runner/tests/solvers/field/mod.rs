@@ -1,0 +1,22 @@
+//! The field's other methods, each against what its paper promises.
+
+mod anywhere;
+mod peers;
+mod promises;
+
+use trustspa_baselines::{Amp, Cosamp, Htp, Omp, Reweighted, Sparsa, Spgl1, ZeroSr1};
+use trustspa_lasso::Solver;
+
+/// Each at its defaults, with k and σ for those that need them.
+pub fn methods(k: usize, sigma: f64) -> Vec<(&'static str, Box<dyn Solver>)> {
+    vec![
+        ("omp", Box::new(Omp::new(k))),
+        ("cosamp", Box::new(Cosamp::new(k))),
+        ("htp", Box::new(Htp::new(k))),
+        ("amp", Box::new(Amp::default())),
+        ("spgl1", Box::new(Spgl1::new(sigma))),
+        ("sparsa", Box::new(Sparsa::default())),
+        ("zero-sr1", Box::new(ZeroSr1::default())),
+        ("reweighted", Box::new(Reweighted::default())),
+    ]
+}
