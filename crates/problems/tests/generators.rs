@@ -117,6 +117,6 @@ fn the_phantom_is_upright_and_has_the_mass_of_its_ellipses() {
     // The left ventricle is the larger, and both lean outwards.
     assert_eq!([at(-0.33, 0.35), at(0.33, 0.35), at(0.3, 0.25), at(0.3, -0.25)], [0.0, 0.2, 0.0, 0.2]);
     // π Σ intensity · a · b.
-    assert!((pixels.iter().sum::<f64>() * 1e-4 - 0.495).abs() < 0.003);
+    assert!((shepp_logan(1001).iter().sum::<f64>() * 4e-6 - 0.49526).abs() < 5e-4);
     assert_eq!(psnr(1e-3), 30.0);
 }

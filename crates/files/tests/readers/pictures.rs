@@ -45,10 +45,11 @@ fn read_bytes(bytes: &[u8]) -> Result<Picture, String> {
 fn every_depth_and_colour_type_becomes_grey() {
     assert_eq!(assert_shows("grey.png", 0.0, grey), "");
     assert_shows("grey-16.png", 1e-15, |i, j| (256.0 * 255.0 * grey(i, j) + 100.0) / 65535.0);
+    assert_shows("palette.png", 1e-15, grey);
     assert_shows("one-bit.png", 0.0, |i, j| grey(i, j).round());
     assert!(assert_shows("grey-alpha.png", 1e-15, |i, j| over_white(grey(i, j), j)).contains("transparent"));
     assert_shows("colour-alpha.png", 1e-15, |i, j| over_white(luma(i, j), j));
-    for name in ["colour.png", "colour-16-interlaced.png", "palette.png"] {
+    for name in ["colour.png", "colour-16-interlaced.png"] {
         assert!(assert_shows(name, 1e-15, luma).contains("luma"));
     }
     assert_shows("grey.jpg", 0.01, grey);

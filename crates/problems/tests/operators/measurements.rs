@@ -70,8 +70,13 @@ fn random_frequencies_are_orthonormal_hold_the_mean_and_favour_the_low() {
         }
     }
     let smooth: Vec<f64> = (0..1000).map(|j| f64::from(j) - 499.5).collect();
-    let kept = |falloff| norm(&times(Ensemble::PartialFourier(falloff).draw(50, 1000, 1).unwrap().as_ref(), &smooth));
-    assert!(kept(0.0) < 0.5 * norm(&smooth) && kept(2.0) > 0.95 * norm(&smooth));
+    let energy_kept = |falloff| {
+        let draw = |seed| Ensemble::PartialFourier(falloff).draw(50, 1000, seed).unwrap();
+        let shares = (0..200).map(|seed| norm(&times(draw(seed).as_ref(), &smooth)) / norm(&smooth));
+        shares.map(|share| share * share).sum::<f64>() / 200.0
+    };
+    // A uniform choice keeps m/n on average.
+    assert!((energy_kept(0.0) - 0.05).abs() < 0.03 && energy_kept(2.0) > 0.95);
 }
 
 #[test]

@@ -70,19 +70,22 @@ fn the_table_of_problems_is_that_of_the_generators() {
     }
     // The first problem has the default generators, and the others bring each parameter's default.
     let choices = keys.iter().filter_map(|key| match key.kind {
-        Kind::Choice(options) if rows.iter().any(|row| quoted(&row[0]).contains(&key.name)) => {
+        Kind::Choice(options) if key.name != "image" && rows.iter().any(|row| quoted(&row[0]).contains(&key.name)) => {
             Some(format!("{} = {options:?}\n", key.name))
         }
         _ => None,
     });
     let required = "measurements = 2\nunknowns = 2\nsparsity = 1\n";
-    let spec = format!("sweep.tau = 1\nsolver.method = 'fista'\n[problem]\n{required}{}", choices.collect::<String>());
+    let signals = format!("[[problem]]\nlabel = 'signals'\n{required}{}", choices.collect::<String>());
+    let picture = "[[problem]]\nlabel = 'picture'\nmatrix = 'blur'\nimage = 'shepp-logan'\n";
+    let spec = format!("sweep.tau = 1\nsolver.method = 'fista'\n{signals}{picture}");
     let spec = Spec::parse(spec, Path::new("all.toml"), &Methods::built_in()).unwrap();
     for key in keys {
         assert!(quoted(&text).contains(&key.name), "{} is not documented", key.name);
         let default = spec.problems.iter().find_map(|problem| problem.settings.get(key.name));
         if let Some(row) = rows.iter().find(|row| quoted(&row[0]).contains(&key.name)) {
-            assert_describes(row, key, default.filter(|_| !required.contains(&format!("{} =", key.name))));
+            let has_no_fixed_default = ["measurements", "unknowns", "sparsity", "image", "levels"].contains(&key.name);
+            assert_describes(row, key, default.filter(|_| !has_no_fixed_default));
         }
     }
 }

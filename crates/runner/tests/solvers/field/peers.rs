@@ -39,7 +39,8 @@ fn spgl1_has_the_answer_of_the_package_and_of_a_linear_programme() {
         assert_eq!(outcome.status, Status::Converged);
         outcome.estimate
     };
-    assert!(distance_from("denoising", &solve(1.0)) < 1e-6);
+    // With tolerances of 1e-14 the package stops 3e-6 from the minimiser.
+    assert!(distance_from("denoising", &solve(1.0)) < 1e-5);
     let exact = solve(0.0);
     assert!((norm_1(&exact) / LEAST_NORM - 1.0).abs() < 1e-7 && norm(&problem.residual(&exact)) < 1e-7);
 }
