@@ -1,19 +1,26 @@
 //! What every format is read into.
 
-use trustspa_lasso::Matrix;
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::error::Parsed;
+use crate::column::{Aside, Detail};
+use crate::data::positions_of;
+use crate::error::Parsed;
+use crate::memory::require_memory;
 
 /// The most numbers that a file may store in one matrix: 8 GB in memory.
 pub const MAX_ENTRIES: usize = 1_000_000_000;
 /// The most rows, or columns.
 pub const MAX_LENGTH: usize = 50_000_000;
 
+/// A list of entries, its sorting, and the matrix made from it.
+pub(super) const BYTES_PER_SPARSE_ENTRY: usize = 44;
+
+pub(super) const NEEDS_TARGET: &str = "name the column that is y with --target; only a LIBSVM file names its own";
 pub(super) const COMPLEX: &str =
     "complex data is not supported; save the real problem, with [Re A, −Im A; Im A, Re A] and [Re y; Im y]";
 
 pub(super) enum Values {
-    /// Column after column.
+    /// Column after column, with NaN where a value is missing.
     Dense(Vec<f64>),
     /// Row and column, from 0, and value.
     Sparse(Vec<(u32, u32, f64)>),
@@ -26,6 +33,16 @@ pub(super) struct Array {
     pub column_names: Vec<String>,
     /// A text column whose first line is `0`, which is also how pandas names an unnamed column.
     pub may_start_with_header: bool,
+    /// By column.
+    pub details: BTreeMap<usize, Detail>,
+    /// The column that the format makes the target.
+    pub own_target: Option<usize>,
+    /// The line of each row, if the file is text.
+    pub lines: Vec<usize>,
+    /// Empty columns of the file, to the left of these.
+    pub margin: usize,
+    /// Rows of the file that are no data, such as totals.
+    pub skipped_rows: usize,
 }
 
 /// Refuses a declared size before anything is allocated for it. `stored` is `None` if dense.
@@ -44,7 +61,18 @@ pub(super) fn check_size(rows: u64, columns: u64, stored: Option<u64>) -> Parsed
 
 impl Array {
     pub fn new(rows: usize, columns: usize, values: Values) -> Self {
-        Self { rows, columns, values, column_names: Vec::new(), may_start_with_header: false }
+        Self {
+            rows,
+            columns,
+            values,
+            column_names: Vec::new(),
+            may_start_with_header: false,
+            details: BTreeMap::new(),
+            own_target: None,
+            lines: Vec::new(),
+            margin: 0,
+            skipped_rows: 0,
+        }
     }
 
     /// From compressed columns: column j holds the entries from `starts[j]` to `starts[j + 1]`.
@@ -56,6 +84,7 @@ impl Array {
         if !is_consistent {
             return Err("the pointers of the sparse matrix do not fit its entries; the file is damaged".into());
         }
+        require_memory(starts[size.1] as usize, BYTES_PER_SPARSE_ENTRY)?;
         let entries = starts
             .windows(2)
             .enumerate()
@@ -65,6 +94,7 @@ impl Array {
 
     pub fn from_coordinates(size: (usize, usize), entries: impl Iterator<Item = (f64, f64, f64)>) -> Parsed<Self> {
         let (rows, columns) = size;
+        require_memory(entries.size_hint().0, BYTES_PER_SPARSE_ENTRY)?;
         let inside = |index: f64, length: usize| index >= 0.0 && index < length as f64 && index.fract() == 0.0;
         let checked = entries.map(|(i, j, value)| match inside(i, rows) && inside(j, columns) {
             true => Ok((i as u32, j as u32, value)),
@@ -73,69 +103,95 @@ impl Array {
         Ok(Self::new(rows, columns, Values::Sparse(checked.collect::<Parsed<_>>()?)))
     }
 
-    pub fn into_matrix(self) -> Parsed<Matrix> {
-        self.check_finite()?;
-        match self.values {
-            Values::Dense(values) => Matrix::from_columns(self.rows, self.columns, values),
-            Values::Sparse(entries) => Matrix::from_entries(self.rows, self.columns, entries),
-        }
-        .map_err(|error| error.to_string())
-    }
-
-    pub fn into_vector(self) -> Parsed<Vec<f64>> {
-        if self.rows.min(self.columns) != 1 {
-            return Err(format!("one row or one column is needed, but this is {} × {}", self.rows, self.columns));
-        }
-        self.check_finite()?;
-        match self.values {
-            Values::Dense(values) => Ok(values),
+    pub fn column(&self, j: usize) -> Vec<f64> {
+        match &self.values {
+            Values::Dense(values) => values[j * self.rows..][..self.rows].to_vec(),
             Values::Sparse(entries) => {
-                let mut values = vec![0.0; self.rows * self.columns];
-                entries.into_iter().for_each(|(i, j, value)| values[(i + j) as usize] += value);
-                Ok(values)
+                let mut column = vec![0.0; self.rows];
+                entries
+                    .iter()
+                    .filter(|entry| entry.1 as usize == j)
+                    .for_each(|entry| column[entry.0 as usize] += entry.2);
+                column
             }
         }
     }
 
-    pub fn remove_column(&mut self, name: &str) -> Parsed<Vec<f64>> {
-        let names = &mut self.column_names;
-        let matching = |same: &dyn Fn(&str) -> bool| (0..names.len()).filter(|&j| same(&names[j])).collect::<Vec<_>>();
-        let mut found = matching(&|other| other == name);
-        if found.is_empty() {
-            found = matching(&|other| other.to_lowercase() == name.trim().to_lowercase());
-        }
-        match (&mut self.values, found.as_slice()) {
-            (Values::Dense(_), [_]) if self.columns == 1 => Err(format!("`{name}` is the only column")),
-            (Values::Dense(values), &[j]) => {
-                names.remove(j);
-                self.columns -= 1;
-                Ok(values.drain(j * self.rows..(j + 1) * self.rows).collect())
+    /// The values of an array with one row.
+    pub fn only_row(&self) -> Vec<f64> {
+        match &self.values {
+            Values::Dense(values) => values.clone(),
+            Values::Sparse(entries) => {
+                let mut row = vec![0.0; self.columns];
+                entries.iter().for_each(|entry| row[entry.1 as usize] += entry.2);
+                row
             }
-            (_, [_, _, ..]) => Err(format!("{} columns are named `{name}`; rename all but one", found.len())),
-            _ if names.is_empty() => Err(format!("no header names the column `{name}`; a table is text with a header")),
-            _ => {
+        }
+    }
+
+    /// Empty if the column is numbers.
+    pub fn levels_of(&self, j: usize) -> &[String] {
+        self.details.get(&j).map_or(&[], |detail| &detail.levels)
+    }
+
+    pub fn aside(&self, j: usize) -> Option<Aside> {
+        self.details.get(&j)?.aside
+    }
+
+    /// Its number from 0, if the columns have no names.
+    pub fn name_of(&self, j: usize) -> String {
+        self.column_names.get(j).cloned().unwrap_or_else(|| j.to_string())
+    }
+
+    pub fn place_of(&self, j: usize) -> Place {
+        Place { column: self.margin + j, name: self.column_names.get(j).cloned() }
+    }
+
+    pub fn column_named(&self, name: &str) -> Parsed<usize> {
+        let names = &self.column_names;
+        if names.is_empty() {
+            let last = self.columns - 1;
+            let number = name.parse().ok().filter(|&j| j <= last);
+            return number.ok_or(format!(
+                "no header names the column `{name}`; without one, they go by the numbers 0 to {last}"
+            ));
+        }
+        match *positions_of(name, names, |own| own) {
+            [j] => Ok(j),
+            [] => {
                 let more = if names.len() > 30 { " and more" } else { "" };
                 Err(format!("there is no column `{name}`; the columns are {:?}{more}", &names[..names.len().min(30)]))
             }
+            ref several => Err(format!("{} columns are named `{name}`; rename all but one", several.len())),
         }
     }
 
-    fn check_finite(&self) -> Parsed<()> {
-        let culprit = match &self.values {
-            Values::Dense(values) => {
-                values.iter().position(|value| !value.is_finite()).map(|k| (k % self.rows, k / self.rows, values[k]))
-            }
-            Values::Sparse(entries) => {
-                entries.iter().find(|entry| !entry.2.is_finite()).map(|&(i, j, value)| (i as usize, j as usize, value))
-            }
-        };
-        culprit.map_or(Ok(()), |(i, j, value)| {
-            Err(format!(
-                "row {}, column {} (counting from 1) is {value}, not a finite number; fill it in or drop the row",
-                i + 1,
-                j + 1
-            ))
-        })
+    pub fn columns_named(&self, names: &[String]) -> Parsed<BTreeSet<usize>> {
+        names.iter().map(|name| self.column_named(name)).collect()
+    }
+
+    pub fn target_column(&self, target: Option<&str>) -> Parsed<usize> {
+        match target {
+            Some(name) => self.column_named(name),
+            None => self.own_target.ok_or_else(|| NEEDS_TARGET.into()),
+        }
+    }
+}
+
+/// A column of a file, for messages.
+pub(super) struct Place {
+    pub column: usize,
+    pub name: Option<String>,
+}
+
+impl Place {
+    /// `lines` are those of the rows, if the file is text.
+    pub fn describe(&self, row: usize, lines: &[usize]) -> String {
+        let name = self.name.as_ref().map(|name| format!(" ({name:?})")).unwrap_or_default();
+        match lines.get(row) {
+            Some(line) => format!("line {line}, column {}{name}", self.column + 1),
+            None => format!("row {}, column {} (counting from 1)", row + 1, self.column + 1),
+        }
     }
 }
 

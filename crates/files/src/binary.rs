@@ -5,6 +5,7 @@ use std::io::{self, Read};
 use trustspa_lasso::internal::large_vec;
 
 use super::error::Parsed;
+use super::memory::require_memory;
 
 /// Deflate cannot expand its input by more than this.
 pub const MAX_INFLATION: u64 = 1040;
@@ -28,6 +29,7 @@ impl Number {
     /// Reads `count` numbers, unless they need more than the `available` bytes.
     pub fn read(self, input: &mut dyn Read, count: usize, available: u64) -> Parsed<Vec<f64>> {
         self.check_fits(count, available)?;
+        require_memory(count, size_of::<f64>())?;
         let mut values = large_vec(count);
         let mut buffer = vec![0; self.width * count.min(1 << 13)];
         while values.len() < count {

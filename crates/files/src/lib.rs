@@ -1,7 +1,7 @@
-//! Reads matrices and vectors from NumPy, MATLAB, Matrix Market and delimited text files, and a [`Picture`]
-//! from PNG and JPEG.
+//! Reads matrices, vectors and tables from NumPy, MATLAB, Matrix Market, LIBSVM and delimited text files and from
+//! workbooks, compressed or not, and a [`Picture`] from PNG and JPEG.
 //!
-//! The contents decide the format, not the extension. Sparse data stays sparse.
+//! The contents decide the format, not the extension. Sparse data stays sparse, and text columns become indicators.
 //!
 //! ```
 //! use trustspa_files::{Reader, Source};
@@ -18,25 +18,37 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod archive;
 mod array;
+mod assemble;
 mod binary;
+mod buffer;
+mod column;
+mod compression;
+mod data;
 mod error;
 mod format;
 mod input;
+mod libsvm;
 mod mat;
 mod mat_v4;
 mod matrix_market;
+mod memory;
 mod npy;
 mod npz;
 mod picture;
 mod reader;
 mod role;
+mod selection;
 mod source;
 mod text;
+mod workbook;
 
 pub use self::array::{MAX_ENTRIES, MAX_LENGTH};
+pub use self::data::Data;
 pub use self::error::FileError;
 pub use self::picture::{MAX_PIXELS, Picture};
-pub use self::reader::{Data, Reader};
+pub use self::reader::Reader;
+pub use self::selection::Selection;
 pub use self::source::Source;
 pub use self::text::{TextOptions, decode_text};

@@ -11,15 +11,18 @@ use super::array::{Array, COMPLEX, MAX_ENTRIES, Values, check_size};
 use super::binary::{Kind, MAX_INFLATION, Number, damaged, word};
 use super::error::Parsed;
 use super::input::Input;
-use super::source::Wanted;
+use super::source::{Wanted, listing};
 
 const HEADER_BYTES: u64 = 128;
 const MATRIX: u32 = 14;
 const COMPRESSED: u32 = 15;
+const STRUCT_CLASS: u32 = 2;
 const SPARSE_CLASS: u32 = 5;
 const OPAQUE_CLASS: u32 = 17;
 const COMPLEX_FLAG: u32 = 0x800;
 const LOGICAL_FLAG: u32 = 0x200;
+const BYTES: u32 = 2;
+const MAX_FIELD_NAME_BYTES: usize = 1 << 20;
 
 pub fn recognises(head: &[u8]) -> bool {
     head.starts_with(b"MATLAB 5.0 MAT-file")
@@ -47,14 +50,24 @@ pub fn read(input: &mut dyn Input, size: u64, wanted: &mut Wanted) -> Parsed<Arr
         }
         offset = next;
     }
+    let mut path = wanted.name.into_iter().flat_map(|name| name.split('.'));
+    wanted.name = path.next();
     let chosen = wanted.pick(&names)?;
     let (mut variable, _) = Variable::open(input, offsets[chosen], size, big_endian)?;
-    variable.array().map_err(|cause| format!("in `{}`: {cause}", names[chosen].escape_debug()))
+    variable.array(path, wanted).map_err(|cause| format!("in `{}`: {cause}", names[chosen].escape_debug()))
 }
 
 struct Variable<'a> {
     input: io::Take<Box<dyn Read + 'a>>,
     big_endian: bool,
+}
+
+struct Tag {
+    /// The type of the values.
+    code: u32,
+    bytes: usize,
+    /// They are padded to a multiple of this.
+    unit: usize,
 }
 
 struct Heading {
@@ -94,19 +107,57 @@ impl<'a> Variable<'a> {
         } else {
             self.element(|count| (count <= 64).then_some(count))?
         };
-        let name = self
-            .element(|count| (count <= 4096).then_some(count))?
-            .iter()
-            .map(|&code| char::from(code as u8))
-            .collect();
+        let name = text_of(&self.element(|count| (count <= 4096).then_some(count))?);
         Ok(Heading { flags, sides, name })
     }
 
-    fn array(&mut self) -> Parsed<Array> {
-        let Heading { flags, mut sides, .. } = self.heading()?;
+    /// Follows `path` through the fields of structs. Where it ends early, a field with a usual name is taken.
+    fn array<'n>(&mut self, mut path: impl Iterator<Item = &'n str>, wanted: &mut Wanted<'n>) -> Parsed<Array> {
+        let mut heading = self.heading()?;
+        while heading.flags & 0xFF == STRUCT_CLASS {
+            if heading.sides.iter().any(|&side| side != 1.0) {
+                return Err("this is an array of structs; save the one that holds the data".into());
+            }
+            wanted.name = path.next();
+            self.enter_field(wanted)?;
+            heading = self.heading()?;
+        }
+        match path.next() {
+            Some(field) => Err(format!("there is no field `{field}`, since this is not a struct")),
+            None => self.numbers(heading),
+        }
+    }
+
+    /// Skips to the wanted field of a struct, and ends the input where that field ends.
+    fn enter_field(&mut self, wanted: &mut Wanted) -> Parsed<()> {
+        let width = self.element(|_| Some(1))?[0] as usize;
+        let letters = self.element(|count| (count <= MAX_FIELD_NAME_BYTES).then_some(count))?;
+        let names: Vec<String> = letters.chunks(width.max(1)).map(text_of).collect();
+        if names.is_empty() {
+            return Err("the struct has no field".into());
+        }
+        let chosen = wanted
+            .pick(&names)
+            .map_err(|_| format!("the struct has the fields {}; name one as FILE:STRUCT.FIELD", listing(&names)))?;
+        for (field, name) in names[..=chosen].iter().enumerate() {
+            let (kind, bytes) = (word(&mut self.input, self.big_endian)?, word(&mut self.input, self.big_endian)?);
+            if kind != MATRIX || u64::from(bytes) > self.input.limit() {
+                return Err(format!("the field `{}` is damaged", name.escape_debug()));
+            } else if field < chosen {
+                self.skip(bytes as usize)?;
+            } else if bytes == 0 {
+                return Err(format!("the field `{}` is empty", name.escape_debug()));
+            } else {
+                self.input.set_limit(bytes.into());
+            }
+        }
+        Ok(())
+    }
+
+    fn numbers(&mut self, Heading { flags, mut sides, .. }: Heading) -> Parsed<Array> {
         let class = flags & 0xFF;
         if !(SPARSE_CLASS..=15).contains(&class) {
-            return Err("this is a cell, struct, table, object or text; save the numbers as a plain matrix".into());
+            return Err("this is a cell, table, object or text; save the numbers as a plain matrix".into());
         } else if flags & COMPLEX_FLAG != 0 {
             return Err(COMPLEX.into());
         }
@@ -120,8 +171,12 @@ impl<'a> Variable<'a> {
         let array = if class == SPARSE_CLASS {
             let within_limit = |count| (count <= MAX_ENTRIES).then_some(count);
             let (indices, starts) = (self.element(within_limit)?, self.element(|_| Some(columns + 1))?);
-            // MATLAB labels the bytes of a logical sparse matrix as doubles. They are all ones.
-            let values = if flags & LOGICAL_FLAG != 0 { vec![1.0; indices.len()] } else { self.element(within_limit)? };
+            let stored = starts[columns] as usize;
+            let values = if flags & LOGICAL_FLAG != 0 {
+                self.truths(stored, indices.len())?
+            } else {
+                self.element(within_limit)?
+            };
             Array::from_compressed((rows, columns), &starts, &indices, &values)?
         } else {
             Array::new(rows, columns, Values::Dense(self.element(|_| Some(rows * columns))?))
@@ -131,14 +186,38 @@ impl<'a> Variable<'a> {
         Ok(array)
     }
 
+    /// The values of a logical sparse matrix, of which some may be false. MATLAB stores a byte for each but labels
+    /// them doubles, so their size decides.
+    fn truths(&mut self, stored: usize, room: usize) -> Parsed<Vec<f64>> {
+        let mut tag = self.tag()?;
+        if tag.bytes == room || tag.bytes == stored {
+            tag.code = BYTES;
+        }
+        let mut values = self.values(tag, |count| (count <= MAX_ENTRIES).then_some(count))?;
+        values.iter_mut().for_each(|value| *value = f64::from(*value != 0.0));
+        Ok(values)
+    }
+
     /// The numbers of the next element. `expected` maps their declared count to the acceptable one.
     fn element(&mut self, expected: impl Fn(usize) -> Option<usize>) -> Parsed<Vec<f64>> {
-        let tag = word(&mut self.input, self.big_endian)?;
+        let tag = self.tag()?;
+        self.values(tag, expected)
+    }
+
+    fn tag(&mut self) -> Parsed<Tag> {
+        let first = word(&mut self.input, self.big_endian)?;
         // A small element packs its size into the tag, and its data into the next four bytes.
-        let (code, bytes, unit) = match tag >> 16 {
-            0 => (tag, word(&mut self.input, self.big_endian)? as usize, 8),
-            bytes => (tag & 0xFFFF, bytes as usize, 4),
-        };
+        Ok(match first >> 16 {
+            0 => Tag { code: first, bytes: word(&mut self.input, self.big_endian)? as usize, unit: 8 },
+            bytes => Tag { code: first & 0xFFFF, bytes: bytes as usize, unit: 4 },
+        })
+    }
+
+    fn values(
+        &mut self,
+        Tag { code, bytes, unit }: Tag,
+        expected: impl Fn(usize) -> Option<usize>,
+    ) -> Parsed<Vec<f64>> {
         let (kind, width) = match code {
             1 | 3 | 5 => (Kind::Signed, 1 << (code / 2)),
             2 | 4 | 6 => (Kind::Unsigned, 1 << (code / 2 - 1)),
@@ -155,8 +234,15 @@ impl<'a> Variable<'a> {
         }
         let available = self.input.limit();
         let values = Number { kind, width, big_endian: self.big_endian }.read(&mut self.input, count, available)?;
-        let padding = bytes.next_multiple_of(unit) - count * width;
-        io::copy(&mut self.input.by_ref().take(padding as u64), &mut io::sink()).map_err(damaged)?;
+        self.skip(bytes.next_multiple_of(unit) - count * width)?;
         Ok(values)
     }
+
+    fn skip(&mut self, bytes: usize) -> Parsed<()> {
+        io::copy(&mut self.input.by_ref().take(bytes as u64), &mut io::sink()).map(drop).map_err(damaged)
+    }
+}
+
+fn text_of(codes: &[f64]) -> String {
+    codes.iter().take_while(|&&code| code != 0.0).map(|&code| char::from(code as u8)).collect()
 }

@@ -1,7 +1,8 @@
 //! The Matrix Market exchange format.
 
-use super::array::{Array, COMPLEX, Values, check_size};
+use super::array::{Array, BYTES_PER_SPARSE_ENTRY, COMPLEX, Values, check_size};
 use super::error::Parsed;
+use super::memory::require_memory;
 use super::text::{Decimal, lines, parse_value};
 
 pub fn recognises(text: &str) -> bool {
@@ -102,6 +103,8 @@ fn sizes(line: &str, banner: &Banner, file_bytes: usize) -> Parsed<(usize, usize
             "{count} entries are declared, more than {file_bytes} bytes can hold; the file is truncated"
         ));
     }
+    let copies = if banner.mirror.is_some() { 2 } else { 1 };
+    require_memory(copies * count, if banner.is_coordinate { BYTES_PER_SPARSE_ENTRY } else { 16 })?;
     Ok((rows, columns, count))
 }
 

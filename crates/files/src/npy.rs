@@ -8,6 +8,7 @@ use trustspa_lasso::internal::large_zeros;
 use super::array::{Array, BAND, COMPLEX, MAX_ENTRIES, Values, check_size, place_rows};
 use super::binary::{Kind, Number, damaged};
 use super::error::Parsed;
+use super::memory::require_memory;
 
 /// NumPy itself refuses headers above 10,000 bytes.
 const MAX_HEADER_BYTES: usize = 10_000;
@@ -27,6 +28,7 @@ pub fn read(input: &mut dyn Read, size: u64) -> Parsed<Array> {
         return Ok(Array::new(rows, columns, Values::Dense(number.read(input, rows * columns, available)?)));
     }
     number.check_fits(rows * columns, available)?;
+    require_memory(rows * columns, size_of::<f64>())?;
     let mut values = large_zeros(rows * columns);
     for first in (0..rows).step_by(BAND) {
         place_rows(&mut values, rows, first, &number.read(input, BAND.min(rows - first) * columns, available)?);

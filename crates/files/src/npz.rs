@@ -2,29 +2,30 @@
 
 use std::io::{self, Read};
 
-use zip::{CompressionMethod, ZipArchive};
+use zip::CompressionMethod;
 
+use super::archive::Zip;
 use super::array::{Array, Values, check_size};
 use super::binary::{MAX_INFLATION, damaged};
 use super::error::Parsed;
-use super::input::Input;
 use super::npy;
 use super::source::Wanted;
 
-pub const WORKBOOK: &str = "spreadsheet workbooks are not supported; save the sheet as CSV";
-
 struct Archive {
-    zip: ZipArchive<Box<dyn Input>>,
+    zip: Zip,
     size: u64,
 }
 
-pub fn read(input: Box<dyn Input>, size: u64, wanted: &mut Wanted) -> Parsed<Array> {
-    let zip = ZipArchive::new(input)
-        .map_err(|error| format!("the archive is truncated or damaged ({error}); copy or save it again"))?;
-    let members: Vec<String> = zip.file_names().flatten().map(|name| name.into_owned()).collect();
-    if members.iter().any(|name| name == "[Content_Types].xml" || name == "mimetype") {
-        return Err(WORKBOOK.into());
+/// A name with an ending is that of an ordinary archive's member.
+pub fn recognises(members: &[String], wanted: Option<&str>) -> bool {
+    let are_all_arrays = !members.is_empty() && members.iter().all(|member| member.ends_with(".npy"));
+    match wanted {
+        Some(name) => members.contains(&format!("{name}.npy")) || (are_all_arrays && !name.ends_with(".npy")),
+        None => are_all_arrays,
     }
+}
+
+pub fn read(zip: Zip, members: &[String], size: u64, wanted: &mut Wanted) -> Parsed<Array> {
     let names: Vec<String> = members.iter().filter_map(|name| name.strip_suffix(".npy")).map(str::to_owned).collect();
     let mut archive = Archive { zip, size };
     let holds = |name: &str| names.iter().any(|other| other == name);

@@ -1,23 +1,12 @@
-use trustspa_lasso::Matrix;
-
 use crate::array::Array;
+use crate::assemble::{Assembly, MISSING, Series, Vector};
+use crate::data::Data;
 use crate::error::FileError;
 use crate::format;
 use crate::role::Role;
+use crate::selection::Selection;
 use crate::source::Source;
 use crate::text::TextOptions;
-
-/// A and y.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Data {
-    /// A.
-    pub matrix: Matrix,
-    /// y.
-    pub measurements: Vec<f64>,
-    /// One for each column of A, or none if the file has none.
-    pub column_names: Vec<String>,
-}
 
 /// Reads files, and keeps a note of every guess that it makes.
 #[derive(Debug, Clone, Default)]
@@ -25,19 +14,20 @@ pub struct Data {
 pub struct Reader {
     /// Settles what a text file leaves open.
     pub options: TextOptions,
-    /// What was taken as title, header, index or variable. Show these to the user, on failure too.
+    /// The rows and columns to use.
+    pub selection: Selection,
+    /// What was taken as title, header, index or variable, and what was used and left out. Show these to the
+    /// user, on failure too.
     pub notes: Vec<String>,
 }
 
 impl Reader {
-    /// Reads A and y, and checks that they fit.
+    /// Reads A and y, and checks that they fit. If both label their rows, the labels pair them.
     pub fn problem(&mut self, matrix: &Source, measurements: &Source) -> Result<Data, FileError> {
-        let y = self.read(measurements, Role::Vector { names: &["y", "Y", "b"] })?;
-        let rows = (!y.may_start_with_header).then_some(y.rows.max(y.columns));
-        let mut a = self.read(matrix, Role::Matrix { rows })?;
-        let column_names = std::mem::take(&mut a.column_names);
-        let (m, n) = (a.rows, a.columns);
-        let y = self.flatten(measurements, y, m)?;
+        let mut y = self.read_vector(measurements, &["y", "Y", "b"])?;
+        let a = self.read(matrix, Role::Matrix { rows: y.certain_len() })?;
+        y.settle_header(a.rows, &mut self.notes);
+        let (m, n) = (a.rows, (0..a.columns).filter(|&j| a.aside(j).is_none()).count());
         if y.len() != m {
             let hint = match y.len() {
                 length if length == n => "; the transpose would fit, so save A with one row for each measurement",
@@ -47,39 +37,76 @@ impl Reader {
             let cause = format!("the matrix is {m} × {n}, but {measurements} has length {}{hint}", y.len());
             return Err(FileError::new(matrix.path(), cause));
         }
-        let matrix = a.into_matrix().map_err(|cause| FileError::new(matrix.path(), cause))?;
-        Ok(Data { matrix, measurements: y, column_names })
+        let selection = self.selection.clone();
+        let mut assembly = Assembly::new(a, matrix, &selection)?;
+        let y = assembly.align(y, &mut self.notes)?;
+        self.finish(assembly, y)
     }
 
-    /// Reads a text table whose column `target` is y and whose other columns are A.
+    /// Reads a table whose column `target` is y and whose other columns are A.
     pub fn table(&mut self, table: &Source, target: &str) -> Result<Data, FileError> {
-        let mut array = self.read(table, Role::Table { target })?;
-        let located = |cause| FileError::new(table.path(), cause);
-        let measurements = array.remove_column(target).map_err(located)?;
-        let column_names = std::mem::take(&mut array.column_names);
-        Ok(Data { matrix: array.into_matrix().map_err(located)?, measurements, column_names })
+        self.read_table(table, Some(target))
+    }
+
+    /// Reads a LIBSVM file, which names its own target.
+    pub fn libsvm(&mut self, table: &Source) -> Result<Data, FileError> {
+        self.read_table(table, None)
     }
 
     /// Reads a row or a column of `length` values.
     pub fn vector(&mut self, source: &Source, length: usize) -> Result<Vec<f64>, FileError> {
-        let array = self.read(source, Role::Vector { names: &["f", "x"] })?;
-        let values = self.flatten(source, array, length)?;
-        if values.len() != length {
-            let cause = format!("the vector has length {}, but {length} is needed", values.len());
-            return Err(FileError::new(source.path(), cause));
-        }
-        Ok(values)
+        self.coefficients(source, length, &[])
     }
 
-    fn flatten(&mut self, source: &Source, array: Array, length: usize) -> Result<Vec<f64>, FileError> {
-        let may_start_with_header = array.may_start_with_header;
-        let mut values = array.into_vector().map_err(|cause| FileError::new(source.path(), cause))?;
-        if may_start_with_header && values.len() == length + 1 {
-            values.remove(0);
-            self.notes
-                .push(format!("{source}: took the first line, 0, as a header, since the rest has the right length"));
+    /// Reads a value for each of `length` columns. If its labels are `names` in another order, it is put in theirs.
+    pub fn coefficients(&mut self, source: &Source, length: usize, names: &[String]) -> Result<Vec<f64>, FileError> {
+        let mut vector = self.read_vector(source, &["f", "x"])?;
+        vector.require_len(length, &mut self.notes)?;
+        vector.follow(names, &mut self.notes);
+        let series = vector.series;
+        series.require_numbers()?;
+        match series.values.iter().position(|value| value.is_nan()) {
+            Some(i) => Err(series.error_at(i, MISSING)),
+            None => Ok(series.values),
         }
-        Ok(values)
+    }
+
+    fn read_table(&mut self, table: &Source, target: Option<&str>) -> Result<Data, FileError> {
+        let array = self.read(table, Role::Table { target })?;
+        let selection = self.selection.clone();
+        let mut assembly = Assembly::new(array, table, &selection)?;
+        let j = assembly.array.target_column(target).map_err(|cause| assembly.error(cause))?;
+        if target.is_some() && assembly.array.column_names.is_empty() {
+            let last = assembly.array.columns - 1;
+            self.notes.push(format!("{table}: took column {j} as the target, of those numbered 0 to {last}"));
+        }
+        let y = assembly.reserve(j, &mut self.notes)?;
+        self.finish(assembly, y)
+    }
+
+    fn finish(&mut self, mut assembly: Assembly, y: Series) -> Result<Data, FileError> {
+        let Selection { weights, groups, .. } = self.selection.clone();
+        let weights = weights.map(|name| self.column_or_file(&name, &["w", "weights"], &mut assembly)).transpose()?;
+        let groups = groups.map(|name| self.column_or_file(&name, &["g", "groups"], &mut assembly)).transpose()?;
+        assembly.finish(y, weights, groups, &mut self.notes)
+    }
+
+    fn column_or_file(&mut self, name: &str, usual: &[&str], assembly: &mut Assembly) -> Result<Series, FileError> {
+        let source = Source::parse(name);
+        match assembly.array.column_named(name) {
+            Ok(j) => assembly.reserve(j, &mut self.notes),
+            Err(cause) if !source.path().exists() => Err(assembly.error(format!("{cause}; nor is there such a file"))),
+            Err(_) => {
+                let mut vector = self.read_vector(&source, usual)?;
+                vector.require_len(assembly.array.rows, &mut self.notes)?;
+                assembly.align(vector, &mut self.notes)
+            }
+        }
+    }
+
+    fn read_vector(&mut self, source: &Source, names: &[&str]) -> Result<Vector, FileError> {
+        let array = self.read(source, Role::Vector { names })?;
+        Vector::of(&array, source, &mut self.notes)
     }
 
     fn read(&mut self, source: &Source, role: Role) -> Result<Array, FileError> {

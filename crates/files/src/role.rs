@@ -2,14 +2,9 @@
 #[derive(Clone, Copy)]
 pub enum Role<'a> {
     /// With the number of measurements, if that is certain.
-    Matrix {
-        rows: Option<usize>,
-    },
+    Matrix { rows: Option<usize> },
     /// With the usual names of its variable.
-    Vector {
-        names: &'a [&'a str],
-    },
-    Table {
-        target: &'a str,
-    },
+    Vector { names: &'a [&'a str] },
+    /// Without a target, it must name its own.
+    Table { target: Option<&'a str> },
 }

@@ -3,7 +3,9 @@ use std::path::{Path, PathBuf};
 
 use super::error::Parsed;
 
-/// A file, and perhaps the name of a variable in it.
+const CONTAINERS: [&str; 6] = [".mat", ".npz", ".xlsx", ".xls", ".ods", ".zip"];
+
+/// A file, and perhaps the name of a part of it.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Source {
     path: PathBuf,
@@ -11,15 +13,17 @@ pub struct Source {
 }
 
 impl Source {
-    /// Reads `FILE` or `FILE:NAME`. A file that exists under the whole name wins.
+    /// Reads `FILE` or `FILE:NAME`, where NAME is a variable, a struct's field, a sheet or an archive's member.
+    /// A file that exists under the whole name wins.
     pub fn parse(text: impl AsRef<Path>) -> Self {
         let whole = text.as_ref();
-        let is_container = |file: &str| [".mat", ".npz"].iter().any(|end| file.to_lowercase().ends_with(end));
-        match whole.to_str().and_then(|text| text.rsplit_once(':')) {
-            Some((file, name)) if !whole.exists() && (is_container(file) || Path::new(file).is_file()) => {
-                Self { path: file.into(), variable: Some(name.to_owned()) }
-            }
-            _ => Self { path: whole.to_owned(), variable: None },
+        let text = whole.to_str().filter(|_| !whole.exists()).unwrap_or_default();
+        let mut splits = text.rmatch_indices(':').map(|(colon, _)| (&text[..colon], &text[colon + 1..]));
+        let is_container = |file: &str| CONTAINERS.iter().any(|ending| file.to_lowercase().ends_with(ending));
+        let existing = splits.clone().find(|(file, _)| Path::new(file).is_file());
+        match existing.or_else(|| splits.find(|(file, _)| is_container(file))) {
+            Some((file, name)) => Self { path: file.into(), variable: Some(name.to_owned()) },
+            None => Self { path: whole.to_owned(), variable: None },
         }
     }
 
@@ -52,7 +56,7 @@ impl Wanted<'_> {
     /// The position of the named variable; failing a name, of the only one or of one with a usual name.
     pub fn pick(&mut self, names: &[String]) -> Parsed<usize> {
         let position = |wanted: &str| names.iter().position(|name| name == wanted);
-        let listing = names.iter().take(30).map(|name| name.escape_debug().to_string()).collect::<Vec<_>>().join(", ");
+        let listing = listing(names);
         match (self.name, names.len()) {
             (_, 0) => Err("the file holds no variable".into()),
             (Some(name), _) => position(name).ok_or(format!("there is no variable `{name}`; the file holds {listing}")),
@@ -65,4 +69,9 @@ impl Wanted<'_> {
             }
         }
     }
+}
+
+pub(super) fn listing(names: &[String]) -> String {
+    let shown: Vec<String> = names.iter().take(30).map(|name| name.escape_debug().to_string()).collect();
+    shown.join(", ")
 }

@@ -23,6 +23,15 @@ pub struct Score {
     pub relative_gap: f64,
 }
 
+impl Score {
+    /// From an objective, and a value of its dual.
+    pub fn new(objective: f64, dual: f64) -> Self {
+        // Written so that a NaN stays a NaN and can never pass for a small gap.
+        let relative_gap = if objective <= dual || objective == 0.0 { 0.0 } else { (objective - dual) / objective };
+        Self { objective, relative_gap }
+    }
+}
+
 impl<'a> Problem<'a> {
     /// Checks that y is finite and fits A, and that τ is positive.
     pub fn new(operator: &'a dyn Operator, measurements: &'a [f64], tau: f64) -> Result<Self, Error> {
@@ -105,8 +114,6 @@ impl<'a> Problem<'a> {
         let objective = self.objective_with(f, residual);
         let scale = (self.tau / norm_max(correlation)).min(1.0);
         let dual = scale * (dot(residual, self.measurements) - 0.5 * scale * dot(residual, residual));
-        // Written so that a NaN stays a NaN and can never pass for a small gap.
-        let relative_gap = if objective <= dual || objective == 0.0 { 0.0 } else { (objective - dual) / objective };
-        Score { objective, relative_gap }
+        Score::new(objective, dual)
     }
 }

@@ -24,12 +24,50 @@
 //! assert!((fit.intercept - 5.0).abs() < 0.01);
 //! # Ok::<(), trustspa_regression::Error>(())
 //! ```
+//!
+//! An [`Objective`] adds weights, a ridge, positivity and unpenalised columns, each with its own duality gap.
+//!
+//! ```
+//! use trustspa_regression::{CoordinateDescent, Engine, Matrix, Model, Objective, Preparation};
+//!
+//! let x = Matrix::from_rows(2, 2, &[1.0, 0.0, 0.0, 1.0])?;
+//! let mut objective = Objective::default();
+//! objective.weights = Some(vec![3.0, 1.0]);
+//! objective.l1_ratio = 0.5;
+//! objective.positive = true;
+//! let model = Model::with_objective(x, vec![3.0, -5.0], Preparation::default(), &objective)?;
+//!
+//! let outcome = model.solve(Engine::Descent(CoordinateDescent::default()), 2.0)?;
+//! assert!(model.score(2.0, &outcome.estimate)?.relative_gap <= 1e-6);
+//! let fit = model.in_original_units(&outcome.estimate);
+//! assert!((fit.coefficients[0] - 2.0).abs() < 1e-9 && fit.coefficients[1] == 0.0);
+//! # Ok::<(), trustspa_regression::Error>(())
+//! ```
 
+mod basis;
+mod centring;
+mod descent;
+mod design;
+mod engine;
 mod folds;
 mod model;
+mod objective;
+mod penalty;
+mod preparation;
+mod prepared;
+mod projection;
+mod spread;
+mod task;
 mod validation;
+mod views;
 
-pub use folds::fold_of_each_row;
-pub use model::{Fit, Model, Preparation};
-pub use trustspa_lasso::{Error, Matrix, Operator, Outcome, Problem, Solver, Status};
-pub use validation::{CrossValidation, Refinement, Validation};
+pub use descent::CoordinateDescent;
+pub use engine::Engine;
+pub use folds::{fold_of_each_grouped_row, fold_of_each_row};
+pub use model::{Model, Refinement};
+pub use objective::Objective;
+pub use preparation::Preparation;
+pub use prepared::Fit;
+pub use spread::Uneven;
+pub use trustspa_lasso::{Error, Matrix, Operator, Outcome, Problem, Score, Solver, Status, Stopping};
+pub use validation::{CrossValidation, Sample, Validation};

@@ -2,19 +2,44 @@
 
 use rayon::prelude::*;
 use trustspa_lasso::internal::require;
-use trustspa_lasso::{Error, Matrix, Outcome, Problem, Solver, Status};
+use trustspa_lasso::{Error, Matrix, Operator, Problem, Solver, Status};
 
-use crate::folds::fold_of_each_row;
-use crate::model::{Model, Preparation};
+use crate::engine::Engine;
+use crate::folds::{fold_of_each_grouped_row, fold_of_each_row};
+use crate::model::{Model, Refinement};
+use crate::objective::{Objective, kept, require_one_for_each_row};
+use crate::preparation::Preparation;
 
-/// A step that follows each solve, such as `trustspa_baselines::refit`.
-pub type Refinement = fn(&Problem, Outcome) -> Outcome;
+/// The data to cross-validate on.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Sample<'a> {
+    /// A, as it was before any preparation.
+    pub matrix: &'a Matrix,
+    /// y.
+    pub measurements: &'a [f64],
+    /// Its weights weigh the held-out errors too. Rows of weight zero are in no fold.
+    pub objective: &'a Objective,
+    /// Rows with the same number stay in one fold; none by default.
+    pub groups: Option<&'a [usize]>,
+}
+
+impl<'a> Sample<'a> {
+    /// Without groups.
+    pub fn new(matrix: &'a Matrix, measurements: &'a [f64], objective: &'a Objective) -> Self {
+        Self { matrix, measurements, objective, groups: None }
+    }
+
+    fn select(&self, keep: &[bool]) -> Result<(Matrix, Vec<f64>, Objective), Error> {
+        Ok((self.matrix.select_rows(keep)?, kept(self.measurements, keep), self.objective.of_rows(keep)))
+    }
+}
 
 /// The settings of a cross-validation.
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
 pub struct CrossValidation {
-    /// From 2 to the number of rows.
+    /// From 2 to the number of rows, or of groups.
     pub folds: usize,
     /// Each fold fits its own centring and scaling, on its training rows alone.
     pub preparation: Preparation,
@@ -47,6 +72,13 @@ impl Validation {
     pub fn tau(&self) -> f64 {
         self.taus[self.best]
     }
+
+    /// The position of the largest τ whose error is within one standard error of the least.
+    pub fn within_one_standard_error(&self) -> usize {
+        let bound = self.errors[self.best] + self.standard_errors[self.best];
+        let within = (0..self.taus.len()).filter(|&i| self.errors[i] <= bound);
+        within.max_by(|&i, &j| self.taus[i].total_cmp(&self.taus[j])).unwrap_or(self.best)
+    }
 }
 
 impl CrossValidation {
@@ -57,14 +89,14 @@ impl CrossValidation {
 
     /// Tries `taus`, which are meant for all the rows, as [`Model::taus`] gives them.
     pub fn run(&self, matrix: &Matrix, y: &[f64], taus: &[f64], solver: &dyn Solver) -> Result<Validation, Error> {
-        require((2..=y.len()).contains(&self.folds), "the number of folds must be from 2 to the number of rows")?;
+        self.run_on(Sample::new(matrix, y, &Objective::default()), taus, Engine::Lasso(solver))
+    }
+
+    /// The same for any objective, and with groups.
+    pub fn run_on(&self, sample: Sample, taus: &[f64], engine: Engine) -> Result<Validation, Error> {
         require(!taus.is_empty(), "cross-validation needs at least one tau")?;
-        let fold_of = fold_of_each_row(y.len(), self.folds, self.seed);
-        let try_fold = |fold: usize| {
-            let rows =
-                |held_out: bool| select(matrix, y, fold_of.iter().map(|&own| (own == fold) == held_out).collect());
-            self.held_out_errors(rows(false)?, rows(true)?, taus, solver)
-        };
+        let fold_of = self.deal(sample)?;
+        let try_fold = |fold: usize| self.held_out_errors(sample, &fold_of, fold, taus, engine);
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.clamp(1, self.folds)).build();
         let pool = pool.map_err(|_| Error::Invalid("the threads for the folds could not be started"))?;
         let by_fold: Vec<Vec<(f64, Status)>> =
@@ -77,38 +109,59 @@ impl CrossValidation {
         Ok(Validation { taus: taus.to_vec(), errors, standard_errors, best, unconverged })
     }
 
+    fn deal(&self, Sample { matrix, measurements, objective, groups }: Sample) -> Result<Vec<Option<usize>>, Error> {
+        let rows = matrix.rows();
+        require_one_for_each_row("the vector of measurements", rows, measurements.len())?;
+        require_one_for_each_row("the vector of groups", rows, groups.map_or(rows, <[usize]>::len))?;
+        objective.check(rows, matrix.columns())?;
+        let counts: Vec<bool> = (0..rows).map(|i| objective.weight(i) > 0.0).collect();
+        let counted = counts.iter().filter(|&&counts| counts).count();
+        let has_rows = (2..=counted).contains(&self.folds);
+        require(has_rows, "the number of folds must be from 2 to the number of rows that have weight")?;
+        let dealt = match groups {
+            Some(groups) => fold_of_each_grouped_row(&kept(groups, &counts), self.folds, self.seed),
+            None => fold_of_each_row(counted, self.folds, self.seed),
+        };
+        require(dealt.contains(&(self.folds - 1)), "the number of folds must not be above the number of groups")?;
+        let mut dealt = dealt.into_iter();
+        Ok(counts.into_iter().map(|counts| if counts { dealt.next() } else { None }).collect())
+    }
+
     fn held_out_errors(
         &self,
-        (training_matrix, training_y): (Matrix, Vec<f64>),
-        (test_matrix, test_y): (Matrix, Vec<f64>),
+        sample: Sample,
+        fold_of: &[Option<usize>],
+        fold: usize,
         taus: &[f64],
-        solver: &dyn Solver,
+        engine: Engine,
     ) -> Result<Vec<(f64, Status)>, Error> {
-        // The squared error sums over rows, so τ shrinks with their number.
-        let all_rows = training_y.len() + test_y.len();
-        let taus: Vec<f64> = taus.iter().map(|tau| tau * training_y.len() as f64 / all_rows as f64).collect();
-        let model = Model::new(training_matrix, training_y, self.preparation)?;
+        let rows =
+            |held_out: bool| Vec::from_iter(fold_of.iter().map(|own| own.is_some_and(|own| (own == fold) == held_out)));
+        let (matrix, y, objective) = sample.select(&rows(false))?;
+        let (test_matrix, test_y, test_objective) = sample.select(&rows(true))?;
+        let training_weight: f64 = (0..y.len()).map(|i| objective.weight(i)).sum();
+        let test_weight: f64 = (0..test_y.len()).map(|i| test_objective.weight(i)).sum();
+        // The squared error sums over rows, so τ shrinks with their weight.
+        let taus: Vec<f64> = taus.iter().map(|tau| tau * training_weight / (training_weight + test_weight)).collect();
+        let model = Model::with_objective(matrix, y, self.preparation, &objective)?;
         let test = Problem::new(&test_matrix, &test_y, 1.0)?;
-        let training = model.problem(taus[0])?;
-        let at_each_tau: Vec<Problem> = taus.iter().map(|&tau| training.with_tau(tau)).collect::<Result<_, _>>()?;
 
         let mut errors = Vec::new();
-        solver.solve_path(&training, &taus, &mut |mut outcome| {
-            if let Some(refine) = self.refinement {
-                outcome = refine(&at_each_tau[errors.len()], outcome);
-            }
-            let fit = model.in_original_units(&outcome.estimate);
-            let residuals = test.residual(&fit.coefficients);
-            let squares = residuals.iter().map(|residual| (residual - fit.intercept).powi(2));
-            errors.push((squares.sum::<f64>() / test_y.len() as f64, outcome.status));
+        model.solve_path(engine, &taus, |outcome| {
+            let refined = match self.refinement {
+                Some(refinement) => model.refine(taus[errors.len()], outcome, refinement),
+                None => Ok(outcome),
+            };
+            errors.push(refined.map(|outcome| {
+                let fit = model.in_original_units(&outcome.estimate);
+                let residuals = test.residual(&fit.coefficients).into_iter().enumerate();
+                let squares =
+                    residuals.map(|(i, residual)| test_objective.weight(i) * (residual - fit.intercept).powi(2));
+                (squares.sum::<f64>() / test_weight, outcome.status)
+            }));
         })?;
-        Ok(errors)
+        errors.into_iter().collect()
     }
-}
-
-fn select(matrix: &Matrix, y: &[f64], keep: Vec<bool>) -> Result<(Matrix, Vec<f64>), Error> {
-    let kept = y.iter().zip(&keep).filter(|(_, keep)| **keep).map(|(value, _)| *value);
-    Ok((matrix.select_rows(&keep)?, kept.collect()))
 }
 
 fn mean_and_standard_error(mut values: Vec<f64>) -> (f64, f64) {

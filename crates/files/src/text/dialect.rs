@@ -2,35 +2,78 @@
 
 use std::cmp::Reverse;
 
-use super::records::Record;
-use super::value::{Decimal, Kind, counts_from, kind, number};
+use super::amount::amount;
+use super::number::{Decimal, counts_from, number};
+use super::records::{Record, Records, sample, without_mark};
+use super::value::{Kind, kind};
 use crate::error::Parsed;
 use crate::role::Role;
 
-/// The last rows, which lie below any title and header.
-pub fn sample<'a>(rows: &'a [Record<'a>]) -> &'a [Record<'a>] {
-    &rows[rows.len().saturating_sub(15)..]
+/// The rows in which a header is looked for.
+const TOP_ROWS: usize = 50;
+
+/// How a file writes its numbers.
+#[derive(Clone, Copy)]
+pub struct Marks {
+    pub decimal: Decimal,
+    /// Whether the user said so.
+    pub is_declared: bool,
+    /// Whether some number can be read in no other way.
+    pub is_proven: bool,
 }
 
-/// The delimiter that yields the most numbers and the least else.
-pub fn delimiter(rows: &[Record], role: Role, decimal_comma: Option<bool>, notes: &mut Vec<String>) -> Parsed<char> {
+/// The delimiter that sets the target's name apart and splits all rows alike; of equals, the one that yields the most
+/// numbers and the least else.
+pub fn delimiter(records: &Records, role: Role, decimal_comma: Option<bool>, notes: &mut Vec<String>) -> Parsed<char> {
+    let rows = &records.rows;
+    // Every row's label may start like a comment.
+    let are_rows_marked =
+        rows.len() <= 1 && records.marked.last().is_some_and(|last| rows.iter().all(|row| row.line < last.line));
+    let mut sampled: Vec<&Record> =
+        sample(rows).iter().chain(sample(&records.marked).iter().filter(|_| are_rows_marked)).collect();
+    // Titles and headers have no say: only rows with digits do, if there are any.
+    let has_digits = |row: &&Record| row.text.contains(|letter: char| letter.is_ascii_digit());
+    if sampled.iter().any(has_digits) {
+        sampled.retain(has_digits);
+    }
     let merit = |delimiter: char| {
-        let (mut numbers, mut texts, mut splits) = (0, 0, 0);
-        for row in sample(rows) {
+        let (mut numbers, mut texts, mut widths) = (0, 0, Vec::new());
+        for row in &sampled {
             let kinds: Vec<Kind> = row.fields(delimiter).take(200).map(|field| kind(&field.text)).collect();
             let found = kinds.iter().filter(|kind| matches!(kind, Kind::Number | Kind::Missing)).count();
             numbers += found;
-            // Titles and headers have no say: only rows with numbers do.
-            if found > 0 {
-                texts += kinds.iter().filter(|&&kind| kind == Kind::Text).count();
-                splits += usize::from(kinds.len() > 1);
-            }
+            texts += if found > 0 { kinds.iter().filter(|&&kind| kind == Kind::Text).count() } else { 0 };
+            widths.push(kinds.len());
         }
-        (numbers, Reverse(texts), splits > 0 || delimiter == ' ')
+        widths.sort_unstable();
+        let usual = widths.get(widths.len() / 2).copied().unwrap_or(0);
+        let is_regular = usual > 1 && 4 * widths.iter().filter(|&&width| width == usual).count() >= 3 * widths.len();
+        // Blanks within words, as in addresses, split rows alike too, but not the header.
+        let fits_header = is_regular && sets_target_apart(records, role, delimiter, usual);
+        let splits = usual > 1 && (numbers > 0 || delimiter != ' ');
+        (
+            fits_header,
+            is_regular && (numbers > 0 || delimiter != ' '),
+            numbers,
+            Reverse(texts),
+            splits,
+            delimiter == ' ' && usual <= 1,
+        )
     };
     // Of equals, the last wins.
     let best = [' ', ',', '|', ';', '\t'].into_iter().max_by_key(|&delimiter| merit(delimiter)).unwrap_or(' ');
     if best == ',' && is_one_column_of_decimals(rows, role, decimal_comma, notes)? { Ok(' ') } else { Ok(best) }
+}
+
+fn sets_target_apart(records: &Records, role: Role, delimiter: char, width: usize) -> bool {
+    let Role::Table { target: Some(target) } = role else { return false };
+    let is_header = |text: &str| {
+        let record = Record { line: 0, text: text.into() };
+        let count = record.fields(delimiter).take(200).count();
+        count.abs_diff(width) <= 1 && record.fields(delimiter).any(|field| field.text.eq_ignore_ascii_case(target))
+    };
+    let mut comments = records.marked.iter().take(TOP_ROWS).filter_map(|comment| without_mark(&comment.text));
+    records.rows.iter().take(TOP_ROWS).any(|row| is_header(&row.text)) || comments.any(is_header)
 }
 
 /// Rows such as `1,5` are two integers or one decimal.
@@ -66,32 +109,35 @@ fn is_one_column_of_decimals(
 }
 
 /// The first number that reads only one way decides.
-pub fn decimal(
+pub fn marks(
     body: &[Record],
     delimiter: char,
     first_column: usize,
     decimal_comma: Option<bool>,
     notes: &mut Vec<String>,
-) -> Parsed<Decimal> {
+) -> Parsed<Marks> {
     if let Some(decimal_comma) = decimal_comma {
-        return Ok(if decimal_comma { Decimal::Comma } else { Decimal::Point });
+        let decimal = if decimal_comma { Decimal::Comma } else { Decimal::Point };
+        return Ok(Marks { decimal, is_declared: true, is_proven: true });
     }
-    let mut comma = || {
-        notes.push("read with decimal commas".into());
-        Ok(Decimal::Comma)
+    let mut found = |decimal: Decimal, is_proven: bool| {
+        notes.extend((decimal == Decimal::Comma).then(|| "read with decimal commas".into()));
+        Ok(Marks { decimal, is_declared: false, is_proven })
     };
-    let (mut doubtful, mut has_integer) = (None, false);
+    let (mut doubtful, mut has_integer, mut has_grouping_points) = (None, false, false);
     for row in body {
         for field in row.fields(delimiter).skip(first_column) {
             if !field.text.contains(['.', ',']) {
-                has_integer = true;
+                has_integer = has_integer || field.text.parse::<i64>().is_ok();
                 continue;
             }
-            match (number(&field.text, Decimal::Point), number(&field.text, Decimal::Comma)) {
-                (Some(_), None) if field.text.contains(',') => return Ok(Decimal::Point),
+            match (amount(&field.text, Decimal::Point), amount(&field.text, Decimal::Comma)) {
+                (Some(_), None) if field.text.contains(',') => return found(Decimal::Point, true),
                 // A later `1,234` is then an error, unless quotes mark it as a spreadsheet's grouping.
-                (Some(_), None) => return Ok(if delimiter == ',' { Decimal::Point } else { Decimal::Plain }),
-                (None, Some(_)) => return comma(),
+                (Some(_), None) => return found(if delimiter == ',' { Decimal::Point } else { Decimal::Plain }, true),
+                (None, Some(_)) if field.text.contains(',') => return found(Decimal::Comma, true),
+                // `192.168.100.200` is no proof against a later `0.5`.
+                (None, Some(_)) => has_grouping_points = true,
                 (Some(_), Some(_)) if doubtful.is_none() || field.text.contains(',') => {
                     doubtful = Some((row.line, field.text));
                 }
@@ -100,11 +146,18 @@ pub fn decimal(
         }
     }
     match doubtful {
-        Some((_, text)) if text.contains(',') && delimiter == ';' => comma(),
+        _ if has_grouping_points => found(Decimal::Comma, true),
+        Some((_, text)) if text.contains(',') && delimiter == ';' => found(Decimal::Comma, false),
         Some((line, text)) if text.contains(',') || (delimiter == ';' && has_integer) => Err(format!(
             "line {line}: the mark in {text:?} is a decimal mark or groups thousands; \
              say --decimal point or --decimal comma"
         )),
-        _ => Ok(Decimal::Plain),
+        Some((line, text)) if has_integer && delimiter != ',' => {
+            notes.push(format!(
+                "line {line}: read {text:?} with a decimal point; if that groups thousands, say --decimal comma"
+            ));
+            Ok(Marks { decimal: Decimal::Plain, is_declared: false, is_proven: false })
+        }
+        _ => found(Decimal::Plain, false),
     }
 }

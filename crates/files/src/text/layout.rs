@@ -1,70 +1,32 @@
-//! Tells the numbers from the title, the header and the index around them.
+//! Tells the body of a table from the title, the header, the units and the footnotes around it.
 
-use std::collections::HashSet;
 use std::ops::Range;
 
-use super::dialect::sample;
+use super::header::HeaderSearch;
 use super::options::TextOptions;
-use super::records::{Field, Record, Records};
-use super::value::{Kind, counts_from, kind};
+use super::records::Records;
+use super::row::Row;
+use super::shape::Shape;
+use super::value::Kind;
+use crate::column::preview;
 use crate::error::Parsed;
 use crate::role::Role;
 
-/// Names that mark a column of row numbers as an index rather than data.
-const INDEX_NAMES: [&str; 12] =
-    ["#", "id", "idx", "index", "no", "no.", "nr", "obs", "row", "rownames", "sample", "unnamed: 0"];
+/// The most rows of units, rules and the like under a header.
+const MOST_SUBHEADINGS: usize = 3;
 
 pub struct Layout {
-    pub first_row: usize,
+    pub delimiter: char,
+    pub body: Range<usize>,
     /// Columns at the left that are empty throughout.
     pub margin: usize,
-    /// The columns of numbers.
-    pub columns: Range<usize>,
-    /// One for each column of numbers, or none.
+    pub width: usize,
+    /// One for each column, or none.
     pub names: Vec<String>,
-}
-
-/// A row without its margin and without empty fields at its end.
-struct Row<'a> {
-    fields: Vec<Field<'a>>,
-    kinds: Vec<Kind>,
-}
-
-impl<'a> Row<'a> {
-    fn of(record: &'a Record, delimiter: char, margin: usize) -> Self {
-        let mut fields: Vec<Field> = record.fields(delimiter).skip(margin).collect();
-        fields.truncate(fields.iter().rposition(|field| !field.text.is_empty()).map_or(0, |last| last + 1));
-        Self { kinds: fields.iter().map(|field| kind(&field.text)).collect(), fields }
-    }
-
-    fn count(&self, wanted: Kind) -> usize {
-        self.kinds.iter().filter(|&&kind| kind == wanted).count()
-    }
-
-    /// Whether this is a row of the data, faulty or not, rather than a title or a row of names.
-    fn is_data(&self, width: usize) -> bool {
-        let (values, texts) = (self.count(Kind::Number) + self.count(Kind::Missing), self.count(Kind::Text));
-        texts == 0 || (values > 0 && self.kinds.len() == width && (texts <= values || self.kinds[0] != Kind::Text))
-    }
-
-    /// The first of the row's numbers, if they count the columns.
-    fn counts_from(&self) -> Option<u64> {
-        let numbers = self.fields.iter().zip(&self.kinds).filter(|(_, kind)| **kind == Kind::Number);
-        let is_enough = self.count(Kind::Number) >= 2 || self.kinds.first() == Some(&Kind::Empty);
-        counts_from(numbers.map(|(field, _)| &field.text)).filter(|_| is_enough && self.count(Kind::Missing) == 0)
-    }
-
-    fn is_all_quoted(&self) -> bool {
-        self.fields.iter().all(|field| field.is_quoted || field.text.is_empty())
-    }
-}
-
-struct Table<'a> {
-    rows: &'a [Record<'a>],
-    delimiter: char,
-    margin: usize,
-    width: usize,
-    role: Role<'a>,
+    /// As R does with row names, even if they are numbers.
+    pub quotes_first_column: bool,
+    /// Whether a row may leave out the empty fields at its end.
+    pub may_be_short: bool,
 }
 
 impl Layout {
@@ -75,201 +37,111 @@ impl Layout {
         options: &TextOptions,
         notes: &mut Vec<String>,
     ) -> Parsed<Self> {
-        let table = Table::measure(&records.rows, delimiter, role);
-        let (header, first_row) = table.find_header(options.header, notes)?;
-        let Some(first_record) = table.rows.get(first_row) else {
-            return Err("the file holds no row of numbers".into());
+        let shape = Shape::measure(&records.rows, delimiter);
+        let comment = records.top_comment().filter(|_| matches!(role, Role::Table { .. }));
+        let (header, below) = match (role, &comment) {
+            (Role::Table { target: Some(target) }, Some(comment))
+                if shape.is_all_words()
+                    && Row::of(comment, delimiter, shape.margin).names(target)
+                    && !shape.row(0).names(target) =>
+            {
+                (None, 0)
+            }
+            _ => HeaderSearch { shape: &shape, role, options }.run(notes)?,
         };
-        let mut titles = (0..first_row).filter(|&i| Some(i) != header).map(|i| table.rows[i].line);
-        if let Some(first) = titles.next() {
-            let lines = titles.next_back().map_or(format!("line {first}"), |last| format!("lines {first} to {last}"));
+        if let Some(lines) = span(&shape, (0..below).filter(|&i| Some(i) != header)) {
             notes.push(format!("skipped the text on {lines} as a title"));
         }
-
-        let commented = records.top_comment.as_ref().filter(|_| first_row == 0 && matches!(role, Role::Table { .. }));
-        let header = header.map(|i| &table.rows[i]).or(commented);
-        let mut names: Vec<String> = header.map_or_else(Vec::new, |header| {
-            Row::of(header, delimiter, table.margin).fields.into_iter().map(|field| field.text.into_owned()).collect()
-        });
+        let comment = comment.filter(|_| options.header != Some(false) && below == 0);
+        let header = header.map(|i| &shape.rows[i]).or(comment.as_ref());
+        let mut names = Vec::new();
+        let mut first = below;
         if let Some(header) = header {
+            names.extend(
+                Row::of(header, delimiter, shape.margin).fields.into_iter().map(|field| field.text.into_owned()),
+            );
             notes.push(format!("took line {} as the header ({})", header.line, preview(names.iter())));
+            first = skip_subheadings(&shape, below, notes);
         }
+        let Some(first_record) = shape.rows.get(first) else {
+            return Err("the file holds no row of numbers".into());
+        };
         // R leaves the corner out of its header.
-        if header.is_some() && names.len() + 1 == table.width && table.is_labelled(first_row) {
+        if header.is_some()
+            && names.len() + 1 == shape.width
+            && (options.index == Some(true) || shape.is_labelled(first))
+        {
             names.insert(0, String::new());
         }
-        let width = table.width.max(names.len());
+        let width = shape.width.max(names.len());
         if header.is_some() && names.len() < width {
+            let hint =
+                if names.len() + 1 == width { "; if the first field names the row, say --index yes" } else { "" };
             let line = first_record.line;
-            return Err(format!("line {line}: the rows have {width} fields, but the header has {} names", names.len()));
+            return Err(format!(
+                "line {line}: the rows have {width} fields, but the header has {} names{hint}",
+                names.len()
+            ));
         }
 
-        let has_index = match options.index {
-            Some(has_index) => has_index,
-            None => width > 1 && table.has_index(first_row, names.first(), notes)?,
-        };
-        if has_index {
-            notes.push(format!("took the first column as the index ({})", preview(table.first_column(first_row))));
-            names.drain(..names.len().min(1));
-        }
-        let columns = table.margin + usize::from(has_index)..table.margin + width;
-        Ok(Self { first_row, margin: table.margin, columns, names })
-    }
-}
-
-impl<'a> Table<'a> {
-    fn measure(rows: &'a [Record<'a>], delimiter: char, role: Role<'a>) -> Self {
-        let indent = |row: &Record| row.fields(delimiter).take_while(|field| field.text.is_empty()).count();
-        let margin = sample(rows).iter().chain(&rows[..1]).map(indent).min().unwrap_or(0);
-        let sampled: Vec<Row> = sample(rows).iter().map(|row| Row::of(row, delimiter, margin)).collect();
-        let widths: Vec<usize> =
-            sampled.iter().filter(|row| row.is_data(row.kinds.len())).map(|row| row.kinds.len()).collect();
-        let commonest =
-            widths.iter().max_by_key(|&width| (widths.iter().filter(|&other| other == width).count(), width));
-        Self { rows, delimiter, margin, width: commonest.map_or(1, |&width| width.max(1)), role }
-    }
-
-    fn row(&self, i: usize) -> Row<'a> {
-        Row::of(&self.rows[i], self.delimiter, self.margin)
-    }
-
-    fn first_column(&self, first_row: usize) -> impl Iterator<Item = std::borrow::Cow<'a, str>> + Clone {
-        let (delimiter, margin) = (self.delimiter, self.margin);
-        let field =
-            move |row: &'a Record| row.fields(delimiter).nth(margin).map(|field| field.text).unwrap_or_default();
-        self.rows[first_row..].iter().map(field)
-    }
-
-    fn is_labelled(&self, first_row: usize) -> bool {
-        let first = self.row(first_row);
-        first.fields.first().is_some_and(|field| field.is_quoted || first.kinds[0] == Kind::Text)
-            || matches!(counts_from(self.first_column(first_row)), Some(0 | 1))
-    }
-
-    /// The row of the header, if any, and the first row of data.
-    fn find_header(&self, declared: Option<bool>, notes: &mut Vec<String>) -> Parsed<(Option<usize>, usize)> {
-        let count = self.rows.len();
-        let first_data = |from: usize| (from..count).find(|&i| self.row(i).is_data(self.width)).unwrap_or(count);
-        let mut first = first_data(0);
-        let spans = |i: usize| {
-            let row = self.row(i);
-            let is_short_by_one = row.kinds.len() + 1 == self.width && (self.width > 2 || row.is_all_quoted());
-            let is_prose = self.delimiter == ' ' && row.kinds.len() > self.width;
-            (row.kinds.len() >= self.width && !is_prose)
-                || (is_short_by_one && first < count && self.is_labelled(first))
-        };
-        if let Role::Table { target } = self.role {
-            let names_target = |i: usize| self.row(i).fields.iter().any(|field| field.text == target);
-            let is_named = |&i: &usize| names_target(i) && spans(i);
-            let is_numbered =
-                |&i: &usize| i < first || self.row(i).count(Kind::Text) > 0 || self.row(i).counts_from().is_some();
-            if let Some(header) = (0..count.min(first + 1)).rev().filter(is_numbered).find(is_named) {
-                return Ok((Some(header), first_data(header + 1)));
-            }
-        }
-        let named = (0..first).rev().take(5).find(|&i| spans(i));
-        if first == count {
-            return Ok((named, first));
-        }
-        // A title can look like a labelled row, but no row of names stands below data.
-        if named.is_none() && first + 2 < count && self.row(first).count(Kind::Text) > 0 {
-            let next = self.row(first + 1);
-            if next.kinds.len() == self.width && next.count(Kind::Text) + next.count(Kind::Empty) == self.width {
-                first += 1;
-                return Ok((Some(first), first + 1));
-            }
-        }
-        Ok(match (declared, named) {
-            (Some(false), _) => (None, named.unwrap_or(first)),
-            (Some(true), Some(header)) => (Some(header), first),
-            (Some(true), None) => (Some(first), first + 1),
-            (None, Some(header)) if self.row(first).kinds.first() != Some(&Kind::Empty) => (Some(header), first),
-            (None, _) if self.is_header_of_numbers(first, notes)? => (Some(first), first + 1),
-            (None, named) => (named, first),
+        let row = shape.row(first);
+        let is_bare_number = |j: usize| row.kinds[j] == Kind::Number && !row.fields[j].is_quoted;
+        let quotes_first_column =
+            row.fields.first().is_some_and(|field| field.is_quoted) && (1..row.len()).any(is_bare_number);
+        let body = first..skip_footnotes(&shape, first, notes);
+        Ok(Self {
+            delimiter,
+            body,
+            margin: shape.margin,
+            width,
+            names,
+            quotes_first_column,
+            may_be_short: records.is_sheet,
         })
     }
-
-    /// Whether a first row that could be data, such as pandas' `0,1,2`, names the columns.
-    fn is_header_of_numbers(&self, first: usize, notes: &mut Vec<String>) -> Parsed<bool> {
-        let below = self.rows.len() - first - 1;
-        if below == 0 {
-            return Ok(false);
-        }
-        let (row, next, line) = (self.row(first), self.row(first + 1), self.rows[first].line);
-        // Quotes mark names, unless a comma in the number called for them.
-        if row.is_all_quoted()
-            && !next.is_all_quoted()
-            && !row.fields.iter().any(|field| field.text.contains(','))
-            && !row.fields.is_empty()
-        {
-            return Ok(true);
-        }
-        // An empty corner above an index, as pandas writes with wavelengths or years for names.
-        let has_corner = row.kinds.first() == Some(&Kind::Empty) && row.count(Kind::Empty) == 1;
-        if has_corner && below > 1 && self.is_labelled(first + 1) && !next.is_all_quoted() {
-            return Ok(true);
-        }
-        let Some(start) = row.counts_from() else { return Ok(false) };
-        let is_plain = row.count(Kind::Number) == row.kinds.len();
-        let has_decimals_below = next.fields.iter().any(|field| field.text.contains(['.', ',', 'e', 'E']));
-        match self.role {
-            Role::Matrix { rows: Some(rows) } if rows == below + 1 => Ok(false),
-            _ if !is_plain => Ok(true),
-            _ if start > 1 => Ok(false),
-            Role::Matrix { rows: Some(rows) } if rows == below => Ok(true),
-            Role::Vector { .. } => Ok(below == 1 && self.width > 2),
-            _ if start == 0 && has_decimals_below => Ok(true),
-            _ if start == 0 => Err(format!(
-                "line {line}: this row counts from 0, so it may be pandas' header or data; say --header yes or --header no"
-            )),
-            _ => {
-                notes.push(format!("kept line {line} as data, though it counts from 1; --header yes would skip it"));
-                Ok(false)
-            }
-        }
-    }
-
-    fn has_index(&self, first_row: usize, name: Option<&String>, notes: &mut Vec<String>) -> Parsed<bool> {
-        let column = self.first_column(first_row);
-        let rows = self.rows.len() - first_row;
-        if let Role::Table { target } = self.role
-            && name.is_some_and(|name| name == target)
-        {
-            return Ok(false);
-        } else if name.is_some_and(|name| name.is_empty() || name == "Unnamed: 0") {
-            return Ok(true);
-        } else if column.clone().all(|field| kind(&field) == Kind::Text) {
-            // Labels that repeat are a category, which the user would not want dropped.
-            return Ok(column.collect::<HashSet<_>>().len() == rows);
-        }
-        let is_named_so = name.is_some_and(|name| INDEX_NAMES.contains(&name.to_lowercase().as_str()));
-        if !matches!(counts_from(column), Some(0 | 1)) {
-            if let Some(name) = name.filter(|_| is_named_so) {
-                notes.push(format!("kept the column {name:?} as data; --index yes would drop it"));
-            }
-            return Ok(false);
-        }
-        let (first, line) = (self.row(first_row), self.rows[first_row].line);
-        match (self.role, name) {
-            _ if is_named_so || (first.fields[0].is_quoted && !first.is_all_quoted()) => Ok(true),
-            (Role::Vector { .. }, _) => Ok(self.width == 2 && rows > 1),
-            _ if rows < 3 => Ok(false),
-            (_, Some(name)) => {
-                notes.push(format!(
-                    "kept the column {name:?} as data, though it counts the rows; --index yes would drop it"
-                ));
-                Ok(false)
-            }
-            (_, None) => Err(format!(
-                "from line {line}: the first column counts the rows, so it may be an index or data; \
-                 say --index yes or --index no"
-            )),
-        }
-    }
 }
 
-fn preview(mut items: impl Iterator<Item = impl AsRef<str>>) -> String {
-    let short = |item: &str| format!("{:?}", item.chars().take(20).collect::<String>());
-    let shown: Vec<String> = items.by_ref().take(3).map(|item| short(item.as_ref())).collect();
-    shown.join(", ") + if items.next().is_some() { ", …" } else { "" }
+/// The first row of data, from `below` on.
+fn skip_subheadings(shape: &Shape, below: usize, notes: &mut Vec<String>) -> usize {
+    let mut first = below;
+    while first < shape.rows.len().min(below + MOST_SUBHEADINGS) {
+        let (row, line) = (shape.row(first), shape.rows[first].line);
+        let is_rule = row.count(Kind::Text) > 0 && !shape.rows[first].text.contains(char::is_alphanumeric);
+        if shape.is_units(first) {
+            let units = row.fields.iter().map(|field| &field.text).filter(|unit| !unit.is_empty());
+            notes.push(format!("took line {line} as units ({})", preview(units)));
+        } else if (is_rule && !shape.recurs(first)) || is_remark(shape, first) {
+            notes.push(format!("skipped the text on line {line} as a title"));
+        } else {
+            break;
+        }
+        first += 1;
+    }
+    first
+}
+
+/// The end of the data.
+fn skip_footnotes(shape: &Shape, first: usize, notes: &mut Vec<String>) -> usize {
+    let count = shape.rows.len();
+    let is_prose = |i: usize| is_remark(shape, i) && shape.row(i).text(0).contains([' ', ':']);
+    let end = (first + 1..count).rev().find(|&i| !is_prose(i)).unwrap_or(first) + 1;
+    if let Some(lines) = span(shape, end..count) {
+        notes.push(format!("skipped the text on {lines} as a footnote"));
+    }
+    end
+}
+
+/// Whether the row is one field of words, in a table of several columns.
+fn is_remark(shape: &Shape, i: usize) -> bool {
+    let row = shape.row(i);
+    // Numbers with another delimiter are a faulty row.
+    let letters = row.text(0).chars().filter(|letter| letter.is_alphabetic()).count();
+    let digits = row.text(0).chars().filter(char::is_ascii_digit).count();
+    shape.width > 2 && row.kinds == [Kind::Text] && letters > digits
+}
+
+fn span(shape: &Shape, rows: impl DoubleEndedIterator<Item = usize>) -> Option<String> {
+    let mut lines = rows.map(|i| shape.rows[i].line);
+    let first = lines.next()?;
+    Some(lines.next_back().map_or(format!("line {first}"), |last| format!("lines {first} to {last}")))
 }

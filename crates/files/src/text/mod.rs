@@ -1,83 +1,91 @@
 //! Delimited text, as spreadsheets, pandas, R and MATLAB save it.
 
+mod amount;
+mod cells;
+mod columns;
+mod comments;
 mod dialect;
 mod encoding;
+mod grouping;
+mod header;
+mod identifiers;
 mod layout;
+mod meaning;
+mod number;
 mod options;
 mod records;
+mod row;
+mod shape;
+mod totals;
+mod units;
 mod value;
 
-use trustspa_lasso::internal::large_zeros;
-
+use self::cells::Cells;
+use self::columns::Columns;
 pub use self::encoding::decode_text;
 use self::layout::Layout;
+pub(super) use self::number::{Decimal, counts_from};
 pub use self::options::TextOptions;
-pub(super) use self::records::lines;
+pub(super) use self::records::{Origin, lines};
 use self::records::{Record, Records};
-pub(super) use self::value::{Decimal, parse_value};
-use super::array::{Array, BAND, Values, check_size, place_rows};
-use super::error::Parsed;
-use super::role::Role;
+pub(super) use self::value::{parse_value, shown};
+use crate::array::{Array, NEEDS_TARGET};
+use crate::column::counted;
+use crate::error::Parsed;
+use crate::role::Role;
 
-pub(super) fn read(text: &str, role: Role, options: &TextOptions, notes: &mut Vec<String>) -> Parsed<Array> {
+pub(super) fn read(
+    text: &str,
+    origin: Origin,
+    role: Role,
+    options: &TextOptions,
+    notes: &mut Vec<String>,
+) -> Parsed<Array> {
     let options = match role {
-        Role::Vector { .. } => &TextOptions { decimal_comma: options.decimal_comma, ..TextOptions::default() },
+        Role::Table { target: None } => return Err(NEEDS_TARGET.into()),
+        Role::Vector { .. } => &TextOptions { header: None, index: None, delimiter: None, ..options.clone() },
         _ => options,
     };
-    let records = Records::of(text, notes);
-    if records.rows.is_empty() {
-        return Err("the file holds no numbers".into());
-    }
-    let delimiter = match options.delimiter.or(records.declared_delimiter) {
+    let mut records = Records::of(text, origin)?;
+    let declared = if records.is_sheet { Some('\t') } else { options.delimiter.or(records.declared_delimiter) };
+    let delimiter = match declared {
         Some(delimiter) => delimiter,
-        None => dialect::delimiter(&records.rows, role, options.decimal_comma, notes)?,
+        None => dialect::delimiter(&records, role, options.decimal_comma, notes)?,
     };
+    let struck_out = comments::restore_rows(&mut records, delimiter, role, options.comments)?;
+    let first_line = records.rows.first().ok_or("the file holds no numbers")?.line;
+    let inner = &records.marked[records.marked.partition_point(|comment| comment.line < first_line)..];
+    if let Some(first) = inner.first() {
+        notes.push(format!("skipped {} comment line(s) among the rows, from line {}", inner.len(), first.line));
+    }
+
     let layout = Layout::of(&records, delimiter, role, options, notes)?;
-    let body = &records.rows[layout.first_row..];
-    let decimal = dialect::decimal(body, delimiter, layout.columns.start, options.decimal_comma, notes)?;
+    let mut body = records.rows;
+    body.truncate(layout.body.end);
+    body.drain(..layout.body.start);
+    let has_index = options.index.unwrap_or(layout.names.first().is_some_and(String::is_empty));
+    let marks = dialect::marks(&body, delimiter, layout.margin + usize::from(has_index), options.decimal_comma, notes)?;
 
-    let (rows, columns) = check_size(body.len() as u64, layout.columns.len() as u64, None)?;
-    // A field takes a byte at least, so more fields than bytes means a short row, found below.
-    let mut values = large_zeros(if rows * columns <= text.len() { rows * columns } else { 0 });
-    let mut band = Vec::new();
-    for (first, records) in (0..).step_by(BAND).zip(body.chunks(BAND)) {
-        band.clear();
-        for (i, record) in (first..).zip(records) {
-            read_row(record, delimiter, decimal, &layout, &mut band).map_err(|cause| {
-                let may_be_header = i == 0 && options.header.is_none() && matches!(role, Role::Matrix { .. });
-                let hint = may_be_header && layout.names.is_empty();
-                format!("{cause}{}", if hint { " (if this row is a header, say --header yes)" } else { "" })
-            })?;
-        }
-        if !values.is_empty() {
-            place_rows(&mut values, rows, first, &band);
-        }
+    let mut cells = Cells::read(&body, &layout, marks.decimal)?;
+    let totals = match options.drop_totals {
+        Some(false) => Vec::new(),
+        drops => totals::find(&cells, &body, !layout.names.is_empty(), drops.is_some())?,
+    };
+    let rest: Vec<Record>;
+    let mut rows = &body;
+    if let Some(&first) = totals.first() {
+        let count = counted(totals.len(), "row");
+        notes.push(format!("left out {count} of totals, from line {}; --totals keep would not", body[first].line));
+        let kept = body.iter().enumerate().filter(|(i, _)| totals.binary_search(i).is_err());
+        rest = kept.map(|(_, row)| Record { line: row.line, text: row.text.as_ref().into() }).collect();
+        rows = &rest;
+        drop(cells);
+        cells = Cells::read(rows, &layout, marks.decimal)?;
     }
-    let mut array = Array::new(rows, columns, Values::Dense(values));
-    array.may_start_with_header = columns == 1 && layout.names.is_empty() && body[0].text.trim() == "0";
-    array.column_names = layout.names;
+
+    let lines = rows.iter().map(|row| row.line).collect();
+    let mut array = Columns { layout: &layout, marks, role, options, lines }.into_array(cells)?;
+    array.may_start_with_header = layout.width == 1 && layout.names.is_empty() && rows[0].text.trim() == "0";
+    array.skipped_rows = struck_out + totals.len();
     Ok(array)
-}
-
-fn read_row(record: &Record, delimiter: char, decimal: Decimal, layout: &Layout, out: &mut Vec<f64>) -> Parsed<()> {
-    let (line, wanted) = (record.line, &layout.columns);
-    let fields: Vec<_> = record.fields(delimiter).collect();
-    let filled = |field: &records::Field| !field.text.is_empty();
-    let length = fields.iter().rposition(filled).map_or(0, |last| last + 1);
-    if fields.len() < wanted.end || length > wanted.end || fields[..layout.margin].iter().any(filled) {
-        return Err(format!(
-            "line {line}: this row has {length} fields where the others have {}; \
-             mend the ragged row, or start it with # if it is a remark",
-            wanted.end
-        ));
-    }
-    for j in wanted.clone() {
-        out.push(parse_value(&fields[j].text, decimal).map_err(|cause| {
-            let name = layout.names.get(j - wanted.start).map(|name| format!(" ({name:?})")).unwrap_or_default();
-            let is_label = j == layout.margin && value::kind(&fields[j].text) == value::Kind::Text;
-            let hint = if is_label { ", or say --index yes if this column names the rows" } else { "" };
-            format!("line {line}, column {}{name}: {cause}{hint}", j + 1)
-        })?);
-    }
-    Ok(())
 }

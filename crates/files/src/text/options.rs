@@ -10,4 +10,8 @@ pub struct TextOptions {
     pub delimiter: Option<char>,
     /// Whether the decimal mark is a comma, in every file.
     pub decimal_comma: Option<bool>,
+    /// Whether a row whose label starts with `#`, `%` or `//` is a comment, in every file.
+    pub comments: Option<bool>,
+    /// Whether rows that look like totals are left out, in every file.
+    pub drop_totals: Option<bool>,
 }

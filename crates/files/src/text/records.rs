@@ -3,9 +3,15 @@
 use std::borrow::Cow;
 
 use super::value::{Kind, kind};
+use crate::array::MAX_LENGTH;
+use crate::error::Parsed;
+use crate::memory::require_memory;
 
 /// Lines that a quoted field may span. A quote that stays open longer is taken as plain text.
 const MAX_QUOTED_LINES: usize = 20;
+/// What the reader keeps for each line, and for each field of the rows from which it judges the layout.
+const BYTES_PER_LINE: usize = 96;
+const BYTES_PER_SAMPLED_FIELD: usize = 72;
 
 /// Each line with its number, whichever line ends the text uses.
 pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
@@ -22,57 +28,100 @@ pub struct Field<'a> {
     pub is_quoted: bool,
 }
 
+/// Where a text comes from.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Origin {
+    File,
+    /// A workbook's cells between tabs. It has no comments, and its rows end with their last value.
+    Sheet,
+}
+
 #[derive(Default)]
 pub struct Records<'a> {
-    /// Without comments and empty rows.
+    /// Without marked lines and empty rows.
     pub rows: Vec<Record<'a>>,
-    /// The last comment above the rows, where `numpy.savetxt` puts a header.
-    pub top_comment: Option<Record<'a>>,
+    /// The lines that start like a comment, with their mark.
+    pub marked: Vec<Record<'a>>,
     /// From Excel's `sep=;` line.
     pub declared_delimiter: Option<char>,
+    pub is_sheet: bool,
+}
+
+/// The last rows, which lie below any title and header.
+pub fn sample<'r, 'a>(rows: &'r [Record<'a>]) -> &'r [Record<'a>] {
+    &rows[rows.len().saturating_sub(15)..]
 }
 
 impl<'a> Records<'a> {
-    pub fn of(text: &'a str, notes: &mut Vec<String>) -> Self {
-        let mut records = Self::default();
-        let mut inner_comments = Vec::new();
+    pub fn of(text: &'a str, origin: Origin) -> Parsed<Self> {
+        check_extent(text)?;
+        let mut records = Self { is_sheet: origin == Origin::Sheet, ..Self::default() };
         let mut lines = lines(text.trim_end_matches('\x1A'));
         while let Some((line, text)) = lines.next() {
             let text = text.trim_start_matches('\u{FEFF}');
             if text.chars().all(|letter| letter.is_whitespace() || ",;|".contains(letter)) {
                 continue;
-            } else if let Some(comment) = comment(text) {
-                if records.rows.is_empty() {
-                    records.top_comment = Some(Record { line, text: comment.into() });
-                } else {
-                    inner_comments.push(line);
-                }
+            } else if records.is_sheet {
+                records.rows.push(Record { line, text: text.into() });
+            } else if without_mark(text).is_some() {
+                records.marked.push(Record { line, text: text.into() });
             } else if let Some(rest) = text.trim_matches('"').strip_prefix("sep=").filter(|_| records.rows.is_empty()) {
                 records.declared_delimiter = rest.chars().next();
             } else {
                 let mut text = Cow::from(without_remark(text));
                 if has_open_quote(&text)
-                    && let Some(extra) = lines.clone().take(MAX_QUOTED_LINES).position(|(_, next)| next.contains('"'))
+                    && let Some(extra) = lines_to_closing_quote(lines.clone())
                 {
-                    lines.by_ref().take(extra + 1).for_each(|(_, next)| *text.to_mut() += &format!(" {next}"));
+                    lines.by_ref().take(extra).for_each(|(_, next)| *text.to_mut() += &format!(" {next}"));
                 }
                 records.rows.push(Record { line, text });
             }
         }
-        if let Some(first) = inner_comments.first() {
-            notes.push(format!("skipped {} comment line(s) among the rows, from line {first}", inner_comments.len()));
-        }
-        records
+        Ok(records)
+    }
+
+    /// The last comment above the rows, where `numpy.savetxt` puts a header.
+    pub fn top_comment(&self) -> Option<Record<'_>> {
+        let above = self.marked.iter().rfind(|comment| comment.line < self.rows[0].line)?;
+        Some(Record { line: above.line, text: without_mark(&above.text)?.into() })
     }
 }
 
-/// The text of a comment line. A spreadsheet's `#N/A` is a value.
-fn comment(line: &str) -> Option<&str> {
+/// Refuses too many lines, or fields in a line, before any is kept.
+fn check_extent(text: &str) -> Parsed<()> {
+    let count = |byte: u8| memchr::memchr_iter(byte, text.as_bytes()).count();
+    let line_count = count(b'\n').max(count(b'\r'));
+    if line_count > MAX_LENGTH + MAX_LENGTH / 100 {
+        return Err(format!("its {line_count} lines are past the limit of {MAX_LENGTH} rows"));
+    }
+    require_memory(line_count, BYTES_PER_LINE)?;
+    let longest = text
+        .split('\n')
+        .filter(|line| line.len() > 1 << 16)
+        .flat_map(|line| line.split('\r'))
+        .max_by_key(|line| line.len());
+    let is_separator =
+        |pair: &&[u8]| b",;|\t".contains(&pair[1]) || (pair[1] == b' ' && pair[0].is_ascii_alphanumeric());
+    let fields = longest.unwrap_or_default().as_bytes().windows(2).filter(is_separator).count();
+    if fields > MAX_LENGTH {
+        return Err(format!("a line of {fields} fields is past the limit of {MAX_LENGTH} columns"));
+    }
+    require_memory(fields * (line_count + 2).min(20), BYTES_PER_SAMPLED_FIELD)
+}
+
+/// The text of a line that starts like a comment. A spreadsheet's `#N/A` is a value.
+pub fn without_mark(line: &str) -> Option<&str> {
     let line = line.trim_start();
     let rest = ["#", "%", "//"].iter().find_map(|mark| line.strip_prefix(mark))?;
     let first_field = line.split([',', ';', '\t', ' ']).next().unwrap_or_default();
-    let names_the_index = first_field == "#" && rest.starts_with([',', ';']);
-    (kind(first_field) != Kind::Missing && !names_the_index).then_some(rest.trim_start())
+    // The name of an index, or a unit.
+    let is_whole_field = first_field.len() == 1 && rest.starts_with([',', ';']);
+    (kind(first_field) != Kind::Missing && !is_whole_field).then_some(rest.trim_start())
+}
+
+/// How many of the next lines belong to a field whose quote is open. Two quotes in a row stand for one.
+fn lines_to_closing_quote<'a>(next: impl Iterator<Item = (usize, &'a str)>) -> Option<usize> {
+    next.take(MAX_QUOTED_LINES).position(|(_, line)| line.matches('"').count() % 2 == 1).map(|position| position + 1)
 }
 
 /// Cuts `# remark` from the end of a row of numbers.
@@ -83,16 +132,22 @@ fn without_remark(line: &str) -> &str {
 }
 
 fn has_open_quote(line: &str) -> bool {
-    line.contains('"')
-        && line.matches('"').count() % 2 == 1
-        && line.rsplit_once('"').is_some_and(|(before, _)| before.is_empty() || before.ends_with([',', ';', '\t']))
+    if !line.contains('"') || line.matches('"').count().is_multiple_of(2) {
+        return false;
+    }
+    let without_doubled = line.replace("\"\"", "");
+    without_doubled.rsplit_once('"').is_some_and(|(before, _)| before.is_empty() || before.ends_with([',', ';', '\t']))
 }
 
 impl Record<'_> {
     /// The trimmed fields. The delimiter `' '` stands for any run of blanks.
     pub fn fields(&self, delimiter: char) -> impl Iterator<Item = Field<'_>> {
         let is_padding = move |letter: char| letter.is_whitespace() && (letter != delimiter || delimiter == ' ');
-        let ends_field = move |letter: char| letter == delimiter || (delimiter == ' ' && letter == '\t');
+        let find_end = move |text: &str| match u8::try_from(delimiter) {
+            Ok(b' ') => memchr::memchr2(b' ', b'\t', text.as_bytes()),
+            Ok(byte @ 0..128) => memchr::memchr(byte, text.as_bytes()),
+            _ => text.find(delimiter),
+        };
         // MATLAB's syntax ends a row with a semicolon.
         let text = self.text.trim_matches(is_padding);
         let mut rest =
@@ -101,7 +156,7 @@ impl Record<'_> {
             let text = rest?.trim_start_matches(is_padding);
             let closing = closing_quote(text);
             let skipped = closing.unwrap_or(0);
-            let end = text[skipped..].find(ends_field).map(|end| skipped + end);
+            let end = find_end(&text[skipped..]).map(|end| skipped + end);
             rest = end.map(|end| &text[end + delimiter.len_utf8()..]);
             let text = text[..end.unwrap_or(text.len())].trim_end();
             Some(match closing {

@@ -8,6 +8,7 @@ pub mod machine;
 pub mod memory_limit;
 pub mod npy;
 pub mod number;
+pub mod reading;
 pub mod settings;
 pub mod statistics;
 pub mod table;

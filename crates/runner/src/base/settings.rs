@@ -23,7 +23,10 @@ pub enum Kind {
     Real(fn(f64) -> bool, &'static str),
     Choice(&'static [&'static str]),
     Text,
+    /// A program and its arguments.
     Words,
+    /// Columns of a table, in a list or one alone.
+    Names,
 }
 
 pub const POSITIVE: Kind = Kind::Real(|value| value > 0.0, "a number above 0");
@@ -124,6 +127,11 @@ impl Settings {
 
     pub fn text(&self, name: &str) -> Option<&str> {
         if let Some(Value::Text(text)) = self.get(name) { Some(text) } else { None }
+    }
+
+    /// Empty if it lacks the key.
+    pub fn words(&self, name: &str) -> Vec<String> {
+        if let Some(Value::Words(words)) = self.get(name) { words.clone() } else { Vec::new() }
     }
 
     pub fn only(&self, wanted: impl Fn(&str) -> bool) -> Self {

@@ -14,6 +14,7 @@ mod progress;
 mod report;
 mod run;
 mod solve;
+mod solve_data;
 mod solve_text;
 mod submit;
 

@@ -1,55 +1,44 @@
 //! `trustspa solve`.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use clap::{ArgGroup, Args};
-use trustspa_files::{Data, Reader, Source};
-use trustspa_regression::Preparation;
+use trustspa_files::Data;
+use trustspa_regression::{Objective, Operator, Preparation};
 
 use super::common::Verdict;
-use super::flags::{Jobs, count};
+use super::flags::{Jobs, Names, count, names, non_negative, positive, share};
+use super::solve_data::DataArgs;
 use super::{console, solve_text};
 use crate::base::settings::{Settings, Value};
-use crate::base::text::{DECIMAL_MARKS, DELIMITERS, text_options};
 use crate::methods::{Hint, Method, Methods};
 use crate::solve::destinations::{self, COEFFICIENT_ENDINGS, PLOT_ENDINGS, ends_in};
-use crate::solve::{Task, Weight};
-
-const TEXT: &str = "Text files (detected unless given)";
+use crate::solve::{Task, WORKING_SET, Weight};
 
 #[derive(Args)]
-#[command(group(ArgGroup::new("data").required(true).args(["matrix", "table"])))]
 #[command(group(ArgGroup::new("weight").args(["tau", "tau_ratio", "cv"])))]
 pub struct SolveArgs {
-    /// A, as .npy, .npz, .mat, Matrix Market or text; FILE:NAME picks a variable
-    #[arg(long, value_name = "FILE", requires = "measurements")]
-    matrix: Option<PathBuf>,
-    /// y, as a row or a column
-    #[arg(long, value_name = "FILE", requires = "matrix", conflicts_with = "table")]
-    measurements: Option<PathBuf>,
-    /// A text table that holds both A and y
-    #[arg(long, value_name = "FILE", requires = "target")]
-    table: Option<PathBuf>,
-    /// The table's column that is y
-    #[arg(long, value_name = "COLUMN", requires = "table", conflicts_with = "matrix")]
-    target: Option<String>,
-    /// The weight of the ℓ₁ penalty
+    /// The weight of the penalty
     #[arg(long, value_name = "T", value_parser = positive, allow_negative_numbers = true)]
     tau: Option<f64>,
-    /// τ as a share of ‖Aᵀy‖∞, at which the estimate is zero
+    /// τ as a share of the one from which the estimate is zero
     #[arg(long, value_name = "R", value_parser = positive, allow_negative_numbers = true)]
     tau_ratio: Option<f64>,
     /// Choose τ by K-fold cross-validation
     #[arg(long, value_name = "K", value_parser = count(2, 10_000))]
     cv: Option<usize>,
+    /// With --cv, take the largest τ within one standard error of the best
+    #[arg(long)]
+    one_se: bool,
     /// Deals the rows into folds
     #[arg(long, default_value_t = 1)]
     seed: u64,
     #[command(flatten)]
     jobs: Jobs,
     /// The method
-    #[arg(long, value_name = "METHOD", default_value = "working-set")]
+    #[arg(long, value_name = "METHOD", default_value = WORKING_SET)]
     solver: String,
     /// For omp, cosamp and htp, in place of τ: the number of nonzeros to look for
     #[arg(long, value_name = "K", value_parser = count(1, u32::MAX.into()))]
@@ -69,6 +58,15 @@ pub struct SolveArgs {
     /// Penalise as if every column had unit variance; coefficients keep their units
     #[arg(long)]
     standardize: bool,
+    /// The elastic net: the penalty is τ (R ‖f‖₁ + ½ (1 − R) ‖f‖²)
+    #[arg(long, value_name = "R", default_value_t = 1.0, value_parser = share, allow_negative_numbers = true)]
+    l1_ratio: f64,
+    /// Allow no negative coefficient
+    #[arg(long)]
+    positive: bool,
+    /// Columns that the penalty leaves out, so that they are always in the model
+    #[arg(long, value_name = "A,B", value_parser = names)]
+    unpenalized: Vec<Names>,
     /// Replace the estimate with least squares on its significant entries
     #[arg(long)]
     refit: bool,
@@ -81,18 +79,8 @@ pub struct SolveArgs {
     /// Print the summary as one JSON object
     #[arg(long)]
     json: bool,
-    /// Whether the first row holds names
-    #[arg(long, value_name = "yes|no", value_parser = yes_or_no, help_heading = TEXT)]
-    header: Option<bool>,
-    /// Whether the first column holds row names
-    #[arg(long, value_name = "yes|no", value_parser = yes_or_no, help_heading = TEXT)]
-    index: Option<bool>,
-    /// What separates the fields
-    #[arg(long, value_name = "NAME", value_parser = DELIMITERS, help_heading = TEXT)]
-    delimiter: Option<String>,
-    /// The decimal mark
-    #[arg(long, value_name = "NAME", value_parser = DECIMAL_MARKS, help_heading = TEXT)]
-    decimal: Option<String>,
+    #[command(flatten)]
+    data: DataArgs,
 }
 
 pub fn run(args: &SolveArgs, methods: &Methods) -> Result<Verdict> {
@@ -100,9 +88,9 @@ pub fn run(args: &SolveArgs, methods: &Methods) -> Result<Verdict> {
     let method = methods.named(&args.solver).with_context(|| format!("there is no method `{}`", args.solver))?;
     let settings = hints(args, method)?;
     let weight = weight(args, method, &settings)?;
-    let data = read(args)?;
-    let (folds, rows) = (args.cv.unwrap_or(0), data.measurements.len());
-    ensure!(folds <= rows, "--cv {folds} needs at least {folds} rows, and the data has {rows}");
+    check_honoured(args, method, weight.is_some())?;
+    let (mut data, notes) = args.data.read()?;
+    check_folds(args.cv.unwrap_or(0), &data)?;
     let mut preparation = Preparation::default();
     (preparation.intercept, preparation.standardize) = (args.intercept, args.standardize);
     let task = Task {
@@ -110,12 +98,13 @@ pub fn run(args: &SolveArgs, methods: &Methods) -> Result<Verdict> {
         weight,
         settings,
         preparation,
+        objective: objective(args, &mut data)?,
         tolerance: args.tolerance,
         max_iterations: args.max_iterations,
         refit: args.refit,
         with_curves: args.plot.is_some(),
     };
-    let answer = task.run(data)?;
+    let answer = task.run(data, notes)?;
     solve_text::print(&answer, preparation, args.json)?;
     if let Some(path) = &args.out {
         mention_copy(path, destinations::write_coefficients(path, &answer, args.intercept)?);
@@ -154,7 +143,11 @@ fn hints(args: &SolveArgs, method: &Method) -> Result<Settings> {
 }
 
 fn weight(args: &SolveArgs, method: &Method, settings: &Settings) -> Result<Option<Weight>> {
-    let validated = args.cv.map(|folds| Weight::Validated { folds, seed: args.seed, threads: args.jobs.count() });
+    for (flag, is_given) in [("--one-se", args.one_se), ("--groups", args.data.groups.is_some())] {
+        ensure!(!is_given || args.cv.is_some(), "{flag} has no effect without --cv");
+    }
+    let (seed, threads, one_se) = (args.seed, args.jobs.count(), args.one_se);
+    let validated = args.cv.map(|folds| Weight::Validated { folds, seed, threads, one_se });
     let given = validated.or(args.tau_ratio.map(Weight::Ratio)).or(args.tau.map(Weight::Tau));
     if method.configure(settings)?.has_tau {
         return given.map(Some).context("one of --tau, --tau-ratio and --cv is required");
@@ -166,24 +159,52 @@ fn weight(args: &SolveArgs, method: &Method, settings: &Settings) -> Result<Opti
     Ok(None)
 }
 
-fn read(args: &SolveArgs) -> Result<Data> {
-    let mut reader = Reader::default();
-    reader.options = text_options(args.header, args.index, args.delimiter.as_deref(), args.decimal.as_deref());
-    let data = match (&args.matrix, &args.measurements, &args.table, &args.target) {
-        (Some(matrix), Some(measurements), ..) => reader.problem(&Source::parse(matrix), &Source::parse(measurements)),
-        (.., Some(table), Some(target)) => reader.table(&Source::parse(table), target),
-        _ => bail!("give --matrix and --measurements, or --table and --target"),
-    };
-    reader.notes.iter().for_each(console::note);
-    Ok(data?)
+/// The default solver takes every objective, and the others those that can be put as a LASSO.
+fn check_honoured(args: &SolveArgs, method: &Method, has_tau: bool) -> Result<()> {
+    let name = method.name();
+    let refuse = |flag: &str| bail!("`{name}` cannot honour {flag}; leave out --solver");
+    ensure!(!(args.positive && args.refit), "--refit is plain least squares, so it cannot honour --positive");
+    match name {
+        WORKING_SET => Ok(()),
+        _ if args.positive => refuse("--positive"),
+        _ if args.l1_ratio == 0.0 => refuse("--l1-ratio 0"),
+        _ if args.l1_ratio < 1.0 && (!has_tau || method.needs_matrix()) => refuse("--l1-ratio"),
+        _ => Ok(()),
+    }
+}
+
+fn objective(args: &SolveArgs, data: &mut Data) -> Result<Objective> {
+    let mut objective = Objective::default();
+    objective.weights = data.weights.take();
+    (objective.l1_ratio, objective.positive) = (args.l1_ratio, args.positive);
+    for name in args.unpenalized.concat() {
+        let columns = data.columns_named(&name);
+        let known = match data.column_names.as_slice() {
+            [] => format!("they go by the numbers 0 to {}", data.matrix.columns() - 1),
+            names => format!("they begin {:?}", &names[..names.len().min(30)]),
+        };
+        ensure!(!columns.is_empty(), "--unpenalized: `{name}` is not among the columns in use; {known}");
+        objective.unpenalized.extend(columns);
+    }
+    Ok(objective)
+}
+
+fn check_folds(folds: usize, data: &Data) -> Result<()> {
+    let has_weight = |i: &usize| data.weights.as_ref().is_none_or(|weights| weights[*i] > 0.0);
+    let rows: Vec<usize> = (0..data.measurements.len()).filter(has_weight).collect();
+    ensure!(folds <= rows.len(), "--cv {folds} needs at least {folds} rows, and the data has {}", rows.len());
+    if let Some(groups) = &data.groups {
+        let count = rows.iter().map(|&i| groups[i]).collect::<HashSet<_>>().len();
+        ensure!(folds <= count, "--cv {folds} needs at least {folds} groups, and --groups gives {count}");
+    }
+    Ok(())
 }
 
 /// Finds faults before the solve, whose result they would waste.
 fn check_destinations(args: &SolveArgs) -> Result<()> {
     for (flag, path, endings) in [("--out", &args.out, COEFFICIENT_ENDINGS), ("--plot", &args.plot, PLOT_ENDINGS)] {
         let Some(path) = path else { continue };
-        let mut inputs = [&args.matrix, &args.measurements, &args.table].into_iter().flatten().map(Source::parse);
-        let is_input = inputs.any(|input| same_file::is_same_file(input.path(), path).unwrap_or(false));
+        let is_input = args.data.sources().any(|input| same_file::is_same_file(input.path(), path).unwrap_or(false));
         ensure!(!is_input, "{flag} {} would overwrite an input; choose another name", path.display());
         ensure!(
             endings.iter().any(|ending| ends_in(path, ending)),
@@ -194,23 +215,4 @@ fn check_destinations(args: &SolveArgs) -> Result<()> {
         ensure!(!path.is_dir(), "{flag} {} is a folder", path.display());
     }
     Ok(())
-}
-
-fn positive(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|value: &f64| value.is_finite() && *value > 0.0).ok_or("expected a finite number above 0")
-}
-
-fn non_negative(text: &str) -> Result<f64, &'static str> {
-    text.parse()
-        .ok()
-        .filter(|value: &f64| value.is_finite() && *value >= 0.0)
-        .ok_or("expected a finite number from 0 up")
-}
-
-fn yes_or_no(text: &str) -> Result<bool, &'static str> {
-    match text {
-        "yes" | "true" => Ok(true),
-        "no" | "false" => Ok(false),
-        _ => Err("expected yes or no"),
-    }
 }

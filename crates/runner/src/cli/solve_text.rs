@@ -11,15 +11,7 @@ use crate::solve::Answer;
 const MOST_ROWS: usize = 20;
 
 pub fn print(answer: &Answer, preparation: Preparation, as_json: bool) -> Result<()> {
-    if let Some(cv) = &answer.cv {
-        let (unconverged, points) = (cv.validation.unconverged, cv.validation.taus.len());
-        if unconverged > 0 {
-            console::warn(format!("{unconverged} of the {} solves in the folds did not converge", cv.folds * points));
-        }
-        if cv.validation.best == points - 1 {
-            console::warn("the best τ is the smallest tried, so a smaller one may be better still");
-        }
-    }
+    doubts(answer).into_iter().for_each(console::warn);
     let caveat = caveat(answer);
     if as_json {
         console::result(serde_json::to_string(answer)?);
@@ -33,6 +25,43 @@ pub fn print(answer: &Answer, preparation: Preparation, as_json: bool) -> Result
         console::warn(format!("the solve did not converge: {}", reason(answer)));
     }
     Ok(())
+}
+
+fn doubts(answer: &Answer) -> Vec<String> {
+    let mut doubts = Vec::new();
+    if let Some(&first) = answer.rounded.first() {
+        let more =
+            if answer.rounded.len() > 1 { format!(" (and {} more)", answer.rounded.len() - 1) } else { String::new() };
+        doubts.push(format!(
+            "the column `{}`{more} varies only by rounding, so it is taken as constant",
+            answer.name_of(first)
+        ));
+    }
+    if let Some(uneven) = &answer.uneven {
+        doubts.push(format!(
+            "the column `{}` spans {} times as much as `{}`, so the penalty may shut out the columns in small units; \
+             say --standardize",
+            answer.name_of(uneven.widest),
+            short(uneven.ratio),
+            answer.name_of(uneven.narrowest)
+        ));
+    }
+    let Some(cv) = &answer.cv else { return doubts };
+    let (unconverged, points) = (cv.validation.unconverged, cv.validation.taus.len());
+    if unconverged > 0 {
+        doubts.push(format!("{unconverged} of the {} solves in the folds did not converge", cv.folds * points));
+    }
+    if cv.chosen == 0 {
+        doubts.push(
+            "the chosen τ is the largest tried, at the end of the path: no penalised column was found to help".into(),
+        );
+    }
+    if cv.validation.best == points - 1 {
+        doubts.push(
+            "the best τ is the smallest tried, at the end of the path, so a smaller one may be better still".into(),
+        );
+    }
+    doubts
 }
 
 fn caveat(answer: &Answer) -> Option<&'static str> {
@@ -63,7 +92,11 @@ fn reason(answer: &Answer) -> &'static str {
 
 fn summary(answer: &Answer, preparation: Preparation) -> String {
     let chosen = answer.cv.as_ref().map(|cv| {
-        format!(", by {}-fold cross-validation (error {})", cv.folds, short(cv.validation.errors[cv.validation.best]))
+        let error = |i: usize| short(cv.validation.errors[i]);
+        let best = cv.validation.best;
+        let rule =
+            if cv.chosen == best { String::new() } else { format!(", within one standard error of {}", error(best)) };
+        format!(", by {}-fold cross-validation (error {}{rule})", cv.folds, error(cv.chosen))
     });
     let refitted = answer
         .relative_gap_before_refit
@@ -83,7 +116,9 @@ fn summary(answer: &Answer, preparation: Preparation) -> String {
     if let (Some(tau), Some(objective), Some(gap)) = (answer.tau, answer.objective, answer.relative_gap) {
         let columns = if preparation.standardize { ", on standardised columns" } else { "" };
         let chosen = chosen.unwrap_or_default();
-        lines.push(format!("tau           {}{chosen}; all is zero from {}", exact(tau), short(answer.tau_max)));
+        let all = if answer.has_unpenalized { "all that is penalised" } else { "all" };
+        let zero = answer.tau_max.is_finite().then(|| format!("; {all} is zero from {}", short(answer.tau_max)));
+        lines.push(format!("tau           {}{chosen}{}", exact(tau), zero.unwrap_or_default()));
         lines.push(format!("objective     {}{columns}", exact(objective)));
         lines.push(format!("relative gap  {}{}", scientific(gap), refitted.unwrap_or_default()));
     } else {

@@ -58,6 +58,7 @@ pub fn solve_cell(plan: &Plan, cell: &Cell, instance: &Instance, depth: Depth) -
         let started = Instant::now();
         let refitted = refit(&problem, Outcome::new(estimate, Status::Converged, 0, 0.0));
         answer.seconds += started.elapsed().as_secs_f64();
+        answer.note = answer.note.or(refitted.note);
         (estimate, answer.products) = (refitted.estimate, answer.products.map(|products| products + refitted.products));
     }
     let score = tau.map(|_| problem.score(&estimate));

@@ -1,11 +1,13 @@
 //! What a solve found. The names of the fields are those of its JSON.
 
 use serde::{Serialize, Serializer};
-use trustspa_regression::Validation;
+use trustspa_regression::{Uneven, Validation};
 
 use crate::report::figures::estimate::Curve;
 
 pub const TRUSTSPA: &str = "trustspa";
+/// The default method, which alone takes every objective.
+pub const WORKING_SET: &str = "working-set";
 
 #[derive(Serialize)]
 pub struct Answer {
@@ -17,6 +19,7 @@ pub struct Answer {
     pub columns: usize,
     /// A method without τ lacks this, the objective and the gap.
     pub tau: Option<f64>,
+    /// Infinite for ridge regression, which JSON has as null.
     pub tau_max: f64,
     pub objective: Option<f64>,
     pub relative_gap: Option<f64>,
@@ -33,11 +36,22 @@ pub struct Answer {
     pub column_names: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cv: Option<Validated>,
+    /// What the reader took the files for, and what it left out.
+    pub notes: Vec<String>,
+    #[serde(skip)]
+    pub uneven: Option<Uneven>,
+    #[serde(skip)]
+    pub has_unpenalized: bool,
+    /// The columns that vary by rounding alone.
+    #[serde(skip)]
+    pub rounded: Vec<usize>,
 }
 
 pub struct Validated {
     pub folds: usize,
     pub validation: Validation,
+    /// The position of the τ that was used.
+    pub chosen: usize,
     /// For the plot: the columns with the largest coefficients.
     pub curves: Vec<Curve>,
 }
@@ -51,9 +65,11 @@ impl Serialize for Validated {
             errors: &'a [f64],
             standard_errors: &'a [f64],
             best: usize,
+            chosen: usize,
         }
         let Validation { taus, errors, standard_errors, best, .. } = &self.validation;
-        Shown { folds: self.folds, taus, errors, standard_errors, best: *best }.serialize(serializer)
+        Shown { folds: self.folds, taus, errors, standard_errors, best: *best, chosen: self.chosen }
+            .serialize(serializer)
     }
 }
 

@@ -4,5 +4,5 @@ mod answer;
 pub mod destinations;
 mod task;
 
-pub use self::answer::Answer;
+pub use self::answer::{Answer, WORKING_SET};
 pub use self::task::{Task, Weight};

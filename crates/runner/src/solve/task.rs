@@ -1,14 +1,13 @@
 use std::collections::BTreeMap;
 use std::time::Instant;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, bail, ensure};
 use trustspa_baselines::refit;
 use trustspa_files::Data;
-use trustspa_lasso::internal::norm;
-use trustspa_lasso::{Matrix, Operator, Solver, Status};
-use trustspa_regression::{CrossValidation, Model, Preparation, Validation};
+use trustspa_lasso::{Operator, Solver, Status};
+use trustspa_regression::{CoordinateDescent, CrossValidation, Engine, Model, Objective, Preparation, Sample, Uneven};
 
-use super::answer::{Answer, TRUSTSPA, Validated};
+use super::answer::{Answer, TRUSTSPA, Validated, WORKING_SET};
 use crate::base::settings::{Settings, Value};
 use crate::methods::{Backend, Method};
 use crate::report::figures::estimate::Curve;
@@ -18,16 +17,20 @@ const DEFAULT_GAP: f64 = 1e-9;
 /// Choosing τ needs no more than this.
 const VALIDATION_GAP: f64 = 1e-6;
 const MOST_CURVES: usize = 60;
+/// What stands in for `working-set` where the model is no LASSO on a stored matrix.
+const DESCENT: &str = "coordinate-descent";
 
 /// Where τ comes from.
 pub enum Weight {
     Tau(f64),
-    /// A share of ‖Aᵀy‖∞.
+    /// A share of the τ from which all is zero.
     Ratio(f64),
     Validated {
         folds: usize,
         seed: u64,
         threads: usize,
+        /// Take the largest τ within one standard error of the best.
+        one_se: bool,
     },
 }
 
@@ -38,6 +41,7 @@ pub struct Task<'a> {
     /// Settings of the method, such as `target_sparsity`.
     pub settings: Settings,
     pub preparation: Preparation,
+    pub objective: Objective,
     pub tolerance: Option<f64>,
     pub max_iterations: Option<usize>,
     pub refit: bool,
@@ -45,47 +49,65 @@ pub struct Task<'a> {
     pub with_curves: bool,
 }
 
+/// Owns what an [`Engine`] borrows.
+enum Worker {
+    Method(Box<dyn Solver>),
+    Descent(CoordinateDescent),
+}
+
+impl Worker {
+    fn engine(&self) -> Engine<'_> {
+        match self {
+            Self::Method(solver) => Engine::Lasso(solver.as_ref()),
+            Self::Descent(descent) => Engine::Descent(*descent),
+        }
+    }
+}
+
 impl Task<'_> {
-    pub fn run(&self, Data { matrix, measurements, column_names, .. }: Data) -> Result<Answer> {
-        let (rows, columns) = (matrix.rows(), matrix.columns());
-        let validation = self.validate(&matrix, &measurements)?;
-        let model = Model::new(matrix, measurements, self.preparation)?;
-        let mut cv = validation.map(|(folds, validation)| Validated { folds, validation, curves: Vec::new() });
+    pub fn run(&self, data: Data, notes: Vec<String>) -> Result<Answer> {
+        let (rows, columns) = (data.matrix.rows(), data.matrix.columns());
+        // Only a τ that is set by the widest column shuts the others out.
+        let is_relative = matches!(self.weight, Some(Weight::Ratio(_) | Weight::Validated { .. }));
+        let uneven = is_relative.then(|| Uneven::find(&data.matrix, self.preparation, &self.objective.unpenalized));
+        let mut cv = self.validate(&data)?;
+        let Data { matrix, measurements, column_names, .. } = data;
+        let model = Model::with_objective(matrix, measurements, self.preparation, &self.objective)?;
         if let Some(cv) = cv.as_mut().filter(|_| self.with_curves) {
-            cv.curves = self.curves(&model, &cv.validation)?;
+            cv.curves = self.curves(&model, cv)?;
         }
         let tau = match self.weight {
             None => None,
             Some(Weight::Tau(tau)) => Some(tau),
-            Some(Weight::Ratio(ratio)) => Some(ratio * model.problem(1.0)?.tau_unit()),
-            Some(Weight::Validated { .. }) => Some(cv.as_ref().context("no τ was validated")?.validation.tau()),
+            Some(Weight::Ratio(ratio)) => Some(ratio * model.tau_unit()?),
+            Some(Weight::Validated { .. }) => cv.as_ref().map(|cv| cv.validation.taus[cv.chosen]),
         };
 
-        let (problem, solver, started) =
-            (model.problem(tau.unwrap_or(1.0))?, self.solver(DEFAULT_GAP)?, Instant::now());
-        let mut outcome = solver.solve(&problem)?;
+        let (at, worker) = (tau.unwrap_or(1.0), self.worker(&model, DEFAULT_GAP)?);
+        let started = Instant::now();
+        let mut outcome = model.solve(worker.engine(), at)?;
         let mut seconds = started.elapsed();
-        let score = problem.score(&outcome.estimate);
+        let score = model.score(at, &outcome.estimate)?;
         let is_finite = outcome.status != Status::Overflow && score.relative_gap.is_finite();
         ensure!(is_finite, "the objective overflowed; rescale the data");
         if self.refit {
             let started = Instant::now();
-            outcome = refit(&problem, outcome);
+            outcome = model.refine(at, outcome, refit)?;
             seconds += started.elapsed();
         }
-        let final_score = if self.refit { problem.score(&outcome.estimate) } else { score };
+        let final_score = if self.refit { model.score(at, &outcome.estimate)? } else { score };
         let fit = model.in_original_units(&outcome.estimate);
         Ok(Answer {
-            solver: self.method.name(),
+            solver: if matches!(worker, Worker::Descent(_)) { DESCENT } else { self.method.name() },
             status: outcome.status.to_string(),
             note: outcome.note,
             rows,
             columns,
             tau,
-            tau_max: problem.tau_max(),
+            tau_max: model.tau_max()?,
             objective: tau.map(|_| final_score.objective),
             relative_gap: tau.map(|_| final_score.relative_gap),
-            residual_norm: norm(&problem.residual(&outcome.estimate)),
+            residual_norm: model.residual_norm(&outcome.estimate)?,
             relative_gap_before_refit: tau.filter(|_| self.refit).map(|_| score.relative_gap),
             iterations: outcome.iterations,
             nonzeros: fit.coefficients.iter().filter(|&&value| value != 0.0).count(),
@@ -95,31 +117,54 @@ impl Task<'_> {
             coefficients: fit.coefficients,
             column_names,
             cv,
+            notes,
+            has_unpenalized: !self.objective.unpenalized.is_empty(),
+            uneven: uneven.flatten(),
+            rounded: model.constant_but_for_rounding().to_vec(),
         })
     }
 
-    fn validate(&self, matrix: &Matrix, y: &[f64]) -> Result<Option<(usize, Validation)>> {
-        let Some(Weight::Validated { folds, seed, threads }) = self.weight else { return Ok(None) };
-        // This copy is dropped before the folds make theirs.
-        let taus = Model::new(matrix.clone(), y.to_vec(), self.preparation)?.taus()?;
+    fn validate(&self, data: &Data) -> Result<Option<Validated>> {
+        let Some(Weight::Validated { folds, seed, threads, one_se }) = self.weight else { return Ok(None) };
+        let model =
+            Model::with_objective(data.matrix.clone(), data.measurements.clone(), self.preparation, &self.objective)?;
+        let (taus, worker) = (model.taus()?, self.worker(&model, VALIDATION_GAP)?);
+        // The folds make copies of their own.
+        drop(model);
         let mut settings = CrossValidation::new(folds, self.preparation);
         (settings.seed, settings.threads) = (seed, threads);
         settings.refinement = self.refit.then_some(refit);
-        Ok(Some((folds, settings.run(matrix, y, &taus, self.solver(VALIDATION_GAP)?.as_ref())?)))
+        let mut sample = Sample::new(&data.matrix, &data.measurements, &self.objective);
+        sample.groups = data.groups.as_deref();
+        let validation = settings.run_on(sample, &taus, worker.engine())?;
+        let chosen = if one_se { validation.within_one_standard_error() } else { validation.best };
+        Ok(Some(Validated { folds, validation, chosen, curves: Vec::new() }))
     }
 
-    fn curves(&self, model: &Model, Validation { taus, best, .. }: &Validation) -> Result<Vec<Curve>> {
+    fn curves(&self, model: &Model, Validated { validation, chosen, .. }: &Validated) -> Result<Vec<Curve>> {
         let (mut curves, mut step) = (BTreeMap::<usize, Vec<f64>>::new(), 0);
-        model.path(self.solver(VALIDATION_GAP)?.as_ref(), taus, |fit| {
+        let taus = &validation.taus;
+        model.solve_path(self.worker(model, VALIDATION_GAP)?.engine(), taus, |outcome| {
+            let fit = model.in_original_units(&outcome.estimate);
             for (column, &value) in fit.coefficients.iter().enumerate().filter(|(_, value)| **value != 0.0) {
                 curves.entry(column).or_insert_with(|| vec![0.0; taus.len()])[step] = value;
             }
             step += 1;
         })?;
         let mut curves: Vec<Curve> = curves.into_iter().collect();
-        curves.sort_by(|a, b| b.1[*best].abs().total_cmp(&a.1[*best].abs()));
+        curves.sort_by(|a, b| b.1[*chosen].abs().total_cmp(&a.1[*chosen].abs()));
         curves.truncate(MOST_CURVES);
         Ok(curves)
+    }
+
+    fn worker(&self, model: &Model, default_gap: f64) -> Result<Worker> {
+        if self.method.name() != WORKING_SET || model.is_stored_lasso() {
+            return self.solver(default_gap).map(Worker::Method);
+        }
+        let mut descent = CoordinateDescent::default();
+        descent.stopping.tolerance = self.tolerance.unwrap_or(default_gap);
+        descent.stopping.max_iterations = self.max_iterations.unwrap_or(descent.stopping.max_iterations);
+        Ok(Worker::Descent(descent))
     }
 
     /// Every method that can reach the minimiser stops on the gap.

@@ -130,11 +130,11 @@ impl<'a> Table<'a> {
     /// One value, a list or a range.
     pub fn many(&self, key: Key) -> Result<Option<Vec<Value>>> {
         let Some(value) = self.entries.get(key.name) else { return Ok(None) };
-        let is_one_command = |items: &[Spanned<DeValue>]| {
-            matches!(key.kind, Kind::Words) && !items.iter().any(|item| item.get_ref().is_array())
+        let is_one_list = |items: &[Spanned<DeValue>]| {
+            matches!(key.kind, Kind::Words | Kind::Names) && !items.iter().any(|item| item.get_ref().is_array())
         };
         let values = match (value.get_ref(), key.kind) {
-            (DeValue::Array(items), _) if !is_one_command(items) => {
+            (DeValue::Array(items), _) if !is_one_list(items) => {
                 items.iter().map(|item| self.scalar(key, item)).collect::<Result<_>>()?
             }
             (DeValue::Table(entries), Kind::Count(..) | Kind::Real(..)) => {
@@ -213,6 +213,15 @@ impl<'a> Table<'a> {
                 (text.filter(|text| options.contains(text)).map(|text| Value::Text(text.into())), one_of(options, text))
             }
             Kind::Text => (text.map(|text| Value::Text(text.into())), "one line of text in quotes".into()),
+            Kind::Names => {
+                let name = |item: &Spanned<DeValue>| match item.get_ref() {
+                    DeValue::Integer(number) => Some(number.to_string()),
+                    other => other.as_str().map(str::to_owned),
+                };
+                let items = raw.as_array().map_or(std::slice::from_ref(value), |items| items);
+                let names = items.iter().map(name).collect::<Option<_>>();
+                (names.map(Value::Words), "a list of columns such as [\"age\", \"dose\"]".into())
+            }
             Kind::Words => (
                 raw.as_array()
                     .and_then(|items| items.iter().map(|item| item.get_ref().as_str().map(str::to_owned)).collect())

@@ -32,8 +32,11 @@ pub fn figure(
         stems.add_guide(Shape::Markers(0), colour(0), (0..).map(f64::from).zip(estimate.iter().copied()));
     }
     let mut panels = vec![stems];
-    if let Some((validation, curves)) = validated {
-        panels.extend([path(validation, curves, estimate, names), errors(validation)]);
+    if let (Some((validation, curves)), Some(tau)) = (validated, tau) {
+        for mut panel in [path(validation, curves, estimate, names), errors(validation)] {
+            panel.add_upright(tau, Shape::Dashed, BLACK, "chosen τ");
+            panels.push(panel);
+        }
     }
     Some(Figure::stack("estimate", "", panels)?.with_height(210.0))
 }
@@ -50,7 +53,6 @@ fn path(validation: &Validation, curves: &[Curve], estimate: &[f64], names: &[St
         let name = names.get(*column).cloned().unwrap_or_else(|| format!("column {column}"));
         panel.add(Shape::Line, colour(series), &name, points(values));
     }
-    mark_choice(&mut panel, validation);
     panel
 }
 
@@ -62,10 +64,5 @@ fn errors(validation: &Validation) -> Panel {
         .zip(&validation.standard_errors)
         .map(|(mean, spread)| [(mean - spread).max(0.1 * mean), *mean, mean + spread]);
     panel.add_spread(0, "", "± one standard error", &validation.taus.iter().copied().zip(levels).collect::<Vec<_>>());
-    mark_choice(&mut panel, validation);
     panel
-}
-
-fn mark_choice(panel: &mut Panel, validation: &Validation) {
-    panel.add_upright(validation.tau(), Shape::Dashed, BLACK, "chosen τ");
 }

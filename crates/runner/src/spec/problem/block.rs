@@ -125,7 +125,8 @@ fn refuse_idle_keys(table: &Table, grid: &Grid) -> Result<()> {
 /// What a generated problem needs depends on its generators, so it checks for itself.
 fn require_keys(table: &Table) -> Result<()> {
     let mut required = if table.has(TABLE_FILE.name) {
-        vec![TARGET]
+        // A LIBSVM file names its own target.
+        Vec::new()
     } else if !given(table, &keys::of_files()).is_empty() {
         vec![MATRIX_FILE, MEASUREMENTS_FILE]
     } else {

@@ -3,26 +3,29 @@
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use trustspa_files::{Reader, Source, TextOptions};
+use trustspa_files::{Reader, Source};
 
 use super::design::{Design, Observation};
-use super::keys::{DECIMAL, DELIMITER, HEADER, INDEX, MATRIX_FILE, MEASUREMENTS_FILE, SIGNAL_FILE, TABLE_FILE, TARGET};
+use super::keys::{
+    CATEGORICAL, COLUMNS, COMMENTS, DECIMAL, DELIMITER, DROP, HEADER, INDEX, MATRIX_FILE, MEASUREMENTS_FILE, MISSING,
+    PAIR, SIGNAL_FILE, TABLE_FILE, TARGET, TOTALS,
+};
 use crate::base::hash::hash_of_file;
+use crate::base::reading::Reading;
 use crate::base::settings::{Key, Settings};
-use crate::base::text::text_options;
 
 /// Names are as the spec has them, so they start at its folder.
 #[derive(Debug, Clone)]
 pub struct Files {
     layout: Layout,
     signal: Option<String>,
-    options: TextOptions,
+    reader: Reader,
 }
 
 #[derive(Debug, Clone)]
 enum Layout {
     Apart { matrix: String, measurements: String },
-    Table { file: String, target: String },
+    Table { file: String, target: Option<String> },
 }
 
 impl Files {
@@ -30,12 +33,23 @@ impl Files {
     pub fn read(settings: &Settings) -> Option<Self> {
         let text = |key: Key| settings.text(key.name);
         let layout = match text(TABLE_FILE) {
-            Some(file) => Layout::Table { file: file.into(), target: text(TARGET)?.into() },
+            Some(file) => Layout::Table { file: file.into(), target: text(TARGET).map(str::to_owned) },
             None => Layout::Apart { matrix: text(MATRIX_FILE)?.into(), measurements: text(MEASUREMENTS_FILE)?.into() },
         };
-        let options =
-            text_options(settings.flag(HEADER.name), settings.flag(INDEX.name), text(DELIMITER), text(DECIMAL));
-        Some(Self { layout, signal: text(SIGNAL_FILE).map(str::to_owned), options })
+        let reading = Reading {
+            header: settings.flag(HEADER.name),
+            index: settings.flag(INDEX.name),
+            comments: settings.flag(COMMENTS.name),
+            delimiter: text(DELIMITER),
+            decimal: text(DECIMAL),
+            missing: text(MISSING),
+            totals: text(TOTALS),
+            pair: text(PAIR),
+            drop: settings.words(DROP.name),
+            columns: settings.words(COLUMNS.name),
+            categorical: settings.words(CATEGORICAL.name),
+        };
+        Some(Self { layout, signal: text(SIGNAL_FILE).map(str::to_owned), reader: reading.into_reader() })
     }
 
     pub fn has_signal(&self) -> bool {
@@ -45,16 +59,17 @@ impl Files {
     /// Adds to `notes` what the reader took as header, index and the like.
     pub fn load(&self, folder: &Path, notes: &mut Vec<String>) -> Result<Design> {
         let source = |file: &String| Source::parse(folder.join(file));
-        let mut reader = Reader::default();
-        reader.options = self.options.clone();
+        let mut reader = self.reader.clone();
         let (data, mut files) = match &self.layout {
             Layout::Apart { matrix, measurements } => {
                 (reader.problem(&source(matrix), &source(measurements))?, vec![matrix, measurements])
             }
-            Layout::Table { file, target } => (reader.table(&source(file), target)?, vec![file]),
+            Layout::Table { file, target: Some(target) } => (reader.table(&source(file), target)?, vec![file]),
+            Layout::Table { file, target: None } => (reader.libsvm(&source(file))?, vec![file]),
         };
         let unknowns = trustspa_lasso::Operator::columns(&data.matrix);
-        let truth = self.signal.as_ref().map(|file| reader.vector(&source(file), unknowns)).transpose()?;
+        let truth = self.signal.as_ref().map(|file| reader.coefficients(&source(file), unknowns, &data.column_names));
+        let truth = truth.transpose()?;
         notes.append(&mut reader.notes);
 
         files.extend(&self.signal);

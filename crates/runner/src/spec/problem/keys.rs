@@ -6,8 +6,8 @@ use trustspa_files::{MAX_LENGTH, MAX_PIXELS};
 
 use super::bases::{BASIS, LEVELS};
 use super::generators::{Generator, MATRICES, NOISE_LEVELS, SIGNALS};
+use crate::base::reading::{DECIMAL_MARKS, DELIMITERS, MISSING_RULES, PAIRINGS, TOTALS_RULES};
 use crate::base::settings::{Key, Kind, POSITIVE, SEED as SEED_KIND};
-use crate::base::text::{DECIMAL_MARKS, DELIMITERS};
 
 /// The key at fault, and the cause.
 pub type Fault = (&'static str, String);
@@ -39,12 +39,20 @@ pub const HEADER: Key = Key::new("header", Kind::Flag);
 pub const INDEX: Key = Key::new("index", Kind::Flag);
 pub const DELIMITER: Key = Key::new("delimiter", Kind::Choice(&DELIMITERS));
 pub const DECIMAL: Key = Key::new("decimal", Kind::Choice(&DECIMAL_MARKS));
+pub const COMMENTS: Key = Key::new("comments", Kind::Flag);
+pub const TOTALS: Key = Key::new("totals", Kind::Choice(&TOTALS_RULES));
+pub const PAIR: Key = Key::new("pair", Kind::Choice(&PAIRINGS));
+pub const MISSING: Key = Key::new("missing", Kind::Choice(&MISSING_RULES));
+pub const DROP: Key = Key::new("drop", Kind::Names);
+pub const COLUMNS: Key = Key::new("columns", Kind::Names);
+pub const CATEGORICAL: Key = Key::new("categorical", Kind::Names);
 
 pub const PATH_FROM: Key = Key::new("path_from", POSITIVE);
 pub const PATH_POINTS: Key = Key::new("path_points", Kind::Count(2, 10_000));
 
 const SOURCES: [Key; 5] = [MATRIX_FILE, MEASUREMENTS_FILE, TABLE_FILE, TARGET, SIGNAL_FILE];
-const TEXT_OPTIONS: [Key; 4] = [HEADER, INDEX, DELIMITER, DECIMAL];
+const READING: [Key; 11] =
+    [HEADER, INDEX, DELIMITER, DECIMAL, COMMENTS, TOTALS, PAIR, MISSING, DROP, COLUMNS, CATEGORICAL];
 pub const PATH: [Key; 2] = [PATH_FROM, PATH_POINTS];
 
 static MATRIX_NAMES: LazyLock<Vec<&str>> = LazyLock::new(|| MATRICES.iter().map(|entry| entry.name).collect());
@@ -88,14 +96,15 @@ pub fn of_drawn_signals() -> Vec<Key> {
 }
 
 pub fn of_files() -> Vec<Key> {
-    [&SOURCES[..], &TEXT_OPTIONS].concat()
+    [&SOURCES[..], &READING].concat()
 }
 
 pub fn problem_keys() -> Vec<Key> {
     [of_generated_problems(), of_files(), PATH.to_vec()].concat()
 }
 
-/// The text options shape no result, and `index` would shadow an attribute of every pandas frame.
+/// The reading options have none: `index`, `drop` and `columns` would shadow attributes of every pandas frame, and
+/// the summary has a `missing` of its own. A swept one shows in the problem's name.
 pub fn problem_columns() -> Vec<Key> {
     [of_generated_problems(), SOURCES.to_vec(), PATH.to_vec()].concat()
 }

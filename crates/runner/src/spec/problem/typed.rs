@@ -146,7 +146,10 @@ impl ProblemSpec {
 
 fn with_hint_at_keys(error: anyhow::Error) -> anyhow::Error {
     let is_about_flags = error.to_string().contains(" --");
-    let hint =
-        if is_about_flags { "\n(in a spec, such a flag is a key of [problem], as in header = true)" } else { "" };
+    let hint = if is_about_flags {
+        "\n(in a spec, such a flag is a key of [problem], as in header = true or missing = \"drop\")"
+    } else {
+        ""
+    };
     anyhow!("{error}{hint}")
 }

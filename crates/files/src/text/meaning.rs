@@ -1,0 +1,110 @@
+//! Decides what a column is, when it holds more than plain numbers.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+
+use super::amount::{Amount, amount, is_currency};
+use super::number::Decimal;
+use super::value::{Kind, is_missing_among_numbers, kind, shown, why_not_a_number};
+
+/// Numbers and words that take no more values than this between them, each often, are a category.
+const FEW_LEVELS: usize = 12;
+/// A typo does not come this often.
+const LEAST_REPEATS: usize = 3;
+/// Text of which this share is distinct names the rows.
+const DISTINCT_SHARE: f64 = 0.9;
+
+pub enum Meaning<'a> {
+    /// With NaN where one is missing, and the unit that they were written with.
+    Numbers(Vec<f64>, &'a str),
+    Category,
+    Identifiers,
+    /// Numbers, but for the cell in this row.
+    Faulty(usize, String),
+}
+
+/// The distinct cells of one sort, and the rows that have one.
+#[derive(Default)]
+struct Tally {
+    distinct: usize,
+    rows: usize,
+}
+
+pub fn meaning<'a>(cells: &'a [Cow<str>], decimal: Decimal) -> Meaning<'a> {
+    let mut counts: HashMap<&str, usize> = HashMap::new();
+    cells.iter().filter(|cell| !is_missing_among_numbers(cell)).for_each(|cell| *counts.entry(cell).or_default() += 1);
+    let (mut numeric, mut words) = (Tally::default(), Tally::default());
+    for (cell, count) in &counts {
+        let tally = if looks_numeric(cell) { &mut numeric } else { &mut words };
+        (tally.distinct, tally.rows) = (tally.distinct + 1, tally.rows + count);
+    }
+    let filled = numeric.rows + words.rows;
+    let is_distinct = filled > 0 && counts.len() as f64 >= DISTINCT_SHARE * cells.len() as f64;
+    let text = if is_distinct { Meaning::Identifiers } else { Meaning::Category };
+    if numeric.rows == 0 {
+        return text;
+    }
+
+    let are_whole = counts.keys().all(|cell| amount(cell, decimal).is_none_or(|own| own.value.fract() == 0.0));
+    // Such as 2, 3, 4 and "5 or more".
+    let worded: Vec<usize> =
+        counts.iter().filter(|(cell, _)| kind(cell) == Kind::Text).map(|(_, &count)| count).collect();
+    let worded_rows: usize = worded.iter().sum();
+    let is_no_slip = worded_rows == filled || worded.iter().all(|&count| count >= LEAST_REPEATS);
+    let has_few_levels = counts.len() <= FEW_LEVELS && filled >= 2 * counts.len() && are_whole;
+    let numbers = as_numbers(cells, decimal);
+    // One unit throughout is a quantity, however few its values.
+    if matches!(numbers, Meaning::Numbers(..)) {
+        return numbers;
+    }
+    if has_few_levels && is_no_slip && 10 * worded_rows >= filled {
+        return Meaning::Category;
+    }
+    let is_mostly_words = words.rows > numeric.rows && words.distinct >= numeric.distinct;
+    // Such as ticket numbers, of which some have letters.
+    let are_codes = are_whole && words.distinct > FEW_LEVELS && 10 * words.rows >= filled;
+    if is_mostly_words || are_codes { text } else { numbers }
+}
+
+/// Whether it is meant as a number, even if it cannot be read as one: `<0.5`, `(3)`, `2.1*`, `1/2`.
+fn looks_numeric(cell: &str) -> bool {
+    let core = cell.trim_start_matches(['<', '>', '≤', '≥', '=', '~', '≈', '(', '\'', ' ']);
+    let core = core.trim_end_matches([')', '*', '†', '+', '-', ' ']);
+    let is_amount = |text: &str| amount(text, Decimal::Point).or(amount(text, Decimal::Comma)).is_some();
+    let is_fraction = core.split_once('/').is_some_and(|parts| {
+        [parts.0, parts.1].iter().all(|part| (1..=2).contains(&part.len()) && part.parse::<u8>().is_ok())
+    });
+    let is_estimate = core.split_once('±').is_some_and(|(value, _)| is_amount(value.trim()));
+    kind(cell) != Kind::Text || is_amount(core) || is_fraction || is_estimate
+}
+
+fn as_numbers<'a>(cells: &'a [Cow<str>], decimal: Decimal) -> Meaning<'a> {
+    let amounts: Vec<Option<Amount>> = cells.iter().map(|cell| amount(cell, decimal)).collect();
+    let unit = commonest_unit(&amounts);
+    let mut values = Vec::with_capacity(cells.len());
+    for (i, (cell, amount)) in cells.iter().zip(amounts).enumerate() {
+        values.push(match amount {
+            Some(own) if own.unit == unit => own.value,
+            // A sum of money is the same without its sign, and zero is the same in any unit.
+            Some(own) if own.unit.is_empty() && (is_currency(unit) || own.value == 0.0) => own.value,
+            Some(_) => {
+                let cause = format!("{} has another unit than the rest of its column; use one throughout", shown(cell));
+                return Meaning::Faulty(i, cause);
+            }
+            None if is_missing_among_numbers(cell) => f64::NAN,
+            None if kind(cell) == Kind::Number => {
+                return Meaning::Faulty(i, why_not_a_number(cell) + ", or say --decimal point or --decimal comma");
+            }
+            None => return Meaning::Faulty(i, why_not_a_number(cell)),
+        });
+    }
+    Meaning::Numbers(values, unit)
+}
+
+fn commonest_unit<'a>(amounts: &[Option<Amount<'a>>]) -> &'a str {
+    let mut counts: HashMap<&str, usize> = HashMap::new();
+    amounts.iter().flatten().filter(|own| own.value != 0.0).for_each(|own| *counts.entry(own.unit).or_default() += 1);
+    let any_unit = amounts.iter().flatten().map(|own| own.unit).max().unwrap_or_default();
+    let commonest = counts.into_iter().max_by_key(|&(unit, count)| (is_currency(unit), count, unit.is_empty(), unit));
+    commonest.map_or(any_unit, |(unit, _)| unit)
+}

@@ -1,0 +1,63 @@
+//! A number as people write it.
+
+/// Marks that group thousands and never start decimals.
+const SPACERS: [char; 6] = ['\'', '’', ' ', '\u{A0}', '\u{2009}', '\u{202F}'];
+
+/// How numbers are written. The mark that is not the decimal one may group thousands.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Decimal {
+    Point,
+    Comma,
+    /// A point, and no grouping by commas.
+    Plain,
+}
+
+impl Decimal {
+    pub fn mark(self) -> char {
+        if self == Self::Comma { ',' } else { '.' }
+    }
+}
+
+#[inline]
+pub fn number(field: &str, decimal: Decimal) -> Option<f64> {
+    if decimal != Decimal::Comma
+        && let Ok(value) = field.parse()
+    {
+        return Some(value);
+    }
+    local_number(field, decimal)
+}
+
+fn local_number(field: &str, decimal: Decimal) -> Option<f64> {
+    if let Some(truth) = ["false", "true"].iter().position(|word| word.eq_ignore_ascii_case(field)) {
+        return Some(truth as f64);
+    }
+    let (mark, group) = if decimal == Decimal::Comma { (',', '.') } else { ('.', ',') };
+    let is_group = |letter: char| letter == group || SPACERS.contains(&letter);
+    if field.contains(is_group) {
+        let (whole, fraction) = field.split_once(mark).unwrap_or((field, ""));
+        let mut groups = whole.trim_start_matches(['+', '-', '−']).split(is_group);
+        let leads = groups.next().is_some_and(|first| (1..=3).contains(&first.len()) && !first.starts_with('0'));
+        let is_grouped = leads && groups.all(|rest| rest.len() == 3 && rest.bytes().all(|byte| byte.is_ascii_digit()));
+        if (decimal == Decimal::Plain && field.contains(',')) || !is_grouped || fraction.contains(is_group) {
+            return None;
+        }
+    } else if field.ends_with(',') {
+        return None;
+    }
+    let plain = field.chars().filter(|&letter| !is_group(letter)).map(|letter| match letter {
+        '−' => '-',
+        // Fortran's exponent.
+        'D' | 'd' => 'e',
+        _ if letter == mark => '.',
+        _ => letter,
+    });
+    plain.collect::<String>().parse().ok()
+}
+
+/// The first of `fields`, if they are integers that rise by one.
+pub fn counts_from(fields: impl Iterator<Item = impl AsRef<str>>) -> Option<u64> {
+    let mut values = fields.map(|field| field.as_ref().parse::<u32>().ok().map(u64::from));
+    let first = values.next()??;
+    values.zip(first + 1..).all(|(value, expected)| value == Some(expected)).then_some(first)
+}

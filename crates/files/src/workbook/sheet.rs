@@ -1,0 +1,88 @@
+//! A sheet as tab-separated text, so that one reader finds the header, the index and the categories of every table.
+
+use calamine::DataRef;
+
+use crate::error::Parsed;
+use crate::memory::out_of_memory;
+
+/// The most cells that a sheet's values may span.
+pub const MAX_CELLS: usize = 50_000_000;
+const MAX_TEXT_BYTES: usize = 2 << 30;
+
+pub fn too_many_cells() -> String {
+    format!("the values of a sheet span more than the limit of {MAX_CELLS} cells; save the table as CSV")
+}
+
+/// Line n of the text is row n of the sheet.
+pub struct SheetText {
+    pub text: String,
+    decimal_comma: bool,
+    /// The row and the column that the text has reached, from 0.
+    place: (u32, u32),
+    filled_rows: usize,
+    width: usize,
+}
+
+impl SheetText {
+    pub fn new(decimal_comma: bool) -> Self {
+        Self { text: String::new(), decimal_comma, place: (0, 0), filled_rows: 1, width: 0 }
+    }
+
+    /// Cells must come row by row.
+    pub fn push(&mut self, (row, column): (u32, u32), cell: &DataRef) -> Parsed<()> {
+        let field = self.field(cell);
+        if field.is_empty() {
+            return Ok(());
+        }
+        if (row, column) <= self.place && !self.text.is_empty() {
+            return Err(format!("the cells of row {} are out of order; save the workbook again", u64::from(row) + 1));
+        }
+        let new_rows = (row - self.place.0) as usize;
+        let tabs = (column - if new_rows > 0 { 0 } else { self.place.1 }) as usize;
+        self.filled_rows += new_rows.min(1);
+        self.width = self.width.max(column as usize + 1);
+        let more = new_rows + tabs + field.len();
+        if self.filled_rows.saturating_mul(self.width) > MAX_CELLS || self.text.len() + more > MAX_TEXT_BYTES {
+            return Err(too_many_cells());
+        }
+        self.text.try_reserve(more).map_err(|_| out_of_memory(self.text.len() + more))?;
+        self.text.extend(std::iter::repeat_n('\n', new_rows));
+        self.text.extend(std::iter::repeat_n('\t', tabs));
+        self.text += &field;
+        self.place = (row, column);
+        Ok(())
+    }
+
+    fn field(&self, cell: &DataRef) -> String {
+        match cell {
+            DataRef::Empty => String::new(),
+            DataRef::Int(whole) => whole.to_string(),
+            DataRef::Float(number) => self.number(*number),
+            DataRef::Bool(truth) => truth.to_string(),
+            DataRef::SharedString(text) => quoted(text),
+            DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => quoted(text),
+            DataRef::Error(error) => error.to_string(),
+            DataRef::DateTime(time) if time.is_duration() => self.number(time.as_f64()) + " days",
+            DataRef::DateTime(time) => match time.to_ymd_hms_milli() {
+                (year, month, day, 0, 0, 0, _) => format!("{year}-{month:02}-{day:02}"),
+                (year, month, day, hour, minute, second, _) => {
+                    format!("{year}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}")
+                }
+            },
+        }
+    }
+
+    fn number(&self, number: f64) -> String {
+        let mut text = number.to_string();
+        // Three decimals could be mistaken for a group of thousands.
+        if text.split_once('.').is_some_and(|(_, decimals)| decimals.len() == 3) {
+            text.push('0');
+        }
+        if self.decimal_comma { text.replace('.', ",") } else { text }
+    }
+}
+
+fn quoted(text: &str) -> String {
+    let line = text.replace("\r\n", " ").replace(['\n', '\r', '\t'], " ");
+    if line.contains('"') || line.ends_with(';') { format!("\"{}\"", line.replace('"', "\"\"")) } else { line }
+}

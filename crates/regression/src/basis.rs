@@ -1,0 +1,45 @@
+//! An orthonormal basis that grows by one vector at a time.
+
+use trustspa_lasso::internal::{axpy, dot, norm};
+
+/// A vector that keeps less than this share of its length lies in the span, but for rounding.
+const DEPENDENT: f64 = 1e-11;
+
+#[derive(Debug, Clone, Default)]
+pub struct Basis {
+    pub vectors: Vec<Vec<f64>>,
+}
+
+impl Basis {
+    pub fn len(&self) -> usize {
+        self.vectors.len()
+    }
+
+    /// Takes the part in the span out of `vector`, and returns its coordinates. What only rounding leaves becomes zero.
+    pub fn remove_from(&self, vector: &mut [f64]) -> Vec<f64> {
+        let before = norm(vector);
+        let mut coordinates = vec![0.0; self.len()];
+        // One pass of Gram–Schmidt leaves an error as large as the part that it removes, times ε.
+        for _ in 0..2 {
+            for (own, coordinate) in self.vectors.iter().zip(&mut coordinates) {
+                let part = dot(own, vector);
+                axpy(vector, -part, own);
+                *coordinate += part;
+            }
+        }
+        if before.is_finite() && norm(vector) <= DEPENDENT * before {
+            vector.fill(0.0);
+        }
+        coordinates
+    }
+
+    /// Whether the vector lay outside the span.
+    pub fn extend(&mut self, mut vector: Vec<f64>) -> bool {
+        self.remove_from(&mut vector);
+        let length = norm(&vector);
+        if length > 0.0 {
+            self.vectors.push(vector.into_iter().map(|value| value / length).collect());
+        }
+        length > 0.0
+    }
+}

@@ -1,0 +1,39 @@
+//! Centring and scaling in place, for rows of equal weight.
+
+use trustspa_lasso::{Error, Matrix, Operator};
+
+use crate::design::Design;
+use crate::preparation::Preparation;
+use crate::prepared::Prepared;
+
+pub fn prepare(
+    mut matrix: Matrix,
+    mut measurements: Vec<f64>,
+    preparation: Preparation,
+    constant: &[bool],
+) -> Result<Prepared, Error> {
+    let (rows, columns) = (matrix.rows(), matrix.columns());
+    let (mut mean, mut column_means) = (0.0, vec![0.0; columns]);
+    if preparation.intercept {
+        (matrix, column_means) = matrix.centred();
+        let (centred, means) = Matrix::from_columns(rows, 1, measurements)?.centred();
+        (measurements, mean) = (centred.column(0).to_vec(), means[0]);
+    }
+    let factor = |j: usize| match constant[j] {
+        true => 0.0,
+        false if preparation.standardize => to_unit_size(matrix.column(j).squared_norm(), rows as f64),
+        false => 1.0,
+    };
+    let factors: Vec<f64> = (0..columns).map(factor).collect();
+    if factors.iter().any(|&factor| factor != 1.0) {
+        matrix = matrix.scaled(&factors)?;
+    }
+    let design = if preparation.intercept { Design::centred(matrix) } else { Design::stored(matrix) };
+    Ok(Prepared { design, measurements, mean, column_means, factors, free: Vec::new() })
+}
+
+/// The factor that makes a mean square 1.
+pub fn to_unit_size(sum_of_squares: f64, total_weight: f64) -> f64 {
+    let factor = (total_weight / sum_of_squares).sqrt();
+    if factor.is_normal() { factor } else { 1.0 }
+}

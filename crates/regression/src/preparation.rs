@@ -1,0 +1,9 @@
+/// What is done to the data before it is solved. By default, nothing.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Preparation {
+    /// Fit a constant too, without a penalty.
+    pub intercept: bool,
+    /// Penalise as if each column had a root mean square of 1, after any centring.
+    pub standardize: bool,
+}

@@ -1,0 +1,52 @@
+//! Prepared data, and the way back to the user's units.
+
+use trustspa_lasso::internal::dot;
+
+use crate::design::Design;
+
+/// y ≈ intercept + X · coefficients, in the units of the data.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Fit {
+    /// One for each column.
+    pub coefficients: Vec<f64>,
+    /// Zero unless [`Preparation::intercept`](crate::Preparation::intercept) is set.
+    pub intercept: f64,
+}
+
+#[derive(Debug, Clone)]
+pub struct Prepared {
+    pub design: Design,
+    pub measurements: Vec<f64>,
+    /// Zero without an intercept, as are `column_means`.
+    pub mean: f64,
+    pub column_means: Vec<f64>,
+    /// Zero for a constant column.
+    pub factors: Vec<f64>,
+    pub free: Vec<Free>,
+}
+
+/// An unpenalised column that was taken out of y and of all columns, as one vector of an orthonormal basis.
+#[derive(Debug, Clone)]
+pub struct Free {
+    pub column: usize,
+    /// The coordinate of y along that vector, and those of the columns.
+    pub of_measurements: f64,
+    pub of_columns: Vec<f64>,
+}
+
+impl Prepared {
+    pub fn in_original_units(&self, estimate: &[f64]) -> Fit {
+        assert_eq!(estimate.len(), self.factors.len());
+        let mut coefficients = estimate.to_vec();
+        self.free.iter().for_each(|free| coefficients[free.column] = 0.0);
+        // Back substitution: the residual has no part along any vector of the basis.
+        for Free { column, of_measurements, of_columns } in self.free.iter().rev() {
+            coefficients[*column] = (of_measurements - dot(of_columns, &coefficients)) / of_columns[*column];
+        }
+        // Adding zero turns −0 into 0.
+        coefficients.iter_mut().zip(&self.factors).for_each(|(value, factor)| *value = *value * factor + 0.0);
+        let intercept = self.mean - dot(&coefficients, &self.column_means);
+        Fit { coefficients, intercept }
+    }
+}
