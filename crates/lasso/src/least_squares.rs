@@ -21,6 +21,17 @@ pub struct Fit {
     /// For each member of the support, the variance of its coefficient under unit noise.
     /// Exact after a factorisation; otherwise that of nearly orthogonal columns.
     pub variances: Vec<f64>,
+    inverse_factor: Option<Mat<f64>>,
+    scales: Vec<f64>,
+}
+
+impl Fit {
+    /// After a factorisation, a vector for the support's member `i`, such that the dot product of two is the
+    /// covariance of their coefficients under unit noise.
+    pub fn covariance_root(&self, i: usize) -> Option<Vec<f64>> {
+        let column = self.inverse_factor.as_ref()?.col_as_slice(i);
+        Some(column.iter().map(|entry| entry * self.scales[i]).collect())
+    }
 }
 
 /// Least squares on `support`.
@@ -81,7 +92,7 @@ pub fn fit_support_with_slopes(a: &mut Products, y: &[f64], support: &[usize], s
         None => m as f64 / m.saturating_sub(k).max(1) as f64,
     };
     let variances = (0..k).map(|i| inflation(i) * scales[i] * scales[i]).collect();
-    Fit { estimate, residual, variances }
+    Fit { estimate, residual, variances, inverse_factor, scales }
 }
 
 fn scaled_columns(matrix: &Matrix, support: &[usize], scales: &[f64]) -> Mat<f64> {
