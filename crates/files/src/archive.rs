@@ -2,7 +2,7 @@
 
 use std::io;
 
-use zip::ZipArchive;
+use zip::{CompressionMethod, ZipArchive};
 
 use crate::buffer::{MAX_BUFFERED_BYTES, too_large, unpack};
 use crate::error::Parsed;
@@ -11,6 +11,8 @@ use crate::source::{Wanted, listing};
 
 const DATA_ENDINGS: [&str; 14] =
     ["csv", "tsv", "tab", "dat", "data", "npy", "npz", "mat", "mtx", "svm", "libsvm", "xlsx", "xls", "ods"];
+const METHODS: [CompressionMethod; 3] =
+    [CompressionMethod::Stored, CompressionMethod::Deflated, CompressionMethod::Bzip2];
 
 pub type Zip = ZipArchive<Box<dyn Input>>;
 
@@ -51,10 +53,14 @@ pub fn pick(members: &[String], wanted: &mut Wanted) -> Parsed<String> {
 }
 
 pub fn extract(zip: &mut Zip, name: &str) -> Parsed<Vec<u8>> {
-    let declared = zip.by_name(name).map_err(|error| format!("cannot unpack this ({error}); unzip it first"))?.size();
-    if declared > MAX_BUFFERED_BYTES {
+    let member = zip.by_name(name).map_err(|error| format!("cannot unpack this ({error}); unzip it first"))?;
+    if !METHODS.contains(&member.compression()) {
+        return Err("of zip's methods, only deflate and bzip2 are supported; unzip it first".into());
+    }
+    if member.size() > MAX_BUFFERED_BYTES {
         return Err(too_large());
     }
+    drop(member);
     unpack(|sink| io::copy(&mut zip.by_name(name)?, sink).map(drop))
 }
 

@@ -60,7 +60,10 @@ fn copy_zstd_frames(packed: &mut dyn BufRead, sink: &mut dyn Write) -> io::Resul
             }
             Err(error) => return Err(io::Error::other(error.to_string())),
         };
-        io::copy(&mut frame, sink)?;
+        if let Err(error) = io::copy(&mut frame, sink) {
+            drop(frame);
+            return Err(if packed.fill_buf()?.is_empty() { io::ErrorKind::UnexpectedEof.into() } else { error });
+        }
         // The decoder leaves this check to its caller.
         let stored = frame.decoder.get_checksum_from_data();
         if stored.is_some() && stored != frame.decoder.get_calculated_checksum() {

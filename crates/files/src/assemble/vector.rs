@@ -42,7 +42,9 @@ impl Vector {
                 Series::of_row(array, columns, source)
             }
             _ => {
-                let cause = format!("one row or one column is needed, but this is {} × {}", array.rows, columns.len());
+                let hint = if columns.len() == 2 { "; if a column labels the rows, name it `id`" } else { "" };
+                let cause =
+                    format!("one row or one column is needed, but this is {} × {}{hint}", array.rows, columns.len());
                 return Err(FileError::new(source.path(), cause));
             }
         };

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 
 use trustspa_lasso::internal::large_zeros;
 
+use super::amount::amount;
 use super::grouping::Grouping;
 use super::layout::Layout;
 use super::number::{Decimal, number};
@@ -16,7 +17,7 @@ use crate::memory::require_memory;
 
 pub struct Cells<'a> {
     pub rows: usize,
-    /// Column after column, with NaN for all that is not a plain number.
+    /// Column after column, with NaN for all that is not a number, with or without a unit.
     pub values: Vec<f64>,
     /// Every cell of each column that has more than plain numbers and missing values.
     pub texts: BTreeMap<usize, Vec<Cow<'a, str>>>,
@@ -47,6 +48,7 @@ impl<'a> Cells<'a> {
             place_rows(&mut cells.values, rows, first, &band);
         }
         cells.collect_texts(body, layout, &has_text)?;
+        cells.read_amounts(decimal);
         Ok(cells)
     }
 
@@ -77,6 +79,15 @@ impl<'a> Cells<'a> {
             out.push(value.unwrap_or(f64::NAN));
         }
         if fields.any(|field| !field.is_empty()) { Err(ragged(record, layout)) } else { Ok(()) }
+    }
+
+    fn read_amounts(&mut self, decimal: Decimal) {
+        for (j, texts) in &self.texts {
+            let values = &mut self.values[j * self.rows..][..self.rows];
+            for (value, text) in values.iter_mut().zip(texts).filter(|(value, _)| value.is_nan()) {
+                *value = amount(text, decimal).map_or(f64::NAN, |amount| amount.value);
+            }
+        }
     }
 
     fn collect_texts(&mut self, body: &'a [Record], layout: &Layout, has_text: &[bool]) -> Parsed<()> {

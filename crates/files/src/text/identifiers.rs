@@ -11,11 +11,13 @@ use crate::role::Role;
 const ROW_NAMES: [&str; 10] =
     ["#", "...1", "id", "level_0", "row names", "row.names", "row_names", "rowid", "rowname", "rownames"];
 /// These name an index if it numbers the rows, and otherwise may be data.
-const NUMBERINGS: [&str; 20] = [
+const NUMBERINGS: [&str; 24] = [
     "_n_",
+    "_row",
     "case",
     "idx",
     "index",
+    "name",
     "no",
     "no.",
     "nr",
@@ -23,9 +25,11 @@ const NUMBERINGS: [&str; 20] = [
     "number",
     "obs",
     "observation",
+    "rn",
     "row",
     "row_number",
     "rownum",
+    "rownumber",
     "s.no",
     "s.no.",
     "sample",
@@ -44,7 +48,7 @@ pub enum Verdict {
 /// Judges column `j`, which is all numbers. `first_line` is that of its first row.
 pub fn judge(values: &[f64], j: usize, layout: &Layout, role: Role, first_line: usize) -> Parsed<Verdict> {
     let name = layout.names.get(j).map(String::as_str);
-    let folded = name.unwrap_or_default().to_lowercase();
+    let folded = name.unwrap_or_default().trim_matches('\'').to_lowercase();
     let is_row_name =
         ROW_NAMES.contains(&folded.as_str()) || folded.starts_with("unnamed: 0") || name.is_some_and(ends_in_id);
     let is_numbering = NUMBERINGS.contains(&folded.as_str()) || is_second_hand_row_name(j, layout);
@@ -93,12 +97,12 @@ fn ends_in_id(name: &str) -> bool {
         || ["Id", "ID"].into_iter().any(after_small_letter)
 }
 
-/// R reads its own unnamed row names back as `X`. Beside a `Y` or an `X2` that is a variable.
+/// R reads its own unnamed row names back as `X`, `X1` or `V1`. Beside a `Y` or an `X2` that is a variable.
 fn is_second_hand_row_name(j: usize, layout: &Layout) -> bool {
     let names = &layout.names;
-    let is_such = |name: &String| matches!(name.as_str(), "X" | "X.1" | "X.2");
+    let is_such = |name: &String| matches!(name.as_str(), "X" | "X.1" | "X.2" | "X1" | "V1");
     let leads = j < 3 && names.len() > j + 2 && names[..j].iter().all(|name| name.is_empty() || is_such(name));
-    leads && is_such(&names[j]) && !names.iter().any(|name| matches!(name.as_str(), "Y" | "Z" | "X2"))
+    leads && is_such(&names[j]) && !names.iter().any(|name| matches!(name.as_str(), "Y" | "Z" | "X2" | "V2"))
 }
 
 fn are_distinct_whole_numbers(values: &[f64]) -> bool {

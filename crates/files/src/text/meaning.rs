@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 
 use super::amount::{Amount, amount, is_currency};
+use super::disguise::{looks_numeric, share_a_unit};
 use super::number::Decimal;
 use super::value::{Kind, is_missing_among_numbers, kind, shown, why_not_a_number};
 
@@ -41,6 +42,9 @@ pub fn meaning<'a>(cells: &'a [Cow<str>], decimal: Decimal) -> Meaning<'a> {
     let filled = numeric.rows + words.rows;
     let is_distinct = filled > 0 && counts.len() as f64 >= DISTINCT_SHARE * cells.len() as f64;
     let text = if is_distinct { Meaning::Identifiers } else { Meaning::Category };
+    if counts.len() > FEW_LEVELS && share_a_unit(counts.keys().copied()) {
+        return as_numbers(cells, decimal);
+    }
     if numeric.rows == 0 {
         return text;
     }
@@ -64,18 +68,6 @@ pub fn meaning<'a>(cells: &'a [Cow<str>], decimal: Decimal) -> Meaning<'a> {
     // Such as ticket numbers, of which some have letters.
     let are_codes = are_whole && words.distinct > FEW_LEVELS && 10 * words.rows >= filled;
     if is_mostly_words || are_codes { text } else { numbers }
-}
-
-/// Whether it is meant as a number, even if it cannot be read as one: `<0.5`, `(3)`, `2.1*`, `1/2`.
-fn looks_numeric(cell: &str) -> bool {
-    let core = cell.trim_start_matches(['<', '>', '≤', '≥', '=', '~', '≈', '(', '\'', ' ']);
-    let core = core.trim_end_matches([')', '*', '†', '+', '-', ' ']);
-    let is_amount = |text: &str| amount(text, Decimal::Point).or(amount(text, Decimal::Comma)).is_some();
-    let is_fraction = core.split_once('/').is_some_and(|parts| {
-        [parts.0, parts.1].iter().all(|part| (1..=2).contains(&part.len()) && part.parse::<u8>().is_ok())
-    });
-    let is_estimate = core.split_once('±').is_some_and(|(value, _)| is_amount(value.trim()));
-    kind(cell) != Kind::Text || is_amount(core) || is_fraction || is_estimate
 }
 
 fn as_numbers<'a>(cells: &'a [Cow<str>], decimal: Decimal) -> Meaning<'a> {

@@ -5,6 +5,7 @@ mod cells;
 mod columns;
 mod comments;
 mod dialect;
+mod disguise;
 mod encoding;
 mod grouping;
 mod header;
@@ -67,9 +68,10 @@ pub(super) fn read(
     let marks = dialect::marks(&body, delimiter, layout.margin + usize::from(has_index), options.decimal_comma, notes)?;
 
     let mut cells = Cells::read(&body, &layout, marks.decimal)?;
+    let is_table = !layout.names.is_empty() || matches!(role, Role::Table { .. });
     let totals = match options.drop_totals {
         Some(false) => Vec::new(),
-        drops => totals::find(&cells, &body, !layout.names.is_empty(), drops.is_some())?,
+        drops => totals::find(&cells, &body, is_table, drops.is_some())?,
     };
     let rest: Vec<Record>;
     let mut rows = &body;

@@ -40,7 +40,7 @@ enum Label {
 }
 
 /// The rows to leave out, ascending. Those that only seem to be totals are an error, unless `drops` says so.
-pub fn find(cells: &Cells, body: &[Record], has_names: bool, drops: bool) -> Parsed<Vec<usize>> {
+pub fn find(cells: &Cells, body: &[Record], is_table: bool, drops: bool) -> Parsed<Vec<usize>> {
     let labels: Vec<Option<Label>> = (0..cells.rows).map(|i| label_of_row(cells, i)).collect();
     let tail = labels.iter().rposition(Option::is_none).map_or(0, |last| last + 1);
     if tail == 0 {
@@ -67,7 +67,8 @@ pub fn find(cells: &Cells, body: &[Record], has_names: bool, drops: bool) -> Par
         found.extend((is_sum || is_suspect).then_some(i));
     }
 
-    if has_names && found.is_empty() && cells.rows >= 5 {
+    // In a bare matrix, a row may be the sum of the others by design.
+    if is_table && found.is_empty() && cells.rows >= 5 {
         for (i, others) in [(cells.rows - 1, 0..cells.rows - 1), (0, 1..cells.rows)] {
             if agreeing_columns(cells, i, &Vec::from_iter(others)) >= 2 {
                 return if drops { Ok(vec![i]) } else { Err(doubt(&body[i], "holds the sums of the other rows")) };

@@ -20,7 +20,8 @@ const MISSING: [&str; 16] = [
     "#name?",
 ];
 /// Among words these may well be values.
-const MISSING_AMONG_NUMBERS: [&str; 9] = ["none", "missing", "-", "--", "–", "—", "na", "-nan", "#null!"];
+const MISSING_AMONG_NUMBERS: [&str; 13] =
+    ["none", "missing", "-", "--", "–", "—", "na", "n.a.", "nat", "-nan", "#null!", "..", "\\n"];
 
 /// Whether the field marks a missing value, whatever its column holds.
 pub fn is_missing(field: &str) -> bool {
