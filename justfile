@@ -87,6 +87,10 @@ test-slurm:
     cargo build --release --locked
     scripts/test-slurm.sh target/release/trustspa
 
+# Fuzz every parser, or those named, for some seconds each; needs a C++ compiler
+fuzz seconds="180" *targets:
+    scripts/fuzz.sh {{ seconds }} {{ targets }}
+
 # Package the crates, install from the packages and from git, and use the libraries from outside
 test-install:
     scripts/test-install.sh

@@ -8,13 +8,14 @@ use super::selection::{BEYOND_CHANCE, Candidate, Selection};
 const EVIDENCE: f64 = 2.0;
 /// A support is clear if every statistic is this multiple of the threshold.
 const CLEAR: f64 = 2.0;
-/// A clear support stands unless its predicted error is this much above the estimate's. The prediction flatters an
-/// estimate whose solver chose a support too.
+/// A clear support stands unless its predicted error is this multiple of the estimate's.
 const BENEFIT_OF_DOUBT: f64 = 1.5;
 /// An entry near the threshold could have fallen either way, and so costs this many degrees of freedom.
 const COST_OF_DOUBT: f64 = 8.0;
 /// An entry that moves the fit by less than this share of a typical residual is a zero that was not reached.
 const NEGLIGIBLE: f64 = 0.01;
+/// Least squares leaves (Af)ᵀr at zero, and shrinkage lifts it above this share of ‖r‖².
+const UNSHRUNK: f64 = 1e-3;
 
 pub fn is_improvement(selection: &mut Selection, candidate: &Candidate, estimate: &[f64]) -> bool {
     let rows = selection.y.len() as f64;
@@ -29,8 +30,20 @@ pub fn is_improvement(selection: &mut Selection, candidate: &Candidate, estimate
     let statistics = selection.statistics(candidate);
     let below = |multiple: f64| statistics.iter().filter(|&&statistic| statistic < multiple * threshold).count();
     let own = predicted_error(squared_error, size + COST_OF_DOUBT * below(BEYOND_CHANCE) as f64, rows);
-    let margin = if below(CLEAR) == 0 { BENEFIT_OF_DOUBT } else { 1.0 - threshold.powi(2) / rows };
-    own < margin * predicted_error_of(estimate, selection)
+    let mut residual = vec![0.0; selection.y.len()];
+    selection.a.residual(estimate, selection.y, &mut residual);
+    let given = predicted_error_of(estimate, &residual, selection);
+    if below(CLEAR) > 0 {
+        return own < (1.0 - threshold.powi(2) / rows) * given;
+    }
+    // The prediction flatters a greedy method, which has fitted the columns most like the noise.
+    let is_greedy = estimate.len() >= residual.len() && is_least_squares(&residual, selection.y);
+    is_greedy || own < BENEFIT_OF_DOUBT * given
+}
+
+fn is_least_squares(residual: &[f64], y: &[f64]) -> bool {
+    let squared_error = dot(residual, residual);
+    (dot(y, residual) - squared_error).abs() <= UNSHRUNK * squared_error
 }
 
 /// m ln(‖y‖² / ‖r‖²) for the best of all supports of this size, if y is noise: about twice the log of their number.
@@ -38,11 +51,9 @@ fn explained_by_chance(size: f64, columns: f64) -> f64 {
     2.0 * size * (1.0 + libm::log(columns / size))
 }
 
-fn predicted_error_of(estimate: &[f64], selection: &mut Selection) -> f64 {
-    let rows = selection.y.len() as f64;
-    let mut residual = vec![0.0; selection.y.len()];
-    selection.a.residual(estimate, selection.y, &mut residual);
-    let squared_error = selection.squared_error(&residual);
+fn predicted_error_of(estimate: &[f64], residual: &[f64], selection: &Selection) -> f64 {
+    let rows = residual.len() as f64;
+    let squared_error = selection.squared_error(residual);
     let least = NEGLIGIBLE * (squared_error / rows).sqrt();
     let counting = estimate.iter().zip(&selection.column_norms).filter(|(value, norm)| value.abs() * *norm > least);
     predicted_error(squared_error, counting.count() as f64, rows)

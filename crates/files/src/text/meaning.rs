@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use super::amount::{Amount, amount, is_currency};
 use super::disguise::{looks_numeric, share_a_unit};
 use super::number::Decimal;
-use super::value::{Kind, is_missing_among_numbers, kind, shown, why_not_a_number};
+use super::value::{Kind, is_missing, is_missing_among_numbers, kind, shown, why_not_a_number};
 
 /// Numbers and words that take no more values than this between them, each often, are a category.
 const FEW_LEVELS: usize = 12;
@@ -40,7 +40,8 @@ pub fn meaning<'a>(cells: &'a [Cow<str>], decimal: Decimal) -> Meaning<'a> {
         (tally.distinct, tally.rows) = (tally.distinct + 1, tally.rows + count);
     }
     let filled = numeric.rows + words.rows;
-    let is_distinct = filled > 0 && counts.len() as f64 >= DISTINCT_SHARE * cells.len() as f64;
+    let present = cells.iter().filter(|cell| !is_missing(cell)).count();
+    let is_distinct = filled > 0 && counts.len() as f64 >= DISTINCT_SHARE * present.max(cells.len().min(5)) as f64;
     let text = if is_distinct { Meaning::Identifiers } else { Meaning::Category };
     if counts.len() > FEW_LEVELS && share_a_unit(counts.keys().copied()) {
         return as_numbers(cells, decimal);

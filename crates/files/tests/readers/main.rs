@@ -1,9 +1,12 @@
 //! The readers of users' files. `data/` holds one 6 × 10 problem, saved by NumPy, SciPy, pandas and others.
 
 mod faults;
+mod guesses;
+mod packing;
 mod pictures;
 mod properties;
 mod samples;
+mod tables;
 mod writers;
 
 use std::path::{Path, PathBuf};
@@ -36,4 +39,9 @@ fn read_table(reader: &mut Reader, bytes: impl AsRef<[u8]>, target: &str) -> Res
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, bytes).unwrap();
     reader.table(&Source::parse(file.path()), target).map_err(|error| error.to_string())
+}
+
+#[track_caller]
+fn assert_has(text: &str, words: &[&str]) {
+    assert!(words.iter().all(|word| text.contains(word)), "expected {words:?} in:\n{text}");
 }

@@ -1,3 +1,4 @@
+use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::Result;
@@ -8,7 +9,7 @@ use super::common::Verdict;
 use super::{check, completions, console, init, paper, report, run, solve, submit};
 use crate::methods::{Method, Methods};
 use crate::report::result_columns;
-use crate::spec::{SOLVER_KEYS, problem_keys};
+use crate::spec::{SOLVER_KEYS, Spec, problem_keys};
 
 /// The whole `trustspa` command, with any methods of your own.
 ///
@@ -47,6 +48,12 @@ impl Harness {
                 ExitCode::from(2)
             }
         }
+    }
+
+    /// For the fuzzer: parses a spec as if it lay at `path`, and runs nothing.
+    #[doc(hidden)]
+    pub fn accepts_spec(&self, text: &str, path: &Path) -> bool {
+        Spec::parse(text.into(), path, &self.methods).is_ok()
     }
 
     fn dispatch(&self) -> Result<Verdict> {

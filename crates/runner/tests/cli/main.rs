@@ -5,6 +5,7 @@ mod field;
 mod figures;
 mod gate;
 mod outside;
+mod own_data;
 mod ownership;
 mod pictures;
 #[cfg(unix)]
@@ -105,6 +106,11 @@ impl Desk {
     #[track_caller]
     fn run(&self, line: &str, status: i32) -> Output {
         expect(&mut self.command(line), status)
+    }
+
+    #[track_caller]
+    fn json(&self, line: &str) -> serde_json::Value {
+        serde_json::from_str(&self.run(&format!("{line} --json"), 0).out).unwrap()
     }
 
     fn rows(&self, name: &str) -> Vec<Row> {

@@ -14,10 +14,6 @@ fn desk() -> Desk {
     desk
 }
 
-fn json(desk: &Desk, line: &str) -> Value {
-    serde_json::from_str(&desk.run(&format!("{line} --json"), 0).out).unwrap()
-}
-
 fn floats(value: &Value) -> Vec<f64> {
     serde_json::from_value(value.clone()).unwrap()
 }
@@ -27,7 +23,7 @@ fn exact_solvers_reach_the_known_objective_and_trustspa_admits_that_it_does_not(
     let desk = desk();
     for line in [SAMPLE, "solve --matrix problem-sparse.mat:A --measurements problem.npz:y"] {
         for solver in ["working-set", "fista", "gpsr-bb"] {
-            let answer = json(&desk, &format!("{line} --tau 1 --solver {solver}"));
+            let answer = desk.json(&format!("{line} --tau 1 --solver {solver}"));
             assert!((answer["objective"].as_f64().unwrap() / 3.485034565608189 - 1.0).abs() < 1e-8, "{solver}");
             assert!(
                 ["status", "tau", "relative_gap", "iterations", "nonzeros", "seconds", "intercept"]
@@ -44,7 +40,7 @@ fn exact_solvers_reach_the_known_objective_and_trustspa_admits_that_it_does_not(
 #[test]
 fn standardised_coefficients_meet_the_optimality_conditions_in_the_original_units() {
     let desk = desk();
-    let answer = json(&desk, &format!("{REACTOR} --standardize --tau 30"));
+    let answer = desk.json(&format!("{REACTOR} --standardize --tau 30"));
     let (rows, coefficients) = (desk.rows("reactor.csv"), floats(&answer["coefficients"]));
     let names: Vec<String> = serde_json::from_value(answer["column_names"].clone()).unwrap();
     let fitted = |row| names.iter().zip(&coefficients).map(|(name, f)| number(row, name) * f).sum::<f64>();
@@ -63,9 +59,8 @@ fn standardised_coefficients_meet_the_optimality_conditions_in_the_original_unit
 #[test]
 fn sparse_and_dense_files_give_one_model() {
     let desk = desk();
-    let [dense, sparse] = ["A.npy", "A-scipy-csr.npz"].map(|file| {
-        json(&desk, &format!("solve --matrix {file} --measurements y.npy --cv 3 --intercept --standardize"))
-    });
+    let [dense, sparse] = ["A.npy", "A-scipy-csr.npz"]
+        .map(|file| desk.json(&format!("solve --matrix {file} --measurements y.npy --cv 3 --intercept --standardize")));
     for (a, b) in floats(&dense["cv"]["errors"]).into_iter().zip(floats(&sparse["cv"]["errors"])).take(30) {
         assert!((a / b - 1.0).abs() < 1e-2);
     }
@@ -86,7 +81,7 @@ fn cross_validation_and_refit_find_the_planted_model() {
             .all(|(row, truth)| (number(row, "coefficient") / truth - 1.0).abs() < 0.1)
     );
     assert_has(&desk.read("fit.svg"), &["catalyst", "Path", "held-out"]);
-    assert_eq!(json(&desk, &format!("{line} --jobs 1"))["cv"], json(&desk, &format!("{line} --jobs 3"))["cv"]);
+    assert_eq!(desk.json(&format!("{line} --jobs 1"))["cv"], desk.json(&format!("{line} --jobs 3"))["cv"]);
 }
 
 /// Leaving one out makes the folds known. Where all is zero, each is predicted by the others' mean.
@@ -94,7 +89,7 @@ fn cross_validation_and_refit_find_the_planted_model() {
 fn centring_is_fitted_inside_each_fold() {
     let desk = Desk::new();
     desk.write("t.csv", "a,y\n7,1\n7,2\n7,6\n");
-    let errors = floats(&json(&desk, "solve --table t.csv --target y --cv 3 --intercept")["cv"]["errors"]);
+    let errors = floats(&desk.json("solve --table t.csv --target y --cv 3 --intercept")["cv"]["errors"]);
     assert!((errors[0] - (3.0f64.powi(2) + 1.5f64.powi(2) + 4.5f64.powi(2)) / 3.0).abs() < 1e-12);
 }
 
@@ -103,13 +98,13 @@ fn degenerate_data_gives_right_answers() {
     let desk = Desk::new();
     desk.write("t.csv", "zero,constant,a,twin,y\n0,0.1,-1,-1,2\n0,0.1,0,0,5\n0,0.1,1,1,8\n");
     let line = "solve --table t.csv --intercept --target";
-    let answer = json(&desk, &format!("{line} y --tau 2"));
+    let answer = desk.json(&format!("{line} y --tau 2"));
     let f = floats(&answer["coefficients"]);
     assert!(f[..2] == [0.0; 2] && (f[2] + f[3] - 2.0).abs() < 1e-4 && answer["intercept"] == 5.0);
     for rest in
         ["y --tau 6", "y --tau-ratio 1 --standardize", "zero --tau-ratio 0.1", "constant --cv 2 --standardize --refit"]
     {
-        let answer = json(&desk, &format!("{line} {rest} --plot p.png"));
+        let answer = desk.json(&format!("{line} {rest} --plot p.png"));
         assert!(answer["nonzeros"] == 0 && answer["relative_gap"].as_f64().unwrap() < 1e-15, "{rest}");
     }
 }
@@ -117,7 +112,7 @@ fn degenerate_data_gives_right_answers() {
 #[test]
 fn the_estimate_is_written_and_never_over_an_input() {
     let desk = desk();
-    let coefficients = floats(&json(&desk, &format!("{SAMPLE} --tau 1 --out f.npy"))["coefficients"]);
+    let coefficients = floats(&desk.json(&format!("{SAMPLE} --tau 1 --out f.npy"))["coefficients"]);
     let bytes = std::fs::read(desk.path("f.npy")).unwrap();
     let file = npyz::NpyFile::new(&bytes[..]).unwrap();
     assert_eq!((file.shape().to_vec(), file.into_vec::<f64>().unwrap()), (vec![10], coefficients));

@@ -38,7 +38,7 @@ fn estimates_have_their_pinned_hashes() {
         found,
         [
             "a5248990 58cb30b7 ba14c996 aa89a878 d7bd55a4 184d4b24",
-            "1c7d395f a51e430f 4203ad33 819e623d c5748c7b 4f774958",
+            "1c7d395f a51e430f 4203ad33 819e623d c5748c7b df21ede7",
             "243fb3e3 aaf86102 142a4902 b9c92064 b6a470e0 f7a333d3",
             "573a9902 c6243baf 061460b8 3ef2c190 ff58bcf0 49f2fdd7",
             "0307d8a3 9419ea50 4f6b6cc9 2c0276f9 f83acd91 eae6ecfe"

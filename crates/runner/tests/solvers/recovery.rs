@@ -1,6 +1,6 @@
 //! How well signals come back, on the paper's problem at a quarter of its size.
 
-use trustspa_baselines::{GpsrBb, WorkingSet, refit};
+use trustspa_baselines::{GpsrBb, Htp, WorkingSet, refit};
 use trustspa_lasso::{Problem, Solver};
 use trustspa_problems::{Amplitudes, Ensemble, Noise, Recovery, oracle_estimate};
 use trustspa_solver::TrustSpa;
@@ -64,7 +64,7 @@ fn refit_reaches_the_oracle_in_any_units() {
                 .map(|f| f / unit)
                 .collect()
         });
-        assert!(own < 1.2 * oracle, "{own} against {oracle}");
+        assert!(own < 1.02 * oracle, "{own} against {oracle}");
     }
 }
 
@@ -72,6 +72,29 @@ fn refit_reaches_the_oracle_in_any_units() {
 fn refit_does_no_harm_with_gaussian_amplitudes_or_heavy_noise() {
     for (trials, tau) in [(trials(Amplitudes::Gaussian, 0.05), 0.005), (trials(Amplitudes::Spikes, 0.2), 0.02)] {
         assert!(total_mse(&trials, |trial| refitted(&trial.at(tau))) < total_mse(&trials, |trial| lasso(trial, tau)));
+    }
+}
+
+#[test]
+fn refit_is_no_worse_than_its_start_where_noise_hides_the_signal() {
+    for trial in [trials(Amplitudes::Spikes, 0.4), trials(Amplitudes::Spikes, 0.8)].iter().flatten() {
+        for ratio in [0.03, 0.1, 0.3] {
+            let given = WorkingSet::default().solve(&trial.at_ratio(ratio)).unwrap();
+            let outcome = refit(&trial.at_ratio(ratio), given.clone());
+            assert!(trial.error_of(&outcome.estimate) <= trial.error_of(&given.estimate));
+            assert_eq!(outcome.note.is_some(), outcome.estimate == given.estimate);
+        }
+    }
+}
+
+#[test]
+fn refit_finds_the_true_support_from_any_solvers_estimate() {
+    let solvers: [&dyn Solver; 3] = [&TrustSpa::default(), &GpsrBb::default(), &Htp::new(60)];
+    for trial in &trials(Amplitudes::Spikes, 0.05)[..3] {
+        for solver in solvers {
+            let estimate = refit(&trial.at(0.005), solver.solve(&trial.at(0.005)).unwrap()).estimate;
+            assert!(estimate.iter().zip(&trial.truth).all(|(own, truth)| (*own == 0.0) == (*truth == 0.0)));
+        }
     }
 }
 

@@ -1,0 +1,7 @@
+//! Weights, a ridge, positivity and unpenalised columns, judged in the units of the data.
+
+mod conditions;
+mod folds;
+mod spreads;
+mod table;
+mod witnesses;

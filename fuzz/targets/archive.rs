@@ -1,0 +1,6 @@
+//! Compressed files, zip archives and .xls, from their first byte.
+#![no_main]
+
+use trustspa_fuzz::read_every_way;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| read_every_way(bytes));

@@ -1,0 +1,6 @@
+//! LIBSVM text.
+#![no_main]
+
+use trustspa_fuzz::read_every_way;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| read_every_way(&[b"1 1:", bytes].concat()));

@@ -1,0 +1,6 @@
+//! Delimited text.
+#![no_main]
+
+use trustspa_fuzz::read_every_way;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| read_every_way(bytes));
