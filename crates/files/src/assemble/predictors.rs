@@ -1,5 +1,7 @@
 //! Chooses the columns of A.
 
+use std::collections::HashMap;
+
 use crate::array::{Array, Values};
 use crate::column::{Aside, counted, encode_levels, label_of, preview};
 use crate::error::Parsed;
@@ -41,9 +43,10 @@ pub fn choose(
             None if detail.fault.is_some() => return Err(detail.fault.clone().unwrap_or_default()),
             None if detail.levels.is_empty() => remarks.extend(detail.note.clone()),
             None => remarks.push(format!(
-                "made an indicator of each value in the column {:?} ({})",
+                "made an indicator of each value in the column {:?} ({}){}",
                 array.name_of(j),
-                preview(detail.levels.iter())
+                preview(detail.levels.iter()),
+                look_alikes(&detail.levels).unwrap_or_default()
             )),
         }
     }
@@ -59,6 +62,15 @@ pub fn choose(
         _ if chosen.is_empty() => Err("no column is left to fit with; name those to use with --columns".into()),
         _ => Ok(chosen),
     }
+}
+
+/// A remark on two levels that differ only in case or in a full stop, and so may be meant as one.
+fn look_alikes(levels: &[String]) -> Option<String> {
+    let mut seen = HashMap::new();
+    levels.iter().find_map(|level| {
+        let earlier = seen.insert(level.trim_end_matches('.').to_lowercase(), level)?;
+        Some(format!("; {earlier:?} and {level:?} count as different"))
+    })
 }
 
 fn why_left_out(array: &Array, j: usize, aside: Aside) -> String {

@@ -1,6 +1,7 @@
 //! Finds the delimiter and the decimal mark.
 
 use std::cmp::Reverse;
+use std::collections::HashSet;
 
 use super::amount::amount;
 use super::number::{Decimal, counts_from, number};
@@ -61,8 +62,28 @@ pub fn delimiter(records: &Records, role: Role, decimal_comma: Option<bool>, not
         )
     };
     // Of equals, the last wins.
-    let best = [' ', ',', '|', ';', '\t'].into_iter().max_by_key(|&delimiter| merit(delimiter)).unwrap_or(' ');
+    let mut best = [' ', ',', '|', ';', '\t'].into_iter().max_by_key(|&delimiter| merit(delimiter)).unwrap_or(' ');
+    if best == ' ' {
+        // Blanks find more numbers in labels such as `North 1`, but that is no merit.
+        let is_sound = |&other: &char| merit(other).1 && !only_aligns(&sampled, other);
+        best = ['\t', ';', '|'].into_iter().find(is_sound).unwrap_or(best);
+    }
     if best == ',' && is_one_column_of_decimals(rows, role, decimal_comma, notes)? { Ok(' ') } else { Ok(best) }
+}
+
+/// Whether the delimiter serves as one more blank: it leaves several numbers in a field, or it pads full rows.
+fn only_aligns(rows: &[&Record], delimiter: char) -> bool {
+    let is_run = |text: &str| kind(text) == Kind::Text && text.split_whitespace().all(|word| kind(word) != Kind::Text);
+    let (mut is_padded, mut filled_counts) = (false, HashSet::new());
+    for row in rows {
+        let fields: Vec<_> = row.fields(delimiter).take(200).map(|field| field.text).collect();
+        if fields.iter().any(|field| is_run(field)) {
+            return true;
+        }
+        is_padded |= fields.windows(2).any(|pair| pair[0].is_empty() && !pair[1].is_empty());
+        filled_counts.insert(fields.iter().filter(|field| !field.is_empty()).count());
+    }
+    is_padded && filled_counts.len() == 1
 }
 
 fn sets_target_apart(records: &Records, role: Role, delimiter: char, width: usize) -> bool {

@@ -106,7 +106,9 @@ fn skip_subheadings(shape: &Shape, below: usize, notes: &mut Vec<String>) -> usi
     let mut first = below;
     while first < shape.rows.len().min(below + MOST_SUBHEADINGS) {
         let (row, line) = (shape.row(first), shape.rows[first].line);
-        let is_rule = row.count(Kind::Text) > 0 && !shape.rows[first].text.contains(char::is_alphanumeric);
+        let is_dashes = row.len() > 1 && row.fields.iter().all(|field| field.text == "-");
+        let is_rule =
+            is_dashes || (row.count(Kind::Text) > 0 && !shape.rows[first].text.contains(char::is_alphanumeric));
         if shape.is_units(first) {
             let units = row.fields.iter().map(|field| &field.text).filter(|unit| !unit.is_empty());
             notes.push(format!("took line {line} as units ({})", preview(units)));

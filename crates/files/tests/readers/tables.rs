@@ -25,6 +25,21 @@ fn text_becomes_indicators_and_identifiers_are_left_out() {
 }
 
 #[test]
+fn levels_that_look_alike_get_a_remark() {
+    let mut reader = Reader::default();
+    read_table(&mut reader, PLOTS.replacen("clay", "Clay", 1), "y").unwrap();
+    assert_has(&reader.notes.concat(), &["\"Clay\" and \"clay\" count as different"]);
+}
+
+#[test]
+fn a_number_within_a_label_is_no_column() {
+    for delimiter in ["\t", " | ", " ; ", ","] {
+        let text = "site,a,y\nNorth 1,1.5,3\nNorth 2,2.5,4\nSouth 7,4,9\n".replace(',', delimiter);
+        assert_eq!(rows_of(&read_table(&mut Reader::default(), text, "y").unwrap().matrix), [[1.5], [2.5], [4.0]]);
+    }
+}
+
+#[test]
 fn many_levels_are_stored_sparse() {
     let rows: String = (0..200).map(|i| format!("{i}.5,town {},{}\n", i % 40, i % 7)).collect();
     let matrix = read_table(&mut Reader::default(), format!("a,town,y\n{rows}"), "y").unwrap().matrix;
