@@ -14,5 +14,5 @@ targets=("$@")
 for target in "${targets[@]}"; do
     mkdir -p "fuzz/corpus/$target"
     cargo fuzz run --sanitizer none "$target" "fuzz/corpus/$target" "fuzz/seeds/$target" -- \
-        -max_total_time="$seconds" -max_len=8192 -timeout=60 -rss_limit_mb=12000
+        -max_total_time="$seconds" -dict=fuzz/words.dict -max_len=8192 -timeout=60 -rss_limit_mb=12000
 done

@@ -3,15 +3,17 @@
 use std::io::{Cursor, Write};
 use std::path::PathBuf;
 use std::sync::Once;
-use std::{env, fs, panic, process};
+use std::{env, fs, process};
 
 use trustspa::Operator;
-use trustspa_files::{Data, Reader, Source};
+use trustspa_files::{Data, Reader, Source, silence_caught_panics};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
 pub fn read_every_way(bytes: &[u8]) {
-    pass_over_caught_panics();
+    // libFuzzer's hook would end the process.
+    static ONCE: Once = Once::new();
+    ONCE.call_once(silence_caught_panics);
     let path = saved(bytes);
     let source = Source::parse(&path);
     let field = Source::parse(format!("{}:Problem.A", path.display()));
@@ -68,17 +70,4 @@ fn check(data: &Data) {
     assert!(data.column_names.is_empty() || data.column_names.len() == columns);
     assert!(data.weights.as_ref().is_none_or(|weights| weights.len() == rows));
     assert!(data.matrix.stored().iter().chain(&data.measurements).all(|value| value.is_finite()));
-}
-
-/// The reader turns calamine's panics into errors, but libFuzzer's hook would end the process first.
-fn pass_over_caught_panics() {
-    static ONCE: Once = Once::new();
-    ONCE.call_once(|| {
-        let report = panic::take_hook();
-        panic::set_hook(Box::new(move |info| {
-            if !info.location().is_some_and(|place| place.file().contains("calamine")) {
-                report(info);
-            }
-        }));
-    });
 }

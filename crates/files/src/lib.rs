@@ -52,3 +52,4 @@ pub use self::reader::Reader;
 pub use self::selection::Selection;
 pub use self::source::Source;
 pub use self::text::{TextOptions, decode_text};
+pub use self::workbook::silence_caught_panics;

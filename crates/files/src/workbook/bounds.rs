@@ -1,4 +1,4 @@
-//! Measures a zipped workbook before calamine opens it, since that allocates whatever the file asks for.
+//! Measures a workbook before calamine opens it, since that allocates whatever the file asks for.
 
 use std::io::{self, BufReader, Read};
 
@@ -13,6 +13,15 @@ use crate::memory::require_memory;
 const MAX_XML_BYTES: u64 = 2 << 30;
 /// A value and a formula, each twice while the sheet is laid out.
 const BYTES_PER_ODS_CELL: usize = 112;
+
+/// The most cells that the sheets of an .xls file may span, since calamine lays them all out at once.
+pub fn affordable_xls_cells() -> usize {
+    let mut cells = MAX_CELLS;
+    while require_memory(cells, 2 * size_of::<calamine::Data>()).is_err() {
+        cells /= 2;
+    }
+    cells
+}
 
 /// The declared sizes are checked first, since that is quick, and then not believed.
 pub fn check_unpacked_size(zip: &mut Zip) -> Parsed<()> {

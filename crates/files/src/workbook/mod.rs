@@ -4,9 +4,9 @@ mod bounds;
 mod sheet;
 
 use std::fmt::Display;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::panic::{self, AssertUnwindSafe, catch_unwind};
 
-use calamine::{Data, DataRef, Ods, Range, Reader, SheetType, SheetVisible, Xls, Xlsx};
+use calamine::{Data, DataRef, Ods, Range, Reader, SheetType, SheetVisible, Xls, XlsOptions, Xlsx};
 
 use self::sheet::SheetText;
 use crate::archive::Zip;
@@ -29,6 +29,17 @@ enum Opened {
     Xlsx(Box<Xlsx<Box<dyn Input>>>),
     Ods(Box<Ods<Box<dyn Input>>>),
     Xls(Box<Xls<Box<dyn Input>>>),
+}
+
+/// Some damaged workbooks make their parser panic, which the [`Reader`](crate::Reader) turns into an error. A program
+/// calls this once, to keep those panics from the panic hook, which would print them.
+pub fn silence_caught_panics() {
+    let report = panic::take_hook();
+    panic::set_hook(Box::new(move |info| {
+        if !info.location().is_some_and(|place| place.file().contains("calamine")) {
+            report(info);
+        }
+    }));
 }
 
 impl Workbook {
@@ -54,7 +65,11 @@ impl Workbook {
                 bounds::check_repeats(&mut zip)?;
                 Opened::Ods(Box::new(Ods::new(unzipped(zip)?).map_err(unreadable)?))
             }
-            Self::Xls(input) => Opened::Xls(Box::new(Xls::new(input).map_err(unreadable)?)),
+            Self::Xls(input) => {
+                let mut options = XlsOptions::default();
+                options.max_cells = bounds::affordable_xls_cells();
+                Opened::Xls(Box::new(Xls::new_with_options(input, options).map_err(unreadable)?))
+            }
         })
     }
 }

@@ -40,6 +40,7 @@ impl Harness {
 
     /// Reads the process's arguments, and does what they ask. Return the result from `main`.
     pub fn main(self) -> ExitCode {
+        trustspa_files::silence_caught_panics();
         match self.dispatch() {
             Ok(Verdict::Passed) => ExitCode::SUCCESS,
             Ok(Verdict::Failed) => ExitCode::from(1),

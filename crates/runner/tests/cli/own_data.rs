@@ -144,6 +144,19 @@ fn a_spec_reads_a_table_as_solve_does() {
     }
 }
 
+#[test]
+fn a_damaged_workbook_gets_one_plain_error() {
+    let (desk, mut bytes) = (Desk::new(), std::fs::read(project("crates/files/tests/packed/book.xls")).unwrap());
+    // The workbook's parser reads past the end of this record.
+    bytes[1492] = 255;
+    desk.write("book.xls", bytes);
+    let message = desk.run("solve --table book.xls --target y --tau 1", 2).err;
+    assert!(
+        message.starts_with("error: book.xls: the workbook is damaged") && message.lines().count() == 1,
+        "{message}"
+    );
+}
+
 /// Each is a few kilobytes, and would fill gigabytes.
 #[cfg(target_os = "linux")]
 #[test]
@@ -157,7 +170,7 @@ fn the_limits_hold_after_unpacking_under_a_cap_on_memory() {
     desk.write("zeros.gz", gzip.finish().unwrap());
     let streams = ["zeros.gz", "zeros.bz2", "zeros.xz", "zeros.zst"];
     streams.iter().for_each(|name| desk.write(name, std::fs::read(desk.path(name)).unwrap().repeat(400)));
-    for name in streams.into_iter().chain(["zeros.zip", "repeats.ods"]) {
+    for name in streams.into_iter().chain(["zeros.zip", "corners.xls", "repeats.ods"]) {
         let line = format!("ulimit -v 200000; exec \"$0\" solve --table {name} --target y --tau 1");
         let mut capped = std::process::Command::new("sh");
         capped.args(["-c", &line, env!("CARGO_BIN_EXE_trustspa")]).current_dir(desk.path("."));
