@@ -18,6 +18,9 @@ fn rows(text: &str) -> impl Iterator<Item = (usize, &str)> {
 
 /// Rows of zeros have no pairs, so the first row with more than a target decides.
 pub fn recognises(text: &str) -> bool {
+    if memchr::memchr(b':', &text.as_bytes()[..text.len().min(1 << 20)]).is_none() {
+        return false;
+    }
     let Some((target, pairs)) = rows(text).take(1000).find_map(|(_, line)| line.split_once([' ', '\t'])) else {
         return false;
     };

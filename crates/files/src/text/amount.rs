@@ -1,6 +1,6 @@
 //! A number with a unit, such as `20%`, `$2,090` and `12.5 kg`.
 
-use super::number::{Decimal, number};
+use super::number::{Decimal, LONGEST_NUMBER, number};
 
 const CURRENCY_SIGNS: [char; 14] = ['$', '€', '£', '¥', '₹', '₩', '₽', '₺', '₪', '₫', '฿', '₦', '₱', '￥'];
 const CURRENCY_CODES: [&str; 11] = ["USD", "EUR", "GBP", "CHF", "JPY", "INR", "CAD", "AUD", "CNY", "kr", "Rs."];
@@ -29,13 +29,16 @@ pub fn is_currency(unit: &str) -> bool {
 }
 
 pub fn is_known_unit(word: &str) -> bool {
-    UNITS.contains(&word.to_lowercase().as_str()) || is_currency(word)
+    UNITS.iter().any(|unit| unit.eq_ignore_ascii_case(word)) || is_currency(word)
 }
 
 /// The value is finite.
 pub fn amount(field: &str, decimal: Decimal) -> Option<Amount<'_>> {
     if let Some(value) = number(field, decimal) {
         return value.is_finite().then_some(Amount { value, unit: "" });
+    }
+    if field.len() > LONGEST_NUMBER {
+        return None;
     }
     // Accountants put a loss in brackets.
     if let Some(inner) = field.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')) {

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::HashSet;
 
 use super::amount::amount;
-use super::number::{Decimal, counts_from, number};
+use super::number::{Decimal, counts_from, lead_of_group, number};
 use super::records::{Record, Records, sample, without_mark};
 use super::value::{Kind, kind};
 use crate::error::Parsed;
@@ -147,7 +147,14 @@ pub fn marks(
     };
     let (mut doubtful, mut has_integer, mut has_grouping_points) = (None, false, false);
     for row in body {
+        let comma_or_quote = if delimiter == ',' { b'"' } else { b',' };
+        if has_integer && memchr::memchr2(b'.', comma_or_quote, row.text.as_bytes()).is_none() {
+            continue;
+        }
         for field in row.fields(delimiter).skip(first_column) {
+            if doubtful.is_some() && lead_of_group(&field.text, '.').is_some() {
+                continue;
+            }
             if !field.text.contains(['.', ',']) {
                 has_integer = has_integer || field.text.parse::<i64>().is_ok();
                 continue;

@@ -1,6 +1,6 @@
 //! Notices a column in which the decimal mark may group thousands: `2.090` beside `850`.
 
-use super::number::Decimal;
+use super::number::{Decimal, lead_of_group, small_whole};
 
 /// The evidence in one column.
 #[derive(Clone, Default)]
@@ -17,6 +17,24 @@ pub struct Grouping {
 
 impl Grouping {
     pub fn observe(&mut self, row: usize, field: &str, decimal: Decimal) {
+        // Plain files have these two forms in every cell, so they go first.
+        if let Some(bare) = small_whole(field.as_bytes()) {
+            self.largest_bare = self.largest_bare.max(bare);
+        } else if let Some(lead) = lead_of_group(field, decimal.mark()) {
+            self.count_marked(row, field, lead, field);
+        } else {
+            self.observe_any(row, field, decimal);
+        }
+    }
+
+    fn count_marked(&mut self, row: usize, field: &str, lead: u32, digits: &str) {
+        self.marked += 1;
+        self.first_marked.get_or_insert_with(|| (row, field.to_owned()));
+        self.largest_lead = self.largest_lead.max(lead);
+        self.has_final_zero |= digits.ends_with('0');
+    }
+
+    fn observe_any(&mut self, row: usize, field: &str, decimal: Decimal) {
         let digits = field.trim_matches(|letter: char| !letter.is_ascii_digit() && letter != decimal.mark());
         if digits.is_empty() || field.len() == 1 && digits == "." {
             return;
@@ -30,12 +48,7 @@ impl Grouping {
         };
         let are_groups = group.split(decimal.mark()).all(|group| group.len() == 3 && group.parse::<u16>().is_ok());
         match lead.parse::<u32>() {
-            Ok(value @ 1..1000) if are_groups && !lead.starts_with('0') => {
-                self.marked += 1;
-                self.first_marked.get_or_insert_with(|| (row, field.to_owned()));
-                self.largest_lead = self.largest_lead.max(value);
-                self.has_final_zero |= group.ends_with('0');
-            }
+            Ok(value @ 1..1000) if are_groups && !lead.starts_with('0') => self.count_marked(row, field, value, digits),
             _ => self.is_cleared = true,
         }
     }

@@ -3,6 +3,9 @@
 /// Marks that group thousands and never start decimals.
 const SPACERS: [char; 6] = ['\'', '’', ' ', '\u{A0}', '\u{2009}', '\u{202F}'];
 
+/// The largest double has 309 digits. A longer field is a whole row, split by the wrong delimiter.
+pub const LONGEST_NUMBER: usize = 400;
+
 /// How numbers are written. The mark that is not the decimal one may group thousands.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Decimal {
@@ -29,6 +32,10 @@ pub fn number(field: &str, decimal: Decimal) -> Option<f64> {
 }
 
 fn local_number(field: &str, decimal: Decimal) -> Option<f64> {
+    if field.len() > LONGEST_NUMBER || !field.ends_with(|letter: char| letter.is_ascii_alphanumeric() || letter == '.')
+    {
+        return None;
+    }
     if let Some(truth) = ["false", "true"].iter().position(|word| word.eq_ignore_ascii_case(field)) {
         return Some(truth as f64);
     }
@@ -42,8 +49,6 @@ fn local_number(field: &str, decimal: Decimal) -> Option<f64> {
         if (decimal == Decimal::Plain && field.contains(',')) || !is_grouped || fraction.contains(is_group) {
             return None;
         }
-    } else if field.ends_with(',') {
-        return None;
     }
     let plain = field.chars().filter(|&letter| !is_group(letter)).map(|letter| match letter {
         '−' => '-',
@@ -60,4 +65,17 @@ pub fn counts_from(fields: impl Iterator<Item = impl AsRef<str>>) -> Option<u64>
     let mut values = fields.map(|field| field.as_ref().parse::<u32>().ok().map(u64::from));
     let first = values.next()??;
     values.zip(first + 1..).all(|(value, expected)| value == Some(expected)).then_some(first)
+}
+
+/// The value of `850`: one to three digits, and nothing else.
+pub fn small_whole(bytes: &[u8]) -> Option<u32> {
+    let is_such = (1..=3).contains(&bytes.len()) && bytes.iter().all(u8::is_ascii_digit);
+    is_such.then(|| bytes.iter().fold(0, |value, digit| 10 * value + u32::from(digit - b'0')))
+}
+
+/// The 2 of `2.090`: a number that is a decimal, or one group of thousands.
+pub fn lead_of_group(field: &str, mark: char) -> Option<u32> {
+    let (lead, [found, group @ ..]) = field.as_bytes().split_last_chunk::<4>()?;
+    let is_such = char::from(*found) == mark && small_whole(group).is_some() && !lead.starts_with(b"0");
+    small_whole(lead).filter(|_| is_such)
 }
