@@ -48,7 +48,7 @@ pub fn zipped<'a>(members: impl IntoIterator<Item = (&'a str, &'a [u8])>) -> Vec
 fn reader(choice: usize) -> Reader {
     let mut reader = Reader::default();
     reader.selection.drop_missing = choice % 2 == 1;
-    let (options, answer) = (&mut reader.options, Some(choice % 3 == 0));
+    let (options, answer) = (&mut reader.options, Some(choice.is_multiple_of(3)));
     match choice % 13 {
         0 => options.header = answer,
         1 => options.index = answer,

@@ -41,7 +41,7 @@ pub fn refit(problem: &Problem, mut outcome: Outcome) -> Outcome {
     if is_improvement(&mut selection, &candidate, &outcome.estimate) {
         outcome.estimate = candidate.fit.estimate;
     } else {
-        outcome.note = Some(SKIPPED.into());
+        outcome.note = Some(SKIPPED);
     }
     outcome.products += selection.a.count();
     outcome
