@@ -33,6 +33,11 @@ impl Basis {
         coordinates
     }
 
+    /// One pass of the same, for products, where neither the coordinates nor the last digits are needed.
+    pub fn project_out(&self, vector: &mut [f64]) {
+        self.vectors.iter().for_each(|own| axpy(vector, -dot(own, vector), own));
+    }
+
     /// Whether the vector lay outside the span.
     pub fn extend(&mut self, mut vector: Vec<f64>) -> bool {
         self.remove_from(&mut vector);

@@ -104,8 +104,13 @@ impl Design {
 fn stored_dot(column: Column, vector: &[f64]) -> f64 {
     match column.rows() {
         None => dot(column.values(), vector),
-        Some(rows) => rows.iter().zip(column.values()).map(|(&i, value)| value * vector[i as usize]).sum(),
+        Some(rows) => sparse_dot(rows, column.values(), vector),
     }
+}
+
+#[inline]
+pub fn sparse_dot(rows: &[u32], values: &[f64], vector: &[f64]) -> f64 {
+    rows.iter().zip(values).map(|(&i, value)| value * vector[i as usize]).sum()
 }
 
 impl Operator for Design {
@@ -120,7 +125,7 @@ impl Operator for Design {
     fn apply(&self, f: &[f64], out: &mut [f64], _: &mut [f64]) {
         self.matrix.apply(f, out, &mut []);
         if !self.is_stored {
-            self.basis.vectors.iter().for_each(|vector| axpy(out, -dot(vector, out), vector));
+            self.basis.project_out(out);
         }
     }
 
@@ -130,7 +135,7 @@ impl Operator for Design {
         }
         let projected = &mut scratch[..r.len()];
         projected.copy_from_slice(r);
-        self.basis.vectors.iter().for_each(|vector| axpy(projected, -dot(vector, projected), vector));
+        self.basis.project_out(projected);
         self.matrix.apply_transpose(projected, out, &mut []);
     }
 

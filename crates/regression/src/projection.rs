@@ -6,7 +6,7 @@ use trustspa_lasso::{Column, Error, Matrix, Operator};
 
 use crate::basis::Basis;
 use crate::centring::to_unit_size;
-use crate::design::Design;
+use crate::design::{Design, sparse_dot};
 use crate::preparation::Preparation;
 use crate::prepared::{Free, Prepared};
 
@@ -103,9 +103,7 @@ impl<'a> Projection<'a> {
             let rows = column.rows().unwrap_or_default();
             let weigh = |(&i, value): (&u32, &f64)| value * self.roots[i as usize] * self.factors[j];
             let values: Vec<f64> = rows.iter().zip(column.values()).map(weigh).collect();
-            let along =
-                |vector: &Vec<f64>| rows.iter().zip(&values).map(|(&i, value)| value * vector[i as usize]).sum();
-            let own: Vec<f64> = self.basis.vectors.iter().map(along).collect();
+            let own: Vec<f64> = self.basis.vectors.iter().map(|vector| sparse_dot(rows, &values, vector)).collect();
             if column.offset() == 0.0 && dot(&own, &own) <= MOSTLY_IN_SPAN * dot(&values, &values) {
                 entries.extend(rows.iter().zip(values).map(|(&i, value)| (i, j as u32, value)));
                 coordinates.extend(&own);

@@ -95,7 +95,7 @@ impl<'a> Selection<'a> {
 
     fn has_entries_by_chance(&self, candidate: &Candidate) -> bool {
         let statistics = self.statistics(candidate);
-        let below = |bar: f64| statistics.iter().filter(|&&statistic| statistic < bar * self.threshold).count();
+        let below = |multiple: f64| count_below(&statistics, multiple * self.threshold);
         let weak = below(BEYOND_CHANCE);
         (1..=MOST_BY_CHANCE).contains(&weak) && below(2.0 * BEYOND_CHANCE) == weak && weak < statistics.len()
     }
@@ -106,7 +106,7 @@ impl<'a> Selection<'a> {
             let fit = fit_support(&mut self.a, self.y, &support);
             let candidate = Candidate { support, fit };
             let statistics = self.statistics(&candidate);
-            let weak = statistics.iter().filter(|&&statistic| statistic < bar).count();
+            let weak = count_below(&statistics, bar);
             if weak == 0 {
                 return candidate;
             }
@@ -154,4 +154,8 @@ impl<'a> Selection<'a> {
         joining.truncate(self.max_support - candidate.support.len());
         [&candidate.support[..], &joining].concat()
     }
+}
+
+pub fn count_below(statistics: &[f64], bar: f64) -> usize {
+    statistics.iter().filter(|&&statistic| statistic < bar).count()
 }

@@ -2,7 +2,7 @@
 
 use trustspa_lasso::internal::dot;
 
-use super::selection::{BEYOND_CHANCE, Candidate, Selection};
+use super::selection::{BEYOND_CHANCE, Candidate, Selection, count_below};
 
 /// A fit must explain this multiple of what a search would find in pure noise.
 const EVIDENCE: f64 = 2.0;
@@ -28,7 +28,7 @@ pub fn is_improvement(selection: &mut Selection, candidate: &Candidate, estimate
     }
 
     let statistics = selection.statistics(candidate);
-    let below = |multiple: f64| statistics.iter().filter(|&&statistic| statistic < multiple * threshold).count();
+    let below = |multiple: f64| count_below(&statistics, multiple * threshold);
     let own = predicted_error(squared_error, size + COST_OF_DOUBT * below(BEYOND_CHANCE) as f64, rows);
     let mut residual = vec![0.0; selection.y.len()];
     selection.a.residual(estimate, selection.y, &mut residual);
