@@ -7,10 +7,9 @@ use super::value::{Kind, kind};
 /// Such as `<0.5`, `(3)`, `2.1*`, `1/2`, `tensor(4)` and `4.7×10^3`.
 pub fn looks_numeric(cell: &str) -> bool {
     let core = unwrapped(cell);
-    let is_estimate = core.split_once('±').is_some_and(|(value, _)| is_amount(value.trim()));
     kind(cell) != Kind::Text
         || is_amount(core)
-        || is_estimate
+        || is_estimate(core)
         || is_fraction(core)
         || starts_with_decimals(core)
         || is_grouped_by_underscores(core)
@@ -39,6 +38,10 @@ fn unwrapped(cell: &str) -> &str {
 
 fn is_amount(text: &str) -> bool {
     amount(text, Decimal::Point).or(amount(text, Decimal::Comma)).is_some()
+}
+
+fn is_estimate(text: &str) -> bool {
+    text.split_once('±').is_some_and(|(value, _)| is_amount(value.trim()))
 }
 
 fn is_digits(text: &str) -> bool {

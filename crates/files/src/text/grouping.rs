@@ -36,7 +36,7 @@ impl Grouping {
 
     fn observe_any(&mut self, row: usize, field: &str, decimal: Decimal) {
         let digits = field.trim_matches(|letter: char| !letter.is_ascii_digit() && letter != decimal.mark());
-        if digits.is_empty() || field.len() == 1 && digits == "." {
+        if digits.is_empty() || field == "." {
             return;
         }
         let Some((lead, group)) = digits.split_once(decimal.mark()) else {

@@ -49,6 +49,11 @@ pub fn meaning<'a>(cells: &'a [Cow<str>], decimal: Decimal) -> Meaning<'a> {
     if numeric.rows == 0 {
         return text;
     }
+    let numbers = as_numbers(cells, decimal);
+    // One unit throughout is a quantity, however few its values.
+    if matches!(numbers, Meaning::Numbers(..)) {
+        return numbers;
+    }
 
     let are_whole = counts.keys().all(|cell| amount(cell, decimal).is_none_or(|own| own.value.fract() == 0.0));
     // Such as 2, 3, 4 and "5 or more".
@@ -57,11 +62,6 @@ pub fn meaning<'a>(cells: &'a [Cow<str>], decimal: Decimal) -> Meaning<'a> {
     let worded_rows: usize = worded.iter().sum();
     let is_no_slip = worded_rows == filled || worded.iter().all(|&count| count >= LEAST_REPEATS);
     let has_few_levels = counts.len() <= FEW_LEVELS && filled >= 2 * counts.len() && are_whole;
-    let numbers = as_numbers(cells, decimal);
-    // One unit throughout is a quantity, however few its values.
-    if matches!(numbers, Meaning::Numbers(..)) {
-        return numbers;
-    }
     if has_few_levels && is_no_slip && 10 * worded_rows >= filled {
         return Meaning::Category;
     }
