@@ -49,7 +49,7 @@ pub mod internal {
     pub use crate::least_squares::{Fit, fit_support, fit_support_with_slopes};
     pub use crate::matmul::add_product;
     pub use crate::monitor::Monitor;
-    pub use crate::pages::{large_vec, large_zeros, prefer_huge_pages};
+    pub use crate::pages::{Buffer, large_vec, large_zeros};
     pub use crate::products::Products;
     pub use crate::theory::sparsity_limit;
 }

@@ -1,23 +1,32 @@
 //! Huge pages for large arrays. With them a pass over A misses the TLB far less, and a fresh
 //! buffer takes one page fault in place of 512. NumPy asks for them too.
 
+use std::alloc::{Layout, alloc, dealloc, handle_alloc_error};
+use std::ops::{Deref, DerefMut};
+use std::ptr::NonNull;
+
+const HUGE_PAGE: usize = 2 << 20;
+const CACHE_LINE: usize = 64;
+/// Zeroing one huge page takes as long as faulting in about half this much in small ones.
+const WORTH_A_HUGE_PAGE: usize = 512 << 10;
+
 /// Asks for huge pages under `length` values from `start`, best before they are first written.
-pub fn prefer_huge_pages<T>(start: *const T, length: usize) {
-    const HUGE_PAGE: usize = 2 << 20;
+fn prefer_huge_pages<T>(start: *const T, length: usize) {
     let (first, end) = (start.addr().next_multiple_of(HUGE_PAGE), start.addr() + length * size_of::<T>());
     // A small buffer would pay for zeroing pages that it barely uses.
     if first + 4 * HUGE_PAGE <= end {
-        // SAFETY: this advice changes no memory's contents or validity, whatever the range.
-        #[cfg(target_os = "linux")]
-        unsafe {
-            libc::madvise(
-                start.with_addr(first).cast_mut().cast(),
-                (end - first) / HUGE_PAGE * HUGE_PAGE,
-                libc::MADV_HUGEPAGE,
-            );
-        }
+        advise(start.with_addr(first).cast(), (end - first) / HUGE_PAGE * HUGE_PAGE);
     }
 }
+
+#[cfg(target_os = "linux")]
+fn advise(start: *const u8, bytes: usize) {
+    // SAFETY: this advice changes no memory's contents or validity, whatever the range.
+    unsafe { libc::madvise(start.cast_mut().cast(), bytes, libc::MADV_HUGEPAGE) };
+}
+
+#[cfg(not(target_os = "linux"))]
+fn advise(_: *const u8, _: usize) {}
 
 /// An empty vector with room for `capacity` values, on huge pages if it is large.
 pub fn large_vec<T>(capacity: usize) -> Vec<T> {
@@ -31,4 +40,77 @@ pub fn large_zeros(length: usize) -> Vec<f64> {
     let vector = vec![0.0; length];
     prefer_huge_pages(vector.as_ptr(), length);
     vector
+}
+
+/// Working memory of a fixed capacity. A `Vec` cannot be aligned to a huge page, so its first megabyte or two lie on
+/// small ones, whose faults would be much of a short solve. Capacity that is never used costs nothing.
+pub struct Buffer<T: Copy> {
+    start: NonNull<T>,
+    layout: Layout,
+    length: usize,
+}
+
+impl<T: Copy + Default> Buffer<T> {
+    /// Empty, with room for at least `capacity` values.
+    pub fn with_capacity(capacity: usize) -> Self {
+        let bytes = capacity.saturating_mul(size_of::<T>()).max(1);
+        let alignment = if bytes >= WORTH_A_HUGE_PAGE { HUGE_PAGE } else { CACHE_LINE.max(align_of::<T>()) };
+        let layout = Layout::from_size_align(bytes, alignment).expect("a buffer fits in memory").pad_to_align();
+        // SAFETY: the layout's size is not zero.
+        let start = NonNull::new(unsafe { alloc(layout) }).unwrap_or_else(|| handle_alloc_error(layout));
+        if alignment == HUGE_PAGE {
+            advise(start.as_ptr(), layout.size());
+        }
+        Self { start: start.cast(), layout, length: 0 }
+    }
+
+    /// The most values that it can hold.
+    pub fn capacity(&self) -> usize {
+        self.layout.size() / size_of::<T>()
+    }
+
+    /// Appends zeros until there are at least `length` values. Panics past the capacity.
+    pub fn grow_to(&mut self, length: usize) {
+        assert!(length <= self.capacity());
+        for i in self.length..length {
+            // SAFETY: `i` is below the capacity.
+            unsafe { self.start.add(i).write(T::default()) };
+        }
+        self.length = self.length.max(length);
+    }
+}
+
+impl<T: Copy> Deref for Buffer<T> {
+    type Target = [T];
+
+    fn deref(&self) -> &[T] {
+        // SAFETY: the first `length` values were written by `grow_to`.
+        unsafe { std::slice::from_raw_parts(self.start.as_ptr(), self.length) }
+    }
+}
+
+impl<T: Copy> DerefMut for Buffer<T> {
+    fn deref_mut(&mut self) -> &mut [T] {
+        // SAFETY: as in `deref`, and the buffer alone owns the memory.
+        unsafe { std::slice::from_raw_parts_mut(self.start.as_ptr(), self.length) }
+    }
+}
+
+impl<T: Copy> Drop for Buffer<T> {
+    fn drop(&mut self) {
+        // SAFETY: the memory was allocated with this layout.
+        unsafe { dealloc(self.start.as_ptr().cast(), self.layout) };
+    }
+}
+
+#[test]
+fn a_buffer_keeps_its_values_as_it_grows_and_a_large_one_starts_on_a_huge_page() {
+    for capacity in [0, 3, 200_000] {
+        let mut buffer = Buffer::<f32>::with_capacity(capacity);
+        buffer.grow_to(capacity / 2);
+        buffer.fill(1.0);
+        buffer.grow_to(capacity);
+        assert_eq!((buffer.len(), buffer.iter().sum::<f32>()), (capacity, (capacity / 2) as f32));
+    }
+    assert!(Buffer::<f32>::with_capacity(200_000).as_ptr().addr().is_multiple_of(HUGE_PAGE));
 }

@@ -8,14 +8,14 @@ use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, Mat, MatMut, Par};
 use trustspa_lasso::internal::{Real, vectorised};
 
-use super::gram::reserved;
+use super::grid::Grid;
 
 /// How much faster a multiplication is inside a blocked factorisation than in an epoch.
 const BLOCKED_SPEED: f64 = 3.0;
 
 /// LLᵀ = G + ridge · I on the members. The ridge lets dependent columns be members together.
-pub struct Factor<T> {
-    l: Mat<T>,
+pub struct Factor<T: Copy> {
+    l: Grid<T>,
     /// The Gram position of each row. A member that left leaves a row of the identity.
     pub members: Vec<Option<usize>>,
     ridge: f64,
@@ -25,8 +25,14 @@ pub struct Factor<T> {
 }
 
 impl<T: Real> Factor<T> {
-    pub fn new() -> Self {
-        Self { l: Mat::new(), members: Vec::new(), ridge: 16.0 * T::PRECISION, cost: 0.0, multiplications: 0.0 }
+    pub fn expecting(size: usize) -> Self {
+        Self {
+            l: Grid::expecting(size, size),
+            members: Vec::new(),
+            ridge: 16.0 * T::PRECISION,
+            cost: 0.0,
+            multiplications: 0.0,
+        }
     }
 
     /// What [`Self::follow`] would cost, and whether it would start afresh.
@@ -45,7 +51,7 @@ impl<T: Real> Factor<T> {
     }
 
     /// Makes the nonzeros of `x` the members. Returns false if no ridge gives a factor.
-    pub fn follow(&mut self, gram: &Mat<T>, x: &[f64]) -> bool {
+    pub fn follow(&mut self, gram: &Grid<T>, x: &[f64]) -> bool {
         if self.price(x).1 {
             self.members.clear();
         }
@@ -79,26 +85,21 @@ impl<T: Real> Factor<T> {
         }
     }
 
-    fn append(&mut self, gram: &Mat<T>, joining: &[usize]) -> bool {
+    fn append(&mut self, gram: &Grid<T>, joining: &[usize]) -> bool {
         let (old, new) = (self.members.len(), joining.len());
         if new == 0 {
             return true;
         }
         self.cost += append_cost(old, new);
         self.multiplications += BLOCKED_SPEED * append_cost(old, new);
-        if old + new > self.l.nrows() {
-            if self.l.nrows() == 0 {
-                self.l = reserved(gram.col_stride() as usize, gram.col_stride() as usize);
-            }
-            self.l.resize_with(old + new, old + new, |_, _| T::default());
-        }
+        self.l.resize(old + new, old + new);
         let entry = |row: usize, k: usize| self.members[row].map_or(T::default(), |i| gram[(i, joining[k])]);
         let mut coupling = Mat::from_fn(old, new, entry);
-        let (kept, _, mut below, mut corner) = self.l.submatrix_mut(0, 0, old + new, old + new).split_at_mut(old, old);
+        let (kept, _, mut below, mut corner) = self.l.view_mut().split_at_mut(old, old);
         solve_lower_triangular_in_place(kept.rb(), coupling.as_mut(), Par::Seq);
         below.copy_from(coupling.transpose());
         for (k, &j) in joining.iter().enumerate() {
-            let (source, target) = (gram.col_as_slice(j), corner.rb_mut().col_mut(k));
+            let (source, target) = (gram.column(j), corner.rb_mut().col_mut(k));
             target.iter_mut().zip(joining).skip(k).for_each(|(target, &i)| *target = source[i]);
             corner[(k, k)] += T::narrow(self.ridge);
         }
@@ -114,12 +115,12 @@ impl<T: Real> Factor<T> {
     pub fn remove(&mut self, row: usize) {
         let size = self.members.len();
         self.members[row] = None;
-        let mut rest = self.l.col_as_slice(row)[..size].to_vec();
-        self.l.col_as_slice_mut(row)[row..size].fill(T::default());
-        self.l.row_mut(row).subcols_mut(0, row).fill(T::default());
-        self.l[(row, row)] = T::narrow(1.0);
+        let mut rest = self.l.column(row)[..size].to_vec();
+        self.l.column_mut(row)[row..size].fill(T::default());
+        self.l.view_mut().row_mut(row).subcols_mut(0, row).fill(T::default());
+        self.l.column_mut(row)[row] = T::narrow(1.0);
         for j in (row + 1..size).filter(|&j| self.members[j].is_some()) {
-            let (column, rest) = (&mut self.l.col_as_slice_mut(j)[j..size], &mut rest[j..]);
+            let (column, rest) = (&mut self.l.column_mut(j)[j..size], &mut rest[j..]);
             let (pivot, other) = (column[0].widen(), rest[0].widen());
             let length = (pivot * pivot + other * other).sqrt();
             let (cosine, sine) = (T::narrow(pivot / length), T::narrow(other / length));
@@ -138,7 +139,7 @@ impl<T: Real> Factor<T> {
     /// Overwrites `vector`, which has one entry for each row, with (LLᵀ)⁻¹ times it.
     pub fn solve(&mut self, vector: &mut [T]) {
         let size = self.members.len();
-        let l = self.l.submatrix(0, 0, size, size);
+        let l = self.l.view().submatrix(0, 0, size, size);
         let mut column = MatMut::from_column_major_slice_mut(vector, size, 1);
         solve_lower_triangular_in_place(l, column.rb_mut(), Par::Seq);
         solve_upper_triangular_in_place(l.transpose(), column, Par::Seq);

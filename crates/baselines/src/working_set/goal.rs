@@ -9,11 +9,37 @@ pub struct Goal {
     pub gap: f64,
 }
 
+impl Goal {
+    /// Rounding puts a floor under the gap that a descent's sums can show.
+    pub fn attainable_gap(self) -> f64 {
+        self.gap.max(1e-14)
+    }
+
+    pub fn is_met_by(self, relative_gap: f64) -> bool {
+        relative_gap <= self.attainable_gap()
+    }
+}
+
 /// What a solve on the working set did.
 pub struct Descent {
     pub epochs: usize,
     pub multiplications: f64,
-    pub reached_goal: bool,
+    pub end: End,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum End {
+    Reached,
+    /// On its way, for a fresh look at all columns.
+    Paused,
+    /// A stronger means is called for: a Gram matrix, or double precision.
+    TooSlow,
+}
+
+impl Descent {
+    pub fn plus(self, multiplications: f64) -> Self {
+        Self { multiplications: self.multiplications + multiplications, ..self }
+    }
 }
 
 /// Sums, one coordinate at a time, what the restricted problem's duality gap is made of.
@@ -35,11 +61,11 @@ impl GapSum {
         }
     }
 
-    pub fn meets(&self, goal: Goal, squared_residual: f64) -> bool {
+    pub fn relative(&self, squared_residual: f64) -> f64 {
+        let squared_residual = squared_residual.max(0.0);
         let scale = self.peak.max(1.0).recip();
         let gap = 0.5 * (1.0 - scale).powi(2) * squared_residual + self.penalty - scale * self.alignment;
-        // Rounding puts a floor under the gap that these sums can show.
-        gap <= goal.gap.max(1e-14) * (0.5 * squared_residual + self.penalty)
+        gap / (0.5 * squared_residual + self.penalty).max(f64::MIN_POSITIVE)
     }
 }
 

@@ -1,42 +1,48 @@
 //! Score every column, pick a working set, solve on it, check the gap of the full problem.
 
+mod cache;
+mod column_descent;
 mod engine;
 mod factor;
 mod goal;
 mod gram;
 mod gram_descent;
-mod plain_descent;
+mod grid;
+mod kernels;
+mod pace;
+mod panel;
+mod point;
 mod scorer;
-mod tile;
+mod selection;
+mod sparse_columns;
+mod sparse_descent;
+mod twins;
 
 use std::mem::replace;
 
-use trustspa_lasso::internal::{Monitor, Products, norm_max, support_of};
+use trustspa_lasso::internal::{Monitor, Products, norm_max};
 use trustspa_lasso::{Error, Observer, Outcome, Problem, Progress, Score, Solver, Status, Stopping};
 
 use self::engine::Engine;
-use self::goal::Goal;
+use self::goal::{End, Goal};
 use self::scorer::Scorer;
+use self::selection::{Selection, Selector};
 use crate::iterate::Iterate;
 
 /// Each round lowers τ to this share of ‖Aᵀr‖∞, and at least to the second share of the last τ.
 const STAGE_FACTORS: (f64, f64) = (0.2, 0.8);
-/// The gap that ends a round which cannot be the last.
-const LOOSE_GAP: f64 = 0.02;
+/// A round that cannot be the last ends at this gap, or at the second share of the full problem's.
+const LOOSE_GAP: (f64, f64) = (0.02, 0.1);
 /// The last round aims at this share of the tolerance, since its own gap is only an estimate.
 const FINAL_MARGIN: f64 = 0.7;
-/// Columns join from this share of τ, so that few are found wanting after a round.
-const NEAR_VIOLATION: f64 = 0.95;
-/// A round admits this share of the support's size, and at least the second number of columns.
-const QUOTA: (f64, f64) = (0.3, 128.0);
 /// Rounds in a row without progress that end a solve.
 const PATIENCE: usize = 4;
 
 /// An exact solver for dense and sparse matrices, which stops on the duality gap of the full problem.
 ///
 /// It lowers τ in stages, and in each round solves on the support and the columns that the residual
-/// calls for most. That solve is over-relaxed coordinate descent: on a cached Gram matrix, with
-/// Cholesky steps, where that pays, and on the columns themselves elsewhere. The Gram matrix may be
+/// calls for most. That solve is coordinate descent: on a cached Gram matrix, with Cholesky steps,
+/// where that pays, and on a copy of the columns elsewhere. Those copies may be
 /// in single precision; the estimate and the certificate never are. An iteration is one round.
 ///
 /// The outer loop follows Massias, Gramfort and Salmon, *From safe screening rules to working sets
@@ -56,11 +62,11 @@ impl Default for WorkingSet {
 
 impl Solver for WorkingSet {
     fn solve_observed(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
-        State::new(self.stopping, problem)?.solve(problem, None, observer)
+        State::new(self.stopping, problem, 1)?.solve(problem, None, observer)
     }
 
     fn solve_path(&self, problem: &Problem, taus: &[f64], each: &mut dyn FnMut(Outcome)) -> Result<(), Error> {
-        let mut state = State::new(self.stopping, problem)?;
+        let mut state = State::new(self.stopping, problem, taus.len())?;
         let mut earlier = state.at.clone();
         for (i, &tau) in taus.iter().enumerate() {
             // The path is piecewise linear in τ, so the last two solutions predict the next.
@@ -81,15 +87,21 @@ impl Solver for WorkingSet {
 struct State<'a> {
     stopping: Stopping,
     scorer: Scorer<'a>,
+    selector: Selector<'a>,
     at: Iterate,
     engine: Engine<'a>,
 }
 
 impl<'a> State<'a> {
-    fn new(stopping: Stopping, problem: &Problem<'a>) -> Result<Self, Error> {
+    fn new(stopping: Stopping, problem: &Problem<'a>, solves: usize) -> Result<Self, Error> {
         let matrix = problem.operator().as_matrix().ok_or(Error::NeedsMatrix)?;
-        let (scorer, at) = Scorer::new(matrix, problem);
-        Ok(Self { stopping, scorer, at, engine: Engine::new(matrix) })
+        let (mut engine, mut scorer) = (Engine::new(matrix, solves), Scorer::new(matrix, solves));
+        let mut at = Iterate::unevaluated(problem);
+        scorer.refresh(problem, &mut at);
+        if solves == 1 {
+            engine.consider_whole_gram(problem.tau(), &at, &mut scorer.a);
+        }
+        Ok(Self { stopping, scorer, selector: Selector::new(matrix), at, engine })
     }
 
     fn solve(
@@ -115,18 +127,18 @@ impl<'a> State<'a> {
                 break Status::Stalled;
             }
 
-            let peak = norm_max(&self.at.correlation);
-            stage_tau = (STAGE_FACTORS.0 * peak).min(STAGE_FACTORS.1 * stage_tau).max(tau);
+            stage_tau = self.next_stage(stage_tau).max(tau);
             if let Some(prediction) = prediction.take().filter(|_| stage_tau == tau) {
                 self.at = prediction;
-                self.scorer.forget();
+                self.scorer.follow_prediction();
             }
-            let (set, is_complete) = self.pick_set(stage_tau);
-            may_be_last = stage_tau == tau && (is_complete || score.objective > 0.999 * before);
+            let Selection { set, is_complete } = self.selector.pick(&self.at, stage_tau);
+            let has_settled = score.objective > 0.999 * before;
+            may_be_last = stage_tau == tau && (is_complete || has_settled || self.engine.is_whole());
             before = score.objective;
-            let gap = if may_be_last { FINAL_MARGIN * tolerance } else { LOOSE_GAP.max(FINAL_MARGIN * tolerance) };
-            self.scorer.sharpen(set.iter().chain(self.engine.cached()).copied(), &mut self.at);
-            self.engine.descend(&set, Goal { tau: stage_tau, gap }, &mut self.at, &mut self.scorer.a);
+            let loose = if may_be_last { 0.0 } else { LOOSE_GAP.0.max(LOOSE_GAP.1 * score.relative_gap) };
+            let goal = Goal { tau: stage_tau, gap: loose.max(FINAL_MARGIN * tolerance) };
+            may_be_last &= self.descend(&set, goal) != End::Paused;
 
             self.scorer.refresh(problem, &mut self.at);
             score = self.score(problem, may_be_last);
@@ -142,9 +154,23 @@ impl<'a> State<'a> {
             k += 1;
             observer(&Progress::new(k, self.scorer.a.count(), &self.at.f));
         };
+        self.scorer.end_solve();
         let fresh = Products::new(self.scorer.a.operator());
         let products = replace(&mut self.scorer.a, fresh).count();
         Ok(Outcome::new(self.at.f.clone(), status, k, products))
+    }
+
+    fn next_stage(&self, last_stage: f64) -> f64 {
+        if self.engine.is_whole() {
+            return 0.0;
+        }
+        (STAGE_FACTORS.0 * norm_max(&self.at.correlation)).min(STAGE_FACTORS.1 * last_stage)
+    }
+
+    fn descend(&mut self, set: &[usize], goal: Goal) -> End {
+        let plan = self.engine.plan(set);
+        self.scorer.sharpen(set.iter().chain(self.engine.also_moved(plan)).copied(), &mut self.at);
+        self.engine.descend(plan, set, goal, &mut self.at, &mut self.scorer.a)
     }
 
     /// The gap is an estimate unless `certified`.
@@ -153,23 +179,5 @@ impl<'a> State<'a> {
             self.scorer.certify(problem.tau(), &mut self.at);
         }
         self.at.score(problem)
-    }
-
-    /// The support and the columns with the largest |aⱼᵀr|, ascending; and whether the columns
-    /// that violate the optimality conditions are few enough for this set to be the last.
-    fn pick_set(&self, tau: f64) -> (Vec<usize>, bool) {
-        let Iterate { f, correlation, .. } = &self.at;
-        let mut set = support_of(f);
-        let quota = (QUOTA.0 * set.len() as f64).max(QUOTA.1) as usize;
-        let near = NEAR_VIOLATION * tau;
-        let mut joining: Vec<usize> = (0..f.len()).filter(|&j| f[j] == 0.0 && correlation[j].abs() > near).collect();
-        let is_complete = joining.iter().filter(|&&j| correlation[j].abs() > tau).count() as f64 <= 0.5 * quota as f64;
-        if joining.len() > quota {
-            joining.select_nth_unstable_by(quota, |&i, &j| correlation[j].abs().total_cmp(&correlation[i].abs()));
-            joining.truncate(quota);
-        }
-        set.append(&mut joining);
-        set.sort_unstable();
-        (set, is_complete)
     }
 }

@@ -52,6 +52,8 @@ pub struct Validated {
     pub validation: Validation,
     /// The position of the τ that was used.
     pub chosen: usize,
+    /// For the grid and all folds.
+    pub seconds: f64,
     /// For the plot: the columns with the largest coefficients.
     pub curves: Vec<Curve>,
 }
@@ -66,10 +68,19 @@ impl Serialize for Validated {
             standard_errors: &'a [f64],
             best: usize,
             chosen: usize,
+            seconds: f64,
         }
         let Validation { taus, errors, standard_errors, best, .. } = &self.validation;
-        Shown { folds: self.folds, taus, errors, standard_errors, best: *best, chosen: self.chosen }
-            .serialize(serializer)
+        Shown {
+            folds: self.folds,
+            taus,
+            errors,
+            standard_errors,
+            best: *best,
+            chosen: self.chosen,
+            seconds: self.seconds,
+        }
+        .serialize(serializer)
     }
 }
 

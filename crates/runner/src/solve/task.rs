@@ -126,6 +126,7 @@ impl Task<'_> {
 
     fn validate(&self, data: &Data) -> Result<Option<Validated>> {
         let Some(Weight::Validated { folds, seed, threads, one_se }) = self.weight else { return Ok(None) };
+        let started = Instant::now();
         let model =
             Model::with_objective(data.matrix.clone(), data.measurements.clone(), self.preparation, &self.objective)?;
         let (taus, worker) = (model.taus()?, self.worker(&model, VALIDATION_GAP)?);
@@ -138,7 +139,7 @@ impl Task<'_> {
         sample.groups = data.groups.as_deref();
         let validation = settings.run_on(sample, &taus, worker.engine())?;
         let chosen = if one_se { validation.within_one_standard_error() } else { validation.best };
-        Ok(Some(Validated { folds, validation, chosen, curves: Vec::new() }))
+        Ok(Some(Validated { folds, validation, chosen, seconds: started.elapsed().as_secs_f64(), curves: Vec::new() }))
     }
 
     fn curves(&self, model: &Model, Validated { validation, chosen, .. }: &Validated) -> Result<Vec<Curve>> {

@@ -1,0 +1,100 @@
+//! A matrix that grows in place, for the solver's own copies.
+
+use std::ops::Index;
+
+use faer::{MatMut, MatRef};
+use trustspa_lasso::internal::Buffer;
+
+/// Columns are handed to the kernels in whole multiples of this, so that no loop has a remainder.
+pub const PADDING: usize = 32;
+pub const SMALL_SIZE: usize = 7 * PADDING;
+
+/// Stored by columns. An entry starts as zero, and keeps its last value when the grid shrinks and grows again.
+pub struct Grid<T: Copy> {
+    values: Buffer<T>,
+    stride: usize,
+    rows: usize,
+    columns: usize,
+    /// The rows and columns to reserve, once the first are needed.
+    likely: (usize, usize),
+}
+
+impl<T: Copy + Default> Grid<T> {
+    pub fn expecting(rows: usize, columns: usize) -> Self {
+        Self { values: Buffer::with_capacity(0), stride: 0, rows: 0, columns: 0, likely: (rows, columns) }
+    }
+
+    pub fn columns(&self) -> usize {
+        self.columns
+    }
+
+    pub fn resize(&mut self, rows: usize, columns: usize) {
+        if rows > self.stride || self.stride * columns > self.values.capacity() {
+            self.reserve(rows, columns);
+        }
+        self.values.grow_to(self.stride * columns);
+        (self.rows, self.columns) = (rows, columns);
+    }
+
+    fn reserve(&mut self, rows: usize, columns: usize) {
+        let room = |needed: usize, likely: usize| if needed <= likely { likely } else { needed + needed / 2 };
+        self.likely = (room(rows, self.likely.0), room(columns, self.likely.1));
+        // A small grid stays compact, so that it touches few pages.
+        let most = if columns <= SMALL_SIZE { SMALL_SIZE } else { usize::MAX };
+        let mut capacity = (self.likely.0.min(most.max(rows)), self.likely.1.min(most));
+        if capacity.0 * capacity.1 > 2 * SMALL_SIZE * SMALL_SIZE {
+            capacity = self.likely;
+        }
+        // An odd multiple keeps the entries of a row from sharing a set of the cache.
+        let stride = (capacity.0.div_ceil(PADDING) | 1) * PADDING;
+        let mut values = Buffer::with_capacity(stride * capacity.1);
+        values.grow_to(stride * self.columns);
+        for j in 0..self.columns {
+            values[j * stride..][..self.rows].copy_from_slice(self.column(j));
+        }
+        (self.values, self.stride) = (values, stride);
+    }
+
+    #[inline(always)]
+    pub fn column(&self, j: usize) -> &[T] {
+        &self.values[j * self.stride..][..self.rows]
+    }
+
+    #[inline(always)]
+    pub fn column_mut(&mut self, j: usize) -> &mut [T] {
+        &mut self.values[j * self.stride..][..self.rows]
+    }
+
+    #[inline(always)]
+    pub fn padded_rows(&self) -> usize {
+        self.rows.next_multiple_of(PADDING)
+    }
+
+    #[inline(always)]
+    pub fn padded_column(&self, j: usize) -> &[T] {
+        &self.values[j * self.stride..][..self.padded_rows()]
+    }
+
+    pub fn copy_column(&mut self, from: usize, to: usize) {
+        let start = from * self.stride;
+        self.values.copy_within(start..start + self.rows, to * self.stride);
+    }
+
+    pub fn view(&self) -> MatRef<'_, T> {
+        MatRef::from_column_major_slice_with_stride(&self.values, self.rows, self.columns, self.stride)
+    }
+
+    pub fn view_mut(&mut self) -> MatMut<'_, T> {
+        let (length, rows) = (self.stride * self.columns, self.rows);
+        MatMut::from_column_major_slice_mut(&mut self.values[..length], self.stride, self.columns).subrows_mut(0, rows)
+    }
+}
+
+impl<T: Copy> Index<(usize, usize)> for Grid<T> {
+    type Output = T;
+
+    #[inline(always)]
+    fn index(&self, (i, j): (usize, usize)) -> &T {
+        &self.values[j * self.stride + i]
+    }
+}

@@ -1,0 +1,151 @@
+//! The inner loops on a [`Grid`]'s padded columns, with fused multiply-add where the CPU has it.
+
+use std::array::from_fn;
+use std::ops::Range;
+
+use pulp::{Arch, Simd, WithSimd};
+use trustspa_lasso::internal::Real;
+
+use super::grid::Grid;
+
+/// Twelve accumulators and four operands fill the sixteen registers of AVX2.
+const LEFT: usize = 3;
+const RIGHT: usize = 4;
+
+/// A precision for the solver's copies, with its vector operations.
+pub trait Precision: Real {
+    type Lanes<S: Simd>: Copy;
+    fn lanes<S: Simd>(padded: &[Self]) -> &[Self::Lanes<S>];
+    fn lanes_mut<S: Simd>(padded: &mut [Self]) -> &mut [Self::Lanes<S>];
+    fn splat<S: Simd>(self, simd: S) -> Self::Lanes<S>;
+    fn add_lanes<S: Simd>(simd: S, a: Self::Lanes<S>, b: Self::Lanes<S>) -> Self::Lanes<S>;
+    fn add_product<S: Simd>(simd: S, sum: Self::Lanes<S>, a: Self::Lanes<S>, b: Self::Lanes<S>) -> Self::Lanes<S>;
+    fn total<S: Simd>(simd: S, lanes: Self::Lanes<S>) -> Self;
+}
+
+macro_rules! impl_precision {
+    ($float:ty, $lanes:ident, $split:ident, $split_mut:ident, $splat:ident, $add:ident, $mul_add:ident, $sum:ident) => {
+        impl Precision for $float {
+            type Lanes<S: Simd> = S::$lanes;
+            #[inline(always)]
+            fn lanes<S: Simd>(padded: &[Self]) -> &[S::$lanes] {
+                S::$split(padded).0
+            }
+            #[inline(always)]
+            fn lanes_mut<S: Simd>(padded: &mut [Self]) -> &mut [S::$lanes] {
+                S::$split_mut(padded).0
+            }
+            #[inline(always)]
+            fn splat<S: Simd>(self, simd: S) -> S::$lanes {
+                simd.$splat(self)
+            }
+            #[inline(always)]
+            fn add_lanes<S: Simd>(simd: S, a: S::$lanes, b: S::$lanes) -> S::$lanes {
+                simd.$add(a, b)
+            }
+            #[inline(always)]
+            fn add_product<S: Simd>(simd: S, sum: S::$lanes, a: S::$lanes, b: S::$lanes) -> S::$lanes {
+                simd.$mul_add(a, b, sum)
+            }
+            #[inline(always)]
+            fn total<S: Simd>(simd: S, lanes: S::$lanes) -> Self {
+                simd.$sum(lanes)
+            }
+        }
+    };
+}
+impl_precision!(f32, f32s, as_simd_f32s, as_mut_simd_f32s, splat_f32s, add_f32s, mul_add_e_f32s, reduce_sum_f32s);
+impl_precision!(f64, f64s, as_simd_f64s, as_mut_simd_f64s, splat_f64s, add_f64s, mul_add_e_f64s, reduce_sum_f64s);
+
+/// `vector += factor · moved`, and then the product of `vector` with `next`, in one loop.
+#[inline(always)]
+pub fn axpy_then_dot<S: Simd, T: Precision>(simd: S, vector: &mut [T], factor: T, moved: &[T], next: &[T]) -> T {
+    let (factor, mut sums) = (factor.splat(simd), [T::default().splat(simd); 4]);
+    let (moved, next) = (T::lanes::<S>(moved).as_chunks::<4>().0, T::lanes::<S>(next).as_chunks::<4>().0);
+    for ((vector, moved), next) in T::lanes_mut::<S>(vector).as_chunks_mut::<4>().0.iter_mut().zip(moved).zip(next) {
+        for k in 0..4 {
+            vector[k] = T::add_product(simd, vector[k], factor, moved[k]);
+            sums[k] = T::add_product(simd, sums[k], vector[k], next[k]);
+        }
+    }
+    total_of_4::<S, T>(simd, sums)
+}
+
+#[inline(always)]
+pub fn dot<S: Simd, T: Precision>(simd: S, a: &[T], b: &[T]) -> T {
+    let mut sums = [T::default().splat(simd); 4];
+    for (a, b) in T::lanes::<S>(a).as_chunks::<4>().0.iter().zip(T::lanes::<S>(b).as_chunks::<4>().0) {
+        for k in 0..4 {
+            sums[k] = T::add_product(simd, sums[k], a[k], b[k]);
+        }
+    }
+    total_of_4::<S, T>(simd, sums)
+}
+
+#[inline(always)]
+fn total_of_4<S: Simd, T: Precision>(simd: S, [a, b, c, d]: [T::Lanes<S>; 4]) -> T {
+    T::total(simd, T::add_lanes(simd, T::add_lanes(simd, a, b), T::add_lanes(simd, c, d)))
+}
+
+/// Adds to the columns of `gram` from `first` on, down to the diagonal, the products of `columns` over `rows`.
+///
+/// It reads columns where they lie, so adding a few costs no more per entry than adding many; a general matrix product
+/// repacks all of them each time.
+pub fn add_triangle<T: Precision>(gram: &mut Grid<T>, first: usize, columns: &Grid<T>, rows: Range<usize>) {
+    Arch::new().dispatch(Triangle { gram, first, columns, rows });
+}
+
+struct Triangle<'a, T: Copy> {
+    gram: &'a mut Grid<T>,
+    first: usize,
+    columns: &'a Grid<T>,
+    rows: Range<usize>,
+}
+
+impl<T: Precision> WithSimd for Triangle<'_, T> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        // A tile's right-hand columns stay in the first cache level, and a band in the second.
+        const BAND: usize = 24 * LEFT;
+        let Self { gram, first, columns, rows } = self;
+        let size = columns.columns();
+        let parts: Vec<_> = (0..size).map(|j| T::lanes::<S>(&columns.padded_column(j)[rows.clone()])).collect();
+        for band in (0..size).step_by(BAND) {
+            for j in (first.max(band)..size).step_by(RIGHT) {
+                let right = from_fn(|k| parts[(j + k).min(size - 1)]);
+                for i in (band..size.min(band + BAND).min(j + RIGHT)).step_by(LEFT) {
+                    let left = from_fn(|k| parts[(i + k).min(size - 1)]);
+                    for (j, sums) in (j..size).zip(tile::<S, T>(simd, left, right)) {
+                        gram.column_mut(j)[i..].iter_mut().zip(sums).for_each(|(entry, sum)| *entry += sum);
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// The dot product of each column on the left with each on the right.
+#[inline(always)]
+fn tile<S: Simd, T: Precision>(
+    simd: S,
+    [a, b, c]: [&[T::Lanes<S>]; LEFT],
+    [w, x, y, z]: [&[T::Lanes<S>]; RIGHT],
+) -> [[T; LEFT]; RIGHT] {
+    let mut sums = [[T::default().splat(simd); LEFT]; RIGHT];
+    for ((((((&a, &b), &c), w), x), y), z) in a.iter().zip(b).zip(c).zip(w).zip(x).zip(y).zip(z) {
+        for (sums, &other) in sums.iter_mut().zip([w, x, y, z]) {
+            sums[0] = T::add_product(simd, sums[0], a, other);
+            sums[1] = T::add_product(simd, sums[1], b, other);
+            sums[2] = T::add_product(simd, sums[2], c, other);
+        }
+    }
+    let mut tile = [[T::default(); LEFT]; RIGHT];
+    for j in 0..RIGHT {
+        for i in 0..LEFT {
+            tile[j][i] = T::total(simd, sums[j][i]);
+        }
+    }
+    tile
+}

@@ -1,0 +1,78 @@
+//! The columns that have joined a working set, scaled to length 1 and side by side.
+
+use trustspa_lasso::internal::Real;
+use trustspa_lasso::{Matrix, Operator};
+
+use super::grid::{Grid, SMALL_SIZE};
+
+/// Columns of A, in the order in which they joined, and their norms.
+#[derive(Default)]
+pub struct Members {
+    pub indices: Vec<usize>,
+    pub norms: Vec<f64>,
+}
+
+pub struct Panel<'a, T: Copy> {
+    pub matrix: &'a Matrix,
+    pub members: Members,
+    pub columns: Grid<T>,
+    /// For each column of A, one more than its position; zero if it has none.
+    places: Vec<u32>,
+}
+
+impl<'a, T: Real> Panel<'a, T> {
+    pub fn new(matrix: &'a Matrix) -> Self {
+        let columns = Grid::expecting(matrix.rows(), likely_size(matrix));
+        Self { matrix, members: Members::default(), columns, places: vec![0; matrix.columns()] }
+    }
+
+    pub fn position(&self, j: usize) -> Option<usize> {
+        (self.places[j] as usize).checked_sub(1)
+    }
+
+    /// Adds the columns of `set` that are not yet members. Returns the multiplications spent.
+    pub fn extend(&mut self, set: &[usize]) -> f64 {
+        let (rows, old) = (self.matrix.rows(), self.columns.columns());
+        let joining: Vec<usize> = set.iter().copied().filter(|&j| self.places[j] == 0).collect();
+        self.columns.resize(rows, old + joining.len());
+        for (position, j) in (old..).zip(joining) {
+            let column = self.matrix.column(j);
+            let norm = usable_norm(column.squared_norm());
+            column.write_scaled(norm.recip(), self.columns.column_mut(position));
+            self.places[j] = position as u32 + 1;
+            self.members.indices.push(j);
+            self.members.norms.push(norm);
+        }
+        (rows * (self.columns.columns() - old)) as f64
+    }
+
+    /// Drops the members outside `set`, which is ascending. Returns the old positions of the others, in order.
+    pub fn retain(&mut self, set: &[usize]) -> Vec<usize> {
+        let Members { indices, norms } = &mut self.members;
+        let kept: Vec<usize> = (0..indices.len()).filter(|&i| set.binary_search(&indices[i]).is_ok()).collect();
+        indices.iter().for_each(|&j| self.places[j] = 0);
+        for (to, &from) in kept.iter().enumerate() {
+            (indices[to], norms[to]) = (indices[from], norms[from]);
+            self.places[indices[to]] = to as u32 + 1;
+            if to < from {
+                self.columns.copy_column(from, to);
+            }
+        }
+        indices.truncate(kept.len());
+        norms.truncate(kept.len());
+        self.columns.resize(self.matrix.rows(), kept.len());
+        kept
+    }
+}
+
+/// A column of zeros may join through a warm start. Any norm lets descent set it to zero.
+pub fn usable_norm(squared_norm: f64) -> f64 {
+    Some(squared_norm.sqrt()).filter(|norm| norm.is_normal()).unwrap_or(1.0)
+}
+
+/// The members to reserve memory for. What is never touched costs nothing, and growing would copy.
+pub fn likely_size(matrix: &Matrix) -> usize {
+    const MOST_ENTRIES: usize = 1 << 25;
+    let rows = matrix.rows();
+    (rows + rows / 32).clamp(SMALL_SIZE, 4096).min(matrix.columns()).min(MOST_ENTRIES / rows + 1)
+}
