@@ -1,6 +1,10 @@
 trustspa := "cargo run --release --locked --"
 python := if os_family() == "windows" { "python" } else { "python3" }
 venv_python := if os_family() == "windows" { ".venv/Scripts/python" } else { ".venv/bin/python" }
+binary := if os_family() == "windows" { "target/release/trustspa.exe" } else { "target/release/trustspa" }
+
+# These two can hold OpenBLAS to slower kernels than the CPU has.
+python_peers := "env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE"
 
 # List the recipes
 default:
@@ -36,12 +40,18 @@ bench:
 bench-harness:
     cargo bench --locked --bench harness
 
-# Compare with scikit-learn, celer, skglm and spgl1; needs Python 3.11 or later
-peers *flags:
+# Race scikit-learn, celer, skglm, adelie and spgl1 at their best; needs Python 3.11 or later, and Debian's fortunes
+peers *flags: (race "--out results/peers/race.csv")
+    {{ python_peers }} {{ trustspa }} run experiments/peers.toml --fresh --jobs 1 --allow-commands {{ flags }}
+    {{ python_peers }} {{ trustspa }} run experiments/peers-field.toml --fresh --jobs 1 --allow-commands {{ flags }}
+
+# Time some cases of that race, such as `just race khan digits`
+race *cases:
+    cargo build --release --locked
     {{ python }} -m venv .venv
     {{ venv_python }} -m pip install --quiet --requirement adapters/requirements.txt
-    env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE {{ trustspa }} run experiments/peers.toml --fresh --jobs 1 --allow-commands {{ flags }}
-    env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE {{ trustspa }} run experiments/peers-field.toml --fresh --jobs 1 --allow-commands {{ flags }}
+    {{ venv_python }} -m pip install --quiet --no-deps --requirement adapters/requirements-alone.txt
+    {{ python_peers }} PYTHONPATH=adapters {{ venv_python }} -m race {{ binary }} {{ cases }}
 
 # Compare every method: error against time on the paper's problem, and success against sparsity
 field *flags: (experiment "field" flags) (experiment "field-success" flags)

@@ -137,7 +137,9 @@ impl<'a> State<'a> {
             may_be_last = stage_tau == tau && (is_complete || has_settled || self.engine.is_whole());
             before = score.objective;
             let loose = if may_be_last { 0.0 } else { LOOSE_GAP.0.max(LOOSE_GAP.1 * score.relative_gap) };
-            let goal = Goal { tau: stage_tau, gap: loose.max(FINAL_MARGIN * tolerance) };
+            // After a round without progress, a descent's own gap has proved too hopeful.
+            let last = FINAL_MARGIN * tolerance * 0.1f64.powi(idle_rounds as i32);
+            let goal = Goal { tau: stage_tau, gap: loose.max(last) };
             may_be_last &= self.descend(&set, goal) != End::Paused;
 
             self.scorer.refresh(problem, &mut self.at);

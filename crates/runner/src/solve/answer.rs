@@ -30,6 +30,9 @@ pub struct Answer {
     pub nonzeros: usize,
     pub significant: usize,
     pub seconds: f64,
+    /// For the grid and all folds. `seconds` is the solve at the chosen τ.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cv_seconds: Option<f64>,
     pub intercept: f64,
     pub coefficients: Vec<f64>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -52,8 +55,6 @@ pub struct Validated {
     pub validation: Validation,
     /// The position of the τ that was used.
     pub chosen: usize,
-    /// For the grid and all folds.
-    pub seconds: f64,
     /// For the plot: the columns with the largest coefficients.
     pub curves: Vec<Curve>,
 }
@@ -68,19 +69,10 @@ impl Serialize for Validated {
             standard_errors: &'a [f64],
             best: usize,
             chosen: usize,
-            seconds: f64,
         }
         let Validation { taus, errors, standard_errors, best, .. } = &self.validation;
-        Shown {
-            folds: self.folds,
-            taus,
-            errors,
-            standard_errors,
-            best: *best,
-            chosen: self.chosen,
-            seconds: self.seconds,
-        }
-        .serialize(serializer)
+        Shown { folds: self.folds, taus, errors, standard_errors, best: *best, chosen: self.chosen }
+            .serialize(serializer)
     }
 }
 

@@ -70,7 +70,9 @@ impl Task<'_> {
         // Only a τ that is set by the widest column shuts the others out.
         let is_relative = matches!(self.weight, Some(Weight::Ratio(_) | Weight::Validated { .. }));
         let uneven = is_relative.then(|| Uneven::find(&data.matrix, self.preparation, &self.objective.unpenalized));
+        let started = Instant::now();
         let mut cv = self.validate(&data)?;
+        let cv_seconds = cv.is_some().then(|| started.elapsed().as_secs_f64());
         let Data { matrix, measurements, column_names, .. } = data;
         let model = Model::with_objective(matrix, measurements, self.preparation, &self.objective)?;
         if let Some(cv) = cv.as_mut().filter(|_| self.with_curves) {
@@ -113,6 +115,7 @@ impl Task<'_> {
             nonzeros: fit.coefficients.iter().filter(|&&value| value != 0.0).count(),
             significant: trustspa_problems::significant_entries(&fit.coefficients),
             seconds: seconds.as_secs_f64(),
+            cv_seconds,
             intercept: fit.intercept,
             coefficients: fit.coefficients,
             column_names,
@@ -126,7 +129,6 @@ impl Task<'_> {
 
     fn validate(&self, data: &Data) -> Result<Option<Validated>> {
         let Some(Weight::Validated { folds, seed, threads, one_se }) = self.weight else { return Ok(None) };
-        let started = Instant::now();
         let model =
             Model::with_objective(data.matrix.clone(), data.measurements.clone(), self.preparation, &self.objective)?;
         let (taus, worker) = (model.taus()?, self.worker(&model, VALIDATION_GAP)?);
@@ -139,7 +141,7 @@ impl Task<'_> {
         sample.groups = data.groups.as_deref();
         let validation = settings.run_on(sample, &taus, worker.engine())?;
         let chosen = if one_se { validation.within_one_standard_error() } else { validation.best };
-        Ok(Some(Validated { folds, validation, chosen, seconds: started.elapsed().as_secs_f64(), curves: Vec::new() }))
+        Ok(Some(Validated { folds, validation, chosen, curves: Vec::new() }))
     }
 
     fn curves(&self, model: &Model, Validated { validation, chosen, .. }: &Validated) -> Result<Vec<Curve>> {

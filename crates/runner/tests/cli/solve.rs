@@ -81,6 +81,7 @@ fn cross_validation_and_refit_find_the_planted_model() {
             .all(|(row, truth)| (number(row, "coefficient") / truth - 1.0).abs() < 0.1)
     );
     assert_has(&desk.read("fit.svg"), &["catalyst", "Path", "held-out"]);
+    assert!(desk.json(&line)["cv_seconds"].is_f64());
     assert_eq!(desk.json(&format!("{line} --jobs 1"))["cv"], desk.json(&format!("{line} --jobs 3"))["cv"]);
 }
 

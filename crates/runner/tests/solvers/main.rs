@@ -9,6 +9,7 @@ mod own_solver;
 mod recovery;
 mod reference;
 mod skipping;
+mod working_set;
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 

@@ -1,0 +1,47 @@
+"""One row for each solver of a case, as a line on the terminal and in a CSV file."""
+
+import csv
+from dataclasses import astuple, dataclass, fields
+from pathlib import Path
+
+import numpy as np
+
+from race.entrant import Entrant
+
+
+@dataclass
+class Row:
+    case: str
+    solver: str
+    repeats: int
+    median_ms: float
+    lower_quartile_ms: float
+    upper_quartile_ms: float
+    # The median over that of the first entrant.
+    ratio: float
+    settings: str
+
+    def __str__(self) -> str:
+        spread = f"({self.lower_quartile_ms:g} to {self.upper_quartile_ms:g})"
+        return f"{self.case:17}{self.solver:18}{self.median_ms:8g} ms {spread:20}{self.ratio:7g}  {self.settings}"
+
+
+def rounded(value: float) -> float:
+    return float(f"{value:.3g}")
+
+
+def rows_of(case: str, entrants: list[Entrant]) -> list[Row]:
+    rows = []
+    for entrant in entrants:
+        median, lower, upper = (rounded(1000 * time) for time in np.quantile(entrant.seconds, [0.5, 0.25, 0.75]))
+        ratio = rounded(float(np.median(entrant.seconds) / np.median(entrants[0].seconds)))
+        rows.append(Row(case, entrant.name, len(entrant.seconds), median, lower, upper, ratio, entrant.settings))
+    return rows
+
+
+def write(path: Path, rows: list[Row]) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(field.name for field in fields(Row))
+        writer.writerows(astuple(row) for row in rows)

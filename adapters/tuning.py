@@ -1,0 +1,107 @@
+"""Finds a library's best settings: its fastest options, and the loosest tolerance at which they reach the gap."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from request import Request, Vector
+
+Options = dict[str, Any]
+# From the request, a tolerance and the library's options, to one estimate in each row.
+Run = Callable[..., Vector]
+# The values to try for each option, the likeliest first.
+Choices = dict[str, list[Any]]
+
+LOOSEST_EXPONENT = 1
+TIGHTEST_EXPONENT = 24
+BISECTIONS = 3
+# Options this much slower than the best so far cannot catch up through a finer tolerance.
+HOPELESS = 1.3
+# A quick solve is repeated for this long, so that noise does not choose the options.
+STEADYING_SECONDS = 0.2
+
+
+@dataclass
+class Attempt:
+    options: Options
+    exponent: float
+    seconds: float
+    estimates: Vector
+    # The worst gap, as a multiple of the one to reach.
+    excess: float
+
+    @property
+    def is_accurate(self) -> bool:
+        return self.excess <= 1
+
+    @property
+    def tolerance(self) -> float:
+        return float(10.0**-self.exponent)
+
+
+def timed(run: Run, request: Request, options: Options, exponent: float) -> tuple[float, Vector]:
+    started = time.perf_counter()
+    estimates = run(request, 10.0**-exponent, **options)
+    return time.perf_counter() - started, estimates
+
+
+def attempt(run: Run, request: Request, options: Options, exponent: float) -> Attempt:
+    seconds, estimates = timed(run, request, options, exponent)
+    return Attempt(options, exponent, seconds, estimates, request.excess(estimates))
+
+
+def by_decades(run: Run, request: Request, options: Options, first: int, deadline: float) -> Attempt:
+    """The loosest power of ten that reaches the gap, or the last one tried."""
+    best, failing = attempt(run, request, options, first), LOOSEST_EXPONENT - 1.0
+    while not best.is_accurate and best.exponent < TIGHTEST_EXPONENT and best.seconds < deadline:
+        failing = best.exponent
+        # The gap falls about as fast as the tolerance, or more slowly.
+        decades = max(1, round(math.log10(best.excess))) if math.isfinite(best.excess) else 1
+        best = attempt(run, request, options, min(failing + decades, TIGHTEST_EXPONENT))
+    while best.is_accurate and best.exponent - 1 > failing:
+        looser = attempt(run, request, options, best.exponent - 1)
+        if not looser.is_accurate:
+            break
+        best = looser
+    return best
+
+
+def refined(run: Run, request: Request, best: Attempt) -> Attempt:
+    """Bisects the last decade, and steadies the time."""
+    failing = best.exponent - 1
+    for _ in range(BISECTIONS):
+        middle = attempt(run, request, best.options, (failing + best.exponent) / 2)
+        if middle.is_accurate:
+            best = middle
+        else:
+            failing = middle.exponent
+    for _ in range(int(STEADYING_SECONDS / best.seconds)):
+        best.seconds = min(best.seconds, timed(run, request, best.options, best.exponent)[0])
+    return best
+
+
+def best_settings(run: Run, request: Request, choices: Choices) -> Attempt:
+    """Varies one option at a time, and keeps each change that is faster."""
+    options = {name: values[0] for name, values in choices.items()}
+    # The warm-up, which also compiles whatever the library compiles.
+    attempt(run, request, options, LOOSEST_EXPONENT)
+    best = by_decades(run, request, options, LOOSEST_EXPONENT, math.inf)
+    if best.is_accurate:
+        best = refined(run, request, best)
+    for name, values in choices.items():
+        for value in values[1:]:
+            best = faster_of(best, best.options | {name: value}, run, request)
+    return best
+
+
+def faster_of(best: Attempt, options: Options, run: Run, request: Request) -> Attempt:
+    deadline = HOPELESS * best.seconds + 0.01 if best.is_accurate else math.inf
+    attempt(run, request, options, LOOSEST_EXPONENT)
+    # A decade looser than the best's, so that hopeless options show themselves early.
+    rival = by_decades(run, request, options, max(math.ceil(best.exponent) - 1, LOOSEST_EXPONENT), deadline)
+    if not rival.is_accurate or rival.seconds > deadline:
+        return best
+    rival = refined(run, request, rival)
+    return rival if rival.seconds < best.seconds or not best.is_accurate else best
