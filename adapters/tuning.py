@@ -18,7 +18,7 @@ LOOSEST_EXPONENT = 1
 TIGHTEST_EXPONENT = 24
 BISECTIONS = 3
 # Options this much slower than the best so far cannot catch up through a finer tolerance.
-HOPELESS = 1.3
+HOPELESS = 1.2
 # A quick solve is repeated for this long, so that noise does not choose the options.
 STEADYING_SECONDS = 0.2
 
@@ -68,8 +68,10 @@ def by_decades(run: Run, request: Request, options: Options, first: int, deadlin
     return best
 
 
-def refined(run: Run, request: Request, best: Attempt) -> Attempt:
+def refined(run: Run, request: Request, best: Attempt, too_slow: float) -> Attempt:
     """Bisects the last decade, and steadies the time."""
+    if best.seconds > too_slow or not best.is_accurate:
+        return best
     failing = best.exponent - 1
     for _ in range(BISECTIONS):
         middle = attempt(run, request, best.options, (failing + best.exponent) / 2)
@@ -82,26 +84,28 @@ def refined(run: Run, request: Request, best: Attempt) -> Attempt:
     return best
 
 
-def best_settings(run: Run, request: Request, choices: Choices) -> Attempt:
-    """Varies one option at a time, and keeps each change that is faster."""
+def best_settings(run: Run, request: Request, choices: Choices, too_slow: float = math.inf) -> Attempt:
+    """Varies one option at a time, and keeps each change that is faster.
+
+    The tolerance of a solve that takes more seconds than `too_slow` is found only to a decade.
+    """
     options = {name: values[0] for name, values in choices.items()}
     # The warm-up, which also compiles whatever the library compiles.
     attempt(run, request, options, LOOSEST_EXPONENT)
     best = by_decades(run, request, options, LOOSEST_EXPONENT, math.inf)
-    if best.is_accurate:
-        best = refined(run, request, best)
+    best = refined(run, request, best, too_slow)
     for name, values in choices.items():
         for value in values[1:]:
-            best = faster_of(best, best.options | {name: value}, run, request)
+            best = faster_of(best, best.options | {name: value}, run, request, too_slow)
     return best
 
 
-def faster_of(best: Attempt, options: Options, run: Run, request: Request) -> Attempt:
+def faster_of(best: Attempt, options: Options, run: Run, request: Request, too_slow: float) -> Attempt:
     deadline = HOPELESS * best.seconds + 0.01 if best.is_accurate else math.inf
     attempt(run, request, options, LOOSEST_EXPONENT)
     # A decade looser than the best's, so that hopeless options show themselves early.
     rival = by_decades(run, request, options, max(math.ceil(best.exponent) - 1, LOOSEST_EXPONENT), deadline)
     if not rival.is_accurate or rival.seconds > deadline:
         return best
-    rival = refined(run, request, rival)
+    rival = refined(run, request, rival, too_slow)
     return rival if rival.seconds < best.seconds or not best.is_accurate else best

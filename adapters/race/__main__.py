@@ -44,7 +44,7 @@ def race(case: Case, binary: Path) -> list[results.Row]:
         if case.folds:
             entrants = validation.entrants(command, case.folds)
         else:
-            entrants = [*command.entrants(), *(peers.entrant(name, request) for name in peers.PEERS)]
+            entrants = [*command.entrants(), *peers.entrants(request)]
         entrants.append(yardstick(request))
         interleave(entrants)
     return results.rows_of(case.name, entrants)

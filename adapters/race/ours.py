@@ -14,6 +14,8 @@ from request import Request, Vector
 
 WARM = "working-set"
 COLD = "working-set, cold"
+# Just past the best τ. The default of 1e-3 would take the peers minutes for each solve.
+GRID_END = 0.005
 # Two cells solve the same problem, and the first is the warm-up.
 SPEC = """
 [problem]
@@ -72,7 +74,8 @@ class Command:
     def cross_validate(self, fold_of_row: Vector) -> dict[str, Any]:
         # With as many groups as folds, each group is a fold.
         np.save(self.folder / "folds.npy", fold_of_row)
-        return self.solve("--cv", str(len(set(fold_of_row))), "--groups", "folds.npy", "--intercept", "--jobs", "1")
+        folds = ["--cv", str(len(set(fold_of_row))), "--groups", "folds.npy"]
+        return self.solve(*folds, "--min-ratio", str(GRID_END), "--intercept", "--jobs", "1")
 
     def check(self, gap: float) -> None:
         if not gap <= self.request.tolerance:

@@ -12,10 +12,11 @@ from sklearn.model_selection import PredefinedSplit
 from race import ours, peers
 from race.entrant import Entrant, WrongAnswer
 from request import Request, Vector
+from tuning import Attempt
 
 ESTIMATORS = {
-    "scikit-learn": partial(linear_model.LassoCV, max_iter=100_000, random_state=0),
     "celer": partial(celer.LassoCV, max_iter=1000),
+    "scikit-learn": partial(linear_model.LassoCV, max_iter=100_000, random_state=0),
 }
 # How closely a peer's held-out errors must match ours.
 AGREEMENT = 0.01
@@ -29,7 +30,8 @@ def entrants(command: ours.Command, folds: int) -> list[Entrant]:
         answer = command.cross_validate(fold_of_row)
         return float(answer["cv_seconds"] + answer["seconds"])
 
-    others = [peer(name, command.request, fold_of_row, curve) for name in ESTIMATORS]
+    settings = peers.tuned(ESTIMATORS, first_fold(command.request, fold_of_row, np.array(curve["taus"])))
+    others = [peer(name, best, command.request, fold_of_row, curve) for name, best in settings.items()]
     return [Entrant(ours.COLD, "", time_ours), *others]
 
 
@@ -40,9 +42,8 @@ def first_fold(whole: Request, fold_of_row: Vector, taus: Vector) -> Request:
     return Request(centred, y - y.mean(), taus * len(y) / len(whole.y), whole.tolerance)
 
 
-def peer(name: str, whole: Request, fold_of_row: Vector, curve: dict[str, Any]) -> Entrant:
+def peer(name: str, best: Attempt, whole: Request, fold_of_row: Vector, curve: dict[str, Any]) -> Entrant:
     taus = np.array(curve["taus"])
-    best = peers.tuned(name, first_fold(whole, fold_of_row, taus))
     splits = PredefinedSplit(fold_of_row)
 
     def solve() -> float:

@@ -110,9 +110,15 @@ impl Model {
 
     /// The usual path: 60 values, from the τ at which all is zero down to 10⁻³ of ‖Aᵀy‖∞, or 10⁻⁴ for tall data.
     pub fn taus(&self) -> Result<Vec<f64>, Error> {
-        let (largest, design) = (self.tau_unit()?, &self.prepared.design);
+        let design = &self.prepared.design;
         let end = if design.columns() < design.rows() { TALL_END } else { WIDE_END };
-        let end = end * self.penalty.l1_ratio.max(LEAST_L1_RATIO);
+        self.taus_down_to(end * self.penalty.l1_ratio.max(LEAST_L1_RATIO))
+    }
+
+    /// 60 values, from [`Self::tau_unit`] down to the share `end` of it.
+    pub fn taus_down_to(&self, end: f64) -> Result<Vec<f64>, Error> {
+        require(end > 0.0 && end < 1.0, "a path must end at a share of its first tau that is between 0 and 1")?;
+        let largest = self.tau_unit()?;
         let share = |i: usize| i as f64 / (PATH_POINTS - 1) as f64;
         Ok((0..PATH_POINTS).map(|i| largest * log_spaced(1.0, end, share(i))).collect())
     }

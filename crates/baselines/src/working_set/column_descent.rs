@@ -16,7 +16,7 @@ pub fn descend<T: Precision>(panel: &Panel<T>, set: &[usize], tau: f64, mut pace
     positions.sort_unstable();
     let members = Members {
         indices: positions.iter().map(|&i| panel.members.indices[i]).collect(),
-        norms: positions.iter().map(|&i| panel.members.norms[i]).collect(),
+        scales: positions.iter().map(|&i| panel.members.scales[i]).collect(),
     };
     let columns: Vec<&[T]> = positions.iter().map(|&i| panel.columns.padded_column(i)).collect();
     let mut point = Point::new(&members, tau, at);

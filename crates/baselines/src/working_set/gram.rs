@@ -6,7 +6,7 @@ use trustspa_lasso::{Matrix, Operator};
 
 use super::grid::{Grid, PADDING};
 use super::kernels::{Precision, add_triangle};
-use super::panel::{Members, usable_norm};
+use super::panel::{Members, unit_scale};
 
 pub struct Gram<T: Copy> {
     /// Both triangles, so that every column is contiguous.
@@ -47,14 +47,14 @@ impl<T: Precision> Gram<T> {
         if !(0..size).all(|j| SAFE_SQUARES.contains(&squares[j]) || is_zero(j)) {
             return None;
         }
-        let norms: Vec<f64> = squares.into_iter().map(usable_norm).collect();
-        for (j, own) in norms.iter().enumerate() {
-            for (entry, other) in gram.entries.column_mut(j).iter_mut().zip(&norms[..=j]) {
-                *entry = T::narrow(entry.widen() / (own * other));
+        let scales: Vec<f64> = squares.into_iter().map(unit_scale).collect();
+        for (j, own) in scales.iter().enumerate() {
+            for (entry, other) in gram.entries.column_mut(j).iter_mut().zip(&scales[..=j]) {
+                *entry = T::narrow(entry.widen() * own * other);
             }
         }
         gram.mirror_from(0);
-        Some((gram, Members { indices: (0..size).collect(), norms }))
+        Some((gram, Members { indices: (0..size).collect(), scales }))
     }
 
     fn is_nearly_diagonal(&self) -> bool {

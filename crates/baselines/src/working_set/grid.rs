@@ -29,14 +29,15 @@ impl<T: Copy + Default> Grid<T> {
     }
 
     pub fn resize(&mut self, rows: usize, columns: usize) {
-        if rows > self.stride || self.stride * columns > self.values.capacity() {
-            self.reserve(rows, columns);
-        }
+        self.reserve(rows, columns);
         self.values.grow_to(self.stride * columns);
         (self.rows, self.columns) = (rows, columns);
     }
 
-    fn reserve(&mut self, rows: usize, columns: usize) {
+    pub fn reserve(&mut self, rows: usize, columns: usize) {
+        if rows <= self.stride && self.stride * columns <= self.values.capacity() {
+            return;
+        }
         let room = |needed: usize, likely: usize| if needed <= likely { likely } else { needed + needed / 2 };
         self.likely = (room(rows, self.likely.0), room(columns, self.likely.1));
         // A small grid stays compact, so that it touches few pages.

@@ -5,11 +5,11 @@ use trustspa_lasso::{Matrix, Operator};
 
 use super::grid::{Grid, SMALL_SIZE};
 
-/// Columns of A, in the order in which they joined, and their norms.
+/// Columns of A, in the order in which they joined, and what scales each to length 1.
 #[derive(Default)]
 pub struct Members {
     pub indices: Vec<usize>,
-    pub norms: Vec<f64>,
+    pub scales: Vec<f64>,
 }
 
 pub struct Panel<'a, T: Copy> {
@@ -34,40 +34,41 @@ impl<'a, T: Real> Panel<'a, T> {
     pub fn extend(&mut self, set: &[usize]) -> f64 {
         let (rows, old) = (self.matrix.rows(), self.columns.columns());
         let joining: Vec<usize> = set.iter().copied().filter(|&j| self.places[j] == 0).collect();
-        self.columns.resize(rows, old + joining.len());
+        self.columns.reserve(rows, old + joining.len());
         for (position, j) in (old..).zip(joining) {
             let column = self.matrix.column(j);
-            let norm = usable_norm(column.squared_norm());
-            column.write_scaled(norm.recip(), self.columns.column_mut(position));
+            let scale = unit_scale(column.squared_norm());
+            self.columns.resize(rows, position + 1);
+            column.write_scaled(scale, self.columns.column_mut(position));
             self.places[j] = position as u32 + 1;
             self.members.indices.push(j);
-            self.members.norms.push(norm);
+            self.members.scales.push(scale);
         }
         (rows * (self.columns.columns() - old)) as f64
     }
 
     /// Drops the members outside `set`, which is ascending. Returns the old positions of the others, in order.
     pub fn retain(&mut self, set: &[usize]) -> Vec<usize> {
-        let Members { indices, norms } = &mut self.members;
+        let Members { indices, scales } = &mut self.members;
         let kept: Vec<usize> = (0..indices.len()).filter(|&i| set.binary_search(&indices[i]).is_ok()).collect();
         indices.iter().for_each(|&j| self.places[j] = 0);
         for (to, &from) in kept.iter().enumerate() {
-            (indices[to], norms[to]) = (indices[from], norms[from]);
+            (indices[to], scales[to]) = (indices[from], scales[from]);
             self.places[indices[to]] = to as u32 + 1;
             if to < from {
                 self.columns.copy_column(from, to);
             }
         }
         indices.truncate(kept.len());
-        norms.truncate(kept.len());
+        scales.truncate(kept.len());
         self.columns.resize(self.matrix.rows(), kept.len());
         kept
     }
 }
 
-/// A column of zeros may join through a warm start. Any norm lets descent set it to zero.
-pub fn usable_norm(squared_norm: f64) -> f64 {
-    Some(squared_norm.sqrt()).filter(|norm| norm.is_normal()).unwrap_or(1.0)
+/// What gives a column length 1. It is zero for a column of zeros, which may join through a warm start.
+pub fn unit_scale(squared_norm: f64) -> f64 {
+    Some(squared_norm.sqrt().recip()).filter(|scale| scale.is_normal()).unwrap_or(0.0)
 }
 
 /// The members to reserve memory for. What is never touched costs nothing, and growing would copy.

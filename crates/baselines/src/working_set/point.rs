@@ -25,10 +25,10 @@ impl Point {
     pub fn new(members: &Members, tau: f64, at: &Iterate) -> Self {
         let squared_residual = dot(&at.residual, &at.residual);
         let unit = (squared_residual + tau * members.indices.iter().map(|&j| at.f[j].abs()).sum::<f64>()).sqrt();
-        let each = || members.indices.iter().zip(&members.norms);
-        let x: Vec<f64> = each().map(|(&j, norm)| at.f[j] * norm / unit).collect();
-        let correlations = each().map(|(&j, norm)| at.correlation[j] / norm / unit).collect();
-        let weights = members.norms.iter().map(|norm| tau / norm / unit).collect();
+        let each = || members.indices.iter().zip(&members.scales);
+        let x: Vec<f64> = each().map(|(&j, &scale)| if scale > 0.0 { at.f[j] / scale / unit } else { 0.0 }).collect();
+        let correlations = each().map(|(&j, scale)| at.correlation[j] * scale / unit).collect();
+        let weights = members.scales.iter().map(|scale| tau * scale / unit).collect();
         let start = Start { x: x.clone(), correlations, squared_residual: squared_residual / unit / unit };
         Self { x, weights, start, unit }
     }
@@ -40,8 +40,8 @@ impl Point {
     pub fn write_if_finite(&self, members: &Members, f: &mut [f64]) -> bool {
         let is_finite = dot(&self.x, &self.x).is_finite();
         if is_finite {
-            for ((&j, norm), x) in members.indices.iter().zip(&members.norms).zip(&self.x) {
-                f[j] = x * self.unit / norm;
+            for ((&j, scale), x) in members.indices.iter().zip(&members.scales).zip(&self.x) {
+                f[j] = x * self.unit * scale;
             }
         }
         is_finite

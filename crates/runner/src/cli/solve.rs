@@ -32,6 +32,9 @@ pub struct SolveArgs {
     /// With --cv, take the largest τ within one standard error of the best
     #[arg(long)]
     one_se: bool,
+    /// With --cv, the smallest τ to try, as a share of the largest [default: 1e-3; for tall data, 1e-4]
+    #[arg(long, value_name = "R", value_parser = positive, allow_negative_numbers = true)]
+    min_ratio: Option<f64>,
     /// Deals the rows into folds
     #[arg(long, default_value_t = 1)]
     seed: u64,
@@ -143,11 +146,17 @@ fn hints(args: &SolveArgs, method: &Method) -> Result<Settings> {
 }
 
 fn weight(args: &SolveArgs, method: &Method, settings: &Settings) -> Result<Option<Weight>> {
-    for (flag, is_given) in [("--one-se", args.one_se), ("--groups", args.data.groups.is_some())] {
+    let (has_groups, min_ratio) = (args.data.groups.is_some(), args.min_ratio);
+    for (flag, is_given) in [("--one-se", args.one_se), ("--groups", has_groups), ("--min-ratio", min_ratio.is_some())]
+    {
         ensure!(!is_given || args.cv.is_some(), "{flag} has no effect without --cv");
     }
+    ensure!(
+        min_ratio.is_none_or(|ratio| ratio < 1.0),
+        "--min-ratio is a share of the largest τ, so it must be below 1"
+    );
     let (seed, threads, one_se) = (args.seed, args.jobs.count(), args.one_se);
-    let validated = args.cv.map(|folds| Weight::Validated { folds, seed, threads, one_se });
+    let validated = args.cv.map(|folds| Weight::Validated { folds, seed, threads, one_se, min_ratio });
     let given = validated.or(args.tau_ratio.map(Weight::Ratio)).or(args.tau.map(Weight::Tau));
     if method.configure(settings)?.has_tau {
         return given.map(Some).context("one of --tau, --tau-ratio and --cv is required");

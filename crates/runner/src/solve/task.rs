@@ -31,6 +31,8 @@ pub enum Weight {
         threads: usize,
         /// Take the largest τ within one standard error of the best.
         one_se: bool,
+        /// The smallest τ to try, as a share of the largest.
+        min_ratio: Option<f64>,
     },
 }
 
@@ -128,10 +130,11 @@ impl Task<'_> {
     }
 
     fn validate(&self, data: &Data) -> Result<Option<Validated>> {
-        let Some(Weight::Validated { folds, seed, threads, one_se }) = self.weight else { return Ok(None) };
+        let Some(Weight::Validated { folds, seed, threads, one_se, min_ratio }) = self.weight else { return Ok(None) };
         let model =
             Model::with_objective(data.matrix.clone(), data.measurements.clone(), self.preparation, &self.objective)?;
-        let (taus, worker) = (model.taus()?, self.worker(&model, VALIDATION_GAP)?);
+        let taus = min_ratio.map_or_else(|| model.taus(), |end| model.taus_down_to(end))?;
+        let worker = self.worker(&model, VALIDATION_GAP)?;
         // The folds make copies of their own.
         drop(model);
         let mut settings = CrossValidation::new(folds, self.preparation);
