@@ -12,6 +12,7 @@ mod kernels;
 mod pace;
 mod panel;
 mod point;
+mod schedule;
 mod scorer;
 mod selection;
 mod sparse_columns;
@@ -25,14 +26,11 @@ use trustspa_lasso::{Error, Observer, Outcome, Problem, Progress, Score, Solver,
 
 use self::engine::Engine;
 use self::goal::{End, Goal};
+use self::schedule::Schedule;
 use self::scorer::Scorer;
 use self::selection::{Selection, Selector};
 use crate::iterate::Iterate;
 
-/// Each round lowers τ to this share of ‖Aᵀr‖∞, and at least to the second share of the last τ.
-const STAGE_FACTORS: (f64, f64) = (0.2, 0.8);
-/// A round that cannot be the last ends at this gap, or at the second share of the full problem's.
-const LOOSE_GAP: (f64, f64) = (0.02, 0.1);
 /// The last round aims at this share of the tolerance, since its own gap is only an estimate.
 const FINAL_MARGIN: f64 = 0.7;
 /// Rounds in a row without progress that end a solve.
@@ -86,6 +84,7 @@ impl Solver for WorkingSet {
 /// What carries over from one τ of a path to the next.
 struct State<'a> {
     stopping: Stopping,
+    schedule: Schedule,
     scorer: Scorer<'a>,
     selector: Selector<'a>,
     at: Iterate,
@@ -101,7 +100,7 @@ impl<'a> State<'a> {
         if solves == 1 {
             engine.consider_whole_gram(problem.tau(), &at, &mut scorer.a);
         }
-        Ok(Self { stopping, scorer, selector: Selector::new(matrix), at, engine })
+        Ok(Self { stopping, schedule: Schedule::of(matrix), scorer, selector: Selector::new(matrix), at, engine })
     }
 
     fn solve(
@@ -136,7 +135,7 @@ impl<'a> State<'a> {
             let has_settled = score.objective > 0.999 * before;
             may_be_last = stage_tau == tau && (is_complete || has_settled || self.engine.is_whole());
             before = score.objective;
-            let loose = if may_be_last { 0.0 } else { LOOSE_GAP.0.max(LOOSE_GAP.1 * score.relative_gap) };
+            let loose = if may_be_last { 0.0 } else { self.schedule.loose_gap(score.relative_gap) };
             // After a round without progress, a descent's own gap has proved too hopeful.
             let last = FINAL_MARGIN * tolerance * 0.1f64.powi(idle_rounds as i32);
             let goal = Goal { tau: stage_tau, gap: loose.max(last) };
@@ -166,7 +165,7 @@ impl<'a> State<'a> {
         if self.engine.is_whole() {
             return 0.0;
         }
-        (STAGE_FACTORS.0 * norm_max(&self.at.correlation)).min(STAGE_FACTORS.1 * last_stage)
+        self.schedule.next_stage(norm_max(&self.at.correlation), last_stage)
     }
 
     fn descend(&mut self, set: &[usize], goal: Goal) -> End {

@@ -2,17 +2,17 @@
 
 use trustspa_lasso::Matrix;
 
+use super::schedule::Schedule;
 use super::twins::Twins;
 use crate::iterate::Iterate;
 
 /// Columns join from this share of τ, so that few are found wanting after a round.
 const NEAR_VIOLATION: f64 = 0.95;
-/// A round admits this share of the support's size, and at least the second number of columns.
-const QUOTA: (f64, usize) = (0.3, 128);
-/// The share for a sparse matrix, where the columns that join late are short and cost little.
-const SPARSE_QUOTA: f64 = 1.0;
+/// In a smaller set, twins cost less than the search for them.
+const LEAST_FOR_TWINS: usize = 128;
 
 pub struct Selector<'a> {
+    schedule: Schedule,
     twins: Option<Twins<'a>>,
 }
 
@@ -25,7 +25,7 @@ pub struct Selection {
 
 impl<'a> Selector<'a> {
     pub fn new(matrix: &'a Matrix) -> Self {
-        Self { twins: matrix.is_sparse().then(|| Twins::new(matrix)) }
+        Self { schedule: Schedule::of(matrix), twins: matrix.is_sparse().then(|| Twins::new(matrix)) }
     }
 
     pub fn pick(&mut self, at: &Iterate, tau: f64) -> Selection {
@@ -37,9 +37,8 @@ impl<'a> Selector<'a> {
                 joining.push(j);
             }
         }
-        let quota_for = |share: f64| ((share * set.len() as f64) as usize).max(QUOTA.1);
-        let quota = quota_for(if self.twins.is_some() { SPARSE_QUOTA } else { QUOTA.0 });
-        let is_large = set.len() + joining.len() > QUOTA.1;
+        let quota = self.schedule.quota(set.len());
+        let is_large = set.len() + joining.len() > LEAST_FOR_TWINS;
         if let Some(twins) = self.twins.as_mut().filter(|_| is_large) {
             joining.retain(|&j| !twins.is_needless(j));
             keep_strongest(&mut joining, 2 * quota, &at.correlation);
@@ -47,7 +46,7 @@ impl<'a> Selector<'a> {
             joining.retain(|&j| !twins.is_needless(j));
         }
         let violators = joining.iter().filter(|&&j| at.correlation[j].abs() > tau).count();
-        let is_complete = 2 * violators <= quota_for(QUOTA.0);
+        let is_complete = violators <= Schedule::few_violators(set.len());
         keep_strongest(&mut joining, quota, &at.correlation);
         set.append(&mut joining);
         set.sort_unstable();

@@ -52,6 +52,10 @@ impl SparseColumns {
         packed
     }
 
+    pub fn length(&self, i: usize) -> usize {
+        self.starts[i + 1] - self.starts[i]
+    }
+
     pub fn entries(&self) -> usize {
         self.values.len()
     }

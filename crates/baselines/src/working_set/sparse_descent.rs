@@ -9,11 +9,13 @@ use super::sparse_columns::{Shifted, SparseColumns};
 use crate::iterate::Iterate;
 
 const PLAIN_EPOCHS: usize = 12;
+/// A move waits until it gains this share of the usual. Long columns settle first, and cost the most.
+const WORTH_A_MOVE: f64 = 0.4;
 
 pub fn descend(matrix: &Matrix, set: &[usize], tau: f64, mut pace: Pace, at: &mut Iterate) -> Descent {
     let columns = SparseColumns::new(matrix, set);
     let x = columns.indices.iter().map(|&j| at.f[j]).collect();
-    let mut walk = Walk { columns: &columns, tau, x, residual: Shifted::new(&at.residual), epochs: 0 };
+    let mut walk = Walk { columns: &columns, tau, x, residual: Shifted::new(&at.residual), epochs: 0, usual_gain: 0.0 };
     let end = walk.plainly(matrix.rows(), &mut pace).unwrap_or_else(|| walk.with_momentum(&mut pace));
     columns.indices.iter().zip(&walk.x).for_each(|(&j, &value)| at.f[j] = value);
     Descent { epochs: walk.epochs, multiplications: (2 * walk.epochs * columns.entries()) as f64, end }
@@ -26,6 +28,8 @@ struct Walk<'a> {
     x: Vec<f64>,
     residual: Shifted,
     epochs: usize,
+    /// What the moves of the last sweep could gain, for each entry of the columns.
+    usual_gain: f64,
 }
 
 impl Walk<'_> {
@@ -64,17 +68,27 @@ impl Walk<'_> {
 
     /// Each correlation is from just before its update, so the gap lags.
     fn sweep(&mut self, order: impl Iterator<Item = usize>, omega: f64) -> GapSum {
-        let mut gap = GapSum::default();
+        let (mut gap, mut gains) = (GapSum::default(), 0.0);
         for i in order {
             let (value, step) = (self.x[i], omega * self.columns.steps[i]);
+            if step == 0.0 {
+                self.x[i] = 0.0;
+                continue;
+            }
             let correlation = self.columns.correlate(i, &self.residual);
             gap.add(value, correlation, self.tau);
-            let next = if step > 0.0 { shrink(value + step * correlation, step * self.tau) } else { 0.0 };
-            if next != value {
+            let next = shrink(value + step * correlation, step * self.tau);
+            if next == value {
+                continue;
+            }
+            let gain = (next - value) * ((next - value) / step);
+            gains += gain;
+            if next == 0.0 || gain >= WORTH_A_MOVE * self.usual_gain * self.columns.length(i) as f64 {
                 self.columns.add(i, value - next, &mut self.residual);
                 self.x[i] = next;
             }
         }
+        self.usual_gain = gains / self.columns.entries().max(1) as f64;
         self.epochs += 1;
         gap
     }

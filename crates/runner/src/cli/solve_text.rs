@@ -58,7 +58,7 @@ fn doubts(answer: &Answer) -> Vec<String> {
     }
     if cv.validation.best == points - 1 {
         doubts.push(
-            "the best τ is the smallest tried, at the end of the path, so a smaller one may be better still".into(),
+            "the best τ is the smallest tried, at the end of the path, so a smaller one may be better still; see --min-ratio".into(),
         );
     }
     doubts

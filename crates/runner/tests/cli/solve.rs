@@ -131,8 +131,7 @@ fn the_estimate_is_written_and_never_over_an_input() {
 
 #[test]
 fn the_grid_of_a_cross_validation_ends_where_it_is_told_to() {
-    let desk = Desk::new();
-    desk.copy_in(&project("examples"), "examples");
+    let desk = desk();
     let taus = floats(&desk.json(&format!("{REACTOR} --standardize --cv 5 --min-ratio 0.25"))["cv"]["taus"]);
     assert!(taus.len() == 60 && (taus[59] / taus[0] - 0.25).abs() < 1e-12);
     assert_has(&desk.run(&format!("{REACTOR} --cv 5 --min-ratio 1"), 2).err, &["--min-ratio", "below 1"]);
