@@ -16,6 +16,8 @@ use crate::iterate::Iterate;
 const GRAM_ALLOWANCE: usize = 1 << 25;
 /// The whole Gram matrix of this many columns costs about three passes over them.
 const FEW_COLUMNS: usize = 128;
+/// Shorter columns stay in the cache, so that reading them only once saves nothing.
+const MANY_ROWS: usize = 2048;
 
 /// What a descent on columns takes at the least.
 const EPOCHS_FOR_EACH_TAU: f64 = 8.0;
@@ -51,7 +53,7 @@ impl<'a> Engine<'a> {
     pub fn consider_whole_gram(&mut self, tau: f64, at: &Iterate, a: &mut Products) {
         let (rows, columns) = (self.matrix.rows(), self.matrix.columns());
         let violators = || at.correlation.iter().filter(|correlation| correlation.abs() > tau).count();
-        let is_narrow = !self.matrix.is_sparse() && columns <= FEW_COLUMNS && rows >= 2 * columns;
+        let is_narrow = !self.matrix.is_sparse() && columns <= FEW_COLUMNS && rows > MANY_ROWS;
         if is_narrow && 2 * violators() > columns {
             let whole = Gram::whole(self.matrix);
             self.whole = whole.map(|(gram, members)| (gram, members, GramDescent::new(columns, rows)));

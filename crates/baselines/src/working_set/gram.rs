@@ -37,7 +37,7 @@ impl<T: Precision> Gram<T> {
                 rest.fill(T::default());
             }
             add_triangle(&mut gram.entries, 0, &band, 0..height.next_multiple_of(PADDING));
-            if top == 0 && rows > 4 * depth && gram.is_nearly_diagonal() {
+            if top == 0 && gram.is_nearly_diagonal() {
                 return None;
             }
         }

@@ -1,6 +1,6 @@
 //! How fast the rounds lower τ and admit columns.
 
-use trustspa_lasso::Matrix;
+use trustspa_lasso::{Matrix, Operator};
 
 #[derive(Clone, Copy)]
 pub struct Schedule {
@@ -15,12 +15,14 @@ pub struct Schedule {
 const DENSE: Schedule = Schedule { stage_factors: (0.2, 0.8), quota: (0.3, 128), gap_share: 0.1 };
 /// Fewer and bolder rounds: there is no sketch to score the columns by, and those that join late are short.
 const SPARSE: Schedule = Schedule { stage_factors: (0.1, 0.5), quota: (2.0, 256), gap_share: 0.3 };
+/// With fewer rows, such a round would admit more columns than any support can hold.
+const ROWS_FOR_BOLD_ROUNDS: usize = 1000;
 /// No round that cannot be the last needs a smaller gap.
 const LOOSE_GAP: f64 = 0.02;
 
 impl Schedule {
     pub fn of(matrix: &Matrix) -> Self {
-        if matrix.is_sparse() { SPARSE } else { DENSE }
+        if matrix.is_sparse() && matrix.rows() >= ROWS_FOR_BOLD_ROUNDS { SPARSE } else { DENSE }
     }
 
     pub fn next_stage(self, peak: f64, last_stage: f64) -> f64 {

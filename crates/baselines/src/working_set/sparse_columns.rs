@@ -56,6 +56,11 @@ impl SparseColumns {
         self.starts[i + 1] - self.starts[i]
     }
 
+    /// Whether the longest has over four times the mean length.
+    pub fn are_uneven(&self) -> bool {
+        !self.indices.is_empty() && self.length(0) * self.indices.len() > 4 * self.entries()
+    }
+
     pub fn entries(&self) -> usize {
         self.values.len()
     }
@@ -100,8 +105,13 @@ impl SparseColumns {
 }
 
 impl Shifted {
-    pub fn new(values: &[f64]) -> Self {
-        Self { stored: values.to_vec(), shift: 0.0, total: values.iter().sum() }
+    pub fn new(stored: Vec<f64>) -> Self {
+        Self { total: stored.iter().sum(), stored, shift: 0.0 }
+    }
+
+    /// Gives its memory back. The values in it lack the shift.
+    pub fn into_buffer(self) -> Vec<f64> {
+        self.stored
     }
 
     #[inline(always)]

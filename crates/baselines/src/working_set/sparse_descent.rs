@@ -1,5 +1,7 @@
 //! Coordinate descent on sparse columns, with momentum where a few plain epochs do not suffice.
 
+use std::mem::take;
+
 use trustspa_lasso::internal::{norm_1, shrink};
 use trustspa_lasso::{Matrix, Operator};
 
@@ -9,15 +11,18 @@ use super::sparse_columns::{Shifted, SparseColumns};
 use crate::iterate::Iterate;
 
 const PLAIN_EPOCHS: usize = 12;
-/// A move waits until it gains this share of the usual. Long columns settle first, and cost the most.
+/// Where some columns are far longer than most, a move waits until it gains this share of the usual: those settle
+/// first, and cost the most.
 const WORTH_A_MOVE: f64 = 0.4;
 
 pub fn descend(matrix: &Matrix, set: &[usize], tau: f64, mut pace: Pace, at: &mut Iterate) -> Descent {
     let columns = SparseColumns::new(matrix, set);
     let x = columns.indices.iter().map(|&j| at.f[j]).collect();
-    let mut walk = Walk { columns: &columns, tau, x, residual: Shifted::new(&at.residual), epochs: 0, usual_gain: 0.0 };
+    let residual = Shifted::new(take(&mut at.residual));
+    let mut walk = Walk { columns: &columns, tau, x, residual, epochs: 0, least_gain: 0.0 };
     let end = walk.plainly(matrix.rows(), &mut pace).unwrap_or_else(|| walk.with_momentum(&mut pace));
     columns.indices.iter().zip(&walk.x).for_each(|(&j, &value)| at.f[j] = value);
+    at.residual = walk.residual.into_buffer();
     Descent { epochs: walk.epochs, multiplications: (2 * walk.epochs * columns.entries()) as f64, end }
 }
 
@@ -28,8 +33,8 @@ struct Walk<'a> {
     x: Vec<f64>,
     residual: Shifted,
     epochs: usize,
-    /// What the moves of the last sweep could gain, for each entry of the columns.
-    usual_gain: f64,
+    /// What a move must gain, for each entry of its column.
+    least_gain: f64,
 }
 
 impl Walk<'_> {
@@ -83,12 +88,14 @@ impl Walk<'_> {
             }
             let gain = (next - value) * ((next - value) / step);
             gains += gain;
-            if next == 0.0 || gain >= WORTH_A_MOVE * self.usual_gain * self.columns.length(i) as f64 {
+            if next == 0.0 || gain >= self.least_gain * self.columns.length(i) as f64 {
                 self.columns.add(i, value - next, &mut self.residual);
                 self.x[i] = next;
             }
         }
-        self.usual_gain = gains / self.columns.entries().max(1) as f64;
+        if self.columns.are_uneven() {
+            self.least_gain = WORTH_A_MOVE * gains / self.columns.entries() as f64;
+        }
         self.epochs += 1;
         gap
     }

@@ -8,6 +8,9 @@ use std::collections::hash_map::Entry;
 
 use trustspa_lasso::{Column, Matrix, Operator};
 
+/// Among longer columns, twins are too rare to pay for the search.
+const LONGEST_TWIN: usize = 4;
+
 /// The longest of each family of parallel columns, among those seen so far.
 pub struct Twins<'a> {
     matrix: &'a Matrix,
@@ -39,6 +42,9 @@ impl<'a> Twins<'a> {
         }
         self.standings[j] = Standing::Needed;
         let column = self.matrix.column(j);
+        if column.values().len() > LONGEST_TWIN {
+            return;
+        }
         let mut entry = match self.longest.entry(signature(column)) {
             Entry::Occupied(entry) => entry,
             Entry::Vacant(entry) => {

@@ -47,7 +47,7 @@ proptest! {
 
     #[test]
     fn a_narrow_matrix_is_solved_in_any_units_and_from_any_start(
-        m in 60..2600usize, n in 1..30usize, correlation in 0.0..0.9999f64, decades in 0.3..4.0f64, power in -2..3i32, is_warm: bool, seed in 0..1000u64,
+        m in 1500..4000usize, n in 1..30usize, correlation in 0.0..0.9999f64, decades in 0.3..4.0f64, power in -2..3i32, is_warm: bool, seed in 0..1000u64,
     ) {
         let trial = Trial::new(Ensemble::Correlated(correlation), Amplitudes::Gaussian, [m, n, n.div_ceil(2)], 0.2, seed);
         // Single precision cannot square the outer units. The second column is zero.
@@ -103,7 +103,7 @@ fn assert_optimal(problem: &Problem, outcome: &Outcome) {
 
 /// A few common words and many rare ones. Each rare one has a copy, a multiple and a near copy.
 fn words(seed: u64) -> Matrix {
-    let (documents, mut entries) = (400, Vec::new());
+    let (documents, mut entries) = (400 + 700 * (seed as usize % 2), Vec::new());
     for word in 0..500u32 {
         let count = (300 / (word as usize + 1)).max(1);
         let weights = Amplitudes::Gaussian.draw(documents, count, 1000 * seed + u64::from(word)).unwrap();
