@@ -85,19 +85,26 @@ def refined(run: Run, request: Request, best: Attempt, too_slow: float) -> Attem
 
 
 def best_settings(run: Run, request: Request, choices: Choices, too_slow: float = math.inf) -> Attempt:
-    """Varies one option at a time, and keeps each change that is faster.
+    """Varies one option at a time, and keeps each change that is faster, until none is.
 
-    The tolerance of a solve that takes more seconds than `too_slow` is found only to a decade.
+    A solve that takes more seconds than `too_slow` gets one turn through the options, and its tolerance to a decade.
     """
     options = {name: values[0] for name, values in choices.items()}
     # The warm-up, which also compiles whatever the library compiles.
     attempt(run, request, options, LOOSEST_EXPONENT)
     best = by_decades(run, request, options, LOOSEST_EXPONENT, math.inf)
     best = refined(run, request, best, too_slow)
-    for name, values in choices.items():
-        for value in values[1:]:
-            best = faster_of(best, best.options | {name: value}, run, request, too_slow)
-    return best
+    tried = [options]
+    while True:
+        before = best
+        for name, values in choices.items():
+            for value in values:
+                options = best.options | {name: value}
+                if options not in tried:
+                    tried.append(options)
+                    best = faster_of(best, options, run, request, too_slow)
+        if best is before or best.seconds > too_slow:
+            return best
 
 
 def faster_of(best: Attempt, options: Options, run: Run, request: Request, too_slow: float) -> Attempt:

@@ -13,6 +13,9 @@ pub struct Schedule {
 }
 
 const DENSE: Schedule = Schedule { stage_factors: (0.2, 0.8), quota: (0.3, 128), gap_share: 0.1 };
+/// Stages keep a support from outgrowing the rows, which it cannot where they are several times the columns.
+const TALL: Schedule = Schedule { stage_factors: (0.02, 0.8), ..DENSE };
+const TALL_FROM: usize = 4;
 /// Fewer and bolder rounds: there is no sketch to score the columns by, and those that join late are short.
 const SPARSE: Schedule = Schedule { stage_factors: (0.1, 0.5), quota: (2.0, 256), gap_share: 0.3 };
 /// With fewer rows, such a round would admit more columns than any support can hold.
@@ -22,7 +25,11 @@ const LOOSE_GAP: f64 = 0.02;
 
 impl Schedule {
     pub fn of(matrix: &Matrix) -> Self {
-        if matrix.is_sparse() && matrix.rows() >= ROWS_FOR_BOLD_ROUNDS { SPARSE } else { DENSE }
+        match matrix.is_sparse() {
+            true if matrix.rows() >= ROWS_FOR_BOLD_ROUNDS => SPARSE,
+            false if matrix.rows() >= TALL_FROM * matrix.columns() => TALL,
+            _ => DENSE,
+        }
     }
 
     pub fn next_stage(self, peak: f64, last_stage: f64) -> f64 {
