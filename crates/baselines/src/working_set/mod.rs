@@ -139,7 +139,9 @@ impl<'a> State<'a> {
             // After a round without progress, a descent's own gap has proved too hopeful.
             let last = FINAL_MARGIN * tolerance * 0.1f64.powi(idle_rounds as i32);
             let goal = Goal { tau: stage_tau, gap: loose.max(last) };
-            may_be_last &= self.descend(&set, goal) != End::Paused;
+            let has_paused = self.descend(&set, goal) == End::Paused;
+            // A solve that may be about to stall needs its true gap, which can be small enough.
+            may_be_last &= !has_paused || idle_rounds > 0;
 
             self.scorer.refresh(problem, &mut self.at);
             score = self.score(problem, may_be_last);
