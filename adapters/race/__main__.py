@@ -67,8 +67,8 @@ def main() -> int:
             continue
         print(*own, sep="\n", end="\n\n", flush=True)
         rows += own
-    if given.out:
-        results.write(given.out, rows)
+        if given.out:
+            results.write(given.out, rows)
     return status
 
 

@@ -1,6 +1,7 @@
 """Cross-validation with an intercept, and the fit at the chosen τ: the same folds and grid for everyone."""
 
 import time
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -14,8 +15,19 @@ from race.entrant import Entrant, WrongAnswer
 from request import Request, Vector
 from tuning import Attempt
 
-ESTIMATORS = {
-    "celer": partial(celer.LassoCV, max_iter=1000),
+
+class CelerLassoCV(celer.LassoCV):  # type: ignore[misc]
+    """celer's own constructor passes on `n_alphas`, which scikit-learn has dropped. The rest is unchanged."""
+
+    def __init__(
+        self, alphas: Vector, cv: PredefinedSplit, tol: float, p0: int, prune: bool, precompute: bool = False
+    ) -> None:
+        super(celer.LassoCV, self).__init__(alphas=alphas, cv=cv, tol=tol, precompute=precompute, max_iter=1000)
+        self.p0, self.prune, self.max_epochs = p0, prune, 50_000
+
+
+ESTIMATORS: dict[str, Callable[..., Any]] = {
+    "celer": CelerLassoCV,
     "scikit-learn": partial(linear_model.LassoCV, max_iter=100_000, random_state=0),
 }
 # How closely a peer's held-out errors must match ours.
