@@ -1,6 +1,7 @@
 """Finds a library's best settings: its fastest options, and the loosest tolerance at which they reach the gap."""
 
 import math
+import statistics
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,8 +20,9 @@ TIGHTEST_EXPONENT = 24
 BISECTIONS = 3
 # Options this much slower than the best so far cannot catch up through a finer tolerance.
 HOPELESS = 1.2
-# A quick solve is repeated for this long, so that noise does not choose the options.
-STEADYING_SECONDS = 0.2
+# Each side of a duel solves for this long, or this many times.
+DUEL_SECONDS = 0.8
+DUEL_ROUNDS = 7
 
 
 @dataclass
@@ -69,7 +71,7 @@ def by_decades(run: Run, request: Request, options: Options, first: int, deadlin
 
 
 def refined(run: Run, request: Request, best: Attempt, too_slow: float) -> Attempt:
-    """Bisects the last decade, and steadies the time."""
+    """Bisects the last decade."""
     if best.seconds > too_slow or not best.is_accurate:
         return best
     failing = best.exponent - 1
@@ -79,8 +81,6 @@ def refined(run: Run, request: Request, best: Attempt, too_slow: float) -> Attem
             best = middle
         else:
             failing = middle.exponent
-    for _ in range(int(STEADYING_SECONDS / best.seconds)):
-        best.seconds = min(best.seconds, timed(run, request, best.options, best.exponent)[0])
     return best
 
 
@@ -108,11 +108,25 @@ def best_settings(run: Run, request: Request, choices: Choices, too_slow: float 
 
 
 def faster_of(best: Attempt, options: Options, run: Run, request: Request, too_slow: float) -> Attempt:
-    deadline = HOPELESS * best.seconds + 0.01 if best.is_accurate else math.inf
+    is_close_race = best.is_accurate and best.seconds <= too_slow
+    # The machine may have slowed since the best was timed.
+    standard = max(best.seconds, timed(run, request, best.options, best.exponent)[0]) if is_close_race else best.seconds
+    deadline = HOPELESS * standard + 0.01 if best.is_accurate else math.inf
     attempt(run, request, options, LOOSEST_EXPONENT)
     # A decade looser than the best's, so that hopeless options show themselves early.
     rival = by_decades(run, request, options, max(math.ceil(best.exponent) - 1, LOOSEST_EXPONENT), deadline)
     if not rival.is_accurate or rival.seconds > deadline:
         return best
     rival = refined(run, request, rival, too_slow)
+    if is_close_race:
+        return duel(run, request, best, rival)
     return rival if rival.seconds < best.seconds or not best.is_accurate else best
+
+
+def duel(run: Run, request: Request, best: Attempt, rival: Attempt) -> Attempt:
+    """Times the two in turn, so that a change in the machine's speed does not choose between them."""
+    ratios = []
+    for _ in range(min(DUEL_ROUNDS, math.ceil(DUEL_SECONDS / best.seconds))):
+        held, challenged = (timed(run, request, side.options, side.exponent)[0] for side in (best, rival))
+        ratios.append(challenged / held)
+    return rival if statistics.median(ratios) < 1 else best
