@@ -39,7 +39,7 @@ pub fn fit_support(a: &mut Products, y: &[f64], support: &[usize]) -> Fit {
     fit_support_with_slopes(a, y, support, &vec![0.0; support.len()])
 }
 
-/// Minimises ½‖Af − y‖² + Σ slopesᵢ · f[supportᵢ], by conjugate gradients on the normal equations.
+/// Minimises `½‖Af − y‖² + Σ slopesᵢ · f[supportᵢ]`, by conjugate gradients on the normal equations.
 /// A Cholesky factor, where one is affordable, preconditions them into two or three steps and
 /// gives dependent columns the coefficient zero.
 pub fn fit_support_with_slopes(a: &mut Products, y: &[f64], support: &[usize], slopes: &[f64]) -> Fit {
