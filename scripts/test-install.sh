@@ -1,5 +1,5 @@
 #!/bin/bash
-# Installs the committed tree as users do, and uses the result. Takes about 12 minutes on two cores.
+# Installs the committed tree as users do, and uses the result. Takes about 15 minutes on two cores.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 project=$PWD
