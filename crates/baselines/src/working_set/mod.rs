@@ -1,6 +1,7 @@
 //! Score every column, pick a working set, solve on it, check the gap of the full problem.
 
 mod cache;
+mod checkpoint;
 mod column_descent;
 mod engine;
 mod factor;
@@ -8,6 +9,7 @@ mod goal;
 mod gram;
 mod gram_descent;
 mod grid;
+mod headway;
 mod kernels;
 mod pace;
 mod panel;
@@ -24,8 +26,10 @@ use std::mem::replace;
 use trustspa_lasso::internal::{Monitor, Products, norm_max};
 use trustspa_lasso::{Error, Observer, Outcome, Problem, Progress, Score, Solver, Status, Stopping};
 
+use self::checkpoint::Checkpoint;
 use self::engine::Engine;
 use self::goal::{End, Goal};
+use self::headway::Headway;
 use self::schedule::Schedule;
 use self::scorer::Scorer;
 use self::selection::{Selection, Selector};
@@ -33,8 +37,6 @@ use crate::iterate::Iterate;
 
 /// The last round aims at this share of the tolerance, since its own gap is only an estimate.
 const FINAL_MARGIN: f64 = 0.7;
-/// Rounds in a row without progress that end a solve.
-const PATIENCE: usize = 4;
 
 /// An exact solver for dense and sparse matrices, which stops on the duality gap of the full problem.
 ///
@@ -100,7 +102,8 @@ impl<'a> State<'a> {
         if solves == 1 {
             engine.consider_whole_gram(problem.tau(), &at, &mut scorer.a);
         }
-        Ok(Self { stopping, schedule: Schedule::of(matrix), scorer, selector: Selector::new(matrix), at, engine })
+        let schedule = Schedule::of(matrix);
+        Ok(Self { stopping, schedule, scorer, selector: Selector::new(matrix, schedule), at, engine })
     }
 
     fn solve(
@@ -114,7 +117,7 @@ impl<'a> State<'a> {
         let (mut stage_tau, mut before) = (f64::INFINITY, f64::INFINITY);
         let mut may_be_last = prediction.is_none();
         let mut score = self.score(problem, may_be_last);
-        let (mut best, mut idle_rounds, mut k) = (score, 0, 0);
+        let (mut headway, mut k) = (Headway::new(score), 0);
         let status = loop {
             if may_be_last && score.relative_gap <= tolerance {
                 break Status::Converged;
@@ -122,7 +125,7 @@ impl<'a> State<'a> {
             if let Some(status) = monitor.limit(k, score.objective) {
                 break status;
             }
-            if idle_rounds == PATIENCE {
+            if headway.has_stalled() {
                 break Status::Stalled;
             }
 
@@ -137,22 +140,22 @@ impl<'a> State<'a> {
             before = score.objective;
             let loose = if may_be_last { 0.0 } else { self.schedule.loose_gap(score.relative_gap) };
             // After a round without progress, a descent's own gap has proved too hopeful.
-            let last = FINAL_MARGIN * tolerance * 0.1f64.powi(idle_rounds as i32);
+            let last = FINAL_MARGIN * tolerance * 0.1f64.powi(headway.idle_rounds as i32);
             let goal = Goal { tau: stage_tau, gap: loose.max(last) };
+            let checkpoint = Checkpoint::new(&self.at, &set, stage_tau);
             let has_paused = self.descend(&set, goal) == End::Paused;
             // A solve that may be about to stall needs its true gap, which can be small enough.
-            may_be_last &= !has_paused || idle_rounds > 0;
+            may_be_last &= !has_paused || headway.idle_rounds > 0;
 
             self.scorer.refresh(problem, &mut self.at);
             score = self.score(problem, may_be_last);
-            let progressed = score.objective < best.objective || score.relative_gap < 0.9 * best.relative_gap;
-            if progressed || stage_tau > tau {
-                best.objective = best.objective.min(score.objective);
-                best.relative_gap = best.relative_gap.min(score.relative_gap);
-                idle_rounds = 0;
-            } else {
+            if checkpoint.is_better_than(score.objective) {
+                self.return_to(checkpoint, problem);
+                score = self.score(problem, may_be_last);
+            }
+            headway.record(score, stage_tau > tau);
+            if headway.needs_double_precision() {
                 self.engine.use_double_precision();
-                idle_rounds += 1;
             }
             k += 1;
             observer(&Progress::new(k, self.scorer.a.count(), &self.at.f));
@@ -174,6 +177,12 @@ impl<'a> State<'a> {
         let plan = self.engine.plan(set);
         self.scorer.sharpen(set.iter().chain(self.engine.also_moved(plan)).copied(), &mut self.at);
         self.engine.descend(plan, set, goal, &mut self.at, &mut self.scorer.a)
+    }
+
+    fn return_to(&mut self, checkpoint: Checkpoint, problem: &Problem) {
+        checkpoint.restore(&mut self.at.f);
+        self.scorer.refresh(problem, &mut self.at);
+        self.engine.use_double_precision();
     }
 
     /// The gap is an estimate unless `certified`.

@@ -24,8 +24,8 @@ pub struct Selection {
 }
 
 impl<'a> Selector<'a> {
-    pub fn new(matrix: &'a Matrix) -> Self {
-        Self { schedule: Schedule::of(matrix), twins: matrix.is_sparse().then(|| Twins::new(matrix)) }
+    pub fn new(matrix: &'a Matrix, schedule: Schedule) -> Self {
+        Self { schedule, twins: matrix.is_sparse().then(|| Twins::new(matrix)) }
     }
 
     pub fn pick(&mut self, at: &Iterate, tau: f64) -> Selection {

@@ -83,6 +83,46 @@ fn every_point_of_a_path_is_certified_whether_the_sketch_comes_first_later_or_ne
     }
 }
 
+#[test]
+fn powers_of_one_variable_are_solved_though_their_rounded_gram_matrix_is_indefinite() {
+    for (rows, seed) in [300, 2500].into_iter().cycle().zip(0..40) {
+        let variable: Vec<f64> = normals(rows, seed).iter().map(|x| x.abs().fract()).collect();
+        let powers = (0..20).flat_map(|power| variable.iter().map(move |x| x.powi(power)));
+        let matrix = Matrix::from_columns(rows, 20, powers.collect()).unwrap().centred().0;
+        let y = normals(rows, 100 + seed);
+        for decades in [4.0, 5.0] {
+            assert_solved_in_few_rounds(&at_decades(&matrix, &y, decades));
+        }
+    }
+}
+
+#[test]
+fn near_copies_that_single_precision_cannot_tell_apart_are_solved() {
+    // On these seeds, single precision lowers the objective a little in every round and the gap in none.
+    for (rows, seed, is_centred) in [(300, 114, false), (2500, 10054, true)] {
+        let near_copy = |j: u64| {
+            let (original, noise) = (normals(rows, 500 * seed + j / 3), normals(rows, 500 * seed + 100 + j));
+            original.into_iter().zip(noise).map(|(original, noise)| original + 1e-6 * noise)
+        };
+        let matrix = Matrix::from_columns(rows, 90, (0..90).flat_map(near_copy).collect()).unwrap();
+        let matrix = if is_centred { matrix.centred().0 } else { matrix };
+        assert_solved_in_few_rounds(&at_decades(&matrix, &normals(rows, seed + 77), 6.0));
+    }
+}
+
+fn normals(count: usize, seed: u64) -> Vec<f64> {
+    Amplitudes::Gaussian.draw(count, count, seed).unwrap()
+}
+
+fn assert_solved_in_few_rounds(problem: &Problem) {
+    let mut solver = WorkingSet::default();
+    solver.stopping.max_iterations = 100;
+    let outcome = solver.solve(problem).unwrap();
+    assert_eq!(outcome.status, Status::Converged);
+    assert!(problem.score(&outcome.estimate).relative_gap <= 1.001e-6);
+    assert!(breach(problem.operator().as_matrix().unwrap(), problem, &outcome.estimate) < 1e-2);
+}
+
 fn precise() -> WorkingSet {
     let mut solver = WorkingSet::default();
     solver.stopping.tolerance = 1e-9;
