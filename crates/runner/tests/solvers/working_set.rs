@@ -61,7 +61,7 @@ proptest! {
     #[test]
     fn text_with_repeated_and_single_entry_columns_is_solved(decades in 1.0..3.0f64, is_centred: bool, seed in 0..1000u64) {
         let matrix = if is_centred { words(seed).centred().0 } else { words(seed) };
-        let y = Amplitudes::Gaussian.draw(matrix.rows(), matrix.rows(), seed).unwrap();
+        let y = normals(matrix.rows(), seed);
         let problem = at_decades(&matrix, &y, decades);
         assert_optimal(&problem, &precise().solve(&problem).unwrap());
     }
@@ -117,10 +117,7 @@ fn normals(count: usize, seed: u64) -> Vec<f64> {
 fn assert_solved_in_few_rounds(problem: &Problem) {
     let mut solver = WorkingSet::default();
     solver.stopping.max_iterations = 100;
-    let outcome = solver.solve(problem).unwrap();
-    assert_eq!(outcome.status, Status::Converged);
-    assert!(problem.score(&outcome.estimate).relative_gap <= 1.001e-6);
-    assert!(breach(problem.operator().as_matrix().unwrap(), problem, &outcome.estimate) < 1e-2);
+    assert_converged(problem, &solver.solve(problem).unwrap(), 1.001e-6, 1e-2);
 }
 
 fn precise() -> WorkingSet {
@@ -136,9 +133,13 @@ fn at_decades<'a>(matrix: &'a Matrix, y: &'a [f64], decades: f64) -> Problem<'a>
 }
 
 fn assert_optimal(problem: &Problem, outcome: &Outcome) {
+    assert_converged(problem, outcome, 1.001e-9, 1e-3);
+}
+
+fn assert_converged(problem: &Problem, outcome: &Outcome, largest_gap: f64, largest_breach: f64) {
     assert_eq!(outcome.status, Status::Converged);
-    assert!(problem.score(&outcome.estimate).relative_gap <= 1.001e-9);
-    assert!(breach(problem.operator().as_matrix().unwrap(), problem, &outcome.estimate) < 1e-3);
+    assert!(problem.score(&outcome.estimate).relative_gap <= largest_gap);
+    assert!(breach(problem.operator().as_matrix().unwrap(), problem, &outcome.estimate) < largest_breach);
 }
 
 /// A few common words and many rare ones. Each rare one has a copy, a multiple and a near copy.
