@@ -117,3 +117,16 @@ fn every_command_has_examples_and_completions() {
         assert_has(&completions, &[command]);
     }
 }
+
+/// A checkout on Windows turns a link into a file that holds its target's name.
+#[test]
+fn what_a_package_needs_from_outside_its_folder_is_a_true_copy() {
+    let mut copies = vec![(project("crates/runner/src/cli/paper.toml"), project("experiments/paper.toml"))];
+    for package in files("crates", "") {
+        copies.extend(["LICENSE-APACHE", "LICENSE-MIT"].map(|name| (package.join(name), project(name))));
+    }
+    for (copy, original) in copies {
+        assert!(!copy.is_symlink(), "{} is a link", copy.display());
+        assert!(fs::read(&copy).unwrap() == fs::read(&original).unwrap(), "{} is out of date", copy.display());
+    }
+}
