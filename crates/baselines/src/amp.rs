@@ -28,13 +28,15 @@ pub struct Amp {
     /// nonzeros at this m/n. That default rises while the nonzeros outnumber the measurements, where the iteration
     /// has no stable point, as happens with noise and orthonormal rows.
     pub threshold: Option<f64>,
+    /// Work on columns of norm 1; true.
+    pub normalize: bool,
 }
 
 impl Default for Amp {
     fn default() -> Self {
         let mut stopping = Stopping::relative_change(1e-6);
         stopping.max_iterations = 2000;
-        Self { stopping, threshold: None }
+        Self { stopping, threshold: None, normalize: true }
     }
 }
 
@@ -52,7 +54,7 @@ impl Solver for Amp {
     fn solve_observed(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
         require(self.threshold.is_none_or(|z| z > 0.0), "the threshold must be positive")?;
         let monitor = Monitor::start(self.stopping)?;
-        let mut a = Normalised::new(problem)?;
+        let mut a = Normalised::new(problem, self.normalize)?;
         let m = a.rows() as f64;
         let mut deviations = self.threshold.unwrap_or_else(|| Self::minimax_threshold(m / a.columns() as f64));
         let mut state = State::new(&a);

@@ -1,9 +1,10 @@
 use std::mem::swap;
 
-use trustspa_lasso::internal::{Monitor, Products, dot, shrink, squared_distance};
+use trustspa_lasso::internal::{Monitor, Products, dot, shrink, solve_in_ordinary_units, squared_distance};
 use trustspa_lasso::{Error, Observer, Outcome, Problem, Progress, Solver, Status, Stopping};
 
 use crate::iterate::Iterate;
+use crate::preconditioner::Preconditioner;
 
 /// The factor by which a step that proves too long is shortened.
 const BACKTRACK: f64 = 1.5;
@@ -21,21 +22,30 @@ pub struct Fista {
     pub stopping: Stopping,
     /// Drop the momentum when it points uphill; true.
     pub restart: bool,
+    /// Work on columns of norm 1, with the penalty weighted to match; false.
+    pub normalize: bool,
 }
 
 impl Default for Fista {
     fn default() -> Self {
-        Self { stopping: Stopping::gap(1e-6), restart: true }
+        Self { stopping: Stopping::gap(1e-6), restart: true, normalize: false }
     }
 }
 
 impl Solver for Fista {
     fn solve_observed(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
+        solve_in_ordinary_units(problem, observer, |problem, observer| self.minimise(problem, observer))
+    }
+}
+
+impl Fista {
+    fn minimise(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
         let monitor = Monitor::start(self.stopping)?;
         let mut a = Products::new(problem.operator());
         let mut at = Iterate::at_start(problem, &mut a);
         let (mut previous, mut ahead) = (at.clone(), at.clone());
-        let mut lipschitz = at.curvature_guess();
+        let preconditioner = Preconditioner::new(&mut a, self.normalize)?;
+        let mut lipschitz = preconditioner.curvature_guess(&at);
         let mut score = at.score(problem);
         let (mut t, mut k, mut before) = (1.0_f64, 0, f64::NAN);
         let status = loop {
@@ -54,10 +64,11 @@ impl Solver for Fista {
             let next_t = 0.5 + (0.25 + t * t).sqrt();
             ahead.extrapolate(&at, &previous, (t - 1.0) / next_t);
             swap(&mut at, &mut previous);
-            lipschitz = proximal_step(&mut at, &ahead, lipschitz / ADVANCE, problem, &mut a);
+            lipschitz = proximal_step(&mut at, &ahead, lipschitz / ADVANCE, &preconditioner, problem, &mut a);
 
             let moves = at.f.iter().zip(&ahead.f).zip(&previous.f);
-            let uphill = moves.map(|((f, ahead), previous)| (ahead - f) * (f - previous)).sum::<f64>() > 0.0;
+            let slopes = moves.map(|((f, ahead), previous)| (ahead - f) * (f - previous));
+            let uphill = slopes.enumerate().map(|(j, slope)| preconditioner.weigh(slope, j)).sum::<f64>() > 0.0;
             t = if self.restart && uphill { 1.0 } else { next_t };
 
             before = score.objective;
@@ -70,17 +81,25 @@ impl Solver for Fista {
 }
 
 /// Steps from `from` to `to`, raising `lipschitz` until it bounds the curvature along the step.
-fn proximal_step(to: &mut Iterate, from: &Iterate, mut lipschitz: f64, problem: &Problem, a: &mut Products) -> f64 {
+fn proximal_step(
+    to: &mut Iterate,
+    from: &Iterate,
+    mut lipschitz: f64,
+    preconditioner: &Preconditioner,
+    problem: &Problem,
+    a: &mut Products,
+) -> f64 {
     let y = problem.measurements();
     let rounding = 1e-29 * dot(y, y);
     loop {
-        let step = lipschitz.recip();
-        for ((to, from), correlation) in to.f.iter_mut().zip(&from.f).zip(&from.correlation) {
+        let length = lipschitz.recip();
+        for (j, ((to, from), correlation)) in to.f.iter_mut().zip(&from.f).zip(&from.correlation).enumerate() {
+            let step = preconditioner.step(length, j);
             *to = shrink(from + step * correlation, step * problem.tau());
         }
         a.residual(&to.f, y, &mut to.residual);
-        let too_long =
-            squared_distance(&to.residual, &from.residual) - rounding > lipschitz * squared_distance(&to.f, &from.f);
+        let squared_step = preconditioner.squared_distance(&from.f, &to.f);
+        let too_long = squared_distance(&to.residual, &from.residual) - rounding > lipschitz * squared_step;
         if !too_long {
             a.correlate(&to.residual, &mut to.correlation);
             return lipschitz;

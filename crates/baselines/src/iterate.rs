@@ -1,4 +1,4 @@
-use trustspa_lasso::internal::{Products, dot, nearest_power_of_two};
+use trustspa_lasso::internal::Products;
 use trustspa_lasso::{Problem, Score};
 
 /// An estimate f with r = y − Af and Aᵀr.
@@ -49,11 +49,5 @@ impl Iterate {
 
     pub fn score(&self, problem: &Problem) -> Score {
         problem.score_with(&self.f, &self.residual, &self.correlation)
-    }
-
-    /// About ‖Aᵀr‖² / ‖r‖²: a free guess at ‖A‖², which makes a first step independent of units.
-    /// It is exactly 1 for orthonormal rows.
-    pub fn curvature_guess(&self) -> f64 {
-        nearest_power_of_two(dot(&self.correlation, &self.correlation) / dot(&self.residual, &self.residual))
     }
 }

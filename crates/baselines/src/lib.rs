@@ -30,7 +30,6 @@
 //! ```
 
 mod amp;
-mod column_norms;
 mod correlator;
 mod fista;
 mod gpsr_bb;
@@ -38,6 +37,7 @@ mod greedy;
 mod history;
 mod iterate;
 mod normalised;
+mod preconditioner;
 mod proximal;
 mod refit;
 mod sketch;

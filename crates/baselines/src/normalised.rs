@@ -1,12 +1,12 @@
 //! A problem in units in which every column has norm 1, and the largest measurement is about 1.
 //!
 //! The published methods assume such columns. A penalty on ‖f‖₁ becomes a weighted one in these units, so the
-//! answer is that of the problem as it was given.
+//! answer is that of the problem as it was given. Without `normalize` all columns are divided by the same number,
+//! so that only their typical norm is 1.
 
-use trustspa_lasso::internal::{Products, nearest_power_of_two, norm_max, require};
+use trustspa_lasso::internal::{Products, nearest_power_of_two, norm_max, typical_norm, usable_column_norms};
 use trustspa_lasso::{Error, Observer, Outcome, Problem, Progress, Status};
 
-use crate::column_norms::column_norms;
 use crate::iterate::Iterate;
 
 /// A weight this large keeps its entry at zero, and can still be multiplied.
@@ -17,18 +17,18 @@ pub struct Normalised<'a> {
     pub y: Vec<f64>,
     /// What y was divided by.
     pub unit: f64,
-    /// 1 / ‖aⱼ‖, or 0 for a column of zeros.
+    /// What each column is multiplied by; 0 for a column of zeros.
     pub scales: Vec<f64>,
     rescaled: Vec<f64>,
 }
 
 impl<'a> Normalised<'a> {
-    pub fn new(problem: &Problem<'a>) -> Result<Self, Error> {
+    pub fn new(problem: &Problem<'a>, normalize: bool) -> Result<Self, Error> {
         let mut products = Products::new(problem.operator());
-        let norms = column_norms(&mut products);
-        let is_usable = |&norm: &f64| norm == 0.0 || norm.is_normal();
-        require(norms.iter().all(is_usable), "a column is too large or too small to have a norm; rescale the data")?;
-        let scales: Vec<f64> = norms.iter().map(|&norm| if norm > 0.0 { norm.recip() } else { 0.0 }).collect();
+        let norms = usable_column_norms(&mut products)?;
+        let common = (!normalize).then(|| typical_norm(&norms));
+        let scale = |&norm: &f64| if norm > 0.0 { common.unwrap_or(norm).recip() } else { 0.0 };
+        let scales: Vec<f64> = norms.iter().map(scale).collect();
         let unit = nearest_power_of_two(norm_max(problem.measurements()));
         let y = problem.measurements().iter().map(|value| value / unit).collect();
         Ok(Self { products, y, unit, rescaled: vec![0.0; scales.len()], scales })

@@ -73,9 +73,26 @@ pub fn dot<T: Real>(a: &[T], b: &[T]) -> T {
     )
 }
 
-/// ‖a‖₂.
+/// ‖a‖₂, even where the entries are too small to square.
 pub fn norm(a: &[f64]) -> f64 {
-    dot(a, a).sqrt()
+    const LEAST_EXACT_SQUARE: f64 = 1e-280;
+    let squared = dot(a, a);
+    if squared < LEAST_EXACT_SQUARE {
+        let unit = nearest_power_of_two(norm_max(a));
+        return unit * a.iter().map(|value| (value / unit).powi(2)).sum::<f64>().sqrt().abs();
+    }
+    squared.sqrt()
+}
+
+/// What to divide by, so that values of this size can be multiplied a few times over without underflow or
+/// overflow. It is a power of two, which changes no digit, and it is 1 for all ordinary sizes.
+pub fn unit_for(size: f64) -> f64 {
+    if (1e-30..=1e30).contains(&size) { 1.0 } else { nearest_power_of_two(size) }
+}
+
+/// A copy in this unit.
+pub fn divided(values: &[f64], unit: f64) -> Vec<f64> {
+    values.iter().map(|value| value / unit).collect()
 }
 
 /// ‖a − b‖₂².

@@ -79,7 +79,9 @@ pub fn fit_support_with_slopes(a: &mut Products, y: &[f64], support: &[usize], s
         }
         a.apply(&direction, &mut image);
         let step = size / dot(&image, &image);
-        if !step.is_finite() {
+        let slope =
+            dot(&image, &residual) - support.iter().zip(slopes).map(|(&j, own)| own * direction[j]).sum::<f64>();
+        if !step.is_finite() || is_at_rounding_error(size, slope) {
             break;
         }
         axpy(&mut estimate, step, &direction);
@@ -93,6 +95,12 @@ pub fn fit_support_with_slopes(a: &mut Products, y: &[f64], support: &[usize], s
     };
     let variances = (0..k).map(|i| inflation(i) * scales[i] * scales[i]).collect();
     Fit { estimate, residual, variances, inverse_factor, scales }
+}
+
+/// Conjugate gradients take the objective's slope along their direction to be the squared `size` of the gradient.
+/// Once the true `slope` is under half of that, the gradient is rounding error, and the steps would climb for ever.
+pub fn is_at_rounding_error(size: f64, slope: f64) -> bool {
+    slope < 0.5 * size
 }
 
 fn scaled_columns(matrix: &Matrix, support: &[usize], scales: &[f64]) -> Mat<f64> {

@@ -18,13 +18,16 @@
 //! ```
 
 mod cholesky;
+mod column_norms;
 mod error;
 mod fourier;
+mod growing_factor;
 mod kernels;
 mod least_squares;
 mod matmul;
 mod monitor;
 mod operator;
+mod ordinary_units;
 mod pages;
 mod problem;
 mod products;
@@ -43,12 +46,15 @@ pub use stopping::{Rule, Stopping};
 /// Plumbing shared by the trustspa crates, which are released together. Not a stable interface.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::column_norms::{column_norm, column_norms, typical_norm, usable_column_norms};
     pub use crate::error::require;
     pub use crate::fourier::Fourier;
+    pub use crate::growing_factor::GrowingFactor;
     pub use crate::kernels::*;
-    pub use crate::least_squares::{Fit, fit_support, fit_support_with_slopes};
+    pub use crate::least_squares::{Fit, fit_support, fit_support_with_slopes, is_at_rounding_error};
     pub use crate::matmul::add_product;
     pub use crate::monitor::Monitor;
+    pub use crate::ordinary_units::{OrdinaryUnits, solve_in_ordinary_units};
     pub use crate::pages::{Buffer, large_vec, large_zeros};
     pub use crate::products::Products;
     pub use crate::theory::sparsity_limit;

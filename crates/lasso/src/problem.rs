@@ -1,5 +1,5 @@
 use crate::error::{Error, require, require_length};
-use crate::kernels::{dot, norm_1, norm_max};
+use crate::kernels::{divided, dot, norm_1, norm_max, unit_for};
 use crate::operator::Operator;
 use crate::products::Products;
 
@@ -41,6 +41,11 @@ impl<'a> Problem<'a> {
             "the measurements must be finite, and small enough to square",
         )?;
         Self { operator, measurements, tau, start: None }.with_tau(tau)
+    }
+
+    /// For a rescaled copy of a problem that was checked.
+    pub(crate) fn unchecked(operator: &'a dyn Operator, measurements: &'a [f64], tau: f64, start: &'a [f64]) -> Self {
+        Self { operator, measurements, tau, start: Some(start) }
     }
 
     /// The same data with another τ.
@@ -89,6 +94,20 @@ impl<'a> Problem<'a> {
         Some(self.tau_max()).filter(|&largest| largest > 0.0).unwrap_or(1.0)
     }
 
+    /// [`Self::tau_unit`], unless that is lost to underflow.
+    #[doc(hidden)]
+    pub fn checked_tau_unit(&self) -> Result<f64, Error> {
+        const LEAST_UNIT: f64 = 1e-295;
+        let largest = self.tau_max();
+        if largest >= LEAST_UNIT {
+            return Ok(largest);
+        }
+        let measurements = &divided(self.measurements, unit_for(norm_max(self.measurements)));
+        let is_truly_zero = Problem { measurements, ..*self }.tau_max() == 0.0;
+        require(is_truly_zero, "A and y are so small that tau would be below 1e-295; rescale the data")?;
+        Ok(1.0)
+    }
+
     /// y − Af. Panics unless f has one entry for each column.
     pub fn residual(&self, f: &[f64]) -> Vec<f64> {
         let mut residual = vec![0.0; self.operator.rows()];
@@ -98,6 +117,13 @@ impl<'a> Problem<'a> {
 
     /// Scores `f` from scratch. Panics unless f has one entry for each column.
     pub fn score(&self, f: &[f64]) -> Score {
+        let unit = unit_for(norm_max(self.measurements));
+        if unit != 1.0 {
+            // The objective may underflow, but the gap must not be computed from what is left of it.
+            let (measurements, tau) = (&divided(self.measurements, unit), (self.tau / unit).min(f64::MAX));
+            let score = Problem { measurements, tau, ..*self }.score(&divided(f, unit));
+            return Score { objective: score.objective * unit * unit, ..score };
+        }
         let residual = self.residual(f);
         let mut correlation = vec![0.0; f.len()];
         Products::new(self.operator).correlate(&residual, &mut correlation);

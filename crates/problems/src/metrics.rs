@@ -1,5 +1,4 @@
-use trustspa_lasso::Operator;
-use trustspa_lasso::internal::{Products, dot, fit_support, squared_distance, support_of};
+use trustspa_lasso::internal::{divided, dot, norm_max, squared_distance, unit_for};
 
 /// How close an estimate is to the true signal.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -21,15 +20,23 @@ const SIGNIFICANT: f64 = 1e-6;
 impl Recovery {
     /// Panics if the lengths differ.
     pub fn of(estimate: &[f64], truth: &[f64]) -> Self {
-        let (error, energy) = (squared_distance(estimate, truth), dot(truth, truth));
         let entries = || estimate.iter().zip(truth);
         Self {
-            mse: error / truth.len() as f64,
-            relative_error: if energy > 0.0 { error / energy } else { error }.sqrt(),
+            mse: squared_distance(estimate, truth) / truth.len() as f64,
+            relative_error: relative_error(estimate, truth),
             missed: entries().filter(|(estimate, truth)| estimate.abs() < 0.5 * truth.abs()).count(),
             spurious: entries().filter(|(estimate, truth)| **truth == 0.0 && estimate.abs() > SIGNIFICANT).count(),
         }
     }
+}
+
+fn relative_error(estimate: &[f64], truth: &[f64]) -> f64 {
+    let unit = unit_for(norm_max(truth));
+    if unit != 1.0 {
+        return relative_error(&divided(estimate, unit), &divided(truth, unit));
+    }
+    let (error, energy) = (squared_distance(estimate, truth), dot(truth, truth));
+    if energy > 0.0 { error / energy } else { error }.sqrt()
 }
 
 /// The peak signal-to-noise ratio in decibels, for a peak of 1. In an orthonormal basis, the coefficients have the
@@ -41,9 +48,4 @@ pub fn psnr(mse: f64) -> f64 {
 /// The number of entries above 1e-6 in size.
 pub fn significant_entries(estimate: &[f64]) -> usize {
     estimate.iter().filter(|value| value.abs() > SIGNIFICANT).count()
-}
-
-/// Least squares on the true support: what a method that knew the support would return.
-pub fn oracle_estimate(operator: &dyn Operator, measurements: &[f64], truth: &[f64]) -> Vec<f64> {
-    fit_support(&mut Products::new(operator), measurements, &support_of(truth)).estimate
 }

@@ -15,7 +15,7 @@ use trustspa_lasso::internal::{Products, dot, norm_1, norm_max};
 
 use crate::columns::LiveColumns;
 use crate::softplus::{softplus, softplus_of};
-use crate::units::Units;
+use crate::units::{ColumnScales, Units};
 
 /// ε is the tolerance, kept within this range.
 const NEGLIGIBLE_RANGE: (f64, f64) = (1e-20, 1e-8);
@@ -34,7 +34,7 @@ pub struct Point {
     /// f, ‖r‖² and Aᵀr for r = y − Af, in the problem's own units. The first lacks the held entries, and
     /// outside `columns` the last may be zero.
     pub estimate: Vec<f64>,
-    squared_residual: f64,
+    pub squared_residual: f64,
     pub correlation: Vec<f64>,
 }
 
@@ -53,6 +53,7 @@ pub struct Objective<'a> {
     pub problem: Problem<'a>,
     pub a: Products<'a>,
     pub units: Units,
+    scales: ColumnScales,
     pub squared_column_norms: Vec<f64>,
     /// ln ε.
     pub cutoff: f64,
@@ -65,7 +66,7 @@ pub struct Objective<'a> {
 
 impl<'a> Objective<'a> {
     /// The objective, and its evaluation at x = 0.
-    pub fn new(problem: &Problem<'a>, tolerance: f64) -> (Self, Point) {
+    pub fn new(problem: &Problem<'a>, tolerance: f64, normalize: bool) -> (Self, Point) {
         let (y, n) = (problem.measurements(), problem.operator().columns());
         let mut a = Products::new(problem.operator());
         let mut origin = Point {
@@ -78,14 +79,15 @@ impl<'a> Objective<'a> {
             correlation: vec![0.0; n],
         };
         a.correlate(y, &mut origin.correlation);
-        let squared_column_norms = a.squared_column_norms();
+        let (scales, squared_column_norms) = ColumnScales::with_squared_norms(&mut a, normalize);
         let negligible = tolerance.clamp(NEGLIGIBLE_RANGE.0, NEGLIGIBLE_RANGE.1);
         let mut objective = Self {
             problem: *problem,
             live_columns: LiveColumns::new(&a, y),
             held: Held { estimate: Vec::with_capacity(n), columns: Vec::with_capacity(n), size: 0.0, gradient: vec![] },
             a,
-            units: Units::of(&squared_column_norms, norm_max(&origin.correlation)),
+            units: Units::of(&squared_column_norms, &origin.correlation, &scales),
+            scales,
             squared_column_norms,
             cutoff: libm::log(negligible),
             residual: y.to_vec(),
@@ -112,7 +114,7 @@ impl<'a> Objective<'a> {
     pub fn hold(&mut self, point: &Point, variables: &[usize], x: &[f64]) -> bool {
         let held = &mut self.held;
         for (&variable, &x) in variables.iter().zip(x).filter(|(_, x)| **x >= self.cutoff) {
-            let size = softplus_of(x);
+            let size = softplus_of(x) * self.scales.of(variable / 2);
             held.size += size;
             held.estimate.resize(point.estimate.len(), 0.0);
             add_entry(variable, self.units.signal * size, &mut held.estimate, &mut held.columns);
@@ -125,6 +127,11 @@ impl<'a> Objective<'a> {
         self.a.residual_of_some(&held.estimate, &held.columns, self.problem.measurements(), &mut self.residual);
         self.live_columns.replace_y(&self.residual);
         true
+    }
+
+    /// The size of entry `j` of f at which u or v is 1.
+    pub fn unit_of_entry(&self, j: usize) -> f64 {
+        self.units.signal * self.scales.of(j)
     }
 
     pub fn is_holding(&self) -> bool {
@@ -174,6 +181,8 @@ impl<'a> Objective<'a> {
         point.gradient.resize(point.x.len(), 0.0);
         point.gradient[listed.len()..].fill(0.0);
         softplus(&point.x[..listed.len()], self.cutoff, &mut self.sizes, &mut point.gradient);
+        self.scales.apply(listed, &mut self.sizes);
+        self.scales.apply(listed, &mut point.gradient);
         point.columns.clear();
         for (&variable, &size) in listed.iter().zip(&self.sizes).filter(|(_, size)| **size != 0.0) {
             add_entry(variable, self.units.signal * size, &mut point.estimate, &mut point.columns);
@@ -226,9 +235,10 @@ mod tests {
             y in prop::collection::vec(-500.0..500.0f64, 3),
             x in prop::collection::vec(-6.0..6.0f64, 8),
             tau in 1.0..2000.0f64,
+            normalize: bool,
         ) {
             let (a, all) = (Matrix::from_rows(3, 4, &entries).unwrap(), Vec::from_iter(0..8));
-            let (mut objective, mut point) = Objective::new(&Problem::new(&a, &y, tau).unwrap(), 1e-8);
+            let (mut objective, mut point) = Objective::new(&Problem::new(&a, &y, tau).unwrap(), 1e-8, normalize);
             point.x.clone_from(&x);
             objective.evaluate(&mut point, &all);
             let mut moved = point.clone();

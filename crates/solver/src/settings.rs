@@ -64,6 +64,9 @@ pub struct TrustSpa {
     /// Beyond the paper: once the live variables have settled, stop, and solve the LASSO exactly
     /// on them; false. It has no effect under the gap rule.
     pub finish: bool,
+    /// Beyond the paper: measure each entry of f in a unit that gives all columns the same norm. The objective
+    /// stays the same; false.
+    pub normalize: bool,
 }
 
 impl Default for TrustSpa {
@@ -85,6 +88,7 @@ impl Default for TrustSpa {
             gradient_tolerance: 0.0,
             rescue: false,
             finish: false,
+            normalize: false,
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Algorithm 2: the trust-region loop.
 
-use trustspa_lasso::internal::Monitor;
+use trustspa_lasso::internal::{Monitor, solve_in_ordinary_units};
 use trustspa_lasso::{Error, Observer, Outcome, Problem, Progress, Solver, Status};
 
 use crate::remedies::Remedies;
@@ -10,6 +10,12 @@ use crate::state::State;
 impl Solver for TrustSpa {
     fn solve_observed(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
         self.validate()?;
+        solve_in_ordinary_units(problem, observer, |problem, observer| self.minimise(problem, observer))
+    }
+}
+
+impl TrustSpa {
+    fn minimise(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
         let monitor = Monitor::start(self.stopping)?;
         let mut state = State::at_origin(self, problem);
         let mut beyond_the_paper = Remedies::new(self, problem.operator().columns());

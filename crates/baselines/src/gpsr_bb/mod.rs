@@ -1,12 +1,13 @@
 mod debias;
 mod screen;
 
-use trustspa_lasso::internal::{Monitor, Products, axpy, dot, norm_max};
+use trustspa_lasso::internal::{Monitor, Products, axpy, dot, norm_max, solve_in_ordinary_units};
 use trustspa_lasso::{Error, Observer, Outcome, Problem, Progress, Solver, Status, Stopping};
 
 use self::debias::debias;
 use self::screen::Screen;
 use crate::iterate::Iterate;
+use crate::preconditioner::Preconditioner;
 
 /// The step α stays within this factor of its first value, either way.
 const STEP_RANGE: f64 = 1e30;
@@ -30,20 +31,35 @@ pub struct GpsrBb {
     /// End with least squares on the nonzeros, unless that is unlikely to help, which [`Outcome::note`] then
     /// says; false.
     pub debias: bool,
+    /// Work on columns of norm 1, with the penalty weighted to match; false.
+    pub normalize: bool,
 }
 
 impl Default for GpsrBb {
     fn default() -> Self {
-        Self { stopping: Stopping::relative_change(1e-8), monotone: true, continuation: false, debias: false }
+        Self {
+            stopping: Stopping::relative_change(1e-8),
+            monotone: true,
+            continuation: false,
+            debias: false,
+            normalize: false,
+        }
     }
 }
 
 impl Solver for GpsrBb {
     fn solve_observed(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
+        solve_in_ordinary_units(problem, observer, |problem, observer| self.minimise(problem, observer))
+    }
+}
+
+impl GpsrBb {
+    fn minimise(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
         let monitor = Monitor::start(self.stopping)?;
         let mut a = Products::new(problem.operator());
         let mut at = Iterate::at_start(problem, &mut a);
-        let mut step = Step::new(&at, &mut a);
+        let preconditioner = Preconditioner::new(&mut a, self.normalize)?;
+        let mut step = Step::new(&at, preconditioner, &mut a);
         let next_stage = |tau: f64, at: &Iterate| {
             let lower = STAGE_FACTOR * norm_max(&at.correlation).min(tau);
             problem.with_tau(if self.continuation { lower.max(problem.tau()) } else { problem.tau() })
@@ -100,6 +116,7 @@ impl Solver for GpsrBb {
 
 struct Step {
     projection: Projection,
+    preconditioner: Preconditioner,
     first_alpha: f64,
     /// The step in f, and A times it.
     direction: Vec<f64>,
@@ -108,10 +125,11 @@ struct Step {
 }
 
 impl Step {
-    fn new(at: &Iterate, a: &mut Products) -> Self {
-        let alpha = at.curvature_guess().recip();
+    fn new(at: &Iterate, preconditioner: Preconditioner, a: &mut Products) -> Self {
+        let alpha = preconditioner.curvature_guess(at).recip();
         Self {
             projection: Projection::new(alpha),
+            preconditioner,
             first_alpha: alpha,
             direction: vec![0.0; at.f.len()],
             image: vec![0.0; at.residual.len()],
@@ -122,7 +140,7 @@ impl Step {
     /// [`Self::aim`] at the start, where Aᵀr is known.
     fn aim_first(&mut self, at: &Iterate, tau: f64, a: &mut Products) {
         for (j, direction) in self.direction.iter_mut().enumerate() {
-            *direction = self.projection.step(at.f[j], at.correlation[j], tau);
+            *direction = self.projection.step(j, at.f[j], at.correlation[j], tau, &self.preconditioner);
         }
         a.apply(&self.direction, &mut self.image);
     }
@@ -132,7 +150,8 @@ impl Step {
         self.projection = Projection::new(self.projection.alpha);
         let columns = self.screen.columns_that_may_move(at, tau);
         let outputs = [&mut at.correlation[..], &mut self.direction, &mut self.image];
-        let rule = |j: usize, correlation: f64| self.projection.step(at.f[j], correlation, tau);
+        let rule =
+            |j: usize, correlation: f64| self.projection.step(j, at.f[j], correlation, tau, &self.preconditioner);
         a.correlate_then_apply(&at.residual, columns, outputs, rule);
         self.screen.learn(at);
     }
@@ -164,14 +183,15 @@ impl Projection {
         Self { alpha, slope: 0.0, squared_length: 0.0 }
     }
 
-    /// The step in one entry of f. The common part of u and v is removed after every step, so they
+    /// The step in entry `j` of f. The common part of u and v is removed after every step, so they
     /// are the positive and negative parts of f.
-    fn step(&mut self, f: f64, correlation: f64, tau: f64) -> f64 {
+    fn step(&mut self, j: usize, f: f64, correlation: f64, tau: f64, preconditioner: &Preconditioner) -> f64 {
+        let alpha = preconditioner.step(self.alpha, j);
         let (gradient_u, gradient_v) = (tau - correlation, tau + correlation);
-        let du = (-self.alpha * gradient_u).max(-f.max(0.0));
-        let dv = (-self.alpha * gradient_v).max(f.min(0.0));
+        let du = (-alpha * gradient_u).max(-f.max(0.0));
+        let dv = (-alpha * gradient_v).max(f.min(0.0));
         self.slope += gradient_u * du + gradient_v * dv;
-        self.squared_length += du * du + dv * dv;
+        self.squared_length += preconditioner.weigh(du * du + dv * dv, j);
         du - dv
     }
 }

@@ -1,14 +1,13 @@
-//! The Cholesky factor L of the Gram matrix of columns that join one at a time, and least squares from it.
+//! Least squares on columns that join one at a time.
 
-use trustspa_lasso::internal::{axpy, dot};
+use trustspa_lasso::internal::GrowingFactor;
 
 /// A column that keeps less than this share of its squared norm lies in the span of those before it.
 const DEPENDENT: f64 = 1e-13;
 
 #[derive(Default)]
 pub struct Factor {
-    /// Each up to the diagonal.
-    rows: Vec<Vec<f64>>,
+    cholesky: GrowingFactor,
     /// L⁻¹Aᵀy.
     projected: Vec<f64>,
 }
@@ -16,29 +15,21 @@ pub struct Factor {
 impl Factor {
     /// `overlaps` are the new column's inner products with those before it, and last with itself. Returns
     /// false, and changes nothing, if it depends on them.
-    pub fn append(&mut self, mut overlaps: Vec<f64>, overlap_with_y: f64) -> bool {
-        let size = self.rows.len();
-        for (i, row) in self.rows.iter().enumerate() {
-            overlaps[i] = (overlaps[i] - dot(&row[..i], &overlaps[..i])) / row[i];
-        }
-        let pivot = overlaps[size] - dot(&overlaps[..size], &overlaps[..size]);
-        if pivot <= DEPENDENT * overlaps[size] {
+    pub fn append(&mut self, overlaps: Vec<f64>, overlap_with_y: f64) -> bool {
+        let size = self.projected.len();
+        let negligible = DEPENDENT * overlaps[size];
+        if !self.cholesky.append(overlaps, negligible) {
             return false;
         }
-        overlaps[size] = pivot.sqrt();
-        self.projected.push((overlap_with_y - dot(&overlaps[..size], &self.projected)) / overlaps[size]);
-        self.rows.push(overlaps);
+        self.projected.push(overlap_with_y);
+        self.cholesky.solve_lower(&mut self.projected, size);
         true
     }
 
     /// One coefficient for each column.
     pub fn least_squares(&self) -> Vec<f64> {
         let mut solution = self.projected.clone();
-        for (i, row) in self.rows.iter().enumerate().rev() {
-            solution[i] /= row[i];
-            let (earlier, own) = solution.split_at_mut(i);
-            axpy(earlier, -own[0], &row[..i]);
-        }
+        self.cholesky.solve_upper(&mut solution);
         solution
     }
 }

@@ -1,7 +1,7 @@
 //! An estimate on a support, and least squares there by conjugate gradients from its present values.
 
 use trustspa_lasso::Status;
-use trustspa_lasso::internal::{axpy, dot};
+use trustspa_lasso::internal::{axpy, dot, is_at_rounding_error};
 
 use crate::iterate::Iterate;
 use crate::normalised::Normalised;
@@ -32,7 +32,7 @@ impl Fit {
 
     /// Close enough to least squares to choose the next support by.
     pub fn improve(&mut self, a: &mut Normalised) {
-        self.descend(1e-3, 60, a);
+        self.descend(1e-5, 200, a);
     }
 
     /// Least squares in full. A solve that has converged so far has stalled if that fails.
@@ -44,7 +44,7 @@ impl Fit {
         }
     }
 
-    /// Whether the gradient fell to `tolerance` times the residual.
+    /// Whether the gradient fell to `tolerance` times the residual, or to its own rounding error.
     fn descend(&mut self, tolerance: f64, most_steps: usize, a: &mut Normalised) -> bool {
         let negligible = ROUNDING.powi(2) * dot(&a.y, &a.y);
         let (mut gradient, mut direction) = (Vec::new(), vec![0.0; self.support.len()]);
@@ -62,6 +62,9 @@ impl Fit {
             let step = size / dot(&image, &image);
             if !step.is_finite() {
                 break;
+            }
+            if is_at_rounding_error(size, dot(&image, &self.at.residual)) {
+                return true;
             }
             self.support.iter().zip(&direction).for_each(|(&j, direction)| self.at.f[j] += step * direction);
             axpy(&mut self.at.residual, -step, &image);

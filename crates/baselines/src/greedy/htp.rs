@@ -1,7 +1,11 @@
-use trustspa_lasso::internal::{axpy, norm, require};
+use trustspa_lasso::internal::{axpy, require};
 use trustspa_lasso::{Error, Observer, Outcome, Problem, Solver, Stopping};
 
-use super::pursuit::{largest, pursue, usual_stopping};
+use super::fit::Fit;
+use super::pursuit::{Pursuit, Revision, largest, pursue, usual_stopping};
+use crate::normalised::Normalised;
+
+const MOST_HALVINGS: usize = 10;
 
 /// Hard thresholding pursuit: take a gradient step, keep the k largest entries, and fit them by least squares.
 ///
@@ -11,16 +15,20 @@ use super::pursuit::{largest, pursue, usual_stopping};
 pub struct Htp {
     /// k.
     pub sparsity: usize,
-    /// The length μ of the gradient step, for columns of norm 1; 1. It is halved whenever the residual rises.
+    /// The length μ of the gradient step, for columns of norm 1; 1. It is halved whenever the search cycles, or
+    /// its residual has not fallen for 50 iterations.
     pub step: f64,
-    /// As for [`Cosamp`](crate::Cosamp).
+    /// A residual of 1e-10 of ‖y‖, within 1,000 iterations. The rule is not used: the search also ends when its
+    /// support repeats.
     pub stopping: Stopping,
+    /// Work on columns of norm 1; true.
+    pub normalize: bool,
 }
 
 impl Htp {
     /// Looks for `sparsity` nonzeros.
     pub fn new(sparsity: usize) -> Self {
-        Self { sparsity, step: 1.0, stopping: usual_stopping(1000) }
+        Self { sparsity, step: 1.0, stopping: usual_stopping(1000), normalize: true }
     }
 }
 
@@ -28,16 +36,33 @@ impl Solver for Htp {
     fn solve_observed(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
         require(self.step > 0.0 && self.step.is_finite(), "the step must be positive and finite")?;
         let k = self.sparsity.min(problem.operator().rows());
-        let (mut step, mut stepped) = (self.step, Vec::new());
-        pursue(problem, self.stopping, observer, |fit, a| {
-            let before = norm(&fit.at.residual);
-            stepped.clone_from(&fit.at.f);
-            axpy(&mut stepped, step, &fit.at.correlation);
-            fit.move_to(largest(&stepped, k), a);
-            fit.improve(a);
-            if norm(&fit.at.residual) > before {
-                step *= 0.5;
-            }
-        })
+        let iteration = Iteration { k, step: self.step, halvings: 0, stepped: Vec::new() };
+        pursue(problem, self.stopping, self.normalize, observer, iteration)
+    }
+}
+
+struct Iteration {
+    k: usize,
+    step: f64,
+    halvings: usize,
+    /// f after the gradient step.
+    stepped: Vec<f64>,
+}
+
+impl Pursuit for Iteration {
+    fn revise(&mut self, fit: &mut Fit, a: &mut Normalised) -> Revision {
+        self.stepped.clone_from(&fit.at.f);
+        axpy(&mut self.stepped, self.step, &fit.at.correlation);
+        let fitted = largest(&self.stepped, self.k);
+        let is_settled = fitted == fit.support;
+        fit.move_to(fitted.clone(), a);
+        fit.improve(a);
+        Revision { fitted, is_settled }
+    }
+
+    fn escape(&mut self) -> bool {
+        self.step *= 0.5;
+        self.halvings += 1;
+        self.halvings <= MOST_HALVINGS
     }
 }

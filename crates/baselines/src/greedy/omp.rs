@@ -7,8 +7,6 @@ use super::pursuit::usual_stopping;
 use crate::correlator::Correlator;
 use crate::normalised::Normalised;
 
-/// The factor of this many columns takes 1.6 GB.
-const MOST_COLUMNS: usize = 20_000;
 /// Fewer steps than this do not pay for a sketch of A.
 const MANY_STEPS: usize = 6;
 /// A correlation below this share of ‖y‖ is rounding error.
@@ -25,21 +23,26 @@ pub struct Omp {
     pub sparsity: usize,
     /// A residual of 1e-10 of ‖y‖. The rule is not used.
     pub stopping: Stopping,
+    /// Work on columns of norm 1; true.
+    pub normalize: bool,
 }
 
 impl Omp {
+    /// The limit on k. The factor of this many columns takes 1.6 GB.
+    pub const MOST_NONZEROS: usize = 20_000;
+
     /// Looks for `sparsity` nonzeros.
     pub fn new(sparsity: usize) -> Self {
-        Self { sparsity, stopping: usual_stopping(MOST_COLUMNS) }
+        Self { sparsity, stopping: usual_stopping(Self::MOST_NONZEROS), normalize: true }
     }
 }
 
 impl Solver for Omp {
     fn solve_observed(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
         let wanted = self.sparsity.min(problem.operator().rows()).min(problem.operator().columns());
-        require(wanted <= MOST_COLUMNS, "orthogonal matching pursuit is limited to 20,000 nonzeros")?;
+        require(wanted <= Self::MOST_NONZEROS, "orthogonal matching pursuit is limited to 20,000 nonzeros")?;
         let monitor = Monitor::start(self.stopping)?;
-        let mut a = Normalised::new(problem)?;
+        let mut a = Normalised::new(problem, self.normalize)?;
         let (mut fit, mut factor) = (Fit::zero(&a), Factor::default());
         let mut correlator = Correlator::new(&mut a, wanted >= MANY_STEPS);
         let (mut column, size_of_y) = (vec![0.0; a.rows()], norm(&a.y));

@@ -1,13 +1,17 @@
 //! The loop of the methods that revise their whole support in each iteration.
 
+use std::collections::HashSet;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
 use trustspa_lasso::internal::{Monitor, norm};
 use trustspa_lasso::{Error, Observer, Outcome, Problem, Status, Stopping};
 
 use super::fit::Fit;
 use crate::normalised::Normalised;
 
-/// The residual need not fall in every iteration. After this many without a new least, the search is over.
-const PATIENCE: usize = 10;
+/// The residual may rise for a long time before the right support is found. After this many iterations without a
+/// new least, the search is stuck.
+const PATIENCE: usize = 50;
 /// A new least is at most this share of the old.
 const PROGRESS: f64 = 0.9999;
 
@@ -18,31 +22,50 @@ pub fn usual_stopping(max_iterations: usize) -> Stopping {
     stopping
 }
 
-/// Calls `revise` with the fit, Aᵀr included, until the support repeats, or the residual is small or stops falling.
-/// The answer is least squares on the support that had the least residual.
+pub trait Pursuit {
+    /// One iteration. The fit comes with its Aᵀr.
+    fn revise(&mut self, fit: &mut Fit, a: &mut Normalised) -> Revision;
+
+    /// Changes the method's step when the search is stuck, and says whether it should go on.
+    fn escape(&mut self) -> bool {
+        false
+    }
+}
+
+pub struct Revision {
+    /// The columns of this iteration's least squares. They decide all later iterations, so a repeat is a cycle.
+    pub fitted: Vec<usize>,
+    /// Whether further iterations would keep the support as it is.
+    pub is_settled: bool,
+}
+
+/// Iterates until the residual is small, the support has settled, or the search is stuck. The answer is least
+/// squares on the support that had the least residual.
 pub fn pursue(
     problem: &Problem,
     stopping: Stopping,
+    normalize: bool,
     observer: &mut Observer,
-    mut revise: impl FnMut(&mut Fit, &mut Normalised),
+    mut method: impl Pursuit,
 ) -> Result<Outcome, Error> {
     let monitor = Monitor::start(stopping)?;
-    let mut a = Normalised::new(problem)?;
+    let mut a = Normalised::new(problem, normalize)?;
     let mut fit = Fit::zero(&a);
     let (mut best, mut least) = (fit.clone(), f64::INFINITY);
     let goal = stopping.tolerance * norm(&a.y);
-    let (mut k, mut idle, mut is_settled) = (0, 0, false);
+    let (mut visited, hasher) = (HashSet::new(), BuildHasherDefault::<DefaultHasher>::new());
+    let (mut k, mut idle, mut is_over) = (0, 0, false);
     let status = loop {
-        if is_settled || idle == PATIENCE || norm(&fit.at.residual) <= goal {
+        if is_over || norm(&fit.at.residual) <= goal {
             break Status::Converged;
         }
         if let Some(status) = monitor.limit(k, norm(&fit.at.residual)) {
             break status;
         }
-        let before = fit.support.clone();
         a.correlate(&fit.at.residual, &mut fit.at.correlation);
-        revise(&mut fit, &mut a);
-        is_settled = fit.support == before;
+        let revision = method.revise(&mut fit, &mut a);
+        k += 1;
+        a.report(k, &fit.at.f, observer);
 
         let misfit = norm(&fit.at.residual);
         idle = if misfit < PROGRESS * least { 0 } else { idle + 1 };
@@ -50,8 +73,14 @@ pub fn pursue(
             best.clone_from(&fit);
             least = misfit;
         }
-        k += 1;
-        a.report(k, &fit.at.f, observer);
+        let is_cycling = !visited.insert(hasher.hash_one(&revision.fitted));
+        is_over = revision.is_settled;
+        if !is_over && (is_cycling || idle == PATIENCE) {
+            is_over = !method.escape();
+            fit.clone_from(&best);
+            visited.clear();
+            idle = 0;
+        }
     };
     let status = best.polish(status, &mut a);
     Ok(a.outcome(&best.at.f, status, k))

@@ -31,9 +31,9 @@ pub struct Descent<'a> {
 }
 
 impl<'a> Descent<'a> {
-    pub fn new(problem: &Problem<'a>, stopping: Stopping) -> Result<Self, Error> {
+    pub fn new(problem: &Problem<'a>, stopping: Stopping, normalize: bool) -> Result<Self, Error> {
         let monitor = Monitor::start(stopping)?;
-        let mut a = Normalised::new(problem)?;
+        let mut a = Normalised::new(problem, normalize)?;
         let at = a.iterate_at(&problem.start());
         Ok(Self { a, previous: at.clone(), at, monitor, iterations: 0 })
     }

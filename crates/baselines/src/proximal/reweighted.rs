@@ -19,18 +19,20 @@ pub struct Reweighted {
     pub rounds: usize,
     /// ε, as a share of the typical large entry of the first solve, which is ‖f‖² / ‖f‖₁; 0.1.
     pub epsilon: f64,
+    /// Work on columns of norm 1, with the penalty weighted to match; true.
+    pub normalize: bool,
 }
 
 impl Default for Reweighted {
     fn default() -> Self {
-        Self { stopping: Stopping::gap(1e-4), rounds: 4, epsilon: 0.1 }
+        Self { stopping: Stopping::gap(1e-4), rounds: 4, epsilon: 0.1, normalize: true }
     }
 }
 
 impl Solver for Reweighted {
     fn solve_observed(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
         require(self.epsilon > 0.0 && self.epsilon.is_finite(), "epsilon must be positive and finite")?;
-        let (mut descent, mut step) = (Descent::new(problem, self.stopping)?, SpectralStep::new());
+        let (mut descent, mut step) = (Descent::new(problem, self.stopping, self.normalize)?, SpectralStep::new());
         let plain = descent.penalty(problem.tau());
         let mut status = descent.minimise(&mut step, &plain, true, observer);
         let epsilon = self.epsilon * typical_size(descent.a.original(&descent.at.f));

@@ -20,17 +20,19 @@ pub struct Sparsa {
     pub stopping: Stopping,
     /// Come down to τ in stages; true.
     pub continuation: bool,
+    /// Work on columns of norm 1, with the penalty weighted to match; true.
+    pub normalize: bool,
 }
 
 impl Default for Sparsa {
     fn default() -> Self {
-        Self { stopping: Stopping::gap(1e-6), continuation: true }
+        Self { stopping: Stopping::gap(1e-6), continuation: true, normalize: true }
     }
 }
 
 impl Solver for Sparsa {
     fn solve_observed(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
-        let mut descent = Descent::new(problem, self.stopping)?;
+        let mut descent = Descent::new(problem, self.stopping, self.normalize)?;
         let penalty = descent.penalty(problem.tau());
         let status = descent.minimise(&mut SpectralStep::new(), &penalty, self.continuation, observer);
         Ok(descent.outcome(status))

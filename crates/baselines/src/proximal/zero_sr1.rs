@@ -25,17 +25,19 @@ pub struct ZeroSr1 {
     pub stopping: Stopping,
     /// Come down to τ in stages; true.
     pub continuation: bool,
+    /// Work on columns of norm 1, with the penalty weighted to match; true.
+    pub normalize: bool,
 }
 
 impl Default for ZeroSr1 {
     fn default() -> Self {
-        Self { stopping: Stopping::gap(1e-6), continuation: true }
+        Self { stopping: Stopping::gap(1e-6), continuation: true, normalize: true }
     }
 }
 
 impl Solver for ZeroSr1 {
     fn solve_observed(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
-        let mut descent = Descent::new(problem, self.stopping)?;
+        let mut descent = Descent::new(problem, self.stopping, self.normalize)?;
         let penalty = descent.penalty(problem.tau());
         let mut metric = Metric::new(descent.a.columns());
         let status = descent.minimise(&mut metric, &penalty, self.continuation, observer);

@@ -3,6 +3,7 @@
 mod selection;
 mod verdict;
 
+use trustspa_lasso::internal::OrdinaryUnits;
 use trustspa_lasso::{Outcome, Problem, Status};
 
 use self::selection::Selection;
@@ -32,10 +33,20 @@ const SKIPPED: &str = "not refitted: the data does not tell signal from noise we
 /// assert!((refit(&problem, shrunk).estimate[0] - 3.0).abs() < 1e-9);
 /// # Ok::<(), trustspa_baselines::Error>(())
 /// ```
-pub fn refit(problem: &Problem, mut outcome: Outcome) -> Outcome {
+pub fn refit(problem: &Problem, outcome: Outcome) -> Outcome {
     if outcome.estimate.iter().all(|&value| value == 0.0) || outcome.status == Status::Overflow {
         return outcome;
     }
+    let Some(units) = OrdinaryUnits::if_needed_for(problem.operator(), problem.measurements(), &outcome.estimate)
+    else {
+        return select_and_fit(problem, outcome.clone());
+    };
+    let (rescaled, mut outcome) = (units.problem(problem.tau()), outcome.clone());
+    outcome.estimate = rescaled.start();
+    units.original_outcome(select_and_fit(&rescaled, outcome))
+}
+
+fn select_and_fit(problem: &Problem, mut outcome: Outcome) -> Outcome {
     let mut selection = Selection::new(problem);
     let candidate = selection.search(&outcome.estimate);
     if is_improvement(&mut selection, &candidate, &outcome.estimate) {

@@ -5,7 +5,7 @@ mod face;
 mod frontier;
 mod search;
 
-use trustspa_lasso::internal::{Monitor, Products, norm_1, norm_max, require};
+use trustspa_lasso::internal::{Monitor, Products, divided, norm_1, norm_max, require, unit_for};
 use trustspa_lasso::{Error, Observer, Outcome, Problem, Solver, Status, Stopping};
 
 use self::frontier::Frontier;
@@ -32,21 +32,27 @@ pub struct Spgl1 {
     pub residual_bound: f64,
     /// A [`Self::shortfall`] of 1e-6, within 100,000 iterations. The rule is not used.
     pub stopping: Stopping,
+    /// Work on columns of norm 1, with ‖f‖₁ weighted to match; true.
+    pub normalize: bool,
 }
 
 impl Spgl1 {
     /// With σ = `residual_bound`.
     pub fn new(residual_bound: f64) -> Self {
-        Self { residual_bound, stopping: Stopping::gap(1e-6) }
+        Self { residual_bound, stopping: Stopping::gap(1e-6), normalize: true }
     }
 
     /// How far `f` is from the answer: the larger of (‖Af − y‖ − σ) / ‖y‖ and the relative duality gap in ‖f‖₁.
     /// The gap is left out if σ is at most 1e-6 of ‖y‖.
     pub fn shortfall(&self, problem: &Problem, f: &[f64]) -> f64 {
-        let mut at = Iterate { f: f.to_vec(), ..Iterate::unevaluated(problem) };
-        at.refresh(problem, &mut Products::new(problem.operator()));
-        let frontier = Frontier::at(&at, problem.measurements(), self.residual_bound, norm_max(&at.correlation));
-        frontier.shortfall(norm_1(f))
+        let unit = unit_for(norm_max(problem.measurements()));
+        let y = divided(problem.measurements(), unit);
+        let mut at = Iterate { f: divided(f, unit), ..Iterate::unevaluated(problem) };
+        let mut a = Products::new(problem.operator());
+        a.residual(&at.f, &y, &mut at.residual);
+        a.correlate(&at.residual, &mut at.correlation);
+        let frontier = Frontier::at(&at, &y, self.residual_bound / unit, norm_max(&at.correlation));
+        frontier.shortfall(norm_1(&at.f))
     }
 }
 
@@ -54,7 +60,7 @@ impl Solver for Spgl1 {
     fn solve_observed(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
         require(self.residual_bound >= 0.0, "the bound on the residual must not be negative")?;
         let monitor = Monitor::start(self.stopping)?;
-        let mut a = Normalised::new(problem)?;
+        let mut a = Normalised::new(problem, self.normalize)?;
         let sigma = self.residual_bound / a.unit;
         let (mut search, mut k) = (Search::at_zero(&mut a), 0);
         let status = loop {

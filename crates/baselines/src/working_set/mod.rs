@@ -23,7 +23,7 @@ mod twins;
 
 use std::mem::replace;
 
-use trustspa_lasso::internal::{Monitor, Products, norm_max};
+use trustspa_lasso::internal::{Monitor, OrdinaryUnits, Products, norm_max, solve_in_ordinary_units};
 use trustspa_lasso::{Error, Observer, Outcome, Problem, Progress, Score, Solver, Status, Stopping};
 
 use self::checkpoint::Checkpoint;
@@ -62,10 +62,23 @@ impl Default for WorkingSet {
 
 impl Solver for WorkingSet {
     fn solve_observed(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
-        State::new(self.stopping, problem, 1)?.solve(problem, None, observer)
+        solve_in_ordinary_units(problem, observer, |problem, observer| {
+            State::new(self.stopping, problem, 1)?.solve(problem, None, observer)
+        })
     }
 
     fn solve_path(&self, problem: &Problem, taus: &[f64], each: &mut dyn FnMut(Outcome)) -> Result<(), Error> {
+        let Some(&first) = taus.first() else { return self.follow_path(problem, taus, each) };
+        let Some(units) = OrdinaryUnits::if_needed(&problem.with_tau(first)?)? else {
+            return self.follow_path(problem, taus, each);
+        };
+        let rescaled: Vec<f64> = taus.iter().map(|&tau| units.tau(tau)).collect();
+        self.follow_path(&units.problem(first), &rescaled, &mut |outcome| each(units.original_outcome(outcome)))
+    }
+}
+
+impl WorkingSet {
+    fn follow_path(&self, problem: &Problem, taus: &[f64], each: &mut dyn FnMut(Outcome)) -> Result<(), Error> {
         let mut state = State::new(self.stopping, problem, taus.len())?;
         let mut earlier = state.at.clone();
         for (i, &tau) in taus.iter().enumerate() {

@@ -8,6 +8,7 @@ pub fn method() -> Method {
         let mut solver = Amp::default();
         solver.stopping = dials.limits(solver.stopping);
         solver.threshold = dials.optional("threshold");
+        solver.normalize = dials.flag("normalize", solver.normalize);
         Ok(solver)
     })
 }

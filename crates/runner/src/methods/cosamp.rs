@@ -7,6 +7,7 @@ pub fn method() -> Method {
         dials.without_tau();
         let mut solver = Cosamp::new(dials.target_sparsity());
         solver.stopping = dials.limits(solver.stopping);
+        solver.normalize = dials.flag("normalize", solver.normalize);
         Ok(solver)
     })
 }

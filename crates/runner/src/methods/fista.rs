@@ -7,6 +7,7 @@ pub fn method() -> Method {
         let mut solver = Fista::default();
         solver.stopping = dials.stopping(solver.stopping);
         solver.restart = dials.flag("restart", solver.restart);
+        solver.normalize = dials.flag("normalize", solver.normalize);
         Ok(solver)
     })
 }

@@ -9,6 +9,7 @@ pub fn method() -> Method {
         solver.monotone = dials.flag("monotone", solver.monotone);
         solver.continuation = dials.flag("continuation", solver.continuation);
         solver.debias = dials.flag("debias", solver.debias);
+        solver.normalize = dials.flag("normalize", solver.normalize);
         Ok(solver)
     })
 }

@@ -8,6 +8,7 @@ pub fn method() -> Method {
         let mut solver = Htp::new(dials.target_sparsity());
         solver.stopping = dials.limits(solver.stopping);
         solver.step = dials.positive("step", solver.step);
+        solver.normalize = dials.flag("normalize", solver.normalize);
         Ok(solver)
     })
 }

@@ -8,6 +8,7 @@ pub fn method() -> Method {
         solver.stopping = dials.limits(solver.stopping);
         solver.rounds = dials.count("rounds", 0..=1000, solver.rounds);
         solver.epsilon = dials.positive("epsilon", solver.epsilon);
+        solver.normalize = dials.flag("normalize", solver.normalize);
         Ok(solver)
     })
 }

@@ -7,6 +7,7 @@ pub fn method() -> Method {
         dials.without_tau();
         let mut solver = Spgl1::new(dials.residual_bound());
         solver.stopping = dials.limits(solver.stopping);
+        solver.normalize = dials.flag("normalize", solver.normalize);
         Ok(solver)
     })
 }

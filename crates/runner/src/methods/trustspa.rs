@@ -25,6 +25,7 @@ pub fn method() -> Method {
         solver.gradient_tolerance = dials.non_negative("gradient_tolerance", solver.gradient_tolerance);
         solver.rescue = dials.flag("rescue", solver.rescue);
         solver.finish = dials.flag("finish", solver.finish);
+        solver.normalize = dials.flag("normalize", solver.normalize);
         // Three vectors of twice the length for each pair.
         dials.reserve_vectors(6 * solver.memory);
         solver.validate()?;

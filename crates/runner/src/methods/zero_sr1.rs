@@ -7,6 +7,7 @@ pub fn method() -> Method {
         let mut solver = ZeroSr1::default();
         solver.stopping = dials.stopping(solver.stopping);
         solver.continuation = dials.flag("continuation", solver.continuation);
+        solver.normalize = dials.flag("normalize", solver.normalize);
         Ok(solver)
     })
 }

@@ -6,6 +6,7 @@ mod field;
 #[path = "../../examples/own_solver.rs"]
 #[expect(dead_code, reason = "only its test is wanted")]
 mod own_solver;
+mod plain;
 mod recovery;
 mod reference;
 mod skipping;

@@ -40,8 +40,8 @@ impl Finish {
         // A failure makes the next attempt wait longer.
         self.window *= 2;
         let (y, tau) = (objective.problem.measurements(), objective.problem.tau());
-        let threshold = LIVE * objective.units.signal;
-        let live: Vec<usize> = (0..point.estimate.len()).filter(|&j| point.estimate[j].abs() > threshold).collect();
+        let is_live = |&j: &usize| point.estimate[j].abs() > LIVE * objective.unit_of_entry(j);
+        let live: Vec<usize> = (0..point.estimate.len()).filter(is_live).collect();
         if live.is_empty() || live.len() > y.len() {
             return None;
         }

@@ -32,7 +32,7 @@ impl Remedies {
     pub fn review(&mut self, state: &mut State, k: usize, accepted: bool, verdict: Option<Status>) -> Option<Status> {
         let settled = accepted && self.finish.as_mut().is_some_and(|finish| finish.has_settled(&state.point));
         let may_end = settled || verdict.is_some();
-        if (may_end || k.is_multiple_of(RESCUE_PERIOD)) && self.rescue_changes_course(state) {
+        if (may_end || k.is_multiple_of(RESCUE_PERIOD)) && self.rescue_changes_course(state, may_end) {
             return None;
         }
         if may_end
@@ -45,10 +45,10 @@ impl Remedies {
         verdict
     }
 
-    fn rescue_changes_course(&mut self, state: &mut State) -> bool {
+    fn rescue_changes_course(&mut self, state: &mut State, may_end: bool) -> bool {
         let Some(rescue) = &mut self.rescue else { return false };
         state.unfold();
-        let changes = rescue.review(&mut state.objective, &mut state.point);
+        let changes = rescue.review(&mut state.objective, &mut state.point, may_end);
         if changes.woke {
             state.restart();
         }

@@ -2,6 +2,8 @@
 //!
 //! Both tests are in robust standard deviations of Aᵀr, so they need no noise level and no units.
 
+use trustspa_lasso::internal::norm;
+
 use crate::objective::{Objective, Point};
 use crate::softplus::inverse_softplus;
 
@@ -14,6 +16,15 @@ const ASLEEP: f64 = -1e6;
 const WAKING_DEVIATIONS: f64 = 3.0;
 /// A variable sleeps if it moves its own correlation by less than this.
 const SLEEPING_DEVIATIONS: f64 = 2.0;
+/// A solve that would end with more than this share of y unexplained wakes every variable whose correlation is above τ.
+/// At 0.3 some lost solves slip through, and at 0.18 good ones under 20% noise start again and fit that noise.
+const DOUBTFUL_RESIDUAL: f64 = 0.24;
+/// So many wake at once that each moves only this share of the way.
+const SECOND_CHANCE_SHARE: f64 = 0.25;
+/// They have this many reviews to grow before they may sleep again.
+const SECOND_CHANCE_REVIEWS: usize = 2;
+/// There is a further chance only if the last one brought Φ below this share of what it was.
+const SECOND_CHANCE_GAIN: f64 = 0.9;
 /// The standard deviation of a centred normal variable, over the median of its size.
 const DEVIATION_PER_MEDIAN: f64 = 1.4826;
 
@@ -29,23 +40,48 @@ pub struct Changes {
 pub struct Rescue {
     may_sleep: bool,
     sizes: Vec<f64>,
+    /// Φ when the frozen variables were last given a second chance.
+    value_at_second_chance: f64,
+    /// The reviews to come in which no variable may sleep.
+    reviews_without_sleep: usize,
 }
 
 impl Rescue {
     /// Unless `may_sleep`, variables only ever wake.
     pub fn new(unknowns: usize, may_sleep: bool) -> Self {
-        Self { may_sleep, sizes: Vec::with_capacity(unknowns) }
+        let sizes = Vec::with_capacity(unknowns);
+        Self { may_sleep, sizes, value_at_second_chance: f64::INFINITY, reviews_without_sleep: 0 }
     }
 
     /// Wakes some variables and puts others to sleep. `point` must list them all.
-    pub fn review(&mut self, objective: &mut Objective, point: &mut Point) -> Changes {
+    pub fn review(&mut self, objective: &mut Objective, point: &mut Point, may_end: bool) -> Changes {
         objective.correlate_all(point);
         let deviation = self.deviation(objective, point);
-        let mut changes = Changes { woke: wake(objective, point, deviation), ..Changes::default() };
-        if self.may_sleep {
-            put_to_sleep(objective, point, deviation, &mut changes);
+        let woke = wake(objective, point, WAKING_DEVIATIONS * deviation, 1.0);
+        let mut changes = Changes { woke, ..Changes::default() };
+        if !self.may_sleep {
+            return changes;
+        }
+        if self.reviews_without_sleep > 0 && !may_end {
+            self.reviews_without_sleep -= 1;
+            return changes;
+        }
+        put_to_sleep(objective, point, deviation, &mut changes);
+        if may_end && !changes.woke && !changes.slept && self.deserves_a_second_chance(objective, point) {
+            changes.woke = wake(objective, point, 0.0, SECOND_CHANCE_SHARE);
+            (self.value_at_second_chance, self.reviews_without_sleep) = (point.value, SECOND_CHANCE_REVIEWS);
         }
         changes
+    }
+
+    /// Once most spikes are lost, the residual looks like loud noise and none stands out. Only its size tells.
+    fn deserves_a_second_chance(&self, objective: &Objective, point: &Point) -> bool {
+        let y = objective.problem.measurements();
+        let nonzeros = point.estimate.iter().filter(|&&value| value != 0.0).count();
+        // Each nonzero fits one measurement's worth of y, whether it is right or not.
+        let free_share = (1.0 - nonzeros as f64 / y.len() as f64).max(0.0);
+        let is_doubtful = point.squared_residual.sqrt() > DOUBTFUL_RESIDUAL * free_share * norm(y);
+        is_doubtful && point.value < SECOND_CHANCE_GAIN * self.value_at_second_chance
     }
 
     /// For columns of unit length.
@@ -58,14 +94,14 @@ impl Rescue {
     }
 }
 
-/// Moves each wrongly frozen variable to where it would be best alone.
-fn wake(objective: &Objective, point: &mut Point, deviation: f64) -> bool {
+/// Moves each frozen variable whose correlation is `bar` above τ this `share` of the way to where it would be best alone.
+fn wake(objective: &Objective, point: &mut Point, bar: f64, share: f64) -> bool {
     let mut woke = false;
     for (j, (correlation, squared_norm)) in point.correlation.iter().zip(&objective.squared_column_norms).enumerate() {
         let variable = if *correlation > 0.0 { 2 * j } else { 2 * j + 1 };
         let excess = correlation.abs() - objective.problem.tau();
-        if point.x[variable] < FROZEN && excess > WAKING_DEVIATIONS * deviation * squared_norm.sqrt() {
-            let x = inverse_softplus(excess / squared_norm / objective.units.signal);
+        if point.x[variable] < FROZEN && excess > bar * squared_norm.sqrt() {
+            let x = inverse_softplus(share * excess / squared_norm / objective.unit_of_entry(j));
             if x > FROZEN {
                 (point.x[variable], woke) = (x, true);
             }
@@ -79,8 +115,8 @@ fn wake(objective: &Objective, point: &mut Point, deviation: f64) -> bool {
 fn put_to_sleep(objective: &Objective, point: &mut Point, deviation: f64, changes: &mut Changes) {
     // Where most columns are in use, the deviation is τ's doing and says nothing of the noise.
     let deviation = if point.estimate.len() > objective.problem.measurements().len() { deviation } else { 0.0 };
-    for (pair, squared_norm) in point.x.chunks_mut(2).zip(&objective.squared_column_norms) {
-        let least_size = SLEEPING_DEVIATIONS * deviation / squared_norm.sqrt() / objective.units.signal;
+    for (j, (pair, squared_norm)) in point.x.chunks_mut(2).zip(&objective.squared_column_norms).enumerate() {
+        let least_size = SLEEPING_DEVIATIONS * deviation / squared_norm.sqrt() / objective.unit_of_entry(j);
         for x in pair.iter_mut().filter(|x| **x <= FROZEN || **x < inverse_softplus(least_size)) {
             changes.slept |= *x > FROZEN;
             changes.tidied |= *x >= objective.cutoff;

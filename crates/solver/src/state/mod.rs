@@ -36,7 +36,7 @@ pub struct State<'a> {
 
 impl<'a> State<'a> {
     pub fn at_origin(settings: &'a TrustSpa, problem: &Problem<'a>) -> Self {
-        let (objective, point) = Objective::new(problem, settings.stopping.tolerance);
+        let (objective, point) = Objective::new(problem, settings.stopping.tolerance, settings.normalize);
         let variables = point.x.len();
         let least_gamma = settings.gamma_floor * objective.units.mean_curvature;
         // The gap needs every correlation as it is now.

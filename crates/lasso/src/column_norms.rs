@@ -1,7 +1,9 @@
 //! ‖aⱼ‖ for every column: exact for a stored matrix, and estimated for a matrix-free operator.
 
-use trustspa_lasso::Column;
-use trustspa_lasso::internal::{Products, assign_scaled, dot, nearest_power_of_two, norm, norm_max};
+use crate::error::{Error, require};
+use crate::kernels::{assign_scaled, dot, nearest_power_of_two, norm, norm_max};
+use crate::operator::Column;
+use crate::products::Products;
 
 /// The probes that tell whether the columns are alike, and those that then measure them if they are not.
 const FIRST_PROBES: usize = 24;
@@ -13,16 +15,33 @@ const MOST_VARIANCE: f64 = 1.3;
 /// A transform leaves rounding error of up to this share of the largest norm where a column is zero.
 const ROUNDING: f64 = 1e-12;
 
+/// ‖aⱼ‖ for each j. It fails if one cannot be divided by.
+pub fn usable_column_norms(a: &mut Products) -> Result<Vec<f64>, Error> {
+    let norms = column_norms(a);
+    let is_usable = |&norm: &f64| norm == 0.0 || norm.is_normal();
+    require(norms.iter().all(is_usable), "a column is too large or too small to have a norm; rescale the data")?;
+    Ok(norms)
+}
+
+/// The root mean square of the norms that are not zero, or 1 without any.
+pub fn typical_norm(norms: &[f64]) -> f64 {
+    let largest = norm_max(norms);
+    let shares: Vec<f64> = norms.iter().filter(|&&norm| norm > 0.0).map(|norm| norm / largest).collect();
+    if shares.is_empty() { 1.0 } else { largest * norm(&shares) / (shares.len() as f64).sqrt() }
+}
+
+/// ‖aⱼ‖ for each j.
 pub fn column_norms(a: &mut Products) -> Vec<f64> {
     let operator = a.operator();
     if let Some(matrix) = operator.as_matrix() {
         a.charge(1.0);
-        return (0..operator.columns()).map(|j| norm_of(matrix.column(j))).collect();
+        return (0..operator.columns()).map(|j| column_norm(matrix.column(j))).collect();
     }
     operator.common_column_norm().map_or_else(|| estimate(a), |norm| vec![norm; operator.columns()])
 }
 
-fn norm_of(column: Column) -> f64 {
+/// ‖aⱼ‖, even where its square is out of range.
+pub fn column_norm(column: Column) -> f64 {
     let squared = column.squared_norm();
     if squared.is_normal() || column.values().is_empty() {
         return squared.sqrt();

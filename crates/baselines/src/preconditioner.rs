@@ -1,0 +1,55 @@
+//! Columns of norm 1, for a method that works in the problem's own units.
+//!
+//! A gradient step on such columns is the step in which entry j moves 1 / ‖aⱼ‖² times as far.
+
+use trustspa_lasso::Error;
+use trustspa_lasso::internal::{Products, dot, nearest_power_of_two, require, squared_distance, usable_column_norms};
+
+use crate::iterate::Iterate;
+
+/// Holds 1 / ‖aⱼ‖² for each column, or nothing if the columns are taken as they are.
+pub struct Preconditioner(Option<Vec<f64>>);
+
+impl Preconditioner {
+    pub fn new(a: &mut Products, normalize: bool) -> Result<Self, Error> {
+        if !normalize {
+            return Ok(Self(None));
+        }
+        let norms = usable_column_norms(a)?;
+        // The entry of an empty column may still have to move, from a warm start to zero.
+        let least = norms.iter().copied().filter(|&norm| norm > 0.0).reduce(f64::min).unwrap_or(1.0);
+        let factors: Vec<f64> = norms.iter().map(|norm| norm.max(least).powi(-2)).collect();
+        let are_usable = factors.iter().all(|factor| factor.is_normal());
+        require(are_usable, "a column is too large or too small to square; rescale the data")?;
+        Ok(Self(Some(factors)))
+    }
+
+    /// The step length for entry `j`.
+    #[inline]
+    pub fn step(&self, length: f64, j: usize) -> f64 {
+        self.0.as_ref().map_or(length, |factors| length * factors[j])
+    }
+
+    /// What the square of a move in entry `j` counts for.
+    #[inline]
+    pub fn weigh(&self, square: f64, j: usize) -> f64 {
+        self.0.as_ref().map_or(square, |factors| square / factors[j])
+    }
+
+    pub fn squared_distance(&self, from: &[f64], to: &[f64]) -> f64 {
+        if self.0.is_none() {
+            return squared_distance(from, to);
+        }
+        (0..from.len()).map(|j| self.weigh((to[j] - from[j]).powi(2), j)).sum()
+    }
+
+    /// About ‖Aᵀr‖² / ‖r‖²: a free guess at ‖A‖², which makes a first step independent of units.
+    /// It is exactly 1 for orthonormal rows that are taken as they are.
+    pub fn curvature_guess(&self, at: &Iterate) -> f64 {
+        let squared_gradient = match &self.0 {
+            None => dot(&at.correlation, &at.correlation),
+            Some(factors) => at.correlation.iter().zip(factors).map(|(value, factor)| value * factor * value).sum(),
+        };
+        nearest_power_of_two(squared_gradient / dot(&at.residual, &at.residual))
+    }
+}

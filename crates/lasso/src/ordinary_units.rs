@@ -1,0 +1,123 @@
+//! Solvers multiply A, y and f a few times over, which underflows or overflows for data in extreme units. Such a
+//! problem is solved in a copy that is rescaled by powers of two. Ordinary data is neither copied nor changed.
+
+use crate::error::Error;
+use crate::kernels::{divided, norm_max, unit_for};
+use crate::operator::Operator;
+use crate::problem::Problem;
+use crate::solver::{Observer, Outcome, Progress, Status};
+
+/// A problem with y divided by `of_y`, and A by `of_a`.
+pub struct OrdinaryUnits<'a> {
+    operator: Box<dyn Operator + 'a>,
+    measurements: Vec<f64>,
+    start: Vec<f64>,
+    of_a: f64,
+    of_y: f64,
+}
+
+/// Calls `solve` with the problem in ordinary units, and converts what it shows and returns.
+pub fn solve_in_ordinary_units(
+    problem: &Problem,
+    observer: &mut Observer,
+    solve: impl FnOnce(&Problem, &mut Observer) -> Result<Outcome, Error>,
+) -> Result<Outcome, Error> {
+    let Some(units) = OrdinaryUnits::if_needed(problem)? else { return solve(problem, observer) };
+    let mut convert = |progress: &Progress| {
+        observer(&Progress { estimate: &units.original(progress.estimate), ..*progress });
+    };
+    let outcome = solve(&units.problem(problem.tau()), &mut convert)?;
+    Ok(units.original_outcome(outcome))
+}
+
+impl<'a> OrdinaryUnits<'a> {
+    /// `None` if the problem is in ordinary units already.
+    pub fn if_needed(problem: &Problem<'a>) -> Result<Option<Self>, Error> {
+        let size_of_y = norm_max(problem.measurements());
+        let of_y = unit_for(size_of_y);
+        // A useful τ is a share of ‖Aᵀy‖∞, so it shows the size of A without a product.
+        if of_y == 1.0 && unit_for(problem.tau() / size_of_y) == 1.0 {
+            return Ok(None);
+        }
+        let measurements = divided(problem.measurements(), of_y);
+        let size_of_a = Problem::new(problem.operator(), &measurements, 1.0)?.tau_max() / norm_max(&measurements);
+        let of_a = unit_for(size_of_a);
+        if of_a == 1.0 && of_y == 1.0 {
+            return Ok(None);
+        }
+        let inner = problem.operator();
+        let operator: Box<dyn Operator> = match inner.as_matrix() {
+            Some(matrix) => Box::new(matrix.clone().scaled(&vec![of_a.recip(); inner.columns()])?),
+            None => Box::new(Divided { inner, unit: of_a }),
+        };
+        let start = problem.start().iter().map(|f| f / of_y * of_a).collect();
+        Ok(Some(Self { operator, measurements, start, of_a, of_y }))
+    }
+
+    /// The same for work that has no τ, where `f` shows the size of A. It becomes the start.
+    pub fn if_needed_for(operator: &'a dyn Operator, y: &'a [f64], f: &'a [f64]) -> Option<Self> {
+        let size_of_y = norm_max(y);
+        let size_of_correlation = (size_of_y / norm_max(f) * size_of_y).clamp(f64::MIN_POSITIVE, f64::MAX);
+        let problem = Problem::new(operator, y, size_of_correlation).ok()?;
+        Self::if_needed(&problem.starting_at(f).ok()?).ok()?
+    }
+
+    /// What `tau` becomes.
+    pub fn tau(&self, tau: f64) -> f64 {
+        (tau / self.of_y / self.of_a).clamp(f64::MIN_POSITIVE, f64::MAX)
+    }
+
+    /// The rescaled problem, for a `tau` in the original units.
+    pub fn problem(&self, tau: f64) -> Problem<'_> {
+        Problem::unchecked(self.operator.as_ref(), &self.measurements, self.tau(tau), &self.start)
+    }
+
+    /// The outcome of the rescaled problem, as one of the original.
+    pub fn original_outcome(&self, mut outcome: Outcome) -> Outcome {
+        let estimate = self.original(&outcome.estimate);
+        let (size, original_size) = (norm_max(&outcome.estimate), norm_max(&estimate));
+        if size > 0.0 && !original_size.is_normal() {
+            outcome.status = Status::Overflow;
+        }
+        Outcome { estimate, ..outcome }
+    }
+
+    /// An estimate for the rescaled problem, in the original units.
+    pub fn original(&self, estimate: &[f64]) -> Vec<f64> {
+        estimate.iter().map(|f| f / self.of_a * self.of_y).collect()
+    }
+}
+
+/// A matrix-free A in another unit.
+struct Divided<'a> {
+    inner: &'a dyn Operator,
+    unit: f64,
+}
+
+impl Operator for Divided<'_> {
+    fn rows(&self) -> usize {
+        self.inner.rows()
+    }
+
+    fn columns(&self) -> usize {
+        self.inner.columns()
+    }
+
+    fn apply(&self, f: &[f64], out: &mut [f64], scratch: &mut [f64]) {
+        self.inner.apply(f, out, scratch);
+        out.iter_mut().for_each(|value| *value /= self.unit);
+    }
+
+    fn apply_transpose(&self, r: &[f64], out: &mut [f64], scratch: &mut [f64]) {
+        self.inner.apply_transpose(r, out, scratch);
+        out.iter_mut().for_each(|value| *value /= self.unit);
+    }
+
+    fn scratch_len(&self) -> usize {
+        self.inner.scratch_len()
+    }
+
+    fn common_column_norm(&self) -> Option<f64> {
+        self.inner.common_column_norm().map(|norm| norm / self.unit)
+    }
+}
