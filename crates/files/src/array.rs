@@ -43,6 +43,18 @@ pub(super) struct Array {
     pub margin: usize,
     /// Rows of the file that are no data, such as totals.
     pub skipped_rows: usize,
+    pub pixels: Pixels,
+}
+
+/// What a picture needs to know of an array.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Pixels {
+    /// The largest value of its type, if that is one of a picture's types.
+    pub white: Option<f64>,
+    /// The length of a third side, which the columns then include.
+    pub channels: Option<usize>,
+    /// Whether the channels of a pixel are in neighbouring columns. If not, each has a block of columns.
+    pub are_interleaved: bool,
 }
 
 /// Refuses a declared size before anything is allocated for it. `stored` is `None` if dense.
@@ -59,6 +71,15 @@ pub(super) fn check_size(rows: u64, columns: u64, stored: Option<u64>) -> Parsed
     }
 }
 
+/// The rows, the columns and any channels of an array with two sides, or with a third that may hold colours.
+pub(super) fn fold_channels(sides: &[u64]) -> Option<(u64, u64, Option<usize>)> {
+    match *sides {
+        [rows, columns] => Some((rows, columns, None)),
+        [rows, columns, channels @ (3 | 4)] => Some((rows, columns.saturating_mul(channels), Some(channels as usize))),
+        _ => None,
+    }
+}
+
 impl Array {
     pub fn new(rows: usize, columns: usize, values: Values) -> Self {
         Self {
@@ -72,6 +93,7 @@ impl Array {
             lines: Vec::new(),
             margin: 0,
             skipped_rows: 0,
+            pixels: Pixels::default(),
         }
     }
 

@@ -45,6 +45,11 @@ impl Number {
         Ok(values)
     }
 
+    /// The largest value, for the types in which pictures are saved.
+    pub fn white(self) -> Option<f64> {
+        (self.kind == Kind::Unsigned && self.width <= 2).then(|| f64::from((1u32 << (8 * self.width)) - 1))
+    }
+
     pub fn check_fits(self, count: usize, available: u64) -> Parsed<()> {
         let needed = count as u64 * self.width as u64;
         if needed <= available {
@@ -82,6 +87,7 @@ pub fn word(input: &mut dyn Read, big_endian: bool) -> Parsed<u32> {
 pub fn damaged(error: io::Error) -> String {
     match error.kind() {
         io::ErrorKind::UnexpectedEof => "the file is truncated: it ends inside its data; copy or save it again".into(),
+        io::ErrorKind::OutOfMemory => "unpacking this is past the limit on this process's memory".into(),
         _ => format!("the file is damaged ({error}); copy or save it again"),
     }
 }

@@ -1,19 +1,24 @@
-//! gzip, bzip2, xz and zstd. Each may be several streams laid end to end, as parallel compressors write them.
+//! gzip, bzip2, xz and zstd. Each may be several streams laid end to end, as parallel compressors write them,
+//! and may be padded with zeros, as tapes and some transfers leave them.
 
 use std::io::{self, BufRead, Read, Write};
 
-use bzip2::bufread::MultiBzDecoder;
-use flate2::bufread::MultiGzDecoder;
+use bzip2::bufread::BzDecoder;
+use flate2::bufread::GzDecoder;
 use lzma_rust2::XzReader;
-use ruzstd::decoding::StreamingDecoder;
 use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
+use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
 
 use crate::buffer::unpack;
 use crate::error::Parsed;
 use crate::input::Input;
+use crate::memory::{affordable, require_memory};
 
-/// Four times what `xz -9` needs.
-const MAX_XZ_KIBIBYTES: u32 = 256 << 10;
+/// Above the largest dictionary that `xz` writes.
+const MAX_XZ_KIBIBYTES: usize = 2 << 20;
+/// That of `zstd --long=31`, the longest.
+const MAX_ZSTD_WINDOW: u64 = 1 << 31;
+const ZSTD_STEP: usize = 1 << 20;
 
 #[derive(Clone, Copy)]
 pub enum Compression {
@@ -39,36 +44,63 @@ impl Compression {
     pub fn unpack(self, input: &mut dyn Input) -> Parsed<Vec<u8>> {
         unpack(|sink| {
             input.rewind()?;
-            let packed: &mut dyn BufRead = input;
-            match self {
-                Self::Gzip => io::copy(&mut MultiGzDecoder::new(packed), sink).map(drop),
-                Self::Bzip2 => io::copy(&mut MultiBzDecoder::new(packed), sink).map(drop),
-                Self::Xz => io::copy(&mut XzReader::new_mem_limit(packed, true, MAX_XZ_KIBIBYTES), sink).map(drop),
-                Self::Zstd => copy_zstd_frames(packed, sink),
+            while skip_zeros(input)? {
+                self.copy_stream(input, sink)?;
             }
+            Ok(())
         })
+    }
+
+    fn copy_stream(self, packed: &mut dyn BufRead, sink: &mut dyn Write) -> io::Result<()> {
+        match self {
+            Self::Gzip => io::copy(&mut GzDecoder::new(packed), sink).map(drop),
+            Self::Bzip2 => io::copy(&mut BzDecoder::new(packed), sink).map(drop),
+            Self::Xz => {
+                let kibibytes = affordable(MAX_XZ_KIBIBYTES, 1024) as u32;
+                io::copy(&mut XzReader::new_mem_limit(packed, false, kibibytes), sink).map(drop)
+            }
+            Self::Zstd => copy_zstd_frame(packed, sink),
+        }
     }
 }
 
-fn copy_zstd_frames(packed: &mut dyn BufRead, sink: &mut dyn Write) -> io::Result<()> {
-    while !packed.fill_buf()?.is_empty() {
-        let mut frame = match StreamingDecoder::new(&mut *packed) {
-            Ok(frame) => frame,
-            Err(FrameDecoderError::ReadFrameHeaderError(ReadFrameHeaderError::SkipFrame { length, .. })) => {
-                io::copy(&mut packed.take(length.into()), &mut io::sink())?;
-                continue;
-            }
-            Err(error) => return Err(io::Error::other(error.to_string())),
-        };
-        if let Err(error) = io::copy(&mut frame, sink) {
-            drop(frame);
-            return Err(if packed.fill_buf()?.is_empty() { io::ErrorKind::UnexpectedEof.into() } else { error });
+/// Whether anything follows them.
+fn skip_zeros(packed: &mut dyn BufRead) -> io::Result<bool> {
+    loop {
+        let bytes = packed.fill_buf()?;
+        let zeros = bytes.iter().take_while(|&&byte| byte == 0).count();
+        if zeros == 0 {
+            return Ok(!bytes.is_empty());
         }
-        // The decoder leaves this check to its caller.
-        let stored = frame.decoder.get_checksum_from_data();
-        if stored.is_some() && stored != frame.decoder.get_calculated_checksum() {
-            return Err(io::Error::other("its checksum does not match"));
+        packed.consume(zeros);
+    }
+}
+
+fn copy_zstd_frame(packed: &mut dyn BufRead, sink: &mut dyn Write) -> io::Result<()> {
+    let mut decoder = FrameDecoder::new();
+    decoder.set_max_window_size(MAX_ZSTD_WINDOW);
+    match decoder.init(&mut *packed) {
+        Err(FrameDecoderError::ReadFrameHeaderError(ReadFrameHeaderError::SkipFrame { length, .. })) => {
+            return io::copy(&mut packed.take(length.into()), &mut io::sink()).map(drop);
         }
+        header => header.map_err(|error| io::Error::other(error.to_string()))?,
+    }
+    let mut held = 0;
+    while !decoder.is_finished() {
+        if let Err(error) = decoder.decode_blocks(&mut *packed, BlockDecodingStrategy::UptoBytes(ZSTD_STEP)) {
+            let is_cut = packed.fill_buf()?.is_empty();
+            return Err(if is_cut { io::ErrorKind::UnexpectedEof.into() } else { io::Error::other(error.to_string()) });
+        }
+        // Until the window is full, the decoder keeps all that it has, in a buffer that doubles.
+        if decoder.collect_to_writer(&mut *sink)? == 0 {
+            held += ZSTD_STEP;
+            require_memory(held, 3).map_err(|_| io::ErrorKind::OutOfMemory)?;
+        }
+    }
+    // The decoder leaves this check to its caller.
+    let stored = decoder.get_checksum_from_data();
+    if stored.is_some() && stored != decoder.get_calculated_checksum() {
+        return Err(io::Error::other("its checksum does not match"));
     }
     Ok(())
 }

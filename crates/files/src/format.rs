@@ -14,14 +14,14 @@ use crate::role::Role;
 use crate::source::{Source, Wanted};
 use crate::text::{self, Origin, TextOptions, decode_text};
 use crate::workbook::Workbook;
-use crate::{archive, libsvm, mat, mat_v4, matrix_market, npy, npz};
+use crate::{archive, libsvm, mat, mat_v4, mat_v73, matrix_market, npy, npz};
 
 /// The most layers of archives and compression around the data.
 const MAX_LAYERS: usize = 3;
 
 /// A mark, its place, and the remedy.
 const FOREIGN: [(&[u8], usize, &str); 8] = [
-    (b"\x89HDF", 0, "HDF5 is not supported; save the array as .npy, or from MATLAB with save -v7"),
+    (b"\x89HDF", 0, "of HDF5 files, only MATLAB's are supported; save the array as .npy or .mat"),
     (b"PAR1", 0, "Parquet is not supported; save the table as CSV"),
     (b"RDX", 0, "R's own format is not supported; save with write.csv"),
     (b"X\n\0\0", 0, "R's own format is not supported; save with write.csv"),
@@ -47,14 +47,22 @@ pub fn read(source: &Source, role: Role, options: &TextOptions, notes: &mut Vec<
     }
     let usual_names = match role {
         Role::Vector { names } => names,
+        Role::Picture => &["image", "img", "im", "I", "X", "x"],
         _ => &["A", "X"],
     };
     let wanted = Wanted { name: source.variable(), usual_names, notes };
     let mut request = Request { role, options, wanted, layers: 0 };
-    if metadata.is_file() {
-        request.read(Box::new(BufReader::new(file)), metadata.len())
+    let array = if metadata.is_file() {
+        request.read(Box::new(BufReader::new(file)), metadata.len())?
     } else {
-        request.read_unpacked(read_pipe(file)?)
+        request.read_unpacked(read_pipe(file)?)?
+    };
+    match array.pixels.channels.filter(|_| !matches!(role, Role::Picture)) {
+        Some(channels) => {
+            let sides = [array.rows, array.columns / channels, channels];
+            Err(format!("the array has the sides {sides:?}; reshape it to two dimensions"))
+        }
+        None => Ok(array),
     }
 }
 
@@ -72,6 +80,8 @@ impl Request<'_> {
             self.read_zip(input, size)
         } else if head.starts_with(b"\xD0\xCF\x11\xE0") {
             self.read_workbook(Workbook::Xls(input))
+        } else if mat_v73::recognises(&head) {
+            mat_v73::read(input, size, &mut self.wanted)
         } else if mat::recognises(&head) {
             mat::read(&mut *input, size, &mut self.wanted)
         } else if mat_v4::recognises(&head) {
@@ -116,9 +126,10 @@ impl Request<'_> {
     }
 
     fn read_workbook(&mut self, workbook: Workbook) -> Parsed<Array> {
-        let (name, text) = workbook.sheet_as_text(self.role, self.options, &mut self.wanted)?;
-        let array = text::read(&text, Origin::Sheet, self.role, self.options, self.wanted.notes);
-        array.map_err(|cause| format!("in the sheet `{name}`: {cause}"))
+        let sheet = workbook.sheet(self.role, self.options, &mut self.wanted)?;
+        let array = text::read(&sheet.text, Origin::Sheet, self.role, self.options, self.wanted.notes);
+        let array = sheet.markup.annotate(array, self.wanted.notes);
+        array.map_err(|cause| format!("in the sheet `{}`: {cause}", sheet.name))
     }
 
     fn read_text(&mut self, bytes: &[u8]) -> Parsed<Array> {

@@ -9,6 +9,10 @@ use crate::memory::require_memory;
 pub trait Input: BufRead + Seek {
     /// All its `size` bytes.
     fn into_bytes(self: Box<Self>, size: u64) -> Parsed<Vec<u8>>;
+
+    fn as_file(&self) -> Option<&File> {
+        None
+    }
 }
 
 impl Input for BufReader<File> {
@@ -18,6 +22,10 @@ impl Input for BufReader<File> {
         self.rewind().map_err(damaged)?;
         self.read_to_end(&mut bytes).map_err(damaged)?;
         Ok(bytes)
+    }
+
+    fn as_file(&self) -> Option<&File> {
+        Some(self.get_ref())
     }
 }
 

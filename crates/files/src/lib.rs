@@ -1,5 +1,5 @@
 //! Reads matrices, vectors and tables from NumPy, MATLAB, Matrix Market, LIBSVM and delimited text files and from
-//! workbooks, compressed or not, and a [`Picture`] from PNG and JPEG.
+//! workbooks, compressed or not, and a [`Picture`] from the usual picture formats.
 //!
 //! The contents decide the format, not the extension. Sparse data stays sparse, and text columns become indicators.
 //!
@@ -32,10 +32,12 @@ mod input;
 mod libsvm;
 mod mat;
 mod mat_v4;
+mod mat_v73;
 mod matrix_market;
 mod memory;
 mod npy;
 mod npz;
+mod panics;
 mod picture;
 mod reader;
 mod role;
@@ -47,9 +49,9 @@ mod workbook;
 pub use self::array::{MAX_ENTRIES, MAX_LENGTH};
 pub use self::data::Data;
 pub use self::error::FileError;
+pub use self::panics::silence_caught_panics;
 pub use self::picture::{MAX_PIXELS, Picture};
 pub use self::reader::Reader;
 pub use self::selection::Selection;
 pub use self::source::Source;
 pub use self::text::{TextOptions, decode_text};
-pub use self::workbook::silence_caught_panics;

@@ -7,7 +7,7 @@ use std::io::{self, Read, SeekFrom};
 
 use flate2::bufread::ZlibDecoder;
 
-use super::array::{Array, COMPLEX, MAX_ENTRIES, Values, check_size};
+use super::array::{Array, COMPLEX, MAX_ENTRIES, Pixels, Values, check_size, fold_channels};
 use super::binary::{Kind, MAX_INFLATION, Number, damaged, word};
 use super::error::Parsed;
 use super::input::Input;
@@ -18,24 +18,23 @@ const MATRIX: u32 = 14;
 const COMPRESSED: u32 = 15;
 const STRUCT_CLASS: u32 = 2;
 const SPARSE_CLASS: u32 = 5;
+const UINT8_CLASS: u32 = 9;
+const UINT16_CLASS: u32 = 11;
 const OPAQUE_CLASS: u32 = 17;
 const COMPLEX_FLAG: u32 = 0x800;
 const LOGICAL_FLAG: u32 = 0x200;
 const BYTES: u32 = 2;
 const MAX_FIELD_NAME_BYTES: usize = 1 << 20;
 
+pub const NOT_NUMBERS: &str = "this is a cell, table, object or text; save the numbers as a plain matrix";
+
 pub fn recognises(head: &[u8]) -> bool {
-    head.starts_with(b"MATLAB 5.0 MAT-file")
-        || head.starts_with(b"MATLAB 7.3 MAT-file")
-        || matches!(head.get(124..128), Some(b"\x00\x01IM" | b"\x01\x00MI"))
+    head.starts_with(b"MATLAB 5.0 MAT-file") || matches!(head.get(124..128), Some(b"\x00\x01IM" | b"\x01\x00MI"))
 }
 
 pub fn read(input: &mut dyn Input, size: u64, wanted: &mut Wanted) -> Parsed<Array> {
     let mut header = [0; HEADER_BYTES as usize];
     input.read_exact(&mut header).map_err(damaged)?;
-    if header.starts_with(b"MATLAB 7.3") {
-        return Err("MATLAB v7.3 files (HDF5) are not supported; save again with save(file, 'A', 'y', '-v7')".into());
-    }
     let big_endian = &header[126..] == b"MI";
 
     let (mut names, mut offsets, mut offset) = (Vec::new(), Vec::new(), HEADER_BYTES);
@@ -123,7 +122,7 @@ impl<'a> Variable<'a> {
             heading = self.heading()?;
         }
         match path.next() {
-            Some(field) => Err(format!("there is no field `{field}`, since this is not a struct")),
+            Some(field) => Err(not_a_struct(field)),
             None => self.numbers(heading),
         }
     }
@@ -136,9 +135,7 @@ impl<'a> Variable<'a> {
         if names.is_empty() {
             return Err("the struct has no field".into());
         }
-        let chosen = wanted
-            .pick(&names)
-            .map_err(|_| format!("the struct has the fields {}; name one as FILE:STRUCT.FIELD", listing(&names)))?;
+        let chosen = wanted.pick(&names).map_err(|_| name_a_field(&names))?;
         for (field, name) in names[..=chosen].iter().enumerate() {
             let (kind, bytes) = (word(&mut self.input, self.big_endian)?, word(&mut self.input, self.big_endian)?);
             if kind != MATRIX || u64::from(bytes) > self.input.limit() {
@@ -154,20 +151,15 @@ impl<'a> Variable<'a> {
         Ok(())
     }
 
-    fn numbers(&mut self, Heading { flags, mut sides, .. }: Heading) -> Parsed<Array> {
+    fn numbers(&mut self, Heading { flags, sides, .. }: Heading) -> Parsed<Array> {
         let class = flags & 0xFF;
         if !(SPARSE_CLASS..=15).contains(&class) {
-            return Err("this is a cell, table, object or text; save the numbers as a plain matrix".into());
+            return Err(NOT_NUMBERS.into());
         } else if flags & COMPLEX_FLAG != 0 {
             return Err(COMPLEX.into());
         }
-        while sides.len() > 2 && sides.last() == Some(&1.0) {
-            sides.pop();
-        }
-        let [rows, columns] = *sides else {
-            return Err(format!("the array has the sides {sides:?}; reshape it to two dimensions"));
-        };
-        let (rows, columns) = check_size(rows as u64, columns as u64, (class == SPARSE_CLASS).then_some(0))?;
+        let (rows, columns, channels) = shape_of(sides.into_iter().map(|side| side as u64).collect())?;
+        let (rows, columns) = check_size(rows, columns, (class == SPARSE_CLASS).then_some(0))?;
         let array = if class == SPARSE_CLASS {
             let within_limit = |count| (count <= MAX_ENTRIES).then_some(count);
             let (indices, starts) = (self.element(within_limit)?, self.element(|_| Some(columns + 1))?);
@@ -179,7 +171,14 @@ impl<'a> Variable<'a> {
             };
             Array::from_compressed((rows, columns), &starts, &indices, &values)?
         } else {
-            Array::new(rows, columns, Values::Dense(self.element(|_| Some(rows * columns))?))
+            let white = match class {
+                _ if flags & LOGICAL_FLAG != 0 => Some(1.0),
+                UINT8_CLASS => Some(u8::MAX.into()),
+                UINT16_CLASS => Some(u16::MAX.into()),
+                _ => None,
+            };
+            let values = Values::Dense(self.element(|_| Some(rows * columns))?);
+            Array { pixels: Pixels { white, channels, are_interleaved: false }, ..Array::new(rows, columns, values) }
         };
         // The checksum of a compressed variable is verified at the end of its stream.
         io::copy(self.input.get_mut(), &mut io::sink()).map_err(damaged)?;
@@ -241,6 +240,22 @@ impl<'a> Variable<'a> {
     fn skip(&mut self, bytes: usize) -> Parsed<()> {
         io::copy(&mut self.input.by_ref().take(bytes as u64), &mut io::sink()).map(drop).map_err(damaged)
     }
+}
+
+/// The rows, the columns and any channels. MATLAB ignores sides of 1 after the second.
+pub fn shape_of(mut sides: Vec<u64>) -> Parsed<(u64, u64, Option<usize>)> {
+    while sides.len() > 2 && sides.last() == Some(&1) {
+        sides.pop();
+    }
+    fold_channels(&sides).ok_or(format!("the array has the sides {sides:?}; reshape it to two dimensions"))
+}
+
+pub fn name_a_field(names: &[String]) -> String {
+    format!("the struct has the fields {}; name one as FILE:STRUCT.FIELD", listing(names))
+}
+
+pub fn not_a_struct(field: &str) -> String {
+    format!("there is no field `{field}`, since this is not a struct")
 }
 
 fn text_of(codes: &[f64]) -> String {

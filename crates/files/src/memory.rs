@@ -18,6 +18,15 @@ pub fn require_memory(count: usize, bytes_each: usize) -> Parsed<()> {
     Ok(())
 }
 
+/// `most`, halved until so many items can be allocated.
+pub fn affordable(most: usize, bytes_each: usize) -> usize {
+    let mut count = most;
+    while require_memory(count, bytes_each).is_err() {
+        count /= 2;
+    }
+    count
+}
+
 pub fn out_of_memory(bytes: usize) -> String {
     format!("reading this needs at least {} MB, which is past the limit on this process's memory", bytes >> 20)
 }

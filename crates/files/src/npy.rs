@@ -5,7 +5,7 @@ use std::io::Read;
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
 use trustspa_lasso::internal::large_zeros;
 
-use super::array::{Array, BAND, COMPLEX, MAX_ENTRIES, Values, check_size, place_rows};
+use super::array::{Array, BAND, COMPLEX, MAX_ENTRIES, Pixels, Values, check_size, fold_channels, place_rows};
 use super::binary::{Kind, Number, damaged};
 use super::error::Parsed;
 use super::memory::require_memory;
@@ -18,22 +18,35 @@ pub fn read(input: &mut dyn Read, size: u64) -> Parsed<Array> {
     let number = number_of(&header)?;
     let shape = header.shape();
     let long_sides: Vec<u64> = shape.iter().copied().filter(|&side| side != 1).collect();
-    let (rows, columns) = match if shape.len() > 2 { &long_sides } else { shape } {
-        [] => check_size(1, 1, None)?,
-        &[length] => check_size(length, 1, None)?,
-        &[rows, columns] => check_size(rows, columns, None)?,
-        _ => return Err(format!("the array has the shape {shape:?}; reshape it to one or two dimensions")),
+    let sides = match if shape.len() > 2 { &long_sides } else { shape } {
+        [] => Some((1, 1, None)),
+        &[length] => Some((length, 1, None)),
+        sides => fold_channels(sides),
     };
-    if header.order() == Order::Fortran || rows.min(columns) == 1 {
-        return Ok(Array::new(rows, columns, Values::Dense(number.read(input, rows * columns, available)?)));
-    }
+    let (rows, columns, channels) =
+        sides.ok_or(format!("the array has the shape {shape:?}; reshape it to one or two dimensions"))?;
+    let (rows, columns) = check_size(rows, columns, None)?;
+    let is_by_rows = header.order() == Order::C;
+    let values = if is_by_rows && rows.min(columns) > 1 {
+        read_by_rows(input, number, (rows, columns), available)?
+    } else {
+        number.read(input, rows * columns, available)?
+    };
+    let is_boolean = matches!(header.dtype(), DType::Plain(plain) if plain.type_char() == TypeChar::Bool);
+    let white = if is_boolean { Some(1.0) } else { number.white() };
+    let pixels = Pixels { white, channels, are_interleaved: is_by_rows };
+    Ok(Array { pixels, ..Array::new(rows, columns, Values::Dense(values)) })
+}
+
+fn read_by_rows(input: &mut dyn Read, number: Number, size: (usize, usize), available: u64) -> Parsed<Vec<f64>> {
+    let (rows, columns) = size;
     number.check_fits(rows * columns, available)?;
     require_memory(rows * columns, size_of::<f64>())?;
     let mut values = large_zeros(rows * columns);
     for first in (0..rows).step_by(BAND) {
         place_rows(&mut values, rows, first, &number.read(input, BAND.min(rows - first) * columns, available)?);
     }
-    Ok(Array::new(rows, columns, Values::Dense(values)))
+    Ok(values)
 }
 
 /// All values in stored order, for the parts of a sparse matrix. There may be none.

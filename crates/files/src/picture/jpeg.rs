@@ -3,12 +3,12 @@ use std::io::BufReader;
 
 use jpeg_decoder::{Decoder, Error, PixelFormat};
 
-use super::samples::{Codec, Samples};
+use super::samples::{Codec, Levels, Samples, light_left_by};
 use crate::error::Parsed;
 
 const TOO_DEEP: &str = "this JPEG has more than 8 bits a sample; save it as a 16-bit PNG";
 
-pub const CODEC: Codec = Codec { signature: b"\xFF\xD8\xFF", measure, decode };
+pub const CODEC: Codec = Codec { signatures: &[b"\xFF\xD8\xFF"], measure, decode };
 
 fn measure(file: &mut BufReader<File>) -> Parsed<[usize; 2]> {
     let mut decoder = Decoder::new(file);
@@ -30,13 +30,7 @@ fn decode(file: &mut BufReader<File>) -> Parsed<Samples> {
     if bytes.len() != channels * usize::from(info.height) * usize::from(info.width) {
         return Err(TOO_DEEP.into());
     }
-    Ok(Samples { bytes, channels, is_wide: false })
-}
-
-/// Red, green and blue, from cyan, magenta, yellow and black.
-fn light_left_by(inks: &[u8]) -> [u8; 3] {
-    let left = |ink: u8| u16::from(u8::MAX - ink);
-    [0, 1, 2].map(|channel| ((left(inks[channel]) * left(inks[3]) + 127) / 255) as u8)
+    Ok(Samples::new(Levels::Bytes(bytes), channels))
 }
 
 fn unreadable(error: Error) -> String {

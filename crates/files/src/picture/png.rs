@@ -3,13 +3,13 @@ use std::io::BufReader;
 
 use png::{BitDepth, Decoder, DecodingError, Limits, Transformations};
 
-use super::samples::{Codec, Samples};
+use super::samples::{Codec, Levels, Samples};
 use crate::error::Parsed;
 
 /// For the decoder's own buffers: a few rows, and the metadata.
 const WORKING_BYTES: usize = 1 << 30;
 
-pub const CODEC: Codec = Codec { signature: b"\x89PNG", measure, decode };
+pub const CODEC: Codec = Codec { signatures: &[b"\x89PNG"], measure, decode };
 
 fn measure(file: &mut BufReader<File>) -> Parsed<[usize; 2]> {
     let (width, height) = Decoder::new(file).read_header_info().map_err(unreadable)?.size();
@@ -28,7 +28,11 @@ fn decode(file: &mut BufReader<File>) -> Parsed<Samples> {
     if frame.buffer_size() != bytes.len() {
         return Err("the first frame of this animated PNG does not fill it; save one frame".into());
     }
-    Ok(Samples { bytes, channels: frame.color_type.samples(), is_wide: frame.bit_depth == BitDepth::Sixteen })
+    let levels = match frame.bit_depth {
+        BitDepth::Sixteen => Levels::Words(bytes.as_chunks().0.iter().copied().map(u16::from_be_bytes).collect()),
+        _ => Levels::Bytes(bytes),
+    };
+    Ok(Samples::new(levels, frame.color_type.samples()))
 }
 
 fn unreadable(error: DecodingError) -> String {

@@ -69,10 +69,19 @@ pub(super) fn read(
 
     let mut cells = Cells::read(&body, &layout, marks.decimal)?;
     let is_table = !layout.names.is_empty() || matches!(role, Role::Table { .. });
-    let totals = match options.drop_totals {
+    let mut totals = match options.drop_totals {
         Some(false) => Vec::new(),
         drops => totals::find(&cells, &body, is_table, drops.is_some())?,
     };
+    if is_table && totals.is_empty() && options.drop_totals != Some(false) && totals::ends_with_means(&cells) {
+        let last = body.len() - 1;
+        if options.drop_totals == Some(true) {
+            totals.push(last);
+        } else {
+            let line = body[last].line;
+            notes.push(format!("used line {line}, which holds the means of the other rows; --totals drop would not"));
+        }
+    }
     let rest: Vec<Record>;
     let mut rows = &body;
     if let Some(&first) = totals.first() {

@@ -78,6 +78,32 @@ pub fn find(cells: &Cells, body: &[Record], is_table: bool, drops: bool) -> Pars
     Ok(found)
 }
 
+/// Whether the last row holds the means of the others, to its own decimals. A design's centre point may do so too.
+pub fn ends_with_means(cells: &Cells) -> bool {
+    let (mut agreeing, mut differing) = (0, 0);
+    for column in cells.values.chunks(cells.rows) {
+        let (last, others) = (column[cells.rows - 1], &column[..cells.rows - 1]);
+        let present = || others.iter().copied().filter(|value| !value.is_nan());
+        let count = present().count() as f64;
+        let mean = present().sum::<f64>() / count;
+        let deviation = (present().map(|value| (value - mean).powi(2)).sum::<f64>() / count).sqrt();
+        let is_numbering = column.windows(2).all(|pair| pair[1] == pair[0] + 1.0);
+        if last.is_nan() || count < 3.0 || !deviation.is_normal() || is_numbering {
+            continue;
+        }
+        let decimals = last.to_string().split_once('.').map_or(0, |(_, decimals)| decimals.len());
+        let rounding = (0.5 * 0.1f64.powi(decimals as i32)).clamp(1e-6 * deviation, 0.1 * deviation);
+        let agrees = (last - mean).abs() <= 1.001 * rounding;
+        agreeing += usize::from(agrees);
+        differing += usize::from(!agrees);
+        // A wide table shows early that this row is no mean.
+        if differing == 20 && agreeing == 0 {
+            break;
+        }
+    }
+    agreeing >= 2 && 4 * differing <= agreeing
+}
+
 fn doubt(record: &Record, why: &str) -> String {
     format!("line {}: this row {why}; say --totals drop to leave out such rows, or --totals keep", record.line)
 }

@@ -8,7 +8,7 @@ use super::sheet::{MAX_CELLS, too_many_cells};
 use crate::archive::Zip;
 use crate::binary::damaged;
 use crate::error::Parsed;
-use crate::memory::require_memory;
+use crate::memory::{affordable, require_memory};
 
 const MAX_XML_BYTES: u64 = 2 << 30;
 /// A value and a formula, each twice while the sheet is laid out.
@@ -16,11 +16,7 @@ const BYTES_PER_ODS_CELL: usize = 112;
 
 /// The most cells that the sheets of an .xls file may span, since calamine lays them all out at once.
 pub fn affordable_xls_cells() -> usize {
-    let mut cells = MAX_CELLS;
-    while require_memory(cells, 2 * size_of::<calamine::Data>()).is_err() {
-        cells /= 2;
-    }
-    cells
+    affordable(MAX_CELLS, 2 * size_of::<calamine::Data>())
 }
 
 /// The declared sizes are checked first, since that is quick, and then not believed.

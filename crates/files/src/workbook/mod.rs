@@ -1,17 +1,20 @@
 //! Excel and OpenDocument workbooks.
 
 mod bounds;
+mod markup;
+mod merges;
 mod sheet;
 
 use std::fmt::Display;
-use std::panic::{self, AssertUnwindSafe, catch_unwind};
 
 use calamine::{Data, DataRef, Ods, Range, Reader, SheetType, SheetVisible, Xls, XlsOptions, Xlsx};
 
+use self::markup::Markup;
 use self::sheet::SheetText;
 use crate::archive::Zip;
 use crate::error::Parsed;
 use crate::input::Input;
+use crate::panics::caught;
 use crate::role::Role;
 use crate::source::{Wanted, listing};
 use crate::text::TextOptions;
@@ -31,73 +34,74 @@ enum Opened {
     Xls(Box<Xls<Box<dyn Input>>>),
 }
 
-/// Some damaged workbooks make their parser panic, which the [`Reader`](crate::Reader) turns into an error. A program
-/// calls this once, to keep those panics from the panic hook, which would print them.
-pub fn silence_caught_panics() {
-    let report = panic::take_hook();
-    panic::set_hook(Box::new(move |info| {
-        if !info.location().is_some_and(|place| place.file().contains("calamine")) {
-            report(info);
-        }
-    }));
+pub struct Sheet {
+    pub name: String,
+    /// Its cells, with tabs between them.
+    pub text: String,
+    pub markup: Markup,
 }
 
 impl Workbook {
-    /// The name of the wanted sheet, and its cells.
-    pub fn sheet_as_text(self, role: Role, options: &TextOptions, wanted: &mut Wanted) -> Parsed<(String, String)> {
-        // calamine indexes some damaged records without a check.
-        let read = AssertUnwindSafe(|| self.open()?.pick(role, options.decimal_comma == Some(true), wanted));
-        catch_unwind(read).unwrap_or_else(|_| Err(unreadable("a record is cut short")))
+    pub fn sheet(self, role: Role, options: &TextOptions, wanted: &mut Wanted) -> Parsed<Sheet> {
+        let read = || self.open(options.decimal_comma == Some(true))?.pick(role, wanted);
+        caught(read).unwrap_or_else(|| Err(unreadable("a record is cut short")))
     }
 
-    fn open(self) -> Parsed<Opened> {
-        let unzipped = |zip: Zip| {
-            let mut input = zip.into_inner();
-            input.rewind().map(|()| input).map_err(unreadable)
-        };
-        Ok(match self {
+    fn open(self, decimal_comma: bool) -> Parsed<Book> {
+        let rewound = |mut input: Box<dyn Input>| input.rewind().map(|()| input).map_err(unreadable);
+        let (markups, opened) = match self {
             Self::Xlsx(mut zip) => {
                 bounds::check_unpacked_size(&mut zip)?;
-                Opened::Xlsx(Box::new(Xlsx::new(unzipped(zip)?).map_err(unreadable)?))
+                let markups = markup::of_xlsx(&mut zip);
+                (markups, Opened::Xlsx(Box::new(Xlsx::new(rewound(zip.into_inner())?).map_err(unreadable)?)))
             }
             Self::Ods(mut zip) => {
                 bounds::check_unpacked_size(&mut zip)?;
                 bounds::check_repeats(&mut zip)?;
-                Opened::Ods(Box::new(Ods::new(unzipped(zip)?).map_err(unreadable)?))
+                let markups = markup::of_ods(&mut zip);
+                (markups, Opened::Ods(Box::new(Ods::new(rewound(zip.into_inner())?).map_err(unreadable)?)))
             }
-            Self::Xls(input) => {
+            Self::Xls(mut input) => {
+                let markups = markup::of_xls(&mut input);
                 let mut options = XlsOptions::default();
                 options.max_cells = bounds::affordable_xls_cells();
-                Opened::Xls(Box::new(Xls::new_with_options(input, options).map_err(unreadable)?))
+                (markups, Opened::Xls(Box::new(Xls::new_with_options(rewound(input)?, options).map_err(unreadable)?)))
             }
-        })
+        };
+        Ok(Book { opened, markups, decimal_comma })
     }
 }
 
-impl Opened {
-    fn pick(&mut self, role: Role, decimal_comma: bool, wanted: &mut Wanted) -> Parsed<(String, String)> {
+struct Book {
+    opened: Opened,
+    /// In the order of the sheets.
+    markups: Vec<Markup>,
+    decimal_comma: bool,
+}
+
+impl Book {
+    fn pick(&mut self, role: Role, wanted: &mut Wanted) -> Parsed<Sheet> {
         if let Some(name) = wanted.name {
             let names = self.names(true);
             let exact = names.iter().find(|own| *own == name);
             let found = exact.or_else(|| names.iter().find(|own| own.to_lowercase() == name.to_lowercase()));
             let found = found.ok_or(format!("there is no sheet `{name}`; the workbook holds {}", listing(&names)))?;
-            return Ok((found.clone(), self.text_of(found, decimal_comma)?));
+            return self.read(found.clone());
         }
-        let mut sheets = Vec::new();
-        for name in self.names(false) {
-            let text = self.text_of(&name, decimal_comma)?;
-            sheets.extend((!text.is_empty()).then_some((name, text)));
-        }
-        let names: Vec<String> = sheets.iter().map(|(name, _)| name.clone()).collect();
+        let mut sheets: Vec<Sheet> =
+            self.names(false).into_iter().map(|name| self.read(name)).collect::<Parsed<_>>()?;
+        let has_values = sheets.iter().any(|sheet| !sheet.text.is_empty());
+        sheets.retain(|sheet| if has_values { !sheet.text.is_empty() } else { !sheet.markup.unsaved.is_empty() });
+        let names: Vec<String> = sheets.iter().map(|sheet| sheet.name.clone()).collect();
         if names.len() > 1 {
-            sheets.retain(|(name, text)| match role {
-                Role::Table { target: Some(target) } => has_heading(text, target),
-                _ => wanted.usual_names.contains(&name.as_str()),
+            sheets.retain(|sheet| match role {
+                Role::Table { target: Some(target) } => has_heading(&sheet.text, target),
+                _ => wanted.usual_names.contains(&sheet.name.as_str()),
             });
         }
         match (sheets.pop(), sheets.is_empty()) {
             (Some(sheet), true) => {
-                wanted.notes.push(format!("took the sheet `{}`", sheet.0));
+                wanted.notes.push(format!("took the sheet `{}`", sheet.name));
                 Ok(sheet)
             }
             _ if names.is_empty() => Err("every visible sheet is empty".into()),
@@ -105,30 +109,36 @@ impl Opened {
         }
     }
 
+    fn metadata(&self) -> &[calamine::Sheet] {
+        match &self.opened {
+            Opened::Xlsx(book) => book.sheets_metadata(),
+            Opened::Ods(book) => book.sheets_metadata(),
+            Opened::Xls(book) => book.sheets_metadata(),
+        }
+    }
+
     fn names(&self, with_hidden: bool) -> Vec<String> {
-        let sheets = match self {
-            Self::Xlsx(book) => book.sheets_metadata(),
-            Self::Ods(book) => book.sheets_metadata(),
-            Self::Xls(book) => book.sheets_metadata(),
-        };
-        let with_cells = sheets.iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
+        let with_cells = self.metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
         let offered = with_cells.filter(|sheet| with_hidden || sheet.visible == SheetVisible::Visible);
         offered.map(|sheet| sheet.name.clone()).collect()
     }
 
-    fn text_of(&mut self, name: &str, decimal_comma: bool) -> Parsed<String> {
-        let mut sheet = SheetText::new(decimal_comma);
-        match self {
-            Self::Xlsx(book) => {
-                let mut cells = book.worksheet_cells_reader(name).map_err(unreadable)?;
+    fn read(&mut self, name: String) -> Parsed<Sheet> {
+        let position = self.metadata().iter().position(|sheet| sheet.name == name);
+        let mut markup = position.and_then(|i| self.markups.get_mut(i)).map(std::mem::take).unwrap_or_default();
+        let mut sheet = SheetText::new(self.decimal_comma, &mut markup);
+        match &mut self.opened {
+            Opened::Xlsx(book) => {
+                let mut cells = book.worksheet_cells_reader(&name).map_err(unreadable)?;
                 while let Some(cell) = cells.next_cell().map_err(unreadable)? {
                     sheet.push(cell.get_position(), cell.get_value())?;
                 }
             }
-            Self::Ods(book) => push_range(&book.worksheet_range(name).map_err(unreadable)?, &mut sheet)?,
-            Self::Xls(book) => push_range(&book.worksheet_range(name).map_err(unreadable)?, &mut sheet)?,
+            Opened::Ods(book) => push_range(&book.worksheet_range(&name).map_err(unreadable)?, &mut sheet)?,
+            Opened::Xls(book) => push_range(&book.worksheet_range(&name).map_err(unreadable)?, &mut sheet)?,
         }
-        Ok(sheet.text)
+        let text = merges::spread(sheet.text, &markup.merges)?;
+        Ok(Sheet { name, text, markup })
     }
 }
 
@@ -140,7 +150,8 @@ fn push_range(range: &Range<Data>, sheet: &mut SheetText) -> Parsed<()> {
             Data::Int(whole) => DataRef::Int(*whole),
             Data::Float(number) => DataRef::Float(*number),
             Data::Bool(truth) => DataRef::Bool(*truth),
-            Data::String(text) | Data::DateTimeIso(text) | Data::DurationIso(text) => DataRef::SharedString(text),
+            Data::String(text) | Data::DateTimeIso(text) => DataRef::SharedString(text),
+            Data::DurationIso(text) => DataRef::DurationIso(text.clone()),
             Data::DateTime(time) => DataRef::DateTime(*time),
             Data::Error(error) => DataRef::Error(error.clone()),
         };
