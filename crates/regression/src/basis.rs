@@ -5,6 +5,11 @@ use trustspa_lasso::internal::{axpy, dot, norm};
 /// A vector that keeps less than this share of its length lies in the span, but for rounding.
 const DEPENDENT: f64 = 1e-11;
 
+/// Whether a projection that leaves this much of a length leaves only rounding error.
+pub fn is_rounding(left: f64, before: f64) -> bool {
+    before.is_finite() && left <= DEPENDENT * before
+}
+
 #[derive(Debug, Clone, Default)]
 pub struct Basis {
     pub vectors: Vec<Vec<f64>>,
@@ -27,7 +32,7 @@ impl Basis {
                 *coordinate += part;
             }
         }
-        if before.is_finite() && norm(vector) <= DEPENDENT * before {
+        if is_rounding(norm(vector), before) {
             vector.fill(0.0);
         }
         coordinates

@@ -2,10 +2,11 @@
 //!
 //! Taking out the intercept and the unpenalised columns would fill a sparse matrix, so that part stays implicit.
 
-use trustspa_lasso::internal::{axpy, dot};
-use trustspa_lasso::{Column, Matrix, Operator};
+use trustspa_lasso::internal::{axpy, divided, dot, norm_max, unit_for};
+use trustspa_lasso::{Column, Error, Matrix, Operator};
 
 use crate::basis::Basis;
+use crate::effects::{Effect, sparse_dot};
 
 /// Column j is the stored values of `matrix`, less `basis` times its `pending` coordinates, and is orthogonal to `basis`.
 #[derive(Debug, Clone)]
@@ -16,6 +17,8 @@ pub struct Design {
     pending: Vec<f64>,
     /// Whether `matrix` is the whole design, through its own offsets if need be.
     is_stored: bool,
+    /// 1, unless the entries are so small or large that their squares are at risk.
+    pub unit: f64,
 }
 
 /// A vector of the rows' length, as `stored` plus the basis times `coordinates`. Adding a column to it is as cheap
@@ -27,7 +30,7 @@ pub struct Residual {
 
 impl Design {
     pub fn stored(matrix: Matrix) -> Self {
-        Self { matrix, basis: Basis::default(), pending: Vec::new(), is_stored: true }
+        Self::new(matrix, Basis::default(), Vec::new(), true)
     }
 
     /// From the result of [`Matrix::centred`].
@@ -38,11 +41,34 @@ impl Design {
         let root = (matrix.rows() as f64).sqrt();
         let basis = Basis { vectors: vec![vec![root.recip(); matrix.rows()]] };
         let pending = (0..matrix.columns()).map(|j| -root * matrix.column(j).offset()).collect();
-        Self { matrix, basis, pending, is_stored: true }
+        Self::new(matrix, basis, pending, true)
     }
 
     pub fn implicit(matrix: Matrix, basis: Basis, pending: Vec<f64>) -> Self {
-        Self { matrix, basis, pending, is_stored: false }
+        Self::new(matrix, basis, pending, false)
+    }
+
+    fn new(matrix: Matrix, basis: Basis, pending: Vec<f64>, is_stored: bool) -> Self {
+        Self { unit: unit_for(norm_max(matrix.stored())), matrix, basis, pending, is_stored }
+    }
+
+    /// A copy, divided by its `unit`.
+    pub fn in_own_unit(&self) -> Result<Self, Error> {
+        let matrix = self.matrix.clone().scaled(&vec![self.unit.recip(); self.columns()])?;
+        Ok(Self { matrix, basis: self.basis.clone(), pending: divided(&self.pending, self.unit), unit: 1.0, ..*self })
+    }
+
+    /// Column j but for its part along [`Self::intercept`], if that leaves it sparse.
+    pub fn as_effect(&self, j: usize) -> Option<Effect> {
+        let column = self.matrix.column(j);
+        let rows = column.rows().filter(|rows| 8 * rows.len() <= self.rows() && self.basis.len() <= 1)?;
+        let values = column.values();
+        (dot(values, values) > 0.0).then(|| Effect { column: Some(j), rows: rows.to_vec(), values: values.to_vec() })
+    }
+
+    /// The one vector that is implicitly taken out of the columns, if there is one.
+    pub fn intercept(&self) -> Option<Effect> {
+        self.basis.vectors.first().cloned().map(Effect::intercept)
     }
 
     /// Whether the methods on single columns are right: they know of no offsets but those of [`Self::centred`].
@@ -106,11 +132,6 @@ fn stored_dot(column: Column, vector: &[f64]) -> f64 {
         None => dot(column.values(), vector),
         Some(rows) => sparse_dot(rows, column.values(), vector),
     }
-}
-
-#[inline]
-pub fn sparse_dot(rows: &[u32], values: &[f64], vector: &[f64]) -> f64 {
-    rows.iter().zip(values).map(|(&i, value)| value * vector[i as usize]).sum()
 }
 
 impl Operator for Design {

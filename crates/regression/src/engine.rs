@@ -1,8 +1,9 @@
-use trustspa_lasso::internal::require;
+use trustspa_lasso::internal::{norm_max, require};
 use trustspa_lasso::{Error, Operator, Outcome, Problem, Solver, Status};
 
 use crate::descent::CoordinateDescent;
 use crate::task::Task;
+use crate::units::Rescaled;
 use crate::views::WithRidge;
 
 /// What solves a [`Model`](crate::Model).
@@ -19,6 +20,23 @@ pub enum Engine<'a> {
 
 impl Engine<'_> {
     pub(crate) fn solve(self, task: Task, tau: f64, start: Option<&[f64]>) -> Result<Outcome, Error> {
+        require(tau > 0.0 && tau.is_finite(), "tau must be positive and finite")?;
+        // A LASSO solver looks after the units itself.
+        if matches!(self, Self::Lasso(_)) && task.penalty.is_lasso() {
+            return self.solve_as_given(task, tau, start);
+        }
+        let units = Rescaled::of(task, tau)?;
+        let start = start.map(|start| units.rescaled(start));
+        let mut outcome = self.solve_as_given(units.task(), units.tau, start.as_deref())?;
+        let is_zero = norm_max(&outcome.estimate) == 0.0;
+        outcome.estimate = units.original(&outcome.estimate);
+        if !is_zero && !norm_max(&outcome.estimate).is_normal() {
+            outcome.status = Status::Overflow;
+        }
+        Ok(outcome)
+    }
+
+    fn solve_as_given(self, task: Task, tau: f64, start: Option<&[f64]>) -> Result<Outcome, Error> {
         let solver = match self {
             Self::Lasso(solver) => solver,
             Self::Descent(descent) => {

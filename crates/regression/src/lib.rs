@@ -44,12 +44,15 @@
 //! # Ok::<(), trustspa_regression::Error>(())
 //! ```
 
+mod absorption;
 mod basis;
 mod centring;
 mod descent;
 mod design;
+mod effects;
 mod engine;
 mod folds;
+mod held_out;
 mod model;
 mod objective;
 mod penalty;
@@ -58,6 +61,7 @@ mod prepared;
 mod projection;
 mod spread;
 mod task;
+mod units;
 mod validation;
 mod views;
 

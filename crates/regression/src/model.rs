@@ -1,6 +1,6 @@
 //! Prepared data under its objective.
 
-use trustspa_lasso::internal::{log_spaced, norm, require};
+use trustspa_lasso::internal::{dot, log_spaced, norm, norm_max, require};
 use trustspa_lasso::{Error, Matrix, Operator, Outcome, Problem, Score, Solver, Stopping};
 
 use crate::centring;
@@ -13,14 +13,20 @@ use crate::prepared::{Fit, Prepared};
 use crate::projection::Projection;
 use crate::spread::{extremes, is_constant, values_of};
 use crate::task::Task;
+use crate::units::Rescaled;
 use crate::views::Scaled;
 
 const PATH_POINTS: usize = 60;
 /// The smallest τ, as a share of ‖Aᵀy‖∞. With more columns than rows, a smaller one only interpolates.
 const WIDE_END: f64 = 1e-3;
 const TALL_END: f64 = 1e-4;
-/// No τ makes ridge regression zero, so its path starts where it would for this l1 ratio, as glmnet's does.
+/// No τ makes ridge regression zero, so a ratio is a share of the τ that would for this l1 ratio, as in glmnet.
 const LEAST_L1_RATIO: f64 = 1e-3;
+/// A ridge of so many times ‖aⱼ‖² leaves nothing of a coefficient, whatever the units of y.
+const CRUSHING_RIDGE: f64 = 1e3;
+/// A path below this would reach numbers that have lost digits.
+const LEAST_SIZE: f64 = 1e-290;
+const TOO_SMALL: &str = "the data and its weights are so small that tau would be below 1e-290; rescale them";
 
 /// A step that follows each solve, such as `trustspa_baselines::refit`.
 pub type Refinement = fn(&Problem, Outcome) -> Outcome;
@@ -57,6 +63,10 @@ impl Model {
             return Self::with_objective(matrix, measurements, preparation, &objective.of_rows(&counts));
         }
 
+        let heaviest = objective.weights.as_deref().map_or(1.0, norm_max).sqrt();
+        let is_lost = |values: &[f64]| norm_max(values) > 0.0 && heaviest * norm_max(values) < LEAST_SIZE;
+        require(!is_lost(&measurements) && !is_lost(matrix.stored()), "the weighted data is below 1e-290; rescale it")?;
+
         let is_rescaled = preparation.intercept || preparation.standardize;
         let constant: Vec<bool> =
             (0..columns).map(|j| is_rescaled && is_constant(matrix.column(j), rows, preparation.intercept)).collect();
@@ -74,7 +84,7 @@ impl Model {
             let weights = (0..rows).map(|i| objective.weight(i)).collect();
             Projection::new(&matrix, weights, preparation, &constant).prepare(&measurements, &free)?
         };
-        let is_finite = norm(&prepared.measurements).is_finite();
+        let is_finite = dot(&prepared.measurements, &prepared.measurements).is_finite();
         require(is_finite, "the measurements must be finite, and small enough to square")?;
         let penalty = Penalty { l1_ratio: objective.l1_ratio, positive: objective.positive, only_bounded };
         Ok(Self { prepared, penalty, rounded })
@@ -98,27 +108,34 @@ impl Model {
 
     /// The least τ at which every penalised coefficient is zero; infinite for ridge regression.
     pub fn tau_max(&self) -> Result<f64, Error> {
-        let peak = self.peak()?;
-        Ok(if peak > 0.0 { peak / self.penalty.l1_ratio } else { 0.0 })
+        Ok(self.peak()?.map_or(0.0, |peak| peak.max(f64::MIN_POSITIVE) / self.penalty.l1_ratio))
     }
 
     /// What a τ given as a ratio is a share of: [`Self::tau_max`], or a stand-in where that is zero or infinite.
     pub fn tau_unit(&self) -> Result<f64, Error> {
-        let peak = self.peak()?;
-        Ok(if peak > 0.0 { peak / self.penalty.l1_ratio.max(LEAST_L1_RATIO) } else { 1.0 })
+        let Some(peak) = self.peak()? else { return Ok(1.0) };
+        require(peak >= LEAST_SIZE, TOO_SMALL)?;
+        Ok(peak / self.penalty.l1_ratio.max(LEAST_L1_RATIO))
     }
 
     /// The usual path: 60 values, from the τ at which all is zero down to 10⁻³ of ‖Aᵀy‖∞, or 10⁻⁴ for tall data.
+    ///
+    /// A ridge acts whatever the size of y. So its path starts no higher than at 10³ times the largest ‖aⱼ‖², and goes
+    /// on down to that share of ‖aⱼ‖².
     pub fn taus(&self) -> Result<Vec<f64>, Error> {
         let design = &self.prepared.design;
         let end = if design.columns() < design.rows() { TALL_END } else { WIDE_END };
-        self.taus_down_to(end * self.penalty.l1_ratio.max(LEAST_L1_RATIO))
+        let (all_zero, ridge) = (self.all_zero_tau()?, self.ridge_unit()?);
+        let largest = all_zero.min(CRUSHING_RIDGE * ridge);
+        let share_for_l1 = all_zero / largest * self.penalty.l1_ratio.max(LEAST_L1_RATIO);
+        self.taus_down_to(end * share_for_l1.min(ridge / largest))
     }
 
-    /// 60 values, from [`Self::tau_unit`] down to the share `end` of it.
+    /// 60 values, from the first of [`Self::taus`] down to the share `end` of it.
     pub fn taus_down_to(&self, end: f64) -> Result<Vec<f64>, Error> {
         require(end > 0.0 && end < 1.0, "a path must end at a share of its first tau that is between 0 and 1")?;
-        let largest = self.tau_unit()?;
+        let largest = self.all_zero_tau()?.min(CRUSHING_RIDGE * self.ridge_unit()?);
+        require(largest >= LEAST_SIZE, TOO_SMALL)?;
         let share = |i: usize| i as f64 / (PATH_POINTS - 1) as f64;
         Ok((0..PATH_POINTS).map(|i| largest * log_spaced(1.0, end, share(i))).collect())
     }
@@ -144,7 +161,10 @@ impl Model {
         Ok(if self.penalty.is_lasso() {
             problem.score(estimate)
         } else {
-            task.score(&task.evaluate(estimate.to_vec()), tau)
+            let units = Rescaled::of(task, tau)?;
+            let mut score = units.task().score(&units.task().evaluate(units.rescaled(estimate)), units.tau);
+            score.objective = score.objective * units.of_y * units.of_y;
+            score
         })
     }
 
@@ -161,7 +181,7 @@ impl Model {
             return Ok(refinement(&lasso(self.task(), tau)?, outcome));
         }
         // The columns of a matrix-free operator are taken to have one norm.
-        let norms: Vec<f64> = (0..design.columns()).map(|j| design.squared_norm(j).sqrt()).collect();
+        let norms: Vec<f64> = self.column_norms()?;
         let factors: Vec<f64> = norms.iter().map(|&norm| if norm > 0.0 { norm.recip() } else { 0.0 }).collect();
         outcome.estimate.iter_mut().zip(&norms).for_each(|(value, norm)| *value *= norm);
         outcome = refinement(&Problem::new(&Scaled { inner: design, factors: &factors }, measurements, tau)?, outcome);
@@ -179,14 +199,39 @@ impl Model {
         Task { design: &self.prepared.design, y: &self.prepared.measurements, penalty: &self.penalty }
     }
 
-    /// The hardest pull on a penalised coefficient while all of those are zero.
-    fn peak(&self) -> Result<f64, Error> {
+    /// [`Self::tau_max`], or 1 where that is zero.
+    fn all_zero_tau(&self) -> Result<f64, Error> {
+        Ok(Some(self.tau_max()?).filter(|&tau| tau > 0.0).unwrap_or(1.0))
+    }
+
+    /// The τ at which the ridge halves the coefficient of the longest column; infinite if there is none.
+    fn ridge_unit(&self) -> Result<f64, Error> {
+        if self.penalty.l1_ratio == 1.0 {
+            return Ok(f64::INFINITY);
+        }
+        let penalised = self.column_norms()?.into_iter().enumerate().filter(|&(j, _)| self.penalty.is_penalised(j));
+        let longest = penalised.map(|(_, norm)| norm).fold(0.0, f64::max);
+        let squared = if longest > 0.0 { (longest * longest).max(f64::MIN_POSITIVE) } else { f64::INFINITY };
+        Ok(squared / (1.0 - self.penalty.l1_ratio))
+    }
+
+    fn column_norms(&self) -> Result<Vec<f64>, Error> {
+        let units = Rescaled::of(self.task(), 1.0)?;
+        let design = units.task().design;
+        Ok((0..design.columns()).map(|j| units.of_a * design.squared_norm(j).max(0.0).sqrt()).collect())
+    }
+
+    /// The hardest pull on a penalised coefficient while all of those are zero. `None` if nothing pulls, and zero
+    /// if it underflows.
+    fn peak(&self) -> Result<Option<f64>, Error> {
+        let units = Rescaled::of(self.task(), 1.0)?;
+        let task = Task { penalty: &Penalty { l1_ratio: 1.0, ..self.penalty.clone() }, ..units.task() };
         let mut f = vec![0.0; self.prepared.design.columns()];
         if !self.penalty.only_bounded.is_empty() {
-            let task = Task { penalty: &Penalty { l1_ratio: 1.0, ..self.penalty.clone() }, ..self.task() };
             f = CoordinateDescent { stopping: Stopping::gap(1e-15) }.solve(task, f64::MAX, f)?.estimate;
         }
-        let at = self.task().evaluate(f);
-        Ok(self.task().peak(|j| at.correlation[j]))
+        let at = task.evaluate(f);
+        let peak = task.peak(|j| at.correlation[j]);
+        Ok((peak > 0.0).then_some(peak * units.of_a * units.of_y))
     }
 }

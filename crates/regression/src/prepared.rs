@@ -2,6 +2,7 @@
 
 use trustspa_lasso::internal::dot;
 
+use crate::absorption::Absorption;
 use crate::design::Design;
 
 /// y ≈ intercept + X · coefficients, in the units of the data.
@@ -24,6 +25,7 @@ pub struct Prepared {
     /// Zero for a constant column.
     pub factors: Vec<f64>,
     pub free: Vec<Free>,
+    pub absorption: Option<Absorption>,
 }
 
 /// An unpenalised column that was taken out of y and of all columns, as one vector of an orthonormal basis.
@@ -40,13 +42,19 @@ impl Prepared {
         assert_eq!(estimate.len(), self.factors.len());
         let mut coefficients = estimate.to_vec();
         self.free.iter().for_each(|free| coefficients[free.column] = 0.0);
+        if let Some(absorption) = &self.absorption {
+            (0..estimate.len()).filter(|&j| absorption.absorbs(j)).for_each(|j| coefficients[j] = 0.0);
+        }
         // Back substitution: the residual has no part along any vector of the basis.
         for Free { column, of_measurements, of_columns } in self.free.iter().rev() {
             coefficients[*column] = (of_measurements - dot(of_columns, &coefficients)) / of_columns[*column];
         }
         // Adding zero turns −0 into 0.
         coefficients.iter_mut().zip(&self.factors).for_each(|(value, factor)| *value = *value * factor + 0.0);
-        let intercept = self.mean - dot(&coefficients, &self.column_means);
+        let mut intercept = self.mean - dot(&coefficients, &self.column_means);
+        if let Some(absorption) = &self.absorption {
+            absorption.complete(&mut coefficients, &mut intercept);
+        }
         Fit { coefficients, intercept }
     }
 }

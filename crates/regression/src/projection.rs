@@ -4,9 +4,11 @@
 use trustspa_lasso::internal::{dot, large_vec, require};
 use trustspa_lasso::{Column, Error, Matrix, Operator};
 
+use crate::absorption::Absorption;
 use crate::basis::Basis;
 use crate::centring::to_unit_size;
-use crate::design::{Design, sparse_dot};
+use crate::design::Design;
+use crate::effects::sparse_dot;
 use crate::preparation::Preparation;
 use crate::prepared::{Free, Prepared};
 
@@ -43,8 +45,9 @@ impl<'a> Projection<'a> {
         };
         for (j, &is_constant) in constant.iter().enumerate() {
             let (mean, sum_of_squares) = projection.moments(matrix.column(j));
-            let scale =
-                if preparation.standardize { to_unit_size(sum_of_squares, projection.total_weight) } else { 1.0 };
+            let deviations = || projection.weighed(matrix.column(j).to_vec(), mean, 1.0);
+            let is_scaled = preparation.standardize && !is_constant;
+            let scale = if is_scaled { to_unit_size(sum_of_squares, projection.total_weight, deviations) } else { 1.0 };
             projection.means.push(mean);
             projection.factors.push(if is_constant { 0.0 } else { scale });
         }
@@ -52,7 +55,24 @@ impl<'a> Projection<'a> {
     }
 
     /// A free column that depends on those before it gets the coefficient zero.
-    pub fn prepare(mut self, y: &[f64], free_columns: &[usize]) -> Result<Prepared, Error> {
+    pub fn prepare(self, y: &[f64], free_columns: &[usize]) -> Result<Prepared, Error> {
+        let absorption = Absorption::new(self.matrix, y, &self.roots, self.preparation.intercept, free_columns);
+        let Some(absorption) = absorption else { return self.project(y, free_columns) };
+        let Some(matrix) = absorption.remaining_matrix(|j| self.full_column(j))? else {
+            return self.project(y, free_columns);
+        };
+        let mean = self.mean_of(y);
+        let measurements = absorption.remainder(self.weighed(y.to_vec(), mean, 1.0));
+        let still_free: Vec<usize> = free_columns.iter().copied().filter(|&j| !absorption.absorbs(j)).collect();
+        // The weights, the intercept and the scales are in what remains.
+        let (ones, constant) = (vec![1.0; matrix.rows()], vec![false; matrix.columns()]);
+        let rest =
+            Projection::new(&matrix, ones, Preparation::default(), &constant).project(&measurements, &still_free)?;
+        Ok(Prepared { mean, column_means: self.means, factors: self.factors, absorption: Some(absorption), ..rest })
+    }
+
+    /// With a dense vector for the intercept and for each free column.
+    fn project(mut self, y: &[f64], free_columns: &[usize]) -> Result<Prepared, Error> {
         let (m, n) = (self.matrix.rows(), self.matrix.columns());
         let is_affordable = free_columns.len() * (m + 2 * n) <= MAX_DENSE_PART.max(self.matrix.stored_entries());
         require(is_affordable, "the unpenalised columns, times the rows and columns, are past the limit of 2²⁸")?;
@@ -80,6 +100,7 @@ impl<'a> Projection<'a> {
             free: free.collect(),
             column_means: self.means,
             factors: self.factors,
+            absorption: None,
         })
     }
 

@@ -1,5 +1,7 @@
 //! How much the columns vary: some only by rounding, some far more than the others.
 
+use std::collections::HashSet;
+
 use trustspa_lasso::{Column, Matrix, Operator};
 
 use crate::preparation::Preparation;
@@ -36,6 +38,7 @@ impl Uneven {
             if preparation.intercept { most - least } else { most.max(-least) }
         };
         let varies = |j: &usize| !is_constant(matrix.column(*j), matrix.rows(), preparation.intercept);
+        let unpenalized: HashSet<usize> = unpenalized.iter().copied().collect();
         let penalised = (0..matrix.columns()).filter(|j| !unpenalized.contains(j));
         let ranges: Vec<(usize, f64)> = penalised.filter(varies).map(|j| (j, range(j))).collect();
         let &(widest, most) = ranges.iter().max_by(|a, b| a.1.total_cmp(&b.1))?;

@@ -5,6 +5,7 @@ use trustspa_lasso::{Operator, Products, Score};
 
 use crate::basis::Basis;
 use crate::design::Design;
+use crate::effects::{Effects, MANY_EFFECTS};
 use crate::penalty::Penalty;
 
 /// An objective below this share of ‖y‖² is rounding error, and has no relative gap to speak of.
@@ -70,22 +71,36 @@ impl Task<'_> {
         if self.penalty.only_bounded.is_empty() {
             return None;
         }
-        let (mut direction, mut basis) = (at.residual.clone(), Basis::default());
+        let (mut direction, mut pulled) = (at.residual.clone(), Vec::new());
         let mut waiting = self.penalty.only_bounded.clone();
         loop {
             let residual = self.design.residual(direction.clone());
             let is_pulled = |&j: &usize| at.f[j] > 0.0 || self.design.correlate(j, &residual) > 0.0;
-            let pulled: Vec<usize>;
-            (pulled, waiting) = waiting.into_iter().partition(is_pulled);
-            if pulled.is_empty() {
+            let newly_pulled: Vec<usize>;
+            (newly_pulled, waiting) = waiting.into_iter().partition(is_pulled);
+            if newly_pulled.is_empty() {
                 let correlation = self.correlate(&direction);
                 return Some((direction, correlation));
             }
-            for j in pulled {
-                basis.extend(self.design.column(j));
-            }
-            basis.remove_from(&mut direction);
+            pulled.extend(newly_pulled);
+            self.remove_columns(&pulled, &mut direction);
         }
+    }
+
+    /// Takes the part in the span of these columns out of `vector`.
+    fn remove_columns(&self, columns: &[usize], vector: &mut [f64]) {
+        let sparse: Vec<_> = columns.iter().filter_map(|&j| self.design.as_effect(j)).collect();
+        let are_many = sparse.len() > MANY_EFFECTS;
+        let effects = are_many.then(|| Effects::new(vector.len(), self.design.intercept(), sparse)).flatten();
+        let remove_effects = |vector: &mut [f64]| effects.iter().for_each(|effects| drop(effects.remove_from(vector)));
+        let mut basis = Basis::default();
+        for &j in columns.iter().filter(|&&j| effects.is_none() || self.design.as_effect(j).is_none()) {
+            let mut column = self.design.column(j);
+            remove_effects(&mut column);
+            basis.extend(column);
+        }
+        remove_effects(vector);
+        basis.remove_from(vector);
     }
 
     fn correlate(&self, vector: &[f64]) -> Vec<f64> {

@@ -41,7 +41,6 @@ impl Default for CoordinateDescent {
 
 impl CoordinateDescent {
     pub(crate) fn solve(&self, task: Task, tau: f64, start: Vec<f64>) -> Result<Outcome, Error> {
-        require(tau > 0.0 && tau.is_finite(), "tau must be positive and finite")?;
         require(task.design.has_plain_columns(), "give coordinate descent the matrix before it was centred")?;
         let monitor = Monitor::start(self.stopping)?;
         let mut at = task.evaluate(start);

@@ -92,11 +92,11 @@ pub fn run(args: &SolveArgs, methods: &Methods) -> Result<Verdict> {
     let settings = hints(args, method)?;
     let weight = weight(args, method, &settings)?;
     check_honoured(args, method, weight.is_some())?;
-    let (mut data, notes) = args.data.read()?;
+    let (mut data, mut notes) = args.data.read()?;
     check_folds(args.cv.unwrap_or(0), &data)?;
     let mut preparation = Preparation::default();
     (preparation.intercept, preparation.standardize) = (args.intercept, args.standardize);
-    let task = Task {
+    let mut task = Task {
         method,
         weight,
         settings,
@@ -107,6 +107,7 @@ pub fn run(args: &SolveArgs, methods: &Methods) -> Result<Verdict> {
         refit: args.refit,
         with_curves: args.plot.is_some(),
     };
+    notes.extend(task.rescale_weights(&data).inspect(|note| console::note(note)));
     let answer = task.run(data, notes)?;
     solve_text::print(&answer, preparation, args.json)?;
     if let Some(path) = &args.out {

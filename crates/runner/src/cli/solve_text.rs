@@ -56,7 +56,7 @@ fn doubts(answer: &Answer) -> Vec<String> {
             "the chosen τ is the largest tried, at the end of the path: no penalised column was found to help".into(),
         );
     }
-    if cv.validation.best == points - 1 {
+    if cv.validation.best == points - 1 && !cv.validation.has_levelled_off {
         doubts.push(
             "the best τ is the smallest tried, at the end of the path, so a smaller one may be better still; see --min-ratio".into(),
         );
@@ -96,7 +96,8 @@ fn summary(answer: &Answer, preparation: Preparation) -> String {
         let best = cv.validation.best;
         let rule =
             if cv.chosen == best { String::new() } else { format!(", within one standard error of {}", error(best)) };
-        format!(", by {}-fold cross-validation (error {}{rule})", cv.folds, error(cv.chosen))
+        let time = duration(answer.cv_seconds.unwrap_or_default());
+        format!(", by {}-fold cross-validation (error {}{rule}) in {time}", cv.folds, error(cv.chosen))
     });
     let refitted = answer
         .relative_gap_before_refit

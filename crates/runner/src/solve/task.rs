@@ -1,9 +1,11 @@
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::time::Instant;
 
 use anyhow::{Result, bail, ensure};
 use trustspa_baselines::refit;
 use trustspa_files::Data;
+use trustspa_lasso::internal::{divided, norm_max, unit_for};
 use trustspa_lasso::{Operator, Solver, Status};
 use trustspa_regression::{CoordinateDescent, CrossValidation, Engine, Model, Objective, Preparation, Sample, Uneven};
 
@@ -16,6 +18,7 @@ use crate::report::figures::estimate::Curve;
 const DEFAULT_GAP: f64 = 1e-9;
 /// Choosing τ needs no more than this.
 const VALIDATION_GAP: f64 = 1e-6;
+const SAFE_SIZES: Range<f64> = 1e-250..1e250;
 const MOST_CURVES: usize = 60;
 /// What stands in for `working-set` where the model is no LASSO on a stored matrix.
 const DESCENT: &str = "coordinate-descent";
@@ -68,39 +71,40 @@ impl Worker {
 
 impl Task<'_> {
     pub fn run(&self, data: Data, notes: Vec<String>) -> Result<Answer> {
+        let started = Instant::now();
         let (rows, columns) = (data.matrix.rows(), data.matrix.columns());
         // Only a τ that is set by the widest column shuts the others out.
         let is_relative = matches!(self.weight, Some(Weight::Ratio(_) | Weight::Validated { .. }));
         let uneven = is_relative.then(|| Uneven::find(&data.matrix, self.preparation, &self.objective.unpenalized));
-        let started = Instant::now();
+        let mut seconds = started.elapsed();
         let mut cv = self.validate(&data)?;
-        let cv_seconds = cv.is_some().then(|| started.elapsed().as_secs_f64());
+        let cv_seconds = cv.is_some().then(|| (started.elapsed() - seconds).as_secs_f64());
+
+        let started = Instant::now();
         let Data { matrix, measurements, column_names, .. } = data;
         let model = Model::with_objective(matrix, measurements, self.preparation, &self.objective)?;
-        if let Some(cv) = cv.as_mut().filter(|_| self.with_curves) {
-            cv.curves = self.curves(&model, cv)?;
-        }
         let tau = match self.weight {
             None => None,
             Some(Weight::Tau(tau)) => Some(tau),
             Some(Weight::Ratio(ratio)) => Some(ratio * model.tau_unit()?),
             Some(Weight::Validated { .. }) => cv.as_ref().map(|cv| cv.validation.taus[cv.chosen]),
         };
-
+        let tau_max = model.tau_max()?;
         let (at, worker) = (tau.unwrap_or(1.0), self.worker(&model, DEFAULT_GAP)?);
-        let started = Instant::now();
         let mut outcome = model.solve(worker.engine(), at)?;
-        let mut seconds = started.elapsed();
         let score = model.score(at, &outcome.estimate)?;
         let is_finite = outcome.status != Status::Overflow && score.relative_gap.is_finite();
         ensure!(is_finite, "the objective overflowed; rescale the data");
         if self.refit {
-            let started = Instant::now();
             outcome = model.refine(at, outcome, refit)?;
-            seconds += started.elapsed();
         }
         let final_score = if self.refit { model.score(at, &outcome.estimate)? } else { score };
         let fit = model.in_original_units(&outcome.estimate);
+        seconds += started.elapsed();
+
+        if let Some(cv) = cv.as_mut().filter(|_| self.with_curves) {
+            cv.curves = self.curves(&model, cv)?;
+        }
         Ok(Answer {
             solver: if matches!(worker, Worker::Descent(_)) { DESCENT } else { self.method.name() },
             status: outcome.status.to_string(),
@@ -108,7 +112,7 @@ impl Task<'_> {
             rows,
             columns,
             tau,
-            tau_max: model.tau_max()?,
+            tau_max,
             objective: tau.map(|_| final_score.objective),
             relative_gap: tau.map(|_| final_score.relative_gap),
             residual_norm: model.residual_norm(&outcome.estimate)?,
@@ -129,12 +133,25 @@ impl Task<'_> {
         })
     }
 
+    /// Unless τ is given outright, only the weights' ratios matter. Returns a note if their size put τ out of range.
+    pub fn rescale_weights(&mut self, data: &Data) -> Option<String> {
+        let is_free = !matches!(self.weight, Some(Weight::Tau(_)));
+        let weights = self.objective.weights.as_mut().filter(|_| is_free)?;
+        let (heaviest, of_a, of_y) = (norm_max(weights), norm_max(data.matrix.stored()), norm_max(&data.measurements));
+        let is_at_risk = |size: f64| size > 0.0 && !SAFE_SIZES.contains(&(heaviest * size * size));
+        if unit_for(heaviest) == 1.0 || !(is_at_risk(of_a) || is_at_risk(of_y)) {
+            return None;
+        }
+        *weights = divided(weights, heaviest);
+        Some(format!("divided the weights by {heaviest:e}, to keep τ and the objective within the range of a double"))
+    }
+
     fn validate(&self, data: &Data) -> Result<Option<Validated>> {
         let Some(Weight::Validated { folds, seed, threads, one_se, min_ratio }) = self.weight else { return Ok(None) };
         let model =
             Model::with_objective(data.matrix.clone(), data.measurements.clone(), self.preparation, &self.objective)?;
         let taus = min_ratio.map_or_else(|| model.taus(), |end| model.taus_down_to(end))?;
-        let worker = self.worker(&model, VALIDATION_GAP)?;
+        let (worker, tau_max) = (self.worker(&model, VALIDATION_GAP)?, model.tau_max()?);
         // The folds make copies of their own.
         drop(model);
         let mut settings = CrossValidation::new(folds, self.preparation);
@@ -142,7 +159,10 @@ impl Task<'_> {
         settings.refinement = self.refit.then_some(refit);
         let mut sample = Sample::new(&data.matrix, &data.measurements, &self.objective);
         sample.groups = data.groups.as_deref();
-        let validation = settings.run_on(sample, &taus, worker.engine())?;
+        let validation = match min_ratio {
+            Some(_) => settings.run_on(sample, &taus, worker.engine())?,
+            None => settings.search(sample, &taus, tau_max, worker.engine())?,
+        };
         let chosen = if one_se { validation.within_one_standard_error() } else { validation.best };
         Ok(Some(Validated { folds, validation, chosen, curves: Vec::new() }))
     }
