@@ -1,9 +1,12 @@
-//! The memory that this process may use: the least of the machine's, its control group's and its Slurm job's.
+//! The memory that this process may use: the least of the machine's, its control group's, its Slurm job's and its own.
 
 use std::path::Path;
 use std::{env, fs};
 
 use sysinfo::{MemoryRefreshKind, RefreshKind, System};
+
+/// The addresses that a thread takes for its stack and its share of the heap, used or not.
+const ADDRESSES_PER_THREAD: u64 = 68 << 20;
 
 pub struct MemoryLimit {
     pub bytes: u64,
@@ -13,11 +16,16 @@ pub struct MemoryLimit {
 
 impl MemoryLimit {
     /// `None` if the system does not say.
-    pub fn here() -> Option<Self> {
+    pub fn here(threads: usize) -> Option<Self> {
         let ram = MemoryRefreshKind::nothing().with_ram();
         let machine = System::new_with_specifics(RefreshKind::nothing().with_memory(ram)).total_memory();
         let membership = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
+        let own = fs::read_to_string("/proc/self/limits").unwrap_or_default();
+        // Where addresses are scarce, threads share a heap, so they never take all.
+        let usable = |bytes: u64| bytes - (ADDRESSES_PER_THREAD * threads as u64).min(bytes / 2);
         let limits = [
+            (soft_limit(&own, "Max address space").map(usable), "this process's (ulimit -v)"),
+            (soft_limit(&own, "Max data size"), "this process's (ulimit -d)"),
             (of_slurm_job(), "this Slurm job's"),
             (Some(machine), "this machine's"),
             (of_control_groups(&membership, Path::new("/sys/fs/cgroup")), "this job's or container's"),
@@ -25,6 +33,11 @@ impl MemoryLimit {
         let known = limits.into_iter().filter_map(|(bytes, owner)| Some(Self { bytes: bytes?, owner }));
         known.filter(|limit| limit.bytes > 0).min_by_key(|limit| limit.bytes)
     }
+}
+
+fn soft_limit(limits: &str, name: &str) -> Option<u64> {
+    let values = limits.lines().find_map(|line| line.strip_prefix(name))?;
+    values.split_whitespace().next()?.parse().ok()
 }
 
 /// Some sites enforce `--mem` by polling, and then no control group shows it.

@@ -1,6 +1,6 @@
 //! Keys, their values, and sets of both.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::fmt;
 
 use super::number::exact;
@@ -150,34 +150,64 @@ impl Settings {
     }
 }
 
-/// Keys with one or more values each, which multiply.
+/// Keys with one or more values each, which multiply unless they are paired.
 #[derive(Debug, Clone, Default)]
-pub struct Grid(pub Vec<(&'static str, Vec<Value>)>);
+pub struct Grid {
+    pub lists: Vec<(&'static str, Vec<Value>)>,
+    /// Keys whose lists are equally long and advance together.
+    paired: Vec<&'static str>,
+    /// One of those that alone tells their combinations apart.
+    leader: Option<&'static str>,
+}
 
 impl Grid {
+    pub fn new(lists: Vec<(&'static str, Vec<Value>)>, paired: Vec<&'static str>) -> Self {
+        let mut grid = Self { lists, paired, leader: None };
+        grid.leader = grid.paired.iter().copied().find(|key| first_repeat(grid.values(key)).is_none());
+        grid
+    }
+
     pub fn size(&self) -> usize {
-        self.0.iter().fold(1, |size, (_, values)| size.saturating_mul(values.len()))
+        let multiplying = self.lists.iter().filter(|(name, _)| !self.follows(name));
+        multiplying.fold(1, |size, (_, values)| size.saturating_mul(values.len()))
     }
 
     /// Empty if it lacks the key.
     pub fn values(&self, key: &str) -> &[Value] {
-        self.0.iter().find(|(name, _)| *name == key).map_or(&[], |(_, values)| values)
+        self.lists.iter().find(|(name, _)| *name == key).map_or(&[], |(_, values)| values)
     }
 
-    /// The keys with several values.
+    /// The keys with several values, and of paired keys only their leader.
     pub fn axes(&self) -> Vec<&'static str> {
-        self.0.iter().filter(|(_, values)| values.len() > 1).map(|(name, _)| *name).collect()
+        let swept = self.lists.iter().filter(|(_, values)| values.len() > 1).map(|(name, _)| *name);
+        swept.filter(|&name| self.axis_of(name) == name).collect()
+    }
+
+    /// The key that stands for this one in figures.
+    pub fn axis_of<'a>(&self, key: &'a str) -> &'a str {
+        self.leader.filter(|_| self.paired.contains(&key)).unwrap_or(key)
     }
 
     /// Every combination, the last key changing fastest.
     pub fn points(&self) -> impl Iterator<Item = Settings> {
         (0..self.size()).map(|mut rest| {
             let mut settings = Settings::default();
-            for (name, values) in self.0.iter().rev() {
-                settings.set(name, values[rest % values.len()].clone());
+            for (name, values) in self.lists.iter().rev().filter(|(name, _)| !self.follows(name)) {
+                let position = rest % values.len();
+                let moving = if self.paired.contains(name) { &self.paired[..] } else { std::slice::from_ref(name) };
+                moving.iter().for_each(|key| settings.set(key, self.values(key)[position].clone()));
                 rest /= values.len();
             }
             settings
         })
     }
+
+    fn follows(&self, key: &str) -> bool {
+        self.paired.iter().skip(1).any(|&own| own == key)
+    }
+}
+
+pub fn first_repeat(values: &[Value]) -> Option<&Value> {
+    let mut seen = HashSet::new();
+    values.iter().find(|value| !seen.insert(value.to_string()))
 }

@@ -1,4 +1,4 @@
-//! A table of text, for the terminal, Markdown and LaTeX.
+//! A table of text, for the terminal and for Markdown.
 
 use serde::Serialize;
 
@@ -36,35 +36,17 @@ impl Table {
     }
 
     pub fn to_markdown(&self) -> String {
-        let mut lines: Vec<String> =
-            self.lines().map(|line| format!("| {} |\n", joined(&line, escape_markdown, " | "))).collect();
-        lines.insert(1, format!("|{}\n", self.alignments(" --- |", " ---: |")));
+        let escaped = |line: Vec<&str>| line.into_iter().map(escape_markdown).collect::<Vec<_>>();
+        let mut lines: Vec<String> = self.lines().map(|line| format!("| {} |\n", escaped(line).join(" | "))).collect();
+        let number_columns = self.headers.len() - self.text_columns;
+        lines.insert(1, format!("|{}{}\n", " --- |".repeat(self.text_columns), " ---: |".repeat(number_columns)));
         lines.concat()
     }
 
-    /// Needs no package.
-    pub fn to_latex(&self) -> String {
-        let mut lines: Vec<String> =
-            self.lines().map(|line| format!("{} \\\\\n", joined(&line, escape_latex, " & "))).collect();
-        lines.insert(1, "\\hline\n".into());
-        format!(
-            "\\begin{{tabular}}{{{}}}\n\\hline\n{}\\hline\n\\end{{tabular}}\n",
-            self.alignments("l", "r"),
-            lines.concat()
-        )
-    }
-
-    fn lines(&self) -> impl Iterator<Item = Vec<&str>> {
+    /// The headers, and then each row.
+    pub fn lines(&self) -> impl Iterator<Item = Vec<&str>> {
         [self.headers.clone()].into_iter().chain(self.rows.iter().map(|row| row.iter().map(String::as_str).collect()))
     }
-
-    fn alignments(&self, left: &str, right: &str) -> String {
-        left.repeat(self.text_columns) + &right.repeat(self.headers.len() - self.text_columns)
-    }
-}
-
-fn joined(cells: &[&str], escape: fn(&str) -> String, separator: &str) -> String {
-    cells.iter().map(|cell| escape(cell)).collect::<Vec<_>>().join(separator)
 }
 
 pub fn escape_markdown(text: &str) -> String {
@@ -73,28 +55,6 @@ pub fn escape_markdown(text: &str) -> String {
         '>' => "&gt;".into(),
         '&' => "&amp;".into(),
         '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '$' | '~' => format!("\\{letter}"),
-        _ => letter.to_string(),
-    };
-    text.chars().map(escape).collect()
-}
-
-fn escape_latex(text: &str) -> String {
-    let escape = |letter| match letter {
-        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{letter}"),
-        // After the \\ that ends a row, these would be read as its options.
-        '[' | '*' => format!("{{{letter}}}"),
-        '\\' => "\\textbackslash{}".into(),
-        '~' => "\\textasciitilde{}".into(),
-        '^' => "\\textasciicircum{}".into(),
-        '<' => "\\textless{}".into(),
-        '>' => "\\textgreater{}".into(),
-        '|' => "\\textbar{}".into(),
-        '±' => "$\\pm$".into(),
-        '×' => "$\\times$".into(),
-        'τ' => "$\\tau$".into(),
-        'ρ' => "$\\rho$".into(),
-        'γ' => "$\\gamma$".into(),
-        'σ' => "$\\sigma$".into(),
         _ => letter.to_string(),
     };
     text.chars().map(escape).collect()

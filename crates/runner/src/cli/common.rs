@@ -33,7 +33,7 @@ pub fn plan_of(spec: Spec, methods: &Methods) -> Result<Plan> {
 /// Refuses cells that would not fit the memory at hand.
 pub fn require_memory(plan: &Plan, cells: &[usize], jobs: usize) -> Result<Memory> {
     let needed = Memory::needed(plan, cells, jobs);
-    match MemoryLimit::here() {
+    match MemoryLimit::here(jobs.min(cells.len())) {
         Some(limit) if needed.bytes > limit.bytes as f64 => bail!(
             "this spec needs about {} of memory with --jobs {jobs}, past {} limit of {}; use fewer jobs or smaller problems",
             bytes(needed.bytes),

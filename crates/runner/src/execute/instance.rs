@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
-use trustspa_lasso::internal::{norm, support_of};
-use trustspa_lasso::{Operator, Problem};
-use trustspa_problems::{Recovery, oracle_estimate};
+use trustspa_lasso::internal::{column_norms, norm, norm_max, support_of};
+use trustspa_lasso::{Error, Operator, Problem, Products};
+use trustspa_problems::oracle_mse;
 
 use crate::base::settings::Value;
 use crate::methods::Hint;
@@ -25,7 +25,9 @@ pub struct Instance {
     pub truth: Option<Vec<f64>>,
     pub oracle_mse: Option<f64>,
     /// What a `tau_ratio` is a share of.
-    pub tau_unit: f64,
+    pub tau_unit: Result<f64, Error>,
+    /// The largest norm of a column over the smallest that is not zero. Only the first draw has it.
+    pub column_spread: Option<f64>,
 }
 
 impl Instance {
@@ -34,13 +36,14 @@ impl Instance {
         let problem = &plan.spec.problems[cell.problem];
         let observation = problem.observe(&design, cell.draw)?;
         let (measurements, truth) = (observation.measurements, observation.truth);
-        let tau_unit = Problem::new(operator, &measurements, 1.0)?.tau_unit();
+        let tau_unit = Problem::new(operator, &measurements, 1.0)?.checked_tau_unit();
         // With more nonzeros than measurements, least squares has no single answer.
         let is_determined =
             |truth: &&Vec<f64>| problem.knows(Hint::Sparsity) && support_of(truth).len() <= measurements.len();
-        let oracle = |truth: &Vec<f64>| Recovery::of(&oracle_estimate(operator, &measurements, truth), truth).mse;
+        let oracle = |truth: &Vec<f64>| oracle_mse(operator, &measurements, truth);
         let oracle_mse = truth.as_ref().filter(is_determined).map(oracle).filter(|mse| mse.is_finite());
-        Ok(Self { design, measurements, truth, oracle_mse, tau_unit })
+        let column_spread = if cell.draw == plan.spec.sweep.reported[0] { column_spread(operator) } else { None };
+        Ok(Self { design, measurements, truth, oracle_mse, tau_unit, column_spread })
     }
 
     /// The true value of what a method must be given.
@@ -63,4 +66,10 @@ impl Instance {
     pub fn operator(&self) -> &dyn Operator {
         self.design.operator.as_ref()
     }
+}
+
+fn column_spread(operator: &dyn Operator) -> Option<f64> {
+    let norms = column_norms(&mut Products::new(operator));
+    let least = norms.iter().copied().filter(|&norm| norm > 0.0).reduce(f64::min)?;
+    Some((norm_max(&norms) / least).min(f64::MAX))
 }

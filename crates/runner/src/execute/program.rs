@@ -85,7 +85,7 @@ fn write_request(folder: &Path, matrix: &Matrix, y: &[f64], taus: &[f64], progra
         "protocol": PROTOCOL, "rows": rows, "columns": columns, "sparse": matrix.is_sparse(), "taus": taus, "tolerance": program.tolerance,
     });
     match program.goal {
-        Goal::Lasso => {}
+        Goal::Lasso | Goal::Penalized | Goal::Free => {}
         Goal::Sparsity(count) => request["target_sparsity"] = count.into(),
         Goal::ResidualBound(bound) => request["residual_bound"] = bound.into(),
     }

@@ -8,7 +8,7 @@ use trustspa_problems::Recovery;
 use super::answer::Answer;
 use super::instance::Instance;
 use crate::methods::{Backend, Goal, Program};
-use crate::store::record::{CONVERGED, Errors, INEXACT};
+use crate::store::record::{CONVERGED, Errors, INEXACT, Measures};
 
 /// The largest gap of the estimates for `taus`; `None` without any τ.
 pub fn worst_gap(problem: &Problem, taus: &[f64], answer: &Answer) -> Result<Option<f64>> {
@@ -29,6 +29,7 @@ pub fn worst_gap(problem: &Problem, taus: &[f64], answer: &Answer) -> Result<Opt
 pub fn status(backend: &Backend, problem: &Problem, answer: &Answer, worst_gap: Option<f64>) -> String {
     let is_exact = |program: &Program| match program.goal {
         Goal::Lasso => worst_gap.is_some_and(|gap| gap <= program.tolerance),
+        Goal::Penalized | Goal::Free => true,
         Goal::Sparsity(most) => nonzeros(&answer.estimates[0]) <= most,
         Goal::ResidualBound(sigma) => Spgl1::new(sigma).shortfall(problem, &answer.estimates[0]) <= program.tolerance,
     };
@@ -45,6 +46,13 @@ pub fn errors(estimate: &[f64], instance: &Instance) -> Result<Option<Errors>> {
     ensure!(relative_error.is_finite(), "the error overflowed");
     let (missed, spurious) = (missed as u64, spurious as u64);
     Ok(Some(Errors { mse, relative_error, missed, spurious, oracle_mse: instance.oracle_mse }))
+}
+
+/// Squares of numbers below 1e-154 are lost, and a zero in their place would read as an exact recovery.
+pub fn underflow_note(measures: &Measures) -> Option<&'static str> {
+    let errors = measures.errors.as_ref()?;
+    let is_lost = errors.relative_error > 0.0 && errors.mse < f64::MIN_POSITIVE;
+    is_lost.then_some("the MSE is too small for a double, so read `relative_error`")
 }
 
 pub fn nonzeros(f: &[f64]) -> usize {

@@ -38,7 +38,7 @@ impl Depth {
 }
 
 pub fn solve_cell(plan: &Plan, cell: &Cell, instance: &Instance, depth: Depth) -> Result<Record> {
-    let taus = taus_of(plan, cell, instance);
+    let taus = taus_of(plan, cell, instance)?;
     let tau = taus.last().copied();
     // A method without τ ignores the problem's.
     let problem = instance.problem(tau.unwrap_or(1.0))?;
@@ -73,9 +73,11 @@ pub fn solve_cell(plan: &Plan, cell: &Cell, instance: &Instance, depth: Depth) -
         significant: significant_entries(&estimate) as u64,
         errors: scoring::errors(&estimate, instance)?,
         seconds: answer.seconds,
+        column_spread: instance.column_spread,
     };
+    let note = answer.note.or(scoring::underflow_note(&measures));
     let is_cut_off = status == TIME_LIMIT;
-    let reason = if is_cut_off { "the solve was cut off at its time_limit" } else { answer.note.unwrap_or_default() };
+    let reason = if is_cut_off { "the solve was cut off at its time_limit" } else { note.unwrap_or_default() };
     let mut detail = tracer.map(|tracer| Box::new(tracer.finish(&estimate, &measures)));
     if let Some(detail) = &mut detail {
         detail.images = snapshots::images(&estimate, instance);
@@ -90,10 +92,10 @@ pub fn solve_cell(plan: &Plan, cell: &Cell, instance: &Instance, depth: Depth) -
 }
 
 /// The cell's τ, after the path that leads to it if there is one. Empty for a method without τ.
-fn taus_of(plan: &Plan, cell: &Cell, instance: &Instance) -> Vec<f64> {
-    let Some(end) = cell.tau else { return Vec::new() };
-    let unit = if end.is_ratio { instance.tau_unit } else { 1.0 };
-    plan.spec.problems[cell.problem].path_to(end.value).into_iter().map(|tau| tau * unit).collect()
+fn taus_of(plan: &Plan, cell: &Cell, instance: &Instance) -> Result<Vec<f64>> {
+    let Some(end) = cell.tau else { return Ok(Vec::new()) };
+    let unit = if end.is_ratio { instance.tau_unit.clone()? } else { 1.0 };
+    Ok(plan.spec.problems[cell.problem].path_to(end.value).into_iter().map(|tau| tau * unit).collect())
 }
 
 /// The solver with this instance's true k or σ, if the spec leaves it without them.

@@ -20,7 +20,7 @@ pub fn method() -> Method {
 }
 
 fn goal(dials: &mut Dials) -> Result<Goal, Error> {
-    let solves = dials.choice("solves", &["lasso", "sparsity", "residual"], "lasso");
+    let solves = dials.choice("solves", &["lasso", "penalized", "sparsity", "residual", "free"], "lasso");
     let sparsity = dials.hint(Hint::Sparsity, solves == "sparsity");
     let bound = dials.hint(Hint::ResidualBound, solves == "residual");
     require(sparsity.is_none() || solves == "sparsity", "`target_sparsity` needs solves = \"sparsity\"")?;
@@ -28,6 +28,8 @@ fn goal(dials: &mut Dials) -> Result<Goal, Error> {
     let goal = match solves {
         "sparsity" => Goal::Sparsity(sparsity.unwrap_or(0.0) as usize),
         "residual" => Goal::ResidualBound(bound.unwrap_or(0.0)),
+        "free" => Goal::Free,
+        "penalized" => return Ok(Goal::Penalized),
         _ => return Ok(Goal::Lasso),
     };
     dials.without_tau();

@@ -16,6 +16,7 @@ pub struct Dials {
     pub(super) resolved: Settings,
     pub(super) repeats: usize,
     pub(super) extra_vectors: usize,
+    pub(super) most_factored: Option<usize>,
     pub(super) has_tau: bool,
     pub(super) told: Told,
 }
@@ -28,6 +29,7 @@ impl Dials {
             resolved: Settings::default(),
             repeats: 1,
             extra_vectors: 0,
+            most_factored: None,
             has_tau: true,
             told: Told::default(),
         }
@@ -107,6 +109,19 @@ impl Dials {
     /// `residual_bound`. If the spec lacks it, the same goes with the true norm of the noise.
     pub fn residual_bound(&mut self) -> f64 {
         self.hint(Hint::ResidualBound, true).unwrap_or(0.0)
+    }
+
+    /// [`Self::target_sparsity`], for a method that uses it only under some settings. Unless it `is_used`, the
+    /// solver is not told k, and the results do not say that it was.
+    pub fn target_sparsity_if(&mut self, is_used: bool) -> Option<usize> {
+        let given = self.hint(Hint::Sparsity, is_used);
+        is_used.then_some(given.unwrap_or(0.0) as usize)
+    }
+
+    /// The same for [`Self::residual_bound`].
+    pub fn residual_bound_if(&mut self, is_used: bool) -> Option<f64> {
+        let given = self.hint(Hint::ResidualBound, is_used);
+        is_used.then_some(given.unwrap_or(0.0))
     }
 
     /// `tolerance`, `max_iterations`, `time_limit` and `repeats`, for a method with a stopping rule of its own.

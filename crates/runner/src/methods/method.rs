@@ -35,8 +35,12 @@ pub struct Program {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Goal {
     Lasso,
+    /// It has a τ, but a penalty of its own, so no gap can judge it.
+    Penalized,
     Sparsity(usize),
     ResidualBound(f64),
+    /// It has no τ, and is told nothing.
+    Free,
 }
 
 /// A method with a value for each setting.
@@ -50,6 +54,8 @@ pub struct Configured {
     pub repeats: usize,
     /// Its working space beyond the usual, in vectors as long as f.
     pub extra_vectors: usize,
+    /// The limit on k, if it keeps a factor of k²/2 numbers.
+    pub most_factored: Option<usize>,
     /// Every setting, with its default where none was given.
     pub resolved: Settings,
 }
@@ -58,7 +64,7 @@ impl Configured {
     /// The relative duality gap at which it stops, if that is its rule.
     pub fn claimed_gap(&self) -> Option<f64> {
         match &self.backend {
-            Backend::Program(program) => Some(program.tolerance).filter(|_| self.has_tau),
+            Backend::Program(program) => Some(program.tolerance).filter(|_| program.goal == Goal::Lasso),
             Backend::Native(_) => self.resolved.real("tolerance").filter(|_| self.resolved.text("stop") == Some("gap")),
         }
     }
@@ -110,8 +116,8 @@ impl Method {
     pub(crate) fn configure(&self, given: &Settings) -> Result<Configured, Error> {
         let mut dials = Dials::new(given.clone());
         let (backend, refit) = self.turn(&mut dials)?;
-        let Dials { repeats, extra_vectors, resolved, has_tau, told, .. } = dials;
-        Ok(Configured { backend, has_tau, told, refit, repeats, extra_vectors, resolved })
+        let Dials { repeats, extra_vectors, most_factored, resolved, has_tau, told, .. } = dials;
+        Ok(Configured { backend, has_tau, told, refit, repeats, extra_vectors, most_factored, resolved })
     }
 
     fn turn(&self, dials: &mut Dials) -> Result<(Backend, bool), Error> {

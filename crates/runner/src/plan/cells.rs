@@ -9,7 +9,7 @@ use crate::base::hash::{CellKey, hash_of_file, key_of};
 use crate::base::machine::Build;
 use crate::base::number::exact;
 use crate::base::settings::Settings;
-use crate::methods::{Backend, Program};
+use crate::methods::{Backend, Hint, Program};
 use crate::spec::{Draw, MatrixIdentity, Size, Spec, Tau};
 
 /// One solve.
@@ -90,7 +90,28 @@ impl Plan {
                 pairs.push(Pair { problem, solver, cells: first..cells.len() });
             }
         }
-        Ok(Self { spec, build, facts, pairs, cells, notes })
+        let plan = Self { spec, build, facts, pairs, cells, notes };
+        plan.pairs.iter().try_for_each(|pair| plan.require_factor_within_limit(pair))?;
+        Ok(plan)
+    }
+
+    /// The number of columns that this solver will factor on this problem.
+    pub fn factored(&self, problem: usize, solver: usize) -> usize {
+        let configured = &self.spec.solvers[solver].configured;
+        let given = configured.resolved.count(Hint::Sparsity.key().name).map(|count| count as usize);
+        let wanted = given.or(self.spec.problems[problem].sparsity).filter(|_| configured.most_factored.is_some());
+        let Size { rows, columns, .. } = self.facts[problem].size;
+        wanted.unwrap_or(0).min(rows).min(columns)
+    }
+
+    fn require_factor_within_limit(&self, &Pair { problem, solver, .. }: &Pair) -> Result<()> {
+        let nonzeros = self.factored(problem, solver);
+        let limit = self.spec.solvers[solver].configured.most_factored;
+        let Some(most) = limit.filter(|&most| nonzeros > most) else { return Ok(()) };
+        let pair = self.describe_pair(problem, solver);
+        let cause =
+            format!("{pair} would look for {nonzeros} nonzeros, past its limit of {most}; use `cosamp` or `htp`");
+        Err(self.spec.block_of(solver).line.error(cause))
     }
 
     /// The first solver that would run a program, and that program.

@@ -36,5 +36,6 @@ fn solver_bytes(plan: &Plan, cell: &Cell) -> f64 {
     // The working set's copies, which also find a figure's optimum, and TrustSpa's copy by rows.
     let gram = entries + 8.0 * (2.0 * rows * columns.min(rows)).min(entries.max(f64::from(1 << 25)));
     let copies = if entries > 0.0 { gram + 8.0 * entries.min(f64::from(1 << 23)) } else { 0.0 };
-    8.0 * (vectors * columns + 8.0 * rows) + copies
+    let factor = (plan.factored(cell.problem, cell.solver) as f64).powi(2) / 2.0;
+    8.0 * (vectors * columns + 8.0 * rows + factor) + copies
 }

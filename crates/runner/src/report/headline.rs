@@ -2,11 +2,11 @@
 
 use trustspa_problems::donoho_tanner;
 
-use super::figures::typeset;
+use super::figures::{shows_median_times, typeset};
 use crate::base::number::{duration, exact, percent, short};
 use crate::base::statistics::Share;
 use crate::plan::pair_name;
-use crate::summary::{Row, Summary, Transition, differences};
+use crate::summary::{Crossing, Row, Summary, Transition, differences};
 
 /// Solvers this close to the best share its place.
 const TIE: f64 = 1.01;
@@ -23,28 +23,42 @@ pub fn sentences(summary: &Summary) -> Vec<String> {
     } else if sentences.is_empty() {
         sentences.extend(recovery(summary));
     }
-    sentences.extend(ranking(summary, "The least time", |row| Some(row.best.seconds()?.mean), unbroken_duration));
+    sentences.extend(if shows_median_times(summary) {
+        ranking(summary, "The least median time", |row| Some(row.best.seconds()?.median), unbroken_duration)
+    } else {
+        ranking(summary, "The least mean time", |row| Some(row.best.seconds()?.mean), unbroken_duration)
+    });
     sentences
 }
 
 fn crossing(summary: &Summary, map: &Transition) -> Option<String> {
     let label = &summary.results.plan.spec.problem_blocks[map.block].label;
     let name = pair_name(label, &summary.title(map.solver));
-    let halves = map.columns.iter().filter_map(|column| Some((column.measurements_ratio, column.half_point()?)));
-    let halves: Vec<(f64, f64)> = halves.collect();
+    let halves = map.columns.iter().filter_map(|column| Some((column.measurements_ratio, column.half.as_ref()?)));
+    let halves: Vec<(f64, &Crossing)> = halves.collect();
     if let [(ratio, half)] = halves[..] {
         let (ratio, limit) = (short(ratio), donoho_tanner(ratio));
+        let (at, interval) = (half.at, interval_of(half));
         return Some(format!(
-            "{name} recovers half the signals at k/m = {half:.3} (m/n = {ratio}; the limit of ℓ₁ is {limit:.3})."
+            "{name} recovers half the signals at k/m = {at:.3} ({interval}; m/n = {ratio}; the limit of ℓ₁ is {limit:.3})."
         ));
     }
-    let offsets = || halves.iter().map(|&(ratio, half)| half - donoho_tanner(ratio));
+    let offsets = || halves.iter().map(|&(ratio, half)| half.at - donoho_tanner(ratio));
     let (least, most) = (offsets().reduce(f64::min)?, offsets().reduce(f64::max)?);
     Some(format!(
         "{name} recovers half the signals at a k/m that differs from the Donoho–Tanner curve by {least:+.3} to {most:+.3}, \
          over {} values of m/n.",
         halves.len()
     ))
+}
+
+fn interval_of(half: &Crossing) -> String {
+    match (half.low, half.high) {
+        (Some(low), Some(high)) => format!("95% interval {low:.3} to {high:.3}"),
+        (Some(low), None) => format!("95% interval from {low:.3} to beyond the grid"),
+        (None, Some(high)) => format!("95% interval from below the grid to {high:.3}"),
+        (None, None) => "the 95% interval is wider than the grid".into(),
+    }
 }
 
 fn recovery(summary: &Summary) -> Option<String> {

@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::Read;
 use std::path::Path;
 
-use super::{manifest, page};
+use super::{latex, manifest, page};
 use crate::base::folders::Folders;
 
 /// How each file starts. A manifest does not say which of these its report wrote.
@@ -14,7 +14,7 @@ const STARTS: [(&str, &[&str]); 6] = [
     ("differences.csv", &["problem,solver,minus_solver,pairs,"]),
     ("transition.csv", &["problem,solver,measurements_ratio,sparsity_ratio_at_half,"]),
     ("summary.md", &["| solver | τ |", "| problem | solver | τ |", "| solver | runs |", "| problem | solver | runs |"]),
-    ("summary.tex", &["\\begin{tabular}{lr", "\\begin{tabular}{llr"]),
+    ("summary.tex", &["\\begin{tabular}{lr", "\\begin{tabular}{llr", latex::START]),
 ];
 
 pub fn results(folders: &Folders) -> Vec<String> {

@@ -104,7 +104,7 @@ fn block_table<'a>(
         }
     }
     table.retain(|name, _| !disputed.contains(name));
-    for (name, values) in &grid.0 {
+    for (name, values) in &grid.lists {
         let mut values: Vec<Value> = values.iter().map(settings::Value::to_toml).collect();
         table.insert((*name).into(), if values.len() == 1 { values.remove(0) } else { values.into() });
     }

@@ -5,6 +5,7 @@ mod columns;
 pub mod figures;
 mod headline;
 mod inherited;
+mod latex;
 mod manifest;
 mod page;
 mod plotted;

@@ -56,6 +56,7 @@ pub fn render(summary: &Summary, parts: Parts) -> Result<String> {
         difference_rows => summary.differences.len(),
         most_open_rows => MOST_OPEN_ROWS,
         is_timed_serially => summary.rows.iter().all(|row| row.best.is_timed_serially()),
+        has_one_job => summary.origins.iter().all(|origin| origin.threads == 1),
         figures => figures(parts.drawings),
         spec => abridged(&spec.text),
         manifest => abridged(parts.manifest),

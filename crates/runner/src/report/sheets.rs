@@ -56,7 +56,9 @@ pub fn write_all(shelf: &mut Shelf, summary: &Summary) -> Result<()> {
             .real("measurements_ratio", column.measurements_ratio)
             .real("sparsity_ratio_at_half", column.half_point())
             .real("donoho_tanner", trustspa_problems::donoho_tanner(column.measurements_ratio))
-            .text("told", told(map.solver));
+            .text("told", told(map.solver))
+            .real("sparsity_ratio_at_half_low", column.half.as_ref().and_then(|half| half.low))
+            .real("sparsity_ratio_at_half_high", column.half.as_ref().and_then(|half| half.high));
     })
 }
 

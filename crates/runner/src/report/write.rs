@@ -6,7 +6,7 @@ use trustspa_charts::to_pdf;
 use super::figures::{self, Drawing};
 use super::page::{self, Parts};
 use super::shelf::Shelf;
-use super::{claims, inherited, manifest, plotted, sheets, tables};
+use super::{claims, inherited, latex, manifest, plotted, sheets, tables};
 use crate::base::folders::Folders;
 use crate::base::table::Table;
 use crate::summary::Summary;
@@ -33,7 +33,7 @@ pub fn write_all(summary: &Summary, folders: &Folders) -> Result<Written> {
     let (overview, claims) = (tables::overview(summary, usize::MAX), claims::table(summary));
     sheets::write_all(&mut results, summary)?;
     results.put(MARKDOWN, overview.to_markdown())?;
-    results.put(LATEX, overview.to_latex())?;
+    results.put(LATEX, latex::table(&overview))?;
 
     let mut warnings = summary.warnings.clone();
     let drawings = figures::draw_all(summary, &mut warnings)?;

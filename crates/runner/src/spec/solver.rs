@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use anyhow::Result;
 use trustspa_charts::MOST_SERIES;
 
-use super::table::Table;
+use super::table::{Line, Table};
 use super::tau::{TAU_KEYS, Tau, read_taus};
 use crate::base::settings::{Grid, Key, Settings};
 use crate::methods::{Configured, Method, Methods};
@@ -22,6 +22,8 @@ pub struct SolverBlock {
     pub method: Method,
     pub grid: Grid,
     pub taus: Option<Vec<Tau>>,
+    /// Where it names its method.
+    pub line: Line,
 }
 
 /// One point of a block's grid.
@@ -60,7 +62,13 @@ impl SolverBlock {
         let keys = method.keys();
         allow(&keys)?;
         let label = table.text("label")?.unwrap_or(method.name().into());
-        Ok(Self { label, method, grid: table.grid(&keys)?, taus: read_taus(table)? })
+        Ok(Self {
+            label,
+            method,
+            grid: table.grid(&keys, Vec::new())?,
+            taus: read_taus(table)?,
+            line: table.line_of("method"),
+        })
     }
 }
 

@@ -1,6 +1,5 @@
 //! Reads checked values from TOML tables, and points at the line when one is wrong.
 
-use std::collections::HashSet;
 use std::ops::Range;
 
 use anyhow::{Error, Result, anyhow};
@@ -8,7 +7,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 use trustspa_lasso::internal::log_spaced;
 
-use crate::base::settings::{Grid, Key, Kind, POSITIVE, Value};
+use crate::base::settings::{Grid, Key, Kind, POSITIVE, Value, first_repeat};
 
 pub const MAX_CELLS: usize = 2_000_000;
 
@@ -127,8 +126,17 @@ impl<'a> Table<'a> {
         position.map(Some).ok_or_else(|| self.wrong_value(name, value, &one_of(options, text)))
     }
 
-    /// One value, a list or a range.
+    /// One value, a list without repeats, or a range.
     pub fn many(&self, key: Key) -> Result<Option<Vec<Value>>> {
+        let values = self.list(key)?;
+        match values.as_deref().and_then(first_repeat) {
+            Some(twice) => Err(self.error(key.name, format!("`{}` lists {twice} twice", key.name))),
+            None => Ok(values),
+        }
+    }
+
+    /// The same, but a value may come again.
+    pub fn list(&self, key: Key) -> Result<Option<Vec<Value>>> {
         let Some(value) = self.entries.get(key.name) else { return Ok(None) };
         let is_one_list = |items: &[Spanned<DeValue>]| {
             matches!(key.kind, Kind::Words | Kind::Names) && !items.iter().any(|item| item.get_ref().is_array())
@@ -142,18 +150,20 @@ impl<'a> Table<'a> {
             }
             _ => vec![self.scalar(key, value)?],
         };
-        let mut seen = HashSet::new();
-        match values.iter().find(|value| !seen.insert(value.to_string())) {
-            Some(twice) => Err(self.error(key.name, format!("`{}` lists {twice} twice", key.name))),
-            None if values.is_empty() => Err(self.error(key.name, format!("the list of `{}` is empty", key.name))),
-            None => Ok(Some(values)),
+        if values.is_empty() {
+            return Err(self.error(key.name, format!("the list of `{}` is empty", key.name)));
         }
+        Ok(Some(values))
     }
 
-    /// The values of those of `keys` that the table has, in the order of `keys`.
-    pub fn grid(&self, keys: &[Key]) -> Result<Grid> {
-        let entry = |&key: &Key| self.many(key).map(|values| Some((key.name, values?))).transpose();
-        keys.iter().filter_map(entry).collect::<Result<_>>().map(Grid)
+    /// The values of those of `keys` that the table has, in the order of `keys`. The `paired` lists are equally long.
+    pub fn grid(&self, keys: &[Key], paired: Vec<&'static str>) -> Result<Grid> {
+        let mut lists = Vec::new();
+        for &key in keys {
+            let values = if paired.contains(&key.name) { self.list(key)? } else { self.many(key)? };
+            lists.extend(values.map(|values| (key.name, values)));
+        }
+        Ok(Grid::new(lists, paired))
     }
 
     fn range(&self, key: Key) -> Result<Vec<Value>> {

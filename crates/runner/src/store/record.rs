@@ -44,6 +44,12 @@ impl Record {
         self.measures.as_ref().filter(|_| self.status != TIME_LIMIT)
     }
 
+    /// The time of a usable cell, from the serial pass if that is preferred and covers it.
+    pub fn seconds(&self, prefers_serial: bool) -> Option<f64> {
+        let in_sweep = self.usable()?.seconds;
+        Some(self.serial_seconds.filter(|_| prefers_serial).unwrap_or(in_sweep))
+    }
+
     /// A crash may not happen again, so it is tried again. A solve that used up its time is not.
     pub fn is_final(&self) -> bool {
         self.status != FAILED
@@ -65,6 +71,9 @@ pub struct Measures {
     /// If the true signal is known.
     pub errors: Option<Errors>,
     pub seconds: f64,
+    /// The largest norm of a column over the smallest, in the first draw.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub column_spread: Option<f64>,
 }
 
 impl Measures {

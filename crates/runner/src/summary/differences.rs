@@ -18,6 +18,7 @@ pub struct Difference {
     pub wins: usize,
     /// The instances that only the solver recovers, and those that only the reference does.
     pub recovered_alone: [usize; 2],
+    /// Of the mean times, over the same runs.
     pub time_ratio: Option<f64>,
 }
 
@@ -48,6 +49,15 @@ pub fn between(results: Results, row: &Row, reference: &Row) -> Option<Differenc
         wins: differences.iter().filter(|&&difference| difference < 0.0).count(),
         recovered_alone,
         mse: Spread::of(differences)?,
-        time_ratio: Some(row.best.seconds()?.mean / reference.best.seconds()?.mean).filter(|ratio| ratio.is_finite()),
+        time_ratio: time_ratio(results, row, reference),
     })
+}
+
+/// Over the runs that both finished, and from the same pass.
+fn time_ratio(results: Results, row: &Row, reference: &Row) -> Option<f64> {
+    let are_serial = row.best.is_timed_serially() && reference.best.is_timed_serially();
+    let seconds = |cell: &Cell| results.of(cell)?.seconds(are_serial);
+    let paired = row.best.cells.iter().zip(reference.best.cells);
+    let (own, other): (Vec<f64>, Vec<f64>) = paired.filter_map(|(own, other)| seconds(own).zip(seconds(other))).unzip();
+    Some(Spread::of(own)?.mean / Spread::of(other)?.mean).filter(|ratio| ratio.is_finite())
 }

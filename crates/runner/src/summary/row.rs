@@ -1,6 +1,6 @@
 //! One problem under one solver, at its best τ.
 
-use std::cmp::Reverse;
+use std::cmp::{Ordering, Reverse};
 use std::collections::{HashMap, HashSet};
 
 use super::sample::{Results, Sample};
@@ -61,10 +61,13 @@ pub fn best_sample<'a>(results: Results<'a>, pair: &Pair) -> Sample<'a> {
         let judged = sample.judged();
         let recovered = if tunes_for_success { judged.success().map(|share| share.hits) } else { None };
         let mse = judged.mse().map_or(f64::INFINITY, |mse| mse.mean);
-        ((Reverse(recovered), judged.lacking()), mse, sample)
+        // In tiny units every MSE is zero, and only the relative error tells them apart.
+        let relative_error = judged.nmse_db().unwrap_or(f64::INFINITY);
+        (judged.lacking(), Reverse(recovered), mse, relative_error)
     };
-    let best = results.samples(pair).map(rank).min_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
-    best.expect("a spec has at least one τ").2
+    let ranked = results.samples(pair).map(|sample| (rank(sample), sample));
+    let best = ranked.min_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(Ordering::Equal));
+    best.expect("a spec has at least one τ").1
 }
 
 /// A row for each of `samples`, which are the pair's.

@@ -149,8 +149,7 @@ impl<'a> Sample<'a> {
     /// From the serial pass if it covers the whole sample.
     pub fn times(&self) -> impl Iterator<Item = f64> {
         let is_serial = self.is_timed_serially();
-        self.usable()
-            .map(move |(record, measures)| record.serial_seconds.filter(|_| is_serial).unwrap_or(measures.seconds))
+        self.usable().filter_map(move |(record, _)| record.seconds(is_serial))
     }
 
     pub fn seconds(&self) -> Option<Spread> {

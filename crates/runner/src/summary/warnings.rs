@@ -4,8 +4,12 @@ use super::row::Row;
 use super::sample::{Results, Sample};
 use crate::base::number::short;
 use crate::plan::Pair;
+use crate::spec::SolverSpec;
+use crate::store::record::CONVERGED;
 
 const MOST_EXAMPLES: usize = 12;
+/// Columns are unequal if one is this many times as long as another.
+const UNEQUAL: f64 = 3.0;
 
 pub fn of(results: Results, all_rows: &[Row], cpus: &[&str]) -> Vec<String> {
     let plan = results.plan;
@@ -25,6 +29,13 @@ pub fn of(results: Results, all_rows: &[Row], cpus: &[&str]) -> Vec<String> {
     let unconverged = all_rows.iter().filter(|row| row.best.unconverged() > 0);
     let unconverged =
         unconverged.map(|row| format!("{}: {} of {} runs", name(row), row.best.unconverged(), row.best.cells.len()));
+    let unconverged_elsewhere = rows().filter_map(|(row, pair)| {
+        let cells = &plan.cells[pair.cells.clone()];
+        let finished = cells.iter().filter_map(|cell| results.of(cell)).filter(|record| record.usable().is_some());
+        let count = finished.filter(|record| record.status != CONVERGED).count() - row.best.unconverged();
+        (count > 0).then(|| format!("{}: {count} of {} runs", name(row), cells.len() - row.best.cells.len()))
+    });
+    let unlike = all_rows.chunks(plan.spec.solvers.len()).filter_map(|rows| unlike_in_normalize(results, rows));
     let noted = all_rows.iter().flat_map(|row| {
         let (pair, runs) = (name(row), row.best.cells.len());
         row.best.notes().into_iter().map(move |(note, count)| format!("{pair}: in {count} of {runs} runs, {note}"))
@@ -33,7 +44,10 @@ pub fn of(results: Results, all_rows: &[Row], cpus: &[&str]) -> Vec<String> {
         rows().filter(|(row, pair)| tau_count(pair) > 1 && row.best.mse().is_none() && row.best.lacking() == 0);
     let mistuned = rows().filter(|_| plan.spec.sweep.success.is_some()).filter_map(|(row, pair)| {
         let chosen = row.best.judged().success()?.rate();
-        let is_better = |sample: &Sample| sample.judged().success().is_some_and(|share| share.interval().0 > chosen);
+        let is_better = |sample: &Sample| {
+            let is_eligible = sample.judged().lacking() <= row.best.judged().lacking();
+            is_eligible && sample.judged().success().is_some_and(|share| share.interval().0 > chosen)
+        };
         let better = results.samples(pair).find(is_better)?.tau?;
         Some(format!("{}: {}={}", name(row), better.key(), short(better.value)))
     });
@@ -45,6 +59,11 @@ pub fn of(results: Results, all_rows: &[Row], cpus: &[&str]) -> Vec<String> {
         listed("Another τ recovers more often than the one with the lowest MSE; see `tune_for`", mistuned),
         listed("Solves at the chosen τ did not do all that was asked", noted),
         listed("Solves at the chosen τ ended without meeting their stopping rule", unconverged),
+        listed("Solves that only served to choose τ ended without meeting their stopping rule", unconverged_elsewhere),
+        listed(
+            "The columns are unequal and the methods differ in `normalize`, which alone may decide the comparison",
+            unlike,
+        ),
         listed(
             "Without a true signal no τ is best, so the summary shows the smallest",
             unjudged.map(|(row, _)| name(row)),
@@ -52,6 +71,25 @@ pub fn of(results: Results, all_rows: &[Row], cpus: &[&str]) -> Vec<String> {
         listed("Results come from different CPUs, so their times do not compare; see the `cpu` column", mixed),
     ];
     found.into_iter().flatten().chain(plan.spec.cautions()).collect()
+}
+
+/// `rows` are those of one problem.
+fn unlike_in_normalize(results: Results, rows: &[Row]) -> Option<String> {
+    let spec = &results.plan.spec;
+    let spread = rows.iter().find_map(|row| row.best.mean(|measures| measures.column_spread))?;
+    let names_with = |normalize: bool| {
+        let has_it = |solver: &&SolverSpec| solver.configured.resolved.flag("normalize") == Some(normalize);
+        let names: Vec<&str> = spec.solvers.iter().filter(has_it).map(|solver| solver.name.as_str()).collect();
+        let more = if names.len() > MOST_EXAMPLES { ", …" } else { "" };
+        (!names.is_empty()).then(|| names[..names.len().min(MOST_EXAMPLES)].join(", ") + more)
+    };
+    if spread < UNEQUAL {
+        return None;
+    }
+    let (with, without) = (names_with(true)?, names_with(false)?);
+    let problem = &spec.problems[rows[0].problem].name;
+    let place = if problem.is_empty() { String::new() } else { format!("{problem}: ") };
+    Some(format!("{place}the norms span a factor of {}; it is true for {with}, and false for {without}", short(spread)))
 }
 
 fn listed(title: &str, mut cases: impl Iterator<Item = String>) -> Option<String> {

@@ -18,7 +18,7 @@ pub fn figure(summary: &Summary) -> Option<Figure> {
         if !members().filter_map(point).any(|point| point.0 > 0.01) {
             continue;
         }
-        for (key, values) in block.grid.0.iter().filter(|(_, values)| values.len() > 1) {
+        for (key, values) in block.grid.lists.iter().filter(|(_, values)| values.len() > 1) {
             let mut panel = Panel::new(
                 format!("{}: {key}", block.label),
                 Axis::linear("excess over the optimal objective (%)"),

@@ -21,4 +21,5 @@ mod wording;
 
 pub use self::own::check_columns;
 pub use self::selection::{Drawing, draw_all};
+pub use self::times::shows_median_times;
 pub use self::wording::typeset;

@@ -22,7 +22,7 @@ pub fn figure(summary: &Summary) -> Option<Figure> {
     panels.iter().find(|panel| !panel.is_empty())?;
     let caption = format!(
         "Means over {}, with a band from the least to the greatest. The oracle is least squares on the true \
-         support.{}{}{}{}",
+         support, with shrinkage where that alone would amplify the noise.{}{}{}{}",
         spec.sweep.describe_reported(),
         if summary.rows.iter().any(|row| row.best.tau.is_none()) {
             " A method without τ is a dashed level."

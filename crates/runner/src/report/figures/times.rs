@@ -6,10 +6,16 @@ use crate::summary::Summary;
 
 const MOST_PROBLEMS: usize = 16;
 
+/// Whether the page has this figure, which is the only one of medians.
+pub fn shows_median_times(summary: &Summary) -> bool {
+    let spec = &summary.results.plan.spec;
+    spec.problem_blocks.len() > 1 && spec.problems.len() <= MOST_PROBLEMS
+}
+
 pub fn figure(summary: &Summary) -> Option<Figure> {
     let spec = &summary.results.plan.spec;
     let count = spec.problems.len();
-    if spec.problem_blocks.len() == 1 || count > MOST_PROBLEMS {
+    if !shows_median_times(summary) {
         return None;
     }
     let names = spec.problems.iter().rev().map(|problem| problem.name.clone()).collect();

@@ -2,6 +2,7 @@
 
 use trustspa_problems::{Basis, Extent};
 
+use super::keys::Fault;
 use crate::base::settings::{Key, Kind, Settings, Value};
 
 pub const IDENTITY: &str = "identity";
@@ -30,13 +31,20 @@ pub fn wavelet_order(name: &str) -> Option<usize> {
 }
 
 /// `None` for the identity. Fills the defaults into `settings`, and removes `levels` if it does not apply.
-pub fn read(settings: &mut Settings, extent: Extent) -> Option<Basis> {
+pub fn read(settings: &mut Settings, extent: Extent) -> Result<Option<Basis>, Fault> {
     settings.set_default(BASIS.name, Value::Text(IDENTITY.into()));
-    let name = settings.text(BASIS.name)?.to_owned();
+    let name = settings.text(BASIS.name).unwrap_or(IDENTITY).to_owned();
     let Some(order) = wavelet_order(&name) else {
         settings.remove(LEVELS.name);
-        return (name != IDENTITY).then_some(Basis::Dct);
+        return Ok((name != IDENTITY).then_some(Basis::Dct));
     };
-    settings.set_default(LEVELS.name, Value::Count(Basis::usual_levels(order, extent) as u64));
-    Some(Basis::Daubechies { order, levels: settings.count(LEVELS.name)? as usize })
+    let levels = settings.count(LEVELS.name).map_or(Basis::usual_levels(order, extent), |levels| levels as usize);
+    settings.set(LEVELS.name, Value::Count(levels as u64));
+    let longest = extent.height.max(extent.width);
+    let most = longest.next_power_of_two().ilog2().max(1) as usize;
+    if levels > most {
+        let cause = format!("`levels` is {levels}, but a side of {longest} can be halved only {most} times");
+        return Err((LEVELS.name, cause));
+    }
+    Ok(Some(Basis::Daubechies { order, levels }))
 }

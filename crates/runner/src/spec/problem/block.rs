@@ -8,9 +8,10 @@ use anyhow::Result;
 use super::bases::{BASIS, LEVELS, wavelet_order};
 use super::generators::NOISE_LEVELS;
 use super::keys::{
-    self, IMAGE, IMAGE_FILE, MATRIX_FILE, MEASUREMENT_RATIO, MEASUREMENTS, MEASUREMENTS_FILE, PATH, RATIOS, SEED, SIZE,
-    SPARSITY_RATIO, TABLE_FILE, TARGET,
+    self, IMAGE, IMAGE_FILE, MATRIX_FILE, MEASUREMENT_RATIO, MEASUREMENTS, MEASUREMENTS_FILE, PATH, PEAK, RATIOS, SEED,
+    SIZE, SPARSITY_RATIO, TABLE_FILE, TARGET,
 };
+use super::pairing::paired_keys;
 use super::typed::ProblemSpec;
 use crate::base::settings::{Grid, Key, Settings, Value};
 use crate::spec::table::Table;
@@ -29,7 +30,7 @@ impl ProblemBlock {
         table.allow_only(&names)?;
         refuse_rivals(table)?;
         require_keys(table)?;
-        let grid = table.grid(&keys)?;
+        let grid = table.grid(&keys, paired_keys(table)?)?;
         refuse_idle_keys(table, &grid)?;
         Ok(Self { label: table.text("label")?.unwrap_or_default(), grid, taus: read_taus(table)? })
     }
@@ -50,7 +51,8 @@ impl ProblemBlock {
 
     /// The label, and the values of the swept keys that are `wanted`.
     pub fn name_of(&self, settings: &Settings, wanted: impl Fn(&str) -> bool) -> String {
-        settings.after_label(&self.label, |key| self.grid.values(key).len() > 1 && wanted(key)).trim_start().into()
+        let is_shown = |key: &str| self.grid.values(key).len() > 1 && wanted(self.grid.axis_of(key));
+        settings.after_label(&self.label, is_shown).trim_start().into()
     }
 
     /// Whether sweeping this key only repeats an experiment.
@@ -116,6 +118,7 @@ fn refuse_idle_keys(table: &Table, grid: &Grid) -> Result<()> {
     let has_wavelet = grid.values(BASIS.name).iter().any(|name| wavelet_order(&name.to_string()).is_some());
     needs.push((LEVELS, has_wavelet, "a wavelet as `basis`".into()));
     needs.push((SIZE, table.has(IMAGE.name), "image = \"shepp-logan\"".into()));
+    needs.push((PEAK, table.has(IMAGE_FILE.name), "`image_file`".into()));
     match needs.into_iter().find(|(key, is_met, _)| table.has(key.name) && !is_met) {
         Some((Key { name, .. }, _, need)) => Err(table.error(name, format!("`{name}` has no effect without {need}"))),
         None => Ok(()),

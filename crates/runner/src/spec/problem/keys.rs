@@ -26,6 +26,7 @@ pub const SEED: Key = Key::new("seed", SEED_KIND);
 pub const IMAGE: Key = Key::new("image", Kind::Choice(&["shepp-logan"]));
 pub const SIZE: Key = Key::new("size", Kind::Count(1, MAX_PIXELS.isqrt() as u64)).titled("pixels each way");
 pub const IMAGE_FILE: Key = Key::new("image_file", Kind::Text);
+pub const PEAK: Key = Key::new("peak", POSITIVE).titled("the value of white");
 
 /// A count, and the ratio that a spec may give in its place.
 pub const RATIOS: [(Key, Key); 2] = [(MEASUREMENTS, MEASUREMENT_RATIO), (SPARSITY, SPARSITY_RATIO)];
@@ -82,7 +83,7 @@ pub fn of_generated_problems() -> Vec<Key> {
     keys.extend(parameters_of(MATRIX, MATRICES).map(|parameter| parameter.key));
     keys.extend([BASIS, LEVELS]);
     keys.extend(of_drawn_signals());
-    keys.extend([IMAGE, SIZE, IMAGE_FILE]);
+    keys.extend([IMAGE, SIZE, IMAGE_FILE, PEAK]);
     keys.extend(NOISE_LEVELS.iter().map(|level| level.key));
     keys.push(SEED);
     keys

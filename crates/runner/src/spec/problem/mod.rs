@@ -8,6 +8,7 @@ mod generated;
 mod generators;
 mod keys;
 mod matrix;
+mod pairing;
 mod picture;
 mod scene;
 mod typed;

@@ -4,13 +4,13 @@ use std::path::Path;
 
 use anyhow::{Context, Result, anyhow};
 use trustspa_lasso::Matrix;
-use trustspa_lasso::internal::log_spaced;
+use trustspa_lasso::internal::{log_spaced, support_of};
 
 use super::bases::{BASIS, IDENTITY};
 use super::design::{BYTES_PER_LISTED_ENTRY, Design, Observation, Size};
 use super::files::Files;
 use super::generated::Generated;
-use super::keys::{Fault, MATRIX, MEASUREMENTS, PATH_FROM, PATH_POINTS, UNKNOWNS};
+use super::keys::{Fault, MATRIX, MEASUREMENTS, PATH_FROM, PATH_POINTS, SPARSITY, UNKNOWNS};
 use crate::base::settings::{Settings, Value};
 use crate::methods::Hint;
 use crate::spec::draw::Draw;
@@ -22,6 +22,8 @@ pub struct ProblemSpec {
     pub name: String,
     /// The keys, with defaults filled in, for hashing and for showing. Nothing is computed from them.
     pub settings: Settings,
+    /// The true k, if there is one. That of a file is known once it is inspected.
+    pub sparsity: Option<usize>,
     data: Data,
     /// The τ at which a warm-started path starts, and its number of values.
     path: Option<(f64, usize)>,
@@ -48,7 +50,8 @@ impl ProblemSpec {
             None => Data::Generated(Generated::read(&mut settings, folder)?),
         };
         let path = settings.real(PATH_FROM.name).zip(settings.count(PATH_POINTS.name).map(|points| points as usize));
-        Ok(Self { block, name: name(&settings), settings, data, path })
+        let sparsity = settings.count(SPARSITY.name).map(|count| count as usize);
+        Ok(Self { block, name: name(&settings), settings, sparsity, data, path })
     }
 
     /// `None` if the problem comes from files.
@@ -100,7 +103,7 @@ impl ProblemSpec {
     /// The size of A, and the hash of any files. Files are read for this, so their faults show before
     /// any work starts, and their size joins the settings.
     pub fn inspect(&mut self, folder: &Path, notes: &mut Vec<String>) -> Result<(Size, String)> {
-        let Design { operator, contents, .. } = match &self.data {
+        let Design { operator, contents, given, .. } = match &self.data {
             Data::Generated(generated) => {
                 let file = generated.picture().filter(|picture| picture.is_file());
                 let (_, contents) = file.map(|file| file.load(folder, notes)).transpose()?.unwrap_or_default();
@@ -109,6 +112,7 @@ impl ProblemSpec {
             Data::Files(files) => files.load(folder, notes).map_err(with_hint_at_keys)?,
         };
         let (rows, columns) = (operator.rows(), operator.columns());
+        self.sparsity = given.and_then(|given| given.truth).map(|truth| support_of(&truth).len());
         self.settings.set(MATRIX, Value::Text("file".into()));
         self.settings.set(MEASUREMENTS.name, Value::Count(rows as u64));
         self.settings.set(UNKNOWNS.name, Value::Count(columns as u64));
