@@ -92,6 +92,11 @@ test-bits:
     cargo build --release --locked
     scripts/test-bits.sh target/release/trustspa
 
+# Typeset summary.tex for awkward labels; needs pdflatex and booktabs
+test-latex:
+    cargo build --release --locked
+    scripts/test-latex.sh target/release/trustspa
+
 # Submit, cancel and resubmit on a private one-node Slurm; needs root, Slurm and munge
 test-slurm:
     cargo build --release --locked

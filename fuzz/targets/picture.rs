@@ -1,4 +1,4 @@
-//! PNG and JPEG, and what we do with their samples.
+//! Every format of picture, and what we do with their samples.
 #![no_main]
 
 use trustspa_fuzz::saved;

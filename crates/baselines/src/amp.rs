@@ -11,6 +11,10 @@ const MOST_UNDERSAMPLING: f64 = 0.9;
 const FLICKER: f64 = 8.0;
 /// The factor by which the default threshold rises whenever it leaves more nonzeros than measurements.
 const RISE: f64 = 1.02;
+/// A run on its way to the truth may do that so many times.
+const GRACE: usize = 30;
+/// A held count is let go once the residual is down to this share of what it was, since it is then still converging.
+const RELEASE: f64 = 0.95;
 
 /// Approximate message passing with soft thresholding. It has no τ: the threshold follows the residual.
 ///
@@ -18,7 +22,7 @@ const RISE: f64 = 1.02;
 /// needs independent entries in A. Far from that the method may end with [`Status::Diverged`].
 ///
 /// The Onsager term counts the nonzeros, so at a finite size one entry can flicker for ever. Once the steps are
-/// that small, the count is held.
+/// that small, the count is held, for as long as the residual does not fall.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Amp {
@@ -58,7 +62,7 @@ impl Solver for Amp {
         let m = a.rows() as f64;
         let mut deviations = self.threshold.unwrap_or_else(|| Self::minimax_threshold(m / a.columns() as f64));
         let mut state = State::new(&a);
-        let (mut best, mut least, mut k) = (state.f.clone(), norm(&a.y), 0);
+        let (mut best, mut least, mut k, mut overfull) = (state.f.clone(), norm(&a.y), 0, 0);
         let status = loop {
             if let Some(status) = monitor.limit(k, least) {
                 break status;
@@ -66,10 +70,12 @@ impl Solver for Amp {
             let size = norm(&state.z);
             a.correlate(&state.z, &mut state.correlation);
             let step = state.denoise(deviations * size / m.sqrt());
-            state.holds_onsager |= state.onsager < 1.0 && step * m < FLICKER * size && step < 0.01 * norm(&state.f);
+            let flickers = state.onsager < 1.0 && step * m < FLICKER * size && step < 0.01 * norm(&state.f);
+            state.held_at = state.held_at.filter(|held| size >= RELEASE * held).or(flickers.then_some(size));
             state.update_residual(&mut a);
             if state.onsager > 1.0 && self.threshold.is_none() {
-                deviations *= RISE;
+                overfull += 1;
+                deviations *= if overfull > GRACE { RISE } else { 1.0 };
             }
             k += 1;
             a.report(k, &state.f, observer);
@@ -97,7 +103,8 @@ struct State {
     correlation: Vec<f64>,
     /// The nonzeros over m.
     onsager: f64,
-    holds_onsager: bool,
+    /// ‖z‖ when that count was last held, if it still is.
+    held_at: Option<f64>,
 }
 
 impl State {
@@ -109,7 +116,7 @@ impl State {
             z: a.y.clone(),
             correlation: zeros,
             onsager: 0.0,
-            holds_onsager: false,
+            held_at: None,
         }
     }
 
@@ -126,7 +133,7 @@ impl State {
 
     /// z = y − Af + (‖f‖₀ / m) z.
     fn update_residual(&mut self, a: &mut Normalised) {
-        if !self.holds_onsager {
+        if self.held_at.is_none() {
             self.onsager = self.f.iter().filter(|&&value| value != 0.0).count() as f64 / a.rows() as f64;
         }
         a.residual(&self.f, &mut self.residual);

@@ -3,9 +3,12 @@
 //! A gradient step on such columns is the step in which entry j moves 1 / ‖aⱼ‖² times as far.
 
 use trustspa_lasso::Error;
-use trustspa_lasso::internal::{Products, dot, nearest_power_of_two, require, squared_distance, usable_column_norms};
+use trustspa_lasso::internal::{Products, dot, nearest_power_of_two, squared_distance, usable_column_norms};
 
 use crate::iterate::Iterate;
+
+/// A norm beyond this, either way, is evened out only as far as its square allows.
+const SQUARABLE: f64 = 1e150;
 
 /// Holds 1 / ‖aⱼ‖² for each column, or nothing if the columns are taken as they are.
 pub struct Preconditioner(Option<Vec<f64>>);
@@ -18,10 +21,8 @@ impl Preconditioner {
         let norms = usable_column_norms(a)?;
         // The entry of an empty column may still have to move, from a warm start to zero.
         let least = norms.iter().copied().filter(|&norm| norm > 0.0).reduce(f64::min).unwrap_or(1.0);
-        let factors: Vec<f64> = norms.iter().map(|norm| norm.max(least).powi(-2)).collect();
-        let are_usable = factors.iter().all(|factor| factor.is_normal());
-        require(are_usable, "a column is too large or too small to square; rescale the data")?;
-        Ok(Self(Some(factors)))
+        let factor = |norm: &f64| norm.max(least).clamp(SQUARABLE.recip(), SQUARABLE).powi(-2);
+        Ok(Self(Some(norms.iter().map(factor).collect())))
     }
 
     /// The step length for entry `j`.

@@ -45,9 +45,9 @@ fn each_fold_is_prepared_on_its_training_rows_alone() {
         let of_fold = |fold: usize| {
             let (test, training): (Vec<usize>, Vec<usize>) = (0..23).partition(|&i| fold_of[i] == fold);
             let (slope, intercept) = by_hand(&x, &y, &training, tau);
-            test.iter().map(|&i| (y[i] - intercept - slope * x[i]).powi(2)).sum::<f64>() / test.len() as f64
+            test.iter().map(|&i| (y[i] - intercept - slope * x[i]).powi(2)).sum::<f64>()
         };
-        assert!(((0..4).map(of_fold).sum::<f64>() / 4.0 / error - 1.0).abs() < 1e-5);
+        assert!(((0..4).map(of_fold).sum::<f64>() / 23.0 / error - 1.0).abs() < 1e-5);
     }
 
     settings.threads = 3;

@@ -45,7 +45,7 @@ fn faults_in_binary_files_are_named() {
     let mut modern = mat(&[vec![1.0]], false, false);
     modern[..10].copy_from_slice(b"MATLAB 7.3");
     modern[124..126].copy_from_slice(&[0, 2]);
-    assert_refused(modern, 1, &["7.3", "-v7"]);
+    assert_refused(modern, 1, &["7.3", "damaged"]);
 }
 
 #[test]

@@ -7,6 +7,7 @@ mod pictures;
 mod properties;
 mod samples;
 mod tables;
+mod workbooks;
 mod writers;
 
 use std::path::{Path, PathBuf};

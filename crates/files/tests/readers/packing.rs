@@ -6,7 +6,7 @@ use trustspa_files::{Data, Reader, Source};
 
 use crate::{read_matrix, read_table, rows_of};
 
-fn packed(name: &str) -> Source {
+pub fn packed(name: &str) -> Source {
     Source::parse(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/packed").join(name))
 }
 
@@ -39,6 +39,36 @@ fn fields_of_a_struct_are_named_with_points() {
     let data = Reader::default().problem(&packed("struct.mat:Problem.A"), &packed("struct.mat:Problem.aux.b")).unwrap();
     assert_is_the_table(&data);
     assert!(data.matrix.is_sparse());
+}
+
+#[test]
+fn zeros_may_pad_a_stream_and_its_window_may_be_long() {
+    for name in STREAMS {
+        for zeros in [1, 4, 511, 20_000] {
+            let padded = [bytes_of(name), vec![0; zeros]].concat();
+            assert_is_the_table(&read_table(&mut Reader::default(), &padded, "y").unwrap());
+            assert!(read_table(&mut Reader::default(), [&padded, &b"more"[..]].concat(), "y").is_err(), "{name}");
+        }
+    }
+    for name in ["long-window.zst", "large-dictionary.xz"] {
+        assert_is_the_table(&Reader::default().table(&packed(name), "y").unwrap());
+    }
+}
+
+#[test]
+fn matlabs_version_7_3_holds_dense_and_sparse_matrices_and_structs() {
+    let read = |a: &str, y: &str| Reader::default().problem(&packed(a), &packed(y)).map_err(|error| error.to_string());
+    assert_is_the_table(&read("v73.mat", "v73.mat").unwrap());
+    let data = read("v73.mat:Problem.A", "v73.mat:Problem").unwrap();
+    assert_is_the_table(&data);
+    assert!(data.matrix.is_sparse());
+    for (name, cause) in
+        [("z", "complex"), ("name", "text"), ("none", "empty"), ("A.b", "not a struct"), ("B", "Problem")]
+    {
+        crate::assert_has(&read(&format!("v73.mat:{name}"), "v73.mat").unwrap_err(), &[cause]);
+    }
+    let whole = bytes_of("v73.mat");
+    assert!((600..whole.len() / 4).step_by(97).all(|length| read_matrix(&whole[..length], 4).is_err()));
 }
 
 #[test]

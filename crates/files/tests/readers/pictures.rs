@@ -1,4 +1,4 @@
-//! `pictures/` holds one ramp of 24 × 16 pixels, saved by Pillow and ImageMagick. At row i and column j its grey is
+//! `pictures/` holds one ramp of 24 × 16 pixels, saved by Pillow, ImageMagick, tifffile, NumPy and SciPy. At row i and column j its grey is
 //! g = 8i + 5j, its colour (g, 255 − g, 3j + 60) and its alpha 10j.
 
 use std::fs;
@@ -59,6 +59,31 @@ fn every_depth_and_colour_type_becomes_grey() {
 }
 
 #[test]
+fn every_format_gives_the_pixels_of_the_png() {
+    let greys = ["grey.bmp", "grey.gif", "grey.pgm", "grey-lzw.tif", "palette.tif", "white-is-zero.tif"];
+    for name in greys.into_iter().chain(["grey-16-big-endian.tif", "twelve-bits.pgm"]) {
+        assert_eq!(assert_shows(name, 0.0, grey), "", "{name}");
+    }
+    let arrays = ["colour.npy", "colour-fortran.npy", "two.mat:colour", "colour-v73.mat"];
+    for name in arrays.into_iter().chain(["colour.bmp", "colour.ppm", "colour-planar.tif"]) {
+        assert_eq!(assert_shows(name, 1e-15, luma), "took the luma of its colours", "{name}");
+    }
+    assert_shows("one-bit.tif", 0.0, |i, j| grey(i, j).round());
+    assert_shows("grey-alpha.tif", 1e-15, |i, j| over_white(grey(i, j), j));
+    assert!(assert_shows("floats.tif", 1e-7, grey).contains("took 1 as white"));
+    assert!(assert_shows("two.mat", 0.0, grey).contains("took 255 as white"));
+}
+
+#[test]
+fn a_partly_used_depth_gets_a_note_and_the_peak_corrects_it() {
+    let notes = assert_shows("twelve-bits.png", 1e-15, |i, j| grey(i, j) * 4080.0 / 65535.0);
+    crate::assert_has(&notes, &["only 12", "peak = 4095"]);
+    let picture = Picture::read_with_peak(&path_of("twelve-bits.png"), Some(4080.0)).unwrap();
+    assert_eq!(picture, Picture::read(&path_of("grey.png")).unwrap());
+    assert!(Picture::read_with_peak(&path_of("grey.png"), Some(100.0)).unwrap().notes[0].contains("above white"));
+}
+
+#[test]
 fn every_orientation_is_turned_upright() {
     for tag in 2..=8 {
         assert!(assert_shows(&format!("turned-{tag}.png"), 0.0, grey).contains("orientation"));
@@ -68,7 +93,18 @@ fn every_orientation_is_turned_upright() {
 
 #[test]
 fn a_cut_file_is_refused_or_still_has_all_its_pixels() {
-    for name in ["colour.png", "colour-16-interlaced.png", "colour.jpg", "progressive.jpg", "turned-6.jpg"] {
+    for name in [
+        "colour.png",
+        "colour-16-interlaced.png",
+        "colour.jpg",
+        "progressive.jpg",
+        "turned-6.jpg",
+        "grey.gif",
+        "colour.bmp",
+        "grey.pgm",
+        "grey-lzw.tif",
+        "colour.npy",
+    ] {
         let bytes = fs::read(path_of(name)).unwrap();
         let whole = read_bytes(&bytes).unwrap();
         for length in 0..bytes.len() {
@@ -78,7 +114,7 @@ fn a_cut_file_is_refused_or_still_has_all_its_pixels() {
             }
         }
     }
-    assert!(read_bytes(b"GIF89a").unwrap_err().contains("neither a PNG nor a JPEG"));
+    assert!(read_bytes(b"%PDF").unwrap_err().contains("no PNG, JPEG, TIFF"));
 }
 
 #[test]

@@ -4,7 +4,7 @@ use trustspa_regression::{Fit, Objective, Preparation, Status};
 
 use crate::table::{Table, descent, fit, objective, preparation, whole_weights};
 
-fn combinations(rows: usize) -> Vec<(Preparation, Objective)> {
+pub fn combinations(rows: usize) -> Vec<(Preparation, Objective)> {
     let mut all = Vec::new();
     for choice in 0..32 {
         let is = |bit: u32| choice >> bit & 1 == 1;
@@ -44,7 +44,7 @@ fn judge(table: &Table, (preparation, objective): &(Preparation, Objective), tau
     (value, worst)
 }
 
-fn assert_optimal(table: &Table, is_sparse: bool, cases: impl IntoIterator<Item = (Preparation, Objective)>) {
+pub fn assert_optimal(table: &Table, is_sparse: bool, cases: impl IntoIterator<Item = (Preparation, Objective)>) {
     for case in cases {
         let (model, tau) = (table.model(is_sparse, case.0, &case.1), 2.0);
         let outcome = model.solve(descent(), tau).unwrap();

@@ -9,7 +9,7 @@ use super::common::Verdict;
 use super::{check, completions, console, init, paper, report, run, solve, submit};
 use crate::methods::{Method, Methods};
 use crate::report::result_columns;
-use crate::spec::{SOLVER_KEYS, Spec, problem_keys};
+use crate::spec::{LATER_KEYS, SOLVER_KEYS, Spec, problem_keys};
 
 /// The whole `trustspa` command, with any methods of your own.
 ///
@@ -59,7 +59,7 @@ impl Harness {
 
     fn dispatch(&self) -> Result<Verdict> {
         let methods = &self.methods;
-        let problem_keys = problem_keys().iter().map(|key| key.name).collect();
+        let problem_keys = problem_keys().iter().map(|key| key.name).filter(|key| !LATER_KEYS.contains(key)).collect();
         methods.check_names(&[SOLVER_KEYS.to_vec(), problem_keys, result_columns()].concat())?;
         match Cli::from_arg_matches(&self.command().get_matches())?.command {
             Command::Paper(args) => paper::run(args, methods),

@@ -16,7 +16,9 @@ pub const SUMMARY: &str = "summary.csv";
 pub fn write_all(shelf: &mut Shelf, summary: &Summary) -> Result<()> {
     let (results, plan, spec) = (summary.results, summary.results.plan, &summary.results.plan.spec);
     let told = |solver: usize| spec.solvers[solver].configured.told.field();
-    let runs = Sheet { plan, problem_columns: problem_columns(), columns: run_columns() };
+    let mut problem_columns = problem_columns();
+    problem_columns.retain(|key| spec.setting_keys.iter().all(|setting| setting.name != key.name));
+    let runs = Sheet { plan, problem_columns: problem_columns.clone(), columns: run_columns() };
     write(shelf, RUNS, plan.cells.iter().enumerate(), |(index, cell), fields| {
         let record = results.of(cell);
         let measures = record.and_then(|record| record.measures.as_ref());
@@ -28,7 +30,7 @@ pub fn write_all(shelf: &mut Shelf, summary: &Summary) -> Result<()> {
         runs.describe(cell.problem, cell.solver, &run, fields);
     })?;
     let columns = summary_columns().into_iter().map(|(name, _, field)| (name, field)).collect();
-    let rows = Sheet { plan, problem_columns: problem_columns(), columns };
+    let rows = Sheet { plan, problem_columns, columns };
     write(shelf, SUMMARY, summary.rows.iter(), |row, fields| rows.describe(row.problem, row.solver, row, fields))?;
     write(shelf, "differences.csv", summary.differences.iter(), |difference, fields| {
         let (low, high) = difference.mse.interval().unzip();

@@ -15,7 +15,7 @@ mod whole;
 pub use self::check::Tolerances;
 pub use self::draw::Draw;
 pub use self::figure::{AxisSpec, FigureSpec};
-pub use self::problem::{Design, MatrixIdentity, Scene, Size, problem_columns, problem_keys};
+pub use self::problem::{Design, LATER_KEYS, MatrixIdentity, Scene, Size, problem_columns, problem_keys};
 pub use self::solver::{OWN_KEYS as SOLVER_KEYS, SolverSpec};
 pub use self::tau::Tau;
 pub use self::whole::{FORMAT, Spec};

@@ -1,9 +1,11 @@
 //! The real binary, as users run it.
 
 mod documents;
+mod fairness;
 mod field;
 mod figures;
 mod gate;
+mod limits;
 mod outside;
 mod own_data;
 mod ownership;
@@ -19,6 +21,7 @@ mod sbatch;
 mod shards;
 mod solve;
 mod specs;
+mod statistics;
 mod trials;
 
 use std::collections::BTreeMap;

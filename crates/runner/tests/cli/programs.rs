@@ -101,3 +101,15 @@ fn a_program_may_solve_for_a_sparsity_or_a_residual_in_place_of_a_tau() {
         assert_eq!(desk.rows("results/small/runs.csv")[0]["status"], status, "{settings}");
     }
 }
+
+#[test]
+fn a_program_that_needs_nothing_is_told_nothing_and_claims_no_gap() {
+    for (solves, taus) in [("free", "\"taus\":[]"), ("penalized", "\"taus\":[1.0]")] {
+        let desk = desk_with(&[("mine", &answering("3.0\\n0.5\\n"))]);
+        desk.write("spec.toml", desk.read("spec.toml") + &format!("solves = '{solves}'"));
+        desk.run("run spec.toml --allow-commands", 0);
+        let (request, row) = (desk.read("request.json"), &desk.rows("results/small/runs.csv")[0]);
+        assert!(request.contains(taus) && !request.contains("residual_bound"));
+        assert_eq!((row["status"].as_str(), row["told"].as_str()), ("converged", ""));
+    }
+}

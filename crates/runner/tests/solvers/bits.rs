@@ -56,9 +56,9 @@ fn the_fields_methods_have_their_pinned_hashes() {
         hashes.join(" ")
     });
     let pinned = [
-        "8dc17985 160ae83c 85ef2381 d66cbe02 913e81a6 0dcc0807 00a20f20 915bbbda",
-        "64516731 b4792d6b 2d9e4595 268f4aa0 92c94473 6fa7ea2c 88a69c24 d95dc0e6",
-        "8593c8f2 4f1ab1e8 4e98c693 abf61fb1 4018358f 2e8bd66e c5dd00a4 7b1d39c8",
+        "8dc17985 7352b8d6 cb678ecd d66cbe02 913e81a6 0dcc0807 00a20f20 915bbbda",
+        "64516731 f57b7b2f ebe1a16f 53eb00fa 92c94473 6fa7ea2c 88a69c24 d95dc0e6",
+        "8593c8f2 f03fa381 a161f89f d35d00f1 4018358f 2e8bd66e c5dd00a4 7b1d39c8",
     ];
     assert_eq!(found, pinned);
 }

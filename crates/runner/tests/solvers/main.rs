@@ -10,6 +10,7 @@ mod plain;
 mod recovery;
 mod reference;
 mod skipping;
+mod units;
 mod working_set;
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -49,6 +50,11 @@ fn entrants(stopping: Stopping) -> Vec<Entrant> {
         entrant!(Sparsa, true, continuation = false),
         entrant!(ZeroSr1, true),
         entrant!(ZeroSr1, true, continuation = false),
+        entrant!(TrustSpa, false, normalize = true),
+        entrant!(GpsrBb, true, normalize = true),
+        entrant!(Fista, true, normalize = true),
+        entrant!(Sparsa, true, normalize = false),
+        entrant!(ZeroSr1, true, normalize = false),
         entrant!(WorkingSet, true),
     ]
 }

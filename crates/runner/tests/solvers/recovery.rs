@@ -132,3 +132,20 @@ fn debiasing_is_never_much_worse_and_says_when_it_is_skipped() {
     }
     assert!(skipped > 50 && gains > 10, "{skipped} skipped, {gains} gains");
 }
+
+/// Without its second chance, `rescue` ends these with an error above 0.8.
+#[test]
+fn rescue_comes_back_from_the_loss_of_most_spikes() {
+    let mut solver = TrustSpa::default();
+    (solver.rescue, solver.stopping.max_iterations) = (true, 3000);
+    for (seed, noise, tau) in [
+        (189_490_278_405_692, 0.2, 0.032),
+        (189_490_278_405_778, 0.05, 0.032),
+        (189_490_278_405_657, 0.1, 0.032),
+        (189_490_278_405_644, 0.2, 0.008),
+        (189_490_278_405_741, 0.01, 0.008),
+    ] {
+        let trial = Trial::new(Ensemble::OrthonormalGaussian, Amplitudes::Spikes, [256, 1024, 40], noise, seed);
+        assert!(trial.error_of(&solver.solve(&trial.at(tau)).unwrap().estimate) < 0.5, "{seed}");
+    }
+}

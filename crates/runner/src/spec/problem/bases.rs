@@ -2,7 +2,6 @@
 
 use trustspa_problems::{Basis, Extent};
 
-use super::keys::Fault;
 use crate::base::settings::{Key, Kind, Settings, Value};
 
 pub const IDENTITY: &str = "identity";
@@ -31,7 +30,7 @@ pub fn wavelet_order(name: &str) -> Option<usize> {
 }
 
 /// `None` for the identity. Fills the defaults into `settings`, and removes `levels` if it does not apply.
-pub fn read(settings: &mut Settings, extent: Extent) -> Result<Option<Basis>, Fault> {
+pub fn read(settings: &mut Settings, extent: Extent) -> Result<Option<Basis>, String> {
     settings.set_default(BASIS.name, Value::Text(IDENTITY.into()));
     let name = settings.text(BASIS.name).unwrap_or(IDENTITY).to_owned();
     let Some(order) = wavelet_order(&name) else {
@@ -43,8 +42,7 @@ pub fn read(settings: &mut Settings, extent: Extent) -> Result<Option<Basis>, Fa
     let longest = extent.height.max(extent.width);
     let most = longest.next_power_of_two().ilog2().max(1) as usize;
     if levels > most {
-        let cause = format!("`levels` is {levels}, but a side of {longest} can be halved only {most} times");
-        return Err((LEVELS.name, cause));
+        return Err(format!("`levels` is {levels}, but a side of {longest} can be halved only {most} times"));
     }
     Ok(Some(Basis::Daubechies { order, levels }))
 }

@@ -54,7 +54,8 @@ impl Generated {
         settings.set(MEASUREMENTS.name, Value::Count(rows as u64));
         settings.set_default(SEED.name, Value::Count(1));
 
-        let (basis, seed) = (bases::read(settings, extent)?, settings.count(SEED.name).unwrap_or(1));
+        let basis = bases::read(settings, extent).map_err(|cause| (bases::LEVELS.name, cause))?;
+        let seed = settings.count(SEED.name).unwrap_or(1);
         let matrix = RandomMatrix { name: generator.name, family, rows, extent, basis, seed };
         let truth = match picture {
             Some(picture) => Truth::Picture(picture),

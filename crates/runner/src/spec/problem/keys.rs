@@ -51,6 +51,9 @@ pub const CATEGORICAL: Key = Key::new("categorical", Kind::Names);
 pub const PATH_FROM: Key = Key::new("path_from", POSITIVE);
 pub const PATH_POINTS: Key = Key::new("path_points", Kind::Count(2, 10_000));
 
+/// A method from outside may have had a setting of such a name before the key came. It keeps the name and its column.
+pub const LATER_KEYS: [&str; 1] = [PEAK.name];
+
 const SOURCES: [Key; 5] = [MATRIX_FILE, MEASUREMENTS_FILE, TABLE_FILE, TARGET, SIGNAL_FILE];
 const READING: [Key; 11] =
     [HEADER, INDEX, DELIMITER, DECIMAL, COMMENTS, TOTALS, PAIR, MISSING, DROP, COLUMNS, CATEGORICAL];

@@ -15,6 +15,6 @@ mod typed;
 
 pub use self::block::ProblemBlock;
 pub use self::design::{Design, Size};
-pub use self::keys::{problem_columns, problem_keys};
+pub use self::keys::{LATER_KEYS, problem_columns, problem_keys};
 pub use self::scene::Scene;
 pub use self::typed::{MatrixIdentity, ProblemSpec};
