@@ -24,7 +24,7 @@ impl MemoryLimit {
         // Where addresses are scarce, threads share a heap, so they never take all.
         let usable = |bytes: u64| bytes - (ADDRESSES_PER_THREAD * threads as u64).min(bytes / 2);
         let limits = [
-            (soft_limit(&own, "Max address space").map(usable), "this process's (ulimit -v)"),
+            (soft_limit(&own, "Max address space").map(usable), "this process's (ulimit -v, net of its threads)"),
             (soft_limit(&own, "Max data size"), "this process's (ulimit -d)"),
             (of_slurm_job(), "this Slurm job's"),
             (Some(machine), "this machine's"),

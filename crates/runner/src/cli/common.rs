@@ -33,13 +33,13 @@ pub fn plan_of(spec: Spec, methods: &Methods) -> Result<Plan> {
 /// Refuses cells that would not fit the memory at hand.
 pub fn require_memory(plan: &Plan, cells: &[usize], jobs: usize) -> Result<Memory> {
     let needed = Memory::needed(plan, cells, jobs);
-    match MemoryLimit::here(jobs.min(cells.len())) {
-        Some(limit) if needed.bytes > limit.bytes as f64 => bail!(
-            "this spec needs about {} of memory with --jobs {jobs}, past {} limit of {}; use fewer jobs or smaller problems",
-            bytes(needed.bytes),
-            limit.owner,
-            bytes(limit.bytes as f64)
-        ),
-        _ => Ok(needed),
-    }
+    require_within_limit(needed.bytes, jobs.min(cells.len()), &format!("this spec, with --jobs {jobs},"))?;
+    Ok(needed)
+}
+
+pub fn require_within_limit(needed: f64, threads: usize, what: &str) -> Result<()> {
+    let Some(limit) = MemoryLimit::here(threads).filter(|limit| needed > limit.bytes as f64) else { return Ok(()) };
+    let remedy = if threads > 1 { "fewer jobs or smaller problems" } else { "a smaller problem" };
+    let (needed, most) = (bytes(needed), bytes(limit.bytes as f64));
+    bail!("{what} needs about {needed} of memory, past {} limit of {most}; use {remedy}", limit.owner)
 }

@@ -8,14 +8,14 @@ use clap::{ArgGroup, Args};
 use trustspa_files::Data;
 use trustspa_regression::{Objective, Operator, Preparation};
 
-use super::common::Verdict;
+use super::common::{Verdict, require_within_limit};
 use super::flags::{Jobs, Names, count, names, non_negative, positive, share};
 use super::solve_data::DataArgs;
 use super::{console, solve_text};
 use crate::base::settings::{Settings, Value};
 use crate::methods::{Hint, Method, Methods};
 use crate::solve::destinations::{self, COEFFICIENT_ENDINGS, PLOT_ENDINGS, ends_in};
-use crate::solve::{Task, WORKING_SET, Weight};
+use crate::solve::{Task, WORKING_SET, Weight, memory};
 
 #[derive(Args)]
 #[command(group(ArgGroup::new("weight").args(["tau", "tau_ratio", "cv"])))]
@@ -108,6 +108,12 @@ pub fn run(args: &SolveArgs, methods: &Methods) -> Result<Verdict> {
         with_curves: args.plot.is_some(),
     };
     notes.extend(task.rescale_weights(&data).inspect(|note| console::note(note)));
+    let folds_at_once = args.cv.map_or(0, |folds| folds.min(args.jobs.count()));
+    require_within_limit(
+        memory::needed_bytes(&data.matrix, &task.objective, folds_at_once),
+        folds_at_once,
+        "this solve",
+    )?;
     let answer = task.run(data, notes)?;
     solve_text::print(&answer, preparation, args.json)?;
     if let Some(path) = &args.out {

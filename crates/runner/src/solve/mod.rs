@@ -2,6 +2,7 @@
 
 mod answer;
 pub mod destinations;
+pub mod memory;
 mod task;
 
 pub use self::answer::{Answer, WORKING_SET};
