@@ -133,7 +133,7 @@ fn debiasing_is_never_much_worse_and_says_when_it_is_skipped() {
     assert!(skipped > 50 && gains > 10, "{skipped} skipped, {gains} gains");
 }
 
-/// Without its second chance, `rescue` ends these with an error above 0.8.
+/// Without its second chance, `rescue` ends these with an error of 0.76 to 1.2.
 #[test]
 fn rescue_comes_back_from_the_loss_of_most_spikes() {
     let mut solver = TrustSpa::default();
@@ -143,6 +143,7 @@ fn rescue_comes_back_from_the_loss_of_most_spikes() {
         (189_490_278_405_778, 0.05, 0.032),
         (189_490_278_405_657, 0.1, 0.032),
         (189_490_278_405_644, 0.2, 0.008),
+        (145_592_586_537_418, 0.2, 0.008),
         (189_490_278_405_741, 0.01, 0.008),
     ] {
         let trial = Trial::new(Ensemble::OrthonormalGaussian, Amplitudes::Spikes, [256, 1024, 40], noise, seed);

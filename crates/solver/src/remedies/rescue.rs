@@ -17,13 +17,13 @@ const WAKING_DEVIATIONS: f64 = 3.0;
 /// A variable sleeps if it moves its own correlation by less than this.
 const SLEEPING_DEVIATIONS: f64 = 2.0;
 /// A solve that would end with more than this share of y unexplained wakes every variable whose correlation is above τ.
-/// At 0.3 some lost solves slip through, and at 0.18 good ones under 20% noise start again and fit that noise.
-const DOUBTFUL_RESIDUAL: f64 = 0.24;
+/// Lost solves were seen down to about 0.2.
+const DOUBTFUL_RESIDUAL: f64 = 0.15;
 /// So many wake at once that each moves only this share of the way.
 const SECOND_CHANCE_SHARE: f64 = 0.25;
 /// They have this many reviews to grow before they may sleep again.
 const SECOND_CHANCE_REVIEWS: usize = 2;
-/// There is a further chance only if the last one brought Φ below this share of what it was.
+/// A second chance that does not bring Φ below this share of what it was has only fitted noise, and is undone.
 const SECOND_CHANCE_GAIN: f64 = 0.9;
 /// The standard deviation of a centred normal variable, over the median of its size.
 const DEVIATION_PER_MEDIAN: f64 = 1.4826;
@@ -40,8 +40,9 @@ pub struct Changes {
 pub struct Rescue {
     may_sleep: bool,
     sizes: Vec<f64>,
-    /// Φ when the frozen variables were last given a second chance.
+    /// Φ and x when the frozen variables were last given a second chance.
     value_at_second_chance: f64,
+    x_at_second_chance: Vec<f64>,
     /// The reviews to come in which no variable may sleep.
     reviews_without_sleep: usize,
 }
@@ -49,8 +50,8 @@ pub struct Rescue {
 impl Rescue {
     /// Unless `may_sleep`, variables only ever wake.
     pub fn new(unknowns: usize, may_sleep: bool) -> Self {
-        let sizes = Vec::with_capacity(unknowns);
-        Self { may_sleep, sizes, value_at_second_chance: f64::INFINITY, reviews_without_sleep: 0 }
+        let (sizes, x_at_second_chance) = (Vec::with_capacity(unknowns), Vec::with_capacity(2 * unknowns));
+        Self { may_sleep, sizes, value_at_second_chance: f64::INFINITY, x_at_second_chance, reviews_without_sleep: 0 }
     }
 
     /// Wakes some variables and puts others to sleep. `point` must list them all.
@@ -67,21 +68,26 @@ impl Rescue {
             return changes;
         }
         put_to_sleep(objective, point, deviation, &mut changes);
-        if may_end && !changes.woke && !changes.slept && self.deserves_a_second_chance(objective, point) {
-            changes.woke = wake(objective, point, 0.0, SECOND_CHANCE_SHARE);
-            (self.value_at_second_chance, self.reviews_without_sleep) = (point.value, SECOND_CHANCE_REVIEWS);
+        if may_end && !changes.woke && !changes.slept {
+            changes.woke = self.reconsider_ending(objective, point);
         }
         changes
     }
 
-    /// Once most spikes are lost, the residual looks like loud noise and none stands out. Only its size tells.
-    fn deserves_a_second_chance(&self, objective: &Objective, point: &Point) -> bool {
-        let y = objective.problem.measurements();
-        let nonzeros = point.estimate.iter().filter(|&&value| value != 0.0).count();
-        // Each nonzero fits one measurement's worth of y, whether it is right or not.
-        let free_share = (1.0 - nonzeros as f64 / y.len() as f64).max(0.0);
-        let is_doubtful = point.squared_residual.sqrt() > DOUBTFUL_RESIDUAL * free_share * norm(y);
-        is_doubtful && point.value < SECOND_CHANCE_GAIN * self.value_at_second_chance
+    /// Starts a second chance, or undoes one that gained too little. Returns whether the point moved.
+    fn reconsider_ending(&mut self, objective: &Objective, point: &mut Point) -> bool {
+        let has_gained = point.value < SECOND_CHANCE_GAIN * self.value_at_second_chance;
+        if has_gained && is_doubtful(objective, point) {
+            self.x_at_second_chance.clone_from(&point.x);
+            (self.value_at_second_chance, self.reviews_without_sleep) = (point.value, SECOND_CHANCE_REVIEWS);
+            return wake(objective, point, 0.0, SECOND_CHANCE_SHARE);
+        }
+        let is_undone = !has_gained && !self.x_at_second_chance.is_empty();
+        if is_undone {
+            point.x.copy_from_slice(&self.x_at_second_chance);
+            self.x_at_second_chance.clear();
+        }
+        is_undone
     }
 
     /// For columns of unit length.
@@ -92,6 +98,15 @@ impl Rescue {
         let Some(last) = self.sizes.len().checked_sub(1) else { return 0.0 };
         DEVIATION_PER_MEDIAN * *self.sizes.select_nth_unstable_by(last / 2, f64::total_cmp).1
     }
+}
+
+/// Once most spikes are lost, the residual looks like loud noise and none stands out. Only its size tells.
+fn is_doubtful(objective: &Objective, point: &Point) -> bool {
+    let y = objective.problem.measurements();
+    let nonzeros = point.estimate.iter().filter(|&&value| value != 0.0).count();
+    // Each nonzero fits one measurement's worth of y, whether it is right or not.
+    let free_share = (1.0 - nonzeros as f64 / y.len() as f64).max(0.0);
+    point.squared_residual.sqrt() > DOUBTFUL_RESIDUAL * free_share * norm(y)
 }
 
 /// Moves each frozen variable whose correlation is `bar` above τ this `share` of the way to where it would be best alone.
