@@ -2,6 +2,8 @@
 //!
 //! Taking out the intercept and the unpenalised columns would fill a sparse matrix, so that part stays implicit.
 
+use std::sync::OnceLock;
+
 use trustspa_lasso::internal::{axpy, divided, dot, norm_max, unit_for};
 use trustspa_lasso::{Column, Error, Matrix, Operator};
 
@@ -17,8 +19,8 @@ pub struct Design {
     pending: Vec<f64>,
     /// Whether `matrix` is the whole design, through its own offsets if need be.
     is_stored: bool,
-    /// 1, unless the entries are so small or large that their squares are at risk.
-    pub unit: f64,
+    /// Found when it is first asked for, since that takes a pass over the matrix.
+    unit: OnceLock<f64>,
 }
 
 /// A vector of the rows' length, as `stored` plus the basis times `coordinates`. Adding a column to it is as cheap
@@ -49,13 +51,18 @@ impl Design {
     }
 
     fn new(matrix: Matrix, basis: Basis, pending: Vec<f64>, is_stored: bool) -> Self {
-        Self { unit: unit_for(norm_max(matrix.stored())), matrix, basis, pending, is_stored }
+        Self { unit: OnceLock::new(), matrix, basis, pending, is_stored }
     }
 
-    /// A copy, divided by its `unit`.
+    /// 1, unless the entries are so small or large that their squares are at risk.
+    pub fn unit(&self) -> f64 {
+        *self.unit.get_or_init(|| unit_for(norm_max(self.matrix.stored())))
+    }
+
+    /// A copy, divided by its unit.
     pub fn in_own_unit(&self) -> Result<Self, Error> {
-        let matrix = self.matrix.clone().scaled(&vec![self.unit.recip(); self.columns()])?;
-        Ok(Self { matrix, basis: self.basis.clone(), pending: divided(&self.pending, self.unit), unit: 1.0, ..*self })
+        let matrix = self.matrix.clone().scaled(&vec![self.unit().recip(); self.columns()])?;
+        Ok(Self::new(matrix, self.basis.clone(), divided(&self.pending, self.unit()), self.is_stored))
     }
 
     /// Column j but for its part along [`Self::intercept`], if that leaves it sparse.

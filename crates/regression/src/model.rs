@@ -63,9 +63,11 @@ impl Model {
             return Self::with_objective(matrix, measurements, preparation, &objective.of_rows(&counts));
         }
 
-        let heaviest = objective.weights.as_deref().map_or(1.0, norm_max).sqrt();
-        let is_lost = |values: &[f64]| norm_max(values) > 0.0 && heaviest * norm_max(values) < LEAST_SIZE;
-        require(!is_lost(&measurements) && !is_lost(matrix.stored()), "the weighted data is below 1e-290; rescale it")?;
+        if let Some(heaviest) = objective.weights.as_deref().map(norm_max) {
+            let is_kept = |size: f64| size == 0.0 || heaviest.sqrt() * size >= LEAST_SIZE;
+            let are_kept = is_kept(norm_max(&measurements)) && is_kept(norm_max(matrix.stored()));
+            require(are_kept, "the weighted data is below 1e-290; rescale it")?;
+        }
 
         let is_rescaled = preparation.intercept || preparation.standardize;
         let constant: Vec<bool> =

@@ -21,7 +21,7 @@ pub struct Rescaled<'a> {
 
 impl<'a> Rescaled<'a> {
     pub fn of(task: Task<'a>, tau: f64) -> Result<Self, Error> {
-        let (of_a, of_y) = (task.design.unit, unit_for(norm_max(task.y)));
+        let (of_a, of_y) = (task.design.unit(), unit_for(norm_max(task.y)));
         let design = if of_a == 1.0 { Cow::Borrowed(task.design) } else { Cow::Owned(task.design.in_own_unit()?) };
         if of_a == 1.0 && of_y == 1.0 {
             return Ok(Self { design, y: task.y.into(), penalty: Cow::Borrowed(task.penalty), tau, of_a, of_y });

@@ -89,19 +89,21 @@ impl Task<'_> {
             Some(Weight::Ratio(ratio)) => Some(ratio * model.tau_unit()?),
             Some(Weight::Validated { .. }) => cv.as_ref().map(|cv| cv.validation.taus[cv.chosen]),
         };
-        let tau_max = model.tau_max()?;
         let (at, worker) = (tau.unwrap_or(1.0), self.worker(&model, DEFAULT_GAP)?);
         let mut outcome = model.solve(worker.engine(), at)?;
+        seconds += started.elapsed();
+
         let score = model.score(at, &outcome.estimate)?;
         let is_finite = outcome.status != Status::Overflow && score.relative_gap.is_finite();
         ensure!(is_finite, "the objective overflowed; rescale the data");
+        let started = Instant::now();
         if self.refit {
             outcome = model.refine(at, outcome, refit)?;
         }
-        let final_score = if self.refit { model.score(at, &outcome.estimate)? } else { score };
         let fit = model.in_original_units(&outcome.estimate);
         seconds += started.elapsed();
 
+        let final_score = if self.refit { model.score(at, &outcome.estimate)? } else { score };
         if let Some(cv) = cv.as_mut().filter(|_| self.with_curves) {
             cv.curves = self.curves(&model, cv)?;
         }
@@ -112,7 +114,7 @@ impl Task<'_> {
             rows,
             columns,
             tau,
-            tau_max,
+            tau_max: model.tau_max()?,
             objective: tau.map(|_| final_score.objective),
             relative_gap: tau.map(|_| final_score.relative_gap),
             residual_norm: model.residual_norm(&outcome.estimate)?,
