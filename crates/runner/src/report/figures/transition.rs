@@ -51,13 +51,13 @@ fn panel(title: String, map: &Transition) -> Panel {
     );
     let halves: Vec<_> =
         map.columns.iter().filter_map(|column| Some((column.measurements_ratio, column.half_point()?))).collect();
+    panel.add(Shape::Ringed, BLACK, HALF, halves);
     for column in &map.columns {
         let Some(half) = &column.half else { continue };
         let ends = [half.low.unwrap_or(bottom), half.high.unwrap_or(top)];
         panel.add(Shape::Bar, BLACK, HALF, ends.map(|end| (column.measurements_ratio, end.clamp(bottom, top))));
         panel.explain(Shape::Bar, "95% interval");
     }
-    panel.add(Shape::Ringed, BLACK, HALF, halves);
     (panel.x.range, panel.y.range) = (Some((left, right)), Some((bottom, top)));
     panel.shade = Some(Axis::linear("share recovered").between(0.0, 1.0));
     panel
