@@ -24,7 +24,8 @@ const MOST_NESTED: usize = 64;
 const MAX_CHUNK_BYTES: u64 = 1 << 31;
 
 pub fn recognises(head: &[u8]) -> bool {
-    head.starts_with(b"MATLAB 7.3 MAT-file")
+    // The first releases that wrote it called it 7.0.
+    head.starts_with(b"MATLAB 7.3 MAT-file") || matches!(head.get(124..128), Some(b"\x00\x02IM" | b"\x02\x00MI"))
 }
 
 pub fn read(input: Box<dyn Input>, size: u64, wanted: &mut Wanted) -> Parsed<Array> {
