@@ -54,7 +54,7 @@ pub mod internal {
     pub use crate::least_squares::{Fit, fit_support, fit_support_with_slopes, is_at_rounding_error};
     pub use crate::matmul::add_product;
     pub use crate::monitor::Monitor;
-    pub use crate::ordinary_units::{OrdinaryUnits, solve_in_ordinary_units};
+    pub use crate::ordinary_units::{OrdinaryUnits, Rescaling, solve_in_ordinary_units};
     pub use crate::pages::{Buffer, large_vec, large_zeros};
     pub use crate::products::Products;
     pub use crate::theory::sparsity_limit;

@@ -7,13 +7,44 @@ use crate::operator::Operator;
 use crate::problem::Problem;
 use crate::solver::{Observer, Outcome, Progress, Status};
 
-/// A problem with y divided by `of_y`, and A by `of_a`.
+/// What A and y are divided by, and so how an estimate converts.
+#[derive(Clone, Copy)]
+pub struct Rescaling {
+    /// The unit of A.
+    pub of_a: f64,
+    /// The unit of y.
+    pub of_y: f64,
+}
+
+impl Rescaling {
+    /// An estimate in the original units, for the rescaled problem.
+    pub fn rescaled(self, estimate: &[f64]) -> Vec<f64> {
+        estimate.iter().map(|f| f / self.of_y * self.of_a).collect()
+    }
+
+    /// An estimate for the rescaled problem, in the original units.
+    pub fn original(self, estimate: &[f64]) -> Vec<f64> {
+        estimate.iter().map(|f| f / self.of_a * self.of_y).collect()
+    }
+
+    /// The outcome of the rescaled problem, as one of the original.
+    pub fn original_outcome(self, mut outcome: Outcome) -> Outcome {
+        let estimate = self.original(&outcome.estimate);
+        let (size, original_size) = (norm_max(&outcome.estimate), norm_max(&estimate));
+        if size > 0.0 && !original_size.is_normal() {
+            outcome.status = Status::Overflow;
+        }
+        Outcome { estimate, ..outcome }
+    }
+}
+
+/// A rescaled copy of a problem.
 pub struct OrdinaryUnits<'a> {
     operator: Box<dyn Operator + 'a>,
     measurements: Vec<f64>,
     start: Vec<f64>,
-    of_a: f64,
-    of_y: f64,
+    /// The way there and back.
+    pub rescaling: Rescaling,
 }
 
 /// Calls `solve` with the problem in ordinary units, and converts what it shows and returns.
@@ -24,10 +55,10 @@ pub fn solve_in_ordinary_units(
 ) -> Result<Outcome, Error> {
     let Some(units) = OrdinaryUnits::if_needed(problem)? else { return solve(problem, observer) };
     let mut convert = |progress: &Progress| {
-        observer(&Progress { estimate: &units.original(progress.estimate), ..*progress });
+        observer(&Progress { estimate: &units.rescaling.original(progress.estimate), ..*progress });
     };
     let outcome = solve(&units.problem(problem.tau()), &mut convert)?;
-    Ok(units.original_outcome(outcome))
+    Ok(units.rescaling.original_outcome(outcome))
 }
 
 impl<'a> OrdinaryUnits<'a> {
@@ -50,8 +81,8 @@ impl<'a> OrdinaryUnits<'a> {
             Some(matrix) => Box::new(matrix.clone().scaled(&vec![of_a.recip(); inner.columns()])?),
             None => Box::new(Divided { inner, unit: of_a }),
         };
-        let start = problem.start().iter().map(|f| f / of_y * of_a).collect();
-        Ok(Some(Self { operator, measurements, start, of_a, of_y }))
+        let rescaling = Rescaling { of_a, of_y };
+        Ok(Some(Self { operator, measurements, start: rescaling.rescaled(&problem.start()), rescaling }))
     }
 
     /// The same for work that has no τ, where `f` shows the size of A. It becomes the start.
@@ -64,27 +95,12 @@ impl<'a> OrdinaryUnits<'a> {
 
     /// What `tau` becomes.
     pub fn tau(&self, tau: f64) -> f64 {
-        (tau / self.of_y / self.of_a).clamp(f64::MIN_POSITIVE, f64::MAX)
+        (tau / self.rescaling.of_y / self.rescaling.of_a).clamp(f64::MIN_POSITIVE, f64::MAX)
     }
 
     /// The rescaled problem, for a `tau` in the original units.
     pub fn problem(&self, tau: f64) -> Problem<'_> {
         Problem::unchecked(self.operator.as_ref(), &self.measurements, self.tau(tau), &self.start)
-    }
-
-    /// The outcome of the rescaled problem, as one of the original.
-    pub fn original_outcome(&self, mut outcome: Outcome) -> Outcome {
-        let estimate = self.original(&outcome.estimate);
-        let (size, original_size) = (norm_max(&outcome.estimate), norm_max(&estimate));
-        if size > 0.0 && !original_size.is_normal() {
-            outcome.status = Status::Overflow;
-        }
-        Outcome { estimate, ..outcome }
-    }
-
-    /// An estimate for the rescaled problem, in the original units.
-    pub fn original(&self, estimate: &[f64]) -> Vec<f64> {
-        estimate.iter().map(|f| f / self.of_a * self.of_y).collect()
     }
 }
 

@@ -22,7 +22,7 @@ pub fn oracle_estimate(operator: &dyn Operator, measurements: &[f64], truth: &[f
     };
     let rescaled = units.problem(1.0);
     let fit = fit_support(&mut Products::new(rescaled.operator()), rescaled.measurements(), &support);
-    units.original(&fit.estimate)
+    units.rescaling.original(&fit.estimate)
 }
 
 /// An MSE that methods can be measured against: that of [`oracle_estimate`], wherever that is a fair bound.

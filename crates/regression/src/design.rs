@@ -8,7 +8,7 @@ use trustspa_lasso::internal::{axpy, divided, dot, norm_max, unit_for};
 use trustspa_lasso::{Column, Error, Matrix, Operator};
 
 use crate::basis::Basis;
-use crate::effects::{Effect, sparse_dot};
+use crate::effects::{Effect, sparse_axpy, sparse_dot};
 
 /// Column j is the stored values of `matrix`, less `basis` times its `pending` coordinates, and is orthogonal to `basis`.
 #[derive(Debug, Clone)]
@@ -114,9 +114,7 @@ impl Design {
         let column = self.matrix.column(j);
         match column.rows() {
             None => axpy(&mut residual.stored, factor, column.values()),
-            Some(rows) => {
-                rows.iter().zip(column.values()).for_each(|(&i, value)| residual.stored[i as usize] += factor * value)
-            }
+            Some(rows) => sparse_axpy(&mut residual.stored, factor, rows, column.values()),
         }
         residual.coordinates.iter_mut().zip(self.pending(j)).for_each(|(own, pending)| *own -= factor * pending);
     }

@@ -34,7 +34,7 @@ impl Effect {
     }
 
     fn add_to(&self, vector: &mut [f64], factor: f64) {
-        self.rows.iter().zip(&self.values).for_each(|(&i, value)| vector[i as usize] += factor * value);
+        sparse_axpy(vector, factor, &self.rows, &self.values);
     }
 }
 
@@ -133,4 +133,9 @@ fn largest_disjoint_set(rows: usize, columns: Vec<Effect>) -> (Vec<Effect>, Vec<
 #[inline]
 pub fn sparse_dot(rows: &[u32], values: &[f64], vector: &[f64]) -> f64 {
     rows.iter().zip(values).map(|(&i, value)| value * vector[i as usize]).sum()
+}
+
+#[inline]
+pub fn sparse_axpy(vector: &mut [f64], factor: f64, rows: &[u32], values: &[f64]) {
+    rows.iter().zip(values).for_each(|(&i, value)| vector[i as usize] += factor * value);
 }

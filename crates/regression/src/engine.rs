@@ -1,4 +1,4 @@
-use trustspa_lasso::internal::{norm_max, require};
+use trustspa_lasso::internal::require;
 use trustspa_lasso::{Error, Operator, Outcome, Problem, Solver, Status};
 
 use crate::descent::CoordinateDescent;
@@ -26,14 +26,9 @@ impl Engine<'_> {
             return self.solve_as_given(task, tau, start);
         }
         let units = Rescaled::of(task, tau)?;
-        let start = start.map(|start| units.rescaled(start));
-        let mut outcome = self.solve_as_given(units.task(), units.tau, start.as_deref())?;
-        let is_zero = norm_max(&outcome.estimate) == 0.0;
-        outcome.estimate = units.original(&outcome.estimate);
-        if !is_zero && !norm_max(&outcome.estimate).is_normal() {
-            outcome.status = Status::Overflow;
-        }
-        Ok(outcome)
+        let start = start.map(|start| units.rescaling.rescaled(start));
+        let outcome = self.solve_as_given(units.task(), units.tau, start.as_deref())?;
+        Ok(units.rescaling.original_outcome(outcome))
     }
 
     fn solve_as_given(self, task: Task, tau: f64, start: Option<&[f64]>) -> Result<Outcome, Error> {

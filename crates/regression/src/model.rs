@@ -130,16 +130,12 @@ impl Model {
         let (all_zero, ridge) = (self.all_zero_tau()?, self.ridge_unit()?);
         let largest = all_zero.min(CRUSHING_RIDGE * ridge);
         let share_for_l1 = all_zero / largest * self.penalty.l1_ratio.max(LEAST_L1_RATIO);
-        self.taus_down_to(end * share_for_l1.min(ridge / largest))
+        path_from(largest, end * share_for_l1.min(ridge / largest))
     }
 
     /// 60 values, from the first of [`Self::taus`] down to the share `end` of it.
     pub fn taus_down_to(&self, end: f64) -> Result<Vec<f64>, Error> {
-        require(end > 0.0 && end < 1.0, "a path must end at a share of its first tau that is between 0 and 1")?;
-        let largest = self.all_zero_tau()?.min(CRUSHING_RIDGE * self.ridge_unit()?);
-        require(largest >= LEAST_SIZE, TOO_SMALL)?;
-        let share = |i: usize| i as f64 / (PATH_POINTS - 1) as f64;
-        Ok((0..PATH_POINTS).map(|i| largest * log_spaced(1.0, end, share(i))).collect())
+        path_from(self.all_zero_tau()?.min(CRUSHING_RIDGE * self.ridge_unit()?), end)
     }
 
     /// Solves at one τ.
@@ -164,8 +160,8 @@ impl Model {
             problem.score(estimate)
         } else {
             let units = Rescaled::of(task, tau)?;
-            let mut score = units.task().score(&units.task().evaluate(units.rescaled(estimate)), units.tau);
-            score.objective = score.objective * units.of_y * units.of_y;
+            let mut score = units.task().score(&units.task().evaluate(units.rescaling.rescaled(estimate)), units.tau);
+            score.objective = score.objective * units.rescaling.of_y * units.rescaling.of_y;
             score
         })
     }
@@ -220,7 +216,7 @@ impl Model {
     fn column_norms(&self) -> Result<Vec<f64>, Error> {
         let units = Rescaled::of(self.task(), 1.0)?;
         let design = units.task().design;
-        Ok((0..design.columns()).map(|j| units.of_a * design.squared_norm(j).max(0.0).sqrt()).collect())
+        Ok((0..design.columns()).map(|j| units.rescaling.of_a * design.squared_norm(j).max(0.0).sqrt()).collect())
     }
 
     /// The hardest pull on a penalised coefficient while all of those are zero. `None` if nothing pulls, and zero
@@ -234,6 +230,13 @@ impl Model {
         }
         let at = task.evaluate(f);
         let peak = task.peak(|j| at.correlation[j]);
-        Ok((peak > 0.0).then_some(peak * units.of_a * units.of_y))
+        Ok((peak > 0.0).then_some(peak * units.rescaling.of_a * units.rescaling.of_y))
     }
+}
+
+fn path_from(largest: f64, end: f64) -> Result<Vec<f64>, Error> {
+    require(end > 0.0 && end < 1.0, "a path must end at a share of its first tau that is between 0 and 1")?;
+    require(largest >= LEAST_SIZE, TOO_SMALL)?;
+    let share = |i: usize| i as f64 / (PATH_POINTS - 1) as f64;
+    Ok((0..PATH_POINTS).map(|i| largest * log_spaced(1.0, end, share(i))).collect())
 }

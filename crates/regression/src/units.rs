@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use trustspa_lasso::Error;
-use trustspa_lasso::internal::{divided, norm_max, unit_for};
+use trustspa_lasso::internal::{Rescaling, divided, norm_max, unit_for};
 
 use crate::design::Design;
 use crate::penalty::Penalty;
@@ -15,16 +15,16 @@ pub struct Rescaled<'a> {
     y: Cow<'a, [f64]>,
     penalty: Cow<'a, Penalty>,
     pub tau: f64,
-    pub of_a: f64,
-    pub of_y: f64,
+    pub rescaling: Rescaling,
 }
 
 impl<'a> Rescaled<'a> {
     pub fn of(task: Task<'a>, tau: f64) -> Result<Self, Error> {
         let (of_a, of_y) = (task.design.unit(), unit_for(norm_max(task.y)));
         let design = if of_a == 1.0 { Cow::Borrowed(task.design) } else { Cow::Owned(task.design.in_own_unit()?) };
+        let rescaling = Rescaling { of_a, of_y };
         if of_a == 1.0 && of_y == 1.0 {
-            return Ok(Self { design, y: task.y.into(), penalty: Cow::Borrowed(task.penalty), tau, of_a, of_y });
+            return Ok(Self { design, y: task.y.into(), penalty: Cow::Borrowed(task.penalty), tau, rescaling });
         }
         // The two terms of the penalty scale differently, so their ratio changes.
         let l1 = (tau * task.penalty.l1_ratio / of_a / of_y).min(f64::MAX / 2.0);
@@ -32,18 +32,10 @@ impl<'a> Rescaled<'a> {
         let tau = (l1 + l2).max(f64::MIN_POSITIVE);
         let l1_ratio = if l1 + l2 > 0.0 { l1 / (l1 + l2) } else { task.penalty.l1_ratio };
         let penalty = Cow::Owned(Penalty { l1_ratio, ..task.penalty.clone() });
-        Ok(Self { design, y: divided(task.y, of_y).into(), penalty, tau, of_a, of_y })
+        Ok(Self { design, y: divided(task.y, of_y).into(), penalty, tau, rescaling })
     }
 
     pub fn task(&self) -> Task<'_> {
         Task { design: &self.design, y: &self.y, penalty: &self.penalty }
-    }
-
-    pub fn rescaled(&self, estimate: &[f64]) -> Vec<f64> {
-        estimate.iter().map(|f| f / self.of_y * self.of_a).collect()
-    }
-
-    pub fn original(&self, estimate: &[f64]) -> Vec<f64> {
-        estimate.iter().map(|f| f / self.of_a * self.of_y).collect()
     }
 }

@@ -43,7 +43,7 @@ pub fn refit(problem: &Problem, outcome: Outcome) -> Outcome {
     };
     let (rescaled, mut outcome) = (units.problem(problem.tau()), outcome.clone());
     outcome.estimate = rescaled.start();
-    units.original_outcome(select_and_fit(&rescaled, outcome))
+    units.rescaling.original_outcome(select_and_fit(&rescaled, outcome))
 }
 
 fn select_and_fit(problem: &Problem, mut outcome: Outcome) -> Outcome {

@@ -73,7 +73,9 @@ impl Solver for WorkingSet {
             return self.follow_path(problem, taus, each);
         };
         let rescaled: Vec<f64> = taus.iter().map(|&tau| units.tau(tau)).collect();
-        self.follow_path(&units.problem(first), &rescaled, &mut |outcome| each(units.original_outcome(outcome)))
+        self.follow_path(&units.problem(first), &rescaled, &mut |outcome| {
+            each(units.rescaling.original_outcome(outcome))
+        })
     }
 }
 

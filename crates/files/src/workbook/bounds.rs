@@ -1,10 +1,11 @@
 //! Measures a workbook before calamine opens it, since that allocates whatever the file asks for.
 
-use std::io::{self, BufReader, Read};
+use std::io::{self, Read};
 
 use quick_xml::events::{BytesStart, Event};
 
 use super::sheet::{MAX_CELLS, too_many_cells};
+use super::xml::try_walk;
 use crate::archive::Zip;
 use crate::binary::damaged;
 use crate::error::Parsed;
@@ -39,20 +40,14 @@ pub fn check_unpacked_size(zip: &mut Zip) -> Parsed<()> {
 
 /// OpenDocument lets a few bytes repeat a cell a billion times.
 pub fn check_repeats(zip: &mut Zip) -> Parsed<()> {
-    let content = zip.by_name("content.xml").map_err(|error| damaged(error.into()))?;
-    let mut xml = quick_xml::Reader::from_reader(BufReader::new(content));
-    xml.config_mut().expand_empty_elements = true;
-    let mut buffer = Vec::new();
     let (mut extent, mut earlier_cells, mut repeated_text) = (Extent::default(), 0usize, 0usize);
-    loop {
-        buffer.clear();
-        match xml.read_event_into(&mut buffer).map_err(|error| damaged(io::Error::other(error)))? {
-            Event::Eof => break,
+    try_walk(zip, "content.xml", |event| {
+        match event {
             Event::Start(element) => {
                 match element.local_name().as_ref() {
                     "table" => earlier_cells += std::mem::take(&mut extent).cells(),
-                    "table-row" => extent.start_row(count(&element, "table:number-rows-repeated")),
-                    "table-cell" | "covered-table-cell" => extent.add_cell(&element),
+                    "table-row" => extent.start_row(count(element, "table:number-rows-repeated")),
+                    "table-cell" | "covered-table-cell" => extent.add_cell(element),
                     _ => {}
                 }
                 repeated_text = repeated_text.saturating_add(extent.extra_copies.saturating_mul(element.len()));
@@ -65,7 +60,8 @@ pub fn check_repeats(zip: &mut Zip) -> Parsed<()> {
         if extent.cells().saturating_add(earlier_cells) > MAX_CELLS || repeated_text as u64 > 4 * MAX_XML_BYTES {
             return Err(too_many_cells());
         }
-    }
+        Ok(())
+    })?;
     require_memory((earlier_cells + extent.cells()) * BYTES_PER_ODS_CELL + repeated_text / 4, 1)
 }
 

@@ -4,6 +4,7 @@ mod bounds;
 mod markup;
 mod merges;
 mod sheet;
+mod xml;
 
 use std::fmt::Display;
 

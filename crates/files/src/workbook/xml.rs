@@ -1,23 +1,33 @@
 use std::borrow::Cow;
-use std::io::BufReader;
+use std::io::{self, BufReader};
 
 use quick_xml::events::{BytesStart, Event};
 
 use crate::archive::Zip;
+use crate::binary::damaged;
+use crate::error::Parsed;
 
-/// Shows `visit` each event of a member, as far as that is sound. An empty element has a start and an end.
-pub fn walk(zip: &mut Zip, member: &str, mut visit: impl FnMut(&Event)) {
-    let Ok(content) = zip.by_name(member) else { return };
+/// Shows `visit` each event of a member, until either fails. An empty element has a start and an end.
+pub fn try_walk(zip: &mut Zip, member: &str, mut visit: impl FnMut(&Event) -> Parsed<()>) -> Parsed<()> {
+    let content = zip.by_name(member).map_err(|error| damaged(error.into()))?;
     let mut xml = quick_xml::Reader::from_reader(BufReader::new(content));
     xml.config_mut().expand_empty_elements = true;
     let mut buffer = Vec::new();
     loop {
         buffer.clear();
-        match xml.read_event_into(&mut buffer) {
-            Ok(Event::Eof) | Err(_) => return,
-            Ok(event) => visit(&event),
+        match xml.read_event_into(&mut buffer).map_err(|error| damaged(io::Error::other(error)))? {
+            Event::Eof => return Ok(()),
+            event => visit(&event)?,
         }
     }
+}
+
+/// The same, as far as the member is there and sound.
+pub fn walk(zip: &mut Zip, member: &str, mut visit: impl FnMut(&Event)) {
+    let _ = try_walk(zip, member, |event| {
+        visit(event);
+        Ok(())
+    });
 }
 
 /// By its name without any prefix.

@@ -5,6 +5,8 @@ use std::{env, fs};
 
 use sysinfo::{MemoryRefreshKind, RefreshKind, System};
 
+/// What the program takes before it holds any data.
+pub const PROGRAM_BYTES: f64 = 40e6;
 /// The addresses that a thread takes for its stack and its share of the heap, used or not.
 const ADDRESSES_PER_THREAD: u64 = 68 << 20;
 

@@ -103,12 +103,12 @@ impl Dials {
     /// `target_sparsity`. If the spec lacks it, the solver is built again for each instance with the true number
     /// of nonzeros, and the results say so.
     pub fn target_sparsity(&mut self) -> usize {
-        self.hint(Hint::Sparsity, true).unwrap_or(0.0) as usize
+        self.target_sparsity_if(true).unwrap_or(0)
     }
 
     /// `residual_bound`. If the spec lacks it, the same goes with the true norm of the noise.
     pub fn residual_bound(&mut self) -> f64 {
-        self.hint(Hint::ResidualBound, true).unwrap_or(0.0)
+        self.residual_bound_if(true).unwrap_or(0.0)
     }
 
     /// [`Self::target_sparsity`], for a method that uses it only under some settings. Unless it `is_used`, the
@@ -158,5 +158,15 @@ impl Dials {
         let value = self.given.get(key.name).cloned().or(default)?;
         self.resolved.set(key.name, value.clone());
         Some(value)
+    }
+}
+
+#[test]
+fn a_solver_is_told_only_what_it_uses() {
+    for (uses_sigma, told) in [(true, "sigma"), (false, "")] {
+        let mut dials = Dials::new(Settings::default());
+        assert_eq!(dials.target_sparsity_if(false), None);
+        assert_eq!(dials.residual_bound_if(uses_sigma).is_some(), uses_sigma);
+        assert_eq!((dials.told.field(), dials.keys.len()), (told, 2));
     }
 }

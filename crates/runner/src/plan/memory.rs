@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use super::cells::{Cell, Plan};
+use crate::base::memory_limit::PROGRAM_BYTES;
 
-const PROGRAM_BYTES: f64 = 40e6;
 const BYTES_PER_CELL: f64 = 700.0;
 
 pub struct Memory {

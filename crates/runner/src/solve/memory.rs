@@ -3,7 +3,8 @@
 use trustspa_lasso::{Matrix, Operator};
 use trustspa_regression::Objective;
 
-const PROGRAM_BYTES: f64 = 40e6;
+use crate::base::memory_limit::PROGRAM_BYTES;
+
 /// The most that a solver copies of A before it has seen how many columns it needs.
 const SOLVER_COPY_BYTES: f64 = 100e6;
 /// A sparse matrix is rebuilt from a list of entries, which is sorted.

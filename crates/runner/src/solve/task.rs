@@ -153,7 +153,9 @@ impl Task<'_> {
         let model =
             Model::with_objective(data.matrix.clone(), data.measurements.clone(), self.preparation, &self.objective)?;
         let taus = min_ratio.map_or_else(|| model.taus(), |end| model.taus_down_to(end))?;
-        let (worker, tau_max) = (self.worker(&model, VALIDATION_GAP)?, model.tau_max()?);
+        // Only a grid that we chose is extended.
+        let ceiling = min_ratio.is_none().then(|| model.tau_max()).transpose()?;
+        let worker = self.worker(&model, VALIDATION_GAP)?;
         // The folds make copies of their own.
         drop(model);
         let mut settings = CrossValidation::new(folds, self.preparation);
@@ -161,9 +163,9 @@ impl Task<'_> {
         settings.refinement = self.refit.then_some(refit);
         let mut sample = Sample::new(&data.matrix, &data.measurements, &self.objective);
         sample.groups = data.groups.as_deref();
-        let validation = match min_ratio {
-            Some(_) => settings.run_on(sample, &taus, worker.engine())?,
-            None => settings.search(sample, &taus, tau_max, worker.engine())?,
+        let validation = match ceiling {
+            Some(ceiling) => settings.search(sample, &taus, ceiling, worker.engine())?,
+            None => settings.run_on(sample, &taus, worker.engine())?,
         };
         let chosen = if one_se { validation.within_one_standard_error() } else { validation.best };
         Ok(Some(Validated { folds, validation, chosen, curves: Vec::new() }))

@@ -5,7 +5,6 @@ use super::sample::{Results, Sample};
 use crate::base::number::short;
 use crate::plan::Pair;
 use crate::spec::SolverSpec;
-use crate::store::record::CONVERGED;
 
 const MOST_EXAMPLES: usize = 12;
 /// Columns are unequal if one is this many times as long as another.
@@ -30,10 +29,9 @@ pub fn of(results: Results, all_rows: &[Row], cpus: &[&str]) -> Vec<String> {
     let unconverged =
         unconverged.map(|row| format!("{}: {} of {} runs", name(row), row.best.unconverged(), row.best.cells.len()));
     let unconverged_elsewhere = rows().filter_map(|(row, pair)| {
-        let cells = &plan.cells[pair.cells.clone()];
-        let finished = cells.iter().filter_map(|cell| results.of(cell)).filter(|record| record.usable().is_some());
-        let count = finished.filter(|record| record.status != CONVERGED).count() - row.best.unconverged();
-        (count > 0).then(|| format!("{}: {count} of {} runs", name(row), cells.len() - row.best.cells.len()))
+        let samples = results.samples(pair).flat_map(|sample| [sample].into_iter().chain(sample.for_tuning()));
+        let count = samples.map(|sample| sample.unconverged()).sum::<usize>() - row.best.unconverged();
+        (count > 0).then(|| format!("{}: {count} of {} runs", name(row), pair.cells.len() - row.best.cells.len()))
     });
     let unlike = all_rows.chunks(plan.spec.solvers.len()).filter_map(|rows| unlike_in_normalize(results, rows));
     let noted = all_rows.iter().flat_map(|row| {

@@ -4,7 +4,6 @@ mod ods;
 mod record;
 mod xls;
 mod xlsx;
-mod xml;
 
 pub use self::ods::read as of_ods;
 pub use self::record::{Markup, Merge};

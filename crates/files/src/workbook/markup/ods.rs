@@ -1,8 +1,8 @@
 use quick_xml::events::{BytesStart, Event};
 
 use super::record::{Look, Markup, Merge};
-use super::xml::{attribute, number, walk};
 use crate::archive::Zip;
+use crate::workbook::xml::{attribute, number, walk};
 
 /// One for each sheet.
 pub fn read(zip: &mut Zip) -> Vec<Markup> {

@@ -4,8 +4,8 @@ use quick_xml::escape::unescape;
 use quick_xml::events::{BytesStart, Event};
 
 use super::record::{Cell, Look, Markup, Merge};
-use super::xml::{attribute, is_set, number, walk};
 use crate::archive::Zip;
+use crate::workbook::xml::{attribute, is_set, number, walk};
 
 /// One for each sheet.
 pub fn read(zip: &mut Zip) -> Vec<Markup> {
