@@ -1,4 +1,4 @@
-use trustspa_lasso::internal::{Monitor, norm, require, shrink, sparsity_limit};
+use trustspa_lasso::internal::{Monitor, count_nonzeros, norm, require, shrink, sparsity_limit, watch_problem};
 use trustspa_lasso::{Error, Observer, Outcome, Problem, Solver, Status, Stopping};
 
 use crate::normalised::Normalised;
@@ -56,6 +56,12 @@ impl Amp {
 
 impl Solver for Amp {
     fn solve_observed(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
+        watch_problem(problem, |problem| self.iterate(problem, observer))
+    }
+}
+
+impl Amp {
+    fn iterate(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
         require(self.threshold.is_none_or(|z| z > 0.0), "the threshold must be positive")?;
         let monitor = Monitor::start(self.stopping)?;
         let mut a = Normalised::new(problem, self.normalize)?;
@@ -134,7 +140,7 @@ impl State {
     /// z = y − Af + (‖f‖₀ / m) z.
     fn update_residual(&mut self, a: &mut Normalised) {
         if self.held_at.is_none() {
-            self.onsager = self.f.iter().filter(|&&value| value != 0.0).count() as f64 / a.rows() as f64;
+            self.onsager = count_nonzeros(&self.f) as f64 / a.rows() as f64;
         }
         a.residual(&self.f, &mut self.residual);
         self.z.iter_mut().zip(&self.residual).for_each(|(z, residual)| *z = residual + self.onsager * *z);

@@ -1,5 +1,5 @@
-use trustspa_lasso::internal::Products;
-use trustspa_lasso::{Problem, Score};
+use trustspa_lasso::internal::{Products, dot};
+use trustspa_lasso::{Penalty, Problem, Score};
 
 /// An estimate f with r = y − Af and Aᵀr.
 #[derive(Clone)]
@@ -45,6 +45,11 @@ impl Iterate {
         for (now, before) in [(&mut self.f, &from.f), (&mut self.residual, &from.residual)] {
             now.iter_mut().zip(before).for_each(|(now, before)| *now = before + share * (*now - before));
         }
+    }
+
+    /// ½‖r‖² + τ · penalty. It does not read Aᵀr.
+    pub fn objective(&self, penalty: &Penalty, tau: f64) -> f64 {
+        0.5 * dot(&self.residual, &self.residual) + penalty.value(tau, &self.f)
     }
 
     pub fn score(&self, problem: &Problem) -> Score {

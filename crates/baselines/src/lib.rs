@@ -9,7 +9,7 @@
 //! | An estimate without any parameter | [`Amp`] |
 //!
 //! Those of the last three rows ignore a problem's τ and its start. [`WorkingSet`] is the fastest of the first row,
-//! and the only one that needs a stored matrix.
+//! and the only one that needs a stored matrix. It also takes every [`Penalty`].
 //!
 //! ```
 //! use trustspa_baselines::{Matrix, Problem, Solver, WorkingSet};
@@ -30,7 +30,6 @@
 //! ```
 
 mod amp;
-mod correlator;
 mod fista;
 mod gpsr_bb;
 mod greedy;
@@ -40,9 +39,9 @@ mod normalised;
 mod preconditioner;
 mod proximal;
 mod refit;
+mod screening;
 mod sketch;
 mod spgl1;
-mod weighted;
 mod working_set;
 
 pub use amp::Amp;
@@ -53,6 +52,7 @@ pub use proximal::{Reweighted, Sparsa, ZeroSr1};
 pub use refit::refit;
 pub use spgl1::Spgl1;
 pub use trustspa_lasso::{
-    Error, Matrix, Operator, Outcome, PartialDct, Problem, Progress, Rule, Score, Solver, Status, Stopping,
+    Cancellation, Error, Matrix, Operator, Outcome, PartialDct, Penalty, Problem, Progress, Rule, Score, Solver,
+    Status, Stopping,
 };
 pub use working_set::WorkingSet;

@@ -5,7 +5,7 @@
 //! so that only their typical norm is 1.
 
 use trustspa_lasso::internal::{Products, nearest_power_of_two, norm_max, typical_norm, usable_column_norms};
-use trustspa_lasso::{Error, Observer, Outcome, Problem, Progress, Status};
+use trustspa_lasso::{Error, Observer, Outcome, Penalty, Problem, Progress, Status};
 
 use crate::iterate::Iterate;
 
@@ -42,9 +42,11 @@ impl<'a> Normalised<'a> {
         self.scales.len()
     }
 
-    /// The weight of each entry under the penalty τ‖f‖₁.
-    pub fn weights(&self, tau: f64) -> Vec<f64> {
-        self.scales.iter().map(|scale| (tau / self.unit * scale).min(LARGEST_WEIGHT)).collect()
+    /// What τ‖f‖₁ becomes in these units, with τ among its weights.
+    pub fn penalty(&self, tau: f64) -> Penalty {
+        // No weight is zero, which would mean that its entry is not penalised.
+        let weight = |scale: &f64| (tau / self.unit * scale).clamp(f64::MIN_POSITIVE, LARGEST_WEIGHT);
+        Penalty::weighted_l1(self.scales.iter().map(weight).collect())
     }
 
     /// The iterate at zero, with Aᵀr still to be filled in.
@@ -86,12 +88,10 @@ impl<'a> Normalised<'a> {
         out.extend(which.iter().map(|&j| self.rescaled[j] * self.scales[j]));
     }
 
-    /// Writes the combination of the columns `which`, with one of `factors` for each.
-    pub fn combine(&mut self, which: &[usize], factors: &[f64], out: &mut [f64]) {
+    /// Writes column j.
+    pub fn write_column(&mut self, j: usize, out: &mut [f64]) {
         self.rescaled.fill(0.0);
-        for (&j, factor) in which.iter().zip(factors) {
-            self.rescaled[j] = factor * self.scales[j];
-        }
+        self.rescaled[j] = self.scales[j];
         self.products.apply(&self.rescaled, out);
     }
 

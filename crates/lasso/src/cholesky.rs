@@ -1,49 +1,78 @@
-//! The Cholesky factor behind least squares. It is not faer's, which rounds differently on each CPU.
+//! The Cholesky factor behind all least squares that must round alike on every CPU. faer's does not.
 
-use faer::Mat;
+use crate::kernels::{axpy, dot, dot_4};
 
-use crate::kernels::axpy;
-use crate::matmul::{add_product, blocks};
+/// The factor L of the Gram matrix of columns that join one at a time.
+#[derive(Debug, Clone, Default)]
+pub struct Cholesky {
+    /// L by rows, each up to the diagonal.
+    rows: Vec<Vec<f64>>,
+}
 
-/// A column of unit length that keeps less squared length than this lies in the span of those before it.
-const DEPENDENT: f64 = 1e-13;
-const BLOCK: usize = 48;
+impl Cholesky {
+    /// `overlaps` are the new column's inner products with those before it, and last with itself. Returns false,
+    /// and changes nothing, if no more than `negligible` of its squared norm lies outside their span.
+    pub fn append(&mut self, mut overlaps: Vec<f64>, negligible: f64) -> bool {
+        let size = self.rows.len();
+        self.solve_lower(&mut overlaps[..size], 0);
+        let pivot = overlaps[size] - dot(&overlaps[..size], &overlaps[..size]);
+        if pivot <= negligible {
+            return false;
+        }
+        overlaps[size] = pivot.sqrt();
+        self.rows.push(overlaps);
+        true
+    }
 
-/// L⁻¹, where LLᵀ is the Gram matrix of `columns`, with zeros for dependent columns.
-pub fn inverse_cholesky_factor(columns: &Mat<f64>) -> Mat<f64> {
-    let k = columns.ncols();
-    // The column operations that turn the Gram matrix into L turn an identity below it into L⁻ᵀ.
-    let mut both = Mat::<f64>::from_fn(2 * k, k, |i, j| f64::from(i == k + j));
-    let mut finished = Vec::new();
-    for (first, width) in blocks(k, BLOCK) {
-        let (later, block) = (columns.subcols(first, k - first), columns.subcols(first, width));
-        add_product(both.submatrix_mut(first, first, k - first, width), 1.0, later.transpose(), block);
-        // Above these rows L is zero, and below them L⁻ᵀ is.
-        let (earlier, rest) = both.subrows_mut(first, k).split_at_col_mut(first);
-        let earlier = earlier.as_ref();
-        add_product(rest.subcols_mut(0, width), -1.0, earlier, earlier.subrows(0, width).transpose());
-
-        for j in first..first + width {
-            let rows = j..k + j + 1;
-            let pivot = both[(j, j)];
-            let scale = if pivot > DEPENDENT { pivot.sqrt().recip() } else { 0.0 };
-            let column = &mut both.col_as_slice_mut(j)[rows.clone()];
-            column.iter_mut().for_each(|entry| *entry *= scale);
-            column.clone_into(&mut finished);
-            for next in j + 1..first + width {
-                axpy(&mut both.col_as_slice_mut(next)[rows.clone()], -finished[next - j], &finished);
-            }
+    /// Turns b into L⁻¹b. The entries before `first` have been turned already.
+    pub fn solve_lower(&self, b: &mut [f64], first: usize) {
+        for (i, row) in self.rows.iter().enumerate().skip(first) {
+            b[i] = (b[i] - dot(&row[..i], &b[..i])) / row[i];
         }
     }
-    both.subrows(k, k).transpose().to_owned()
+
+    /// Turns b into L⁻ᵀb.
+    pub fn solve_upper(&self, b: &mut [f64]) {
+        for (i, row) in self.rows.iter().enumerate().rev() {
+            b[i] /= row[i];
+            let (earlier, own) = b.split_at_mut(i);
+            axpy(earlier, -own[0], &row[..i]);
+        }
+    }
+
+    /// The columns of L⁻¹. They are found four at a time, so that L is read a quarter as often.
+    pub fn inverse_columns(&self) -> Vec<Vec<f64>> {
+        let size = self.rows.len();
+        let mut columns = vec![vec![0.0; size]; size.next_multiple_of(4)];
+        for (block, four) in columns.as_chunks_mut::<4>().0.iter_mut().enumerate() {
+            let first = 4 * block;
+            for (i, row) in self.rows.iter().enumerate().skip(first) {
+                let known = dot_4(four.each_ref().map(|column| &column[first..i]), &row[first..i]);
+                for (k, column) in four.iter_mut().enumerate() {
+                    let of_identity = f64::from(i == first + k);
+                    column[i] = (of_identity - known[k]) / row[i];
+                }
+            }
+        }
+        columns.truncate(size);
+        columns
+    }
 }
 
 #[test]
-fn the_factor_whitens_the_independent_columns_and_drops_the_others() {
+fn the_inverse_whitens_the_independent_columns_and_the_others_are_refused() {
+    use faer::Mat;
     let (m, k) = (150, 110);
     let source = |j: usize| if j == 7 || j == 100 { 3 } else { j };
     let columns = Mat::from_fn(m, k, |i, j| libm::sin((i + m * source(j)).pow(2) as f64) / 9.0);
-    let whitened = &columns * inverse_cholesky_factor(&columns).transpose();
-    let expected = Mat::from_fn(k, k, |i, j| f64::from(i == j && source(j) == j));
-    assert!((whitened.transpose() * &whitened - expected).norm_max() < 1e-10);
+    let gram = columns.transpose() * &columns;
+    let (mut factor, mut kept) = (Cholesky::default(), Vec::new());
+    for j in 0..k {
+        let overlaps = kept.iter().chain([&j]).map(|&i| gram[(i, j)]).collect();
+        assert_eq!(factor.append(overlaps, 1e-13), source(j) == j);
+        kept.extend((source(j) == j).then_some(j));
+    }
+    let (inverse, size) = (factor.inverse_columns(), kept.len());
+    let whitened = Mat::from_fn(m, size, |i, j| columns[(i, kept[j])]) * Mat::from_fn(size, size, |i, j| inverse[i][j]);
+    assert!((whitened.transpose() * &whitened - Mat::<f64>::identity(size, size)).norm_max() < 1e-10);
 }

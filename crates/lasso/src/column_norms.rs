@@ -2,7 +2,7 @@
 
 use crate::error::{Error, require};
 use crate::kernels::{assign_scaled, dot, nearest_power_of_two, norm, norm_max};
-use crate::operator::Column;
+use crate::operator::{Column, Operator};
 use crate::products::Products;
 
 /// The probes that tell whether the columns are alike, and those that then measure them if they are not.
@@ -33,11 +33,53 @@ pub fn typical_norm(norms: &[f64]) -> f64 {
 /// ‖aⱼ‖ for each j.
 pub fn column_norms(a: &mut Products) -> Vec<f64> {
     let operator = a.operator();
-    if let Some(matrix) = operator.as_matrix() {
+    if is_stored(operator) {
         a.charge(1.0);
-        return (0..operator.columns()).map(|j| column_norm(matrix.column(j))).collect();
+        return (0..operator.columns()).map(|j| norm_of_column(a, j)).collect();
     }
-    operator.common_column_norm().map_or_else(|| estimate(a), |norm| vec![norm; operator.columns()])
+    match operator.common_column_norm() {
+        Some(norm) => vec![norm; operator.columns()],
+        None => estimate(a),
+    }
+}
+
+/// ‖aⱼ‖ for one j, exactly. That costs a matrix-free operator a product.
+pub fn norm_of_column(a: &mut Products, j: usize) -> f64 {
+    let operator = a.operator();
+    if let Some(matrix) = operator.as_matrix() {
+        return column_norm(matrix.column(j));
+    }
+    if let Some(projected) = operator.as_projected() {
+        return projected.column_norm(j);
+    }
+    let mut unit_vector = vec![0.0; operator.columns()];
+    let mut column = vec![0.0; operator.rows()];
+    unit_vector[j] = 1.0;
+    a.apply(&unit_vector, &mut column);
+    norm(&column)
+}
+
+impl Products<'_> {
+    /// ‖aⱼ‖² for each j. A matrix-free operator gets one estimate of their mean for all columns.
+    pub fn squared_column_norms(&mut self) -> Vec<f64> {
+        let operator = self.operator();
+        let n = operator.columns();
+        if let Some(matrix) = operator.as_matrix() {
+            self.charge(1.0);
+            return (0..n).map(|j| matrix.column(j).squared_norm()).collect();
+        }
+        if is_stored(operator) {
+            return column_norms(self).iter().map(|norm| norm * norm).collect();
+        }
+        // One probe is enough for the mean over all columns. For orthonormal rows it is exact.
+        let mut probes = Probes::new(operator);
+        let correlation = probes.next(self);
+        vec![dot(correlation, correlation) / n as f64; n]
+    }
+}
+
+fn is_stored(operator: &dyn Operator) -> bool {
+    operator.as_matrix().is_some() || operator.as_projected().is_some()
 }
 
 /// ‖aⱼ‖, even where its square is out of range.
@@ -53,18 +95,39 @@ pub fn column_norm(column: Column) -> f64 {
     peak * norm(&shares)
 }
 
-/// For random signs z, the mean of (aⱼᵀz)² is ‖aⱼ‖².
+/// Hutchinson's estimator: for vectors z of random signs, the mean of (aⱼᵀz)² is ‖aⱼ‖².
+struct Probes {
+    signs: Vec<f64>,
+    correlation: Vec<f64>,
+    signs_drawn: u64,
+}
+
+impl Probes {
+    fn new(operator: &dyn Operator) -> Self {
+        Self { signs: vec![0.0; operator.rows()], correlation: vec![0.0; operator.columns()], signs_drawn: 0 }
+    }
+
+    /// Aᵀz for the next z.
+    fn next(&mut self, a: &mut Products) -> &[f64] {
+        self.signs.fill_with(|| random_sign(&mut self.signs_drawn));
+        a.correlate(&self.signs, &mut self.correlation);
+        &self.correlation
+    }
+}
+
 fn estimate(a: &mut Products) -> Vec<f64> {
     let n = a.operator().columns();
-    let (mut signs, mut correlation) = (vec![0.0; a.operator().rows()], vec![0.0; n]);
-    let (mut sums, mut unit, mut counter) = (vec![0.0; n], 1.0, 0);
+    let mut probes = Probes::new(a.operator());
+    let mut sums = vec![0.0; n];
+    let mut unit = 1.0;
     for probe in 1..=ALL_PROBES {
-        signs.fill_with(|| random_sign(&mut counter));
-        a.correlate(&signs, &mut correlation);
+        let correlation = probes.next(a);
         if probe == 1 {
-            unit = nearest_power_of_two(norm_max(&correlation));
+            unit = nearest_power_of_two(norm_max(correlation));
         }
-        sums.iter_mut().zip(&correlation).for_each(|(sum, value)| *sum += (value / unit).powi(2));
+        for (sum, value) in sums.iter_mut().zip(correlation) {
+            *sum += (value / unit).powi(2);
+        }
         if probe == FIRST_PROBES
             && let Some(mean) = common_value(&sums)
         {

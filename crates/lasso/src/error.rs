@@ -1,4 +1,4 @@
-/// Why a problem could not be posed or a solver could not start.
+/// Why a problem could not be posed or a solve could not start or go on.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -18,6 +18,19 @@ pub enum Error {
     /// The solver reads single columns, and the operator is matrix-free.
     #[error("this solver needs a dense or sparse matrix, not a matrix-free operator")]
     NeedsMatrix,
+    /// A [`Cancellation`](crate::Cancellation) stopped work that has no partial answer.
+    #[error("the work was cancelled")]
+    Cancelled,
+    /// An operator, a solver or other outside code failed, and says why in its own words.
+    #[error("{0}")]
+    Other(String),
+}
+
+impl Error {
+    /// An error in your own words, or in those of another error.
+    pub fn other(cause: impl std::fmt::Display) -> Self {
+        Self::Other(cause.to_string())
+    }
 }
 
 /// Fails with `message` unless `holds`.

@@ -230,6 +230,11 @@ pub fn log_spaced(from: f64, to: f64, share: f64) -> f64 {
     libm::pow(from, 1.0 - share) * libm::pow(to, share)
 }
 
+/// The number of nonzero entries.
+pub fn count_nonzeros(f: &[f64]) -> usize {
+    f.iter().filter(|&&entry| entry != 0.0).count()
+}
+
 /// The indices of the nonzero entries.
 pub fn support_of(f: &[f64]) -> Vec<usize> {
     (0..f.len()).filter(|&j| f[j] != 0.0).collect()

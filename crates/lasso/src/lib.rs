@@ -2,7 +2,8 @@
 //!
 //! An [`Operator`] is the A, a [`Problem`] adds y and τ, a [`Solver`] turns a problem into an
 //! [`Outcome`], and [`Problem::score`] judges any estimate by its duality gap. A solver of your own
-//! can count its work with [`Products`], and obey a [`Stopping`] through a [`Monitor`].
+//! can count its work with [`Products`], and obey a [`Stopping`] and a [`Cancellation`] through a [`Monitor`].
+//! A [`Penalty`] adds weights, a ridge or positivity, for the solvers that take them.
 //!
 //! ```
 //! use trustspa_lasso::{Matrix, Problem};
@@ -17,11 +18,15 @@
 //! # Ok::<(), trustspa_lasso::Error>(())
 //! ```
 
+mod cancellation;
+mod certificate;
 mod cholesky;
 mod column_norms;
+mod conjugate_gradients;
 mod error;
 mod fourier;
-mod growing_factor;
+mod gap;
+mod gram_schmidt;
 mod kernels;
 mod least_squares;
 mod matmul;
@@ -29,16 +34,23 @@ mod monitor;
 mod operator;
 mod ordinary_units;
 mod pages;
+mod penalty;
 mod problem;
 mod products;
+mod reduction;
 mod solver;
 mod stopping;
+mod term;
 mod theory;
+mod watched;
 
+pub use cancellation::Cancellation;
 pub use error::Error;
+pub use gap::Score;
 pub use monitor::Monitor;
 pub use operator::{Column, Matrix, Operator, PartialDct};
-pub use problem::{Problem, Score};
+pub use penalty::Penalty;
+pub use problem::Problem;
 pub use products::Products;
 pub use solver::{Observer, Outcome, Progress, Solver, Status};
 pub use stopping::{Rule, Stopping};
@@ -46,16 +58,24 @@ pub use stopping::{Rule, Stopping};
 /// Plumbing shared by the trustspa crates, which are released together. Not a stable interface.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::cholesky::Cholesky;
     pub use crate::column_norms::{column_norm, column_norms, typical_norm, usable_column_norms};
+    pub use crate::conjugate_gradients::{ConjugateGradients, Ending};
     pub use crate::error::require;
     pub use crate::fourier::Fourier;
-    pub use crate::growing_factor::GrowingFactor;
+    pub use crate::gap::GapSums;
+    pub use crate::gram_schmidt::orthogonalise;
     pub use crate::kernels::*;
-    pub use crate::least_squares::{Fit, fit_support, fit_support_with_slopes, is_at_rounding_error};
+    pub use crate::least_squares::{Fit, fit_support, fit_support_with_slopes};
     pub use crate::matmul::add_product;
     pub use crate::monitor::Monitor;
-    pub use crate::ordinary_units::{OrdinaryUnits, Rescaling, solve_in_ordinary_units};
+    pub use crate::operator::ProjectedMatrix;
+    pub use crate::ordinary_units::{OrdinaryUnits, solve_in_ordinary_units};
     pub use crate::pages::{Buffer, large_vec, large_zeros};
+    pub use crate::penalty::LEAST_L1_RATIO;
     pub use crate::products::Products;
+    pub use crate::reduction::{solve_path_under, solve_under};
+    pub use crate::term::Term;
     pub use crate::theory::sparsity_limit;
+    pub use crate::watched::{watch, watch_problem};
 }

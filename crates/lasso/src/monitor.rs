@@ -1,20 +1,22 @@
 use std::time::Instant;
 
+use crate::cancellation::Cancellation;
 use crate::error::{Error, require};
 use crate::solver::Status;
 use crate::stopping::{Rule, Stopping};
 
-/// Applies a [`Stopping`] to one solve.
+/// Applies a [`Stopping`], and any [`Cancellation`], to one solve.
 pub struct Monitor {
     stopping: Stopping,
     started: Instant,
+    cancellation: Cancellation,
 }
 
 impl Monitor {
     /// Starts the clock.
     pub fn start(stopping: Stopping) -> Result<Self, Error> {
         require(stopping.tolerance >= 0.0, "the tolerance must not be negative")?;
-        Ok(Self { stopping, started: Instant::now() })
+        Ok(Self { stopping, started: Instant::now(), cancellation: Cancellation::current() })
     }
 
     /// Whether a step from `before` to `after` meets the relative-change rule, if it is in force.
@@ -31,6 +33,8 @@ impl Monitor {
     pub fn limit(&self, iterations: usize, objective: f64) -> Option<Status> {
         if !objective.is_finite() {
             Some(Status::Overflow)
+        } else if self.cancellation.is_cancelled() {
+            Some(Status::Cancelled)
         } else if iterations >= self.stopping.max_iterations {
             Some(Status::IterationLimit)
         } else if self.stopping.time_limit.is_some_and(|limit| self.started.elapsed() >= limit) {

@@ -4,8 +4,10 @@
 use crate::error::Error;
 use crate::kernels::{divided, norm_max, unit_for};
 use crate::operator::Operator;
+use crate::penalty::Penalty;
 use crate::problem::Problem;
 use crate::solver::{Observer, Outcome, Progress, Status};
+use crate::watched::watch_problem;
 
 /// What A and y are divided by, and so how an estimate converts.
 #[derive(Clone, Copy)]
@@ -43,6 +45,9 @@ pub struct OrdinaryUnits<'a> {
     operator: Box<dyn Operator + 'a>,
     measurements: Vec<f64>,
     start: Vec<f64>,
+    original_penalty: Penalty,
+    /// The penalty of the rescaled problem.
+    pub penalty: Penalty,
     /// The way there and back.
     pub rescaling: Rescaling,
 }
@@ -53,36 +58,67 @@ pub fn solve_in_ordinary_units(
     observer: &mut Observer,
     solve: impl FnOnce(&Problem, &mut Observer) -> Result<Outcome, Error>,
 ) -> Result<Outcome, Error> {
-    let Some(units) = OrdinaryUnits::if_needed(problem)? else { return solve(problem, observer) };
-    let mut convert = |progress: &Progress| {
-        observer(&Progress { estimate: &units.rescaling.original(progress.estimate), ..*progress });
-    };
-    let outcome = solve(&units.problem(problem.tau()), &mut convert)?;
-    Ok(units.rescaling.original_outcome(outcome))
+    watch_problem(problem, |problem| match OrdinaryUnits::if_needed(problem)? {
+        Some(units) => units.solve(problem.tau(), observer, solve),
+        None => solve(problem, observer),
+    })
 }
 
 impl<'a> OrdinaryUnits<'a> {
     /// `None` if the problem is in ordinary units already.
     pub fn if_needed(problem: &Problem<'a>) -> Result<Option<Self>, Error> {
+        Self::if_needed_under(problem, &Penalty::default())
+    }
+
+    /// The same for any penalty.
+    pub fn if_needed_under(problem: &Problem<'a>, penalty: &Penalty) -> Result<Option<Self>, Error> {
+        // A useful τ for ‖f‖₁ is a share of ‖Aᵀy‖∞, so it shows the size of A without a product.
         let size_of_y = norm_max(problem.measurements());
-        let of_y = unit_for(size_of_y);
-        // A useful τ is a share of ‖Aᵀy‖∞, so it shows the size of A without a product.
-        if of_y == 1.0 && unit_for(problem.tau() / size_of_y) == 1.0 {
+        if penalty.is_l1() && unit_for(size_of_y) == 1.0 && unit_for(problem.tau() / size_of_y) == 1.0 {
             return Ok(None);
         }
+        Self::measured(problem, penalty)
+    }
+
+    /// The same, whatever the problem's τ. It costs a product.
+    pub fn measured(problem: &Problem<'a>, penalty: &Penalty) -> Result<Option<Self>, Error> {
+        let inner = problem.operator();
+        let of_y = unit_for(norm_max(problem.measurements()));
         let measurements = divided(problem.measurements(), of_y);
-        let size_of_a = Problem::new(problem.operator(), &measurements, 1.0)?.tau_max() / norm_max(&measurements);
+        let size_of_a = Problem::new(inner, &measurements, 1.0)?.tau_max() / norm_max(&measurements);
         let of_a = unit_for(size_of_a);
         if of_a == 1.0 && of_y == 1.0 {
             return Ok(None);
         }
-        let inner = problem.operator();
-        let operator: Box<dyn Operator> = match inner.as_matrix() {
-            Some(matrix) => Box::new(matrix.clone().scaled(&vec![of_a.recip(); inner.columns()])?),
-            None => Box::new(Divided { inner, unit: of_a }),
+        let operator: Box<dyn Operator> = match (inner.as_matrix(), inner.as_projected()) {
+            (Some(matrix), _) => Box::new(matrix.clone().scaled(&vec![of_a.recip(); inner.columns()])?),
+            (None, Some(projected)) => Box::new(projected.divided(of_a)?),
+            (None, None) => Box::new(Divided { inner, unit: of_a }),
         };
         let rescaling = Rescaling { of_a, of_y };
-        Ok(Some(Self { operator, measurements, start: rescaling.rescaled(&problem.start()), rescaling }))
+        Ok(Some(Self {
+            operator,
+            measurements,
+            start: rescaling.rescaled(&problem.start()),
+            original_penalty: penalty.clone(),
+            penalty: penalty.rescaled(of_a, of_y),
+            rescaling,
+        }))
+    }
+
+    /// Calls `solve` with the rescaled problem, and converts what it shows and returns. `tau` is in the original units.
+    pub fn solve(
+        &self,
+        tau: f64,
+        observer: &mut Observer,
+        solve: impl FnOnce(&Problem, &mut Observer) -> Result<Outcome, Error>,
+    ) -> Result<Outcome, Error> {
+        let mut convert = |progress: &Progress| {
+            let estimate = &self.rescaling.original(progress.estimate);
+            observer(&Progress { estimate, ..*progress });
+        };
+        let outcome = solve(&self.problem(tau), &mut convert)?;
+        Ok(self.rescaling.original_outcome(outcome))
     }
 
     /// The same for work that has no τ, where `f` shows the size of A. It becomes the start.
@@ -95,7 +131,7 @@ impl<'a> OrdinaryUnits<'a> {
 
     /// What `tau` becomes.
     pub fn tau(&self, tau: f64) -> f64 {
-        (tau / self.rescaling.of_y / self.rescaling.of_a).clamp(f64::MIN_POSITIVE, f64::MAX)
+        self.original_penalty.rescaled_tau(tau, self.rescaling.of_a, self.rescaling.of_y)
     }
 
     /// The rescaled problem, for a `tau` in the original units.

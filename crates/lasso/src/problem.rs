@@ -1,4 +1,5 @@
 use crate::error::{Error, require, require_length};
+use crate::gap::{GapSums, Score};
 use crate::kernels::{divided, dot, norm_1, norm_max, unit_for};
 use crate::operator::Operator;
 use crate::products::Products;
@@ -10,26 +11,6 @@ pub struct Problem<'a> {
     measurements: &'a [f64],
     tau: f64,
     start: Option<&'a [f64]>,
-}
-
-/// How good an estimate is.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct Score {
-    /// ½‖Af − y‖² + τ‖f‖₁.
-    pub objective: f64,
-    /// (primal − dual) / primal, with the residual scaled into the dual's feasible set; 0 when the
-    /// primal is 0. The objective is within this share of the optimum.
-    pub relative_gap: f64,
-}
-
-impl Score {
-    /// From an objective, and a value of its dual.
-    pub fn new(objective: f64, dual: f64) -> Self {
-        // Written so that a NaN stays a NaN and can never pass for a small gap.
-        let relative_gap = if objective <= dual || objective == 0.0 { 0.0 } else { (objective - dual) / objective };
-        Self { objective, relative_gap }
-    }
 }
 
 impl<'a> Problem<'a> {
@@ -46,6 +27,11 @@ impl<'a> Problem<'a> {
     /// For a rescaled copy of a problem that was checked.
     pub(crate) fn unchecked(operator: &'a dyn Operator, measurements: &'a [f64], tau: f64, start: &'a [f64]) -> Self {
         Self { operator, measurements, tau, start: Some(start) }
+    }
+
+    /// The same problem, through a wrapper of its operator.
+    pub(crate) fn with_operator(self, operator: &'a dyn Operator) -> Self {
+        Self { operator, ..self }
     }
 
     /// The same data with another τ.
@@ -137,9 +123,7 @@ impl<'a> Problem<'a> {
 
     /// Scores `f`, given r = y − Af and Aᵀr.
     pub fn score_with(&self, f: &[f64], residual: &[f64], correlation: &[f64]) -> Score {
-        let objective = self.objective_with(f, residual);
-        let scale = (self.tau / norm_max(correlation)).min(1.0);
-        let dual = scale * (dot(residual, self.measurements) - 0.5 * scale * dot(residual, residual));
-        Score::new(objective, dual)
+        let sums = GapSums::of_l1(self.tau, f, correlation);
+        sums.score(dot(residual, residual), dot(residual, self.measurements))
     }
 }

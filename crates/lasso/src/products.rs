@@ -1,4 +1,4 @@
-use crate::kernels::{axpy, dot, dot_beside_axpy};
+use crate::kernels::{axpy, count_nonzeros, dot, dot_beside_axpy};
 use crate::operator::{Matrix, Operator};
 
 /// An operator with its working space and a count of the work done, in full products.
@@ -38,10 +38,8 @@ impl<'a> Products<'a> {
     /// Writes Af. A stored matrix is charged for the nonzeros of f only.
     pub fn apply(&mut self, f: &[f64], out: &mut [f64]) {
         self.operator.apply(f, out, &mut self.scratch);
-        self.count += match self.operator.as_matrix() {
-            Some(_) => f.iter().filter(|&&value| value != 0.0).count() as f64 / f.len() as f64,
-            None => 1.0,
-        };
+        let is_stored = self.operator.as_matrix().is_some() || self.operator.as_projected().is_some();
+        self.count += if is_stored { count_nonzeros(f) as f64 / f.len() as f64 } else { 1.0 };
     }
 
     /// Writes y − Af.
@@ -102,29 +100,13 @@ impl<'a> Products<'a> {
     /// Writes the entries `which` of Aᵀr, and perhaps the others.
     #[doc(hidden)]
     pub fn correlate_some(&mut self, r: &[f64], which: &[usize], out: &mut [f64]) {
-        let Some(matrix) = self.operator.as_matrix() else {
-            return self.correlate(r, out);
-        };
-        matrix.correlate_some(r, which, out);
-        self.count += which.len() as f64 / out.len() as f64;
-    }
-
-    /// ‖aⱼ‖² for each j. A matrix-free operator gets one estimate of their mean for all columns.
-    pub fn squared_column_norms(&mut self) -> Vec<f64> {
-        let n = self.operator.columns();
         if let Some(matrix) = self.operator.as_matrix() {
-            self.count += 1.0;
-            return (0..n).map(|j| matrix.column(j).squared_norm()).collect();
+            matrix.correlate_some(r, which, out);
+        } else if let Some(projected) = self.operator.as_projected() {
+            projected.correlate(r, Some(which), out, &mut self.scratch);
+        } else {
+            return self.correlate(r, out);
         }
-        // For signs z that look random, ‖Az‖² is close to the sum of all squared entries.
-        let sign = |j: u64| {
-            let mixed = j.wrapping_mul(0x9E37_79B9_7F4A_7C15);
-            if (mixed ^ (mixed >> 29)).count_ones().is_multiple_of(2) { 1.0 } else { -1.0 }
-        };
-        let mut probe: Vec<f64> = (0..n as u64).map(sign).collect();
-        let mut image = vec![0.0; self.operator.rows()];
-        self.apply(&probe, &mut image);
-        probe.fill(dot(&image, &image) / n as f64);
-        probe
+        self.count += which.len() as f64 / out.len() as f64;
     }
 }

@@ -2,31 +2,83 @@ use std::any::Any;
 use std::fmt;
 
 use crate::error::Error;
+use crate::penalty::Penalty;
 use crate::problem::Problem;
+use crate::watched::watch_problem;
 
 /// A method for the problem. Solvers use one thread, print nothing and open no file.
+///
+/// Only [`Self::solve_observed`] is required. To end a solve in your own words, return [`Error::other`].
 pub trait Solver: Send + Sync {
     /// Solves, and shows each iteration to `observer`.
     fn solve_observed(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error>;
 
     /// Solves.
     fn solve(&self, problem: &Problem) -> Result<Outcome, Error> {
-        self.solve_observed(problem, &mut |_| {})
+        watch_problem(problem, |problem| self.solve_observed(problem, &mut |_| {}))
     }
 
     /// Solves at each of `taus` (largest first is fastest), each time from the last estimate, and
     /// hands each outcome to `each`. The problem's own τ is not used.
     fn solve_path(&self, problem: &Problem, taus: &[f64], each: &mut dyn FnMut(Outcome)) -> Result<(), Error> {
-        let mut start = problem.start();
-        for &tau in taus {
-            let outcome = self.solve(&problem.with_tau(tau)?.starting_at(&start)?)?;
-            if outcome.status != Status::Overflow {
-                start.clone_from(&outcome.estimate);
-            }
-            each(outcome);
-        }
-        Ok(())
+        follow_path(problem, taus, each, |problem| self.solve(problem))
     }
+
+    /// Whether [`Self::solve_penalized`] takes this penalty. By default it takes only ‖f‖₁.
+    fn takes(&self, penalty: &Penalty) -> bool {
+        penalty.is_l1()
+    }
+
+    /// Minimises ½‖Af − y‖² + τ · `penalty`. A solver that [takes](Self::takes) more than ‖f‖₁ overrides this too.
+    fn solve_penalized(&self, problem: &Problem, penalty: &Penalty, observer: &mut Observer) -> Result<Outcome, Error> {
+        if !penalty.is_l1() {
+            return Err(refusal_of(penalty));
+        }
+        watch_problem(problem, |problem| self.solve_observed(problem, observer))
+    }
+
+    /// [`Self::solve_path`] under `penalty`.
+    fn solve_penalized_path(
+        &self,
+        problem: &Problem,
+        penalty: &Penalty,
+        taus: &[f64],
+        each: &mut dyn FnMut(Outcome),
+    ) -> Result<(), Error> {
+        if penalty.is_l1() {
+            return self.solve_path(problem, taus, each);
+        }
+        follow_path(problem, taus, each, |problem| self.solve_penalized(problem, penalty, &mut |_| {}))
+    }
+}
+
+/// Calls `solve` at each of `taus`, each time from the last estimate.
+pub(crate) fn follow_path(
+    problem: &Problem,
+    taus: &[f64],
+    each: &mut dyn FnMut(Outcome),
+    solve: impl Fn(&Problem) -> Result<Outcome, Error>,
+) -> Result<(), Error> {
+    let mut start = problem.start();
+    for &tau in taus {
+        let outcome = solve(&problem.with_tau(tau)?.starting_at(&start)?)?;
+        if outcome.status != Status::Overflow {
+            start.clone_from(&outcome.estimate);
+        }
+        each(outcome);
+    }
+    Ok(())
+}
+
+/// The error of a solver that takes only ‖f‖₁.
+pub(crate) fn refusal_of(penalty: &Penalty) -> Error {
+    Error::Invalid(if penalty.is_positive() {
+        "this solver cannot keep the coefficients positive"
+    } else if penalty.has_ridge() {
+        "this solver cannot take this l1 ratio"
+    } else {
+        "this solver cannot weigh the entries of its penalty"
+    })
 }
 
 /// Called after each iteration.
@@ -93,6 +145,8 @@ pub enum Status {
     Diverged,
     /// No estimate meets the bound on the residual. The estimate is least squares.
     Infeasible,
+    /// A [`Cancellation`](crate::Cancellation) stopped it.
+    Cancelled,
 }
 
 impl fmt::Display for Status {
@@ -105,6 +159,7 @@ impl fmt::Display for Status {
             Self::Overflow => "overflow",
             Self::Diverged => "diverged",
             Self::Infeasible => "infeasible",
+            Self::Cancelled => "cancelled",
         })
     }
 }

@@ -1,5 +1,6 @@
 //! The Q of a thin QR with a positive diagonal, which is unique, so that the seed alone defines A.
-//! faer's QR is faster, but rounds differently on each CPU.
+//! faer's QR is faster, but rounds differently on each CPU. The shared `orthogonalise` takes one vector at a time,
+//! and would read all of A from memory for each row. This one works in blocks, and every stored result rests on its bits.
 
 use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Mat, MatMut};

@@ -1,6 +1,6 @@
 //! An orthonormal basis that grows by one vector at a time.
 
-use trustspa_lasso::internal::{axpy, dot, norm};
+use trustspa_lasso::internal::{norm, orthogonalise};
 
 /// A vector that keeps less than this share of its length lies in the span, but for rounding.
 const DEPENDENT: f64 = 1e-11;
@@ -23,24 +23,11 @@ impl Basis {
     /// Takes the part in the span out of `vector`, and returns its coordinates. What only rounding leaves becomes zero.
     pub fn remove_from(&self, vector: &mut [f64]) -> Vec<f64> {
         let before = norm(vector);
-        let mut coordinates = vec![0.0; self.len()];
-        // One pass of Gram–Schmidt leaves an error as large as the part that it removes, times ε.
-        for _ in 0..2 {
-            for (own, coordinate) in self.vectors.iter().zip(&mut coordinates) {
-                let part = dot(own, vector);
-                axpy(vector, -part, own);
-                *coordinate += part;
-            }
-        }
+        let coordinates = orthogonalise(vector, &self.vectors);
         if is_rounding(norm(vector), before) {
             vector.fill(0.0);
         }
         coordinates
-    }
-
-    /// One pass of the same, for products, where neither the coordinates nor the last digits are needed.
-    pub fn project_out(&self, vector: &mut [f64]) {
-        self.vectors.iter().for_each(|own| axpy(vector, -dot(own, vector), own));
     }
 
     /// Whether the vector lay outside the span.

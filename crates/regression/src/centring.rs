@@ -31,7 +31,7 @@ pub fn prepare(
     if factors.iter().any(|&factor| factor != 1.0) {
         matrix = matrix.scaled(&factors)?;
     }
-    let design = if preparation.intercept { Design::centred(matrix) } else { Design::stored(matrix) };
+    let design = Design::Stored(matrix);
     Ok(Prepared { design, measurements, mean, column_means, factors, free: Vec::new(), absorption: None })
 }
 

@@ -3,7 +3,7 @@
 //! The largest set of columns that share no row costs one pass, however many they are: it is the within
 //! transformation. Only the others, such as the levels of a second factor, need a Cholesky factor.
 
-use trustspa_lasso::internal::{GrowingFactor, dot, norm};
+use trustspa_lasso::internal::{Cholesky, dot, norm};
 
 use crate::basis::is_rounding;
 
@@ -34,7 +34,9 @@ impl Effect {
     }
 
     fn add_to(&self, vector: &mut [f64], factor: f64) {
-        sparse_axpy(vector, factor, &self.rows, &self.values);
+        for (&i, value) in self.rows.iter().zip(&self.values) {
+            vector[i as usize] += factor * value;
+        }
     }
 }
 
@@ -44,7 +46,7 @@ pub struct Effects {
     disjoint: Vec<(Effect, f64)>,
     overlapping: Vec<Effect>,
     /// Of the overlapping columns, once the disjoint ones are taken out of them.
-    factor: GrowingFactor,
+    factor: Cholesky,
 }
 
 impl Effects {
@@ -60,7 +62,7 @@ impl Effects {
         }
         let squared_norms: Vec<f64> = disjoint.iter().map(|effect| dot(&effect.values, &effect.values)).collect();
         let disjoint = disjoint.into_iter().zip(squared_norms).collect();
-        let mut effects = Self { disjoint, overlapping: Vec::new(), factor: GrowingFactor::default() };
+        let mut effects = Self { disjoint, overlapping: Vec::new(), factor: Cholesky::default() };
         intercept.into_iter().chain(others).for_each(|effect| effects.append(effect, rows));
         Some(effects)
     }
@@ -133,9 +135,4 @@ fn largest_disjoint_set(rows: usize, columns: Vec<Effect>) -> (Vec<Effect>, Vec<
 #[inline]
 pub fn sparse_dot(rows: &[u32], values: &[f64], vector: &[f64]) -> f64 {
     rows.iter().zip(values).map(|(&i, value)| value * vector[i as usize]).sum()
-}
-
-#[inline]
-pub fn sparse_axpy(vector: &mut [f64], factor: f64, rows: &[u32], values: &[f64]) {
-    rows.iter().zip(values).for_each(|(&i, value)| vector[i as usize] += factor * value);
 }

@@ -28,7 +28,8 @@
 //! An [`Objective`] adds weights, a ridge, positivity and unpenalised columns, each with its own duality gap.
 //!
 //! ```
-//! use trustspa_regression::{CoordinateDescent, Engine, Matrix, Model, Objective, Preparation};
+//! use trustspa_baselines::WorkingSet;
+//! use trustspa_regression::{Engine, Matrix, Model, Objective, Preparation};
 //!
 //! let x = Matrix::from_rows(2, 2, &[1.0, 0.0, 0.0, 1.0])?;
 //! let mut objective = Objective::default();
@@ -37,7 +38,7 @@
 //! objective.positive = true;
 //! let model = Model::with_objective(x, vec![3.0, -5.0], Preparation::default(), &objective)?;
 //!
-//! let outcome = model.solve(Engine::Descent(CoordinateDescent::default()), 2.0)?;
+//! let outcome = model.solve(Engine::Lasso(&WorkingSet::default()), 2.0)?;
 //! assert!(model.score(2.0, &outcome.estimate)?.relative_gap <= 1e-6);
 //! let fit = model.in_original_units(&outcome.estimate);
 //! assert!((fit.coefficients[0] - 2.0).abs() < 1e-9 && fit.coefficients[1] == 0.0);
@@ -47,7 +48,6 @@
 mod absorption;
 mod basis;
 mod centring;
-mod descent;
 mod design;
 mod effects;
 mod engine;
@@ -55,18 +55,13 @@ mod folds;
 mod held_out;
 mod model;
 mod objective;
-mod penalty;
 mod preparation;
 mod prepared;
 mod projection;
 mod spread;
-mod task;
-mod units;
 mod validation;
-mod views;
 
-pub use descent::CoordinateDescent;
-pub use engine::Engine;
+pub use engine::{CoordinateDescent, Engine};
 pub use folds::{fold_of_each_grouped_row, fold_of_each_row};
 pub use model::{Model, Refinement};
 pub use objective::Objective;

@@ -1,27 +1,24 @@
 //! Prepared data under its objective.
 
-use trustspa_lasso::internal::{dot, log_spaced, norm, norm_max, require};
-use trustspa_lasso::{Error, Matrix, Operator, Outcome, Problem, Score, Solver, Stopping};
+use trustspa_baselines::WorkingSet;
+use trustspa_lasso::internal::{
+    LEAST_L1_RATIO, OrdinaryUnits, column_norms, dot, log_spaced, norm, norm_max, require, solve_path_under,
+    solve_under,
+};
+use trustspa_lasso::{Cancellation, Error, Matrix, Operator, Outcome, Penalty, Problem, Products, Score, Solver};
 
 use crate::centring;
-use crate::descent::CoordinateDescent;
-use crate::engine::{Engine, lasso};
+use crate::engine::Engine;
 use crate::objective::{Objective, kept, require_one_for_each_row};
-use crate::penalty::Penalty;
 use crate::preparation::Preparation;
 use crate::prepared::{Fit, Prepared};
 use crate::projection::Projection;
 use crate::spread::{extremes, is_constant, values_of};
-use crate::task::Task;
-use crate::units::Rescaled;
-use crate::views::Scaled;
 
 const PATH_POINTS: usize = 60;
 /// The smallest τ, as a share of ‖Aᵀy‖∞. With more columns than rows, a smaller one only interpolates.
 const WIDE_END: f64 = 1e-3;
 const TALL_END: f64 = 1e-4;
-/// No τ makes ridge regression zero, so a ratio is a share of the τ that would for this l1 ratio, as in glmnet.
-const LEAST_L1_RATIO: f64 = 1e-3;
 /// A ridge of so many times ‖aⱼ‖² leaves nothing of a coefficient, whatever the units of y.
 const CRUSHING_RIDGE: f64 = 1e3;
 /// A path below this would reach numbers that have lost digits.
@@ -75,11 +72,10 @@ impl Model {
         let varies = |j: usize| matches!(extremes(values_of(matrix.column(j), rows)), (least, most) if least < most);
         let rounded = (0..columns).filter(|&j| constant[j] && varies(j)).collect();
 
-        let mut unpenalized = objective.unpenalized.clone();
-        unpenalized.sort_unstable();
-        unpenalized.dedup();
-        let (only_bounded, free) =
-            if objective.positive { (unpenalized, Vec::new()) } else { (Vec::new(), unpenalized) };
+        // A coefficient that must stay positive is not free, so its column cannot be projected out.
+        let mut free = if objective.positive { Vec::new() } else { objective.unpenalized.clone() };
+        free.sort_unstable();
+        free.dedup();
         let prepared = if objective.weights.is_none() && free.is_empty() {
             centring::prepare(matrix, measurements, preparation, &constant)?
         } else {
@@ -88,8 +84,7 @@ impl Model {
         };
         let is_finite = dot(&prepared.measurements, &prepared.measurements).is_finite();
         require(is_finite, "the measurements must be finite, and small enough to square")?;
-        let penalty = Penalty { l1_ratio: objective.l1_ratio, positive: objective.positive, only_bounded };
-        Ok(Self { prepared, penalty, rounded })
+        Ok(Self { prepared, penalty: objective.penalty(columns)?, rounded })
     }
 
     /// The columns that vary by rounding alone. They are taken as constant, and their coefficients are zero.
@@ -99,25 +94,25 @@ impl Model {
 
     /// Whether this is a LASSO on a stored matrix, which every solver can take.
     pub fn is_stored_lasso(&self) -> bool {
-        self.penalty.is_lasso() && self.prepared.design.as_matrix().is_some()
+        self.penalty.is_l1() && self.prepared.design.operator().as_matrix().is_some()
     }
 
     /// The LASSO on the prepared data. An error if the model is positive or has a ridge, and so is no LASSO.
     pub fn problem(&self, tau: f64) -> Result<Problem<'_>, Error> {
-        require(self.penalty.is_lasso(), "this model is positive or has a ridge, so it is no LASSO; use Model::solve")?;
-        lasso(self.task(), tau)
+        require(self.penalty.is_l1(), "this model is positive or has a ridge, so it is no LASSO; use Model::solve")?;
+        self.data_at(tau)
     }
 
     /// The least τ at which every penalised coefficient is zero; infinite for ridge regression.
     pub fn tau_max(&self) -> Result<f64, Error> {
-        Ok(self.peak()?.map_or(0.0, |peak| peak.max(f64::MIN_POSITIVE) / self.penalty.l1_ratio))
+        Ok(self.largest_correlation()?.map_or(0.0, |peak| peak.max(f64::MIN_POSITIVE) / self.penalty.l1_ratio()))
     }
 
     /// What a τ given as a ratio is a share of: [`Self::tau_max`], or a stand-in where that is zero or infinite.
     pub fn tau_unit(&self) -> Result<f64, Error> {
-        let Some(peak) = self.peak()? else { return Ok(1.0) };
+        let Some(peak) = self.largest_correlation()? else { return Ok(1.0) };
         require(peak >= LEAST_SIZE, TOO_SMALL)?;
-        Ok(peak / self.penalty.l1_ratio.max(LEAST_L1_RATIO))
+        Ok(peak / self.penalty.l1_ratio().max(LEAST_L1_RATIO))
     }
 
     /// The usual path: 60 values, from the τ at which all is zero down to 10⁻³ of ‖Aᵀy‖∞, or 10⁻⁴ for tall data.
@@ -125,27 +120,30 @@ impl Model {
     /// A ridge acts whatever the size of y. So its path starts no higher than at 10³ times the largest ‖aⱼ‖², and goes
     /// on down to that share of ‖aⱼ‖².
     pub fn taus(&self) -> Result<Vec<f64>, Error> {
-        let design = &self.prepared.design;
+        let design = self.prepared.design.operator();
         let end = if design.columns() < design.rows() { TALL_END } else { WIDE_END };
-        let (all_zero, ridge) = (self.all_zero_tau()?, self.ridge_unit()?);
+        let (all_zero, ridge) = (self.all_zero_tau()?, self.ridge_unit());
         let largest = all_zero.min(CRUSHING_RIDGE * ridge);
-        let share_for_l1 = all_zero / largest * self.penalty.l1_ratio.max(LEAST_L1_RATIO);
+        let share_for_l1 = all_zero / largest * self.penalty.l1_ratio().max(LEAST_L1_RATIO);
         path_from(largest, end * share_for_l1.min(ridge / largest))
     }
 
     /// 60 values, from the first of [`Self::taus`] down to the share `end` of it.
     pub fn taus_down_to(&self, end: f64) -> Result<Vec<f64>, Error> {
-        path_from(self.all_zero_tau()?.min(CRUSHING_RIDGE * self.ridge_unit()?), end)
+        path_from(self.all_zero_tau()?.min(CRUSHING_RIDGE * self.ridge_unit()), end)
     }
 
     /// Solves at one τ.
     pub fn solve(&self, engine: Engine, tau: f64) -> Result<Outcome, Error> {
-        engine.solve(self.task(), tau, None)
+        let problem = self.data_at(tau)?;
+        engine.with_solver(|solver| solve_under(solver, &problem, &self.penalty, &mut |_| {}))
     }
 
     /// Solves at each of `taus`, largest first, and hands each outcome to `each`.
     pub fn solve_path(&self, engine: Engine, taus: &[f64], mut each: impl FnMut(Outcome)) -> Result<(), Error> {
-        engine.solve_path(self.task(), taus, &mut each)
+        let Some(&first) = taus.first() else { return Ok(()) };
+        let problem = self.data_at(first)?;
+        engine.with_solver(|solver| solve_path_under(solver, &problem, &self.penalty, taus, &mut each))
     }
 
     /// Solves at each of `taus`, largest first, and hands each fit to `each`.
@@ -155,36 +153,18 @@ impl Model {
 
     /// The objective, and its own duality gap. Panics unless `estimate` has one entry for each column.
     pub fn score(&self, tau: f64, estimate: &[f64]) -> Result<Score, Error> {
-        let (task, problem) = (self.task(), lasso(self.task(), tau)?);
-        Ok(if self.penalty.is_lasso() {
-            problem.score(estimate)
-        } else {
-            let units = Rescaled::of(task, tau)?;
-            let mut score = units.task().score(&units.task().evaluate(units.rescaling.rescaled(estimate)), units.tau);
-            score.objective = score.objective * units.rescaling.of_y * units.rescaling.of_y;
-            score
-        })
+        self.penalty.score(&self.data_at(tau)?, estimate)
     }
 
     /// √(Σ wᵢrᵢ²). Panics unless `estimate` has one entry for each column.
     pub fn residual_norm(&self, estimate: &[f64]) -> Result<f64, Error> {
-        Ok(norm(&lasso(self.task(), 1.0)?.residual(estimate)))
+        Ok(norm(&self.data_at(1.0)?.residual(estimate)))
     }
 
     /// Applies `refinement` to the outcome at `tau`. It knows nothing of signs, so a positive model is an error.
-    pub fn refine(&self, tau: f64, mut outcome: Outcome, refinement: Refinement) -> Result<Outcome, Error> {
-        require(!self.penalty.positive, "a refit cannot keep the coefficients positive")?;
-        let Prepared { design, measurements, .. } = &self.prepared;
-        if design.as_matrix().is_some() {
-            return Ok(refinement(&lasso(self.task(), tau)?, outcome));
-        }
-        // The columns of a matrix-free operator are taken to have one norm.
-        let norms: Vec<f64> = self.column_norms()?;
-        let factors: Vec<f64> = norms.iter().map(|&norm| if norm > 0.0 { norm.recip() } else { 0.0 }).collect();
-        outcome.estimate.iter_mut().zip(&norms).for_each(|(value, norm)| *value *= norm);
-        outcome = refinement(&Problem::new(&Scaled { inner: design, factors: &factors }, measurements, tau)?, outcome);
-        outcome.estimate.iter_mut().zip(&factors).for_each(|(value, factor)| *value *= factor);
-        Ok(outcome)
+    pub fn refine(&self, tau: f64, outcome: Outcome, refinement: Refinement) -> Result<Outcome, Error> {
+        require(!self.penalty.is_positive(), "a refit cannot keep the coefficients positive")?;
+        Ok(refinement(&self.data_at(tau)?, outcome))
     }
 
     /// Undoes the preparation, and fits the unpenalised columns that it took out. Panics unless `estimate` has one
@@ -193,8 +173,9 @@ impl Model {
         self.prepared.in_original_units(estimate)
     }
 
-    fn task(&self) -> Task<'_> {
-        Task { design: &self.prepared.design, y: &self.prepared.measurements, penalty: &self.penalty }
+    /// The prepared A and y with this τ, whatever the penalty.
+    fn data_at(&self, tau: f64) -> Result<Problem<'_>, Error> {
+        Problem::new(self.prepared.design.operator(), &self.prepared.measurements, tau)
     }
 
     /// [`Self::tau_max`], or 1 where that is zero.
@@ -203,35 +184,47 @@ impl Model {
     }
 
     /// The τ at which the ridge halves the coefficient of the longest column; infinite if there is none.
-    fn ridge_unit(&self) -> Result<f64, Error> {
-        if self.penalty.l1_ratio == 1.0 {
-            return Ok(f64::INFINITY);
+    fn ridge_unit(&self) -> f64 {
+        if !self.penalty.has_ridge() {
+            return f64::INFINITY;
         }
-        let penalised = self.column_norms()?.into_iter().enumerate().filter(|&(j, _)| self.penalty.is_penalised(j));
-        let longest = penalised.map(|(_, norm)| norm).fold(0.0, f64::max);
+        let norms = column_norms(&mut Products::new(self.prepared.design.operator()));
+        let penalised = (0..norms.len()).filter(|&j| self.penalty.weight(j) > 0.0);
+        let longest = penalised.map(|j| norms[j]).fold(0.0, f64::max);
         let squared = if longest > 0.0 { (longest * longest).max(f64::MIN_POSITIVE) } else { f64::INFINITY };
-        Ok(squared / (1.0 - self.penalty.l1_ratio))
+        squared / (1.0 - self.penalty.l1_ratio())
     }
 
-    fn column_norms(&self) -> Result<Vec<f64>, Error> {
-        let units = Rescaled::of(self.task(), 1.0)?;
-        let design = units.task().design;
-        Ok((0..design.columns()).map(|j| units.rescaling.of_a * design.squared_norm(j).max(0.0).sqrt()).collect())
+    /// The largest correlation of a penalised column with the residual, while all their coefficients are zero. `None`
+    /// if it is zero, and zero if it underflows.
+    fn largest_correlation(&self) -> Result<Option<f64>, Error> {
+        let problem = self.data_at(1.0)?;
+        let penalty = self.penalty.clone().with_l1_ratio(1.0)?;
+        let Some(units) = OrdinaryUnits::measured(&problem, &penalty)? else {
+            return largest_correlation(&problem, &penalty);
+        };
+        let largest = largest_correlation(&units.problem(1.0), &penalty)?;
+        Ok(largest.map(|largest| largest * units.rescaling.of_a * units.rescaling.of_y))
     }
+}
 
-    /// The hardest pull on a penalised coefficient while all of those are zero. `None` if nothing pulls, and zero
-    /// if it underflows.
-    fn peak(&self) -> Result<Option<f64>, Error> {
-        let units = Rescaled::of(self.task(), 1.0)?;
-        let task = Task { penalty: &Penalty { l1_ratio: 1.0, ..self.penalty.clone() }, ..units.task() };
-        let mut f = vec![0.0; self.prepared.design.columns()];
-        if !self.penalty.only_bounded.is_empty() {
-            f = CoordinateDescent { stopping: Stopping::gap(1e-15) }.solve(task, f64::MAX, f)?.estimate;
-        }
-        let at = task.evaluate(f);
-        let peak = task.peak(|j| at.correlation[j]);
-        Ok((peak > 0.0).then_some(peak * units.rescaling.of_a * units.rescaling.of_y))
+/// The same for data in ordinary units.
+fn largest_correlation(problem: &Problem, penalty: &Penalty) -> Result<Option<f64>, Error> {
+    let mut a = Products::new(problem.operator());
+    let mut f = vec![0.0; problem.operator().columns()];
+    if !penalty.unpenalized().is_empty() {
+        // No correlation exceeds ‖aⱼ‖‖y‖, so at such a τ only the unpenalised columns are fitted.
+        let tau = 2.0 * norm_max(&column_norms(&mut a)) * norm(problem.measurements());
+        let problem = problem.with_tau(tau.clamp(f64::MIN_POSITIVE, f64::MAX))?;
+        let mut solver = WorkingSet::default();
+        solver.stopping.tolerance = 1e-15;
+        f = solver.solve_penalized(&problem, penalty, &mut |_| {})?.estimate;
+        Cancellation::current().check()?;
     }
+    let mut correlation = vec![0.0; f.len()];
+    a.correlate(&problem.residual(&f), &mut correlation);
+    let largest = penalty.dual_norm(&correlation);
+    Ok((largest > 0.0).then_some(largest))
 }
 
 fn path_from(largest: f64, end: f64) -> Result<Vec<f64>, Error> {

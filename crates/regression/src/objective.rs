@@ -1,5 +1,5 @@
-use trustspa_lasso::Error;
 use trustspa_lasso::internal::require;
+use trustspa_lasso::{Error, Penalty};
 
 /// What is minimised: ½ Σ wᵢrᵢ² + τ (R ‖f‖₁ + ½ (1 − R) ‖f‖²). By default, the LASSO.
 #[derive(Debug, Clone, PartialEq)]
@@ -29,6 +29,17 @@ impl Objective {
         require_one_for_each_row("the vector of weights", rows, weights.len())?;
         require(weights.iter().all(|&weight| weight >= 0.0), "no weight may be negative")?;
         require(weights.iter().sum::<f64>().is_normal(), "the weights must have a positive, finite sum")
+    }
+
+    /// The penalty on the prepared columns. Unpenalised ones have been projected out, unless they must stay positive.
+    pub(crate) fn penalty(&self, columns: usize) -> Result<Penalty, Error> {
+        let penalty = Penalty::default().with_l1_ratio(self.l1_ratio)?.with_positive(self.positive);
+        if !self.positive || self.unpenalized.is_empty() {
+            return Ok(penalty);
+        }
+        let mut weights = vec![1.0; columns];
+        self.unpenalized.iter().for_each(|&j| weights[j] = 0.0);
+        penalty.with_weights(weights)
     }
 
     pub(crate) fn weight(&self, row: usize) -> f64 {

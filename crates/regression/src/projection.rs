@@ -1,7 +1,7 @@
 //! Weighs the rows, and takes the intercept and the unpenalised columns out of y and of every column. What is left
 //! is a problem without either.
 
-use trustspa_lasso::internal::{dot, large_vec, require};
+use trustspa_lasso::internal::{ProjectedMatrix, dot, large_vec, require};
 use trustspa_lasso::{Column, Error, Matrix, Operator};
 
 use crate::absorption::Absorption;
@@ -113,7 +113,7 @@ impl<'a> Projection<'a> {
             coordinates.extend(self.basis.remove_from(&mut column));
             values.extend(column);
         }
-        Ok((Design::stored(Matrix::from_columns(m, n, values)?), coordinates))
+        Ok((Design::Stored(Matrix::from_columns(m, n, values)?), coordinates))
     }
 
     fn sparse_design(&self) -> Result<(Design, Vec<f64>), Error> {
@@ -138,9 +138,9 @@ impl<'a> Projection<'a> {
         }
         let matrix = Matrix::from_entries(m, n, entries)?;
         let design = if self.basis.len() == 0 {
-            Design::stored(matrix)
+            Design::Stored(matrix)
         } else {
-            Design::implicit(matrix, self.basis.clone(), pending)
+            Design::Projected(ProjectedMatrix::new(matrix, self.basis.vectors.clone(), pending))
         };
         Ok((design, coordinates))
     }

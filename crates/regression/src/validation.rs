@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 use trustspa_lasso::internal::{norm_max, require, unit_for};
-use trustspa_lasso::{Error, Matrix, Operator, Problem, Solver, Status};
+use trustspa_lasso::{Cancellation, Error, Matrix, Operator, Problem, Solver, Status};
 
 use crate::engine::Engine;
 use crate::folds::{fold_of_each_grouped_row, fold_of_each_row};
@@ -140,7 +140,13 @@ impl CrossValidation {
     fn points_at(&self, sample: Sample, taus: &[f64], engine: Engine) -> Result<Vec<Point>, Error> {
         require(!taus.is_empty(), "cross-validation needs at least one tau")?;
         let fold_of = self.deal(sample)?;
-        let try_fold = |fold: usize| self.held_out_errors(sample, &fold_of, fold, taus, engine);
+        let cancellation = Cancellation::current();
+        let try_fold = |fold: usize| {
+            cancellation.check()?;
+            let errors = cancellation.during(|| self.held_out_errors(sample, &fold_of, fold, taus, engine));
+            cancellation.check()?;
+            errors
+        };
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.clamp(1, self.folds)).build();
         let pool = pool.map_err(|_| Error::Invalid("the threads for the folds could not be started"))?;
         let folds: Vec<Fold> =

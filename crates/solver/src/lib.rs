@@ -27,25 +27,18 @@
 //! # Ok::<(), trustspa_solver::Error>(())
 //! ```
 
-mod columns;
-mod frozen;
-mod lbfgs;
-mod leeway;
-mod objective;
+// The method as printed is in `paper`. `skipping` makes it cheaper, and `remedies` goes beyond it.
+mod paper;
 mod remedies;
-mod secular;
 mod settings;
-mod small;
-mod softplus;
-mod state;
-mod subproblem;
-mod trust_region;
-mod units;
+mod skipping;
+mod solve;
 
-pub use secular::SecularFunction;
+pub use paper::secular::SecularFunction;
 pub use settings::{GammaRule, TrustSpa};
 pub use trustspa_lasso::{
-    Error, Matrix, Operator, Outcome, PartialDct, Problem, Progress, Rule, Score, Solver, Status, Stopping,
+    Cancellation, Error, Matrix, Operator, Outcome, PartialDct, Problem, Progress, Rule, Score, Solver, Status,
+    Stopping,
 };
 
 #[cfg(test)]

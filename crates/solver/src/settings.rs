@@ -20,10 +20,6 @@ pub enum GammaRule {
 /// result is reproduced. Radii, γ and the gradient are in normalised units, in which the paper's
 /// problem is unchanged. The start is always x = 0: a warm start would begin with every zero frozen.
 ///
-/// An entry of u or v that falls below the tolerance, and below 1e-8, counts as zero
-/// for as long as it stays there. One that is less than 1000 times as large, and all but still, is
-/// held where it is between full passes over A. Neither costs any work.
-///
 /// Observers receive each step's [`SecularFunction`](crate::SecularFunction) as the detail.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -67,6 +63,10 @@ pub struct TrustSpa {
     /// Beyond the paper: measure each entry of f in a unit that gives all columns the same norm. The objective
     /// stays the same; false.
     pub normalize: bool,
+    /// Save the work on tiny entries of u and v; true. One that falls below the tolerance, and below 1e-8, counts as
+    /// zero for as long as it stays there. One that is less than 1000 times as large, and hardly moves, keeps its value
+    /// between full passes over A. Without this, every iteration works on every variable, as printed.
+    pub skipping: bool,
 }
 
 impl Default for TrustSpa {
@@ -89,11 +89,17 @@ impl Default for TrustSpa {
             rescue: false,
             finish: false,
             normalize: false,
+            skipping: true,
         }
     }
 }
 
 impl TrustSpa {
+    /// The settings with which `trustspa paper` repeats the paper's experiment.
+    pub fn paper() -> Self {
+        Self { memory: 5, gamma: GammaRule::SyOverSs, gamma_floor: 0.8, initial_radius: Some(10.0), ..Self::default() }
+    }
+
     /// Checks the settings, as every solve does.
     pub fn validate(&self) -> Result<(), Error> {
         let is_share = |value: f64| value > 0.0 && value < 1.0;

@@ -2,6 +2,9 @@
 //!
 //! An entry at zero stays there while |aⱼᵀr| ≤ τ, and |aⱼᵀr| ≤ |aⱼᵀr₀| + ‖aⱼ‖‖r − r₀‖, where r₀ is the
 //! residual of the last pass over all columns.
+//!
+//! `Screening` bounds aⱼᵀr too, but by a pass over a sketch of a dense matrix. This bound needs no pass at all, which
+//! suits GPSR-BB's many short steps, and it serves sparse matrices too.
 
 use trustspa_lasso::internal::{Products, squared_distance};
 

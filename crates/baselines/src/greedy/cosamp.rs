@@ -1,3 +1,4 @@
+use trustspa_lasso::internal::watch_problem;
 use trustspa_lasso::{Error, Observer, Outcome, Problem, Solver, Stopping};
 
 use super::fit::Fit;
@@ -34,7 +35,8 @@ impl Cosamp {
 impl Solver for Cosamp {
     fn solve_observed(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
         let k = self.sparsity.min(problem.operator().rows());
-        pursue(problem, self.stopping, self.normalize, observer, Iteration { k })
+        let iteration = Iteration { k };
+        watch_problem(problem, |problem| pursue(problem, self.stopping, self.normalize, observer, iteration))
     }
 }
 

@@ -1,13 +1,13 @@
 //! Least squares on columns that join one at a time.
 
-use trustspa_lasso::internal::GrowingFactor;
+use trustspa_lasso::internal::Cholesky;
 
 /// A column that keeps less than this share of its squared norm lies in the span of those before it.
 const DEPENDENT: f64 = 1e-13;
 
 #[derive(Default)]
 pub struct Factor {
-    cholesky: GrowingFactor,
+    cholesky: Cholesky,
     /// L⁻¹Aᵀy.
     projected: Vec<f64>,
 }

@@ -1,7 +1,7 @@
 //! An estimate on a support, and least squares there by conjugate gradients from its present values.
 
 use trustspa_lasso::Status;
-use trustspa_lasso::internal::{axpy, dot, is_at_rounding_error};
+use trustspa_lasso::internal::{ConjugateGradients, Ending, dot};
 
 use crate::iterate::Iterate;
 use crate::normalised::Normalised;
@@ -45,31 +45,14 @@ impl Fit {
     }
 
     /// Whether the gradient fell to `tolerance` times the residual, or to its own rounding error.
-    fn descend(&mut self, tolerance: f64, most_steps: usize, a: &mut Normalised) -> bool {
-        let negligible = ROUNDING.powi(2) * dot(&a.y, &a.y);
-        let (mut gradient, mut direction) = (Vec::new(), vec![0.0; self.support.len()]);
-        let (mut image, mut previous) = (vec![0.0; a.rows()], f64::INFINITY);
-        for _ in 0..most_steps {
-            a.correlate_some(&self.at.residual, &self.support, &mut gradient);
-            let size = dot(&gradient, &gradient);
-            if size <= negligible.max(tolerance.powi(2) * dot(&self.at.residual, &self.at.residual)) {
-                return true;
-            }
-            for (direction, gradient) in direction.iter_mut().zip(&gradient) {
-                *direction = gradient + size / previous * *direction;
-            }
-            a.combine(&self.support, &direction, &mut image);
-            let step = size / dot(&image, &image);
-            if !step.is_finite() {
-                break;
-            }
-            if is_at_rounding_error(size, dot(&image, &self.at.residual)) {
-                return true;
-            }
-            self.support.iter().zip(&direction).for_each(|(&j, direction)| self.at.f[j] += step * direction);
-            axpy(&mut self.at.residual, -step, &image);
-            previous = size;
-        }
-        false
+    fn descend(&mut self, tolerance: f64, mut steps_left: usize, a: &mut Normalised) -> bool {
+        let least_squares = ConjugateGradients {
+            scales: &a.scales,
+            negligible: ROUNDING.powi(2) * dot(&a.y, &a.y),
+            squared_tolerance: tolerance.powi(2),
+            ..ConjugateGradients::on(&self.support)
+        };
+        let Iterate { f, residual, .. } = &mut self.at;
+        least_squares.run(&mut a.products, f, residual, &mut steps_left) == Ending::Converged
     }
 }

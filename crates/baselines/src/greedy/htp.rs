@@ -1,4 +1,4 @@
-use trustspa_lasso::internal::{axpy, require};
+use trustspa_lasso::internal::{axpy, require, watch_problem};
 use trustspa_lasso::{Error, Observer, Outcome, Problem, Solver, Stopping};
 
 use super::fit::Fit;
@@ -37,7 +37,7 @@ impl Solver for Htp {
         require(self.step > 0.0 && self.step.is_finite(), "the step must be positive and finite")?;
         let k = self.sparsity.min(problem.operator().rows());
         let iteration = Iteration { k, step: self.step, halvings: 0, stepped: Vec::new() };
-        pursue(problem, self.stopping, self.normalize, observer, iteration)
+        watch_problem(problem, |problem| pursue(problem, self.stopping, self.normalize, observer, iteration))
     }
 }
 

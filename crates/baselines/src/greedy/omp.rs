@@ -1,11 +1,11 @@
-use trustspa_lasso::internal::{Monitor, dot, norm, require};
+use trustspa_lasso::internal::{Monitor, dot, norm, require, watch_problem};
 use trustspa_lasso::{Error, Observer, Outcome, Problem, Solver, Status, Stopping};
 
 use super::factor::Factor;
 use super::fit::Fit;
 use super::pursuit::usual_stopping;
-use crate::correlator::Correlator;
 use crate::normalised::Normalised;
+use crate::screening::Screening;
 
 /// Fewer steps than this do not pay for a sketch of A.
 const MANY_STEPS: usize = 6;
@@ -39,12 +39,18 @@ impl Omp {
 
 impl Solver for Omp {
     fn solve_observed(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
+        watch_problem(problem, |problem| self.iterate(problem, observer))
+    }
+}
+
+impl Omp {
+    fn iterate(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
         let wanted = self.sparsity.min(problem.operator().rows()).min(problem.operator().columns());
         require(wanted <= Self::MOST_NONZEROS, "orthogonal matching pursuit is limited to 20,000 nonzeros")?;
         let monitor = Monitor::start(self.stopping)?;
         let mut a = Normalised::new(problem, self.normalize)?;
         let (mut fit, mut factor) = (Fit::zero(&a), Factor::default());
-        let mut correlator = Correlator::new(&mut a, wanted >= MANY_STEPS);
+        let mut screening = Screening::reproducible(&mut a, wanted >= MANY_STEPS);
         let (mut column, size_of_y) = (vec![0.0; a.rows()], norm(&a.y));
         let status = loop {
             let (k, misfit) = (fit.support.len(), norm(&fit.at.residual));
@@ -54,14 +60,14 @@ impl Solver for Omp {
             if let Some(status) = monitor.limit(k, misfit) {
                 break status;
             }
-            correlator.correlate(&mut fit.at, |_| 1.0, &mut a);
+            screening.correlate_for_largest(&mut fit.at, |_| 1.0, &mut a.products);
             let (j, correlation) = most_correlated(&mut fit);
             if correlation <= ROUNDING * size_of_y {
                 break Status::Converged;
             }
 
             let mut overlaps = Vec::with_capacity(k + 1);
-            a.combine(&[j], &[1.0], &mut column);
+            a.write_column(j, &mut column);
             a.correlate_some(&column, &fit.support, &mut overlaps);
             overlaps.push(dot(&column, &column));
             if !factor.append(overlaps, dot(&column, &a.y)) {

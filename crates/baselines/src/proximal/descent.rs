@@ -3,9 +3,8 @@
 use std::mem::swap;
 
 use trustspa_lasso::internal::Monitor;
-use trustspa_lasso::{Error, Observer, Outcome, Problem, Status, Stopping};
+use trustspa_lasso::{Error, Observer, Outcome, Penalty, Problem, Status, Stopping};
 
-use super::penalty::Penalty;
 use crate::history::History;
 use crate::iterate::Iterate;
 use crate::normalised::Normalised;
@@ -38,11 +37,6 @@ impl<'a> Descent<'a> {
         Ok(Self { a, previous: at.clone(), at, monitor, iterations: 0 })
     }
 
-    /// The penalty τ‖f‖₁.
-    pub fn penalty(&self, tau: f64) -> Penalty {
-        Penalty { weights: self.a.weights(tau) }
-    }
-
     /// Goes on from where it is. With `continuation`, it comes down to the penalty in stages.
     pub fn minimise(
         &mut self,
@@ -53,11 +47,12 @@ impl<'a> Descent<'a> {
     ) -> Status {
         let mut factor = f64::INFINITY;
         loop {
-            factor = STAGE_FACTOR * penalty.peak(&self.at).min(factor);
+            factor = STAGE_FACTOR * penalty.dual_norm(&self.at.correlation).min(factor);
             if !continuation || factor <= 1.0 || !factor.is_finite() {
                 return self.run_stage(step, penalty, true, observer);
             }
-            let status = self.run_stage(step, &penalty.times(factor), false, observer);
+            let raised = Penalty::weighted_l1(penalty.weights().iter().map(|weight| factor * weight).collect());
+            let status = self.run_stage(step, &raised, false, observer);
             if status != Status::Converged {
                 return status;
             }
@@ -69,14 +64,15 @@ impl<'a> Descent<'a> {
     }
 
     fn run_stage(&mut self, step: &mut dyn Step, penalty: &Penalty, is_last: bool, observer: &mut Observer) -> Status {
-        let (mut before, mut objective) = (f64::NAN, penalty.objective(&self.at));
+        let (mut before, mut objective) = (f64::NAN, self.at.objective(penalty, 1.0));
         let mut history = History::<6>::starting_at(objective);
         loop {
             let is_done = if is_last {
-                let gap = penalty.relative_gap(&self.at, objective, &self.a.y);
+                let Iterate { f, residual, correlation } = &self.at;
+                let gap = penalty.score_with(1.0, &self.a.y, f, residual, correlation).relative_gap;
                 gap == 0.0 || self.monitor.gap_is_small(|| gap) || self.monitor.change_is_small(before, objective)
             } else {
-                penalty.peak(&self.at) <= STAGE_END
+                penalty.dual_norm(&self.at.correlation) <= STAGE_END
             };
             if is_done {
                 return Status::Converged;
@@ -89,7 +85,7 @@ impl<'a> Descent<'a> {
             }
             swap(&mut self.at, &mut self.previous);
             step.take(&self.previous, &mut self.at, penalty, history.ceiling(), &mut self.a);
-            (before, objective) = (objective, penalty.objective(&self.at));
+            (before, objective) = (objective, self.at.objective(penalty, 1.0));
             history.push(objective);
             self.iterations += 1;
             self.a.report(self.iterations, &self.at.f, observer);

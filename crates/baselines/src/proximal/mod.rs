@@ -1,7 +1,6 @@
 //! Methods that take spectral proximal steps on ½‖Af − y‖² + Σ wⱼ|fⱼ|.
 
 mod descent;
-mod penalty;
 mod reweighted;
 mod sparsa;
 mod zero_sr1;

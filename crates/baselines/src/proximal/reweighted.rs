@@ -1,8 +1,7 @@
-use trustspa_lasso::internal::{norm_max, require};
-use trustspa_lasso::{Error, Observer, Outcome, Problem, Solver, Status, Stopping};
+use trustspa_lasso::internal::{norm_max, require, watch_problem};
+use trustspa_lasso::{Error, Observer, Outcome, Penalty, Problem, Solver, Status, Stopping};
 
 use super::descent::Descent;
-use super::penalty::Penalty;
 use super::sparsa::SpectralStep;
 
 /// Reweighted ℓ₁: solve the LASSO, give entry j the penalty τε / (|fⱼ| + ε), and solve again.
@@ -31,9 +30,15 @@ impl Default for Reweighted {
 
 impl Solver for Reweighted {
     fn solve_observed(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
+        watch_problem(problem, |problem| self.iterate(problem, observer))
+    }
+}
+
+impl Reweighted {
+    fn iterate(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
         require(self.epsilon > 0.0 && self.epsilon.is_finite(), "epsilon must be positive and finite")?;
         let (mut descent, mut step) = (Descent::new(problem, self.stopping, self.normalize)?, SpectralStep::new());
-        let plain = descent.penalty(problem.tau());
+        let plain = descent.a.penalty(problem.tau());
         let mut status = descent.minimise(&mut step, &plain, true, observer);
         let epsilon = self.epsilon * typical_size(descent.a.original(&descent.at.f));
         for _ in 0..self.rounds {
@@ -41,8 +46,9 @@ impl Solver for Reweighted {
                 break;
             }
             let f = descent.a.original(&descent.at.f);
-            let weights = plain.weights.iter().zip(f).map(|(weight, f)| weight / (1.0 + f.abs() / epsilon)).collect();
-            status = descent.minimise(&mut step, &Penalty { weights }, false, observer);
+            let reweigh = |(weight, f): (&f64, &f64)| (weight / (1.0 + f.abs() / epsilon)).max(f64::MIN_POSITIVE);
+            let penalty = Penalty::weighted_l1(plain.weights().iter().zip(f).map(reweigh).collect());
+            status = descent.minimise(&mut step, &penalty, false, observer);
         }
         Ok(descent.outcome(status))
     }

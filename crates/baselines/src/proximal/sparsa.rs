@@ -1,8 +1,7 @@
-use trustspa_lasso::internal::{shrink, squared_distance};
-use trustspa_lasso::{Error, Observer, Outcome, Problem, Solver, Stopping};
+use trustspa_lasso::internal::{squared_distance, watch_problem};
+use trustspa_lasso::{Error, Observer, Outcome, Penalty, Problem, Solver, Stopping};
 
 use super::descent::{Descent, SUFFICIENT, Step};
-use super::penalty::Penalty;
 use crate::iterate::Iterate;
 use crate::normalised::Normalised;
 
@@ -32,8 +31,14 @@ impl Default for Sparsa {
 
 impl Solver for Sparsa {
     fn solve_observed(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
+        watch_problem(problem, |problem| self.iterate(problem, observer))
+    }
+}
+
+impl Sparsa {
+    fn iterate(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
         let mut descent = Descent::new(problem, self.stopping, self.normalize)?;
-        let penalty = descent.penalty(problem.tau());
+        let penalty = descent.a.penalty(problem.tau());
         let status = descent.minimise(&mut SpectralStep::new(), &penalty, self.continuation, observer);
         Ok(descent.outcome(status))
     }
@@ -54,12 +59,13 @@ impl Step for SpectralStep {
     fn take(&mut self, from: &Iterate, to: &mut Iterate, penalty: &Penalty, ceiling: f64, a: &mut Normalised) {
         let squared_step = loop {
             let length = self.alpha.recip();
-            for (j, (to, weight)) in to.f.iter_mut().zip(&penalty.weights).enumerate() {
-                *to = shrink(from.f[j] + length * from.correlation[j], length * weight);
+            for (j, (to, (from, correlation))) in to.f.iter_mut().zip(from.f.iter().zip(&from.correlation)).enumerate()
+            {
+                *to = penalty.proximal(j, from + length * correlation, length);
             }
             a.residual(&to.f, &mut to.residual);
             let squared_step = squared_distance(&to.f, &from.f);
-            let is_accepted = penalty.objective(to) <= ceiling - 0.5 * SUFFICIENT * self.alpha * squared_step;
+            let is_accepted = to.objective(penalty, 1.0) <= ceiling - 0.5 * SUFFICIENT * self.alpha * squared_step;
             if is_accepted || self.alpha >= CURVATURE_RANGE {
                 break squared_step;
             }

@@ -1,8 +1,7 @@
-use trustspa_lasso::internal::{dot, norm, shrink, squared_distance};
-use trustspa_lasso::{Error, Observer, Outcome, Problem, Solver, Stopping};
+use trustspa_lasso::internal::{dot, norm, shrink, squared_distance, watch_problem};
+use trustspa_lasso::{Error, Observer, Outcome, Penalty, Problem, Solver, Stopping};
 
 use super::descent::{Descent, SUFFICIENT, Step};
-use super::penalty::Penalty;
 use crate::iterate::Iterate;
 use crate::normalised::Normalised;
 
@@ -37,8 +36,14 @@ impl Default for ZeroSr1 {
 
 impl Solver for ZeroSr1 {
     fn solve_observed(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
+        watch_problem(problem, |problem| self.iterate(problem, observer))
+    }
+}
+
+impl ZeroSr1 {
+    fn iterate(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
         let mut descent = Descent::new(problem, self.stopping, self.normalize)?;
-        let penalty = descent.penalty(problem.tau());
+        let penalty = descent.a.penalty(problem.tau());
         let mut metric = Metric::new(descent.a.columns());
         let status = descent.minimise(&mut metric, &penalty, self.continuation, observer);
         Ok(descent.outcome(status))
@@ -55,12 +60,12 @@ struct Metric {
 
 impl Step for Metric {
     fn take(&mut self, from: &Iterate, to: &mut Iterate, penalty: &Penalty, ceiling: f64, a: &mut Normalised) {
-        self.proximal_point(from, &penalty.weights, &mut to.f);
+        self.proximal_point(from, penalty.weights(), &mut to.f);
         a.residual(&to.f, &mut to.residual);
         let largest_eigenvalue = self.h + dot(&self.u, &self.u);
         let mut decrease = 0.5 * SUFFICIENT * squared_distance(&to.f, &from.f) / largest_eigenvalue;
         for _ in 0..MOST_HALVINGS {
-            if penalty.objective(to) <= ceiling - decrease {
+            if to.objective(penalty, 1.0) <= ceiling - decrease {
                 break;
             }
             to.retreat(from, 0.5);

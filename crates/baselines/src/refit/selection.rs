@@ -1,7 +1,7 @@
 //! Chooses a support by the t-statistics of least squares.
 
 use trustspa_lasso::Problem;
-use trustspa_lasso::internal::{Fit, Products, axpy, dot, fit_support, support_of};
+use trustspa_lasso::internal::{Fit, Products, divided, dot, fit_support, norm, orthogonalise, support_of};
 
 const MAX_ROUNDS: usize = 20;
 /// The noise is taken to be at least this share of y, so that rounding error is never significant.
@@ -123,26 +123,23 @@ impl<'a> Selection<'a> {
     fn needed_without_the_others(&mut self, candidate: &Candidate, leaving: &[usize], bar: f64) -> Vec<usize> {
         let (noise, Candidate { support, fit }) = (self.noise(candidate), candidate);
         // For each that went, an orthonormal direction and what the fit lost along it.
-        let mut gone: Vec<(Vec<f64>, f64)> = Vec::new();
+        let mut gone: Vec<Vec<f64>> = Vec::new();
+        let mut losses = Vec::new();
         let mut needed = Vec::new();
         for &i in leaving.iter().filter(|&&i| fit.variances[i] > 0.0) {
             let Some(mut root) = fit.covariance_root(i) else { return needed };
-            let mut coefficient = fit.estimate[support[i]];
-            for (direction, loss) in &gone {
-                let overlap = dot(direction, &root);
-                axpy(&mut root, -overlap, direction);
-                coefficient -= overlap * loss;
-            }
-            let deviation = dot(&root, &root).sqrt();
+            let overlaps = orthogonalise(&mut root, &gone);
+            let coefficient = fit.estimate[support[i]] - dot(&overlaps, &losses);
+            let deviation = norm(&root);
             if gone.is_empty() || coefficient.abs() < bar * noise * deviation {
-                root.iter_mut().for_each(|entry| *entry /= deviation);
-                gone.push((root, coefficient / deviation));
+                gone.push(divided(&root, deviation));
+                losses.push(coefficient / deviation);
             } else {
                 needed.push(i);
             }
         }
         let stored = self.a.operator().as_matrix().map_or(1, |matrix| matrix.stored_entries().max(1));
-        self.a.charge((leaving.len() * gone.len() * support.len()) as f64 / stored as f64);
+        self.a.charge((2 * leaving.len() * gone.len() * support.len()) as f64 / stored as f64);
         needed
     }
 

@@ -1,9 +1,10 @@
 //! The projection onto {f : Σ wⱼ|fⱼ| ≤ radius}.
 
-use trustspa_lasso::internal::shrink;
+use trustspa_lasso::Penalty;
 
 pub struct Ball {
-    pub weights: Vec<f64>,
+    /// Σ wⱼ|fⱼ|.
+    pub norm: Penalty,
     pub radius: f64,
     /// |fⱼ| and wⱼ, for the entries that may stay nonzero.
     survivors: Vec<(f64, f64)>,
@@ -12,13 +13,15 @@ pub struct Ball {
 impl Ball {
     /// A single point, until its radius is raised.
     pub fn new(weights: Vec<f64>) -> Self {
-        Self { survivors: Vec::with_capacity(weights.len()), weights, radius: 0.0 }
+        Self { survivors: Vec::with_capacity(weights.len()), norm: Penalty::weighted_l1(weights), radius: 0.0 }
     }
 
     /// Shrinks each entry by a threshold times its weight, and returns that threshold.
     pub fn project(&mut self, f: &mut [f64]) -> f64 {
         let threshold = self.threshold(f);
-        f.iter_mut().zip(&self.weights).for_each(|(f, weight)| *f = shrink(*f, threshold * weight));
+        for (j, entry) in f.iter_mut().enumerate() {
+            *entry = self.norm.proximal(j, *entry, threshold);
+        }
         threshold
     }
 
@@ -26,7 +29,7 @@ impl Ball {
     /// below it can go.
     fn threshold(&mut self, f: &[f64]) -> f64 {
         self.survivors.clear();
-        self.survivors.extend(f.iter().map(|value| value.abs()).zip(self.weights.iter().copied()));
+        self.survivors.extend(f.iter().map(|value| value.abs()).zip(self.norm.weights().iter().copied()));
         let mut threshold = 0.0f64;
         loop {
             let (mut length, mut rate) = (0.0, 0.0);
@@ -53,8 +56,8 @@ fn the_projection_is_no_farther_than_any_corner_allows() {
         let mut projected = point.clone();
         ball.radius = radius;
         ball.project(&mut projected);
-        assert!(crate::weighted::weighted_norm(&projected, &ball.weights) <= radius + 1e-12);
+        assert!(ball.norm.value(1.0, &projected) <= radius + 1e-12);
         let normal: Vec<f64> = point.iter().zip(&projected).map(|(point, projected)| point - projected).collect();
-        assert!((0..30).all(|j| normal[j].abs() * radius / ball.weights[j] <= dot(&normal, &projected) + 1e-12));
+        assert!((0..30).all(|j| normal[j].abs() * radius / ball.norm.weight(j) <= dot(&normal, &projected) + 1e-12));
     }
 }

@@ -5,14 +5,13 @@ mod face;
 mod frontier;
 mod search;
 
-use trustspa_lasso::internal::{Monitor, Products, divided, norm_1, norm_max, require, unit_for};
+use trustspa_lasso::internal::{Monitor, Products, divided, norm_1, norm_max, require, unit_for, watch_problem};
 use trustspa_lasso::{Error, Observer, Outcome, Problem, Solver, Status, Stopping};
 
 use self::frontier::Frontier;
 use self::search::{AT_REST, Search};
 use crate::iterate::Iterate;
 use crate::normalised::Normalised;
-use crate::weighted::{weighted_norm, weighted_peak};
 
 /// The radius moves once the dual bound allows this share of Newton's step.
 const NEWTON_SHARE: f64 = 0.8;
@@ -58,6 +57,12 @@ impl Spgl1 {
 
 impl Solver for Spgl1 {
     fn solve_observed(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
+        watch_problem(problem, |problem| self.iterate(problem, observer))
+    }
+}
+
+impl Spgl1 {
+    fn iterate(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
         require(self.residual_bound >= 0.0, "the bound on the residual must not be negative")?;
         let monitor = Monitor::start(self.stopping)?;
         let mut a = Normalised::new(problem, self.normalize)?;
@@ -65,8 +70,8 @@ impl Solver for Spgl1 {
         let (mut search, mut k) = (Search::at_zero(&mut a), 0);
         let status = loop {
             let (at, ball) = (&search.at, &search.ball);
-            let frontier = Frontier::at(at, &a.y, sigma, weighted_peak(&at.correlation, &ball.weights));
-            if frontier.shortfall(weighted_norm(&at.f, &ball.weights)) <= self.stopping.tolerance {
+            let frontier = Frontier::at(at, &a.y, sigma, ball.norm.dual_norm(&at.correlation));
+            if frontier.shortfall(ball.norm.value(1.0, &at.f)) <= self.stopping.tolerance {
                 break Status::Converged;
             }
             if norm_max(&at.correlation) <= ORTHOGONAL * frontier.misfit {

@@ -2,14 +2,14 @@
 
 use std::mem::swap;
 
-use trustspa_lasso::internal::{axpy, dot, norm_max, squared_distance};
+use trustspa_lasso::internal::{axpy, count_nonzeros, dot, norm_max, squared_distance};
 
 use super::ball::Ball;
 use super::face;
-use crate::correlator::Correlator;
 use crate::history::History;
 use crate::iterate::Iterate;
 use crate::normalised::Normalised;
+use crate::screening::Screening;
 
 /// A step below this share of the estimate is rounding error.
 pub const AT_REST: f64 = 1e-14;
@@ -18,7 +18,7 @@ const LEAST_PERIOD: usize = 20;
 const SUFFICIENT: f64 = 1e-4;
 const STEP_RANGE: f64 = 1e10;
 
-pub struct Search<'a> {
+pub struct Search {
     pub ball: Ball,
     pub at: Iterate,
     pub is_at_rest: bool,
@@ -26,15 +26,16 @@ pub struct Search<'a> {
     step_length: f64,
     steps_since_face: usize,
     history: History<10>,
-    correlator: Correlator<'a>,
+    screening: Screening,
 }
 
-impl<'a> Search<'a> {
-    pub fn at_zero(a: &mut Normalised<'a>) -> Self {
+impl Search {
+    pub fn at_zero(a: &mut Normalised) -> Self {
         let largest = norm_max(&a.scales).max(f64::MIN_POSITIVE);
         let ball = Ball::new(a.scales.iter().map(|scale| scale / largest).collect());
-        let (mut at, mut correlator) = (a.origin(), Correlator::new(a, true));
-        correlator.correlate(&mut at, |j| ball.weights[j], a);
+        let mut at = a.origin();
+        let mut screening = Screening::reproducible(a, true);
+        screening.correlate_for_largest(&mut at, |j| ball.norm.weight(j), &mut a.products);
         let history = History::starting_at(objective(&at));
         Self {
             ball,
@@ -44,7 +45,7 @@ impl<'a> Search<'a> {
             step_length: 1.0,
             steps_since_face: 0,
             history,
-            correlator,
+            screening,
         }
     }
 
@@ -67,12 +68,12 @@ impl<'a> Search<'a> {
             to.retreat(from, slope / curvature);
         }
         self.steps_since_face += 1;
-        let nonzeros = to.f.iter().filter(|&&value| value != 0.0).count();
+        let nonzeros = count_nonzeros(&to.f);
         if self.steps_since_face >= LEAST_PERIOD.max(nonzeros / 2) {
-            face::descend(to, &self.ball.weights, a);
+            face::descend(to, self.ball.norm.weights(), a);
             self.steps_since_face = 0;
         }
-        self.correlator.correlate(to, |j| self.ball.weights[j], a);
+        self.screening.correlate_for_largest(to, |j| self.ball.norm.weight(j), &mut a.products);
         self.history.push(objective(to));
         self.is_at_rest = squared_step <= AT_REST.powi(2) * dot(&to.f, &to.f);
         if !self.is_at_rest {
@@ -83,12 +84,13 @@ impl<'a> Search<'a> {
     /// Projects again for as long as an entry whose gradient was only estimated could have joined.
     fn project_gradient_step(&mut self, a: &mut Normalised) {
         let (from, length) = (&mut self.previous, self.step_length);
-        self.correlator.sharpen(from, |_, f, _| f != 0.0, a);
+        self.screening.make_exact_where(|_, f, _| f != 0.0, from, &mut a.products);
         loop {
             self.at.f.clone_from(&from.f);
             axpy(&mut self.at.f, length, &from.correlation);
             let threshold = self.ball.project(&mut self.at.f);
-            if self.correlator.sharpen(from, |j, _, most| length * most > threshold * self.ball.weights[j], a) == 0 {
+            let may_join = |j, _, upper_bound| length * upper_bound > threshold * self.ball.norm.weight(j);
+            if self.screening.make_exact_where(may_join, from, &mut a.products) == 0 {
                 return;
             }
         }

@@ -1,8 +1,11 @@
-//! Lets a round be undone. The rounded Gram matrix of nearly dependent columns can be indefinite, and a descent on it
-//! then runs away, to a point from which no later one finds back.
+//! Lets a round be undone.
+//!
+//! The rounded Gram matrix of nearly dependent columns can be indefinite. Coordinate descent on it then diverges, to a
+//! point from which later rounds would not recover.
 
 use trustspa_lasso::internal::dot;
 
+use super::subproblem::Subproblem;
 use crate::iterate::Iterate;
 
 /// Rounding and momentum can raise the objective, but by less than this factor.
@@ -15,14 +18,14 @@ pub struct Checkpoint {
 }
 
 impl Checkpoint {
-    /// `set` holds the support, and `tau` is the round's own.
-    pub fn new(at: &Iterate, set: &[usize], tau: f64) -> Self {
+    /// `set` holds the support.
+    pub fn new(at: &Iterate, set: &[usize], subproblem: Subproblem) -> Self {
         let entries: Vec<(usize, f64)> = set.iter().map(|&j| (j, at.f[j])).collect();
-        let norm: f64 = entries.iter().map(|(_, value)| value.abs()).sum();
-        Self { entries, objective: 0.5 * dot(&at.residual, &at.residual) + tau * norm }
+        let penalty: f64 = entries.iter().map(|&(j, value)| subproblem.term(j).value(value)).sum();
+        Self { entries, objective: 0.5 * dot(&at.residual, &at.residual) + penalty }
     }
 
-    /// Whether a round that ends at `objective`, for its own τ or a smaller one, ran away.
+    /// Whether the round diverged, if it ends at `objective` for its own τ or a smaller one.
     pub fn is_better_than(&self, objective: f64) -> bool {
         objective.is_nan() || objective > HARMLESS_RISE * self.objective
     }

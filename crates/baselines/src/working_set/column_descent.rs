@@ -1,76 +1,89 @@
-//! Coordinate descent on the panel's columns, which keeps the change of the residual up to date.
+//! Coordinate descent on dense columns. An update costs a pass over the column, and nothing has to be formed first.
 
 use pulp::{Arch, Simd, WithSimd};
-use trustspa_lasso::Operator;
-use trustspa_lasso::internal::{Buffer, axpy, shrink};
+use trustspa_lasso::internal::{Buffer, axpy, count_nonzeros};
 
-use super::goal::{Descent, End, GapSum, relaxation};
+use super::inner_stopping::InnerStopping;
 use super::kernels::{Precision, axpy_then_dot, dot};
-use super::pace::Pace;
 use super::panel::{Members, Panel};
-use super::point::Point;
+use super::scaled::ScaledSubproblem;
+use super::subproblem::{InnerGap, InnerOutcome, InnerStatus, relaxation};
 use crate::iterate::Iterate;
 
-pub fn descend<T: Precision>(panel: &Panel<T>, set: &[usize], tau: f64, mut pace: Pace, at: &mut Iterate) -> Descent {
+pub fn descend<T: Precision>(
+    panel: &Panel<T>,
+    set: &[usize],
+    mut stopping: InnerStopping,
+    at: &mut Iterate,
+) -> InnerOutcome {
     let mut positions: Vec<usize> = set.iter().filter_map(|&j| panel.position(j)).collect();
     positions.sort_unstable();
     let members = Members {
         indices: positions.iter().map(|&i| panel.members.indices[i]).collect(),
         scales: positions.iter().map(|&i| panel.members.scales[i]).collect(),
     };
-    let columns: Vec<&[T]> = positions.iter().map(|&i| panel.columns.padded_column(i)).collect();
-    let mut point = Point::new(&members, tau, at);
-    let mut change = Buffer::with_capacity(panel.columns.padded_rows());
-    change.grow_to(panel.columns.padded_rows());
+    let columns: Vec<&[T]> = positions.iter().map(|&i| panel.copies.padded_column(i)).collect();
+    let mut scaled = ScaledSubproblem::new(&members, stopping.subproblem, at);
+    let mut residual_change = Buffer::with_capacity(panel.copies.padded_rows());
+    residual_change.grow_to(panel.copies.padded_rows());
 
-    let (rows, mut epochs, mut products) = (panel.matrix.rows(), 0, 0);
-    let end = loop {
-        let nonzeros = point.nonzeros();
+    let rows = at.residual.len();
+    let mut epochs = 0;
+    let mut columns_read = 0;
+    let mut status = loop {
+        let nonzeros = count_nonzeros(&scaled.x);
         let omega = relaxation(nonzeros, rows);
-        let gap = Arch::new().dispatch(Epoch { columns: &columns, point: &mut point, change: &mut change, omega });
+        let epoch = Epoch { columns: &columns, scaled: &mut scaled, residual_change: &mut residual_change, omega };
+        let gap = Arch::new().dispatch(epoch);
         epochs += 1;
-        products += columns.len() + nonzeros;
-        if let Some(end) = pace.judge(gap, epochs) {
-            break end;
+        columns_read += columns.len() + nonzeros;
+        if let Some(status) = stopping.check(gap, epochs) {
+            break status;
         }
     };
-    let end = if point.write_if_finite(&members, &mut at.f) { end } else { End::TooSlow };
-    Descent { epochs, multiplications: (rows * products) as f64, end }
+    if !scaled.write_if_finite(&members, &mut at.f) {
+        status = InnerStatus::TooSlow;
+    }
+    InnerOutcome { epochs, multiplications: (rows * columns_read) as f64, status }
 }
 
 struct Epoch<'a, T> {
     columns: &'a [&'a [T]],
-    point: &'a mut Point,
+    scaled: &'a mut ScaledSubproblem,
     /// The residual less that of the start.
-    change: &'a mut [T],
+    residual_change: &'a mut [T],
     omega: f64,
 }
 
 impl<T: Precision> WithSimd for Epoch<'_, T> {
-    /// The relative gap. Each correlation is from just before its update, so this lags and errs on the large side.
+    /// The relative gap. Each correlation is taken just before its update, so this errs on the large side.
     type Output = f64;
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> f64 {
-        let Self { columns, point: Point { x, weights, start, .. }, change, omega } = self;
-        let (mut gap, mut along_start) = (GapSum::default(), 0.0);
-        // A move is applied from the cache, while the next column arrives.
-        let mut waiting: Option<(T, &[T])> = None;
+        let Self { columns, scaled, residual_change, omega } = self;
+        let ScaledSubproblem { x, terms, start, .. } = scaled;
+        let mut gap = InnerGap::default();
+        // The start's residual times the change of the residual.
+        let mut start_dot_change = 0.0;
+        // The last update reaches the residual while the next column is being read, since its own is still cached.
+        let mut pending: Option<(T, &[T])> = None;
         for (i, &column) in columns.iter().enumerate() {
-            let gained = match waiting {
-                Some((factor, moved)) => axpy_then_dot(simd, change, factor, moved, column),
-                None => dot(simd, change, column),
+            let correlation_change = match pending {
+                Some((factor, updated)) => axpy_then_dot(simd, residual_change, factor, updated, column),
+                None => dot(simd, residual_change, column),
             };
-            let correlation = start.correlations[i] + gained.widen();
-            let next = shrink(x[i] + omega * correlation, omega * weights[i]);
-            waiting = (next != x[i]).then_some((T::narrow(x[i] - next), column));
-            gap.add(x[i], correlation, weights[i]);
-            along_start += (start.x[i] - next) * start.correlations[i];
+            let correlation = start.correlations[i] + correlation_change.widen();
+            let next = terms[i].proximal(x[i] + omega * correlation, omega);
+            pending = (next != x[i]).then_some((T::narrow(x[i] - next), column));
+            gap.add(terms[i], x[i], correlation, 1.0);
+            start_dot_change += (start.x[i] - next) * start.correlations[i];
             x[i] = next;
         }
-        if let Some((factor, moved)) = waiting {
-            axpy(change, factor, moved);
+        if let Some((factor, updated)) = pending {
+            axpy(residual_change, factor, updated);
         }
-        gap.relative(start.squared_residual + 2.0 * along_start + dot(simd, change, change).widen())
+        let squared_change = dot(simd, residual_change, residual_change).widen();
+        gap.relative(start.squared_residual + 2.0 * start_dot_change + squared_change)
     }
 }

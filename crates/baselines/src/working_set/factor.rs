@@ -1,4 +1,7 @@
-//! A Cholesky factor of part of a Gram matrix, which follows the support as it changes.
+//! A Cholesky factor of the support's part of a Gram matrix, which is updated as the support changes.
+//!
+//! This one uses faer and may be in single precision. The shared `Cholesky` rounds alike on every CPU, but is several
+//! times slower, and cannot remove a column.
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
@@ -6,22 +9,29 @@ use faer::linalg::matmul::triangular::{BlockStructure, matmul};
 use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
 use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, Mat, MatMut, Par};
-use trustspa_lasso::internal::{Real, vectorised};
+use trustspa_lasso::internal::{Real, Term, count_nonzeros, vectorised};
 
 use super::grid::Grid;
 
 /// How much faster a multiplication is inside a blocked factorisation than in an epoch.
 const BLOCKED_SPEED: f64 = 3.0;
 
-/// LLᵀ = G + ridge · I on the members. The ridge lets dependent columns be members together.
+/// LLᵀ = G + the penalty's ridge + shift · I, on the members. The small shift lets dependent columns be members together.
 pub struct Factor<T: Copy> {
     l: Grid<T>,
     /// The Gram position of each row. A member that left leaves a row of the identity.
     pub members: Vec<Option<usize>>,
-    ridge: f64,
-    /// Time spent, in an epoch's multiplications, and the multiplications themselves.
+    shift: f64,
+    /// The time spent, in units of one multiplication of an epoch.
     pub cost: f64,
     pub multiplications: f64,
+}
+
+/// The cheaper way to bring the factor up to date.
+pub struct UpdatePlan {
+    /// In the units of [`Factor::cost`].
+    pub cost: f64,
+    starts_afresh: bool,
 }
 
 impl<T: Real> Factor<T> {
@@ -29,33 +39,38 @@ impl<T: Real> Factor<T> {
         Self {
             l: Grid::expecting(size, size),
             members: Vec::new(),
-            ridge: 16.0 * T::PRECISION,
+            shift: 16.0 * T::PRECISION,
             cost: 0.0,
             multiplications: 0.0,
         }
     }
 
-    /// What [`Self::follow`] would cost, and whether it would start afresh.
-    pub fn price(&self, x: &[f64]) -> (f64, bool) {
-        let (size, nonzeros) = (self.members.len(), x.iter().filter(|&&x| x != 0.0).count());
-        let (mut staying, mut removals) = (0, 0.0);
+    /// What [`Self::update`] would do.
+    pub fn plan_update(&self, x: &[f64]) -> UpdatePlan {
+        let size = self.members.len();
+        let mut staying = 0;
+        let mut removals = 0.0;
         for (row, member) in self.members.iter().enumerate() {
             match member {
                 Some(i) if x[*i] != 0.0 => staying += 1,
-                Some(_) => removals += 2.0 * ((size - row) as f64).powi(2),
+                Some(_) => removals += removal_multiplications(size, row),
                 None => {}
             }
         }
-        let (afresh, update) = (append_cost(0, nonzeros), removals + append_cost(size, nonzeros - staying));
-        if afresh <= update || 4 * staying < 3 * size { (afresh, true) } else { (update, false) }
+        let nonzeros = count_nonzeros(x);
+        let afresh = append_cost(0, nonzeros);
+        let updating = removals + append_cost(size, nonzeros - staying);
+        let has_many_empty_rows = 4 * staying < 3 * size;
+        let starts_afresh = afresh <= updating || has_many_empty_rows;
+        UpdatePlan { cost: if starts_afresh { afresh } else { updating }, starts_afresh }
     }
 
-    /// Makes the nonzeros of `x` the members. Returns false if no ridge gives a factor.
-    pub fn follow(&mut self, gram: &Grid<T>, x: &[f64]) -> bool {
-        if self.price(x).1 {
+    /// Makes the nonzeros of `x` the members. Returns false if no shift gives a factor.
+    pub fn update(&mut self, gram: &Grid<T>, terms: &[Term], x: &[f64]) -> bool {
+        if self.plan_update(x).starts_afresh {
             self.members.clear();
         }
-        while self.ridge < 1.0 {
+        while self.shift < 1.0 {
             let mut is_member = vec![false; x.len()];
             for row in (0..self.members.len()).rev() {
                 match self.members[row] {
@@ -67,50 +82,70 @@ impl<T: Real> Factor<T> {
             let mut joining: Vec<usize> = (0..x.len()).filter(|&i| x[i] != 0.0 && !is_member[i]).collect();
             // Small entries are the likeliest to leave, and the last rows the cheapest to remove.
             joining.sort_by(|&i, &j| x[j].abs().total_cmp(&x[i].abs()));
-            if self.append(gram, &joining) {
+            if self.append(gram, terms, &joining) {
                 return true;
             }
             self.members.clear();
-            self.ridge *= 16.0;
+            self.shift *= 16.0;
         }
         false
     }
 
     /// Follows the members to their new positions in the Gram matrix.
     pub fn renumber(&mut self, positions: &[Option<usize>]) {
-        if self.members.iter().flatten().all(|&i| positions[i].is_some()) {
-            self.members.iter_mut().for_each(|member| *member = member.and_then(|i| positions[i]));
-        } else {
+        let do_all_stay = self.members.iter().flatten().all(|&i| positions[i].is_some());
+        if !do_all_stay {
             self.members.clear();
+        }
+        for member in &mut self.members {
+            *member = member.and_then(|i| positions[i]);
         }
     }
 
-    fn append(&mut self, gram: &Grid<T>, joining: &[usize]) -> bool {
-        let (old, new) = (self.members.len(), joining.len());
+    /// One step of the block Cholesky algorithm. Returns false if the matrix is not positive definite.
+    fn append(&mut self, gram: &Grid<T>, terms: &[Term], joining: &[usize]) -> bool {
+        let old = self.members.len();
+        let new = joining.len();
         if new == 0 {
             return true;
         }
         self.cost += append_cost(old, new);
         self.multiplications += BLOCKED_SPEED * append_cost(old, new);
         self.l.resize(old + new, old + new);
-        let entry = |row: usize, k: usize| self.members[row].map_or(T::default(), |i| gram[(i, joining[k])]);
-        let mut coupling = Mat::from_fn(old, new, entry);
-        let (kept, _, mut below, mut corner) = self.l.view_mut().split_at_mut(old, old);
-        solve_lower_triangular_in_place(kept.rb(), coupling.as_mut(), Par::Seq);
-        below.copy_from(coupling.transpose());
+        let (l11, _, mut l21, mut l22) = self.l.view_mut().split_at_mut(old, old);
+
+        // L₂₁ᵀ = L₁₁⁻¹ G₁₂.
+        let g12 = |row: usize, k: usize| self.members[row].map_or(T::default(), |i| gram[(i, joining[k])]);
+        let mut l21_transposed = Mat::from_fn(old, new, g12);
+        solve_lower_triangular_in_place(l11.rb(), l21_transposed.as_mut(), Par::Seq);
+        l21.copy_from(l21_transposed.transpose());
+
+        // L₂₂ is the factor of the Schur complement G₂₂ − L₂₁L₂₁ᵀ.
         for (k, &j) in joining.iter().enumerate() {
-            let (source, target) = (gram.column(j), corner.rb_mut().col_mut(k));
-            target.iter_mut().zip(joining).skip(k).for_each(|(target, &i)| *target = source[i]);
-            corner[(k, k)] += T::narrow(self.ridge);
+            let source = gram.column(j);
+            for (entry, &i) in l22.rb_mut().col_mut(k).iter_mut().zip(joining).skip(k) {
+                *entry = source[i];
+            }
+            l22[(k, k)] += T::narrow(terms[j].l2 + self.shift);
         }
-        let (lower, full, minus) = (BlockStructure::TriangularLower, BlockStructure::Rectangular, T::narrow(-1.0));
-        matmul(corner.rb_mut(), lower, Accum::Add, coupling.transpose(), full, &coupling, full, minus, Par::Seq);
+        matmul(
+            l22.rb_mut(),
+            BlockStructure::TriangularLower,
+            Accum::Add,
+            l21_transposed.transpose(),
+            BlockStructure::Rectangular,
+            &l21_transposed,
+            BlockStructure::Rectangular,
+            T::narrow(-1.0),
+            Par::Seq,
+        );
         self.members.extend(joining.iter().copied().map(Some));
         let mut buffer = MemBuffer::new(cholesky_in_place_scratch::<T>(new, Par::Seq, Default::default()));
-        cholesky_in_place(corner, Default::default(), Par::Seq, MemStack::new(&mut buffer), Default::default()).is_ok()
+        let stack = MemStack::new(&mut buffer);
+        cholesky_in_place(l22, Default::default(), Par::Seq, stack, Default::default()).is_ok()
     }
 
-    /// Rotates the column of the member that leaves into the columns after it. faer's rank-one
+    /// Folds the column of the member that leaves into the columns after it, by Givens rotations. faer's rank-one
     /// update does the same, but took 1.6 to 2.7 times as long on factors of 50 to 700 rows.
     pub fn remove(&mut self, row: usize) {
         let size = self.members.len();
@@ -120,10 +155,13 @@ impl<T: Real> Factor<T> {
         self.l.view_mut().row_mut(row).subcols_mut(0, row).fill(T::default());
         self.l.column_mut(row)[row] = T::narrow(1.0);
         for j in (row + 1..size).filter(|&j| self.members[j].is_some()) {
-            let (column, rest) = (&mut self.l.column_mut(j)[j..size], &mut rest[j..]);
-            let (pivot, other) = (column[0].widen(), rest[0].widen());
+            let column = &mut self.l.column_mut(j)[j..size];
+            let rest = &mut rest[j..];
+            let pivot = column[0].widen();
+            let other = rest[0].widen();
             let length = (pivot * pivot + other * other).sqrt();
-            let (cosine, sine) = (T::narrow(pivot / length), T::narrow(other / length));
+            let cosine = T::narrow(pivot / length);
+            let sine = T::narrow(other / length);
             vectorised(
                 #[inline(always)]
                 || {
@@ -133,7 +171,7 @@ impl<T: Real> Factor<T> {
                 },
             );
         }
-        self.spend(2.0 * ((size - row) as f64).powi(2));
+        self.spend(removal_multiplications(size, row));
     }
 
     /// Overwrites `vector`, which has one entry for each row, with (LLᵀ)⁻¹ times it.
@@ -152,6 +190,11 @@ impl<T: Real> Factor<T> {
     }
 }
 
+fn removal_multiplications(size: usize, row: usize) -> f64 {
+    2.0 * ((size - row) as f64).powi(2)
+}
+
 fn append_cost(old: usize, new: usize) -> f64 {
-    (((old + new) as f64).powi(3) - (old as f64).powi(3)) / 6.0 / BLOCKED_SPEED
+    let multiplications = |size: usize| (size as f64).powi(3) / 6.0;
+    (multiplications(old + new) - multiplications(old)) / BLOCKED_SPEED
 }

@@ -1,37 +1,43 @@
-//! Coordinate descent and Cholesky steps on a Gram matrix.
+//! Coordinate descent on a Gram matrix, where an update costs nothing for each row of A.
+//!
+//! Between epochs it takes Newton steps on the support, through a Cholesky factor. They do what single coordinates
+//! cannot when columns are nearly dependent.
 
 use std::mem::take;
 
-use trustspa_lasso::internal::{axpy, axpy_4, shrink};
+use trustspa_lasso::internal::{axpy, axpy_4, count_nonzeros};
 
 use super::factor::Factor;
-use super::goal::{Descent, End, GapSum, Goal, MAX_EPOCHS, relaxation};
 use super::gram::Gram;
 use super::grid::Grid;
 use super::kernels::Precision;
 use super::panel::Members;
-use super::point::Point;
+use super::scaled::ScaledSubproblem;
+use super::subproblem::{InnerGap, InnerOutcome, InnerStatus, MAX_EPOCHS, Subproblem, relaxation};
 use crate::iterate::Iterate;
 
-/// Epochs that let the signs settle before a Cholesky step.
+/// These epochs let the signs settle before a Newton step.
 const SETTLING_EPOCHS: usize = 2;
-/// The epochs with which each descent is credited, since it will need more than that.
-const FIRST_CREDIT: f64 = 2.0;
-/// The most epochs by which a costly step delays the next: it is costly where epochs achieve least.
-const MAX_DEBT: f64 = 5.0;
+/// Each descent adds this many epochs to the budget at once, since it will need at least that many.
+const INITIAL_BUDGET: f64 = 2.0;
+/// A Newton step that overdraws the budget delays the next by at most this many epochs. Steps are costly just where
+/// epochs achieve least.
+const MAX_OVERDRAFT: f64 = 5.0;
 
 pub struct GramDescent<T: Copy> {
     factor: Factor<T>,
-    /// The cost of the epochs so far, less that of the Cholesky steps. Steps are taken when it
-    /// covers them, so that a problem which epochs solve quickly never pays for one.
-    credit: f64,
+    /// The cost of the epochs so far, less that of the Newton steps. A step is taken only when this covers it, so a
+    /// problem that epochs solve quickly never pays for one.
+    budget: f64,
     rows: usize,
+    /// The τ of the ridge that is in the factor.
+    ridge_tau: f64,
 }
 
 impl<T: Precision> GramDescent<T> {
     /// For about `size` columns of length `rows`.
     pub fn new(size: usize, rows: usize) -> Self {
-        Self { factor: Factor::expecting(size), credit: 0.0, rows }
+        Self { factor: Factor::expecting(size), budget: 0.0, rows, ridge_tau: 0.0 }
     }
 
     /// Follows the members to their new positions in the Gram matrix.
@@ -39,88 +45,116 @@ impl<T: Precision> GramDescent<T> {
         self.factor.renumber(positions);
     }
 
-    pub fn descend(&mut self, gram: &Gram<T>, members: &Members, goal: Goal, at: &mut Iterate) -> Descent {
-        let mut walk = Walk::new(&gram.entries, Point::new(members, goal.tau, at));
-        let mut descent = Descent { epochs: 0, multiplications: 0.0, end: End::TooSlow };
+    pub fn descend(
+        &mut self,
+        gram: &Gram<T>,
+        members: &Members,
+        subproblem: Subproblem,
+        at: &mut Iterate,
+    ) -> InnerOutcome {
+        if subproblem.penalty.has_ridge() && subproblem.tau != self.ridge_tau {
+            self.ridge_tau = subproblem.tau;
+            self.factor.members.clear();
+        }
+        let mut iterate = GramIterate::new(&gram.entries, ScaledSubproblem::new(members, subproblem, at));
+        let mut outcome = InnerOutcome { epochs: 0, multiplications: 0.0, status: InnerStatus::TooSlow };
         let mut epochs_in_a_row = 0;
-        self.credit += FIRST_CREDIT * (walk.point.nonzeros() * gram.size()) as f64;
-        while descent.end != End::Reached && descent.epochs < MAX_EPOCHS {
-            let nonzeros = walk.point.nonzeros();
-            let epoch = (nonzeros * gram.size()) as f64;
-            if epochs_in_a_row >= SETTLING_EPOCHS && self.credit >= self.factor.price(&walk.point.x).0 + 2.0 * epoch {
-                walk.cholesky_step(&mut self.factor);
-                self.credit = (self.credit - take(&mut self.factor.cost)).clamp(-MAX_DEBT * epoch, 0.0);
-                descent.multiplications += take(&mut self.factor.multiplications);
+        self.budget += INITIAL_BUDGET * (count_nonzeros(&iterate.scaled.x) * gram.size()) as f64;
+        while outcome.status != InnerStatus::Solved && outcome.epochs < MAX_EPOCHS {
+            let nonzeros = count_nonzeros(&iterate.scaled.x);
+            let epoch_cost = (nonzeros * gram.size()) as f64;
+            let can_afford_step = || self.budget >= self.factor.plan_update(&iterate.scaled.x).cost + 2.0 * epoch_cost;
+            if epochs_in_a_row >= SETTLING_EPOCHS && can_afford_step() {
+                iterate.newton_step(&mut self.factor);
+                let remaining = self.budget - take(&mut self.factor.cost);
+                self.budget = remaining.clamp(-MAX_OVERDRAFT * epoch_cost, 0.0);
+                outcome.multiplications += take(&mut self.factor.multiplications);
                 epochs_in_a_row = 0;
             } else {
-                walk.epoch(relaxation(nonzeros, self.rows));
-                self.credit += epoch;
+                iterate.epoch(relaxation(nonzeros, self.rows));
+                self.budget += epoch_cost;
                 epochs_in_a_row += 1;
             }
-            descent.epochs += 1;
-            descent.multiplications += epoch;
-            if goal.is_met_by(walk.relative_gap()) {
-                descent.end = End::Reached;
+            outcome.epochs += 1;
+            outcome.multiplications += epoch_cost;
+            if subproblem.is_solved_at(iterate.relative_gap()) {
+                outcome.status = InnerStatus::Solved;
             }
         }
-        if !walk.point.write_if_finite(members, &mut at.f) {
-            descent.end = End::TooSlow;
+        if !iterate.scaled.write_if_finite(members, &mut at.f) {
+            outcome.status = InnerStatus::TooSlow;
         }
-        descent
+        outcome
     }
 }
 
-/// A point on its way, with its correlations.
-struct Walk<'a, T: Copy> {
+/// The variables, with their correlations.
+struct GramIterate<'a, T: Copy> {
     gram: &'a Grid<T>,
-    point: Point,
+    scaled: ScaledSubproblem,
     correlations: Vec<f64>,
-    /// What the moves of the present epoch add to the correlations.
+    /// What the updates of the present epoch add to the correlations.
     changes: Vec<T>,
-    /// Moves not yet in `changes`. They are applied four at a time, which saves loads and stores.
+    /// The updates that are not yet in `changes`. They are applied four at a time, which saves loads and stores.
     pending: Vec<(usize, T)>,
 }
 
-impl<'a, T: Precision> Walk<'a, T> {
-    fn new(gram: &'a Grid<T>, point: Point) -> Self {
-        let (correlations, changes) = (point.start.correlations.clone(), vec![T::default(); gram.padded_rows()]);
-        Self { gram, point, correlations, changes, pending: Vec::with_capacity(4) }
+/// The first entry to reach zero along a Newton direction.
+struct Crossing {
+    step_length: f64,
+    /// Its row in the factor.
+    row: usize,
+    /// Its position in the Gram matrix.
+    position: usize,
+}
+
+impl<'a, T: Precision> GramIterate<'a, T> {
+    fn new(gram: &'a Grid<T>, scaled: ScaledSubproblem) -> Self {
+        let correlations = scaled.start.correlations.clone();
+        let changes = vec![T::default(); gram.padded_rows()];
+        Self { gram, scaled, correlations, changes, pending: Vec::with_capacity(4) }
     }
 
     fn relative_gap(&self) -> f64 {
-        let Point { x, weights, start, .. } = &self.point;
-        let (mut gap, mut squared_residual) = (GapSum::default(), start.squared_residual);
-        for (i, (&x, &correlation)) in x.iter().zip(&self.correlations).enumerate() {
-            gap.add(x, correlation, weights[i]);
-            squared_residual -= (x - start.x[i]) * (correlation + start.correlations[i]);
+        let ScaledSubproblem { x, terms, start, .. } = &self.scaled;
+        let mut gap = InnerGap::default();
+        let mut squared_residual = start.squared_residual;
+        for (i, &correlation) in self.correlations.iter().enumerate() {
+            gap.add(terms[i], x[i], correlation, 1.0);
+            squared_residual -= (x[i] - start.x[i]) * (correlation + start.correlations[i]);
         }
         gap.relative(squared_residual)
     }
 
     fn epoch(&mut self, omega: f64) {
-        for i in 0..self.point.x.len() {
-            let pending = self.pending.iter().fold(self.changes[i], |sum, &(j, step)| sum + step * self.gram[(i, j)]);
-            let correlation = self.correlations[i] + pending.widen();
-            self.move_to(i, shrink(self.point.x[i] + omega * correlation, omega * self.point.weights[i]));
+        for i in 0..self.scaled.x.len() {
+            let mut change = self.changes[i];
+            for &(j, step) in &self.pending {
+                change += step * self.gram[(i, j)];
+            }
+            let correlation = self.correlations[i] + change.widen();
+            let next = self.scaled.terms[i].proximal(self.scaled.x[i] + omega * correlation, omega);
+            self.set(i, next);
         }
-        self.settle();
+        self.update_correlations();
     }
 
     #[inline(always)]
-    fn move_to(&mut self, i: usize, value: f64) {
-        if value == self.point.x[i] {
+    fn set(&mut self, i: usize, value: f64) {
+        if value == self.scaled.x[i] {
             return;
         }
-        self.pending.push((i, T::narrow(self.point.x[i] - value)));
-        self.point.x[i] = value;
-        if let Ok(&moves) = <&[(usize, T); 4]>::try_from(self.pending.as_slice()) {
-            axpy_4(&mut self.changes, moves.map(|(_, step)| step), moves.map(|(j, _)| self.gram.padded_column(j)));
+        self.pending.push((i, T::narrow(self.scaled.x[i] - value)));
+        self.scaled.x[i] = value;
+        if let Ok(&updates) = <&[(usize, T); 4]>::try_from(self.pending.as_slice()) {
+            let steps = updates.map(|(_, step)| step);
+            let columns = updates.map(|(j, _)| self.gram.padded_column(j));
+            axpy_4(&mut self.changes, steps, columns);
             self.pending.clear();
         }
     }
 
-    /// Brings the correlations up to date.
-    fn settle(&mut self) {
+    fn update_correlations(&mut self) {
         for (j, step) in self.pending.drain(..) {
             axpy(&mut self.changes, step, self.gram.padded_column(j));
         }
@@ -130,41 +164,55 @@ impl<'a, T: Precision> Walk<'a, T> {
         self.changes.fill(T::default());
     }
 
-    /// Heads for the minimiser with the present signs. An entry that reaches zero on the way stays
-    /// there, and the rest head on.
-    fn cholesky_step(&mut self, factor: &mut Factor<T>) {
-        let Point { x, weights, .. } = &self.point;
-        if !factor.follow(self.gram, x) {
+    /// Moves towards the minimiser with the present signs. An entry that reaches zero on the way stays there, and the
+    /// others go on without it.
+    fn newton_step(&mut self, factor: &mut Factor<T>) {
+        let ScaledSubproblem { x, terms, .. } = &self.scaled;
+        if !factor.update(self.gram, terms, x) {
             return;
         }
         let mut target = x.clone();
-        // The gradient on the entries that remain keeps its direction, and shrinks by this factor.
-        let mut remaining = 1.0;
+        // On the way, the gradient of the remaining entries keeps its direction, and shrinks to this share.
+        let mut gradient_share = 1.0;
         loop {
-            let slope = |i: usize| remaining * (self.correlations[i] - weights[i].copysign(x[i]));
-            let mut direction: Vec<T> =
-                factor.members.iter().map(|member| T::narrow(member.map_or(0.0, slope))).collect();
+            let descent = |i: usize| gradient_share * (self.correlations[i] - terms[i].derivative(x[i]));
+            let of_member = |member: &Option<usize>| T::narrow(member.map_or(0.0, descent));
+            let mut direction: Vec<T> = factor.members.iter().map(of_member).collect();
             factor.solve(&mut direction);
-            let moves = || {
-                factor
-                    .members
-                    .iter()
-                    .zip(&direction)
-                    .enumerate()
-                    .filter_map(|(row, (i, d))| Some((row, (*i)?, d.widen())))
-            };
-            let crossing = moves()
-                .filter(|&(_, i, d)| d * x[i] < 0.0 && d.abs() >= target[i].abs())
-                .map(|(row, i, d)| ((target[i] / d).abs(), row, i))
-                .min_by(|a, b| a.0.total_cmp(&b.0));
-            let length = crossing.map_or(1.0, |crossing| crossing.0);
-            moves().for_each(|(_, i, d)| target[i] += length * d);
-            let Some((_, row, i)) = crossing else { break };
-            target[i] = 0.0;
-            factor.remove(row);
-            remaining *= 1.0 - length;
+
+            let crossing = self.first_crossing(&factor.members, &direction, &target);
+            let step_length = crossing.as_ref().map_or(1.0, |crossing| crossing.step_length);
+            for (member, entry) in factor.members.iter().zip(&direction) {
+                if let Some(i) = *member {
+                    target[i] += step_length * entry.widen();
+                }
+            }
+            let Some(crossing) = crossing else { break };
+            target[crossing.position] = 0.0;
+            factor.remove(crossing.row);
+            gradient_share *= 1.0 - step_length;
         }
-        target.into_iter().enumerate().for_each(|(i, value)| self.move_to(i, value));
-        self.settle();
+        for (i, value) in target.into_iter().enumerate() {
+            self.set(i, value);
+        }
+        self.update_correlations();
+    }
+
+    /// `None` if no entry changes its sign within a full step from `from`.
+    fn first_crossing(&self, members: &[Option<usize>], direction: &[T], from: &[f64]) -> Option<Crossing> {
+        let mut first: Option<Crossing> = None;
+        for (row, (member, entry)) in members.iter().zip(direction).enumerate() {
+            let Some(position) = *member else { continue };
+            let change = entry.widen();
+            let reaches_zero = change * self.scaled.x[position] < 0.0 && change.abs() >= from[position].abs();
+            if !reaches_zero || self.scaled.terms[position].is_smooth() {
+                continue;
+            }
+            let step_length = (from[position] / change).abs();
+            if first.as_ref().is_none_or(|first| step_length < first.step_length) {
+                first = Some(Crossing { step_length, row, position });
+            }
+        }
+        first
     }
 }

@@ -3,6 +3,7 @@
 use trustspa_lasso::internal::Real;
 use trustspa_lasso::{Matrix, Operator};
 
+use super::columns::Columns;
 use super::grid::{Grid, SMALL_SIZE};
 
 /// Columns of A, in the order in which they joined, and what scales each to length 1.
@@ -13,17 +14,18 @@ pub struct Members {
 }
 
 pub struct Panel<'a, T: Copy> {
-    pub matrix: &'a Matrix,
+    source: Columns<'a>,
     pub members: Members,
-    pub columns: Grid<T>,
+    /// One column for each member.
+    pub copies: Grid<T>,
     /// For each column of A, one more than its position; zero if it has none.
     places: Vec<u32>,
 }
 
 impl<'a, T: Real> Panel<'a, T> {
-    pub fn new(matrix: &'a Matrix) -> Self {
-        let columns = Grid::expecting(matrix.rows(), likely_size(matrix));
-        Self { matrix, members: Members::default(), columns, places: vec![0; matrix.columns()] }
+    pub fn new(source: Columns<'a>) -> Self {
+        let copies = Grid::expecting(source.matrix.rows(), likely_size(source.matrix));
+        Self { source, members: Members::default(), copies, places: vec![0; source.matrix.columns()] }
     }
 
     pub fn position(&self, j: usize) -> Option<usize> {
@@ -32,48 +34,55 @@ impl<'a, T: Real> Panel<'a, T> {
 
     /// Adds the columns of `set` that are not yet members. Returns the multiplications spent.
     pub fn extend(&mut self, set: &[usize]) -> f64 {
-        let (rows, old) = (self.matrix.rows(), self.columns.columns());
+        let rows = self.source.matrix.rows();
+        let old = self.copies.columns();
         let joining: Vec<usize> = set.iter().copied().filter(|&j| self.places[j] == 0).collect();
-        self.columns.reserve(rows, old + joining.len());
+        self.copies.reserve(rows, old + joining.len());
         for (position, j) in (old..).zip(joining) {
-            let column = self.matrix.column(j);
-            let scale = unit_scale(column.squared_norm());
-            self.columns.resize(rows, position + 1);
-            column.write_scaled(scale, self.columns.column_mut(position));
+            let scale = unit_scale(self.source.squared_norm(j));
+            self.copies.resize(rows, position + 1);
+            self.source.write_scaled(j, scale, self.copies.column_mut(position));
             self.places[j] = position as u32 + 1;
             self.members.indices.push(j);
             self.members.scales.push(scale);
         }
-        (rows * (self.columns.columns() - old)) as f64
+        (rows * (self.copies.columns() - old)) as f64
     }
 
     /// Drops the members outside `set`, which is ascending. Returns the old positions of the others, in order.
     pub fn retain(&mut self, set: &[usize]) -> Vec<usize> {
         let Members { indices, scales } = &mut self.members;
         let kept: Vec<usize> = (0..indices.len()).filter(|&i| set.binary_search(&indices[i]).is_ok()).collect();
-        indices.iter().for_each(|&j| self.places[j] = 0);
+        for &j in indices.iter() {
+            self.places[j] = 0;
+        }
         for (to, &from) in kept.iter().enumerate() {
-            (indices[to], scales[to]) = (indices[from], scales[from]);
+            indices[to] = indices[from];
+            scales[to] = scales[from];
             self.places[indices[to]] = to as u32 + 1;
             if to < from {
-                self.columns.copy_column(from, to);
+                self.copies.copy_column(from, to);
             }
         }
         indices.truncate(kept.len());
         scales.truncate(kept.len());
-        self.columns.resize(self.matrix.rows(), kept.len());
+        self.copies.resize(self.source.matrix.rows(), kept.len());
         kept
     }
 }
 
 /// What gives a column length 1. It is zero for a column of zeros, which may join through a warm start.
 pub fn unit_scale(squared_norm: f64) -> f64 {
-    Some(squared_norm.sqrt().recip()).filter(|scale| scale.is_normal()).unwrap_or(0.0)
+    let scale = squared_norm.sqrt().recip();
+    if scale.is_normal() { scale } else { 0.0 }
 }
 
 /// The members to reserve memory for. What is never touched costs nothing, and growing would copy.
 pub fn likely_size(matrix: &Matrix) -> usize {
     const MOST_ENTRIES: usize = 1 << 25;
     let rows = matrix.rows();
-    (rows + rows / 32).clamp(SMALL_SIZE, 4096).min(matrix.columns()).min(MOST_ENTRIES / rows + 1)
+    // A LASSO has no more nonzeros than rows, and its working set has a few columns more.
+    let likely = (rows + rows / 32).clamp(SMALL_SIZE, 4096);
+    let affordable = MOST_ENTRIES / rows + 1;
+    likely.min(affordable).min(matrix.columns())
 }

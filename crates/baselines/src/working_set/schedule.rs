@@ -4,48 +4,58 @@ use trustspa_lasso::{Matrix, Operator};
 
 #[derive(Clone, Copy)]
 pub struct Schedule {
-    /// Each round lowers τ to this share of ‖Aᵀr‖∞, and at least to the second share of the last τ.
-    stage_factors: (f64, f64),
-    /// A round admits this share of the support's size, and at least the second number of columns.
-    quota: (f64, usize),
-    /// A round that cannot be the last ends at this share of the full problem's gap.
+    /// Each round of continuation lowers τ to this share of ‖Aᵀr‖∞,
+    share_of_correlation: f64,
+    /// and to no more than this share of the last τ.
+    share_of_last_tau: f64,
+    /// A round admits this many columns for each nonzero,
+    growth: f64,
+    /// but at least this many.
+    least_admitted: usize,
+    /// A round that cannot be the last solves its subproblem to this share of the full problem's gap.
     gap_share: f64,
 }
 
-const DENSE: Schedule = Schedule { stage_factors: (0.2, 0.8), quota: (0.3, 128), gap_share: 0.1 };
-/// Stages keep a support from outgrowing the rows, which it cannot where they are several times the columns.
-const TALL: Schedule = Schedule { stage_factors: (0.02, 0.8), ..DENSE };
-const TALL_FROM: usize = 4;
-/// Fewer and bolder rounds: there is no sketch to score the columns by, and those that join late are short.
-const SPARSE: Schedule = Schedule { stage_factors: (0.1, 0.5), quota: (2.0, 256), gap_share: 0.3 };
+const DENSE: Schedule =
+    Schedule { share_of_correlation: 0.2, share_of_last_tau: 0.8, growth: 0.3, least_admitted: 128, gap_share: 0.1 };
+/// Continuation keeps the support from outgrowing the rows. With far more rows than columns it cannot, so τ falls fast.
+const TALL: Schedule = Schedule { share_of_correlation: 0.02, ..DENSE };
+const ROWS_PER_COLUMN_IF_TALL: usize = 4;
+/// A sparse matrix gets fewer and larger rounds. It has no sketch to make a round cheap, and the columns that join late
+/// have few entries.
+const SPARSE: Schedule =
+    Schedule { share_of_correlation: 0.1, share_of_last_tau: 0.5, growth: 2.0, least_admitted: 256, gap_share: 0.3 };
 /// With fewer rows, such a round would admit more columns than any support can hold.
-const ROWS_FOR_BOLD_ROUNDS: usize = 1000;
-/// No round that cannot be the last needs a smaller gap.
+const LEAST_ROWS_IF_SPARSE: usize = 1000;
+/// A round that cannot be the last never needs a smaller gap than this.
 const LOOSE_GAP: f64 = 0.02;
 
 impl Schedule {
     pub fn of(matrix: &Matrix) -> Self {
         match matrix.is_sparse() {
-            true if matrix.rows() >= ROWS_FOR_BOLD_ROUNDS => SPARSE,
-            false if matrix.rows() >= TALL_FROM * matrix.columns() => TALL,
+            true if matrix.rows() >= LEAST_ROWS_IF_SPARSE => SPARSE,
+            false if matrix.rows() >= ROWS_PER_COLUMN_IF_TALL * matrix.columns() => TALL,
             _ => DENSE,
         }
     }
 
-    pub fn next_stage(self, peak: f64, last_stage: f64) -> f64 {
-        (self.stage_factors.0 * peak).min(self.stage_factors.1 * last_stage)
+    /// The τ of the next round. `entering_tau` is the one below which a further column would enter the support.
+    pub fn next_tau(self, entering_tau: f64, last_tau: f64) -> f64 {
+        (self.share_of_correlation * entering_tau).min(self.share_of_last_tau * last_tau)
     }
 
-    pub fn quota(self, support: usize) -> usize {
-        ((self.quota.0 * support as f64) as usize).max(self.quota.1)
+    /// The most columns that may join a support of this size.
+    pub fn most_admitted(self, support: usize) -> usize {
+        ((self.growth * support as f64) as usize).max(self.least_admitted)
     }
 
-    pub fn loose_gap(self, full_gap: f64) -> f64 {
+    /// The tolerance of a round that cannot be the last.
+    pub fn loose_tolerance(self, full_gap: f64) -> f64 {
         LOOSE_GAP.max(self.gap_share * full_gap)
     }
 
-    /// With no more violators than this, a round may be the last.
+    /// With no more violators of the optimality conditions than this, a round may be the last.
     pub fn few_violators(support: usize) -> usize {
-        DENSE.quota(support) / 2
+        DENSE.most_admitted(support) / 2
     }
 }

@@ -1,62 +1,75 @@
-//! Picks the working set.
+//! Picks the working set: the support, and the columns that violate the optimality conditions most.
 
-use trustspa_lasso::Matrix;
+use trustspa_lasso::{Matrix, Penalty};
 
+use super::parallel_columns::ParallelColumns;
 use super::schedule::Schedule;
-use super::twins::Twins;
 use crate::iterate::Iterate;
 
-/// Columns join from this share of τ, so that few are found wanting after a round.
+/// Columns join from this share of their threshold on, so that few are found to be missing after the round.
 const NEAR_VIOLATION: f64 = 0.95;
-/// In a smaller set, twins cost less than the search for them.
-const LEAST_FOR_TWINS: usize = 128;
+/// In a smaller set, parallel columns cost less than the search for them.
+const LEAST_SET_FOR_A_SEARCH: usize = 128;
 
 pub struct Selector<'a> {
+    penalty: &'a Penalty,
     schedule: Schedule,
-    twins: Option<Twins<'a>>,
+    parallel_columns: Option<ParallelColumns<'a>>,
 }
 
 pub struct Selection {
-    /// The support and the columns with the largest |aⱼᵀr|, ascending.
+    /// Ascending.
     pub set: Vec<usize>,
     /// Whether the columns that violate the optimality conditions are few enough for this set to be the last.
     pub is_complete: bool,
 }
 
 impl<'a> Selector<'a> {
-    pub fn new(matrix: &'a Matrix, schedule: Schedule) -> Self {
-        Self { schedule, twins: matrix.is_sparse().then(|| Twins::new(matrix)) }
+    pub fn new(matrix: &'a Matrix, penalty: &'a Penalty, schedule: Schedule) -> Self {
+        // Under any other penalty, the shorter of two parallel columns may be needed too.
+        let may_drop_parallels = matrix.is_sparse() && penalty.is_l1();
+        Self { penalty, schedule, parallel_columns: may_drop_parallels.then(|| ParallelColumns::new(matrix)) }
     }
 
     pub fn pick(&mut self, at: &Iterate, tau: f64) -> Selection {
-        let (mut set, mut joining, near) = (Vec::new(), Vec::new(), NEAR_VIOLATION * tau);
-        for (j, (&value, correlation)) in at.f.iter().zip(&at.correlation).enumerate() {
+        let penalty = self.penalty;
+        let magnitude = |j: usize| penalty.term(j, tau).magnitude(at.correlation[j]);
+        let threshold = |j: usize| penalty.term(j, tau).l1;
+        let priority = |j: usize| magnitude(j) / penalty.weight(j);
+
+        let mut set = Vec::new();
+        let mut joining = Vec::new();
+        for (j, &value) in at.f.iter().enumerate() {
             if value != 0.0 {
                 set.push(j);
-            } else if correlation.abs() > near {
+            } else if magnitude(j) > NEAR_VIOLATION * threshold(j) {
                 joining.push(j);
             }
         }
-        let quota = self.schedule.quota(set.len());
-        let is_large = set.len() + joining.len() > LEAST_FOR_TWINS;
-        if let Some(twins) = self.twins.as_mut().filter(|_| is_large) {
-            joining.retain(|&j| !twins.is_needless(j));
-            keep_strongest(&mut joining, 2 * quota, &at.correlation);
-            joining.iter().for_each(|&j| twins.see(j));
-            joining.retain(|&j| !twins.is_needless(j));
+        // Ridge regression is not sparse, so all its columns join at once.
+        let is_sparse = penalty.l1_ratio() > 0.0;
+        let most_admitted = if is_sparse { self.schedule.most_admitted(set.len()) } else { joining.len() };
+        let is_large = set.len() + joining.len() > LEAST_SET_FOR_A_SEARCH;
+        if let Some(parallels) = self.parallel_columns.as_mut().filter(|_| is_large) {
+            joining.retain(|&j| !parallels.is_redundant(j));
+            keep_largest(&mut joining, 2 * most_admitted, priority);
+            joining.iter().for_each(|&j| parallels.examine(j));
+            joining.retain(|&j| !parallels.is_redundant(j));
         }
-        let violators = joining.iter().filter(|&&j| at.correlation[j].abs() > tau).count();
-        let is_complete = violators <= Schedule::few_violators(set.len());
-        keep_strongest(&mut joining, quota, &at.correlation);
+        let violators = joining.iter().filter(|&&j| magnitude(j) > threshold(j)).count();
+        let is_complete = !is_sparse || violators <= Schedule::few_violators(set.len());
+        keep_largest(&mut joining, most_admitted, priority);
         set.append(&mut joining);
         set.sort_unstable();
         Selection { set, is_complete }
     }
 }
 
-fn keep_strongest(columns: &mut Vec<usize>, count: usize, correlation: &[f64]) {
-    if columns.len() > count {
-        columns.select_nth_unstable_by(count, |&i, &j| correlation[j].abs().total_cmp(&correlation[i].abs()));
-        columns.truncate(count);
+fn keep_largest(columns: &mut Vec<usize>, count: usize, priority: impl Fn(usize) -> f64) {
+    if columns.len() <= count {
+        return;
     }
+    let mut ranked: Vec<(f64, usize)> = columns.iter().map(|&j| (priority(j), j)).collect();
+    ranked.select_nth_unstable_by(count, |a, b| b.0.total_cmp(&a.0));
+    *columns = ranked[..count].iter().map(|&(_, j)| j).collect();
 }

@@ -1,7 +1,12 @@
-//! Some columns of a sparse matrix side by side, and vectors to which they can be added.
+//! The working set's sparse columns, side by side, and a residual to which they can be added.
+//!
+//! Centring or a projection makes each column its stored entries plus a combination of a few orthonormal directions U.
+//! That dense part is kept as coordinates in U, so adding a column costs only its stored entries.
 
-use trustspa_lasso::Matrix;
+use trustspa_lasso::Operator;
 use trustspa_lasso::internal::dot;
+
+use super::columns::Columns;
 
 pub struct SparseColumns {
     /// The column of A at each position. The longest go first, which converges faster, and with
@@ -12,21 +17,30 @@ pub struct SparseColumns {
     starts: Vec<usize>,
     rows: Vec<u32>,
     values: Vec<f64>,
-    /// For a centred matrix, each column's offset and the sum of its stored values.
-    centring: Vec<(f64, f64)>,
+    /// The number of directions in U.
+    rank: usize,
+    /// For each column in turn, its part along each direction.
+    dense_parts: Vec<DensePart>,
 }
 
-/// The vector is `stored + shift`: the offset of a centred column moves only the shift.
+/// A vector's part along one direction u.
+#[derive(Clone, Copy)]
+struct DensePart {
+    /// The multiple of u that is added to the stored entries.
+    added: f64,
+    /// uᵀ times the stored entries.
+    of_stored: f64,
+}
+
 #[derive(Clone)]
-pub struct Shifted {
+pub struct Residual {
     stored: Vec<f64>,
-    shift: f64,
-    /// The sum of `stored`. It is kept up to date only where there are offsets.
-    total: f64,
+    dense_parts: Vec<DensePart>,
 }
 
 impl SparseColumns {
-    pub fn new(matrix: &Matrix, set: &[usize]) -> Self {
+    pub fn new(source: Columns, set: &[usize]) -> Self {
+        let matrix = source.matrix;
         let mut lengths: Vec<(usize, usize)> = set.iter().map(|&j| (matrix.column(j).values().len(), j)).collect();
         lengths.sort_unstable_by(|a, b| b.cmp(a));
         let entries = lengths.iter().map(|&(length, _)| length).sum();
@@ -37,21 +51,41 @@ impl SparseColumns {
             starts: vec![0],
             rows: Vec::with_capacity(entries),
             values: Vec::with_capacity(entries),
-            centring: Vec::new(),
+            rank: source.projected.map_or(usize::from(is_centred), |projected| projected.basis().len()),
+            dense_parts: Vec::new(),
         };
+        // For a centred matrix, the one direction has all its entries equal to 1 over this.
+        let root = (matrix.rows() as f64).sqrt();
         for &j in &packed.indices {
             let column = matrix.column(j);
             packed.rows.extend(column.rows().unwrap_or_default());
             packed.values.extend(column.values());
             packed.starts.push(packed.values.len());
-            packed.steps.push(Some(column.squared_norm().recip()).filter(|step| step.is_finite()).unwrap_or(0.0));
-            if is_centred {
-                packed.centring.push((column.offset(), column.values().iter().sum()));
+            let step = source.squared_norm(j).recip();
+            packed.steps.push(if step.is_finite() { step } else { 0.0 });
+            if let Some(projected) = source.projected {
+                let part = |&of_stored: &f64| DensePart { added: -of_stored, of_stored };
+                packed.dense_parts.extend(projected.coordinates(j).iter().map(part));
+            } else if is_centred {
+                let sum: f64 = column.values().iter().sum();
+                packed.dense_parts.push(DensePart { added: column.offset() * root, of_stored: sum / root });
             }
         }
         packed
     }
 
+    /// A residual with these entries.
+    pub fn residual(&self, source: Columns, stored: Vec<f64>) -> Residual {
+        let part = |of_stored: f64| DensePart { added: 0.0, of_stored };
+        let dense_parts = match source.projected {
+            Some(projected) => projected.basis().iter().map(|direction| part(dot(direction, &stored))).collect(),
+            None if self.rank == 1 => vec![part(stored.iter().sum::<f64>() / (stored.len() as f64).sqrt())],
+            None => Vec::new(),
+        };
+        Residual { stored, dense_parts }
+    }
+
+    /// The stored entries of the column at position `i`.
     pub fn length(&self, i: usize) -> usize {
         self.starts[i + 1] - self.starts[i]
     }
@@ -66,68 +100,88 @@ impl SparseColumns {
     }
 
     #[inline(always)]
-    fn column(&self, i: usize) -> (&[u32], &[f64]) {
+    fn stored(&self, i: usize) -> (&[u32], &[f64]) {
         let range = self.starts[i]..self.starts[i + 1];
         (&self.rows[range.clone()], &self.values[range])
     }
 
     #[inline(always)]
-    pub fn correlate(&self, i: usize, vector: &Shifted) -> f64 {
-        let (rows, values) = self.column(i);
-        let ((row_groups, last_rows), (value_groups, last_values)) = (rows.as_chunks::<4>(), values.as_chunks::<4>());
+    fn dense_parts(&self, i: usize) -> &[DensePart] {
+        &self.dense_parts[i * self.rank..][..self.rank]
+    }
+
+    /// The product of the column at position `i` with the residual.
+    #[inline(always)]
+    pub fn correlate(&self, i: usize, residual: &Residual) -> f64 {
+        let (rows, values) = self.stored(i);
+        let (row_groups, last_rows) = rows.as_chunks::<4>();
+        let (value_groups, last_values) = values.as_chunks::<4>();
         let mut sums = [0.0; 4];
         for (rows, values) in row_groups.iter().zip(value_groups) {
             for k in 0..4 {
-                sums[k] += values[k] * vector.stored[rows[k] as usize];
+                sums[k] += values[k] * residual.stored[rows[k] as usize];
             }
         }
         let mut sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);
         for (&row, value) in last_rows.iter().zip(last_values) {
-            sum += value * vector.stored[row as usize];
+            sum += value * residual.stored[row as usize];
         }
-        match self.centring.get(i) {
-            Some((offset, stored_sum)) => sum + stored_sum * vector.shift + offset * vector.sum(),
-            None => sum,
+        if self.rank > 0 {
+            for (own, other) in self.dense_parts(i).iter().zip(&residual.dense_parts) {
+                sum += own.dot(*other);
+            }
         }
+        sum
     }
 
+    /// Adds `factor` times the column at position `i` to the residual.
     #[inline(always)]
-    pub fn add(&self, i: usize, factor: f64, vector: &mut Shifted) {
-        let (rows, values) = self.column(i);
+    pub fn add(&self, i: usize, factor: f64, residual: &mut Residual) {
+        let (rows, values) = self.stored(i);
         for (&row, value) in rows.iter().zip(values) {
-            vector.stored[row as usize] += factor * value;
+            residual.stored[row as usize] += factor * value;
         }
-        if let Some((offset, stored_sum)) = self.centring.get(i) {
-            vector.shift += factor * offset;
-            vector.total += factor * stored_sum;
+        if self.rank > 0 {
+            for (own, other) in self.dense_parts(i).iter().zip(&mut residual.dense_parts) {
+                other.added += factor * own.added;
+                other.of_stored += factor * own.of_stored;
+            }
         }
     }
 }
 
-impl Shifted {
-    pub fn new(stored: Vec<f64>) -> Self {
-        Self { total: stored.iter().sum(), stored, shift: 0.0 }
+impl DensePart {
+    /// What this direction adds to the product of two vectors' stored entries.
+    #[inline(always)]
+    fn dot(self, other: Self) -> f64 {
+        self.of_stored * other.added + self.added * (other.of_stored + other.added)
     }
+}
 
-    /// Gives its memory back. The values in it lack the shift.
+impl Residual {
+    /// Gives its memory back. The values in it lack the dense part.
     pub fn into_buffer(self) -> Vec<f64> {
         self.stored
     }
 
-    #[inline(always)]
-    fn sum(&self) -> f64 {
-        self.total + self.shift * self.stored.len() as f64
-    }
-
     pub fn squared_norm(&self) -> f64 {
-        dot(&self.stored, &self.stored) + self.shift * (self.total + self.sum())
+        let dense: f64 = self.dense_parts.iter().map(|part| part.dot(*part)).sum();
+        dot(&self.stored, &self.stored) + dense
     }
 
-    /// Goes on by `momentum` times its step from `earlier`, which becomes its present value.
-    pub fn extrapolate(&mut self, earlier: &mut Self, momentum: f64) {
-        let go_on = |now: &mut f64, before: &mut f64| (*now, *before) = (*now + momentum * (*now - *before), *now);
-        self.stored.iter_mut().zip(&mut earlier.stored).for_each(|(now, before)| go_on(now, before));
-        go_on(&mut self.shift, &mut earlier.shift);
-        go_on(&mut self.total, &mut earlier.total);
+    /// Goes on by `momentum` times its step from `previous`, which then takes its present value.
+    pub fn extrapolate(&mut self, previous: &mut Self, momentum: f64) {
+        let extrapolate = |now: &mut f64, before: &mut f64| {
+            let step = *now - *before;
+            *before = *now;
+            *now += momentum * step;
+        };
+        for (now, before) in self.stored.iter_mut().zip(&mut previous.stored) {
+            extrapolate(now, before);
+        }
+        for (now, before) in self.dense_parts.iter_mut().zip(&mut previous.dense_parts) {
+            extrapolate(&mut now.added, &mut before.added);
+            extrapolate(&mut now.of_stored, &mut before.of_stored);
+        }
     }
 }

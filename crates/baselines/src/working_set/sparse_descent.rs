@@ -1,118 +1,142 @@
-//! Coordinate descent on sparse columns, with momentum where a few plain epochs do not suffice.
+//! Coordinate descent on sparse columns, where an update costs only the column's stored entries.
+//!
+//! It adds Nesterov's momentum where a few plain epochs do not suffice.
 
 use std::mem::take;
 
-use trustspa_lasso::internal::{norm_1, shrink};
-use trustspa_lasso::{Matrix, Operator};
+use trustspa_lasso::Operator;
+use trustspa_lasso::internal::{Term, count_nonzeros};
 
-use super::goal::{Descent, End, GapSum, relaxation};
-use super::pace::Pace;
-use super::sparse_columns::{Shifted, SparseColumns};
+use super::columns::Columns;
+use super::inner_stopping::InnerStopping;
+use super::sparse_columns::{Residual, SparseColumns};
+use super::subproblem::{InnerGap, InnerOutcome, InnerStatus, relaxation};
 use crate::iterate::Iterate;
 
 const PLAIN_EPOCHS: usize = 12;
-/// Where some columns are far longer than most, a move waits until it gains this share of the usual: those settle
-/// first, and cost the most.
-const WORTH_A_MOVE: f64 = 0.4;
+/// Where some columns are far longer than most, those converge first and cost the most. So an update is then skipped
+/// unless its gain, for each entry of its column, is this share of the last epoch's mean.
+const LEAST_SHARE_OF_GAIN: f64 = 0.4;
 
-pub fn descend(matrix: &Matrix, set: &[usize], tau: f64, mut pace: Pace, at: &mut Iterate) -> Descent {
-    let columns = SparseColumns::new(matrix, set);
-    let x = columns.indices.iter().map(|&j| at.f[j]).collect();
-    let residual = Shifted::new(take(&mut at.residual));
-    let mut walk = Walk { columns: &columns, tau, x, residual, epochs: 0, least_gain: 0.0 };
-    let end = walk.plainly(matrix.rows(), &mut pace).unwrap_or_else(|| walk.with_momentum(&mut pace));
-    columns.indices.iter().zip(&walk.x).for_each(|(&j, &value)| at.f[j] = value);
-    at.residual = walk.residual.into_buffer();
-    Descent { epochs: walk.epochs, multiplications: (2 * walk.epochs * columns.entries()) as f64, end }
+pub fn descend(source: Columns, set: &[usize], mut stopping: InnerStopping, at: &mut Iterate) -> InnerOutcome {
+    let columns = SparseColumns::new(source, set);
+    let terms: Vec<Term> = columns.indices.iter().map(|&j| stopping.subproblem.term(j)).collect();
+    let mut iterate = SparseIterate {
+        columns: &columns,
+        terms: &terms,
+        x: columns.indices.iter().map(|&j| at.f[j]).collect(),
+        residual: columns.residual(source, take(&mut at.residual)),
+        epochs: 0,
+        least_gain: 0.0,
+    };
+    let status = match iterate.run_plain_epochs(source.matrix.rows(), &mut stopping) {
+        Some(status) => status,
+        None => iterate.run_with_momentum(&mut stopping),
+    };
+    for (&j, &value) in columns.indices.iter().zip(&iterate.x) {
+        at.f[j] = value;
+    }
+    at.residual = iterate.residual.into_buffer();
+    let epochs = iterate.epochs;
+    InnerOutcome { epochs, multiplications: (2 * epochs * columns.entries()) as f64, status }
 }
 
 #[derive(Clone)]
-struct Walk<'a> {
+struct SparseIterate<'a> {
     columns: &'a SparseColumns,
-    tau: f64,
+    terms: &'a [Term],
     x: Vec<f64>,
-    residual: Shifted,
+    residual: Residual,
     epochs: usize,
-    /// What a move must gain, for each entry of its column.
+    /// What an update must gain, for each entry of its column.
     least_gain: f64,
 }
 
-impl Walk<'_> {
-    fn plainly(&mut self, rows: usize, pace: &mut Pace) -> Option<End> {
+impl SparseIterate<'_> {
+    /// `None` if they did not suffice.
+    fn run_plain_epochs(&mut self, rows: usize, stopping: &mut InnerStopping) -> Option<InnerStatus> {
         (0..PLAIN_EPOCHS).find_map(|_| {
-            let nonzeros = self.x.iter().filter(|&&x| x != 0.0).count();
-            let gap = self.sweep(0..self.x.len(), relaxation(nonzeros, rows));
-            pace.judge(gap.relative(self.residual.squared_norm()), self.epochs)
+            let omega = relaxation(count_nonzeros(&self.x), rows);
+            let gap = self.epoch(0..self.x.len(), omega);
+            stopping.check(gap.relative(self.residual.squared_norm()), self.epochs)
         })
     }
 
-    /// A sweep there and back is a symmetric step, and so Nesterov's momentum applies to it.
-    fn with_momentum(&mut self, pace: &mut Pace) -> End {
-        let (mut earlier, mut objective, mut streak) = (self.clone(), f64::INFINITY, 0.0);
-        // The gap of the way back errs on the small side, by about this factor.
-        let mut optimism = 1.0;
+    /// An epoch forwards and one backwards make a symmetric step, so Nesterov's momentum applies to the pair.
+    fn run_with_momentum(&mut self, stopping: &mut InnerStopping) -> InnerStatus {
+        let mut previous = self.clone();
+        let mut previous_objective = f64::INFINITY;
+        let mut steps_since_restart = 0.0;
+        // The gap that is summed on the way back is too small by about this factor.
+        let mut correction = 1.0;
         loop {
-            self.sweep(0..self.x.len(), 1.0);
-            let lagging = self.sweep((0..self.x.len()).rev(), 1.0);
+            self.epoch(0..self.x.len(), 1.0);
+            let summed_gap = self.epoch((0..self.x.len()).rev(), 1.0);
             let squared_residual = self.residual.squared_norm();
-            let mut gap = optimism * lagging.relative(squared_residual);
-            if pace.goal.is_met_by(gap) {
-                let exact = self.gap().relative(squared_residual);
-                optimism *= if exact > 3.0 * gap { 3.0 } else { (exact / gap).max(1.0) };
+            let mut gap = correction * summed_gap.relative(squared_residual);
+            if stopping.subproblem.is_solved_at(gap) {
+                let exact = self.exact_gap().relative(squared_residual);
+                correction *= if exact > 3.0 * gap { 3.0 } else { (exact / gap).max(1.0) };
                 gap = exact;
             }
-            if let Some(end) = pace.judge(gap, self.epochs) {
-                return end;
+            if let Some(status) = stopping.check(gap, self.epochs) {
+                return status;
             }
-            let before = objective;
-            objective = 0.5 * squared_residual + self.tau * norm_1(&self.x);
-            streak = if objective <= before { streak + 1.0 } else { 0.0 };
-            self.extrapolate(&mut earlier, streak / (streak + 2.0));
+
+            // The momentum restarts whenever the objective rises.
+            let penalty: f64 = self.terms.iter().zip(&self.x).map(|(term, &x)| term.value(x)).sum();
+            let objective = 0.5 * squared_residual + penalty;
+            steps_since_restart = if objective <= previous_objective { steps_since_restart + 1.0 } else { 0.0 };
+            previous_objective = objective;
+            self.extrapolate(&mut previous, steps_since_restart / (steps_since_restart + 2.0));
         }
     }
 
-    /// Each correlation is from just before its update, so the gap lags.
-    fn sweep(&mut self, order: impl Iterator<Item = usize>, omega: f64) -> GapSum {
-        let (mut gap, mut gains) = (GapSum::default(), 0.0);
+    /// Returns the gap, with each correlation taken just before its update.
+    fn epoch(&mut self, order: impl Iterator<Item = usize>, omega: f64) -> InnerGap {
+        let mut gap = InnerGap::default();
+        let mut total_gain = 0.0;
         for i in order {
-            let (value, step) = (self.x[i], omega * self.columns.steps[i]);
+            let value = self.x[i];
+            let step = omega * self.columns.steps[i];
             if step == 0.0 {
                 self.x[i] = 0.0;
                 continue;
             }
             let correlation = self.columns.correlate(i, &self.residual);
-            gap.add(value, correlation, self.tau);
-            let next = shrink(value + step * correlation, step * self.tau);
+            gap.add(self.terms[i], value, correlation, self.columns.steps[i]);
+            let next = self.terms[i].proximal(value + step * correlation, step);
             if next == value {
                 continue;
             }
             let gain = (next - value) * ((next - value) / step);
-            gains += gain;
+            total_gain += gain;
             if next == 0.0 || gain >= self.least_gain * self.columns.length(i) as f64 {
                 self.columns.add(i, value - next, &mut self.residual);
                 self.x[i] = next;
             }
         }
         if self.columns.are_uneven() {
-            self.least_gain = WORTH_A_MOVE * gains / self.columns.entries() as f64;
+            self.least_gain = LEAST_SHARE_OF_GAIN * total_gain / self.columns.entries() as f64;
         }
         self.epochs += 1;
         gap
     }
 
-    fn gap(&self) -> GapSum {
-        let mut gap = GapSum::default();
+    fn exact_gap(&self) -> InnerGap {
+        let mut gap = InnerGap::default();
         for (i, &value) in self.x.iter().enumerate() {
-            gap.add(value, self.columns.correlate(i, &self.residual), self.tau);
+            let correlation = self.columns.correlate(i, &self.residual);
+            gap.add(self.terms[i], value, correlation, self.columns.steps[i]);
         }
         gap
     }
 
-    /// Goes on by `momentum` times the step from `earlier`, which becomes the present point. No entry passes zero, or
-    /// leaves it.
-    fn extrapolate(&mut self, earlier: &mut Self, momentum: f64) {
-        self.residual.extrapolate(&mut earlier.residual, momentum);
-        for (i, (now, before)) in self.x.iter_mut().zip(&mut earlier.x).enumerate() {
+    /// Goes on by `momentum` times the step from `previous`, which then takes the present values. No entry crosses
+    /// zero, or leaves it.
+    fn extrapolate(&mut self, previous: &mut Self, momentum: f64) {
+        self.residual.extrapolate(&mut previous.residual, momentum);
+        for (i, (now, before)) in self.x.iter_mut().zip(&mut previous.x).enumerate() {
             let ahead = *now + momentum * (*now - *before);
             let keeps_sign = *now != 0.0 && ahead.is_sign_positive() == now.is_sign_positive();
             *before = *now;

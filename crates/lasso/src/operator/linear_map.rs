@@ -1,4 +1,6 @@
 use super::matrix::Matrix;
+use super::projected::ProjectedMatrix;
+use crate::error::Error;
 
 /// The linear map A. Implement it to solve with a transform of your own.
 ///
@@ -16,6 +18,19 @@ pub trait Operator: Send + Sync {
     /// Writes Aᵀr to `out`.
     fn apply_transpose(&self, r: &[f64], out: &mut [f64], scratch: &mut [f64]);
 
+    /// [`Self::apply`] for an operator that can fail, such as one that calls other code. An error ends the solve,
+    /// which returns it. Solves use this in place of `apply`, so that one may simply panic with the error.
+    fn try_apply(&self, f: &[f64], out: &mut [f64], scratch: &mut [f64]) -> Result<(), Error> {
+        self.apply(f, out, scratch);
+        Ok(())
+    }
+
+    /// The same for [`Self::apply_transpose`].
+    fn try_apply_transpose(&self, r: &[f64], out: &mut [f64], scratch: &mut [f64]) -> Result<(), Error> {
+        self.apply_transpose(r, out, scratch);
+        Ok(())
+    }
+
     /// The working space that a product needs, so that iterations need not allocate.
     fn scratch_len(&self) -> usize {
         0
@@ -23,6 +38,12 @@ pub trait Operator: Send + Sync {
 
     /// The stored entries, unless the operator is matrix-free.
     fn as_matrix(&self) -> Option<&Matrix> {
+        None
+    }
+
+    /// The stored entries and the projection, if the operator consists of those.
+    #[doc(hidden)]
+    fn as_projected(&self) -> Option<&ProjectedMatrix> {
         None
     }
 
@@ -52,6 +73,32 @@ impl Operator for Matrix {
     }
 
     fn as_matrix(&self) -> Option<&Matrix> {
+        Some(self)
+    }
+}
+
+impl Operator for ProjectedMatrix {
+    fn rows(&self) -> usize {
+        self.stored().rows
+    }
+
+    fn columns(&self) -> usize {
+        self.stored().columns
+    }
+
+    fn apply(&self, f: &[f64], out: &mut [f64], _: &mut [f64]) {
+        self.apply_all(f, out);
+    }
+
+    fn apply_transpose(&self, r: &[f64], out: &mut [f64], scratch: &mut [f64]) {
+        self.correlate(r, None, out, scratch);
+    }
+
+    fn scratch_len(&self) -> usize {
+        self.rows()
+    }
+
+    fn as_projected(&self) -> Option<&ProjectedMatrix> {
         Some(self)
     }
 }

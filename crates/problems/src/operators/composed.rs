@@ -36,6 +36,18 @@ impl Operator for Composed {
         self.inner.apply_transpose(between, out, &mut scratch[..self.inner.scratch_len()]);
     }
 
+    fn try_apply(&self, f: &[f64], out: &mut [f64], scratch: &mut [f64]) -> Result<(), Error> {
+        let (between, scratch) = scratch.split_at_mut(self.inner.rows());
+        self.inner.try_apply(f, between, &mut scratch[..self.inner.scratch_len()])?;
+        self.outer.try_apply(between, out, &mut scratch[..self.outer.scratch_len()])
+    }
+
+    fn try_apply_transpose(&self, r: &[f64], out: &mut [f64], scratch: &mut [f64]) -> Result<(), Error> {
+        let (between, scratch) = scratch.split_at_mut(self.inner.rows());
+        self.outer.try_apply_transpose(r, between, &mut scratch[..self.outer.scratch_len()])?;
+        self.inner.try_apply_transpose(between, out, &mut scratch[..self.inner.scratch_len()])
+    }
+
     fn scratch_len(&self) -> usize {
         self.inner.rows() + self.inner.scratch_len().max(self.outer.scratch_len())
     }

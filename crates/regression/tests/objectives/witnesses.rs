@@ -45,7 +45,9 @@ fn a_lasso_solver_gives_the_same_fit_or_refuses() {
         assert_close(&fit(&model, Engine::Lasso(&fista), 2.0).coefficients, &expected, 1e-5);
     }
     for model in [model(1.0, true), model(0.0, false)] {
-        assert!(model.solve(Engine::Lasso(&WorkingSet::default()), 2.0).is_err() && model.problem(2.0).is_err());
+        assert!(model.solve(Engine::Lasso(&fista), 2.0).is_err() && model.problem(2.0).is_err());
+        let expected = fit(&model, descent(), 2.0).coefficients;
+        assert_close(&fit(&model, Engine::Lasso(&WorkingSet::default()), 2.0).coefficients, &expected, 1e-2);
     }
 }
 

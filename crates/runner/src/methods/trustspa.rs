@@ -4,16 +4,23 @@ use super::method::Method;
 
 pub fn method() -> Method {
     Method::new("trustspa", |dials| {
-        let mut solver = TrustSpa::default();
+        let mut solver = match dials.choice("preset", &["default", "paper"], "default") {
+            "paper" => TrustSpa::paper(),
+            _ => TrustSpa::default(),
+        };
         solver.stopping = dials.stopping(solver.stopping);
         solver.memory = dials.count("memory", 1..=100, solver.memory);
-        solver.gamma = match dials.choice("gamma", &["yy/sy", "sy/ss", "fixed"], "yy/sy") {
+        let gamma_of_preset = if solver.gamma == GammaRule::SyOverSs { "sy/ss" } else { "yy/sy" };
+        solver.gamma = match dials.choice("gamma", &["yy/sy", "sy/ss", "fixed"], gamma_of_preset) {
             "yy/sy" => GammaRule::YyOverSy,
             "sy/ss" => GammaRule::SyOverSs,
             _ => GammaRule::Fixed,
         };
         solver.gamma_floor = dials.non_negative("gamma_floor", solver.gamma_floor);
-        solver.initial_radius = dials.optional("initial_radius");
+        solver.initial_radius = match solver.initial_radius {
+            Some(radius) => Some(dials.positive("initial_radius", radius)),
+            None => dials.optional("initial_radius"),
+        };
         solver.accept_ratio = dials.positive("accept_ratio", solver.accept_ratio);
         solver.shrink_ratio = dials.positive("shrink_ratio", solver.shrink_ratio);
         solver.shrink_factor = dials.positive("shrink_factor", solver.shrink_factor);
@@ -26,6 +33,7 @@ pub fn method() -> Method {
         solver.rescue = dials.flag("rescue", solver.rescue);
         solver.finish = dials.flag("finish", solver.finish);
         solver.normalize = dials.flag("normalize", solver.normalize);
+        solver.skipping = dials.flag("skipping", solver.skipping);
         // Three vectors of twice the length for each pair.
         dials.reserve_vectors(6 * solver.memory);
         solver.validate()?;

@@ -52,6 +52,7 @@ fn is_left_open(setting: &str, value: &Value) -> bool {
         "memory" => matches!(value, Value::Count(3..=7)),
         "accept_ratio" => value.number().is_some_and(|ratio| ratio < 0.5),
         "gamma" | "gamma_floor" | "curvature_tolerance" | "max_iterations" | "time_limit" => true,
+        "preset" | "skipping" => true,
         "initial_radius" | "shrink_ratio" | "shrink_factor" | "grow_ratio" | "grow_factor" | "boundary_share" => true,
         _ => false,
     }

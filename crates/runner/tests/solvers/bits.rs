@@ -37,11 +37,11 @@ fn estimates_have_their_pinned_hashes() {
     assert_eq!(
         found,
         [
-            "a5248990 58cb30b7 ba14c996 aa89a878 d7bd55a4 184d4b24",
-            "1c7d395f a51e430f 4203ad33 819e623d c5748c7b df21ede7",
-            "243fb3e3 aaf86102 142a4902 b9c92064 b6a470e0 f7a333d3",
-            "573a9902 c6243baf 061460b8 3ef2c190 ff58bcf0 49f2fdd7",
-            "0307d8a3 9419ea50 4f6b6cc9 2c0276f9 f83acd91 eae6ecfe"
+            "a5248990 58cb30b7 96835de6 aa89a878 d7bd55a4 cfd150f3",
+            "1c7d395f a51e430f 0d29edaa 819e623d c5748c7b eb81d007",
+            "243fb3e3 aaf86102 d1ba03a9 b9c92064 b6a470e0 df68af86",
+            "573a9902 3f9cc877 2c1979ca 3ef2c190 ff58bcf0 9af0ad7e",
+            "0307d8a3 dce35616 5136fed9 2c0276f9 f83acd91 07446218"
         ]
     );
 }
@@ -56,7 +56,7 @@ fn the_fields_methods_have_their_pinned_hashes() {
         hashes.join(" ")
     });
     let pinned = [
-        "8dc17985 7352b8d6 cb678ecd d66cbe02 913e81a6 0dcc0807 00a20f20 915bbbda",
+        "8dc17985 7352b8d6 cb678ecd d66cbe02 8cebe79c 0dcc0807 00a20f20 915bbbda",
         "64516731 f57b7b2f ebe1a16f 53eb00fa 92c94473 6fa7ea2c 88a69c24 d95dc0e6",
         "8593c8f2 f03fa381 a161f89f d35d00f1 4018358f 2e8bd66e c5dd00a4 7b1d39c8",
     ];

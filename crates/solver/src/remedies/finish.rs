@@ -2,7 +2,7 @@
 
 use trustspa_lasso::internal::{dot, fit_support_with_slopes, squared_distance};
 
-use crate::objective::{Objective, Point};
+use crate::paper::objective::{Objective, Point};
 
 /// The estimate has settled when a window of steps moves it by less than this share of its length.
 const SETTLED: f64 = 3e-3;
@@ -39,7 +39,8 @@ impl Finish {
     pub fn solve_live(&mut self, objective: &mut Objective, point: &Point) -> Option<Vec<f64>> {
         // A failure makes the next attempt wait longer.
         self.window *= 2;
-        let (y, tau) = (objective.problem.measurements(), objective.problem.tau());
+        let y = objective.problem.measurements();
+        let tau = objective.penalty.slope();
         let is_live = |&j: &usize| point.estimate[j].abs() > LIVE * objective.unit_of_entry(j);
         let live: Vec<usize> = (0..point.estimate.len()).filter(is_live).collect();
         if live.is_empty() || live.len() > y.len() {

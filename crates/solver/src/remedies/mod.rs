@@ -7,10 +7,10 @@ use trustspa_lasso::{Rule, Status};
 
 use self::finish::Finish;
 use self::rescue::Rescue;
-use crate::settings::TrustSpa;
-use crate::state::State;
+use crate::paper::evaluation::Evaluation;
+use crate::paper::state::State;
 
-/// Iterations between reviews of the frozen variables.
+/// The iterations between two reviews of the frozen variables.
 const RESCUE_PERIOD: usize = 25;
 
 pub struct Remedies {
@@ -19,20 +19,31 @@ pub struct Remedies {
 }
 
 impl Remedies {
-    pub fn new(settings: &TrustSpa, unknowns: usize) -> Self {
+    /// A variable below `cutoff` adds nothing to f.
+    pub fn new(state: &State, cutoff: f64) -> Self {
+        let settings = state.settings;
+        let unknowns = state.point.estimate.len();
         // Sleeping and finishing give up the optimum, which the gap rule asks for.
         let may_select = settings.stopping.rule != Rule::Gap;
         Self {
-            rescue: settings.rescue.then(|| Rescue::new(unknowns, may_select)),
+            rescue: settings.rescue.then(|| Rescue::new(unknowns, may_select, cutoff)),
             finish: (settings.finish && may_select).then(|| Finish::new(unknowns)),
         }
     }
 
-    /// Follows iteration `k`. It may move the point, and overrule the paper's verdict.
-    pub fn review(&mut self, state: &mut State, k: usize, accepted: bool, verdict: Option<Status>) -> Option<Status> {
-        let settled = accepted && self.finish.as_mut().is_some_and(|finish| finish.has_settled(&state.point));
-        let may_end = settled || verdict.is_some();
-        if (may_end || k.is_multiple_of(RESCUE_PERIOD)) && self.rescue_changes_course(state, may_end) {
+    /// Follows iteration `k`. It may move the point, and overrule the paper's `reason` to stop.
+    pub fn review(
+        &mut self,
+        state: &mut State,
+        evaluation: &mut impl Evaluation,
+        k: usize,
+        accepted: bool,
+        reason: Option<Status>,
+    ) -> Option<Status> {
+        let has_settled = accepted && self.finish.as_mut().is_some_and(|finish| finish.has_settled(&state.point));
+        let may_end = has_settled || reason.is_some();
+        let is_review_due = may_end || k.is_multiple_of(RESCUE_PERIOD);
+        if is_review_due && self.rescue_changes_course(state, evaluation, may_end) {
             return None;
         }
         if may_end
@@ -42,20 +53,23 @@ impl Remedies {
             state.point.estimate = estimate;
             return Some(Status::Converged);
         }
-        verdict
+        reason
     }
 
-    fn rescue_changes_course(&mut self, state: &mut State, may_end: bool) -> bool {
+    fn rescue_changes_course(&mut self, state: &mut State, evaluation: &mut impl Evaluation, may_end: bool) -> bool {
         let Some(rescue) = &mut self.rescue else { return false };
-        state.unfold();
-        let changes = rescue.review(&mut state.objective, &mut state.point, may_end);
+        evaluation.suspend(state);
+        evaluation.certify(state);
+        let changes = rescue.review(&state.objective, &mut state.point, may_end);
         if changes.woke {
-            state.restart();
+            // The stored pairs know nothing of the variables that woke.
+            state.b.clear();
+            state.radius = state.radius.max(1.0);
         }
         if changes.woke || changes.tidied {
-            state.evaluate_again();
+            evaluation.evaluate_again(state);
         }
-        state.fold();
+        evaluation.resume(state);
         changes.woke || changes.slept
     }
 }

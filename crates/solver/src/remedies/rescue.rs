@@ -1,16 +1,13 @@
 //! Lets the residual, rather than the luck of the early steps, decide which variables are frozen.
 //!
-//! Both tests are in robust standard deviations of Aᵀr, so they need no noise level and no units.
+//! To *wake* a frozen variable is to move it to where it has a gradient again. To put one to *sleep* is to make its entry
+//! exactly zero, until it is woken. Both tests are in robust standard deviations of Aᵀr, so they need no noise level and no units.
 
 use trustspa_lasso::internal::norm;
 
-use crate::objective::{Objective, Point};
-use crate::softplus::inverse_softplus;
+use crate::paper::objective::{Objective, Point};
+use crate::paper::transform::{self, BEYOND_RETURN, FROZEN};
 
-/// Below this x the gradient is too small to bring a variable back.
-const FROZEN: f64 = -10.0;
-/// So far down that softplus is zero, and stays zero after any step.
-const ASLEEP: f64 = -1e6;
 /// A frozen variable wakes if its correlation stands this far above τ. Lost entries inflate the
 /// deviation, so with a higher bar a solve that lost many would get none back.
 const WAKING_DEVIATIONS: f64 = 3.0;
@@ -39,6 +36,8 @@ pub struct Changes {
 
 pub struct Rescue {
     may_sleep: bool,
+    /// A variable below this adds nothing to f.
+    cutoff: f64,
     sizes: Vec<f64>,
     /// Φ and x when the frozen variables were last given a second chance.
     value_at_second_chance: f64,
@@ -49,14 +48,19 @@ pub struct Rescue {
 
 impl Rescue {
     /// Unless `may_sleep`, variables only ever wake.
-    pub fn new(unknowns: usize, may_sleep: bool) -> Self {
-        let (sizes, x_at_second_chance) = (Vec::with_capacity(unknowns), Vec::with_capacity(2 * unknowns));
-        Self { may_sleep, sizes, value_at_second_chance: f64::INFINITY, x_at_second_chance, reviews_without_sleep: 0 }
+    pub fn new(unknowns: usize, may_sleep: bool, cutoff: f64) -> Self {
+        Self {
+            may_sleep,
+            cutoff,
+            sizes: Vec::with_capacity(unknowns),
+            value_at_second_chance: f64::INFINITY,
+            x_at_second_chance: Vec::with_capacity(2 * unknowns),
+            reviews_without_sleep: 0,
+        }
     }
 
-    /// Wakes some variables and puts others to sleep. `point` must list them all.
-    pub fn review(&mut self, objective: &mut Objective, point: &mut Point, may_end: bool) -> Changes {
-        objective.correlate_all(point);
+    /// Wakes some variables and puts others to sleep. `point` must have every variable, and all of Aᵀr.
+    pub fn review(&mut self, objective: &Objective, point: &mut Point, may_end: bool) -> Changes {
         let deviation = self.deviation(objective, point);
         let woke = wake(objective, point, WAKING_DEVIATIONS * deviation, 1.0);
         let mut changes = Changes { woke, ..Changes::default() };
@@ -67,7 +71,7 @@ impl Rescue {
             self.reviews_without_sleep -= 1;
             return changes;
         }
-        put_to_sleep(objective, point, deviation, &mut changes);
+        put_to_sleep(objective, point, deviation, self.cutoff, &mut changes);
         if may_end && !changes.woke && !changes.slept {
             changes.woke = self.reconsider_ending(objective, point);
         }
@@ -114,9 +118,9 @@ fn wake(objective: &Objective, point: &mut Point, bar: f64, share: f64) -> bool 
     let mut woke = false;
     for (j, (correlation, squared_norm)) in point.correlation.iter().zip(&objective.squared_column_norms).enumerate() {
         let variable = if *correlation > 0.0 { 2 * j } else { 2 * j + 1 };
-        let excess = correlation.abs() - objective.problem.tau();
+        let excess = correlation.abs() - objective.penalty.slope();
         if point.x[variable] < FROZEN && excess > bar * squared_norm.sqrt() {
-            let x = inverse_softplus(share * excess / squared_norm / objective.unit_of_entry(j));
+            let x = transform::inverse(share * excess / squared_norm / objective.unit_of_entry(j));
             if x > FROZEN {
                 (point.x[variable], woke) = (x, true);
             }
@@ -127,15 +131,15 @@ fn wake(objective: &Objective, point: &mut Point, bar: f64, share: f64) -> bool 
 
 /// Left alone, small variables creep up over thousands of iterations and fit the noise. Asleep they
 /// are exactly zero, cost no products, and return only by waking.
-fn put_to_sleep(objective: &Objective, point: &mut Point, deviation: f64, changes: &mut Changes) {
+fn put_to_sleep(objective: &Objective, point: &mut Point, deviation: f64, cutoff: f64, changes: &mut Changes) {
     // Where most columns are in use, the deviation is τ's doing and says nothing of the noise.
     let deviation = if point.estimate.len() > objective.problem.measurements().len() { deviation } else { 0.0 };
     for (j, (pair, squared_norm)) in point.x.chunks_mut(2).zip(&objective.squared_column_norms).enumerate() {
         let least_size = SLEEPING_DEVIATIONS * deviation / squared_norm.sqrt() / objective.unit_of_entry(j);
-        for x in pair.iter_mut().filter(|x| **x <= FROZEN || **x < inverse_softplus(least_size)) {
+        for x in pair.iter_mut().filter(|x| **x <= FROZEN || **x < transform::inverse(least_size)) {
             changes.slept |= *x > FROZEN;
-            changes.tidied |= *x >= objective.cutoff;
-            *x = ASLEEP;
+            changes.tidied |= *x >= cutoff;
+            *x = BEYOND_RETURN;
         }
     }
 }

@@ -1,0 +1,199 @@
+//! The outer loop. Each round scores every column, picks a working set, solves on it, and checks the full gap.
+
+use std::mem::replace;
+
+use trustspa_lasso::internal::{Monitor, Products, norm_max};
+use trustspa_lasso::{Error, Observer, Outcome, Penalty, Problem, Progress, Score, Status, Stopping};
+
+use super::checkpoint::Checkpoint;
+use super::columns::Columns;
+use super::face;
+use super::inner_solver::{InnerSolver, Layout};
+use super::schedule::Schedule;
+use super::selection::{Selection, Selector};
+use super::stall::StallDetector;
+use super::subproblem::{InnerStatus, Subproblem};
+use crate::iterate::Iterate;
+use crate::screening::Screening;
+
+/// The last round aims at this share of the tolerance, since its own gap is only an estimate.
+const FINAL_MARGIN: f64 = 0.7;
+/// The objective has settled once a round leaves more than this share of it.
+const SETTLED: f64 = 0.999;
+/// A matrix of this many entries comes from memory in every pass, so its sketch is made while the CPU waits.
+const BEYOND_CACHE: usize = 1 << 20;
+/// A smaller one gets its sketch once this many passes are made or foreseen.
+const PASSES_FOR_A_SKETCH: usize = 6;
+/// Continuation treats a smaller l1 ratio as this one, since it would otherwise start from a huge τ.
+const LEAST_RATIO_FOR_CONTINUATION: f64 = 0.01;
+
+/// A guess at the solution, from the two before it on a path.
+pub struct Prediction {
+    pub at: Iterate,
+    /// Which of its correlations are exact.
+    pub is_exact: Vec<bool>,
+}
+
+/// What carries over from one τ of a path to the next.
+pub struct Rounds<'a> {
+    pub at: Iterate,
+    pub screening: Screening,
+    stopping: Stopping,
+    penalty: &'a Penalty,
+    a: Products<'a>,
+    schedule: Schedule,
+    selector: Selector<'a>,
+    inner_solver: InnerSolver<'a>,
+}
+
+impl<'a> Rounds<'a> {
+    /// For as many values of τ as `solves`.
+    pub fn new(stopping: Stopping, problem: &Problem<'a>, penalty: &'a Penalty, solves: usize) -> Result<Self, Error> {
+        let columns = Columns::of(problem.operator())?;
+        let is_beyond_cache = columns.matrix.stored_entries() >= BEYOND_CACHE;
+        let passes_before_sketch = if is_beyond_cache { 0 } else { PASSES_FOR_A_SKETCH.saturating_sub(solves) };
+        let schedule = Schedule::of(columns.matrix);
+        let mut rounds = Self {
+            at: Iterate::unevaluated(problem),
+            screening: Screening::after_passes(passes_before_sketch),
+            stopping,
+            penalty,
+            a: Products::new(problem.operator()),
+            schedule,
+            selector: Selector::new(columns.matrix, penalty, schedule),
+            inner_solver: InnerSolver::new(columns, solves),
+        };
+        if penalty.is_positive() {
+            rounds.at.f.iter_mut().for_each(|entry| *entry = entry.max(0.0));
+        }
+        rounds.refresh(problem);
+        if solves == 1 {
+            let threshold = problem.tau() * penalty.l1_ratio();
+            rounds.inner_solver.consider_whole_gram(threshold, &rounds.at, &mut rounds.a);
+        }
+        Ok(rounds)
+    }
+
+    pub fn solve(
+        &mut self,
+        problem: &Problem,
+        mut prediction: Option<Prediction>,
+        observer: &mut Observer,
+    ) -> Result<Outcome, Error> {
+        let monitor = Monitor::start(self.stopping)?;
+        let tau = problem.tau();
+        let mut round_tau = f64::INFINITY;
+        let mut previous_objective = f64::INFINITY;
+        // The true gap costs more than its estimate, so it is found only where the solve may be over.
+        let mut may_be_last = prediction.is_none();
+        let mut score = self.score(problem, may_be_last);
+        let mut stall = StallDetector::new(score);
+        let mut k = 0;
+        let status = loop {
+            if may_be_last && score.relative_gap <= self.stopping.tolerance {
+                break Status::Converged;
+            }
+            if let Some(status) = monitor.limit(k, score.objective) {
+                break status;
+            }
+            if stall.has_stalled() {
+                break Status::Stalled;
+            }
+
+            round_tau = self.continuation_tau(round_tau).max(tau);
+            let is_continuation = round_tau > tau;
+            if let Some(prediction) = prediction.take().filter(|_| !is_continuation) {
+                self.start_from(prediction);
+            }
+            let Selection { set, is_complete } = self.selector.pick(&self.at, round_tau);
+            let has_settled = score.objective > SETTLED * previous_objective;
+            may_be_last = !is_continuation && (is_complete || has_settled || self.inner_solver.has_whole_gram());
+            previous_objective = score.objective;
+
+            let tolerance = self.inner_tolerance(may_be_last, score, &stall);
+            let subproblem = Subproblem { penalty: self.penalty, tau: round_tau, tolerance };
+            let checkpoint = Checkpoint::new(&self.at, &set, subproblem);
+            let has_paused = self.solve_on(&set, subproblem, problem) == InnerStatus::Paused;
+            // A solve that may be about to stall needs its true gap, which can be small enough.
+            may_be_last &= !has_paused || stall.rounds_without_progress > 0;
+
+            self.refresh(problem);
+            score = self.score(problem, may_be_last);
+            if checkpoint.is_better_than(score.objective) {
+                checkpoint.restore(&mut self.at.f);
+                self.inner_solver.use_double_precision();
+                self.refresh(problem);
+                score = self.score(problem, may_be_last);
+            }
+            stall.record(score, is_continuation);
+            if stall.needs_double_precision() {
+                self.inner_solver.use_double_precision();
+            }
+            k += 1;
+            observer(&Progress::new(k, self.a.count(), &self.at.f));
+        };
+        let restarted = Products::new(self.a.operator());
+        let products = replace(&mut self.a, restarted).count();
+        Ok(Outcome::new(self.at.f.clone(), status, k, products))
+    }
+
+    /// The τ of the next round, unless that is below the problem's own.
+    fn continuation_tau(&self, last_tau: f64) -> f64 {
+        let l1_ratio = self.penalty.l1_ratio();
+        if self.inner_solver.has_whole_gram() || l1_ratio == 0.0 {
+            return 0.0;
+        }
+        if self.penalty.is_l1() {
+            return self.schedule.next_tau(norm_max(&self.at.correlation), last_tau);
+        }
+        // A ridge raises the correlations on the support, so only those outside it tell which τ has been reached.
+        let outside_support = |(&f, &correlation): (&f64, &f64)| if f == 0.0 { correlation } else { 0.0 };
+        let correlation: Vec<f64> = self.at.f.iter().zip(&self.at.correlation).map(outside_support).collect();
+        let entering_tau = self.penalty.dual_norm(&correlation) / l1_ratio.max(LEAST_RATIO_FOR_CONTINUATION);
+        self.schedule.next_tau(entering_tau.min(f64::MAX), last_tau)
+    }
+
+    fn start_from(&mut self, prediction: Prediction) {
+        self.at = prediction.at;
+        for (j, is_exact) in self.screening.is_exact.iter_mut().enumerate() {
+            *is_exact = prediction.is_exact.get(j).copied().unwrap_or(true);
+        }
+    }
+
+    fn inner_tolerance(&self, may_be_last: bool, score: Score, stall: &StallDetector) -> f64 {
+        // After a round without progress, the inner solver's own gap has proved too small, so it must aim lower.
+        let caution = 0.1f64.powi(stall.rounds_without_progress as i32);
+        let tight = FINAL_MARGIN * self.stopping.tolerance * caution;
+        if may_be_last { tight } else { tight.max(self.schedule.loose_tolerance(score.relative_gap)) }
+    }
+
+    /// Improves f on `set`, and leaves r and Aᵀr out of date.
+    fn solve_on(&mut self, set: &[usize], subproblem: Subproblem, problem: &Problem) -> InnerStatus {
+        let layout = self.inner_solver.choose_layout(set, subproblem);
+        let updated = set.iter().chain(self.inner_solver.further_columns(layout));
+        self.screening.make_exact(updated.copied(), &mut self.at, &mut self.a);
+        let status = self.inner_solver.solve(layout, set, subproblem, &mut self.at, &mut self.a);
+        if status == InnerStatus::TooSlow && layout != Layout::Gram && self.penalty.has_ridge() {
+            face::descend(subproblem, problem.measurements(), &mut self.at, &mut self.a);
+        }
+        status
+    }
+
+    /// Recomputes r exactly, and Aᵀr to within the screening's bounds.
+    fn refresh(&mut self, problem: &Problem) {
+        self.a.residual(&self.at.f, problem.measurements(), &mut self.at.residual);
+        self.screening.correlate(&mut self.at, &mut self.a);
+    }
+
+    /// The gap is only an estimate, unless it must be `exact`.
+    fn score(&mut self, problem: &Problem, exact: bool) -> Score {
+        let (penalty, tau) = (self.penalty, problem.tau());
+        if exact {
+            // The gap does not depend on the correlation of a zero entry that is sure to be below its threshold.
+            let matters = |j, f, upper_bound| (upper_bound > penalty.term(j, tau).l1) | (f != 0.0);
+            self.screening.make_exact_where(matters, &mut self.at, &mut self.a);
+        }
+        let Iterate { f, residual, correlation } = &self.at;
+        penalty.certify(problem, &mut self.a, f, residual, correlation)
+    }
+}

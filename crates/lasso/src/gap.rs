@@ -1,0 +1,102 @@
+//! The duality gap, for every penalty and every solver.
+//!
+//! The dual of ½‖Af − y‖² + Σ gⱼ(fⱼ) is θᵀy − ½‖θ‖² − Σ gⱼ*(aⱼᵀθ), where gⱼ* is the convex conjugate. Its value at
+//! any θ is a lower bound on the optimum, and the best θ is the optimal residual. So θ is taken to be a multiple of the
+//! present residual.
+
+use crate::kernels::{norm_1, norm_max};
+use crate::term::Term;
+
+/// How good an estimate is.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Score {
+    /// ½‖Af − y‖² + τ‖f‖₁, or the same with another penalty.
+    pub objective: f64,
+    /// (primal − dual) / primal, with the residual scaled into the dual's feasible set; 0 when the
+    /// primal is 0. The objective is within this share of the optimum.
+    pub relative_gap: f64,
+}
+
+impl Score {
+    /// From an objective, and a value of its dual.
+    pub fn new(objective: f64, dual: f64) -> Self {
+        // Written so that a NaN stays a NaN and can never pass for a small gap.
+        let relative_gap = if objective <= dual || objective == 0.0 { 0.0 } else { (objective - dual) / objective };
+        Self { objective, relative_gap }
+    }
+}
+
+/// The penalty's share of the gap. It is summed entry by entry, so that coordinate descent can do so as it goes.
+#[derive(Debug, Clone, Copy)]
+pub struct GapSums {
+    /// Σ gⱼ(fⱼ).
+    penalty: f64,
+    /// The largest factor, up to 1, that makes the residual dual feasible.
+    feasible_scale: f64,
+    /// Σ l2 fⱼ².
+    ridge: f64,
+    /// Σ gⱼ*(aⱼᵀr), which only a ridge keeps finite.
+    conjugates: Option<f64>,
+    /// Σ fⱼaⱼᵀr over the unpenalised entries.
+    unpenalized: f64,
+}
+
+impl Default for GapSums {
+    fn default() -> Self {
+        Self { penalty: 0.0, feasible_scale: 1.0, ridge: 0.0, conjugates: None, unpenalized: 0.0 }
+    }
+}
+
+impl GapSums {
+    /// The sums over all entries for τ‖f‖₁, by the vector kernels. `correlation` is Aᵀr.
+    pub fn of_l1(tau: f64, f: &[f64], correlation: &[f64]) -> Self {
+        let feasible_scale = (tau / norm_max(correlation)).min(1.0);
+        Self { penalty: tau * norm_1(f), feasible_scale, ..Self::default() }
+    }
+
+    /// Adds the entry fⱼ, whose `correlation` is aⱼᵀr.
+    ///
+    /// The dual needs aⱼᵀr = 0 for an unpenalised entry. The caller must see to that, up to rounding.
+    #[inline(always)]
+    pub fn add(&mut self, term: Term, f: f64, mut correlation: f64) {
+        if term.is_unpenalized {
+            self.unpenalized += f * correlation;
+            return;
+        }
+        self.penalty += term.l1 * f.abs();
+        if term.l2 > 0.0 {
+            let excess = (term.magnitude(correlation) - term.l1).max(0.0);
+            *self.conjugates.get_or_insert(0.0) += 0.5 * excess * (excess / term.l2);
+            self.penalty += 0.5 * term.l2 * f * f;
+            self.ridge += term.l2 * f * f;
+            correlation -= term.l2 * f;
+        }
+        let magnitude = term.magnitude(correlation);
+        if magnitude * self.feasible_scale > term.l1 {
+            self.feasible_scale = term.l1 / magnitude;
+        }
+    }
+
+    /// The objective, given ‖r‖².
+    pub fn objective(&self, squared_residual: f64) -> f64 {
+        0.5 * squared_residual + self.penalty
+    }
+
+    /// A lower bound on the optimum, given ‖r‖² and rᵀy.
+    pub fn dual(&self, squared_residual: f64, residual_dot_y: f64) -> f64 {
+        let linear = residual_dot_y - self.unpenalized;
+        // This is the LASSO's dual, with any ridge written as further rows of A.
+        let scale = self.feasible_scale;
+        let scaled = scale * (linear - 0.5 * scale * (squared_residual + self.ridge));
+        match self.conjugates {
+            Some(conjugates) => scaled.max(linear - 0.5 * squared_residual - conjugates),
+            None => scaled,
+        }
+    }
+
+    /// The objective and its gap, given ‖r‖² and rᵀy.
+    pub fn score(&self, squared_residual: f64, residual_dot_y: f64) -> Score {
+        Score::new(self.objective(squared_residual), self.dual(squared_residual, residual_dot_y))
+    }
+}

@@ -1,0 +1,70 @@
+//! The penalty on one entry of f.
+
+use crate::kernels::shrink;
+
+/// l1 |f| + ½ l2 f², perhaps with the constraint f ≥ 0.
+#[derive(Debug, Clone, Copy)]
+pub struct Term {
+    /// The weight of |f|.
+    pub l1: f64,
+    /// The weight of ½f².
+    pub l2: f64,
+    /// Whether f must not be negative.
+    pub positive: bool,
+    /// Whether the penalty leaves this entry out. Weights that merely underflow do not count.
+    pub is_unpenalized: bool,
+}
+
+impl Term {
+    /// Its value at an f that meets the constraint.
+    #[inline(always)]
+    pub fn value(self, f: f64) -> f64 {
+        self.l1 * f.abs() + 0.5 * self.l2 * f * f
+    }
+
+    /// Its derivative at an f that is not zero.
+    #[inline(always)]
+    pub fn derivative(self, f: f64) -> f64 {
+        self.l1.copysign(f) + self.l2 * f
+    }
+
+    /// Whether it is differentiable at zero too.
+    pub fn is_smooth(self) -> bool {
+        self.l1 == 0.0 && !self.positive
+    }
+
+    /// |aⱼᵀr|, or only its positive part under the constraint. An entry at zero is optimal while this is at most l1.
+    #[inline(always)]
+    pub fn magnitude(self, correlation: f64) -> f64 {
+        if self.positive { correlation.max(0.0) } else { correlation.abs() }
+    }
+
+    /// The proximal step: the f that minimises ½(f − value)² + step · term(f).
+    #[inline(always)]
+    pub fn proximal(self, value: f64, step: f64) -> f64 {
+        let threshold = step * self.l1;
+        let shrunk = if self.positive { (value - threshold).max(0.0) } else { shrink(value, threshold) };
+        if self.l2 > 0.0 { shrunk / (1.0 + step * self.l2) } else { shrunk }
+    }
+
+    /// The term for a column that is multiplied by `scale`, and a y that is divided by `unit`.
+    pub fn rescaled(self, scale: f64, unit: f64) -> Self {
+        let l1 = (self.l1 * scale / unit).min(f64::MAX);
+        let l2 = (self.l2 * scale * scale).min(f64::MAX);
+        Self { l1, l2, ..self }
+    }
+}
+
+#[test]
+fn no_point_of_a_grid_beats_the_proximal_step() {
+    for (l1, l2, positive) in [(0.7, 0.0, false), (0.7, 2.0, false), (0.0, 2.0, true), (0.3, 0.0, true)] {
+        let term = Term { l1, l2, positive, is_unpenalized: false };
+        for value in [-3.0, -0.2, 0.0, 0.4, 2.5] {
+            let cost = |f: f64| 0.5 * (f - value) * (f - value) + 1.5 * term.value(f);
+            let best = term.proximal(value, 1.5);
+            let least = if positive { 0 } else { -400 };
+            assert!(!positive || best >= 0.0);
+            assert!((least..400).all(|i| cost(best) <= cost(f64::from(i) / 100.0) + 1e-15));
+        }
+    }
+}

@@ -1,0 +1,63 @@
+//! The transform bends at a fixed size, so the solver measures f and Φ in units that follow the data.
+
+use trustspa_lasso::internal::{Products, column_norms, nearest_power_of_two, typical_norm};
+
+/// ‖Aᵀy‖∞ / ‖aⱼ‖² and ‖aⱼ‖ in the paper's problem, which normalising leaves as it is.
+const PAPER_PEAK: f64 = 2.0;
+const PAPER_COLUMN_NORM: f64 = 0.5;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Units {
+    /// The unit of f. Like the next two it is a power of two, so converting is exact.
+    pub signal: f64,
+    /// The unit of Φ.
+    pub objective: f64,
+    /// What turns a derivative in the problem's units into these.
+    pub gradient: f64,
+    /// The mean of ‖aⱼ‖² in these units.
+    pub mean_curvature: f64,
+}
+
+impl Units {
+    /// `correlation` is Aᵀy.
+    pub fn of(squared_column_norms: &[f64], correlation: &[f64], scales: &ColumnScales) -> Self {
+        let columns = 0..correlation.len();
+        let total: f64 = columns.clone().map(|j| squared_column_norms[j] * scales.of(j).powi(2)).sum();
+        let tau_max = columns.map(|j| correlation[j].abs() * scales.of(j)).fold(0.0, f64::max);
+        let in_use = squared_column_norms.iter().filter(|&&norm| norm > 0.0).count();
+        let typical = total / in_use as f64;
+        let signal = nearest_power_of_two(tau_max / typical / PAPER_PEAK);
+        let matrix = nearest_power_of_two(typical.sqrt() / PAPER_COLUMN_NORM);
+        let mean_curvature = total / squared_column_norms.len() as f64 / matrix.powi(2);
+        let objective = (signal * matrix).powi(2);
+        Self { signal, objective, gradient: signal / objective, mean_curvature }
+    }
+}
+
+/// Under `normalize`, entry j of f has this multiple of the unit, which gives its column the typical norm.
+pub struct ColumnScales(Option<Vec<f64>>);
+
+impl ColumnScales {
+    /// Also returns ‖aⱼ‖², of the columns as they are.
+    pub fn with_squared_norms(a: &mut Products, normalize: bool) -> (Self, Vec<f64>) {
+        if !normalize {
+            return (Self(None), a.squared_column_norms());
+        }
+        let norms = column_norms(a);
+        let typical = typical_norm(&norms);
+        let scales = norms.iter().map(|&norm| if norm > 0.0 { typical / norm } else { 1.0 }).collect();
+        (Self(Some(scales)), norms.iter().map(|norm| norm * norm).collect())
+    }
+
+    pub fn of(&self, column: usize) -> f64 {
+        self.0.as_ref().map_or(1.0, |scales| scales[column])
+    }
+
+    /// Scales a value for each of `variables`, of which a column has two.
+    pub fn apply(&self, variables: impl Iterator<Item = usize>, values: &mut [f64]) {
+        let Some(scales) = &self.0 else { return };
+        for (variable, value) in variables.zip(values) {
+            *value *= scales[variable / 2];
+        }
+    }
+}

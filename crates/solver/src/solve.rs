@@ -1,0 +1,36 @@
+//! Stacks the layers that the settings ask for: the paper's method, then the skipping, then the remedies.
+
+use trustspa_lasso::internal::{Monitor, solve_in_ordinary_units};
+use trustspa_lasso::{Error, Observer, Outcome, Problem, Solver};
+
+use crate::paper::evaluation::{AsPrinted, Evaluation};
+use crate::paper::state::State;
+use crate::paper::{transform, trust_region};
+use crate::remedies::Remedies;
+use crate::settings::TrustSpa;
+use crate::skipping::Skipping;
+
+impl Solver for TrustSpa {
+    fn solve_observed(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
+        self.validate()?;
+        solve_in_ordinary_units(problem, observer, |problem, observer| {
+            let monitor = Monitor::start(self.stopping)?;
+            let state = State::at_origin(self, problem);
+            if !self.skipping {
+                return Ok(run(state, AsPrinted, transform::UNDERFLOW, &monitor, observer));
+            }
+            let skipping = Skipping::new(&state);
+            let cutoff = skipping.cutoff();
+            Ok(run(state, skipping, cutoff, &monitor, observer))
+        })
+    }
+}
+
+/// Under this `evaluation`, a variable below `cutoff` adds nothing to f.
+fn run<E: Evaluation>(state: State, evaluation: E, cutoff: f64, monitor: &Monitor, observer: &mut Observer) -> Outcome {
+    let mut remedies = Remedies::new(&state, cutoff);
+    let review = |state: &mut State, evaluation: &mut E, k, accepted, reason| {
+        remedies.review(state, evaluation, k, accepted, reason)
+    };
+    trust_region::minimise(state, evaluation, monitor, review, observer)
+}
