@@ -50,4 +50,9 @@ own run -- init sweep.toml
 printf '[[solver]]\nmethod = "ista"\nadvance = [1.0, 1.1]\n' >>sweep.toml
 own run -- run sweep.toml
 grep -q "ista advance=1.1" figures/sweep/mse-vs-tau.svg
+
+echo "== The example with a problem and a metric of its own, likewise"
+cp "$scratch/trustspa-$version/examples/own_problem.rs" src/main.rs
+own run -- pooled
+grep -q f1_mean pooled/results/pooling/summary.csv
 echo "Install test passed."

@@ -11,10 +11,7 @@ fn main() {
     };
     println!("cargo::rustc-env=TRUSTSPA_COMMIT={}", commit.as_deref().unwrap_or("unknown"));
     println!("cargo::rerun-if-changed=build.rs");
-    // A package cannot see its sibling crates. Its binary then hashes itself.
-    if is_checkout() {
-        println!("cargo::rustc-env=TRUSTSPA_SOURCE_HASH={}", source_hash());
-    }
+    println!("cargo::rustc-env=TRUSTSPA_SOURCE_HASH={}", source_hash(sources()));
 }
 
 fn is_checkout() -> bool {
@@ -36,13 +33,22 @@ fn commit_of_checkout() -> Option<String> {
     Some(git(&["rev-parse", "HEAD"])? + if changes.is_empty() { "" } else { "-modified" })
 }
 
-/// Covers the code, its dependencies and the compiler, but not the commit: committing a spec or
-/// its results must not make stored cells stale.
-fn source_hash() -> String {
+/// The files and folders of the code and its dependencies.
+fn sources() -> Vec<PathBuf> {
+    // A package cannot see its sibling crates, but its manifest pins their versions exactly.
+    if !is_checkout() {
+        return vec!["Cargo.toml".into(), "src".into()];
+    }
     let mut files = vec![PathBuf::from("../../Cargo.toml"), PathBuf::from("../../Cargo.lock")];
     for name in ["lasso", "solver", "baselines", "problems", "files", "regression", "charts", "runner"] {
         files.extend([format!("../{name}/Cargo.toml").into(), format!("../{name}/src").into()]);
     }
+    files
+}
+
+/// Covers the sources and the compiler, but not the commit: committing a spec or its results must not make stored
+/// cells stale.
+fn source_hash(mut files: Vec<PathBuf>) -> String {
     files.iter().for_each(|file| println!("cargo::rerun-if-changed={}", file.display()));
 
     let mut hasher = blake3::Hasher::new();

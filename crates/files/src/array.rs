@@ -15,7 +15,8 @@ pub const MAX_LENGTH: usize = 50_000_000;
 /// A list of entries, its sorting, and the matrix made from it.
 pub(super) const BYTES_PER_SPARSE_ENTRY: usize = 44;
 
-pub(super) const NEEDS_TARGET: &str = "name the column that is y with --target; only a LIBSVM file names its own";
+pub(super) const NEEDS_TARGET: &str =
+    "name the column that is y with the option `target`; only a LIBSVM file names its own";
 pub(super) const COMPLEX: &str =
     "complex data is not supported; save the real problem, with [Re A, −Im A; Im A, Re A] and [Re y; Im y]";
 

@@ -17,6 +17,11 @@ pub struct Data {
 }
 
 impl Data {
+    /// A and y from memory, without names, weights or groups.
+    pub fn new(matrix: Matrix, measurements: Vec<f64>) -> Self {
+        Self { matrix, measurements, column_names: Vec::new(), weights: None, groups: None }
+    }
+
     /// The columns of A that `name` stands for: one, or all the indicators of a category. Columns without names
     /// go by their numbers, from 0.
     pub fn columns_named(&self, name: &str) -> Vec<usize> {

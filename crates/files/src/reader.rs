@@ -31,7 +31,9 @@ impl Reader {
         if y.len() != m {
             let hint = match y.len() {
                 length if length == n => "; the transpose would fit, so save A with one row for each measurement",
-                length if length.abs_diff(m) == 1 => "; if a first row was misjudged, say --header yes or --header no",
+                length if length.abs_diff(m) == 1 => {
+                    "; if a first row was misjudged, say `header = true` or `header = false`"
+                }
                 _ => "",
             };
             let cause = format!("the matrix is {m} × {n}, but {measurements} has length {}{hint}", y.len());

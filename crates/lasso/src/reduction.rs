@@ -5,7 +5,7 @@ use crate::kernels::axpy;
 use crate::operator::Operator;
 use crate::penalty::Penalty;
 use crate::problem::Problem;
-use crate::solver::{Observer, Outcome, Solver, follow_path, refusal_of};
+use crate::solver::{Observer, Outcome, Progress, Solver, follow_path, refusal_of};
 use crate::watched::watch_problem;
 
 /// Solves under `penalty`. A solver that takes only ‖f‖₁ gets an elastic net as the equivalent LASSO, whose A has the
@@ -14,8 +14,13 @@ pub fn solve_under(
     solver: &dyn Solver,
     problem: &Problem,
     penalty: &Penalty,
-    observer: &mut Observer,
+    observer: Option<&mut Observer>,
 ) -> Result<Outcome, Error> {
+    let observer = match observer {
+        Some(observer) => observer,
+        None if penalty.is_l1() => return solver.solve(problem),
+        None => &mut |_: &Progress| {},
+    };
     if solver.takes(penalty) {
         return solver.solve_penalized(problem, penalty, observer);
     }
@@ -44,7 +49,7 @@ pub fn solve_path_under(
     if solver.takes(penalty) {
         return solver.solve_penalized_path(problem, penalty, taus, each);
     }
-    follow_path(problem, taus, each, |problem| solve_under(solver, problem, penalty, &mut |_| {}))
+    follow_path(problem, taus, each, |problem| solve_under(solver, problem, penalty, None))
 }
 
 /// A above `root` · I. With zeros below y, its squared error gains root² ‖f‖².

@@ -16,6 +16,19 @@ pub struct Term {
 }
 
 impl Term {
+    /// l1 |f| alone.
+    #[inline(always)]
+    pub fn absolute(l1: f64) -> Self {
+        Self { l1, l2: 0.0, positive: false, is_unpenalized: false }
+    }
+
+    /// The same term. An inner loop is compiled once more with `IS_L1`, so that the LASSO does not test each entry for
+    /// a ridge or a constraint.
+    #[inline(always)]
+    pub fn knowing<const IS_L1: bool>(self) -> Self {
+        if IS_L1 { Self::absolute(self.l1) } else { self }
+    }
+
     /// Its value at an f that meets the constraint.
     #[inline(always)]
     pub fn value(self, f: f64) -> f64 {

@@ -43,6 +43,7 @@ mod phantom;
 mod signal;
 mod streams;
 mod transition;
+mod ziggurat;
 
 pub use bases::Basis;
 pub use ensemble::Ensemble;

@@ -3,44 +3,15 @@
 //! The stream is that of `rand_distr::StandardNormal`, on which stored results rest. That one calls
 //! the system's `exp` and `log`, so its tail differs between machines in the last bit.
 
-use std::convert::Infallible;
 use std::sync::LazyLock;
 
 use rand::distr::Open01;
-use rand::{Rng, RngExt, TryRng};
-use rand_distr::StandardNormal;
+use rand::{Rng, RngExt};
 
-const LAYERS: usize = 256;
-/// Where the tail starts.
-const TAIL: f64 = 3.654_152_885_361_009;
+use crate::ziggurat::{EDGES, LAYERS, density};
 
-/// The right edge of each layer, from the bottom up, and the density there. The edges are read off
-/// `rand_distr`, by asking it for the middle of each layer, so that they are its own to the last bit.
-static EDGES: LazyLock<[(f64, f64); LAYERS + 1]> = LazyLock::new(|| {
-    let middle = |layer: usize| Constant(0b11 << 62 | layer as u64).sample::<f64, _>(StandardNormal);
-    let edges = std::array::from_fn(|layer| if layer < LAYERS { 2.0 * middle(layer) } else { 0.0 });
-    edges.map(|edge| (edge, density(edge)))
-});
-
-/// A generator of one word.
-struct Constant(u64);
-
-impl TryRng for Constant {
-    type Error = Infallible;
-
-    fn try_next_u32(&mut self) -> Result<u32, Infallible> {
-        Ok(self.0 as u32)
-    }
-
-    fn try_next_u64(&mut self) -> Result<u64, Infallible> {
-        Ok(self.0)
-    }
-
-    fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
-        bytes.fill(self.0 as u8);
-        Ok(())
-    }
-}
+const TAIL: f64 = EDGES[1];
+static DENSITIES: LazyLock<[f64; LAYERS + 1]> = LazyLock::new(|| EDGES.map(density));
 
 pub fn standard_normal(generator: &mut impl Rng) -> f64 {
     loop {
@@ -48,14 +19,15 @@ pub fn standard_normal(generator: &mut impl Rng) -> f64 {
         let word = generator.next_u64();
         let layer = word as usize % LAYERS;
         let across = (word >> 12) as f64 / (1u64 << 51) as f64 - 1.0;
-        let ((outer, floor), (inner, ceiling)) = (EDGES[layer], EDGES[layer + 1]);
-        let candidate = across * outer;
-        if candidate.abs() < inner {
+        let candidate = across * EDGES[layer];
+        if candidate.abs() < EDGES[layer + 1] {
             return candidate;
         }
         if layer == 0 {
             return from_the_tail(generator).copysign(across);
         }
+        let floor = DENSITIES[layer];
+        let ceiling = DENSITIES[layer + 1];
         let height = ceiling - (ceiling - floor) * generator.random::<f64>();
         if height < density(candidate) {
             return candidate;
@@ -73,13 +45,20 @@ fn from_the_tail(generator: &mut impl Rng) -> f64 {
     }
 }
 
-fn density(x: f64) -> f64 {
-    libm::exp(-0.5 * x * x)
+/// The checksum covers the tail and the rejections too, which take further numbers from `rand`.
+#[test]
+fn the_stream_is_pinned() {
+    use rand::SeedableRng;
+    let mut generator = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+    let bits = (0..100_000).map(|_| standard_normal(&mut generator).to_bits());
+    let checksum = bits.fold(0u64, |sum, bits| sum.rotate_left(5).wrapping_add(bits));
+    assert_eq!(checksum, 3_164_536_173_864_452_994);
 }
 
 #[test]
 fn the_stream_is_rand_distrs() {
     use rand::SeedableRng;
+    use rand_distr::StandardNormal;
     let [mut own, mut theirs] = [1, 1].map(rand_chacha::ChaCha8Rng::seed_from_u64);
     let mut in_the_tail = 0;
     for _ in 0..1_000_000 {

@@ -136,7 +136,7 @@ impl Model {
     /// Solves at one τ.
     pub fn solve(&self, engine: Engine, tau: f64) -> Result<Outcome, Error> {
         let problem = self.data_at(tau)?;
-        engine.with_solver(|solver| solve_under(solver, &problem, &self.penalty, &mut |_| {}))
+        engine.with_solver(|solver| solve_under(solver, &problem, &self.penalty, None))
     }
 
     /// Solves at each of `taus`, largest first, and hands each outcome to `each`.

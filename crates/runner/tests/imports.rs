@@ -1,14 +1,16 @@
-//! Imports run one way: no stage imports from a later one, no files form a circle, and only `cli` prints.
+//! Imports run one way: no stage imports from a later one, no files form a circle, only `cli` prints or
+//! names a flag, and it uses nothing but the public library.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
 
 /// Each stage, and those that it follows. It may import from them, and from whatever they may.
-const FLOW: [(&str, &[&str]); 13] = [
+const FLOW: [(&str, &[&str]); 15] = [
     ("base", &[]),
     ("methods", &["base"]),
-    ("spec", &["methods"]),
+    ("plug_ins", &["methods"]),
+    ("spec", &["plug_ins"]),
     ("plan", &["spec"]),
     ("store", &["plan"]),
     ("execute", &["store"]),
@@ -18,7 +20,8 @@ const FLOW: [(&str, &[&str]); 13] = [
     ("slurm", &["plan"]),
     ("solve", &["report"]),
     ("conformance", &[]),
-    ("cli", &["gate", "slurm", "solve"]),
+    ("library", &["gate", "slurm", "solve"]),
+    ("cli", &["library"]),
 ];
 const ONLY_IN_CLI: [&str; 9] =
     ["print!", "println!", "stdout()", "stderr()", "clap", "indicatif", "env::args", "ExitCode", "process::exit"];
@@ -120,6 +123,10 @@ fn breaches(all: &Sources) -> Vec<String> {
             if !target.first().is_some_and(|stage| follows(&module[0], stage)) {
                 found.push(format!("{name} imports {} against the flow", target.join("::")));
             }
+            // The crate's root exports all that `library` does.
+            if module[0] == "cli" && target.first().is_some_and(|stage| stage != "cli") && target != ["library"] {
+                found.push(format!("{name} imports {}, which is not public", target.join("::")));
+            }
         }
         if module[0] != "cli" {
             let code = code(text);
@@ -153,6 +160,19 @@ fn no_library_has_a_circle() {
 }
 
 #[test]
+fn no_library_names_a_flag() {
+    for package in ["lasso", "solver", "baselines", "problems", "files", "regression", "charts", "runner"] {
+        for (module, text) in sources_of(package) {
+            // Slurm's scripts call the command and sbatch, and a baseline's first line is a stored format.
+            let may_name_flags = module.first().is_some_and(|stage| stage == "cli" || stage == "slurm");
+            let code = code(&text).replace("# Written by `trustspa check --update`", "");
+            let is_flag = |rest: &str| rest.starts_with(|letter: char| letter.is_ascii_lowercase());
+            assert!(may_name_flags || !code.split("--").skip(1).any(is_flag), "{package}: {module:?}");
+        }
+    }
+}
+
+#[test]
 fn each_kind_of_breach_is_noticed() {
     for (file, line, expected) in [
         (
@@ -163,6 +183,7 @@ fn each_kind_of_breach_is_noticed() {
         ("gate::measure", "fn f() { crate::report::write_all(); }", "gate::measure imports report against the flow"),
         ("store::record", "use super::journal::Line;", "store::record lies on a circle"),
         ("summary::sample", "use super::Summary;", "summary::sample lies on a circle"),
+        ("cli::run", "use crate::plan::Plan;", "cli::run imports plan, which is not public"),
         ("slurm::syntax", "fn f() { eprintln!(); }", "slurm::syntax uses println!"),
     ] {
         let mut all = sources_of("runner");

@@ -61,6 +61,13 @@ impl<T: Precision> WithSimd for Epoch<'_, T> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> f64 {
+        if self.scaled.is_l1 { self.run::<S, true>(simd) } else { self.run::<S, false>(simd) }
+    }
+}
+
+impl<T: Precision> Epoch<'_, T> {
+    #[inline(always)]
+    fn run<S: Simd, const IS_L1: bool>(self, simd: S) -> f64 {
         let Self { columns, scaled, residual_change, omega } = self;
         let ScaledSubproblem { x, terms, start, .. } = scaled;
         let mut gap = InnerGap::default();
@@ -74,9 +81,10 @@ impl<T: Precision> WithSimd for Epoch<'_, T> {
                 None => dot(simd, residual_change, column),
             };
             let correlation = start.correlations[i] + correlation_change.widen();
-            let next = terms[i].proximal(x[i] + omega * correlation, omega);
+            let term = terms[i].knowing::<IS_L1>();
+            let next = term.proximal(x[i] + omega * correlation, omega);
             pending = (next != x[i]).then_some((T::narrow(x[i] - next), column));
-            gap.add(terms[i], x[i], correlation, 1.0);
+            gap.add(term, x[i], correlation, 1.0);
             start_dot_change += (start.x[i] - next) * start.correlations[i];
             x[i] = next;
         }

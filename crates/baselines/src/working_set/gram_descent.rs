@@ -116,24 +116,33 @@ impl<'a, T: Precision> GramIterate<'a, T> {
     }
 
     fn relative_gap(&self) -> f64 {
+        if self.scaled.is_l1 { self.sum_gap::<true>() } else { self.sum_gap::<false>() }
+    }
+
+    fn sum_gap<const IS_L1: bool>(&self) -> f64 {
         let ScaledSubproblem { x, terms, start, .. } = &self.scaled;
         let mut gap = InnerGap::default();
         let mut squared_residual = start.squared_residual;
         for (i, &correlation) in self.correlations.iter().enumerate() {
-            gap.add(terms[i], x[i], correlation, 1.0);
+            gap.add(terms[i].knowing::<IS_L1>(), x[i], correlation, 1.0);
             squared_residual -= (x[i] - start.x[i]) * (correlation + start.correlations[i]);
         }
         gap.relative(squared_residual)
     }
 
     fn epoch(&mut self, omega: f64) {
+        if self.scaled.is_l1 { self.update_each::<true>(omega) } else { self.update_each::<false>(omega) }
+    }
+
+    fn update_each<const IS_L1: bool>(&mut self, omega: f64) {
         for i in 0..self.scaled.x.len() {
             let mut change = self.changes[i];
             for &(j, step) in &self.pending {
                 change += step * self.gram[(i, j)];
             }
             let correlation = self.correlations[i] + change.widen();
-            let next = self.scaled.terms[i].proximal(self.scaled.x[i] + omega * correlation, omega);
+            let term = self.scaled.terms[i].knowing::<IS_L1>();
+            let next = term.proximal(self.scaled.x[i] + omega * correlation, omega);
             self.set(i, next);
         }
         self.update_correlations();

@@ -111,7 +111,11 @@ impl<'a> InnerSolver<'a> {
         // The Gram matrix is formed once the epochs to be expected would cost as much.
         let epoch = self.cost_of_an_epoch(set);
         let outside_gram = self.cache.count_missing(set, self.cache.gram_size());
-        let gram_in_epochs = self.cost_of_gram(set.len(), outside_gram, epoch) / epoch;
+        let mut gram_in_epochs = self.cost_of_gram(set.len(), outside_gram, epoch) / epoch;
+        // Under a ridge the support can far outnumber the rows, and conjugate gradients then beat Newton steps.
+        if subproblem.penalty.has_ridge() && set.len() > 2 * self.columns.matrix.rows() {
+            gram_in_epochs = f64::INFINITY;
+        }
         let uses_gram = gram_in_epochs <= self.expected_epochs;
         self.drop_idle_columns(set, uses_gram);
         if uses_gram {

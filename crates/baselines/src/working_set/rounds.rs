@@ -113,7 +113,7 @@ impl<'a> Rounds<'a> {
             let tolerance = self.inner_tolerance(may_be_last, score, &stall);
             let subproblem = Subproblem { penalty: self.penalty, tau: round_tau, tolerance };
             let checkpoint = Checkpoint::new(&self.at, &set, subproblem);
-            let has_paused = self.solve_on(&set, subproblem, problem) == InnerStatus::Paused;
+            let has_paused = self.solve_on(&set, subproblem, may_be_last, problem) == InnerStatus::Paused;
             // A solve that may be about to stall needs its true gap, which can be small enough.
             may_be_last &= !has_paused || stall.rounds_without_progress > 0;
 
@@ -168,12 +168,19 @@ impl<'a> Rounds<'a> {
     }
 
     /// Improves f on `set`, and leaves r and Aᵀr out of date.
-    fn solve_on(&mut self, set: &[usize], subproblem: Subproblem, problem: &Problem) -> InnerStatus {
+    fn solve_on(&mut self, set: &[usize], subproblem: Subproblem, may_be_last: bool, problem: &Problem) -> InnerStatus {
         let layout = self.inner_solver.choose_layout(set, subproblem);
         let updated = set.iter().chain(self.inner_solver.further_columns(layout));
         self.screening.make_exact(updated.copied(), &mut self.at, &mut self.a);
         let status = self.inner_solver.solve(layout, set, subproblem, &mut self.at, &mut self.a);
-        if status == InnerStatus::TooSlow && layout != Layout::Gram && self.penalty.has_ridge() {
+        // Where descent on columns crawls under a ridge, the gap that it sums as it goes is far too small.
+        let may_crawl = layout != Layout::Gram && self.penalty.has_ridge();
+        let needs_face = match status {
+            InnerStatus::TooSlow => may_crawl,
+            InnerStatus::Solved => may_be_last && (may_crawl || (!self.penalty.is_l1() && face::is_tiny(&self.at))),
+            InnerStatus::Paused => false,
+        };
+        if needs_face {
             face::descend(subproblem, problem.measurements(), &mut self.at, &mut self.a);
         }
         status
@@ -190,8 +197,12 @@ impl<'a> Rounds<'a> {
         let (penalty, tau) = (self.penalty, problem.tau());
         if exact {
             // The gap does not depend on the correlation of a zero entry that is sure to be below its threshold.
-            let matters = |j, f, upper_bound| (upper_bound > penalty.term(j, tau).l1) | (f != 0.0);
-            self.screening.make_exact_where(matters, &mut self.at, &mut self.a);
+            let (at, a) = (&mut self.at, &mut self.a);
+            if penalty.is_l1() {
+                self.screening.make_exact_where(|_, f, bound| (bound > tau) | (f != 0.0), at, a);
+            } else {
+                self.screening.make_exact_where(|j, f, bound| (bound > penalty.term(j, tau).l1) | (f != 0.0), at, a);
+            }
         }
         let Iterate { f, residual, correlation } = &self.at;
         penalty.certify(problem, &mut self.a, f, residual, correlation)

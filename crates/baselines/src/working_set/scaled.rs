@@ -14,6 +14,7 @@ pub struct ScaledSubproblem {
     /// The variables.
     pub x: Vec<f64>,
     pub terms: Vec<Term>,
+    pub is_l1: bool,
     pub start: Start,
     /// What y is divided by.
     unit: f64,
@@ -42,7 +43,7 @@ impl ScaledSubproblem {
             terms.push(subproblem.term(j).rescaled(scale, unit));
         }
         let start = Start { x: x.clone(), correlations, squared_residual: squared_residual / unit / unit };
-        Self { x, terms, start, unit }
+        Self { x, terms, is_l1: subproblem.penalty.is_l1(), start, unit }
     }
 
     /// Writes x to f in the problem's own units. Returns false, and writes nothing, if x is not finite.

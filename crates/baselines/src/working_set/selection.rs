@@ -1,5 +1,6 @@
 //! Picks the working set: the support, and the columns that violate the optimality conditions most.
 
+use trustspa_lasso::internal::Term;
 use trustspa_lasso::{Matrix, Penalty};
 
 use super::parallel_columns::ParallelColumns;
@@ -33,16 +34,24 @@ impl<'a> Selector<'a> {
 
     pub fn pick(&mut self, at: &Iterate, tau: f64) -> Selection {
         let penalty = self.penalty;
-        let magnitude = |j: usize| penalty.term(j, tau).magnitude(at.correlation[j]);
-        let threshold = |j: usize| penalty.term(j, tau).l1;
+        if penalty.is_l1() {
+            return self.pick_with(at, |_| Term::absolute(tau));
+        }
+        self.pick_with(at, |j| penalty.term(j, tau))
+    }
+
+    fn pick_with(&mut self, at: &Iterate, term: impl Fn(usize) -> Term) -> Selection {
+        let penalty = self.penalty;
+        let magnitude = |j: usize| term(j).magnitude(at.correlation[j]);
+        let threshold = |j: usize| term(j).l1;
         let priority = |j: usize| magnitude(j) / penalty.weight(j);
 
         let mut set = Vec::new();
         let mut joining = Vec::new();
-        for (j, &value) in at.f.iter().enumerate() {
+        for (j, (&value, &correlation)) in at.f.iter().zip(&at.correlation).enumerate() {
             if value != 0.0 {
                 set.push(j);
-            } else if magnitude(j) > NEAR_VIOLATION * threshold(j) {
+            } else if term(j).magnitude(correlation) > NEAR_VIOLATION * threshold(j) {
                 joining.push(j);
             }
         }

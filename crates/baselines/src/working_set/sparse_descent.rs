@@ -18,12 +18,26 @@ const PLAIN_EPOCHS: usize = 12;
 /// unless its gain, for each entry of its column, is this share of the last epoch's mean.
 const LEAST_SHARE_OF_GAIN: f64 = 0.4;
 
-pub fn descend(source: Columns, set: &[usize], mut stopping: InnerStopping, at: &mut Iterate) -> InnerOutcome {
+pub fn descend(source: Columns, set: &[usize], stopping: InnerStopping, at: &mut Iterate) -> InnerOutcome {
     let columns = SparseColumns::new(source, set);
-    let terms: Vec<Term> = columns.indices.iter().map(|&j| stopping.subproblem.term(j)).collect();
+    let subproblem = stopping.subproblem;
+    if subproblem.penalty.is_l1() {
+        return descend_with(|_| Term::absolute(subproblem.tau), source, &columns, stopping, at);
+    }
+    let terms: Vec<Term> = columns.indices.iter().map(|&j| subproblem.term(j)).collect();
+    descend_with(|i| terms[i], source, &columns, stopping, at)
+}
+
+fn descend_with(
+    term: impl Fn(usize) -> Term + Copy,
+    source: Columns,
+    columns: &SparseColumns,
+    mut stopping: InnerStopping,
+    at: &mut Iterate,
+) -> InnerOutcome {
     let mut iterate = SparseIterate {
-        columns: &columns,
-        terms: &terms,
+        columns,
+        term,
         x: columns.indices.iter().map(|&j| at.f[j]).collect(),
         residual: columns.residual(source, take(&mut at.residual)),
         epochs: 0,
@@ -42,9 +56,10 @@ pub fn descend(source: Columns, set: &[usize], mut stopping: InnerStopping, at: 
 }
 
 #[derive(Clone)]
-struct SparseIterate<'a> {
+struct SparseIterate<'a, F> {
     columns: &'a SparseColumns,
-    terms: &'a [Term],
+    /// The penalty on each column's entry.
+    term: F,
     x: Vec<f64>,
     residual: Residual,
     epochs: usize,
@@ -52,7 +67,7 @@ struct SparseIterate<'a> {
     least_gain: f64,
 }
 
-impl SparseIterate<'_> {
+impl<F: Fn(usize) -> Term + Copy> SparseIterate<'_, F> {
     /// `None` if they did not suffice.
     fn run_plain_epochs(&mut self, rows: usize, stopping: &mut InnerStopping) -> Option<InnerStatus> {
         (0..PLAIN_EPOCHS).find_map(|_| {
@@ -84,7 +99,7 @@ impl SparseIterate<'_> {
             }
 
             // The momentum restarts whenever the objective rises.
-            let penalty: f64 = self.terms.iter().zip(&self.x).map(|(term, &x)| term.value(x)).sum();
+            let penalty: f64 = self.x.iter().enumerate().map(|(i, &x)| (self.term)(i).value(x)).sum();
             let objective = 0.5 * squared_residual + penalty;
             steps_since_restart = if objective <= previous_objective { steps_since_restart + 1.0 } else { 0.0 };
             previous_objective = objective;
@@ -104,8 +119,9 @@ impl SparseIterate<'_> {
                 continue;
             }
             let correlation = self.columns.correlate(i, &self.residual);
-            gap.add(self.terms[i], value, correlation, self.columns.steps[i]);
-            let next = self.terms[i].proximal(value + step * correlation, step);
+            let term = (self.term)(i);
+            gap.add(term, value, correlation, self.columns.steps[i]);
+            let next = term.proximal(value + step * correlation, step);
             if next == value {
                 continue;
             }
@@ -127,7 +143,7 @@ impl SparseIterate<'_> {
         let mut gap = InnerGap::default();
         for (i, &value) in self.x.iter().enumerate() {
             let correlation = self.columns.correlate(i, &self.residual);
-            gap.add(self.terms[i], value, correlation, self.columns.steps[i]);
+            gap.add((self.term)(i), value, correlation, self.columns.steps[i]);
         }
         gap
     }

@@ -7,7 +7,7 @@ use crate::error::FileError;
 use crate::source::Source;
 
 pub const MISSING: &str = "the value is missing or not finite; fill it in";
-const DROP_THEM: &str = "say --missing drop to leave out such rows";
+const DROP_THEM: &str = "say `missing = \"drop\"` to leave out such rows";
 
 /// Whether each row has all its values. Unless `may_drop`, one that does not is an error.
 pub fn complete_rows(
@@ -36,7 +36,9 @@ pub fn complete_rows(
     let worst = worst.map(|j| format!("{:?} lacks {}", array.name_of(j), counted(gaps[j], "value")));
     if let Some((i, j)) = first.filter(|_| !may_drop) {
         let (place, worst) = (array.place_of(j).describe(i, &array.lines), worst.unwrap_or_default());
-        return Err(error(format!("{place}: {MISSING}, {DROP_THEM}, or --drop a column ({worst})")));
+        return Err(error(format!(
+            "{place}: {MISSING}, {DROP_THEM}, or leave out a column with the option `drop` ({worst})"
+        )));
     }
     for series in others {
         for i in (0..array.rows).filter(|&i| series.values[i].is_nan()) {
@@ -51,7 +53,9 @@ pub fn complete_rows(
     let dropped = keep.iter().filter(|keep| !**keep).count();
     let worst = worst.map(|worst| format!("; {worst}")).unwrap_or_default();
     if dropped == array.rows {
-        return Err(error(format!("every row lacks a value, so --drop the columns that lack most{worst}")));
+        return Err(error(format!(
+            "every row lacks a value, so use the option `drop` on the columns that lack most{worst}"
+        )));
     }
     let start =
         array.lines.get(first_dropped).map_or(format!("row {}", first_dropped + 1), |line| format!("line {line}"));

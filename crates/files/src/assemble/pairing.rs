@@ -56,7 +56,7 @@ pub fn pair(leading: &[String], others: &[String]) -> Parsed<Pairing> {
     }
     Err(format!(
         "row {} is labelled {:?} here and {:?} in the matrix, and the two files' labels do not match one to one; \
-         mend them, or say --pair position",
+         mend them, or say `pair = \"position\"`",
         first_difference + 1,
         others[first_difference],
         leading[first_difference]

@@ -59,7 +59,9 @@ pub fn choose(
     let chosen: Vec<usize> = (0..array.columns).filter(|&j| is_wanted[j]).collect();
     match reserved {
         [j] if array.columns == 1 => Err(format!("`{}` is the only column", array.name_of(*j))),
-        _ if chosen.is_empty() => Err("no column is left to fit with; name those to use with --columns".into()),
+        _ if chosen.is_empty() => {
+            Err("no column is left to fit with; name those to use with the option `columns`".into())
+        }
         _ => Ok(chosen),
     }
 }
@@ -76,10 +78,12 @@ fn look_alikes(levels: &[String]) -> Option<String> {
 fn why_left_out(array: &Array, j: usize, aside: Aside) -> String {
     let name = array.name_of(j);
     let labels = preview(array.column(j).into_iter().map(|value| label_of(value, array.levels_of(j))));
-    let remedy = if array.levels_of(j).is_empty() { "--columns" } else { "--categorical" };
+    let remedy = if array.levels_of(j).is_empty() { "the option `columns`" } else { "the option `categorical`" };
     match aside {
         Aside::Empty => format!("left out column {}, which is empty", array.margin + j + 1),
-        Aside::Index if j == 0 => format!("took the first column as the index ({labels}); --index no would keep it"),
+        Aside::Index if j == 0 => {
+            format!("took the first column as the index ({labels}); `index = false` would keep it")
+        }
         _ => format!("left out the column {name:?} as identifiers ({labels}); {remedy} would keep it"),
     }
 }
@@ -88,7 +92,7 @@ fn make_category(array: &mut Array, j: usize) -> Parsed<()> {
     let labels: Vec<String> = array.column(j).into_iter().map(|value| label_of(value, array.levels_of(j))).collect();
     let (levels, codes) = encode_levels(labels.iter().map(|label| Some(label.as_str()).filter(|own| !own.is_empty())));
     let Values::Dense(values) = &mut array.values else {
-        return Err("a column of a sparse matrix cannot be made a category; leave out --categorical".into());
+        return Err("a column of a sparse matrix cannot be made a category; leave out the option `categorical`".into());
     };
     values[j * array.rows..][..array.rows].copy_from_slice(&codes);
     let detail = array.details.entry(j).or_default();

@@ -36,7 +36,8 @@ impl Columns<'_> {
                 let doubt =
                     grouping.candidate().filter(|_| grouping.is_doubtful(self.marks.is_proven, self.layout.delimiter));
                 detail.fault = doubt.map(|(i, field)| {
-                    let cause = "is a decimal mark or groups thousands; say --decimal point or --decimal comma";
+                    let cause =
+                        "is a decimal mark or groups thousands; say `decimal = \"point\"` or `decimal = \"comma\"`";
                     format!("{}: the mark in {} {cause}", self.place(*i, j), shown(field))
                 });
             }
@@ -80,10 +81,12 @@ impl Columns<'_> {
         if is_target || matches!(self.role, Role::Vector { .. }) || kind(cell) != Kind::Text {
             return String::new();
         }
-        let index = if j == 0 { ", --index yes if it names the rows" } else { "" };
+        let index = if j == 0 { ", `index = true` if it names the rows" } else { "" };
         let may_be_header = i == 0 && self.options.header.is_none() && self.layout.names.is_empty();
-        let header = if may_be_header { ", --header yes if this row is a header" } else { "" };
-        format!(" (or say --categorical if the column is a category{index}{header}, or --drop it)")
+        let header = if may_be_header { ", `header = true` if this row is a header" } else { "" };
+        format!(
+            " (or use the option `categorical` if the column is a category{index}{header}, or leave it out with the option `drop`)"
+        )
     }
 
     fn set_aside(&self, j: usize, values: &[f64], detail: &mut Detail) -> Parsed<()> {

@@ -40,7 +40,7 @@ pub fn restore_rows(records: &mut Records, delimiter: char, role: Role, declared
             false
         } else {
             return Err(format!(
-                "line {}: {label:?} starts a comment, or labels a row; say --comments yes or --comments no",
+                "line {}: {label:?} starts a comment, or labels a row; say `comments = true` or `comments = false`",
                 line.line
             ));
         };

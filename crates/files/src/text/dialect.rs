@@ -116,13 +116,13 @@ fn is_one_column_of_decimals(
         return Ok(false);
     }
     if !matches!(role, Role::Vector { .. }) {
-        notes.push("read rows like `1,5` as two columns; if they are decimals, say --decimal comma".into());
+        notes.push("read rows like `1,5` as two columns; if they are decimals, say `decimal = \"comma\"`".into());
         return Ok(false);
     }
     let wholes = body.iter().map(|row| row.text.split_once(',').map_or("", |(whole, _)| whole.trim()));
     if body.len() > 1 && matches!(counts_from(wholes), Some(0 | 1)) {
         return Err(format!(
-            "line {}: {:?} is an index and a value, or one decimal; say --decimal point or --decimal comma",
+            "line {}: {:?} is an index and a value, or one decimal; say `decimal = \"point\"` or `decimal = \"comma\"`",
             body[0].line, body[0].text
         ));
     }
@@ -178,11 +178,11 @@ pub fn marks(
         Some((_, text)) if text.contains(',') && delimiter == ';' => found(Decimal::Comma, false),
         Some((line, text)) if text.contains(',') || (delimiter == ';' && has_integer) => Err(format!(
             "line {line}: the mark in {text:?} is a decimal mark or groups thousands; \
-             say --decimal point or --decimal comma"
+             say `decimal = \"point\"` or `decimal = \"comma\"`"
         )),
         Some((line, text)) if has_integer && delimiter != ',' => {
             notes.push(format!(
-                "line {line}: read {text:?} with a decimal point; if that groups thousands, say --decimal comma"
+                "line {line}: read {text:?} with a decimal point; if that groups thousands, say `decimal = \"comma\"`"
             ));
             Ok(Marks { decimal: Decimal::Plain, is_declared: false, is_proven: false })
         }

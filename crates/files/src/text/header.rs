@@ -135,10 +135,10 @@ impl HeaderSearch<'_> {
             Role::Vector { .. } => Ok(below == 1 && self.shape.width > 2),
             _ if start == 0 && has_decimals_below => Ok(true),
             _ if start == 0 => Err(format!(
-                "line {line}: this row counts from 0, so it may be pandas' header or data; say --header yes or --header no"
+                "line {line}: this row counts from 0, so it may be pandas' header or data; say `header = true` or `header = false`"
             )),
             _ => {
-                notes.push(format!("kept line {line} as data, though it counts from 1; --header yes would skip it"));
+                notes.push(format!("kept line {line} as data, though it counts from 1; `header = true` would skip it"));
                 Ok(false)
             }
         }

@@ -63,7 +63,7 @@ pub fn judge(values: &[f64], j: usize, layout: &Layout, role: Role, first_line: 
     let counts_rows = is_permutation && values.is_sorted();
     let aside = if j == 0 { Aside::Index } else { Aside::Identifiers };
     let keeps = |why: &str| {
-        let remedy = if j == 0 { "--index yes" } else { "--drop" };
+        let remedy = if j == 0 { "`index = true`" } else { "the option `drop`" };
         Verdict::Doubtful(format!(
             "kept the column {:?} as data{why}; {remedy} would leave it out",
             name.unwrap_or_default()
@@ -83,7 +83,7 @@ pub fn judge(values: &[f64], j: usize, layout: &Layout, role: Role, first_line: 
         _ => {
             return Err(format!(
                 "from line {first_line}: the first column counts the rows, so it may be an index or data; \
-                 say --index yes or --index no"
+                 say `index = true` or `index = false`"
             ));
         }
     })

@@ -76,7 +76,7 @@ impl Layout {
         let width = shape.width.max(names.len());
         if header.is_some() && names.len() < width {
             let hint =
-                if names.len() + 1 == width { "; if the first field names the row, say --index yes" } else { "" };
+                if names.len() + 1 == width { "; if the first field names the row, say `index = true`" } else { "" };
             let line = first_record.line;
             return Err(format!(
                 "line {line}: the rows have {width} fields, but the header has {} names{hint}",

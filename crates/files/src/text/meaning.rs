@@ -86,7 +86,10 @@ fn as_numbers<'a>(cells: &'a [Cow<str>], decimal: Decimal) -> Meaning<'a> {
             }
             None if is_missing_among_numbers(cell) => f64::NAN,
             None if kind(cell) == Kind::Number => {
-                return Meaning::Faulty(i, why_not_a_number(cell) + ", or say --decimal point or --decimal comma");
+                return Meaning::Faulty(
+                    i,
+                    why_not_a_number(cell) + ", or say `decimal = \"point\"` or `decimal = \"comma\"`",
+                );
             }
             None => return Meaning::Faulty(i, why_not_a_number(cell)),
         });

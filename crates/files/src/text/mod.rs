@@ -79,14 +79,17 @@ pub(super) fn read(
             totals.push(last);
         } else {
             let line = body[last].line;
-            notes.push(format!("used line {line}, which holds the means of the other rows; --totals drop would not"));
+            notes.push(format!(
+                "used line {line}, which holds the means of the other rows; `totals = \"drop\"` would not"
+            ));
         }
     }
     let rest: Vec<Record>;
     let mut rows = &body;
     if let Some(&first) = totals.first() {
         let count = counted(totals.len(), "row");
-        notes.push(format!("left out {count} of totals, from line {}; --totals keep would not", body[first].line));
+        notes
+            .push(format!("left out {count} of totals, from line {}; `totals = \"keep\"` would not", body[first].line));
         let kept = body.iter().enumerate().filter(|(i, _)| totals.binary_search(i).is_err());
         rest = kept.map(|(_, row)| Record { line: row.line, text: row.text.as_ref().into() }).collect();
         rows = &rest;

@@ -105,7 +105,10 @@ pub fn ends_with_means(cells: &Cells) -> bool {
 }
 
 fn doubt(record: &Record, why: &str) -> String {
-    format!("line {}: this row {why}; say --totals drop to leave out such rows, or --totals keep", record.line)
+    format!(
+        "line {}: this row {why}; say `totals = \"drop\"` to leave out such rows, or `totals = \"keep\"`",
+        record.line
+    )
 }
 
 /// The first cell of the row that is text, and its column.

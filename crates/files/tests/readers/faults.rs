@@ -23,10 +23,10 @@ fn faults_in_text_name_their_place() {
 }
 
 #[test]
-fn ambiguity_names_the_flag_that_settles_it() {
-    assert_refused("0,1.5,2\n1,3.5,4\n2,5.5,6\n", 3, &["--index yes"]);
+fn ambiguity_names_the_option_that_settles_it() {
+    assert_refused("0,1.5,2\n1,3.5,4\n2,5.5,6\n", 3, &["`index = true`"]);
     let (text, mut reader) = ("a\ty\n1,250\t3\n2,500\t4\n", Reader::default());
-    assert!(read_table(&mut reader, text, "y").unwrap_err().contains("--decimal"));
+    assert!(read_table(&mut reader, text, "y").unwrap_err().contains("`decimal = "));
     for (is_comma, first) in [(true, 1.25), (false, 1250.0)] {
         reader.options.decimal_comma = Some(is_comma);
         assert_eq!(read_table(&mut reader, text, "y").unwrap().matrix.column(0).values()[0], first);

@@ -34,7 +34,7 @@ fn a_number_with_a_unit_or_fortrans_exponent_is_a_number() {
 #[test]
 fn a_number_in_disguise_is_no_label() {
     for pattern in ["<{}", "{}*", "({})", "[{}]", "'{}", "np.float64({})", "{}×10^3", "{}+001", "{}q0", "\u{200B}{}"] {
-        assert_has(&refusal(&written_as(pattern)), &["line 2, column 1", "--index yes"]);
+        assert_has(&refusal(&written_as(pattern)), &["line 2, column 1", "`index = true`"]);
     }
     let months: String = (0..20).map(|i| format!("{}mo,{i}.5,1\n", i * i)).collect();
     assert_has(&refusal(&format!("a,b,y\n{months}")), &["line 2, column 1"]);
@@ -50,7 +50,7 @@ fn row_numbers_go_by_their_name_and_other_counts_stay_with_a_note() {
     let mut reader = Reader::default();
     let data = read_table(&mut reader, table("dose", |i| (i + 1).to_string()), "y").unwrap();
     assert_eq!(data.column_names, ["dose", "b"]);
-    assert_has(&reader.notes.concat(), &["counts the rows", "--index yes"]);
+    assert_has(&reader.notes.concat(), &["counts the rows", "`index = true`"]);
 }
 
 #[test]
@@ -60,7 +60,7 @@ fn a_label_may_start_like_a_comment() {
         let data = read_table(&mut Reader::default(), text + "# checked, twice\n", "y").unwrap();
         assert_eq!(data.measurements.len(), 6);
     }
-    assert_has(&refusal(&some("#run")), &["line 3", "--comments"]);
+    assert_has(&refusal(&some("#run")), &["line 3", "`comments = "]);
     for (are_comments, rows) in [(true, 3), (false, 6)] {
         let mut reader = Reader::default();
         reader.options.comments = Some(are_comments);
@@ -82,7 +82,7 @@ fn totals_are_left_out_if_label_and_sums_agree_and_refused_if_only_one_does() {
         format!("{sites}Mean,9.7,12.5\n"),
         format!("{prices}$186,58,1\n"),
     ] {
-        assert_has(&refusal(&text), &["line 8", "--totals"]);
+        assert_has(&refusal(&text), &["line 8", "`totals = "]);
         for (drops, rows) in [(true, 6), (false, 7)] {
             let mut reader = Reader::default();
             reader.options.drop_totals = Some(drops);
@@ -94,7 +94,7 @@ fn totals_are_left_out_if_label_and_sums_agree_and_refused_if_only_one_does() {
 #[test]
 fn a_point_that_may_group_thousands_is_refused_until_settled() {
     let text = "a\ty\n850\t3\n2.090\t4\n1.250\t7\n";
-    assert_has(&refusal(text), &["line 3, column 1", "--decimal"]);
+    assert_has(&refusal(text), &["line 3, column 1", "`decimal = "]);
     for (is_comma, second) in [(true, 2090.0), (false, 2.09)] {
         let mut reader = Reader::default();
         reader.options.decimal_comma = Some(is_comma);
@@ -124,7 +124,7 @@ fn labels_pair_the_rows_of_two_files() {
         assert_eq!(read(&mut Reader::default(), a, y).unwrap(), [10.0, 20.0, 30.0], "{y}");
     }
     let (strangers, mut reader) = ("name,y\nr,30\np,10\nz,20\n", Reader::default());
-    assert_has(&read(&mut reader, named, strangers).unwrap_err(), &["--pair position"]);
+    assert_has(&read(&mut reader, named, strangers).unwrap_err(), &["`pair = \"position\"`"]);
     reader.selection.pair_by_position = true;
     assert_eq!(read(&mut reader, named, strangers).unwrap(), [30.0, 10.0, 20.0]);
 }

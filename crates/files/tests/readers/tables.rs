@@ -92,7 +92,7 @@ proptest! {
     ) {
         let (text, mut reader) = (with_cell(row, column, gap), Reader::default());
         let place = format!("line {}, column {}", row + 2, column + 1);
-        assert_has(&read_table(&mut reader, &text, "y").unwrap_err(), &[&place, "--missing drop"]);
+        assert_has(&read_table(&mut reader, &text, "y").unwrap_err(), &[&place, "`missing = \"drop\"`"]);
         reader.selection.drop_missing = true;
         let expected: Vec<f64> = (0..12).filter(|&i| i != row).map(|i| (100 + i) as f64).collect();
         prop_assert_eq!(read_table(&mut reader, &text, "y").unwrap().measurements, expected);

@@ -5,61 +5,62 @@ use std::io::Write;
 use anyhow::Result;
 
 use super::number::exact;
-use super::settings::Value;
+use super::settings;
+use super::value::Value;
 
-#[derive(Default)]
-pub struct Fields {
-    names: Vec<&'static str>,
-    values: Vec<String>,
-}
+/// One row. `None` is an empty field.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Fields(pub Vec<(&'static str, Option<Value>)>);
 
 impl Fields {
-    /// A leading apostrophe keeps a spreadsheet from running the text as a formula.
     pub fn text(&mut self, name: &'static str, text: &str) -> &mut Self {
-        let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']);
-        self.push(name, if is_formula { format!("'{text}") } else { text.into() })
+        self.push(name, (!text.is_empty()).then(|| text.into()))
     }
 
     pub fn real(&mut self, name: &'static str, value: impl Into<Option<f64>>) -> &mut Self {
-        self.push(name, value.into().map(exact).unwrap_or_default())
+        self.push(name, value.into().map(Value::Real))
     }
 
     pub fn count(&mut self, name: &'static str, value: impl Into<Option<u64>>) -> &mut Self {
-        self.push(name, value.into().map(|count| count.to_string()).unwrap_or_default())
+        self.push(name, value.into().map(Value::from))
     }
 
-    pub fn integer(&mut self, name: &'static str, value: Option<i64>) -> &mut Self {
-        self.push(name, value.map(|integer| integer.to_string()).unwrap_or_default())
+    pub fn setting(&mut self, name: &'static str, setting: Option<&settings::Value>) -> &mut Self {
+        let convert = |setting: &settings::Value| match setting {
+            settings::Value::Flag(flag) => Value::Flag(*flag),
+            settings::Value::Count(count) => (*count).into(),
+            settings::Value::Real(real) => Value::Real(*real),
+            settings::Value::Text(_) | settings::Value::Words(_) => Value::Text(setting.to_string()),
+        };
+        self.push(name, setting.map(convert))
     }
 
-    pub fn value(&mut self, name: &'static str, value: Option<&Value>) -> &mut Self {
-        match value {
-            Some(Value::Text(text)) => self.text(name, text),
-            _ => self.push(name, value.map(Value::to_string).unwrap_or_default()),
-        }
-    }
-
-    fn push(&mut self, name: &'static str, value: String) -> &mut Self {
-        self.names.push(name);
-        self.values.push(value);
+    pub fn push(&mut self, name: &'static str, value: Option<Value>) -> &mut Self {
+        self.0.push((name, value));
         self
     }
 }
 
-/// One row for each item, under the names of the first.
-pub fn write<T>(
-    file: &mut dyn Write,
-    items: impl IntoIterator<Item = T>,
-    describe: impl Fn(T, &mut Fields),
-) -> Result<()> {
-    let (mut writer, mut fields) = (csv::Writer::from_writer(file), Fields::default());
-    for (row, item) in items.into_iter().enumerate() {
-        describe(item, &mut fields);
-        if row == 0 {
-            writer.write_record(&fields.names)?;
+/// Writes the rows under the names of the first.
+pub fn write(file: &mut dyn Write, rows: impl IntoIterator<Item = Fields>) -> Result<()> {
+    let mut writer = csv::Writer::from_writer(file);
+    for (index, Fields(fields)) in rows.into_iter().enumerate() {
+        if index == 0 {
+            writer.write_record(fields.iter().map(|(name, _)| name))?;
         }
-        fields.names.clear();
-        writer.write_record(fields.values.drain(..))?;
+        writer.write_record(fields.into_iter().map(|(_, value)| value.map(text_of).unwrap_or_default()))?;
     }
     Ok(writer.flush()?)
+}
+
+fn text_of(value: Value) -> String {
+    match value {
+        Value::Flag(flag) => flag.to_string(),
+        Value::Integer(integer) => integer.to_string(),
+        Value::Real(real) => exact(real),
+        // A leading apostrophe keeps a spreadsheet from running the text as a formula.
+        Value::Text(text) if text.trim_start().starts_with(['=', '+', '-', '@']) => format!("'{text}"),
+        Value::Text(text) => text,
+        Value::List(_) => value.to_toml().to_string(),
+    }
 }

@@ -3,11 +3,8 @@
 use std::num::NonZeroUsize;
 use std::{env, thread};
 
-use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 use sysinfo::{CpuRefreshKind, RefreshKind, System};
-
-use super::hash::{CellKey, hash_of_file, key_of};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Origin {
@@ -19,31 +16,18 @@ pub struct Origin {
     pub threads: usize,
 }
 
+/// Identifies this library's code, its compiler and its target. It names the folder of the stored cells.
+pub const BUILD: &str = env!("TRUSTSPA_SOURCE_HASH");
+
 impl Origin {
-    pub fn here(build: &Build, threads: usize) -> Self {
-        let (version, commit) = (env!("CARGO_PKG_VERSION").into(), env!("TRUSTSPA_COMMIT").into());
-        Self { version, commit, build: build.name.clone(), cpu: cpu(), threads }
-    }
-}
-
-/// The code that computes cells.
-pub struct Build {
-    /// The folder of its cells. It is equal for binaries that compute alike.
-    pub name: String,
-    /// Enters every cell's key, so that not even a report takes one program's cells for another's. It
-    /// is zero for trustspa itself, whose reports do read the cells of older releases.
-    pub program: CellKey,
-}
-
-impl Build {
-    /// Only the executable itself can tell what an outside method computes.
-    pub fn of_this_program(has_outside_methods: bool) -> Result<Self> {
-        if let (Some(hash), false) = (option_env!("TRUSTSPA_SOURCE_HASH"), has_outside_methods) {
-            return Ok(Self { name: hash.into(), program: 0 });
+    pub fn here(threads: usize) -> Self {
+        Self {
+            version: env!("CARGO_PKG_VERSION").into(),
+            commit: env!("TRUSTSPA_COMMIT").into(),
+            build: BUILD.into(),
+            cpu: cpu(),
+            threads,
         }
-        let hash = env::current_exe().and_then(|path| hash_of_file(&path));
-        let hash = hash.context("cannot read this program to identify its build")?;
-        Ok(Self { name: hash[..16].into(), program: if has_outside_methods { key_of(hash.as_bytes()) } else { 0 } })
     }
 }
 

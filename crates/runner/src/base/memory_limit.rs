@@ -3,22 +3,25 @@
 use std::path::Path;
 use std::{env, fs};
 
+use anyhow::{Result, bail};
 use sysinfo::{MemoryRefreshKind, RefreshKind, System};
+
+use super::number;
 
 /// What the program takes before it holds any data.
 pub const PROGRAM_BYTES: f64 = 40e6;
 /// The addresses that a thread takes for its stack and its share of the heap, used or not.
 const ADDRESSES_PER_THREAD: u64 = 68 << 20;
 
-pub struct MemoryLimit {
-    pub bytes: u64,
+struct MemoryLimit {
+    bytes: u64,
     /// Whose limit it is, such as "this machine's".
-    pub owner: &'static str,
+    owner: &'static str,
 }
 
 impl MemoryLimit {
     /// `None` if the system does not say.
-    pub fn here(threads: usize) -> Option<Self> {
+    fn here(threads: usize) -> Option<Self> {
         let ram = MemoryRefreshKind::nothing().with_ram();
         let machine = System::new_with_specifics(RefreshKind::nothing().with_memory(ram)).total_memory();
         let membership = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
@@ -35,6 +38,17 @@ impl MemoryLimit {
         let known = limits.into_iter().filter_map(|(bytes, owner)| Some(Self { bytes: bytes?, owner }));
         known.filter(|limit| limit.bytes > 0).min_by_key(|limit| limit.bytes)
     }
+}
+
+/// Refuses work that would not fit the memory at hand. `what` names that work.
+pub fn require_memory(needed_bytes: f64, threads: usize, what: &str) -> Result<()> {
+    let Some(limit) = MemoryLimit::here(threads).filter(|limit| needed_bytes > limit.bytes as f64) else {
+        return Ok(());
+    };
+    let remedy = if threads > 1 { "fewer jobs or smaller problems" } else { "a smaller problem" };
+    let needed = number::bytes(needed_bytes);
+    let most = number::bytes(limit.bytes as f64);
+    bail!("{what} needs about {needed} of memory, past {} limit of {most}; use {remedy}", limit.owner)
 }
 
 fn soft_limit(limits: &str, name: &str) -> Option<u64> {

@@ -31,6 +31,7 @@ pub enum Kind {
 
 pub const POSITIVE: Kind = Kind::Real(|value| value > 0.0, "a number above 0");
 pub const NON_NEGATIVE: Kind = Kind::Real(|value| value >= 0.0, "a number from 0 up");
+pub const SHARE: Kind = Kind::Real(|share| (0.0..=1.0).contains(&share), "a share from 0 to 1");
 pub const ANY_NUMBER: Kind = Kind::Real(|_| true, "a number");
 pub const SEED: Kind = Kind::Count(0, i64::MAX as u64);
 
@@ -132,6 +133,11 @@ impl Settings {
     /// Empty if it lacks the key.
     pub fn words(&self, name: &str) -> Vec<String> {
         if let Some(Value::Words(words)) = self.get(name) { words.clone() } else { Vec::new() }
+    }
+
+    /// The first key that a message mentions, at which an error can then point.
+    pub fn first_named_in(&self, message: &str) -> Option<&'static str> {
+        self.iter().map(|(name, _)| name).find(|name| message.contains(name))
     }
 
     pub fn only(&self, wanted: impl Fn(&str) -> bool) -> Self {

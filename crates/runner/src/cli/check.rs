@@ -5,12 +5,12 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 use clap::Args;
 
-use super::common::{Verdict, plan_of, require_memory};
+use super::console;
 use super::flags::Trust;
-use super::{console, progress};
-use crate::gate::{Findings, Measurement, baseline, cautions, judge};
-use crate::methods::Methods;
-use crate::spec::Spec;
+use super::progress::ProgressDisplay;
+use super::verdict::Verdict;
+use super::wording;
+use crate::library::{CheckOptions, Harness};
 
 #[derive(Args)]
 pub struct CheckArgs {
@@ -32,38 +32,24 @@ pub struct CheckArgs {
     trust: Trust,
 }
 
-pub fn run(args: &CheckArgs, methods: &Methods) -> Result<Verdict> {
-    let plan = &plan_of(Spec::load(&args.spec, methods)?, methods)?;
-    args.trust.require_for(plan)?;
-    require_memory(plan, &plan.share(None), 1)?;
+pub fn run(args: &CheckArgs, harness: &Harness) -> Result<Verdict> {
+    let experiment = harness.load(&args.spec)?;
+    experiment.notes().iter().for_each(console::note);
     let path = args.baseline.clone().unwrap_or_else(|| args.spec.with_extension("baseline.toml"));
     ensure!(!same_file::is_same_file(&path, &args.spec).unwrap_or(false), "the baseline cannot be the spec itself");
-    let old =
-        if args.update { baseline::require_replaceable(&path).map(|()| Vec::new())? } else { baseline::read(&path)? };
+    let mut options = CheckOptions::new(path);
+    options.update = args.update;
+    options.allow_commands = args.trust.allow_commands;
 
-    let watcher = progress::watcher("checking");
-    let mut measurement = Measurement::take(plan, &watcher)?;
-    let mut findings = Findings {
-        name: plan.spec.name.clone(),
-        baseline: path.display().to_string(),
-        failed_cells: measurement.failures(),
-        ..Findings::default()
-    };
-    if findings.failed_cells.is_empty() {
-        if args.update {
-            measurement.complete()?;
-            baseline::write(&path, measurement.entries())?;
-        } else {
-            findings.comparisons = judge(&old, &mut measurement, plan.spec.check)?;
-        }
-        findings.updated = args.update;
-        findings.warnings = cautions(&old, &measurement.entries());
-        findings.passed = findings.comparisons.iter().all(|comparison| comparison.holds());
+    let display = ProgressDisplay::default();
+    let mut findings = experiment.check(&options, |progress| display.show(progress))?;
+    findings.advice = "If the change is meant, run again with --update.".into();
+    for warning in &mut findings.warnings {
+        *warning = wording::of_any_command(warning);
+        console::warn(warning);
     }
-
-    findings.warnings.iter().for_each(console::warn);
     console::result(match (args.json, args.markdown) {
-        (true, _) => serde_json::to_string(&findings)?,
+        (true, _) => findings.to_json(),
         (_, true) => findings.to_markdown(),
         _ => findings.to_terminal(),
     });

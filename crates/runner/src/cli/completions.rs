@@ -3,8 +3,8 @@
 use anyhow::Result;
 use clap::{Args, Command};
 
-use super::common::Verdict;
 use super::console;
+use super::verdict::Verdict;
 
 #[derive(Args)]
 pub struct CompletionsArgs {

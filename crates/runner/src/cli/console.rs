@@ -2,12 +2,14 @@
 
 use std::io::{Write, stderr, stdout};
 
+use super::wording;
+
 pub fn result(text: impl AsRef<str>) {
     let _ = writeln!(stdout(), "{}", printable(text.as_ref()));
 }
 
 pub fn note(text: impl AsRef<str>) {
-    let _ = writeln!(stderr(), "{}", printable(text.as_ref()));
+    let _ = writeln!(stderr(), "{}", printable(&wording::of_any_command(text.as_ref())));
 }
 
 pub fn warn(text: impl AsRef<str>) {

@@ -2,12 +2,8 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, bail};
 use clap::Args;
 use clap::builder::RangedU64ValueParser;
-
-use crate::base::machine;
-use crate::plan::Plan;
 
 const MAX_JOBS: u64 = 4096;
 
@@ -22,13 +18,7 @@ pub struct Out {
 pub struct Jobs {
     /// Solves at a time [default: the CPUs of the machine or the Slurm allocation]
     #[arg(long, value_name = "N", value_parser = count(1, MAX_JOBS))]
-    jobs: Option<usize>,
-}
-
-impl Jobs {
-    pub fn count(&self) -> usize {
-        self.jobs.unwrap_or_else(machine::default_jobs)
-    }
+    pub jobs: Option<usize>,
 }
 
 #[derive(Args)]
@@ -38,30 +28,20 @@ pub struct Trust {
     pub allow_commands: bool,
 }
 
-impl Trust {
-    pub fn require_for(&self, plan: &Plan) -> Result<()> {
-        match plan.first_program() {
-            Some((solver, program)) if !self.allow_commands => {
-                bail!("the solver `{solver}` runs {:?}; pass --allow-commands if you trust this spec", program.words)
-            }
-            _ => Ok(()),
-        }
-    }
-}
-
 pub fn count(least: u64, most: u64) -> RangedU64ValueParser<usize> {
     RangedU64ValueParser::new().range(least..=most)
 }
 
 pub fn positive(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|value: &f64| value.is_finite() && *value > 0.0).ok_or("expected a finite number above 0")
+    finite(text).filter(|&value| value > 0.0).ok_or("expected a finite number above 0")
 }
 
 pub fn non_negative(text: &str) -> Result<f64, &'static str> {
-    text.parse()
-        .ok()
-        .filter(|value: &f64| value.is_finite() && *value >= 0.0)
-        .ok_or("expected a finite number from 0 up")
+    finite(text).filter(|&value| value >= 0.0).ok_or("expected a finite number from 0 up")
+}
+
+fn finite(text: &str) -> Option<f64> {
+    text.parse().ok().filter(|value: &f64| value.is_finite())
 }
 
 pub fn yes_or_no(text: &str) -> Result<bool, &'static str> {

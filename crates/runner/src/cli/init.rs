@@ -7,9 +7,8 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, bail};
 use clap::Args;
 
-use super::common::Verdict;
 use super::console;
-use crate::base::atomic::folder_of;
+use super::verdict::Verdict;
 
 #[derive(Args)]
 pub struct InitArgs {
@@ -19,7 +18,7 @@ pub struct InitArgs {
 
 /// The starter has no `name`, so it takes the file's.
 pub fn run(InitArgs { file: path }: &InitArgs) -> Result<Verdict> {
-    let created = fs::create_dir_all(folder_of(path)).and_then(|()| File::create_new(path));
+    let created = path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| File::create_new(path));
     if created.as_ref().is_err_and(|error| error.kind() == ErrorKind::AlreadyExists) {
         bail!("{} exists already; choose another name", path.display());
     }

@@ -1,13 +1,11 @@
-//! One file for each subcommand, with its flags. Only this stage prints, reads arguments or picks an
-//! exit status.
+//! One file for each subcommand, with its flags. Only this stage prints, reads arguments or picks an exit status, and it
+//! uses only what the library exports.
 
 mod check;
-mod common;
+mod commands;
 mod completions;
 mod console;
-mod dry_run;
 mod flags;
-mod harness;
 mod init;
 mod paper;
 mod progress;
@@ -15,7 +13,6 @@ mod report;
 mod run;
 mod solve;
 mod solve_data;
-mod solve_text;
 mod submit;
-
-pub use self::harness::Harness;
+mod verdict;
+mod wording;

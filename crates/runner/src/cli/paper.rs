@@ -3,11 +3,10 @@
 use anyhow::Result;
 use clap::Args;
 
-use super::common::{Verdict, plan_of};
-use super::flags::{Jobs, Out, Trust};
-use super::run::{RunArgs, solve_and_report};
-use crate::methods::Methods;
-use crate::spec::Spec;
+use super::flags::{Jobs, Out};
+use super::run::solve_and_show;
+use super::verdict::Verdict;
+use crate::library::{Harness, RunOptions};
 
 #[derive(Args)]
 pub struct PaperArgs {
@@ -17,9 +16,10 @@ pub struct PaperArgs {
     jobs: Jobs,
 }
 
-pub fn run(PaperArgs { out, jobs }: PaperArgs, methods: &Methods) -> Result<Verdict> {
-    let (spec, trust) = ("paper.toml".into(), Trust { allow_commands: false });
-    let args = RunArgs { spec, out, jobs, fresh: true, dry_run: false, trust, shard: None, base: None, merge: false };
-    let spec = Spec::parse(include_str!("paper.toml").into(), &args.spec, methods)?;
-    solve_and_report(&plan_of(spec, methods)?, &args)
+pub fn run(args: &PaperArgs, harness: &Harness) -> Result<Verdict> {
+    let experiment = harness.parse(include_str!("paper.toml"), "paper.toml")?;
+    let mut options = RunOptions::new(&args.out.folder);
+    options.jobs = args.jobs.jobs.unwrap_or(options.jobs);
+    options.fresh = true;
+    solve_and_show(&experiment, &options)
 }

@@ -3,12 +3,13 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
+use clap::builder::PossibleValuesParser;
 use clap::{ArgGroup, Args};
 use trustspa_files::{Data, Source};
 
-use super::console;
 use super::flags::{Names, names, yes_or_no};
-use crate::base::reading::{DECIMAL_MARKS, DELIMITERS, MISSING_RULES, PAIRINGS, Reading, TOTALS_RULES};
+use super::{console, wording};
+use crate::library::Reading;
 
 const DATA: &str = "Data";
 const TEXT: &str = "Text files and sheets (detected unless given)";
@@ -38,7 +39,7 @@ pub struct DataArgs {
     #[arg(long, value_name = "A,B", value_parser = names, help_heading = DATA)]
     categorical: Vec<Names>,
     /// What to do with a row that lacks a value [default: error]
-    #[arg(long, value_name = "RULE", value_parser = MISSING_RULES, help_heading = DATA)]
+    #[arg(long, value_name = "RULE", value_parser = PossibleValuesParser::new(Reading::MISSING_RULES), help_heading = DATA)]
     missing: Option<String>,
     /// Weigh each row's squared error; a weight of 2 equals the row given twice
     #[arg(long, value_name = "COLUMN|FILE", help_heading = DATA)]
@@ -47,7 +48,7 @@ pub struct DataArgs {
     #[arg(long, value_name = "COLUMN|FILE", help_heading = DATA)]
     pub groups: Option<String>,
     /// What pairs the rows of separate files that both have labels [default: labels]
-    #[arg(long, value_name = "BY", value_parser = PAIRINGS, help_heading = DATA)]
+    #[arg(long, value_name = "BY", value_parser = PossibleValuesParser::new(Reading::PAIRINGS), help_heading = DATA)]
     pair: Option<String>,
     /// Whether the first row holds names
     #[arg(long, value_name = "yes|no", value_parser = yes_or_no, help_heading = TEXT)]
@@ -56,16 +57,16 @@ pub struct DataArgs {
     #[arg(long, value_name = "yes|no", value_parser = yes_or_no, help_heading = TEXT)]
     index: Option<bool>,
     /// What separates the fields
-    #[arg(long, value_name = "NAME", value_parser = DELIMITERS, help_heading = TEXT)]
+    #[arg(long, value_name = "NAME", value_parser = PossibleValuesParser::new(Reading::DELIMITERS), help_heading = TEXT)]
     delimiter: Option<String>,
     /// The decimal mark
-    #[arg(long, value_name = "NAME", value_parser = DECIMAL_MARKS, help_heading = TEXT)]
+    #[arg(long, value_name = "NAME", value_parser = PossibleValuesParser::new(Reading::DECIMAL_MARKS), help_heading = TEXT)]
     decimal: Option<String>,
     /// Whether a row whose label starts with # is a comment
     #[arg(long, value_name = "yes|no", value_parser = yes_or_no, help_heading = TEXT)]
     comments: Option<bool>,
     /// What to do with rows that look like totals
-    #[arg(long, value_name = "RULE", value_parser = TOTALS_RULES, help_heading = TEXT)]
+    #[arg(long, value_name = "RULE", value_parser = PossibleValuesParser::new(Reading::TOTALS_RULES), help_heading = TEXT)]
     totals: Option<String>,
 }
 
@@ -85,7 +86,7 @@ impl DataArgs {
             columns: self.columns.concat(),
             categorical: self.categorical.concat(),
         };
-        let mut reader = reading.into_reader();
+        let mut reader = reading.into_reader()?;
         reader.selection.weights.clone_from(&self.weights);
         reader.selection.groups.clone_from(&self.groups);
         let data = match (&self.matrix, &self.measurements, &self.table, &self.target) {
@@ -101,8 +102,9 @@ impl DataArgs {
         if weightless > 0 {
             reader.notes.push(format!("of those rows, {weightless} have a weight of zero, and so count for nothing"));
         }
-        reader.notes.iter().for_each(console::note);
-        Ok((data?, reader.notes))
+        let notes: Vec<String> = reader.notes.iter().map(|note| wording::of_solve(note)).collect();
+        notes.iter().for_each(console::note);
+        Ok((data?, notes))
     }
 
     /// Every file that may be read.

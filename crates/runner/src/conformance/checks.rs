@@ -18,9 +18,16 @@ pub const OF_ALL: &[Check] = &[
     ("an observer sees every iteration and changes nothing", is_observable),
     ("convergence on the gap means optimality", is_optimal_when_it_says_so),
 ];
-pub const OF_MINIMISERS: &[Check] = &[("paths are certified, and warm starts save work", follows_paths)];
+pub const OF_MINIMISERS: &[Check] = &[
+    ("it reaches the minimiser", reaches_a_tight_gap),
+    ("paths are certified, and warm starts save work", follows_paths),
+];
 
 const EASY_ERROR: f64 = 0.08;
+const SMALL_PROBLEMS: usize = 40;
+const LEAST_CLAIMS: usize = 15;
+const TIGHT_GAP: f64 = 1e-10;
+const LOOSE_GAP: f64 = 0.5;
 
 fn recovers(build: Build) -> Result<()> {
     for ensemble in [Ensemble::OrthonormalGaussian, Ensemble::Sparse(0.3), Ensemble::PartialDct] {
@@ -98,21 +105,48 @@ fn is_observable(build: Build) -> Result<()> {
     Ok(())
 }
 
-/// On 40 small problems, wide and tall.
+/// A solver that never claims convergence would pass unexamined. So it also gets a tolerance that any solver can meet,
+/// and must then make enough claims.
 fn is_optimal_when_it_says_so(build: Build) -> Result<()> {
-    let ensembles = [Ensemble::Gaussian, Ensemble::Rademacher, Ensemble::Correlated(0.95), Ensemble::Sparse(0.2)];
-    let mut stopping = Stopping::gap(1e-10);
-    stopping.max_iterations = 5000;
-    for case in 0..40 {
-        let (ensemble, m, n) = (ensembles[case % 4], 1 + case * 7 % 29, 1 + case * 19 % 49);
-        let trial = Trial::new(ensemble, Amplitudes::Gaussian, [m, n, n.div_ceil(8)], 0.1, case as u64)?;
-        let problem = trial.at_ratio(0.03 * (1 + case * 11 % 40) as f64)?;
-        let outcome = build(stopping).solve(&problem)?;
-        let breach = breach(trial.matrix()?, &problem, &outcome.estimate);
-        let is_honest = outcome.status != Status::Converged || breach < 1e-3;
-        ensure!(is_honest, "on a {m} × {n} {ensemble:?} matrix, the optimality conditions are off by {breach:e} τ");
-    }
+    let claims = count_true_claims(build, TIGHT_GAP)? + count_true_claims(build, LOOSE_GAP)?;
+    ensure!(claims >= LEAST_CLAIMS, "it reports convergence only {claims} times, even at a gap of {LOOSE_GAP}");
     Ok(())
+}
+
+fn reaches_a_tight_gap(build: Build) -> Result<()> {
+    let claims = count_true_claims(build, TIGHT_GAP)?;
+    ensure!(claims >= LEAST_CLAIMS, "it reaches a gap of {TIGHT_GAP:e} on only {claims} of {SMALL_PROBLEMS} problems");
+    Ok(())
+}
+
+/// Solves small problems, wide and tall, and fails at a false claim of convergence. A problem whose answer is zero is
+/// checked too, but does not count.
+fn count_true_claims(build: Build, tolerance: f64) -> Result<usize> {
+    let ensembles = [Ensemble::Gaussian, Ensemble::Rademacher, Ensemble::Correlated(0.95), Ensemble::Sparse(0.2)];
+    let mut stopping = Stopping::gap(tolerance);
+    stopping.max_iterations = 5000;
+    let mut claims = 0;
+    for case in 0..SMALL_PROBLEMS {
+        let ensemble = ensembles[case % 4];
+        let m = 1 + case * 7 % 29;
+        let n = 1 + case * 19 % 49;
+        let tau_ratio = 0.03 * (1 + case * 11 % 40) as f64;
+        let trial = Trial::new(ensemble, Amplitudes::Gaussian, [m, n, n.div_ceil(8)], 0.1, case as u64)?;
+        let problem = trial.at_ratio(tau_ratio)?;
+        let outcome = build(stopping).solve(&problem)?;
+        if outcome.status != Status::Converged {
+            continue;
+        }
+        let place = format!("on a {m} × {n} {ensemble:?} matrix");
+        let gap = problem.score(&outcome.estimate).relative_gap;
+        ensure!(gap <= 2.0 * tolerance, "{place}, it claims a gap of {tolerance:e} and has {gap:e}");
+        if tolerance == TIGHT_GAP {
+            let breach = breach(trial.matrix()?, &problem, &outcome.estimate);
+            ensure!(breach < 1e-3, "{place}, the optimality conditions are off by {breach:e} τ");
+        }
+        claims += usize::from(tau_ratio < 1.0);
+    }
+    Ok(claims)
 }
 
 fn follows_paths(build: Build) -> Result<()> {

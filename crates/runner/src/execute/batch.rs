@@ -2,9 +2,9 @@ use std::collections::HashMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::guarded::guarded;
 use super::instance::{Instance, design_of};
-use super::lease::Lease;
+use super::shared::Shared;
+use crate::base::guarded::guarded;
 use crate::plan::{Cell, Plan};
 use crate::spec::{Design, Draw};
 
@@ -14,17 +14,17 @@ pub struct Batch<'a> {
     plan: &'a Plan,
     cells: &'a [usize],
     taken: AtomicUsize,
-    design: Lease<Design>,
-    instances: HashMap<(usize, Draw), Lease<Instance>>,
+    design: Shared<Design>,
+    instances: HashMap<(usize, Draw), Shared<Instance>>,
 }
 
 impl<'a> Batch<'a> {
     pub fn new(plan: &'a Plan, cells: &'a [usize]) -> Self {
-        let mut design = Lease::default();
-        let mut instances = HashMap::<_, Lease<Instance>>::new();
+        let mut design = Shared::default();
+        let mut instances = HashMap::<_, Shared<Instance>>::new();
         for cell in cells.iter().map(|&i| &plan.cells[i]) {
-            design.reserve();
-            instances.entry((cell.problem, cell.draw)).or_default().reserve();
+            design.add_user();
+            instances.entry((cell.problem, cell.draw)).or_default().add_user();
         }
         Self { plan, cells, taken: AtomicUsize::new(0), design, instances }
     }
@@ -40,7 +40,7 @@ impl<'a> Batch<'a> {
 
     /// Once for each cell that [`Self::next_cell`] gave.
     pub fn instance_of(&self, cell: &Cell) -> Result<Arc<Instance>, String> {
-        let design = self.design.take(|| guarded(|| design_of(self.plan, cell)));
+        let design = self.design.take(|| guarded(|| design_of(self.plan, cell.problem, cell.draw)));
         self.instances[&(cell.problem, cell.draw)].take(|| {
             let design = design?;
             guarded(|| Instance::build(self.plan, cell, design))

@@ -3,18 +3,18 @@
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
-use trustspa_lasso::internal::{column_norms, norm, norm_max, support_of};
-use trustspa_lasso::{Error, Operator, Problem, Products};
+use trustspa_lasso::internal::{LEAST_L1_RATIO, column_norms, count_nonzeros, norm, norm_max, watch};
+use trustspa_lasso::{Error, Operator, Penalty, Problem, Products};
 use trustspa_problems::oracle_mse;
 
 use crate::base::settings::Value;
 use crate::methods::Hint;
 use crate::plan::{Cell, Plan};
-use crate::spec::{Design, Scene};
+use crate::spec::{Design, Draw, Scene};
 
-pub fn design_of(plan: &Plan, cell: &Cell) -> Result<Design> {
-    let design = plan.spec.problems[cell.problem].design(&plan.spec.folder, cell.draw)?;
-    ensure!(design.contents == plan.facts[cell.problem].contents, "the problem's files changed during the run");
+pub fn design_of(plan: &Plan, problem: usize, draw: Draw) -> Result<Design> {
+    let design = plan.spec.problems[problem].design(&plan.spec.folder, draw)?;
+    ensure!(design.contents == plan.facts[problem].contents, "the problem's files changed during the run");
     Ok(design)
 }
 
@@ -24,39 +24,51 @@ pub struct Instance {
     pub measurements: Vec<f64>,
     pub truth: Option<Vec<f64>>,
     pub oracle_mse: Option<f64>,
-    /// What a `tau_ratio` is a share of.
-    pub tau_unit: Result<f64, Error>,
+    /// What a `tau_ratio` is a share of, for the LASSO.
+    tau_unit: Result<f64, Error>,
     /// The largest norm of a column over the smallest that is not zero. Only the first draw has it.
     pub column_spread: Option<f64>,
 }
 
 impl Instance {
     pub fn build(plan: &Plan, cell: &Cell, design: Arc<Design>) -> Result<Self> {
-        let operator = design.operator.as_ref();
         let problem = &plan.spec.problems[cell.problem];
         let observation = problem.observe(&design, cell.draw)?;
         let (measurements, truth) = (observation.measurements, observation.truth);
-        let tau_unit = Problem::new(operator, &measurements, 1.0)?.checked_tau_unit();
         // With more nonzeros than measurements, least squares has no single answer.
-        let is_determined =
-            |truth: &&Vec<f64>| problem.knows(Hint::Sparsity) && support_of(truth).len() <= measurements.len();
-        let oracle = |truth: &Vec<f64>| oracle_mse(operator, &measurements, truth);
-        let oracle_mse = truth.as_ref().filter(is_determined).map(oracle).filter(|mse| mse.is_finite());
-        let column_spread = if cell.draw == plan.spec.sweep.reported[0] { column_spread(operator) } else { None };
+        let has_oracle = |truth: &&[f64]| problem.knows(Hint::Sparsity) && count_nonzeros(truth) <= measurements.len();
+        let truth_for_oracle = truth.as_deref().filter(has_oracle);
+        let is_first_draw = cell.draw == plan.spec.sweep.reported[0];
+
+        let (tau_unit, oracle_mse, column_spread) = watch(design.operator.as_ref(), |operator| {
+            let tau_unit = Problem::new(operator, &measurements, 1.0)?.checked_tau_unit();
+            let oracle_mse = truth_for_oracle.map(|truth| oracle_mse(operator, &measurements, truth));
+            let column_spread = if is_first_draw { column_spread(operator) } else { None };
+            Ok::<_, Error>((tau_unit, oracle_mse.filter(|mse| mse.is_finite()), column_spread))
+        })?;
         Ok(Self { design, measurements, truth, oracle_mse, tau_unit, column_spread })
     }
 
-    /// The true value of what a method must be given.
-    pub fn tell(&self, hint: Hint) -> Result<Value> {
+    /// The true value of what a method must be given. `problem` is this instance's.
+    pub fn tell(&self, hint: Hint, problem: &Problem) -> Result<Value> {
         let truth = self.truth.as_ref().context("there is no true signal")?;
         Ok(match hint {
-            Hint::Sparsity => Value::Count(support_of(truth).len() as u64),
-            Hint::ResidualBound => Value::Real(norm(&self.problem(1.0)?.residual(truth))),
+            Hint::Sparsity => Value::Count(count_nonzeros(truth) as u64),
+            Hint::ResidualBound => Value::Real(norm(&problem.residual(truth))),
         })
     }
 
-    pub fn problem(&self, tau: f64) -> Result<Problem<'_>> {
-        Ok(Problem::new(self.operator(), &self.measurements, tau)?)
+    /// What a `tau_ratio` is a share of: the τ from which the estimate is zero. `problem` is this instance's.
+    pub fn tau_unit(&self, penalty: &Penalty, problem: &Problem) -> Result<f64> {
+        let mut largest_correlation = self.tau_unit.clone()?;
+        if penalty.is_positive() {
+            let mut correlation = vec![0.0; problem.operator().columns()];
+            Products::new(problem.operator()).correlate(problem.measurements(), &mut correlation);
+            largest_correlation = penalty.dual_norm(&correlation);
+        }
+        // Without any correlation the estimate is zero at every τ.
+        let unit = largest_correlation / penalty.l1_ratio().max(LEAST_L1_RATIO);
+        Ok(if unit > 0.0 { unit } else { 1.0 })
     }
 
     pub fn scene(&self) -> Option<&Scene> {

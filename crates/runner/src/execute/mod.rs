@@ -2,18 +2,21 @@
 
 mod answer;
 mod batch;
-mod guarded;
 mod instance;
-mod lease;
 mod optimum;
 mod process;
 mod program;
+mod progress;
 mod scoring;
 mod secular;
+mod shared;
 mod snapshots;
 mod solve;
+mod timing;
 mod tracer;
 mod workers;
 
+pub use self::instance::design_of;
+pub use self::progress::{OnProgress, Pass, RunProgress};
 pub use self::solve::Depth;
-pub use self::workers::{Watcher, for_each_cell, record_of, solve_all, time_serially};
+pub use self::workers::{Workers, record_of};

@@ -3,9 +3,13 @@
 use std::io;
 use std::path::{self, Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
+use trustspa_lasso::Cancellation;
 use wait_timeout::ChildExt;
+
+/// A running program is stopped within this time of a cancellation.
+const POLL_PERIOD: Duration = Duration::from_millis(100);
 
 /// A name without a separator is left to the PATH. A spec may name a virtual environment's programs
 /// as Unix lays them out or as Windows does, and runs on both.
@@ -61,7 +65,13 @@ pub fn run(command: &mut Command, limit: Duration) -> io::Result<Option<ExitStat
 }
 
 fn wait(mut child: Child, limit: Duration, at_limit: fn(&Child)) -> io::Result<Option<ExitStatus>> {
-    let status = child.wait_timeout(limit)?;
+    let started = Instant::now();
+    let cancellation = Cancellation::current();
+    let mut status = None;
+    while status.is_none() && !cancellation.is_cancelled() {
+        let Some(remaining) = limit.checked_sub(started.elapsed()) else { break };
+        status = child.wait_timeout(remaining.min(POLL_PERIOD))?;
+    }
     if status.is_none() {
         at_limit(&child);
         let _ = child.kill();

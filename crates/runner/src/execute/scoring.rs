@@ -1,17 +1,23 @@
 //! Judges an answer without its solver's help.
 
-use anyhow::{Result, ensure};
+use std::collections::BTreeMap;
+
+use anyhow::{Context, Result, ensure};
 use trustspa_baselines::Spgl1;
-use trustspa_lasso::{Problem, Status};
+use trustspa_lasso::internal::count_nonzeros;
+use trustspa_lasso::{Penalty, Problem, Status};
 use trustspa_problems::Recovery;
 
 use super::answer::Answer;
 use super::instance::Instance;
+use crate::base::number::exact;
 use crate::methods::{Backend, Goal, Program};
+use crate::plug_ins::Solved;
+use crate::spec::MetricSpec;
 use crate::store::record::{CONVERGED, Errors, INEXACT, Measures};
 
 /// The largest gap of the estimates for `taus`; `None` without any τ.
-pub fn worst_gap(problem: &Problem, taus: &[f64], answer: &Answer) -> Result<Option<f64>> {
+pub fn worst_gap(problem: &Problem, penalty: &Penalty, taus: &[f64], answer: &Answer) -> Result<Option<f64>> {
     let (unknowns, count) = (problem.operator().columns(), taus.len().max(1));
     let is_whole = answer.estimates.len() == count && answer.estimates.iter().all(|f| f.len() == unknowns);
     ensure!(is_whole, "the solver must return one estimate of length {unknowns} for each τ");
@@ -19,7 +25,8 @@ pub fn worst_gap(problem: &Problem, taus: &[f64], answer: &Answer) -> Result<Opt
     ensure!(is_finite && answer.status != Some(Status::Overflow), "the objective overflowed");
     let mut gaps = Vec::new();
     for (&tau, estimate) in taus.iter().zip(&answer.estimates) {
-        let gap = problem.with_tau(tau)?.score(estimate).relative_gap;
+        ensure!(penalty.allows(estimate), "the estimate has a negative entry");
+        let gap = penalty.score(&problem.with_tau(tau)?, estimate)?.relative_gap;
         ensure!(gap.is_finite(), "the objective overflowed");
         gaps.push(gap);
     }
@@ -30,7 +37,7 @@ pub fn status(backend: &Backend, problem: &Problem, answer: &Answer, worst_gap: 
     let is_exact = |program: &Program| match program.goal {
         Goal::Lasso => worst_gap.is_some_and(|gap| gap <= program.tolerance),
         Goal::Penalized | Goal::Free => true,
-        Goal::Sparsity(most) => nonzeros(&answer.estimates[0]) <= most,
+        Goal::Sparsity(most) => count_nonzeros(&answer.estimates[0]) <= most,
         Goal::ResidualBound(sigma) => Spgl1::new(sigma).shortfall(problem, &answer.estimates[0]) <= program.tolerance,
     };
     match backend {
@@ -55,6 +62,13 @@ pub fn underflow_note(measures: &Measures) -> Option<&'static str> {
     is_lost.then_some("the MSE is too small for a double, so read `relative_error`")
 }
 
-pub fn nonzeros(f: &[f64]) -> usize {
-    f.iter().filter(|&&value| value != 0.0).count()
+/// The value of each metric, as it is stored.
+pub fn metrics(specs: &[MetricSpec], solved: &Solved) -> Result<BTreeMap<String, String>> {
+    let mut values = BTreeMap::new();
+    for spec in specs {
+        let name = spec.metric.name();
+        let value = (spec.measure)(solved).with_context(|| format!("the metric `{name}` failed"))?;
+        values.insert(name.into(), exact(value));
+    }
+    Ok(values)
 }

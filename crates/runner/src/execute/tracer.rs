@@ -1,6 +1,6 @@
 //! Watches a solve on behalf of the figures.
 
-use trustspa_lasso::{Problem, Progress};
+use trustspa_lasso::{Penalty, Problem, Progress};
 use trustspa_problems::Recovery;
 
 use super::secular::SecularChoice;
@@ -14,17 +14,26 @@ const MAX_HELD_VALUES: usize = 1 << 21;
 pub struct Tracer<'a> {
     /// `None` for a method without τ, which has no objective.
     problem: Option<Problem<'a>>,
+    penalty: &'a Penalty,
     truth: Option<&'a [f64]>,
     next_iteration: f64,
-    held: Vec<(f64, Option<f64>, Vec<f64>)>,
+    held: Vec<Unscored>,
     secular: SecularChoice,
     detail: Detail,
 }
 
+/// A point of the trace that is still to be scored.
+struct Unscored {
+    seconds: f64,
+    products: Option<f64>,
+    estimate: Vec<f64>,
+}
+
 impl<'a> Tracer<'a> {
-    pub fn new(problem: Option<Problem<'a>>, truth: Option<&'a [f64]>) -> Self {
+    pub fn new(problem: Option<Problem<'a>>, penalty: &'a Penalty, truth: Option<&'a [f64]>) -> Self {
         Self {
             problem,
+            penalty,
             truth,
             next_iteration: 0.0,
             held: Vec::new(),
@@ -45,15 +54,15 @@ impl<'a> Tracer<'a> {
 
     pub fn hold(&mut self, seconds: f64, products: Option<f64>, estimate: Vec<f64>) {
         let is_full = (self.held.len() + 1) * estimate.len() > MAX_HELD_VALUES;
-        self.held.push((seconds, products, estimate));
+        self.held.push(Unscored { seconds, products, estimate });
         if is_full {
             self.score_held();
         }
     }
 
     fn score_held(&mut self) {
-        for (seconds, products, estimate) in self.held.drain(..) {
-            let score = self.problem.map(|problem| problem.score(&estimate));
+        for Unscored { seconds, products, estimate } in self.held.drain(..) {
+            let score = self.problem.and_then(|problem| self.penalty.score(&problem, &estimate).ok());
             let mse = self.truth.map(|truth| Recovery::of(&estimate, truth).mse);
             if score.is_none_or(|score| score.relative_gap.is_finite()) && mse.is_none_or(f64::is_finite) {
                 self.detail.trace.push(Checkpoint {
@@ -70,7 +79,7 @@ impl<'a> Tracer<'a> {
     pub fn finish(mut self, estimate: &[f64], measures: &Measures) -> Detail {
         if !self.held.is_empty() || !self.detail.trace.is_empty() {
             // The cell's time may be that of a faster repeat.
-            let seconds = self.held.last().map_or(measures.seconds, |last| last.0.max(measures.seconds));
+            let seconds = self.held.last().map_or(measures.seconds, |last| last.seconds.max(measures.seconds));
             self.hold(seconds, measures.products, estimate.to_vec());
             self.score_held();
         }

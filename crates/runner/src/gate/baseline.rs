@@ -78,9 +78,10 @@ impl Entry {
 }
 
 pub fn read(path: &Path) -> Result<Vec<Entry>> {
-    ensure!(path.exists(), "there is no baseline at {}; write one with --update", path.display());
-    let (text, is_damaged) =
-        (read_text(path)?, || format!("{} is not a valid baseline; --update writes a new one", path.display()));
+    ensure!(path.exists(), "there is no baseline at {}; write one with the option `update`", path.display());
+    let (text, is_damaged) = (read_text(path)?, || {
+        format!("{} is not a valid baseline; the option `update` writes a new one", path.display())
+    });
     toml::from_str::<Versioned>(&text).with_context(is_damaged)?.require_known(path)?;
     let entries = toml::from_str::<Baseline>(&text).with_context(is_damaged)?.entry;
     for entry in &entries {
@@ -103,7 +104,7 @@ pub fn require_replaceable(path: &Path) -> Result<()> {
         text.lines().take(2).any(|line| line.starts_with(SIGNATURE)) || toml::from_str::<Baseline>(&text).is_ok();
     ensure!(
         is_baseline,
-        "{} is not a baseline, so it was left as it is; name another file with --baseline",
+        "{} is not a baseline, so it was left as it is; name another file with the option `baseline`",
         path.display()
     );
     toml::from_str(&text).map_or(Ok(()), |versioned: Versioned| versioned.require_known(path))

@@ -98,7 +98,8 @@ pub fn cautions(old: &[Entry], new: &[Entry]) -> Vec<String> {
         }
     }
     if old.iter().any(Entry::is_of_format_1) {
-        cautions.push("a baseline of format 1 holds no convergence, gap or success; --update adds them".into());
+        cautions
+            .push("a baseline of format 1 holds no convergence, gap or success; the option `update` adds them".into());
     }
     cautions
 }

@@ -6,9 +6,9 @@ use trustspa_lasso::{Error, Observer, Outcome, Problem, Solver};
 
 use super::comparison::{Comparison, Measure, compare, judge};
 use super::measure::Measurement;
-use crate::base::machine::Build;
-use crate::methods::{Backend, Methods};
+use crate::methods::Backend;
 use crate::plan::Plan;
+use crate::plug_ins::PlugIns;
 use crate::spec::Spec;
 
 type Harm = fn(&dyn Solver, &Problem, &[f64]) -> Outcome;
@@ -30,7 +30,7 @@ sweep = { noise_seeds = [1, 2], tau = 0.01 }
 solver = [{ method = 'trustspa' }, { method = 'working-set' }]";
 
 fn plan(text: &str, harm: Option<Harm>) -> Plan {
-    let mut spec = Spec::parse(text.into(), Path::new("drill.toml"), &Methods::built_in()).unwrap();
+    let mut spec = Spec::parse(text.into(), Path::new("drill.toml"), Path::new(""), &PlugIns::built_in()).unwrap();
     let problem = &spec.problems[0];
     let draw = spec.sweep.reported[0];
     let truth = problem.observe(&problem.design(&spec.folder, draw).unwrap(), draw).unwrap().truth.unwrap();
@@ -39,11 +39,11 @@ fn plan(text: &str, harm: Option<Harm>) -> Plan {
         let inner = std::mem::replace(slot, Box::new(trustspa_baselines::Fista::default()));
         *slot = Box::new(Harmed { inner, truth: truth.clone(), harm });
     }
-    Plan::new(spec, Build::of_this_program(false).unwrap()).unwrap()
+    Plan::new(spec).unwrap()
 }
 
 fn measured(plan: &Plan) -> Measurement<'_> {
-    Measurement::take(plan, &|_, _| Box::new(|_| {})).unwrap()
+    Measurement::take(plan, &|_| {}).unwrap()
 }
 
 fn verdicts(comparisons: &[Comparison], measure: Measure) -> Vec<bool> {

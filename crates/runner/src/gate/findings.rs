@@ -6,20 +6,35 @@ use super::comparison::{Comparison, Measure, Verdict};
 use crate::base::number::{scientific, short};
 use crate::base::table::{Table, escape_markdown};
 
-/// The names are those of `check --json`.
+/// What a check found.
 #[derive(Default, Serialize)]
+#[non_exhaustive]
 pub struct Findings {
+    /// The name of the spec.
     pub name: String,
+    /// The path of the baseline.
     pub baseline: String,
+    /// Whether no cell failed, and no measure is worse than the baseline allows.
     pub passed: bool,
     /// Whether the baseline was written, in place of a comparison.
     pub updated: bool,
+    /// Each with its reason.
     pub failed_cells: Vec<String>,
+    /// How far the baseline applies.
     pub warnings: Vec<String>,
-    pub comparisons: Vec<Comparison>,
+    pub(crate) comparisons: Vec<Comparison>,
+    /// What the texts tell the reader to do after a regression. It is empty until the caller fills it in.
+    #[serde(skip)]
+    pub advice: String,
 }
 
 impl Findings {
+    /// All of it, with each comparison, as one object.
+    pub fn to_json(&self) -> String {
+        serde_json::to_string(self).expect("it has only text and numbers")
+    }
+
+    /// The comparisons as a table, and the conclusion.
     pub fn to_terminal(&self) -> String {
         let mut text = String::new();
         if !self.comparisons.is_empty() {
@@ -31,7 +46,7 @@ impl Findings {
         text
     }
 
-    /// What failed comes first.
+    /// The same for a CI job's summary. What failed comes first.
     pub fn to_markdown(&self) -> String {
         let mut parts = vec![format!("### trustspa check: {}\n", escape_markdown(&self.name))];
         parts.push(format!("**{}**\n", escape_markdown(&self.conclusion())));
@@ -53,7 +68,7 @@ impl Findings {
             format!("Wrote {}. Commit it beside the spec.", self.baseline)
         } else if failed > 0 {
             let count = self.comparisons.len();
-            format!("FAILED: {failed} of {count} measures. If the change is meant, run again with --update.")
+            format!("FAILED: {failed} of {count} measures. {}", self.advice).trim_end().into()
         } else {
             "Passed.".into()
         }

@@ -9,7 +9,7 @@ use super::baseline::Entry;
 use super::calibration::Kernel;
 use crate::base::hash::CellKey;
 use crate::base::statistics::{Share, Spread};
-use crate::execute::{Depth, Watcher, for_each_cell, record_of};
+use crate::execute::{Depth, OnProgress, Pass, Workers, record_of};
 use crate::plan::{Pair, Plan};
 use crate::store::Records;
 use crate::store::record::{CONVERGED, Record};
@@ -22,15 +22,15 @@ const ROUNDING: f64 = 1e-10;
 
 pub struct Measurement<'a> {
     plan: &'a Plan,
-    watcher: Watcher<'a>,
+    on_progress: OnProgress<'a>,
     records: Records,
     /// The least time yet of each solve, and of the kernel beside it.
     times: HashMap<CellKey, (f64, f64)>,
 }
 
 impl<'a> Measurement<'a> {
-    pub fn take(plan: &'a Plan, watcher: Watcher<'a>) -> Result<Self> {
-        let mut measurement = Self { plan, watcher, records: Records::new(), times: HashMap::new() };
+    pub fn take(plan: &'a Plan, on_progress: OnProgress<'a>) -> Result<Self> {
+        let mut measurement = Self { plan, on_progress, records: Records::new(), times: HashMap::new() };
         measurement.repeat()?;
         Ok(measurement)
     }
@@ -43,11 +43,12 @@ impl<'a> Measurement<'a> {
     pub fn repeat(&mut self) -> Result<()> {
         let plan = self.plan;
         let state = Mutex::new((&mut self.records, &mut self.times, HashMap::new()));
-        for_each_cell(plan, &plan.share(None), 1, self.watcher, |cell, instance| {
+        let workers = Workers { plan, jobs: 1, on_progress: self.on_progress };
+        workers.for_each_cell(Pass::Checking, &plan.share(None), |cell, instance| {
             let (records, times, kernels) = &mut *state.lock().unwrap_or_else(PoisonError::into_inner);
-            let record = record_of(plan, cell, instance, Depth::Measures);
-            let unit =
-                kernels.entry(Kernel::rows_for(plan.cost(cell))).or_insert_with_key(|&rows| Kernel::new(rows)).time();
+            let record = record_of(plan, cell, instance, Depth::Measures)?;
+            let rows = Kernel::rows_for(plan.cost(cell));
+            let unit = kernels.entry(rows).or_insert_with(|| Kernel::new(rows)).time();
             if let Some(measures) = record.usable() {
                 let least = times.entry(cell.key).or_insert((measures.seconds, unit));
                 *least = (least.0.min(measures.seconds), least.1.min(unit));

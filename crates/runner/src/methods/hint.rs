@@ -1,6 +1,7 @@
 use crate::base::settings::{Key, Kind, NON_NEGATIVE};
 
-/// What some methods must be given. Unless a spec gives it, they are told the true value.
+/// A fact about the truth that some methods need. Unless the spec gives it, they are *told* the true value, and every
+/// table and figure says so.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Hint {
     Sparsity,
@@ -23,7 +24,7 @@ impl Hint {
     }
 }
 
-/// The hints that a solver has from the truth.
+/// The hints that a solver is told.
 #[derive(Debug, Clone, Default)]
 pub struct Told(pub Vec<Hint>);
 

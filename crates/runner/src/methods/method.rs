@@ -2,11 +2,13 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
-use trustspa_lasso::{Error, Solver};
+use trustspa_lasso::{Error, Penalty, Solver};
 
 use super::dials::Dials;
 use super::hint::Told;
-use crate::base::settings::{Key, Settings};
+use crate::base::fingerprint::Fingerprint;
+use crate::base::names::intern;
+use crate::base::settings::{Key, SHARE, Settings};
 
 type Configure = dyn Fn(&mut Dials) -> Result<Backend, Error> + Send + Sync;
 
@@ -16,6 +18,7 @@ pub struct Method {
     name: &'static str,
     needs_matrix: bool,
     is_program: bool,
+    pub(crate) fingerprint: Fingerprint,
     configure: Arc<Configure>,
 }
 
@@ -47,7 +50,9 @@ pub enum Goal {
 pub struct Configured {
     pub backend: Backend,
     pub has_tau: bool,
-    /// Unless this is empty, `backend` only stands in for the one that is built for each instance.
+    pub penalty: Penalty,
+    /// What it must be told of the truth. Unless that is nothing, it is built again for each instance, and `backend`
+    /// never solves.
     pub told: Told,
     pub refit: bool,
     /// The solves of which the fastest is reported.
@@ -75,11 +80,17 @@ impl Method {
     /// the setting too: the spec's key, its check and its column in the results all follow from it. So
     /// read every setting each time, before returning any error.
     pub fn new<S: Solver + 'static>(
-        name: &'static str,
+        name: &str,
         configure: impl Fn(&mut Dials) -> Result<S, Error> + Send + Sync + 'static,
     ) -> Self {
         let configure = move |dials: &mut Dials| Ok(Backend::Native(Box::new(configure(dials)?)));
-        Self { name, needs_matrix: false, is_program: false, configure: Arc::new(configure) }
+        Self {
+            name: intern(name),
+            needs_matrix: false,
+            is_program: false,
+            fingerprint: Fingerprint::Executable,
+            configure: Arc::new(configure),
+        }
     }
 
     /// Marks a method that reads single columns, so that a spec with a matrix-free operator is refused
@@ -88,14 +99,21 @@ impl Method {
         Self { needs_matrix: true, ..self }
     }
 
+    /// Identifies its code by these bytes, such as `include_str!("ista.rs")`. They must change whenever its results
+    /// might. Its stored cells then outlive every other change to the program; without a fingerprint, any change to the
+    /// executable renews them.
+    pub fn with_fingerprint(self, bytes: impl AsRef<[u8]>) -> Self {
+        Self { fingerprint: Fingerprint::of(bytes.as_ref()), ..self }
+    }
+
     /// The value of `method` in a spec.
     pub fn name(&self) -> &'static str {
         self.name
     }
 
     pub(super) fn program(name: &'static str, configure: fn(&mut Dials) -> Result<Program, Error>) -> Self {
-        let configure = move |dials: &mut Dials| configure(dials).map(Backend::Program);
-        Self { name, needs_matrix: true, is_program: true, configure: Arc::new(configure) }
+        let configure = Arc::new(move |dials: &mut Dials| configure(dials).map(Backend::Program));
+        Self { name, needs_matrix: true, is_program: true, fingerprint: Fingerprint::BuiltIn, configure }
     }
 
     pub(crate) fn needs_matrix(&self) -> bool {
@@ -107,23 +125,65 @@ impl Method {
     }
 
     pub(crate) fn keys(&self) -> Vec<Key> {
-        let mut dials = Dials::new(Settings::default());
-        // A method without a default for some setting fails here, but has declared its keys.
-        let _ = self.turn(&mut dials);
-        dials.keys
+        Dials::keys_of(|dials| self.read(dials))
+    }
+
+    pub(crate) fn has_setting(&self, name: &str) -> bool {
+        self.keys().iter().any(|key| key.name == name)
     }
 
     pub(crate) fn configure(&self, given: &Settings) -> Result<Configured, Error> {
         let mut dials = Dials::new(given.clone());
-        let (backend, refit) = self.turn(&mut dials)?;
+        let (backend, penalty, refit) = self.read(&mut dials)?;
         let Dials { repeats, extra_vectors, most_factored, resolved, has_tau, told, .. } = dials;
-        Ok(Configured { backend, has_tau, told, refit, repeats, extra_vectors, most_factored, resolved })
+        let configured =
+            Configured { backend, has_tau, penalty, told, refit, repeats, extra_vectors, most_factored, resolved };
+        self.require_penalty_honoured(&configured)?;
+        Ok(configured)
     }
 
-    fn turn(&self, dials: &mut Dials) -> Result<(Backend, bool), Error> {
+    /// Reads the method's own settings, and those that every method has: its penalty, and `refit`.
+    fn read(&self, dials: &mut Dials) -> Result<(Backend, Penalty, bool), Error> {
         let refit = dials.flag("refit", false);
-        Ok(((self.configure)(dials)?, refit))
+        let backend = (self.configure)(dials);
+        let penalty = read_penalty(dials)?;
+        Ok((backend?, penalty, refit))
     }
+
+    fn require_penalty_honoured(&self, configured: &Configured) -> Result<(), Error> {
+        let penalty = &configured.penalty;
+        if configured.refit && penalty.is_positive() {
+            let cause = "the option `refit` is plain least squares, so it cannot honour the option `positive`";
+            return Err(Error::Invalid(cause));
+        }
+        let is_honoured = match &configured.backend {
+            _ if penalty.is_l1() => true,
+            // A ridge that is written as further rows makes A matrix-free.
+            Backend::Native(solver) if configured.has_tau => {
+                solver.takes(penalty) || (penalty.has_lasso_form() && !self.needs_matrix)
+            }
+            _ => false,
+        };
+        let setting = match penalty.l1_ratio() {
+            _ if is_honoured => return Ok(()),
+            _ if penalty.is_positive() => "the option `positive`",
+            0.0 => "`l1_ratio = 0`",
+            _ => "the option `l1_ratio`",
+        };
+        Err(Error::other(format!("`{}` cannot honour {setting}, but the method `working-set` can", self.name)))
+    }
+}
+
+/// A method from outside may have had a setting of either name before the harness did. It keeps that for its own use.
+fn read_penalty(dials: &mut Dials) -> Result<Penalty, Error> {
+    let mut penalty = Penalty::default();
+    if !dials.has_declared("positive") {
+        penalty = penalty.with_positive(dials.flag("positive", false));
+    }
+    if !dials.has_declared("l1_ratio") {
+        penalty = penalty.with_l1_ratio(dials.real("l1_ratio", SHARE, Some(1.0)).unwrap_or(1.0))?;
+    }
+    Ok(penalty)
 }
 
 impl fmt::Debug for Method {

@@ -1,14 +1,12 @@
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
-use std::path::Path;
 
 use anyhow::Result;
 
+use super::inputs::{Inputs, KeyMaker};
 use super::shard::Shard;
-use crate::base::hash::{CellKey, hash_of_file, key_of};
-use crate::base::machine::Build;
+use crate::base::hash::{CellKey, key_of};
 use crate::base::number::exact;
-use crate::base::settings::Settings;
 use crate::methods::{Backend, Hint, Program};
 use crate::spec::{Draw, MatrixIdentity, Size, Spec, Tau};
 
@@ -27,7 +25,8 @@ pub struct Cell {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct MatrixId {
     family: usize,
-    trial: i64,
+    /// The trial, or the noise seed if each has an A of its own.
+    draw: i64,
 }
 
 /// One problem and one solver. Its cells run through the draws for each τ in turn.
@@ -35,6 +34,8 @@ pub struct Pair {
     pub problem: usize,
     pub solver: usize,
     pub cells: Range<usize>,
+    /// The part of its cells' keys that comes from plug-ins.
+    of_plug_ins: CellKey,
 }
 
 /// What planning learns about a problem.
@@ -48,8 +49,9 @@ pub struct Facts {
 
 pub struct Plan {
     pub spec: Spec,
-    pub build: Build,
     pub facts: Vec<Facts>,
+    pub solver_inputs: Vec<Inputs>,
+    pub metric_inputs: Inputs,
     pub pairs: Vec<Pair>,
     /// In the order of runs.csv.
     pub cells: Vec<Cell>,
@@ -58,41 +60,41 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn new(mut spec: Spec, build: Build) -> Result<Self> {
-        let (mut facts, mut notes) = (Vec::new(), Vec::new());
+    pub fn new(mut spec: Spec) -> Result<Self> {
+        let mut facts = Vec::new();
+        let mut notes = Vec::new();
         let mut matrices: HashMap<MatrixIdentity, usize> = HashMap::new();
         for problem in &mut spec.problems {
             let (size, contents) = problem.inspect(&spec.folder, &mut notes)?;
-            let known = matrices.len();
-            facts.push(Facts { matrix: *matrices.entry(problem.matrix_identity()).or_insert(known), size, contents });
+            let next_number = matrices.len();
+            let matrix = *matrices.entry(problem.matrix_identity()).or_insert(next_number);
+            facts.push(Facts { matrix, size, contents });
         }
 
-        let solver_inputs = (0..spec.solvers.len()).map(|solver| {
-            let program = match &spec.solvers[solver].configured.backend {
-                Backend::Program(program) => hash_of_program(&program.words, &spec.folder),
-                Backend::Native(_) => String::new(),
-            };
-            format!("{}\n{}\n{program}", spec.block_of(solver).method.name(), inputs(&spec.solvers[solver].given))
-        });
-        let solver_inputs: Vec<String> = solver_inputs.collect();
-        let (mut pairs, mut cells) = (Vec::new(), Vec::new());
-        for (problem, problem_spec) in spec.problems.iter().enumerate() {
-            let problem_inputs = format!("{}\n{}", inputs(&problem_spec.hashed_settings()), facts[problem].contents);
-            for (solver, solver_inputs) in solver_inputs.iter().enumerate() {
-                let first = cells.len();
-                for tau in spec.taus_of(&spec.problem_blocks[problem_spec.block], solver) {
-                    let tau_inputs = tau.map(|tau| format!("{} {:e}", tau.key(), tau.value)).unwrap_or_default();
-                    cells.extend(spec.sweep.draws().map(|draw| {
-                        let all = format!("{problem_inputs}\n{solver_inputs}\n{tau_inputs} {}", draw.key_text());
-                        Cell { problem, solver, tau, draw, key: key_of(all.as_bytes()) ^ build.program }
-                    }));
-                }
-                pairs.push(Pair { problem, solver, cells: first..cells.len() });
+        let solver_inputs = (0..spec.solvers.len()).map(|solver| Inputs::of_solver(&spec, solver));
+        let solver_inputs = solver_inputs.collect::<Result<_>>()?;
+        let metric_inputs = Inputs::of_metrics(&spec)?;
+        let mut plan = Self { spec, facts, solver_inputs, metric_inputs, pairs: Vec::new(), cells: Vec::new(), notes };
+        for problem in 0..plan.spec.problems.len() {
+            let problem_inputs = plan.problem_inputs(problem)?;
+            for solver in 0..plan.spec.solvers.len() {
+                plan.require_factor_within_limit(problem, solver)?;
+                plan.add_pair(problem, &problem_inputs, solver);
             }
         }
-        let plan = Self { spec, build, facts, pairs, cells, notes };
-        plan.pairs.iter().try_for_each(|pair| plan.require_factor_within_limit(pair))?;
         Ok(plan)
+    }
+
+    fn add_pair(&mut self, problem: usize, problem_inputs: &Inputs, solver: usize) {
+        let keys = KeyMaker::new(problem_inputs, &self.solver_inputs[solver], &self.metric_inputs);
+        let block = &self.spec.problem_blocks[self.spec.problems[problem].block];
+        let first = self.cells.len();
+        for tau in self.spec.taus_of(block, solver) {
+            for draw in self.spec.sweep.draws() {
+                self.cells.push(Cell { problem, solver, tau, draw, key: keys.key(tau, draw) });
+            }
+        }
+        self.pairs.push(Pair { problem, solver, cells: first..self.cells.len(), of_plug_ins: keys.of_plug_ins });
     }
 
     /// The number of columns that this solver will factor on this problem.
@@ -104,7 +106,7 @@ impl Plan {
         wanted.unwrap_or(0).min(rows).min(columns)
     }
 
-    fn require_factor_within_limit(&self, &Pair { problem, solver, .. }: &Pair) -> Result<()> {
+    fn require_factor_within_limit(&self, problem: usize, solver: usize) -> Result<()> {
         let nonzeros = self.factored(problem, solver);
         let limit = self.spec.solvers[solver].configured.most_factored;
         let Some(most) = limit.filter(|&most| nonzeros > most) else { return Ok(()) };
@@ -122,15 +124,24 @@ impl Plan {
         })
     }
 
-    /// A hash of the cells that a rebuilt or edited program leaves as it is.
+    pub fn problem_inputs(&self, problem: usize) -> Result<Inputs> {
+        Inputs::of_problem(&self.spec, problem, &self.facts[problem].contents)
+    }
+
+    /// A hash of the pair's cells without their plug-ins' fingerprints, since a gate is there to judge edits.
     pub fn inputs_of(&self, pair: &Pair) -> CellKey {
-        let keys = self.cells[pair.cells.clone()].iter().map(|cell| cell.key ^ self.build.program);
+        let keys = self.cells[pair.cells.clone()].iter().map(|cell| cell.key ^ pair.of_plug_ins);
         key_of(&keys.flat_map(CellKey::to_le_bytes).collect::<Vec<u8>>())
     }
 
     pub fn matrix_of(&self, cell: &Cell) -> MatrixId {
-        let trial = cell.draw.trial().unwrap_or(0);
-        MatrixId { family: self.facts[cell.problem].matrix, trial }
+        let draw = match cell.draw {
+            Draw::Trial(number) => number,
+            Draw::Noise(_) if self.spec.problems[cell.problem].shares_matrix_across_noise() => 0,
+            // Noise seeds only meet tuning trials, whose numbers are negative.
+            Draw::Noise(seed) => seed as i64,
+        };
+        MatrixId { family: self.facts[cell.problem].matrix, draw }
     }
 
     /// The multiplications in one of the cell's products, roughly.
@@ -150,11 +161,15 @@ impl Plan {
     /// The execution order in `count` unbroken stretches of about equal cost.
     pub fn shards(&self, count: usize) -> Vec<Vec<usize>> {
         let order = self.execution_order();
-        let cost = |&i: &usize| self.cost(&self.cells[i]);
-        let (total, mut before) = (order.iter().map(cost).sum::<f64>(), 0.0);
+        let cost = |i: usize| self.cost(&self.cells[i]);
+        let total: f64 = order.iter().map(|&i| cost(i)).sum();
+        let mut before = 0.0;
         let mut shards = vec![Vec::new(); count];
-        for i in &order {
-            shards[(((before + 0.5 * cost(i)) / total * count as f64) as usize).min(count - 1)].push(*i);
+        for i in order {
+            // A cell goes to the shard in which its middle lies.
+            let middle = (before + 0.5 * cost(i)) / total;
+            let shard = (middle * count as f64) as usize;
+            shards[shard.min(count - 1)].push(i);
             before += cost(i);
         }
         shards
@@ -178,14 +193,4 @@ impl Plan {
 
 pub fn pair_name(problem: &str, solver: &str) -> String {
     if problem.is_empty() { solver.into() } else { format!("{solver} on {problem}") }
-}
-
-fn inputs(settings: &Settings) -> String {
-    settings.iter().map(|(name, value)| format!("{name}\t{value}\t")).collect()
-}
-
-/// Hashes every word of a command that names a file, so that editing a script renews its cells.
-fn hash_of_program(words: &[String], folder: &Path) -> String {
-    let files = words.iter().map(|word| folder.join(word)).filter(|path| path.is_file());
-    files.filter_map(|path| hash_of_file(&path).ok()).collect()
 }

@@ -7,23 +7,20 @@ use crate::base::memory_limit::PROGRAM_BYTES;
 
 const BYTES_PER_CELL: f64 = 700.0;
 
-pub struct Memory {
-    pub bytes: f64,
-}
-
-impl Memory {
-    pub fn needed(plan: &Plan, cells: &[usize], jobs: usize) -> Self {
-        let (mut matrices, mut workspace) = (HashMap::new(), 0.0f64);
-        for cell in cells.iter().map(|&i| &plan.cells[i]) {
-            matrices.insert(plan.matrix_of(cell), plan.facts[cell.problem].size.peak_bytes());
-            workspace = workspace.max(solver_bytes(plan, cell));
-        }
-        // At worst each thread works on a matrix of its own.
-        let mut largest: Vec<f64> = matrices.into_values().collect();
-        largest.sort_by(|a, b| b.total_cmp(a));
-        let in_use = largest.iter().take(jobs).sum::<f64>() + workspace * jobs.min(cells.len()) as f64;
-        Self { bytes: PROGRAM_BYTES + BYTES_PER_CELL * plan.cells.len() as f64 + in_use }
+/// For solving `cells` on `jobs` threads.
+pub fn needed_bytes(plan: &Plan, cells: &[usize], jobs: usize) -> f64 {
+    let mut matrices = HashMap::new();
+    let mut workspace = 0.0f64;
+    for cell in cells.iter().map(|&i| &plan.cells[i]) {
+        matrices.insert(plan.matrix_of(cell), plan.facts[cell.problem].size.peak_bytes());
+        workspace = workspace.max(solver_bytes(plan, cell));
     }
+    // At worst each thread works on a matrix of its own.
+    let mut largest: Vec<f64> = matrices.into_values().collect();
+    largest.sort_by(|a, b| b.total_cmp(a));
+    let of_matrices: f64 = largest.iter().take(jobs).sum();
+    let of_solvers = workspace * jobs.min(cells.len()) as f64;
+    PROGRAM_BYTES + BYTES_PER_CELL * plan.cells.len() as f64 + of_matrices + of_solvers
 }
 
 fn solver_bytes(plan: &Plan, cell: &Cell) -> f64 {

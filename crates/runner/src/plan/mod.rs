@@ -1,9 +1,11 @@
 //! The cells that a spec asks for, each with the key under which it is stored.
 
 mod cells;
+mod inputs;
 mod memory;
 mod shard;
 
 pub use self::cells::{Cell, Pair, Plan, pair_name};
-pub use self::memory::Memory;
-pub use self::shard::{MAX_SHARDS, Shard};
+pub use self::inputs::{Inputs, KeyMaker, Role};
+pub use self::memory::needed_bytes;
+pub use self::shard::Shard;

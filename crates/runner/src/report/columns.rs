@@ -2,7 +2,10 @@
 
 use trustspa_problems::psnr;
 
+use crate::base::names::intern;
+use crate::base::value::Value;
 use crate::plan::Cell;
+use crate::spec::MetricSpec;
 use crate::store::record::{Errors, Measures, Record};
 use crate::summary::Row;
 
@@ -23,35 +26,65 @@ pub struct Run<'a> {
     pub errors: Option<&'a Errors>,
 }
 
+type FindNumber<T> = Box<dyn Fn(&T) -> Option<f64>>;
+
 /// How a field is found. `None` leaves it empty.
 pub enum Field<T> {
     Text(fn(&T) -> Option<&str>),
+    Flag(fn(&T) -> bool),
     Count(fn(&T) -> Option<u64>),
     Integer(fn(&T) -> Option<i64>),
     Real(fn(&T) -> Option<f64>),
+    Metric(FindNumber<T>),
 }
 
 impl<T> Field<T> {
     pub fn is_numeric(&self) -> bool {
-        !matches!(self, Self::Text(_))
+        !matches!(self, Self::Text(_) | Self::Flag(_))
+    }
+
+    pub fn value(&self, item: &T) -> Option<Value> {
+        match self {
+            Self::Text(find) => find(item).filter(|text| !text.is_empty()).map(Value::from),
+            Self::Flag(find) => Some(find(item).into()),
+            Self::Count(find) => find(item).map(Value::from),
+            Self::Integer(find) => find(item).map(Value::from),
+            Self::Real(find) => find(item).map(Value::from),
+            Self::Metric(find) => find(item).map(Value::from),
+        }
     }
 
     pub fn number(&self, item: &T) -> Option<f64> {
-        match self {
-            Self::Text(_) => None,
-            Self::Count(find) => find(item).map(|count| count as f64),
-            Self::Integer(find) => find(item).map(|integer| integer as f64),
-            Self::Real(find) => find(item),
-        }
+        self.value(item)?.as_number()
     }
 }
 
-pub fn run_columns<'a>() -> Vec<(&'static str, Field<Run<'a>>)> {
-    use Field::{Count, Integer, Real, Text};
+/// Those of runs.csv, with one for each of `metrics`.
+pub fn run_columns<'a>(metrics: &[MetricSpec]) -> Vec<(&'static str, Field<Run<'a>>)> {
+    let mut columns = built_in_run_columns();
+    for name in metrics.iter().map(|spec| spec.metric.name()) {
+        columns.push((name, Field::Metric(Box::new(|run| run.measures?.metric(name)))));
+    }
+    columns
+}
+
+/// Those of summary.csv, with one for each of `metrics`. Each has its name, and its title on an axis.
+pub fn summary_columns<'a>(metrics: &[MetricSpec]) -> Vec<(&'static str, &'static str, Field<Row<'a>>)> {
+    let mut columns = built_in_summary_columns();
+    for MetricSpec { metric, .. } in metrics {
+        let name = metric.name();
+        let title = intern(&format!("mean {name}"));
+        columns.push((metric.mean_column(), title, Field::Metric(Box::new(|row| row.best.metric_mean(name)))));
+    }
+    columns
+}
+
+fn built_in_run_columns<'a>() -> Vec<(&'static str, Field<Run<'a>>)> {
+    use Field::{Count, Flag, Integer, Real, Text};
     vec![
         ("noise_seed", Count(|run| Some(run.noise_seed))),
         ("trial", Integer(|run| run.cell.draw.trial())),
-        ("tuning", Text(|run| Some(if run.is_tuning { "true" } else { "false" }))),
+        ("tuning", Flag(|run| run.is_tuning)),
         ("tau", Real(|run| if run.cell.tau?.is_ratio { run.measures?.tau } else { Some(run.cell.tau?.value) })),
         ("tau_ratio", Real(|run| run.cell.tau?.ratio())),
         ("told", Text(|run| Some(run.told))),
@@ -76,8 +109,7 @@ pub fn run_columns<'a>() -> Vec<(&'static str, Field<Run<'a>>)> {
     ]
 }
 
-/// Each with its name, and its title on an axis.
-pub fn summary_columns<'a>() -> Vec<(&'static str, &'static str, Field<Row<'a>>)> {
+fn built_in_summary_columns<'a>() -> Vec<(&'static str, &'static str, Field<Row<'a>>)> {
     use Field::{Count, Real, Text};
     vec![
         ("tau", "τ", Real(|row| row.best.tau_value())),
@@ -125,11 +157,10 @@ pub fn summary_columns<'a>() -> Vec<(&'static str, &'static str, Field<Row<'a>>)
     ]
 }
 
+/// The names of all columns but those of keys and metrics.
 pub fn result_columns() -> Vec<&'static str> {
-    let (runs, summary) = (run_columns(), summary_columns());
-    IDENTITY
-        .into_iter()
-        .chain(runs.iter().map(|column| column.0))
-        .chain(summary.iter().map(|column| column.0))
-        .collect()
+    let mut names = IDENTITY.to_vec();
+    names.extend(built_in_run_columns().iter().map(|(name, _)| name));
+    names.extend(built_in_summary_columns().iter().map(|(name, ..)| name));
+    names
 }

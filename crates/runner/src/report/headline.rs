@@ -17,7 +17,7 @@ type Measure = fn(&Row) -> Option<f64>;
 pub fn sentences(summary: &Summary) -> Vec<String> {
     let mut sentences: Vec<String> =
         summary.transitions.iter().take(MOST_NAMED).filter_map(|map| crossing(summary, map)).collect();
-    if !summary.is_about_success() {
+    if !summary.is_about_success {
         sentences.extend(ranking(summary, "The lowest MSE", mean_mse, typeset));
         sentences.extend(certainty(summary));
     } else if sentences.is_empty() {

@@ -6,7 +6,7 @@ use serde::Deserialize;
 use toml::{Table, Value, toml};
 
 use crate::base::settings::{self, Grid, Settings};
-use crate::spec::{self, Spec, Tau};
+use crate::spec::{self, MetricSpec, Spec, Tau};
 use crate::summary::Summary;
 
 pub const FILE: &str = "manifest.toml";
@@ -56,7 +56,7 @@ pub fn figure_files(results: &Path) -> Option<Vec<String>> {
 /// A spec in its own right, which gives the same results.
 fn resolved(spec: &Spec) -> Table {
     let problems = spec.problem_blocks.iter().enumerate().map(|(index, block)| {
-        let generated = spec.problems.iter().filter(|problem| problem.block == index && problem.generated().is_some());
+        let generated = spec.problems.iter().filter(|problem| problem.block == index && !problem.is_from_files());
         let mut table = block_table(&block.label, &block.grid, generated.map(|problem| &problem.settings), &block.taus);
         table.retain(|key, _| block.source_of(key).is_none());
         table
@@ -68,7 +68,7 @@ fn resolved(spec: &Spec) -> Table {
         table.extend(block_table(&block.label, &block.grid, members, &block.taus));
         table
     });
-    let mut sweep = spec.sweep.to_toml();
+    let mut sweep = spec.sweep.to_toml(&spec.metrics);
     sweep.extend(tau_entry(&spec.sweep.taus));
     let entries: [(&str, Value); 5] = [
         ("format", (spec::FORMAT as i64).into()),
@@ -78,9 +78,12 @@ fn resolved(spec: &Spec) -> Table {
         ("solver", solvers.collect::<Vec<_>>().into()),
     ];
     let mut table: Table = entries.into_iter().map(|(name, value)| (name.into(), value)).collect();
-    if !spec.figures.is_empty() {
-        table
-            .insert("figure".into(), spec.figures.iter().map(|figure| figure.given.clone()).collect::<Vec<_>>().into());
+    let metrics: Vec<Table> = spec.metrics.iter().map(MetricSpec::to_toml).collect();
+    let figures: Vec<Table> = spec.figures.iter().map(|figure| figure.given.clone()).collect();
+    for (name, tables) in [("metric", metrics), ("figure", figures)] {
+        if !tables.is_empty() {
+            table.insert(name.into(), tables.into());
+        }
     }
     table
 }

@@ -7,10 +7,10 @@ mod headline;
 mod inherited;
 mod latex;
 mod manifest;
+mod output_folder;
 mod page;
 mod plotted;
-mod sheets;
-mod shelf;
+pub mod sheets;
 mod tables;
 mod write;
 

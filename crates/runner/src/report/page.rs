@@ -8,6 +8,7 @@ use minijinja::{Environment, Value, context};
 use super::figures::Drawing;
 use super::{headline, tables};
 use crate::base::table::Table;
+use crate::spec::{Spec, TuningGoal};
 use crate::summary::Summary;
 
 pub const FILE: &str = "index.html";
@@ -43,8 +44,9 @@ pub fn render(summary: &Summary, parts: Parts) -> Result<String> {
         has_tau_grid => summary.has_tau_grid(),
         tells => spec.solvers.iter().any(|solver| !solver.configured.told.0.is_empty()),
         has_only_lasso => spec.solvers.iter().all(|solver| solver.configured.has_tau),
-        tunes_for_success => spec.sweep.tunes_for_success,
-        success => summary.is_about_success().then(|| spec.sweep.success_threshold()),
+        has_other_penalties => spec.solvers.iter().any(|solver| !solver.configured.penalty.is_l1()),
+        tuning_goal => tuning_goal(spec),
+        success => summary.is_about_success.then(|| spec.sweep.success_threshold()),
         cells => summary.results.plan.cells.len(),
         failed => summary.failed(),
         missing => summary.missing(),
@@ -61,6 +63,18 @@ pub fn render(summary: &Summary, parts: Parts) -> Result<String> {
         spec => abridged(&spec.text),
         manifest => abridged(parts.manifest),
     })?)
+}
+
+fn tuning_goal(spec: &Spec) -> String {
+    match spec.sweep.tuning_goal {
+        TuningGoal::Mse => "the lowest mean MSE".into(),
+        TuningGoal::Success => "the most recoveries".into(),
+        TuningGoal::Metric(index) => {
+            let metric = &spec.metrics[index];
+            let extreme = if metric.is_higher_better { "highest" } else { "lowest" };
+            format!("the {extreme} mean of {}", metric.metric.name())
+        }
+    }
 }
 
 /// The figures on a page, if it is one of ours.

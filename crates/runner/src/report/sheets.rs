@@ -1,39 +1,65 @@
-//! The CSV files under `results/<name>/`.
+//! The rows of the CSV files under `results/<name>/`.
 
 use anyhow::Result;
 
 use super::columns::{Field, IDENTITY, Run, run_columns, summary_columns};
-use super::shelf::Shelf;
+use super::output_folder::OutputFolder;
 use crate::base::csv::{self, Fields};
-use crate::base::settings::Key;
-use crate::plan::Plan;
-use crate::spec::problem_columns;
-use crate::summary::Summary;
+use crate::spec::Spec;
+use crate::summary::{Results, Summary};
 
 pub const RUNS: &str = "runs.csv";
 pub const SUMMARY: &str = "summary.csv";
 
-pub fn write_all(shelf: &mut Shelf, summary: &Summary) -> Result<()> {
-    let (results, plan, spec) = (summary.results, summary.results.plan, &summary.results.plan.spec);
-    let told = |solver: usize| spec.solvers[solver].configured.told.field();
-    let mut problem_columns = problem_columns();
-    problem_columns.retain(|key| spec.setting_keys.iter().all(|setting| setting.name != key.name));
-    let runs = Sheet { plan, problem_columns: problem_columns.clone(), columns: run_columns() };
-    write(shelf, RUNS, plan.cells.iter().enumerate(), |(index, cell), fields| {
+pub(super) fn write_all(folder: &mut OutputFolder, summary: &Summary) -> Result<()> {
+    write(folder, RUNS, runs(summary.results))?;
+    write(folder, SUMMARY, summary_rows(summary))?;
+    write(folder, "differences.csv", differences(summary))?;
+    write(folder, "transition.csv", transitions(summary))
+}
+
+/// A file without rows is not written.
+fn write(folder: &mut OutputFolder, name: &str, rows: impl Iterator<Item = Fields>) -> Result<()> {
+    let mut rows = rows.peekable();
+    if rows.peek().is_none() {
+        return Ok(());
+    }
+    folder.fill(name, |file| csv::write(file, rows))
+}
+
+pub fn runs(results: Results<'_>) -> impl Iterator<Item = Fields> {
+    let spec = &results.plan.spec;
+    let columns = run_columns(&spec.metrics);
+    results.plan.cells.iter().enumerate().map(move |(index, cell)| {
+        let problem = &spec.problems[cell.problem];
         let record = results.of(cell);
         let measures = record.and_then(|record| record.measures.as_ref());
-        let errors = measures.and_then(|measures| measures.errors.as_ref());
-        let noise_seed = spec.problems[cell.problem].noise_seed(cell.draw);
-        let is_tuning = index % spec.sweep.draw_count() >= spec.sweep.reported.len();
-        let (is_picture, told) = (spec.problems[cell.problem].is_picture(), told(cell.solver));
-        let run = Run { cell, noise_seed, is_tuning, is_picture, told, record, measures, errors };
-        runs.describe(cell.problem, cell.solver, &run, fields);
-    })?;
-    let columns = summary_columns().into_iter().map(|(name, _, field)| (name, field)).collect();
-    let rows = Sheet { plan, problem_columns, columns };
-    write(shelf, SUMMARY, summary.rows.iter(), |row, fields| rows.describe(row.problem, row.solver, row, fields))?;
-    write(shelf, "differences.csv", summary.differences.iter(), |difference, fields| {
+        let run = Run {
+            cell,
+            noise_seed: problem.noise_seed(cell.draw),
+            is_tuning: index % spec.sweep.draw_count() >= spec.sweep.reported.len(),
+            is_picture: problem.is_picture(),
+            told: told(spec, cell.solver),
+            record,
+            measures,
+            errors: measures.and_then(|measures| measures.errors.as_ref()),
+        };
+        row_of_pair(spec, cell.problem, cell.solver, &columns, &run)
+    })
+}
+
+pub fn summary_rows(summary: &Summary) -> impl Iterator<Item = Fields> {
+    let spec = &summary.results.plan.spec;
+    let columns: Vec<_> = summary_columns(&spec.metrics).into_iter().map(|(name, _, field)| (name, field)).collect();
+    summary.rows.iter().map(move |row| row_of_pair(spec, row.problem, row.solver, &columns, row))
+}
+
+pub fn differences(summary: &Summary) -> impl Iterator<Item = Fields> {
+    let spec = &summary.results.plan.spec;
+    summary.differences.iter().map(move |difference| {
         let (low, high) = difference.mse.interval().unzip();
+        let [only_solver, only_reference] = difference.recovered_alone;
+        let mut fields = Fields::default();
         fields
             .text("problem", &spec.problems[difference.problem].name)
             .text("solver", &spec.solvers[difference.solver].name)
@@ -44,67 +70,64 @@ pub fn write_all(shelf: &mut Shelf, summary: &Summary) -> Result<()> {
             .real("mse_difference_high", high)
             .count("wins", difference.wins as u64)
             .real("seconds_ratio", difference.time_ratio)
-            .count("only_solver_recovers", difference.recovered_alone[0] as u64)
-            .count("only_minus_solver_recovers", difference.recovered_alone[1] as u64)
-            .text("told", told(difference.solver))
-            .text("minus_told", told(difference.reference));
-    })?;
-    let crossings: Vec<_> =
-        summary.transitions.iter().flat_map(|map| map.columns.iter().map(move |column| (map, column))).collect();
-    write(shelf, "transition.csv", crossings.iter(), |(map, column), fields| {
+            .count("only_solver_recovers", only_solver as u64)
+            .count("only_minus_solver_recovers", only_reference as u64)
+            .text("told", told(spec, difference.solver))
+            .text("minus_told", told(spec, difference.reference));
+        fields
+    })
+}
+
+fn transitions(summary: &Summary) -> impl Iterator<Item = Fields> {
+    let spec = &summary.results.plan.spec;
+    let columns = summary.transitions.iter().flat_map(|map| map.columns.iter().map(move |column| (map, column)));
+    columns.map(move |(map, column)| {
+        let half = column.half.as_ref();
+        let mut fields = Fields::default();
         fields
             .text("problem", &spec.problem_blocks[map.block].label)
             .text("solver", &spec.solvers[map.solver].name)
             .real("measurements_ratio", column.measurements_ratio)
             .real("sparsity_ratio_at_half", column.half_point())
             .real("donoho_tanner", trustspa_problems::donoho_tanner(column.measurements_ratio))
-            .text("told", told(map.solver))
-            .real("sparsity_ratio_at_half_low", column.half.as_ref().and_then(|half| half.low))
-            .real("sparsity_ratio_at_half_high", column.half.as_ref().and_then(|half| half.high));
+            .text("told", told(spec, map.solver))
+            .real("sparsity_ratio_at_half_low", half.and_then(|half| half.low))
+            .real("sparsity_ratio_at_half_high", half.and_then(|half| half.high));
+        fields
     })
 }
 
-/// A file with nothing to say is not written.
-fn write<T>(
-    shelf: &mut Shelf,
-    name: &str,
-    items: impl ExactSizeIterator<Item = T>,
-    describe: impl Fn(T, &mut Fields),
-) -> Result<()> {
-    if items.len() == 0 {
-        return Ok(());
-    }
-    shelf.fill(name, |file| csv::write(file, items, describe))
+fn told(spec: &Spec, solver: usize) -> &'static str {
+    spec.solvers[solver].configured.told.field()
 }
 
-/// A file whose rows each belong to one problem and one solver.
-struct Sheet<'a, T> {
-    plan: &'a Plan,
-    problem_columns: Vec<Key>,
-    columns: Vec<(&'static str, Field<T>)>,
-}
+/// The names of the solver and the problem, the problem's keys, the `columns` of `item`, and the solver's settings.
+fn row_of_pair<T>(
+    spec: &Spec,
+    problem: usize,
+    solver: usize,
+    columns: &[(&'static str, Field<T>)],
+    item: &T,
+) -> Fields {
+    let block = spec.block_of(solver);
+    let solver = &spec.solvers[solver];
+    let problem = &spec.problems[problem];
+    let given = solver.given.describe(|_| true);
+    let identity = [&block.label, block.method.name(), &given, &spec.problem_blocks[problem.block].label];
 
-impl<T> Sheet<'_, T> {
-    fn describe(&self, problem: usize, solver: usize, item: &T, fields: &mut Fields) {
-        let spec = &self.plan.spec;
-        let (problem, block, solver) = (&spec.problems[problem], spec.block_of(solver), &spec.solvers[solver]);
-        let (given, problem_label) = (solver.given.describe(|_| true), &spec.problem_blocks[problem.block].label);
-        for (name, text) in IDENTITY.into_iter().zip([&block.label, block.method.name(), &given, problem_label]) {
-            fields.text(name, text);
-        }
-        for key in &self.problem_columns {
-            fields.value(key.name, problem.settings.get(key.name));
-        }
-        for (name, field) in &self.columns {
-            match field {
-                Field::Text(find) => fields.text(name, find(item).unwrap_or_default()),
-                Field::Count(find) => fields.count(name, find(item)),
-                Field::Integer(find) => fields.integer(name, find(item)),
-                Field::Real(find) => fields.real(name, find(item)),
-            };
-        }
-        for key in &spec.setting_keys {
-            fields.value(key.name, solver.configured.resolved.get(key.name));
-        }
+    let width = IDENTITY.len() + spec.problem_columns.len() + columns.len() + spec.setting_keys.len();
+    let mut fields = Fields(Vec::with_capacity(width));
+    for (name, text) in IDENTITY.into_iter().zip(identity) {
+        fields.text(name, text);
     }
+    for key in &spec.problem_columns {
+        fields.setting(key.name, problem.settings.get(key.name));
+    }
+    for (name, field) in columns {
+        fields.push(name, field.value(item));
+    }
+    for key in &spec.setting_keys {
+        fields.setting(key.name, solver.configured.resolved.get(key.name));
+    }
+    fields
 }

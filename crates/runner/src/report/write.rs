@@ -4,8 +4,8 @@ use anyhow::Result;
 use trustspa_charts::to_pdf;
 
 use super::figures::{self, Drawing};
+use super::output_folder::OutputFolder;
 use super::page::{self, Parts};
-use super::shelf::Shelf;
 use super::{claims, inherited, latex, manifest, plotted, sheets, tables};
 use crate::base::folders::Folders;
 use crate::base::table::Table;
@@ -25,11 +25,11 @@ pub struct Written {
 
 /// Fails if a user's file has the name of one that every report needs.
 pub fn require_room(folders: &Folders) -> Result<()> {
-    open_shelves(folders).map(drop)
+    open_folders(folders).map(drop)
 }
 
 pub fn write_all(summary: &Summary, folders: &Folders) -> Result<Written> {
-    let [mut results, mut figures] = open_shelves(folders)?;
+    let [mut results, mut figures] = open_folders(folders)?;
     let (overview, claims) = (tables::overview(summary, usize::MAX), claims::table(summary));
     sheets::write_all(&mut results, summary)?;
     results.put(MARKDOWN, overview.to_markdown())?;
@@ -49,21 +49,21 @@ pub fn write_all(summary: &Summary, folders: &Folders) -> Result<Written> {
     Ok(Written { overview, claims, page: folders.figures.join(page::FILE), warnings })
 }
 
-fn open_shelves(folders: &Folders) -> Result<[Shelf; 2]> {
-    let results = Shelf::open(&folders.results, || inherited::results(folders));
+fn open_folders(folders: &Folders) -> Result<[OutputFolder; 2]> {
+    let results = OutputFolder::open(&folders.results, || inherited::results(folders));
     for name in [sheets::RUNS, sheets::SUMMARY, MARKDOWN, LATEX, manifest::FILE] {
         results.require_room_for(name)?;
     }
-    let figures = Shelf::open(&folders.figures, || inherited::figures(folders));
+    let figures = OutputFolder::open(&folders.figures, || inherited::figures(folders));
     figures.require_room_for(page::FILE)?;
     Ok([results, figures])
 }
 
 /// In each of [`manifest::FIGURE_FORMATS`].
-fn write_figure(shelf: &mut Shelf, Drawing { figure, svg, png }: &Drawing) -> Result<()> {
+fn write_figure(folder: &mut OutputFolder, Drawing { figure, svg, png }: &Drawing) -> Result<()> {
     let name = &figure.name;
-    shelf.put(&format!("{name}.svg"), svg)?;
-    shelf.put(&format!("{name}.png"), png)?;
-    shelf.put(&format!("{name}.pdf"), to_pdf(svg)?)?;
-    shelf.fill(&format!("{name}.csv"), |file| plotted::write(file, figure))
+    folder.put(&format!("{name}.svg"), svg)?;
+    folder.put(&format!("{name}.png"), png)?;
+    folder.put(&format!("{name}.pdf"), to_pdf(svg)?)?;
+    folder.fill(&format!("{name}.csv"), |file| plotted::write(file, figure))
 }

@@ -1,62 +1,97 @@
 //! What a solve found. The names of the fields are those of its JSON.
 
 use serde::{Serialize, Serializer};
-use trustspa_regression::{Uneven, Validation};
+use trustspa_lasso::Status;
+use trustspa_regression::{Preparation, Uneven, Validation};
 
 use crate::report::figures::estimate::Curve;
 
-pub const TRUSTSPA: &str = "trustspa";
-/// The default method, which alone takes every objective.
-pub const WORKING_SET: &str = "working-set";
-
-#[derive(Serialize)]
+/// A fit of a user's data.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
 pub struct Answer {
-    pub solver: &'static str,
-    pub status: String,
+    /// The method's name, or the `label` that was given.
+    pub solver: String,
+    /// Why the solver stopped.
+    #[serde(serialize_with = "as_text")]
+    pub status: Status,
+    /// What the solver or the refit had to say.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub note: Option<&'static str>,
+    /// Of A.
     pub rows: usize,
+    /// Of A.
     pub columns: usize,
     /// A method without τ lacks this, the objective and the gap.
     pub tau: Option<f64>,
-    /// Infinite for ridge regression, which JSON has as null.
+    /// The τ from which every penalised coefficient is zero. It is infinite for ridge regression.
     pub tau_max: f64,
+    /// On the prepared data, so on standardised columns if they were asked for.
     pub objective: Option<f64>,
+    /// The objective is within this share of the optimum.
     pub relative_gap: Option<f64>,
+    /// ‖Af − y‖, with any weights.
     pub residual_norm: f64,
+    /// `None` without a refit.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub relative_gap_before_refit: Option<f64>,
+    /// Of the solve at this τ.
     pub iterations: usize,
+    /// The coefficients that are not zero.
     pub nonzeros: usize,
+    /// The coefficients above 1e-6 in size.
     pub significant: usize,
+    /// For preparing the data, and the solve at this τ.
     pub seconds: f64,
-    /// For the grid and all folds. `seconds` is the solve at the chosen τ.
+    /// For the grid of τ and all folds.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cv_seconds: Option<f64>,
+    /// Zero unless one was asked for.
     pub intercept: f64,
+    /// One for each column, in the units of the data.
     pub coefficients: Vec<f64>,
+    /// Empty if the data has none.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub column_names: Vec<String>,
+    /// `None` without cross-validation.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cv: Option<Validated>,
-    /// What the reader took the files for, and what it left out.
+    /// What was done to the data. A caller may add its reader's notes.
     pub notes: Vec<String>,
     #[serde(skip)]
-    pub uneven: Option<Uneven>,
-    #[serde(skip)]
-    pub has_unpenalized: bool,
-    /// The columns that vary by rounding alone.
-    #[serde(skip)]
-    pub rounded: Vec<usize>,
+    pub(super) remarks: Remarks,
 }
 
+/// What the texts about an answer need, beside its numbers.
+#[derive(Debug, Clone)]
+pub struct Remarks {
+    pub method: &'static str,
+    pub stops_on_gap: bool,
+    pub preparation: Preparation,
+    pub has_unpenalized: bool,
+    pub uneven: Option<Uneven>,
+    /// The columns that vary by rounding alone.
+    pub rounded: Vec<usize>,
+    /// Warnings about the options.
+    pub of_options: Vec<String>,
+}
+
+/// How cross-validation chose τ.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
 pub struct Validated {
+    /// Their number.
     pub folds: usize,
+    /// The held-out error at each τ.
     pub validation: Validation,
     /// The position of the τ that was used.
     pub chosen: usize,
     /// For the plot: the columns with the largest coefficients.
-    pub curves: Vec<Curve>,
+    pub(super) curves: Vec<Curve>,
+}
+
+fn as_text<S: Serializer>(status: &Status, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_str(status)
 }
 
 impl Serialize for Validated {
@@ -77,21 +112,12 @@ impl Serialize for Validated {
 }
 
 impl Answer {
-    pub fn name_of(&self, column: usize) -> String {
+    /// All its fields as one object. An infinite `tau_max` is null.
+    pub fn to_json(&self) -> String {
+        serde_json::to_string(self).expect("it has only text and numbers")
+    }
+
+    pub(super) fn name_of(&self, column: usize) -> String {
         self.column_names.get(column).cloned().unwrap_or_else(|| column.to_string())
-    }
-
-    pub fn has_converged(&self) -> bool {
-        self.status == "converged"
-    }
-
-    /// Its gap is that of the LASSO, which it leaves on purpose.
-    pub fn is_reweighted(&self) -> bool {
-        self.solver == "reweighted"
-    }
-
-    /// TrustSpa stops above the optimum, on the change of its objective.
-    pub fn is_trustspas(&self) -> bool {
-        self.solver == TRUSTSPA
     }
 }

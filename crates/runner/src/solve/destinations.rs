@@ -9,45 +9,59 @@ use trustspa_charts::{is_drawn_here, to_pdf, to_png, to_svg};
 
 use super::answer::Answer;
 use crate::base::atomic::{Draft, is_vacant, keep_copy};
-use crate::base::{csv, npy};
+use crate::base::csv::{self, Fields};
+use crate::base::error::HarnessError;
+use crate::base::npy;
 use crate::report::figures::estimate;
 
-pub const COEFFICIENT_ENDINGS: &[&str] = &["npy", "csv"];
-pub const PLOT_ENDINGS: &[&str] = &["svg", "png", "pdf"];
+impl Answer {
+    /// The formats of [`Self::write_coefficients`].
+    pub const COEFFICIENT_ENDINGS: &[&str] = &["npy", "csv"];
+    /// The formats of [`Self::write_plot`].
+    pub const PLOT_ENDINGS: &[&str] = &["svg", "png", "pdf"];
 
-pub fn ends_in(path: &Path, ending: &str) -> bool {
-    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending))
-}
-
-/// Returns where it kept a file that was there, and that no solve wrote.
-pub fn write_coefficients(path: &Path, answer: &Answer, with_intercept: bool) -> Result<Option<PathBuf>> {
-    let coefficients = answer.coefficients.iter().copied();
-    if ends_in(path, "npy") {
-        return replace(path, npy::is_our_vector, |file| Ok(npy::write(file, &[answer.columns], coefficients)?));
-    }
-    let intercept = with_intercept.then(|| ("(intercept)".to_owned(), answer.intercept));
-    let rows = (0..).map(|column| answer.name_of(column)).zip(coefficients).chain(intercept);
-    let is_ours = |old: &[u8]| old.starts_with(b"column,coefficient\n");
-    replace(path, is_ours, |file| {
-        csv::write(file, rows, |(name, value), fields| {
+    /// Writes them in the format that the path's ending names.
+    ///
+    /// A file that was there, and that no fit wrote, is kept under another name. That name is then returned.
+    pub fn write_coefficients(&self, path: &Path) -> Result<Option<PathBuf>, HarnessError> {
+        let coefficients = self.coefficients.iter().copied();
+        if ending_of(path, Self::COEFFICIENT_ENDINGS)? == "npy" {
+            let write = |file: &mut dyn Write| Ok(npy::write(file, &[self.columns], coefficients)?);
+            return Ok(replace(path, npy::is_our_vector, write)?);
+        }
+        let intercept = self.remarks.preparation.intercept.then(|| ("(intercept)".to_owned(), self.intercept));
+        let named = (0..).map(|column| self.name_of(column)).zip(coefficients).chain(intercept);
+        let rows = named.map(|(name, value)| {
+            let mut fields = Fields::default();
             fields.text("column", &name).real("coefficient", value);
+            fields
+        });
+        let is_ours = |old: &[u8]| old.starts_with(b"column,coefficient\n");
+        Ok(replace(path, is_ours, |file| csv::write(file, rows))?)
+    }
+
+    /// Draws the coefficients, and any cross-validation. It keeps another file as [`Self::write_coefficients`] does.
+    pub fn write_plot(&self, path: &Path) -> Result<Option<PathBuf>, HarnessError> {
+        let bytes = self.plot(ending_of(path, Self::PLOT_ENDINGS)?)?;
+        Ok(replace(path, is_drawn_here, |file| Ok(file.write_all(&bytes)?))?)
+    }
+
+    fn plot(&self, format: &str) -> Result<Vec<u8>> {
+        let validated = self.cv.as_ref().map(|cv| (&cv.validation, &cv.curves[..]));
+        let figure = estimate::figure(&self.coefficients, &self.column_names, self.tau, validated);
+        let svg = to_svg(&figure.context("there is nothing to draw")?)?;
+        Ok(match format {
+            "png" => to_png(&svg)?,
+            "pdf" => to_pdf(&svg)?,
+            _ => svg.into_bytes(),
         })
-    })
+    }
 }
 
-/// Returns where it kept a file that was there, and that no solve wrote.
-pub fn write_plot(path: &Path, answer: &Answer) -> Result<Option<PathBuf>> {
-    let validated = answer.cv.as_ref().map(|cv| (&cv.validation, &cv.curves[..]));
-    let figure = estimate::figure(&answer.coefficients, &answer.column_names, answer.tau, validated);
-    let svg = to_svg(&figure.context("there is nothing to draw")?)?;
-    let bytes = if ends_in(path, "png") {
-        to_png(&svg)?
-    } else if ends_in(path, "pdf") {
-        to_pdf(&svg)?
-    } else {
-        svg.into_bytes()
-    };
-    replace(path, is_drawn_here, |file| Ok(file.write_all(&bytes)?))
+fn ending_of(path: &Path, endings: &[&'static str]) -> Result<&'static str> {
+    let own = path.extension().unwrap_or_default();
+    let ending = endings.iter().copied().find(|ending| own.eq_ignore_ascii_case(ending));
+    ending.with_context(|| format!("{}: the name must end in .{}", path.display(), endings.join(" or .")))
 }
 
 /// Scripts rely on finding the answer at `path`, so another file there is copied, and not refused.

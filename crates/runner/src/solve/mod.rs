@@ -1,9 +1,14 @@
 //! One estimate for the user's own data.
 
 mod answer;
-pub mod destinations;
-pub mod memory;
+mod destinations;
+mod memory;
+mod options;
+mod request;
 mod task;
+mod text;
 
-pub use self::answer::{Answer, WORKING_SET};
-pub use self::task::{Task, Weight};
+pub use self::answer::{Answer, Validated};
+pub use self::options::{CvOptions, FitOptions};
+pub use self::request::Request;
+pub use self::task::fit;

@@ -3,10 +3,9 @@
 use anyhow::Result;
 
 use super::table::Table;
-use crate::base::settings::{Key, Kind};
+use crate::base::settings::{Key, Kind, SHARE};
 
 const FACTOR: Kind = Kind::Real(|factor| factor >= 1.0, "a factor from 1 up");
-const SHARE: Kind = Kind::Real(|share| (0.0..=1.0).contains(&share), "a share from 0 to 1");
 
 /// How much worse than its baseline `check` lets each measure be.
 #[derive(Debug, Clone, Copy)]

@@ -7,8 +7,9 @@ use crate::base::hash::key_of;
 /// Seeds below this have at most 15 digits, which a spreadsheet keeps.
 const SEEDS: u64 = 1 << 48;
 
-/// Which instance of its problem a cell is solved on.
+/// One random instance of a problem, as the columns `noise_seed` and `trial` of runs.csv name it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Draw {
     /// The problem's one matrix and signal, under this noise seed.
     Noise(u64),
@@ -18,7 +19,7 @@ pub enum Draw {
 }
 
 impl Draw {
-    pub fn trial(self) -> Option<i64> {
+    pub(crate) fn trial(self) -> Option<i64> {
         match self {
             Self::Trial(number) => Some(number),
             Self::Noise(_) => None,
@@ -26,14 +27,14 @@ impl Draw {
     }
 
     /// What fixes the matrix and the signal, given the problem's `seed`. Stored cells depend on it.
-    pub fn instance_seed(self, seed: u64) -> u64 {
+    pub(crate) fn instance_seed(self, seed: u64) -> u64 {
         let Self::Trial(number) = self else { return seed };
         // Hashed, so that neighbouring values of `seed` have no trial in common.
         let start = key_of(&seed.to_le_bytes()) as u64;
         start.wrapping_add_signed(number) % SEEDS
     }
 
-    pub fn noise_seed(self, seed: u64) -> u64 {
+    pub(crate) fn noise_seed(self, seed: u64) -> u64 {
         match self {
             Self::Noise(noise_seed) => noise_seed,
             Self::Trial(_) => self.instance_seed(seed),
@@ -41,7 +42,7 @@ impl Draw {
     }
 
     /// Its part of a cell's key, which must never change.
-    pub fn key_text(self) -> String {
+    pub(crate) fn key_text(self) -> String {
         match self {
             Self::Noise(seed) => seed.to_string(),
             Self::Trial(number) => format!("trial {number}"),
@@ -49,7 +50,7 @@ impl Draw {
     }
 
     /// What a reader calls one of its kind.
-    pub fn noun(self) -> &'static str {
+    pub(crate) fn noun(self) -> &'static str {
         match self {
             Self::Noise(_) => "noise seed",
             Self::Trial(_) => "trial",

@@ -2,8 +2,9 @@
 
 use anyhow::Result;
 
+use super::scalar::one_of;
 use super::solver::{SolverBlock, SolverSpec};
-use super::table::{Line, Table, one_of};
+use super::table::{Line, Table};
 use crate::base::folders::name_on_windows;
 use crate::base::settings::{Key, Kind, Value};
 

@@ -3,9 +3,11 @@
 mod check;
 mod draw;
 mod figure;
+mod metric;
 mod problem;
 #[cfg(test)]
 mod reference;
+mod scalar;
 mod solver;
 mod sweep;
 mod table;
@@ -15,7 +17,9 @@ mod whole;
 pub use self::check::Tolerances;
 pub use self::draw::Draw;
 pub use self::figure::{AxisSpec, FigureSpec};
-pub use self::problem::{Design, LATER_KEYS, MatrixIdentity, Scene, Size, problem_columns, problem_keys};
-pub use self::solver::{OWN_KEYS as SOLVER_KEYS, SolverSpec};
+pub use self::metric::{MetricSpec, OWN_KEYS as METRIC_KEYS};
+pub use self::problem::{Design, LATER_KEYS, MatrixIdentity, Scene, Size, of_plugged_problems, problem_keys};
+pub use self::solver::{OWN_KEYS as SOLVER_KEYS, SingleSolver, SolverSpec};
+pub use self::sweep::TuningGoal;
 pub use self::tau::Tau;
 pub use self::whole::{FORMAT, Spec};

@@ -7,6 +7,7 @@ use super::tau::TAU_KEYS;
 use super::{Spec, figure, problem_keys, sweep};
 use crate::base::settings::{Key, Kind, Settings, Value};
 use crate::methods::Methods;
+use crate::plug_ins::PlugIns;
 
 /// The section's text, and the cells of its table's rows.
 fn section(page: &str, title: &str) -> (String, Vec<Vec<String>>) {
@@ -79,7 +80,7 @@ fn the_table_of_problems_is_that_of_the_generators() {
     let signals = format!("[[problem]]\nlabel = 'signals'\n{required}{}", choices.collect::<String>());
     let picture = "[[problem]]\nlabel = 'picture'\nmatrix = 'blur'\nimage = 'shepp-logan'\n";
     let spec = format!("sweep.tau = 1\nsolver.method = 'fista'\n{signals}{picture}");
-    let spec = Spec::parse(spec, Path::new("all.toml"), &Methods::built_in()).unwrap();
+    let spec = Spec::parse(spec, Path::new("all.toml"), Path::new(""), &PlugIns::built_in()).unwrap();
     for key in keys {
         assert!(quoted(&text).contains(&key.name), "{} is not documented", key.name);
         let default = spec.problems.iter().find_map(|problem| problem.settings.get(key.name));

@@ -1,19 +1,20 @@
 //! `[[solver]]`.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 
 use anyhow::Result;
 use trustspa_charts::MOST_SERIES;
 
-use super::table::{Line, Table};
+use super::table::{Document, Line, Table};
 use super::tau::{TAU_KEYS, Tau, read_taus};
-use crate::base::settings::{Grid, Key, Settings};
+use crate::base::section::Section;
+use crate::base::settings::{Grid, Key, POSITIVE, Settings};
 use crate::methods::{Configured, Method, Methods};
 
 /// The keys of every `[[solver]]`, beside its method's settings.
 pub const OWN_KEYS: [&str; 4] = ["method", "label", TAU_KEYS[0], TAU_KEYS[1]];
 
-/// The series below this are those of the most used methods, and so are the last to be lent.
+/// A series is a colour and a marker. Those below this belong to the most used methods, so other solvers get them last.
 const FIRST_SPARE: usize = 4;
 
 /// One `[[solver]]` table.
@@ -35,13 +36,13 @@ pub struct SolverSpec {
     pub given: Settings,
     pub configured: Configured,
     /// The settings that are part of its name.
-    pub telling: Settings,
+    pub distinguishing: Settings,
     /// Picks its colour and marker in every figure.
     pub series: usize,
 }
 
 impl SolverSpec {
-    /// Its name wherever it stands beside others, who had to do without what it was told.
+    /// Its name, with what it was told of the truth. Every comparison shows this one.
     pub fn shown_name(&self) -> String {
         self.configured.told.after(&self.name)
     }
@@ -49,72 +50,104 @@ impl SolverSpec {
 
 impl SolverBlock {
     pub fn read(table: &Table, methods: &Methods) -> Result<Self> {
-        let allow = |keys: &[Key]| {
-            let names: Vec<&str> = OWN_KEYS.into_iter().chain(keys.iter().map(|key| key.name)).collect();
-            table.allow_only(&names)
-        };
-        let names = methods.names(|_| true);
-        let Some(position) = table.position_among("method", &names)? else {
-            allow(&methods.setting_keys())?;
-            return Err(table.error("method", format!("[[solver]] needs `method`: {}", names.join(", "))));
-        };
-        let method = methods.all()[position].clone();
-        let keys = method.keys();
-        allow(&keys)?;
-        let label = table.text("label")?.unwrap_or(method.name().into());
+        let method = read_method(table, methods)?;
         Ok(Self {
-            label,
+            label: table.text("label")?.unwrap_or(method.name().into()),
+            grid: table.grid(&method.keys(), Vec::new())?,
             method,
-            grid: table.grid(&keys, Vec::new())?,
             taus: read_taus(table)?,
             line: table.line_of("method"),
         })
     }
 }
 
+/// A `[[solver]]` table outside any spec, with one value for each key.
+pub struct SingleSolver {
+    pub label: String,
+    pub method: Method,
+    pub given: Settings,
+    pub tau: Option<Tau>,
+}
+
+impl SingleSolver {
+    pub fn read(section: &Section, methods: &Methods) -> Result<Self> {
+        let document = Document { name: None, text: &section.to_toml().to_string() };
+        let entries = document.parse()?;
+        let table = Table::root(document, "the solver's settings", entries.get_ref());
+        let method = read_method(&table, methods)?;
+        table.settings(&TAU_KEYS.map(|name| Key::new(name, POSITIVE)))?;
+        Ok(Self {
+            label: table.text("label")?.unwrap_or(method.name().into()),
+            given: table.settings(&method.keys())?,
+            method,
+            tau: read_taus(&table)?.map(|taus| taus[0]),
+        })
+    }
+}
+
+/// Also refuses the keys that the method does not have.
+fn read_method(table: &Table, methods: &Methods) -> Result<Method> {
+    let method = table.plug_in("method", "method", methods.all(), Method::name)?;
+    let keys = method.map_or_else(|| methods.setting_keys(), Method::keys);
+    let names: Vec<&str> = OWN_KEYS.into_iter().chain(keys.iter().map(|key| key.name)).collect();
+    table.allow_only(&names)?;
+    let missing =
+        || table.error("method", format!("[[solver]] needs `method`: {}", methods.names(|_| true).join(", ")));
+    method.cloned().ok_or_else(missing)
+}
+
+/// One solver for each point of each block's grid.
 pub fn expand(blocks: &[SolverBlock], tables: &[Table], methods: &Methods) -> Result<Vec<SolverSpec>> {
     let mut solvers = Vec::new();
     for (index, (block, table)) in blocks.iter().zip(tables).enumerate() {
         for given in block.grid.points() {
             let configured = block.method.configure(&given).map_err(|error| {
                 let cause = error.to_string();
-                table.error(
-                    given.iter().map(|(name, _)| name).find(|name| cause.contains(name)).unwrap_or("method"),
-                    &cause,
-                )
+                table.error(given.first_named_in(&cause).unwrap_or("method"), &cause)
             })?;
             solvers.push(SolverSpec {
                 block: index,
                 name: block.label.clone(),
                 given,
                 configured,
-                telling: Settings::default(),
+                distinguishing: Settings::default(),
                 series: 0,
             });
         }
     }
-
-    let mut firsts: HashMap<&str, (&Settings, BTreeSet<&str>)> = HashMap::new();
-    for solver in &solvers {
-        let own = &solver.configured.resolved;
-        let (first, differing) = firsts.entry(&blocks[solver.block].label).or_insert((own, BTreeSet::new()));
-        differing.extend(
-            own.iter().chain(first.iter()).map(|(name, _)| name).filter(|name| own.get(name) != first.get(name)),
-        );
-    }
-    let telling = |solver: &SolverSpec| solver.given.only(|name| firsts[solver.name.as_str()].1.contains(name));
-    let (all_telling, mut seen): (Vec<Settings>, _) = (solvers.iter().map(telling).collect(), HashSet::new());
-    for (solver, telling) in solvers.iter_mut().zip(all_telling) {
-        let name = telling.after_label(&solver.name, |_| true);
-        if !seen.insert(name.clone()) {
-            return Err(
-                tables[solver.block].error("label", format!("two solvers are called `{name}`; give one a `label`"))
-            );
-        }
-        (solver.name, solver.telling) = (name, telling);
-    }
+    assign_names(&mut solvers, blocks, tables)?;
     assign_series(&mut solvers, blocks, methods);
     Ok(solvers)
+}
+
+/// Solvers that share a label are told apart by the settings in which they differ.
+fn assign_names(solvers: &mut [SolverSpec], blocks: &[SolverBlock], tables: &[Table]) -> Result<()> {
+    let mut first_of_label: HashMap<&str, &Settings> = HashMap::new();
+    let mut differing: HashSet<(&str, &'static str)> = HashSet::new();
+    for solver in solvers.iter() {
+        let label = blocks[solver.block].label.as_str();
+        let own = &solver.configured.resolved;
+        let first = *first_of_label.entry(label).or_insert(own);
+        for (key, _) in own.iter().chain(first.iter()) {
+            if own.get(key) != first.get(key) {
+                differing.insert((label, key));
+            }
+        }
+    }
+
+    let mut names = HashSet::new();
+    for solver in solvers {
+        let label = blocks[solver.block].label.as_str();
+        for (key, value) in solver.given.iter().filter(|&(key, _)| differing.contains(&(label, key))) {
+            solver.distinguishing.set(key, value.clone());
+        }
+        solver.name = solver.distinguishing.after_label(label, |_| true);
+        if !names.insert(solver.name.clone()) {
+            let cause = format!("two solvers are called `{}`; give one a `label`", solver.name);
+            return Err(tables[solver.block].error("label", cause));
+        }
+    }
+    Ok(())
 }
 
 /// Each built-in method has a series of its own in every run. It goes to the solver that bears the

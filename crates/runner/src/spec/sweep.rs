@@ -5,8 +5,10 @@ use std::collections::HashSet;
 use anyhow::Result;
 
 use super::draw::Draw;
+use super::metric::MetricSpec;
 use super::table::{MAX_CELLS, Table};
 use super::tau::{TAU_KEYS, Tau, read_taus};
+use crate::base::names::intern_all;
 use crate::base::settings::{Key, Kind, POSITIVE, SEED, Value};
 
 pub const TRIALS: Key = Key::new("trials", Kind::Count(1, MAX_CELLS as u64));
@@ -14,12 +16,21 @@ pub const TUNING_TRIALS: Key = Key::new("tuning_trials", Kind::Count(0, MAX_CELL
 const NOISE_SEEDS: Key = Key::new("noise_seeds", SEED);
 const TUNING_SEEDS: Key = Key::new("tuning_seeds", SEED);
 const SUCCESS: Key = Key::new("success", POSITIVE);
-const TUNE_FOR: Key = Key::new("tune_for", Kind::Choice(&["mse", "success"]));
+const TUNE_FOR: Key = Key::new("tune_for", Kind::Text);
 const SERIAL_TIMING: Key = Key::new("serial_timing", Kind::Flag);
 pub const KEYS: [Key; 7] = [TRIALS, TUNING_TRIALS, NOISE_SEEDS, TUNING_SEEDS, SUCCESS, TUNE_FOR, SERIAL_TIMING];
 
 /// Without `success`, a relative error up to this counts as a recovery.
 const USUAL_SUCCESS: f64 = 1e-3;
+
+/// What ranks the values of τ. The MSE breaks ties.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum TuningGoal {
+    Mse,
+    Success,
+    /// The mean of the metric at this position among the spec's.
+    Metric(usize),
+}
 
 pub struct Sweep {
     pub reported: Vec<Draw>,
@@ -28,8 +39,7 @@ pub struct Sweep {
     pub taus: Option<Vec<Tau>>,
     /// Only if the spec gives it.
     pub success: Option<f64>,
-    /// Whether the rate of success ranks the values of τ before their MSE does.
-    pub tunes_for_success: bool,
+    pub tuning_goal: TuningGoal,
     pub serial_timing: bool,
 }
 
@@ -40,14 +50,14 @@ impl Default for Sweep {
             tuning: Vec::new(),
             taus: None,
             success: None,
-            tunes_for_success: false,
+            tuning_goal: TuningGoal::Mse,
             serial_timing: false,
         }
     }
 }
 
 impl Sweep {
-    pub fn read(table: &Table) -> Result<Self> {
+    pub fn read(table: &Table, metrics: &[MetricSpec]) -> Result<Self> {
         let names: Vec<&str> = KEYS.iter().map(|key| key.name).chain(TAU_KEYS).collect();
         table.allow_only(&names)?;
         refuse_rivals(table)?;
@@ -63,7 +73,7 @@ impl Sweep {
             tuning,
             taus: read_taus(table)?,
             success: table.number(SUCCESS)?,
-            tunes_for_success: table.one(TUNE_FOR)? == Some(Value::Text("success".into())),
+            tuning_goal: read_tuning_goal(table, metrics)?,
             serial_timing: table.one(SERIAL_TIMING)? == Some(Value::Flag(true)),
         })
     }
@@ -96,7 +106,7 @@ impl Sweep {
     }
 
     /// As a spec would state it.
-    pub fn to_toml(&self) -> toml::Table {
+    pub fn to_toml(&self, metrics: &[MetricSpec]) -> toml::Table {
         let mut table = toml::Table::new();
         table.insert(SERIAL_TIMING.name.into(), self.serial_timing.into());
         for (draws, trials, seeds) in
@@ -110,9 +120,28 @@ impl Sweep {
             };
         }
         table.extend(self.success.map(|success| (SUCCESS.name.into(), success.into())));
-        table.insert(TUNE_FOR.name.into(), if self.tunes_for_success { "success" } else { "mse" }.into());
+        let goal = match self.tuning_goal {
+            TuningGoal::Mse => "mse",
+            TuningGoal::Success => "success",
+            TuningGoal::Metric(index) => metrics[index].metric.name(),
+        };
+        table.insert(TUNE_FOR.name.into(), goal.into());
         table
     }
+}
+
+fn read_tuning_goal(table: &Table, metrics: &[MetricSpec]) -> Result<TuningGoal> {
+    let names: Vec<&str> = metrics.iter().map(|spec| spec.metric.name()).collect();
+    let choices = intern_all(&[&["mse", "success"], &names[..]].concat());
+    let Some(chosen) = table.one(Key::new(TUNE_FOR.name, Kind::Choice(choices)))? else {
+        return Ok(TuningGoal::Mse);
+    };
+    let chosen = chosen.to_string();
+    Ok(match names.iter().position(|&name| name == chosen) {
+        Some(index) => TuningGoal::Metric(index),
+        None if chosen == "success" => TuningGoal::Success,
+        None => TuningGoal::Mse,
+    })
 }
 
 fn describe(draws: &[Draw]) -> String {

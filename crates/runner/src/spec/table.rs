@@ -7,29 +7,41 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 use trustspa_lasso::internal::log_spaced;
 
-use crate::base::settings::{Grid, Key, Kind, POSITIVE, Value, first_repeat};
+use super::scalar::{self, nearest, one_of};
+use crate::base::settings::{Grid, Key, Kind, POSITIVE, Settings, Value, first_repeat};
 
 pub const MAX_CELLS: usize = 2_000_000;
 
 #[derive(Clone, Copy)]
 pub struct Document<'a> {
-    pub name: &'a str,
+    /// `None` for text that the user has never seen, whose lines would mean nothing.
+    pub name: Option<&'a str>,
     pub text: &'a str,
 }
 
 /// A place in the spec, at which an error can point.
 pub struct Line {
-    place: String,
+    place: Option<String>,
     shown: String,
 }
 
 impl Line {
     pub fn error(&self, cause: impl std::fmt::Display) -> Error {
-        anyhow!("{}: {cause}\n    {}", self.place, self.shown)
+        match &self.place {
+            Some(place) => anyhow!("{place}: {cause}\n    {}", self.shown),
+            None => anyhow!("{cause}"),
+        }
     }
 }
 
-impl Document<'_> {
+impl<'a> Document<'a> {
+    pub fn parse(&self) -> Result<Spanned<DeTable<'a>>> {
+        DeTable::parse(self.text).map_err(|error| {
+            let offset = error.span().map_or(0, |span| span.start);
+            self.error(offset, format!("not valid TOML: {}", error.message()))
+        })
+    }
+
     pub fn error(&self, offset: usize, cause: impl std::fmt::Display) -> Error {
         self.line_at(offset).error(cause)
     }
@@ -37,7 +49,7 @@ impl Document<'_> {
     fn line_at(&self, offset: usize) -> Line {
         let line = self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
         let shown = self.text.lines().nth(line).unwrap_or_default().trim().chars().take(100).collect();
-        Line { place: format!("{}, line {}", self.name, line + 1), shown }
+        Line { place: self.name.map(|name| format!("{name}, line {}", line + 1)), shown }
     }
 }
 
@@ -49,8 +61,8 @@ pub struct Table<'a> {
 }
 
 impl<'a> Table<'a> {
-    pub fn root(document: Document<'a>, entries: &'a DeTable<'a>) -> Self {
-        Self { document, title: "the top of the spec", entries, span: 0..0 }
+    pub fn root(document: Document<'a>, title: &'static str, entries: &'a DeTable<'a>) -> Self {
+        Self { document, title, entries, span: 0..0 }
     }
 
     pub fn has(&self, name: &str) -> bool {
@@ -118,12 +130,35 @@ impl<'a> Table<'a> {
         Ok(self.one(Key::new(name, Kind::Text))?.map(|value| value.to_string()))
     }
 
-    /// The position of the value among `options`, which are known only at run time.
-    pub fn position_among(&self, name: &str, options: &[&str]) -> Result<Option<usize>> {
-        let Some(value) = self.entries.get(name) else { return Ok(None) };
-        let text = value.get_ref().as_str();
-        let position = options.iter().position(|&option| Some(option) == text);
-        position.map(Some).ok_or_else(|| self.wrong_value(name, value, &one_of(options, text)))
+    /// The one of `all` that the key names. `kind` says what they are, such as "metric".
+    pub fn plug_in<'p, T>(
+        &self,
+        key: &str,
+        kind: &str,
+        all: &'p [T],
+        name_of: fn(&T) -> &'static str,
+    ) -> Result<Option<&'p T>> {
+        let Some(value) = self.entries.get(key) else { return Ok(None) };
+        if all.is_empty() {
+            return Err(self.error(key, format!("this program has no {kind}s; one of your own can add them")));
+        }
+        let given = value.get_ref().as_str();
+        let names: Vec<&str> = all.iter().map(name_of).collect();
+        match all.iter().find(|plug_in| Some(name_of(plug_in)) == given) {
+            Some(plug_in) => Ok(Some(plug_in)),
+            None => Err(self.wrong_value(key, value, &one_of(&names, given))),
+        }
+    }
+
+    /// The values of those of `keys` that the table has. None may be a list.
+    pub fn settings(&self, keys: &[Key]) -> Result<Settings> {
+        let mut settings = Settings::default();
+        for &key in keys {
+            if let Some(value) = self.one(key)? {
+                settings.set(key.name, value);
+            }
+        }
+        Ok(settings)
     }
 
     /// One value, a list without repeats, or a range.
@@ -199,65 +234,13 @@ impl<'a> Table<'a> {
 
     fn scalar(&self, key: Key, value: &Spanned<DeValue>) -> Result<Value> {
         let raw = value.get_ref();
-        let integer = raw.as_integer().and_then(|integer| i64::from_str_radix(integer.as_str(), integer.radix()).ok());
-        let real = integer.map(|integer| integer as f64).or_else(|| raw.as_float()?.as_str().parse().ok());
-        let whole = integer.or(real.filter(|real| real.fract() == 0.0 && real.abs() < 9e15).map(|real| real as i64));
-        let text = raw.as_str().filter(|text| !text.trim().is_empty() && !text.contains(char::is_control));
-        let (checked, wanted) = match key.kind {
-            Kind::Flag => (raw.as_bool().map(Value::Flag), "true or false".into()),
-            Kind::Count(least, most) => (
-                whole
-                    .and_then(|whole| u64::try_from(whole).ok())
-                    .filter(|count| (least..=most).contains(count))
-                    .map(Value::Count),
-                format!(
-                    "a whole number from {least} {}",
-                    if most >= i64::MAX as u64 { "up".into() } else { format!("to the limit of {most}") }
-                ),
-            ),
-            Kind::Real(holds, wanted) => (
-                real.filter(|&real| real.is_finite() && holds(real)).map(|real| Value::Real(real + 0.0)),
-                wanted.into(),
-            ),
-            Kind::Choice(options) => {
-                (text.filter(|text| options.contains(text)).map(|text| Value::Text(text.into())), one_of(options, text))
-            }
-            Kind::Text => (text.map(|text| Value::Text(text.into())), "one line of text in quotes".into()),
-            Kind::Names => {
-                let name = |item: &Spanned<DeValue>| match item.get_ref() {
-                    DeValue::Integer(number) => Some(number.to_string()),
-                    other => other.as_str().map(str::to_owned),
-                };
-                let items = raw.as_array().map_or(std::slice::from_ref(value), |items| items);
-                let names = items.iter().map(name).collect::<Option<_>>();
-                (names.map(Value::Words), "a list of columns such as [\"age\", \"dose\"]".into())
-            }
-            Kind::Words => (
-                raw.as_array()
-                    .and_then(|items| items.iter().map(|item| item.get_ref().as_str().map(str::to_owned)).collect())
-                    .filter(|words: &Vec<String>| !words.is_empty())
-                    .map(Value::Words),
-                "a list of words such as [\"python\", \"solver.py\"], since no shell is involved".into(),
-            ),
-        };
-        checked.ok_or_else(|| self.wrong_value(key.name, value, &wanted))
+        scalar::read(key.kind, raw).ok_or_else(|| self.wrong_value(key.name, value, &scalar::wanted(key.kind, raw)))
     }
 
     fn wrong_value(&self, name: &str, value: &Spanned<DeValue>, wanted: &str) -> Error {
         let given: String = self.document.text[value.span()].chars().take(40).collect();
         self.document.error(value.span().start, format!("`{name}` is {given}, but must be {wanted}"))
     }
-}
-
-pub fn one_of(options: &[&str], given: Option<&str>) -> String {
-    format!("one of {}; the nearest is \"{}\"", options.join(", "), nearest(given.unwrap_or_default(), options))
-}
-
-fn nearest<'a>(word: &str, options: &[&'a str]) -> &'a str {
-    let word: String = word.to_lowercase().chars().take(60).collect();
-    let likeness =
-        |option: &str| strsim::jaro_winkler(&word, option) + strsim::normalized_damerau_levenshtein(&word, option);
-    options.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))).unwrap_or(&"")
 }
 
 /// Rounds to 12 digits, so that 0.004 from a range is the same cell as 0.004 from a list.

@@ -4,20 +4,20 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
-use toml::de::DeTable;
 
 use super::check::Tolerances;
 use super::draw::Draw;
 use super::figure::{self, FigureSpec};
-use super::problem::{ProblemBlock, ProblemSpec};
+use super::metric::{self, MetricSpec};
+use super::problem::{GENERATOR, ProblemBlock, ProblemSpec, problem_columns};
 use super::solver::{self, SolverBlock, SolverSpec};
 use super::sweep::{Sweep, TRIALS, TUNING_TRIALS};
 use super::table::{Document, MAX_CELLS, Table};
 use super::tau::Tau;
 use crate::base::folders::name_on_windows;
-use crate::base::settings::{Key, Kind, Value};
-use crate::base::text::read_text;
-use crate::methods::{Method, Methods};
+use crate::base::settings::{Key, Kind};
+use crate::methods::Methods;
+use crate::plug_ins::{Generator, PlugIns};
 
 pub const FORMAT: u64 = 1;
 /// Problems times solvers: the rows of the summary.
@@ -32,7 +32,10 @@ pub struct Spec {
     pub problems: Vec<ProblemSpec>,
     pub solver_blocks: Vec<SolverBlock>,
     pub solvers: Vec<SolverSpec>,
-    /// Those of every method on offer, so that all specs give the same columns.
+    pub metrics: Vec<MetricSpec>,
+    /// The keys of every problem on offer, so that all specs give the same columns.
+    pub problem_columns: Vec<Key>,
+    /// The settings of every method on offer, for the same reason.
     pub setting_keys: Vec<Key>,
     pub sweep: Sweep,
     pub check: Tolerances,
@@ -40,72 +43,79 @@ pub struct Spec {
 }
 
 impl Spec {
-    pub fn load(path: &Path, methods: &Methods) -> Result<Self> {
-        Self::parse(read_text(path)?, path, methods)
-    }
-
-    pub fn parse(text: String, path: &Path, methods: &Methods) -> Result<Self> {
-        let document = Document { name: &path.display().to_string(), text: &text };
-        let entries = DeTable::parse(&text).map_err(|error| {
-            document.error(error.span().map_or(0, |span| span.start), format!("not valid TOML: {}", error.message()))
-        })?;
-        let root = Table::root(document, entries.get_ref());
-        if root.one(Key::new("format", Kind::Count(1, u64::MAX)))?.is_some_and(|format| format != Value::Count(FORMAT))
-        {
+    /// `path` names the spec in errors, and gives it a name if it has none. Its paths start at `folder`.
+    pub fn parse(text: String, path: &Path, folder: &Path, plug_ins: &PlugIns) -> Result<Self> {
+        let methods = &plug_ins.methods;
+        let shown_path = path.display().to_string();
+        let document = Document { name: Some(&shown_path), text: &text };
+        let entries = document.parse()?;
+        let root = Table::root(document, "the top of the spec", entries.get_ref());
+        let format = root.number(Key::new("format", Kind::Count(1, u64::MAX)))?;
+        if format.is_some_and(|format| format != FORMAT as f64) {
             return Err(root.error("format", "this spec is for a newer trustspa; upgrade"));
         }
-        root.allow_only(&["format", "name", "problem", "sweep", "solver", "figure", "check"])?;
+        root.allow_only(&["format", "name", "problem", "sweep", "solver", "metric", "figure", "check"])?;
+
         let name = read_name(&root, path)?;
-        let (problem_tables, solver_tables) =
-            (root.tables("problem", "[problem]")?, root.tables("solver", "[[solver]]")?);
+        let problem_tables = root.tables("problem", "[problem]")?;
+        let solver_tables = root.tables("solver", "[[solver]]")?;
         let sweep_table = root.table("sweep", "[sweep]")?;
         let check_table = root.table("check", "[check]")?;
+        let problem_blocks = problem_tables.iter().map(|table| ProblemBlock::read(table, &plug_ins.generators));
+        let solver_blocks = solver_tables.iter().map(|table| SolverBlock::read(table, methods));
+        let metrics = metric::read_all(&root.tables("metric", "[[metric]]")?, &plug_ins.metrics)?;
         let mut spec = Self {
             name,
             text: text.clone(),
-            folder: path.parent().unwrap_or(Path::new("")).to_owned(),
-            problem_blocks: problem_tables.iter().map(ProblemBlock::read).collect::<Result<_>>()?,
+            folder: folder.to_owned(),
+            problem_blocks: problem_blocks.collect::<Result<_>>()?,
             problems: Vec::new(),
-            sweep: sweep_table.as_ref().map(Sweep::read).transpose()?.unwrap_or_default(),
-            solver_blocks: solver_tables
-                .iter()
-                .map(|table| SolverBlock::read(table, methods))
-                .collect::<Result<_>>()?,
+            sweep: sweep_table.as_ref().map_or(Ok(Sweep::default()), |table| Sweep::read(table, &metrics))?,
+            solver_blocks: solver_blocks.collect::<Result<_>>()?,
             solvers: Vec::new(),
+            metrics,
             figures: Vec::new(),
+            problem_columns: problem_columns_with(plug_ins),
             setting_keys: methods.setting_keys(),
-            check: check_table.as_ref().map(Tolerances::read).transpose()?.unwrap_or_default(),
+            check: check_table.as_ref().map_or(Ok(Tolerances::default()), Tolerances::read)?,
         };
         if problem_tables.is_empty() || solver_tables.is_empty() {
-            bail!(
-                "{}: a spec needs a [problem] and a [[solver]]; `trustspa init FILE` writes an example",
-                document.name
-            );
+            bail!("{shown_path}: a spec needs a [problem] and a [[solver]]; `trustspa init FILE` writes an example");
         }
+
         spec.count_pairs(&root)?;
         spec.solvers = solver::expand(&spec.solver_blocks, &solver_tables, methods)?;
         spec.count_cells(&root)?;
+        let figure_tables = root.tables("figure", "[[figure]]")?;
+        spec.figures = figure::read_all(&figure_tables, &spec.solver_blocks, &spec.solvers)?;
+        spec.expand_problems(&problem_tables)?;
 
-        spec.figures = figure::read_all(&root.tables("figure", "[[figure]]")?, &spec.solver_blocks, &spec.solvers)?;
-        let mut labels = HashSet::new();
-        for (index, (block, table)) in spec.problem_blocks.iter().zip(&problem_tables).enumerate() {
-            if !labels.insert(&block.label) {
-                return Err(table.error("label", "each [[problem]] needs a `label` of its own"));
-            }
-            spec.problems.extend(block.expand(index, table, &spec.folder)?);
-        }
-        if let Some(matrix) = spec.problems.iter().find_map(ProblemSpec::matrix_free_cause)
-            && let Some(index) = spec.solver_blocks.iter().position(|block| block.method.needs_matrix())
-        {
-            let others = methods.names(|method: &Method| !method.needs_matrix()).join(", ");
-            let cause = format!("this method needs a stored matrix, and {matrix} is matrix-free; use one of {others}");
-            return Err(solver_tables[index].error("method", cause));
-        }
+        spec.require_matrices(&solver_tables, methods)?;
         spec.require_truth_to_tell(&solver_tables)?;
         if let Some(table) = &sweep_table {
             spec.require_generators_for_trials(table)?;
         }
         Ok(spec)
+    }
+
+    fn expand_problems(&mut self, tables: &[Table]) -> Result<()> {
+        let mut labels = HashSet::new();
+        for (index, (block, table)) in self.problem_blocks.iter().zip(tables).enumerate() {
+            if !labels.insert(&block.label) {
+                return Err(table.error("label", "each [[problem]] needs a `label` of its own"));
+            }
+            self.problems.extend(block.expand(index, table, &self.folder, self.sweep.reported[0])?);
+        }
+        Ok(())
+    }
+
+    fn require_matrices(&self, solver_tables: &[Table], methods: &Methods) -> Result<()> {
+        let matrix_free = self.problems.iter().find_map(ProblemSpec::matrix_free_cause);
+        let needing = self.solver_blocks.iter().position(|block| block.method.needs_matrix());
+        let Some((matrix, index)) = matrix_free.zip(needing) else { return Ok(()) };
+        let others = methods.names(|method| !method.needs_matrix()).join(", ");
+        let cause = format!("this method needs a stored matrix, and {matrix} is matrix-free; use one of {others}");
+        Err(solver_tables[index].error("method", cause))
     }
 
     fn require_truth_to_tell(&self, solver_tables: &[Table]) -> Result<()> {
@@ -123,7 +133,7 @@ impl Spec {
     }
 
     fn require_generators_for_trials(&self, sweep: &Table) -> Result<()> {
-        let reads_files = self.problems.iter().any(|problem| problem.generated().is_none());
+        let reads_files = self.problems.iter().any(ProblemSpec::is_from_files);
         let Some(trial) = self.sweep.draws().find_map(Draw::trial).filter(|_| reads_files) else { return Ok(()) };
         let key = if trial > 0 { TRIALS.name } else { TUNING_TRIALS.name };
         let cause = format!("`{key}` draws new instances, but a problem from files has only one");
@@ -199,6 +209,18 @@ impl Spec {
     pub fn block_of(&self, solver: usize) -> &SolverBlock {
         &self.solver_blocks[self.solvers[solver].block]
     }
+}
+
+/// A generator's setting shares the column of a built-in key with its name. A method's setting keeps its own.
+fn problem_columns_with(plug_ins: &PlugIns) -> Vec<Key> {
+    let mut columns = problem_columns();
+    if !plug_ins.generators.is_empty() {
+        columns.push(GENERATOR);
+    }
+    columns.extend(plug_ins.generators.iter().flat_map(Generator::keys));
+    let mut taken: HashSet<&str> = plug_ins.methods.setting_keys().iter().map(|key| key.name).collect();
+    columns.retain(|key| taken.insert(key.name));
+    columns
 }
 
 /// The name becomes a folder, so it must not be a path.

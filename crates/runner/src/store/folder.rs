@@ -9,7 +9,7 @@ use super::merge::{self, Records, Stored};
 use super::record::Record;
 use super::writer::Writer;
 use crate::base::folders::entries;
-use crate::base::machine::Origin;
+use crate::base::machine::{BUILD, Origin};
 use crate::plan::{Plan, Shard};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -30,7 +30,8 @@ impl Store {
     pub fn open(results: &Path, access: Access) -> Result<Self> {
         fs::create_dir_all(results).with_context(|| format!("cannot write in {}", results.display()))?;
         let Some(lock) = lock(&results.join(".lock"), access)? else {
-            bail!("another trustspa is running in {}; wait for it to end, or choose another --out", results.display());
+            let remedy = "wait for it to end, or name another folder with the option `out`";
+            bail!("another trustspa is running in {}; {remedy}", results.display());
         };
         Ok(Self { cells: results.join("cells"), access, _lock: lock })
     }
@@ -69,37 +70,15 @@ impl Store {
         Ok(Writer::new(journal, own_lock))
     }
 
-    pub fn load(&self, build: &str) -> Result<Stored> {
-        merge::load(&self.cells.join(build))
-    }
-
-    /// The cells of the build that has the most of the plan; of equals, the plan's own, and then the
-    /// latest. Builds never mix. The count is that of the cells of later builds, which this passes over.
-    pub fn load_fullest(&self, plan: &Plan) -> Result<(Records, usize)> {
-        let coverage =
-            |stored: &Stored| plan.cells.iter().filter(|cell| stored.records.contains_key(&cell.key)).count();
-        let mut best = self.load(&plan.build.name)?;
-        let mut best_rank = (coverage(&best), u64::MAX);
-        if best_rank.0 == plan.cells.len() {
-            return Ok((best.records, 0));
-        }
-        let mut seen = vec![(best_rank.0, best.epoch)];
-        for folder in entries(&self.cells).iter().filter(|folder| !folder.ends_with(&plan.build.name)) {
-            let other = merge::load(folder)?;
-            let rank = (coverage(&other), other.epoch);
-            seen.push(rank);
-            if rank > best_rank {
-                (best, best_rank) = (other, rank);
-            }
-        }
-        let later = seen.iter().filter(|(_, epoch)| *epoch > best.epoch).map(|(cells, _)| cells).sum();
-        Ok((best.records, later))
+    /// The cells of this build.
+    pub fn load(&self) -> Result<Stored> {
+        merge::load(&self.cells.join(BUILD))
     }
 }
 
-/// Reads without a lock, and creates nothing.
-pub fn peek(results: &Path, build: &str) -> Result<Records> {
-    Ok(merge::load(&results.join("cells").join(build))?.records)
+/// The cells of this build. It takes no lock, and creates nothing.
+pub fn peek(results: &Path) -> Result<Records> {
+    Ok(merge::load(&results.join("cells").join(BUILD))?.records)
 }
 
 /// Those of `cells` that still need solving.

@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::record::Record;
 use crate::base::hash::key_of;
 use crate::base::machine::Origin;
+use crate::plan::Inputs;
 
 const FORMAT: u32 = 1;
 /// A killed process loses nothing that it wrote. A power cut loses this much at most.
@@ -29,6 +30,8 @@ pub enum Line {
         #[serde(default)]
         epoch: u64,
     },
+    /// What the keys of some cells were made from. Releases that do not know this line skip it.
+    Inputs(Inputs),
     Cell {
         key: String,
         record: Record,

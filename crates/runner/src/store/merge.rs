@@ -10,12 +10,15 @@ use super::journal::{self, Line};
 use super::record::Record;
 use crate::base::folders::entries;
 use crate::base::hash::CellKey;
+use crate::plan::Inputs;
 
 pub type Records = HashMap<CellKey, Record>;
 
 #[derive(Default)]
 pub struct Stored {
     pub records: Records,
+    /// Each with the epoch at which it was last written.
+    pub inputs: HashMap<Inputs, u64>,
     /// The highest in any header.
     pub epoch: u64,
 }
@@ -37,6 +40,10 @@ pub fn load(folder: &Path) -> Result<Stored> {
             (Line::Cell { key, record }, Some((origin, epoch))) => {
                 stored.offer(parse(&key), Record { origin: Some(origin), epoch, ..record });
             }
+            (Line::Inputs(inputs), Some((_, epoch))) => {
+                let latest = stored.inputs.entry(inputs).or_default();
+                *latest = epoch.max(*latest);
+            }
             (Line::SerialSeconds { key, seconds }, Some((_, epoch))) => timings.push((epoch, parse(&key), seconds)),
             (Line::Discarded { key }, Some((_, epoch))) => discards.push((epoch, parse(&key))),
         })?;
@@ -56,8 +63,8 @@ pub fn load(folder: &Path) -> Result<Stored> {
 }
 
 impl Stored {
-    /// Journals without epochs tie. There a shard's, which sorts after the whole run's, is the later one:
-    /// a whole run never solves a finished cell again without deleting the others.
+    /// The later record wins. Old journals have no epochs, and then the one that is read later wins. That is a shard's,
+    /// which is right, since a whole run deletes all journals before it solves a finished cell again.
     fn offer(&mut self, key: CellKey, record: Record) {
         let rank = |record: &Record| (record.epoch, record.is_final());
         if self.records.get(&key).is_none_or(|known| rank(known) <= rank(&record)) {

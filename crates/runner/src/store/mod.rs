@@ -5,9 +5,11 @@ pub mod images;
 mod journal;
 mod merge;
 pub mod record;
+mod selection;
 pub mod stems;
 mod writer;
 
 pub use self::folder::{Access, Store, peek, unfinished};
 pub use self::merge::Records;
+pub use self::selection::select;
 pub use self::writer::Writer;

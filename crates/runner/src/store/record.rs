@@ -1,5 +1,6 @@
 //! What is stored for a cell. These names are the stored format: add fields, with defaults, only.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -74,9 +75,18 @@ pub struct Measures {
     /// The largest norm of a column over the smallest, in the first draw.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub column_spread: Option<f64>,
+    /// The value of each of the spec's metrics. It is text, since JSON has no number for infinity.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub metrics: BTreeMap<String, String>,
 }
 
 impl Measures {
+    /// `None` if it is NaN.
+    pub fn metric(&self, name: &str) -> Option<f64> {
+        let value: f64 = self.metrics.get(name)?.parse().ok()?;
+        (!value.is_nan()).then_some(value)
+    }
+
     pub fn mse(&self) -> Option<f64> {
         Some(self.errors.as_ref()?.mse)
     }

@@ -1,3 +1,4 @@
+use std::collections::BTreeSet;
 use std::fs::File;
 use std::sync::{Mutex, PoisonError};
 
@@ -6,6 +7,7 @@ use anyhow::Result;
 use super::journal::{Journal, Line};
 use super::record::Record;
 use crate::base::hash::CellKey;
+use crate::plan::Plan;
 
 /// One journal, for all the threads of a run.
 pub struct Writer {
@@ -16,6 +18,22 @@ pub struct Writer {
 impl Writer {
     pub(super) fn new(journal: Journal, lock: Option<File>) -> Self {
         Self { journal: Mutex::new(journal), _lock: lock }
+    }
+
+    /// Records the inputs of these cells, which are about to be solved.
+    pub fn inputs(&self, plan: &Plan, cells: &[usize]) -> Result<()> {
+        if cells.is_empty() {
+            return Ok(());
+        }
+        let problems: BTreeSet<usize> = cells.iter().map(|&i| plan.cells[i].problem).collect();
+        let solvers: BTreeSet<usize> = cells.iter().map(|&i| plan.cells[i].solver).collect();
+        for problem in problems {
+            self.append(&Line::Inputs(plan.problem_inputs(problem)?))?;
+        }
+        for solver in solvers {
+            self.append(&Line::Inputs(plan.solver_inputs[solver].clone()))?;
+        }
+        self.append(&Line::Inputs(plan.metric_inputs.clone()))
     }
 
     pub fn cell(&self, key: CellKey, record: Record) -> Result<()> {

@@ -13,4 +13,5 @@ pub use self::crossing::Crossing;
 pub use self::row::{CERTIFIED_GAP, Row, best_sample, untimed_cells};
 pub use self::sample::{Results, Sample};
 pub use self::transition::Transition;
+pub use self::warnings::listed;
 pub use self::whole::Summary;

@@ -1,12 +1,12 @@
 //! One problem under one solver, at its best τ.
 
-use std::cmp::{Ordering, Reverse};
+use std::cmp::Ordering;
 use std::collections::{HashMap, HashSet};
 
 use super::sample::{Results, Sample};
 use crate::base::statistics::Spread;
-use crate::plan::{Cell, Pair};
-use crate::spec::Draw;
+use crate::plan::{Cell, Pair, Plan};
+use crate::spec::{Draw, TuningGoal};
 use crate::store::record::OPTIMUM_GAP;
 
 /// An objective with at most this relative gap stands for the optimum.
@@ -53,17 +53,26 @@ pub fn untimed_cells(results: Results) -> Vec<usize> {
     plan.share(None).into_iter().filter(|&i| keys.contains(&plan.cells[i].key)).collect()
 }
 
-/// The τ with the lowest mean MSE, or without a true signal the smallest. A τ never gains by losing
-/// its hard runs to failures, since complete samples come first.
+/// The τ that best meets the spec's `tune_for`. Without a true signal or a metric, that is the smallest. A τ never gains
+/// by losing its hard runs to failures, since complete samples come first.
 pub fn best_sample<'a>(results: Results<'a>, pair: &Pair) -> Sample<'a> {
-    let tunes_for_success = results.plan.spec.sweep.tunes_for_success;
+    let spec = &results.plan.spec;
+    // Lower is better in each part of the rank.
     let rank = |sample: Sample<'a>| {
         let judged = sample.judged();
-        let recovered = if tunes_for_success { judged.success().map(|share| share.hits) } else { None };
-        let mse = judged.mse().map_or(f64::INFINITY, |mse| mse.mean);
+        let by_goal = match spec.sweep.tuning_goal {
+            TuningGoal::Mse => None,
+            TuningGoal::Success => judged.success().map(|share| -(share.hits as f64)),
+            TuningGoal::Metric(index) => {
+                let metric = &spec.metrics[index];
+                let sign = if metric.is_higher_better { -1.0 } else { 1.0 };
+                judged.metric_mean(metric.metric.name()).map(|mean| sign * mean)
+            }
+        };
+        let mse = judged.mse().map(|mse| mse.mean);
         // In tiny units every MSE is zero, and only the relative error tells them apart.
-        let relative_error = judged.nmse_db().unwrap_or(f64::INFINITY);
-        (judged.lacking(), Reverse(recovered), mse, relative_error)
+        let measures = [by_goal, mse, judged.nmse_db()];
+        (judged.lacking(), measures.map(|measure| measure.unwrap_or(f64::INFINITY)))
     };
     let ranked = results.samples(pair).map(|sample| (rank(sample), sample));
     let best = ranked.min_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(Ordering::Equal));
@@ -97,33 +106,59 @@ fn rows_at<'a>(
     samples.into_iter().map(row).collect()
 }
 
-/// The lowest certified objective for each problem, τ and draw.
-struct Optima(HashMap<(usize, u64, bool, Draw), f64>);
+/// The lowest certified objective of each optimisation problem.
+struct Optima<'a> {
+    plan: &'a Plan,
+    lowest: HashMap<Posed, f64>,
+}
 
-impl Optima {
-    fn of(results: Results) -> Self {
-        let mut lowest = HashMap::new();
+/// Equal for cells that minimise the same objective. Numbers are given by their bits.
+#[derive(PartialEq, Eq, Hash)]
+struct Posed {
+    problem: usize,
+    draw: Draw,
+    tau: u64,
+    is_ratio: bool,
+    l1_ratio: u64,
+    is_positive: bool,
+}
+
+impl<'a> Optima<'a> {
+    fn of(results: Results<'a>) -> Self {
+        let mut optima = Self { plan: results.plan, lowest: HashMap::new() };
         for cell in &results.plan.cells {
             let measures = results.of(cell).and_then(|record| record.usable());
             let certified = measures.filter(|measures| measures.relative_gap.is_some_and(|gap| gap <= CERTIFIED_GAP));
-            if let Some((key, objective)) = Self::key(cell).zip(certified.and_then(|measures| measures.objective)) {
-                let optimum = lowest.entry(key).or_insert(objective);
+            let objective = certified.and_then(|measures| measures.objective);
+            if let Some((posed, objective)) = optima.posed_by(cell).zip(objective) {
+                let optimum = optima.lowest.entry(posed).or_insert(objective);
                 *optimum = objective.min(*optimum);
             }
         }
-        Self(lowest)
+        optima
     }
 
-    fn key(cell: &Cell) -> Option<(usize, u64, bool, Draw)> {
-        cell.tau.map(|tau| (cell.problem, tau.value.to_bits(), tau.is_ratio, cell.draw))
+    /// `None` for a method without τ.
+    fn posed_by(&self, cell: &Cell) -> Option<Posed> {
+        let tau = cell.tau?;
+        let penalty = &self.plan.spec.solvers[cell.solver].configured.penalty;
+        Some(Posed {
+            problem: cell.problem,
+            draw: cell.draw,
+            tau: tau.value.to_bits(),
+            is_ratio: tau.is_ratio,
+            l1_ratio: penalty.l1_ratio().to_bits(),
+            is_positive: penalty.is_positive(),
+        })
     }
 
     fn at(&self, cell: &Cell) -> Option<f64> {
-        self.0.get(&Self::key(cell)?).copied()
+        self.lowest.get(&self.posed_by(cell)?).copied()
     }
 
     fn excess(&self, results: Results, cell: &Cell) -> Option<f64> {
-        let ratio = results.of(cell)?.usable()?.objective? / self.at(cell)?;
+        let objective = results.of(cell)?.usable()?.objective?;
+        let ratio = objective / self.at(cell)?;
         ratio.is_finite().then_some((ratio - 1.0).max(0.0))
     }
 }

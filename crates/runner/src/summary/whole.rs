@@ -8,6 +8,7 @@ use super::transition::{self, Transition};
 use super::warnings;
 use crate::base::machine::Origin;
 use crate::base::statistics::Share;
+use crate::spec::{Spec, TuningGoal};
 
 pub struct Summary<'a> {
     pub results: Results<'a>,
@@ -17,6 +18,8 @@ pub struct Summary<'a> {
     pub transitions: Vec<Transition>,
     /// TrustSpa and GPSR-BB, if this is the paper's experiment.
     pub paper_solvers: Option<[usize; 2]>,
+    /// Whether the rate of success is worth showing.
+    pub is_about_success: bool,
     pub origins: Vec<&'a Origin>,
     pub warnings: Vec<String>,
 }
@@ -33,7 +36,8 @@ impl<'a> Summary<'a> {
         let (differences, transitions) = (differences::of(results, &rows), transition::maps(&results.plan.spec, &rows));
         let paper_solvers = paper::solvers(&results.plan.spec, &rows);
         let warnings = warnings::of(results, &rows, &cpus_of(&origins));
-        Self { results, rows, differences, transitions, paper_solvers, origins, warnings }
+        let is_about_success = is_about_success(&results.plan.spec, &rows);
+        Self { results, rows, differences, transitions, paper_solvers, is_about_success, origins, warnings }
     }
 
     /// What the paper reports for this solver.
@@ -58,11 +62,11 @@ impl<'a> Summary<'a> {
     /// The same, for a curve along which these settings vary.
     pub fn title_without(&self, solver: usize, keys: &[&str]) -> String {
         let spec = &self.results.plan.spec;
-        let telling = &spec.solvers[solver].telling;
-        if !keys.iter().any(|key| telling.has(key)) {
+        let distinguishing = &spec.solvers[solver].distinguishing;
+        if !keys.iter().any(|key| distinguishing.has(key)) {
             return self.title(solver);
         }
-        let name = telling.after_label(&spec.block_of(solver).label, |key| !keys.contains(&key));
+        let name = distinguishing.after_label(&spec.block_of(solver).label, |key| !keys.contains(&key));
         spec.solvers[solver].configured.told.after(&name)
     }
 
@@ -88,18 +92,6 @@ impl<'a> Summary<'a> {
         self.rows.chunks(self.results.plan.spec.solvers.len())
     }
 
-    /// Whether the rate of success is worth showing: the spec asks for it, or some signal without noise
-    /// is recovered.
-    pub fn is_about_success(&self) -> bool {
-        let spec = &self.results.plan.spec;
-        let is_asked = spec.sweep.success.is_some() || spec.sweep.tunes_for_success;
-        let tells = |row: &Row| {
-            let is_exact = |share: Share| share.hits > 0 && spec.problems[row.problem].is_noiseless();
-            row.best.success().is_some_and(|share| is_asked || is_exact(share))
-        };
-        self.rows.iter().any(tells)
-    }
-
     pub fn failed(&self) -> usize {
         self.rows.iter().map(|row| row.failed).sum()
     }
@@ -111,6 +103,15 @@ impl<'a> Summary<'a> {
     pub fn cpus(&self) -> Vec<&str> {
         cpus_of(&self.origins)
     }
+}
+
+/// Whether the spec asks for the rate of success, or some signal without noise is recovered.
+fn is_about_success(spec: &Spec, rows: &[Row]) -> bool {
+    let is_asked = spec.sweep.success.is_some() || spec.sweep.tuning_goal == TuningGoal::Success;
+    rows.iter().any(|row| {
+        let is_exact = |share: Share| share.hits > 0 && spec.problems[row.problem].is_noiseless();
+        row.best.success().is_some_and(|share| is_asked || is_exact(share))
+    })
 }
 
 fn cpus_of<'a>(origins: &[&'a Origin]) -> Vec<&'a str> {

@@ -130,3 +130,12 @@ fn what_a_package_needs_from_outside_its_folder_is_a_true_copy() {
         assert!(fs::read(&copy).unwrap() == fs::read(&original).unwrap(), "{} is out of date", copy.display());
     }
 }
+
+#[test]
+fn every_package_has_its_readme() {
+    for package in files("crates", "") {
+        let manifest: toml::Table = fs::read_to_string(package.join("Cargo.toml")).unwrap().parse().unwrap();
+        let [name, readme] = ["name", "readme"].map(|key| manifest["package"][key].as_str().unwrap());
+        assert!(fs::read_to_string(package.join(readme)).unwrap().starts_with(&format!("# {name}\n")));
+    }
+}

@@ -35,16 +35,17 @@ fn only_new_cells_are_solved() {
     assert_has(&desk.run("run spec.toml --dry-run", 0).out, &["18 to solve"]);
 }
 
-fn stored_lines(desk: &Desk) -> usize {
+fn stored_cells(desk: &Desk) -> usize {
     let bytes = desk.journals(".").and_then(|folder| fs::read(folder.join("run.jsonl")).ok()).unwrap_or_default();
-    bytes.iter().filter(|&&byte| byte == b'\n').count()
+    let text = String::from_utf8_lossy(&bytes);
+    text.split_inclusive('\n').filter(|line| line.contains(" {\"cell\":") && line.ends_with('\n')).count()
 }
 
 /// Starts a run, and returns once it has stored a few more cells.
 fn start(desk: &Desk) -> Child {
-    let target = stored_lines(desk) + 5;
+    let target = stored_cells(desk) + 5;
     let mut child = desk.command("run spec.toml --jobs 1").stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
-    while stored_lines(desk) < target {
+    while stored_cells(desk) < target {
         assert!(child.try_wait().unwrap().is_none(), "the run ended too soon");
         std::thread::sleep(Duration::from_millis(1));
     }
@@ -81,7 +82,7 @@ fn a_killed_run_resumes() {
         interrupt(&desk, &mut child, is_gentle);
         assert!(!child.wait().unwrap().success());
     }
-    let stored = stored_lines(&desk) - 2;
+    let stored = stored_cells(&desk);
     assert_has(&desk.run("run spec.toml", 0).err, &[&format!("{} cells to solve, {stored} stored", 360 - stored)]);
     desk.run("run spec.toml --out whole", 0);
     assert_eq!(desk.repeatable("."), desk.repeatable("whole"));
@@ -98,7 +99,7 @@ fn a_write_that_fails_halfway_loses_only_its_own_cell() {
         env!("CARGO_BIN_EXE_trustspa"),
     ]);
     assert_has(&crate::expect(limited.current_dir(desk.path("")), 2).err, &["run.jsonl", "the same command resumes"]);
-    let stored = stored_lines(&desk) - 1;
+    let stored = stored_cells(&desk);
     assert!((1..18).contains(&stored));
     assert_has(&desk.run("run spec.toml", 0).err, &[&format!("{stored} stored")]);
     desk.run("run spec.toml --out whole", 0);

@@ -137,3 +137,23 @@ fn the_grid_of_a_cross_validation_ends_where_it_is_told_to() {
     assert_has(&desk.run(&format!("{REACTOR} --cv 5 --min-ratio 1"), 2).err, &["--min-ratio", "below 1"]);
     assert_has(&desk.run(&format!("{REACTOR} --tau 1 --min-ratio 0.1"), 2).err, &["--min-ratio", "without --cv"]);
 }
+
+#[test]
+fn set_reaches_any_setting_of_the_method() {
+    let desk = Desk::new();
+    desk.copy_in(&crate::project("examples/reactor.csv"), "reactor.csv");
+    let line = "solve --table reactor.csv --target yield --intercept --standardize --tau-ratio 0.01";
+    let iterations = |more: &str| desk.json(&format!("{line} --solver fista {more}"))["iterations"].as_u64().unwrap();
+    assert!(iterations("--set restart=false") > iterations(""));
+    assert_eq!(iterations("--set tolerance=1e-3 --set restart=true"), iterations("--tolerance 1e-3"));
+    for (more, words) in [
+        ("--solver fista --set restrat=false", "restart"),
+        ("--solver fista --set restart=7", "true or false"),
+        ("--solver trustspa --set preset=papr", "paper"),
+        ("--set memory=5", "memory"),
+        ("--set restart", "KEY=VALUE"),
+        ("--tolerance 1e-3 --set tolerance=1e-4", "tolerance"),
+    ] {
+        assert_has(&desk.run(&format!("{line} {more}"), 2).err, &[words]);
+    }
+}

@@ -49,6 +49,7 @@ fn the_suite_names_each_fault() {
     };
     assert_finds(|outcome| outcome.status = Status::Converged, &["its limits", "false claim"]);
     assert_finds(|outcome| outcome.estimate[0] += 1.0, &["recovers", "units", "returns zero", "optimality", "paths"]);
+    assert_finds(|outcome| outcome.status = Status::Stalled, &["convergence only 0 times", "on only 0 of 40"]);
     assert_finds(|outcome| outcome.iterations += 1, &["observer"]);
     assert_finds(|outcome| outcome.products = 0.0, &["counts no work"]);
 }

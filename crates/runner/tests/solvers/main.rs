@@ -6,10 +6,12 @@ mod field;
 #[path = "../../examples/own_solver.rs"]
 #[expect(dead_code, reason = "only its test is wanted")]
 mod own_solver;
+mod penalties;
 mod plain;
 mod recovery;
 mod reference;
 mod skipping;
+mod stopping_early;
 mod units;
 mod working_set;
 
@@ -40,6 +42,7 @@ fn entrants(stopping: Stopping) -> Vec<Entrant> {
     vec![
         entrant!(TrustSpa, false),
         entrant!(TrustSpa, false, gamma_floor = 1.0, memory = 5),
+        entrant!(TrustSpa, false, skipping = false),
         entrant!(TrustSpa, false, rescue = true, finish = true),
         entrant!(GpsrBb, true),
         entrant!(GpsrBb, true, continuation = true),

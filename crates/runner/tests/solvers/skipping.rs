@@ -37,3 +37,49 @@ fn trustspa_reaches_the_same_estimate_for_less_work() {
     assert!(Recovery::of(&own.estimate, &full.estimate).relative_error < 1e-3);
     assert!(own.products < 0.8 * full.products, "{} of {}", own.products, full.products);
 }
+
+/// The paper's settings, with and without skipping.
+fn both_ways() -> [TrustSpa; 2] {
+    [true, false].map(|skipping| {
+        let mut solver = TrustSpa::paper();
+        solver.skipping = skipping;
+        solver
+    })
+}
+
+#[test]
+fn trustspa_takes_the_same_early_steps_as_the_printed_method() {
+    for seed in 1..=5 {
+        let trial = Trial::new(Ensemble::OrthonormalGaussian, Amplitudes::Spikes, [128, 512, 20], 0.05, seed);
+        let [skipping, printed] = both_ways().map(|solver| {
+            let mut iterates = Vec::new();
+            let outcome = solver.solve_observed(&trial.at_ratio(0.01), &mut |now| iterates.push(now.estimate.to_vec()));
+            (iterates, outcome.unwrap())
+        });
+        for (k, (own, expected)) in skipping.0.iter().zip(&printed.0).enumerate().take(20) {
+            let distance = own.iter().zip(expected).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
+            assert!(distance < 1e-7, "iterate {k} of seed {seed} is off by {distance:e}");
+        }
+        // The printed method skips nothing: each iteration has one full Af and one full Aᵀr.
+        let (_, outcome) = printed;
+        assert!(outcome.iterations > 20 && outcome.products >= 2.0 * outcome.iterations as f64);
+    }
+}
+
+/// Rounding sends a few runs apart, by up to half their error. The mean over 100 has a standard error of 0.8%.
+#[test]
+fn trustspa_has_the_error_of_the_printed_method_over_many_trials() {
+    let mut log_ratios = Vec::new();
+    let mut work = [0.0; 2];
+    for seed in 1..=100 {
+        let trial = Trial::new(Ensemble::OrthonormalGaussian, Amplitudes::Spikes, [128, 512, 20], 0.05, seed);
+        let [skipping, printed] = both_ways().map(|solver| solver.solve(&trial.at_ratio(0.01)).unwrap());
+        log_ratios.push(libm::log(trial.error_of(&skipping.estimate) / trial.error_of(&printed.estimate)));
+        work[0] += skipping.products;
+        work[1] += printed.products;
+    }
+    let mean = log_ratios.iter().sum::<f64>() / 100.0;
+    assert!(mean.abs() < 0.025, "the logarithms of the errors differ by {mean} in the mean");
+    assert!(log_ratios.iter().filter(|ratio| ratio.abs() < 0.01).count() >= 70);
+    assert!(work[0] < 0.7 * work[1], "{work:?}");
+}

@@ -120,7 +120,7 @@ impl Markup {
             notes.push(format!("used {count}, from row {first}; delete them to leave them out"));
         }
         for j in (0..array.columns).filter(|&j| is_in(&self.hidden_columns, columns.start + j)) {
-            let note = format!("used the hidden column {:?}; --drop would leave it out", array.name_of(j));
+            let note = format!("used the hidden column {:?}; the option `drop` would leave it out", array.name_of(j));
             array.details.entry(j).or_default().note.get_or_insert(note);
         }
         Ok(array)

@@ -25,7 +25,7 @@ pub struct Reading<'a> {
 
 impl<'a> Reading<'a> {
     pub fn of(spec: &'a Spec, key: &str) -> Self {
-        let column = summary_columns().into_iter().find(|(name, ..)| *name == key);
+        let column = summary_columns(&spec.metrics).into_iter().find(|(name, ..)| *name == key);
         let problem_key = problem_keys().into_iter().find(|own| own.name == key);
         let title = column.as_ref().map(|(_, title, _)| *title).or(problem_key.map(|own| own.title)).unwrap_or(key);
         Self { spec, key: key.into(), title: title.into(), field: column.map(|(.., field)| field) }

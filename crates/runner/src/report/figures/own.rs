@@ -8,7 +8,7 @@ use super::dial::{Dial, Reading, is_wide};
 use super::success;
 use crate::base::settings::{Settings, Value};
 use crate::report::columns::summary_columns;
-use crate::spec::{AxisSpec, FigureSpec, Spec, problem_columns};
+use crate::spec::{AxisSpec, FigureSpec, Spec};
 use crate::summary::{Row, Summary};
 
 /// The columns that have an interval: the column, its ends, and what they are.
@@ -36,9 +36,9 @@ fn columns_of(spec: &Spec, accepts: fn(&Value) -> bool) -> Vec<&'static str> {
     let of_problems = spec.problems.iter().map(|problem| &problem.settings);
     let all: Vec<&Settings> =
         of_problems.chain(spec.solvers.iter().map(|solver| &solver.configured.resolved)).collect();
-    let mut names: Vec<&str> = problem_columns().iter().chain(&spec.setting_keys).map(|key| key.name).collect();
+    let mut names: Vec<&str> = spec.problem_columns.iter().chain(&spec.setting_keys).map(|key| key.name).collect();
     names.retain(|name| all.iter().any(|settings| settings.get(name).is_some_and(accepts)));
-    names.extend(summary_columns().iter().filter(|(.., field)| field.is_numeric()).map(|(name, ..)| name));
+    names.extend(summary_columns(&spec.metrics).iter().filter(|(.., field)| field.is_numeric()).map(|(name, ..)| name));
     names
 }
 

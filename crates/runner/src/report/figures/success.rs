@@ -18,7 +18,7 @@ pub fn axis(label: &str) -> Axis {
 }
 
 pub fn figures(summary: &Summary) -> Vec<Figure> {
-    if !summary.is_about_success() {
+    if !summary.is_about_success {
         return Vec::new();
     }
     let spec = &summary.results.plan.spec;

@@ -8,40 +8,51 @@ use anyhow::Result;
 use super::bases::{BASIS, LEVELS, wavelet_order};
 use super::generators::NOISE_LEVELS;
 use super::keys::{
-    self, IMAGE, IMAGE_FILE, MATRIX_FILE, MEASUREMENT_RATIO, MEASUREMENTS, MEASUREMENTS_FILE, PATH, PEAK, RATIOS, SEED,
-    SIZE, SPARSITY_RATIO, TABLE_FILE, TARGET,
+    self, GENERATOR, IMAGE, IMAGE_FILE, MATRIX_FILE, MEASUREMENT_RATIO, MEASUREMENTS, MEASUREMENTS_FILE, PATH, PEAK,
+    RATIOS, SEED, SIZE, SPARSITY_RATIO, TABLE_FILE, TARGET,
 };
 use super::pairing::paired_keys;
 use super::typed::ProblemSpec;
 use crate::base::settings::{Grid, Key, Settings, Value};
+use crate::plug_ins::Generator;
+use crate::spec::draw::Draw;
 use crate::spec::table::Table;
 use crate::spec::tau::{TAU_KEYS, Tau, read_taus};
 
 pub struct ProblemBlock {
     pub label: String,
     pub grid: Grid,
+    /// `None` for a built-in problem, or one from files.
+    pub generator: Option<Generator>,
     pub taus: Option<Vec<Tau>>,
 }
 
 impl ProblemBlock {
-    pub fn read(table: &Table) -> Result<Self> {
-        let keys = keys::problem_keys();
+    pub fn read(table: &Table, generators: &[Generator]) -> Result<Self> {
+        let generator = table.plug_in(GENERATOR.name, "generator", generators, Generator::name)?.cloned();
+        let keys = match &generator {
+            Some(generator) => [generator.keys(), keys::of_plugged_problems()].concat(),
+            None => keys::problem_keys(),
+        };
         let names: Vec<&str> = keys.iter().map(|key| key.name).chain(TAU_KEYS).chain(["label"]).collect();
         table.allow_only(&names)?;
-        refuse_rivals(table)?;
-        require_keys(table)?;
-        let grid = table.grid(&keys, paired_keys(table)?)?;
-        refuse_idle_keys(table, &grid)?;
-        Ok(Self { label: table.text("label")?.unwrap_or_default(), grid, taus: read_taus(table)? })
+        if !given(table, &PATH).is_empty() {
+            require_keys(table, &PATH)?;
+        }
+        let grid = if generator.is_some() { table.grid(&keys, Vec::new())? } else { built_in_grid(table, &keys)? };
+        Ok(Self { label: table.text("label")?.unwrap_or_default(), grid, generator, taus: read_taus(table)? })
     }
 
-    /// The problems of the grid. Those that differ only in a key that does not apply count once.
-    pub fn expand(&self, block: usize, table: &Table, folder: &Path) -> Result<Vec<ProblemSpec>> {
+    /// The problems of the grid. Those that differ only in a key that does not apply count once. `first` is the sweep's
+    /// first draw.
+    pub fn expand(&self, block: usize, table: &Table, folder: &Path, first: Draw) -> Result<Vec<ProblemSpec>> {
         let name = |settings: &Settings| self.name_of(settings, |_| true);
-        let (mut problems, mut seen) = (Vec::new(), HashSet::new());
+        let generator = self.generator.as_ref().map(|generator| (generator, first));
+        let mut problems = Vec::new();
+        let mut seen = HashSet::new();
         for settings in self.grid.points() {
-            let problem =
-                ProblemSpec::read(block, settings, folder, name).map_err(|(key, cause)| table.error(key, cause))?;
+            let problem = ProblemSpec::read(block, settings, folder, generator, name);
+            let problem = problem.map_err(|(key, cause)| table.error(key, cause))?;
             if seen.insert(problem.name.clone()) {
                 problems.push(problem);
             }
@@ -81,6 +92,18 @@ impl ProblemBlock {
         let (_, ratio) = RATIOS.iter().find(|(count, _)| count.name == key)?;
         (!self.grid.values(ratio.name).is_empty()).then_some(ratio.name)
     }
+}
+
+fn built_in_grid(table: &Table, keys: &[Key]) -> Result<Grid> {
+    refuse_rivals(table)?;
+    // A table needs no other key, since a LIBSVM file names its own target. A generated problem checks for itself.
+    let reads_files = !given(table, &keys::of_files()).is_empty();
+    if reads_files && !table.has(TABLE_FILE.name) {
+        require_keys(table, &[MATRIX_FILE, MEASUREMENTS_FILE])?;
+    }
+    let grid = table.grid(keys, paired_keys(table)?)?;
+    refuse_idle_keys(table, &grid)?;
+    Ok(grid)
 }
 
 fn given(table: &Table, keys: &[Key]) -> Vec<&'static str> {
@@ -125,20 +148,8 @@ fn refuse_idle_keys(table: &Table, grid: &Grid) -> Result<()> {
     }
 }
 
-/// What a generated problem needs depends on its generators, so it checks for itself.
-fn require_keys(table: &Table) -> Result<()> {
-    let mut required = if table.has(TABLE_FILE.name) {
-        // A LIBSVM file names its own target.
-        Vec::new()
-    } else if !given(table, &keys::of_files()).is_empty() {
-        vec![MATRIX_FILE, MEASUREMENTS_FILE]
-    } else {
-        Vec::new()
-    };
-    if !given(table, &PATH).is_empty() {
-        required.extend(PATH);
-    }
-    match required.into_iter().find(|key| !table.has(key.name)) {
+fn require_keys(table: &Table, required: &[Key]) -> Result<()> {
+    match required.iter().find(|key| !table.has(key.name)) {
         Some(Key { name, .. }) => Err(table.error(name, format!("[problem] needs `{name}`"))),
         None => Ok(()),
     }

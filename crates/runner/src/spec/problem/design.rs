@@ -2,7 +2,7 @@ use trustspa_lasso::Operator;
 
 use super::scene::Scene;
 
-/// A, with what came with it from files, or with its picture.
+/// A, with any y and truth that came with it, or with its picture.
 pub struct Design {
     pub operator: Box<dyn Operator>,
     pub(super) given: Option<Observation>,
@@ -34,10 +34,20 @@ pub struct Size {
     pub(super) bytes_per_entry: f64,
 }
 
-/// A list of entries, its sorting, and the matrix made from it. Readers need no more.
+/// Building a sparse matrix takes a list of its entries, room to sort that, and the matrix itself. No reader needs more.
 pub const BYTES_PER_LISTED_ENTRY: f64 = 36.0;
 
 impl Size {
+    /// For an operator that was read from a file, or that outside code built.
+    pub(super) fn of(operator: &dyn Operator) -> Self {
+        Self {
+            rows: operator.rows(),
+            columns: operator.columns(),
+            stored_entries: operator.as_matrix().map(|matrix| matrix.stored_entries() as f64),
+            bytes_per_entry: BYTES_PER_LISTED_ENTRY,
+        }
+    }
+
     /// The multiplications in one product, roughly.
     pub fn product_cost(&self) -> f64 {
         let columns = self.columns as f64;

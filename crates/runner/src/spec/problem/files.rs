@@ -49,7 +49,8 @@ impl Files {
             columns: settings.words(COLUMNS.name),
             categorical: settings.words(CATEGORICAL.name),
         };
-        Some(Self { layout, signal: text(SIGNAL_FILE).map(str::to_owned), reader: reading.into_reader() })
+        let reader = reading.into_reader().expect("the spec has checked its choices");
+        Some(Self { layout, signal: text(SIGNAL_FILE).map(str::to_owned), reader })
     }
 
     pub fn has_signal(&self) -> bool {

@@ -7,7 +7,7 @@ use trustspa_problems::{Amplitudes, Ensemble, Extent, Noise};
 
 use super::bases;
 use super::design::{Design, Observation};
-use super::generators::{FALLOFF, Generator, MATRICES, NOISE_LEVELS, SIGNALS};
+use super::generators::{Choice, FALLOFF, MATRICES, NOISE_LEVELS, SIGNALS};
 use super::keys::{
     self, Fault, MATRIX, MEASUREMENT_RATIO, MEASUREMENTS, SEED, SIGNAL, SPARSITY, SPARSITY_RATIO, UNKNOWNS,
 };
@@ -50,7 +50,8 @@ impl Generated {
         let family = generator.build(settings);
         let extent = read_extent(settings, picture.as_ref())?;
         let rows = read_count(settings, [MEASUREMENTS, MEASUREMENT_RATIO], extent.entries());
-        let rows = rows.or(family.sees_all().then_some(extent.entries())).ok_or_else(|| missing(MEASUREMENTS))?;
+        let rows =
+            rows.or(family.is_square_by_default().then_some(extent.entries())).ok_or_else(|| missing(MEASUREMENTS))?;
         settings.set(MEASUREMENTS.name, Value::Count(rows as u64));
         settings.set_default(SEED.name, Value::Count(1));
 
@@ -113,7 +114,7 @@ fn missing(key: Key) -> Fault {
     (key.name, format!("[problem] needs `{}`", key.name))
 }
 
-fn choose<T>(key: &'static str, generators: &'static [Generator<T>], settings: &mut Settings) -> &'static Generator<T> {
+fn choose<T>(key: &'static str, generators: &'static [Choice<T>], settings: &mut Settings) -> &'static Choice<T> {
     let chosen = generators.iter().find(|entry| settings.text(key) == Some(entry.name)).unwrap_or(&generators[0]);
     settings.set_default(key, Value::Text(chosen.name.into()));
     chosen

@@ -1,26 +1,27 @@
-//! The generators that a spec can name. One entry here gives a generator its name, its key and that
-//! key's check, default and column, and says which problems can share its matrix.
+//! The built-in choices of `matrix`, `signal` and noise.
+//!
+//! To add a choice, add one entry to a list here. The entry gives its name and, if it has a parameter, that parameter's
+//! key and default. The spec's checks and the columns of the results follow from it.
 
 use trustspa_problems::{Amplitudes, Ensemble, Noise};
 
 use crate::base::settings::{ANY_NUMBER, Key, Kind, NON_NEGATIVE, POSITIVE, Settings};
 
 /// One value of `matrix` or `signal`.
-pub struct Generator<T> {
+pub struct Choice<T> {
     pub name: &'static str,
-    /// A key that only this generator has, and its default.
+    /// The key of its parameter, if it has one, and the default.
     pub parameter: Option<(Key, f64)>,
-    /// Takes the parameter's value, if there is one.
+    /// Builds it from the value of its parameter. One without a parameter ignores the argument.
     build: fn(f64) -> T,
 }
 
-/// A family of matrices, with what planning must know of it.
+/// A family of matrices, with the facts from which a run's memory and work are estimated.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Family {
     pub ensemble: Ensemble,
     pub storage: Storage,
-    /// Whether its rows are.
-    pub is_orthonormal: bool,
+    pub has_orthonormal_rows: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -44,28 +45,28 @@ pub const FALLOFF: Key =
         .titled("falloff of the sampling with frequency");
 const DECAY: Key = Key::new("decay", POSITIVE).titled("decay of f");
 
-/// The first is the default.
-pub const MATRICES: &[Generator<Family>] = &[
-    Generator::plain("orthonormal-gaussian", |_| Family::orthonormal(Ensemble::OrthonormalGaussian, Storage::Dense)),
-    Generator::plain("gaussian", |_| Family::new(Ensemble::Gaussian, Storage::Dense)),
-    Generator::plain("rademacher", |_| Family::new(Ensemble::Rademacher, Storage::Dense)),
-    Generator::with("correlated", CORRELATION, 0.9, |rho| Family::new(Ensemble::Correlated(rho), Storage::Dense)),
-    Generator::with("sparse", DENSITY, 0.01, |share| Family::new(Ensemble::Sparse(share), Storage::Sparse(share))),
-    Generator::plain("partial-dct", |_| Family::orthonormal(Ensemble::PartialDct, Storage::MatrixFree)),
-    Generator::plain("mask", |_| Family::orthonormal(Ensemble::Mask, Storage::MatrixFree)),
-    Generator::with("blur", BLUR_WIDTH, 2.0, |width| Family::new(Ensemble::Blur(width), Storage::MatrixFree)),
-    Generator::plain("convolution", |_| Family::new(Ensemble::Convolution, Storage::MatrixFree)),
-    Generator::with("partial-fourier", FALLOFF, 0.0, |falloff| {
+/// The values of `matrix`. The first is the default.
+pub const MATRICES: &[Choice<Family>] = &[
+    Choice::plain("orthonormal-gaussian", |_| Family::orthonormal(Ensemble::OrthonormalGaussian, Storage::Dense)),
+    Choice::plain("gaussian", |_| Family::new(Ensemble::Gaussian, Storage::Dense)),
+    Choice::plain("rademacher", |_| Family::new(Ensemble::Rademacher, Storage::Dense)),
+    Choice::with("correlated", CORRELATION, 0.9, |rho| Family::new(Ensemble::Correlated(rho), Storage::Dense)),
+    Choice::with("sparse", DENSITY, 0.01, |share| Family::new(Ensemble::Sparse(share), Storage::Sparse(share))),
+    Choice::plain("partial-dct", |_| Family::orthonormal(Ensemble::PartialDct, Storage::MatrixFree)),
+    Choice::plain("mask", |_| Family::orthonormal(Ensemble::Mask, Storage::MatrixFree)),
+    Choice::with("blur", BLUR_WIDTH, 2.0, |width| Family::new(Ensemble::Blur(width), Storage::MatrixFree)),
+    Choice::plain("convolution", |_| Family::new(Ensemble::Convolution, Storage::MatrixFree)),
+    Choice::with("partial-fourier", FALLOFF, 0.0, |falloff| {
         Family::orthonormal(Ensemble::PartialFourier(falloff), Storage::MatrixFree)
     }),
 ];
 
-/// The first is the default.
-pub const SIGNALS: &[Generator<Amplitudes>] = &[
-    Generator::plain("spikes", |_| Amplitudes::Spikes),
-    Generator::plain("gaussian", |_| Amplitudes::Gaussian),
-    Generator::with("dynamic-range", DYNAMIC_RANGE, 1000.0, Amplitudes::DynamicRange),
-    Generator::with("power-law", DECAY, 1.0, Amplitudes::PowerLaw),
+/// The values of `signal`. The first is the default.
+pub const SIGNALS: &[Choice<Amplitudes>] = &[
+    Choice::plain("spikes", |_| Amplitudes::Spikes),
+    Choice::plain("gaussian", |_| Amplitudes::Gaussian),
+    Choice::with("dynamic-range", DYNAMIC_RANGE, 1000.0, Amplitudes::DynamicRange),
+    Choice::with("power-law", DECAY, 1.0, Amplitudes::PowerLaw),
 ];
 
 /// One way to state the noise.
@@ -74,7 +75,7 @@ pub struct NoiseLevel {
     pub build: fn(f64) -> Noise,
 }
 
-/// A problem gives one of them. The first, at zero, is the default.
+/// A problem gives at most one of these keys. Without any, the first is zero.
 pub const NOISE_LEVELS: &[NoiseLevel] = &[
     NoiseLevel {
         key: Key::new("noise", NON_NEGATIVE).titled("noise (‖noise‖ / ‖Af‖)"), build: Noise::Relative
@@ -86,7 +87,7 @@ pub const NOISE_LEVELS: &[NoiseLevel] = &[
     NoiseLevel { key: Key::new("snr_db", ANY_NUMBER).titled("SNR (dB)"), build: Noise::SnrDb },
 ];
 
-impl<T> Generator<T> {
+impl<T> Choice<T> {
     const fn plain(name: &'static str, build: fn(f64) -> T) -> Self {
         Self { name, parameter: None, build }
     }
@@ -96,21 +97,25 @@ impl<T> Generator<T> {
     }
 
     pub fn build(&self, settings: &Settings) -> T {
-        (self.build)(self.parameter.map_or(0.0, |(key, default)| settings.real(key.name).unwrap_or(default)))
+        let value = match self.parameter {
+            Some((key, default)) => settings.real(key.name).unwrap_or(default),
+            None => 0.0,
+        };
+        (self.build)(value)
     }
 }
 
 impl Family {
-    /// Whether m is n unless the spec says otherwise.
-    pub fn sees_all(self) -> bool {
+    /// Whether it takes as many measurements as there are unknowns, unless the spec gives fewer.
+    pub fn is_square_by_default(self) -> bool {
         matches!(self.ensemble, Ensemble::Blur(_) | Ensemble::Convolution)
     }
 
     fn new(ensemble: Ensemble, storage: Storage) -> Self {
-        Self { ensemble, storage, is_orthonormal: false }
+        Self { ensemble, storage, has_orthonormal_rows: false }
     }
 
     fn orthonormal(ensemble: Ensemble, storage: Storage) -> Self {
-        Self { ensemble, storage, is_orthonormal: true }
+        Self { ensemble, storage, has_orthonormal_rows: true }
     }
 }

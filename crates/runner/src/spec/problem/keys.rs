@@ -5,8 +5,8 @@ use std::sync::LazyLock;
 use trustspa_files::{MAX_LENGTH, MAX_PIXELS};
 
 use super::bases::{BASIS, LEVELS};
-use super::generators::{Generator, MATRICES, NOISE_LEVELS, SIGNALS};
-use crate::base::reading::{DECIMAL_MARKS, DELIMITERS, MISSING_RULES, PAIRINGS, TOTALS_RULES};
+use super::generators::{Choice, MATRICES, NOISE_LEVELS, SIGNALS};
+use crate::base::reading::Reading;
 use crate::base::settings::{Key, Kind, POSITIVE, SEED as SEED_KIND};
 
 /// The key at fault, and the cause.
@@ -31,6 +31,8 @@ pub const PEAK: Key = Key::new("peak", POSITIVE).titled("the value of white");
 /// A count, and the ratio that a spec may give in its place.
 pub const RATIOS: [(Key, Key); 2] = [(MEASUREMENTS, MEASUREMENT_RATIO), (SPARSITY, SPARSITY_RATIO)];
 
+pub const GENERATOR: Key = Key::new("generator", Kind::Text);
+
 pub const MATRIX_FILE: Key = Key::new("matrix_file", Kind::Text);
 pub const MEASUREMENTS_FILE: Key = Key::new("measurements_file", Kind::Text);
 pub const TABLE_FILE: Key = Key::new("table_file", Kind::Text);
@@ -38,12 +40,12 @@ pub const TARGET: Key = Key::new("target", Kind::Text);
 pub const SIGNAL_FILE: Key = Key::new("signal_file", Kind::Text);
 pub const HEADER: Key = Key::new("header", Kind::Flag);
 pub const INDEX: Key = Key::new("index", Kind::Flag);
-pub const DELIMITER: Key = Key::new("delimiter", Kind::Choice(&DELIMITERS));
-pub const DECIMAL: Key = Key::new("decimal", Kind::Choice(&DECIMAL_MARKS));
+pub const DELIMITER: Key = Key::new("delimiter", Kind::Choice(Reading::DELIMITERS));
+pub const DECIMAL: Key = Key::new("decimal", Kind::Choice(Reading::DECIMAL_MARKS));
 pub const COMMENTS: Key = Key::new("comments", Kind::Flag);
-pub const TOTALS: Key = Key::new("totals", Kind::Choice(&TOTALS_RULES));
-pub const PAIR: Key = Key::new("pair", Kind::Choice(&PAIRINGS));
-pub const MISSING: Key = Key::new("missing", Kind::Choice(&MISSING_RULES));
+pub const TOTALS: Key = Key::new("totals", Kind::Choice(Reading::TOTALS_RULES));
+pub const PAIR: Key = Key::new("pair", Kind::Choice(Reading::PAIRINGS));
+pub const MISSING: Key = Key::new("missing", Kind::Choice(Reading::MISSING_RULES));
 pub const DROP: Key = Key::new("drop", Kind::Names);
 pub const COLUMNS: Key = Key::new("columns", Kind::Names);
 pub const CATEGORICAL: Key = Key::new("categorical", Kind::Names);
@@ -74,7 +76,7 @@ pub fn parameters() -> impl Iterator<Item = Parameter> {
     parameters_of(MATRIX, MATRICES).chain(parameters_of(SIGNAL, SIGNALS))
 }
 
-fn parameters_of<T>(owner: &'static str, generators: &[Generator<T>]) -> impl Iterator<Item = Parameter> {
+fn parameters_of<T>(owner: &'static str, generators: &[Choice<T>]) -> impl Iterator<Item = Parameter> {
     generators.iter().filter_map(move |generator| {
         let (key, default) = generator.parameter?;
         Some(Parameter { key, default, owner, choice: generator.name })
@@ -107,7 +109,12 @@ pub fn problem_keys() -> Vec<Key> {
     [of_generated_problems(), of_files(), PATH.to_vec()].concat()
 }
 
-/// The reading options have none: `index`, `drop` and `columns` would shadow attributes of every pandas frame, and
+/// The keys that a problem from a generator has beside the generator's own settings.
+pub fn of_plugged_problems() -> Vec<Key> {
+    [&[GENERATOR, SEED][..], &PATH].concat()
+}
+
+/// The keys that are columns of the results. The reading options are not: `index`, `drop` and `columns` would shadow attributes of every pandas frame, and
 /// the summary has a `missing` of its own. A swept one shows in the problem's name.
 pub fn problem_columns() -> Vec<Key> {
     [of_generated_problems(), SOURCES.to_vec(), PATH.to_vec()].concat()

@@ -54,7 +54,7 @@ impl RandomMatrix {
         let (family, rows, columns) = (self.family, self.rows, self.columns());
         let (per_column, bytes_per_entry) = match family.storage {
             // It is built by rows, and then transposed.
-            Storage::Dense if family.is_orthonormal => (Some(rows as f64), 20.0),
+            Storage::Dense if family.has_orthonormal_rows => (Some(rows as f64), 20.0),
             Storage::Dense => (Some(rows as f64), 8.0),
             Storage::Sparse(share) => (Some((share * rows as f64).round().max(1.0)), BYTES_PER_LISTED_ENTRY),
             Storage::MatrixFree => (None, 0.0),
@@ -68,7 +68,7 @@ impl RandomMatrix {
             return Err((rows_key, format!("{rows} measurements are past the limit of {MAX_LENGTH}")));
         }
         if rows > columns && !self.family.ensemble.may_be_tall() {
-            let kind = if self.family.is_orthonormal { "orthonormal rows" } else { "samples of a convolution" };
+            let kind = if self.family.has_orthonormal_rows { "orthonormal rows" } else { "samples of a convolution" };
             let cause = format!("{rows} measurements cannot be {kind} of only {columns} columns (`unknowns`)");
             return Err((rows_key, format!("{cause}; lower `{rows_key}`, or use matrix = \"gaussian\"")));
         }

@@ -10,11 +10,12 @@ mod keys;
 mod matrix;
 mod pairing;
 mod picture;
+mod plugged;
 mod scene;
 mod typed;
 
 pub use self::block::ProblemBlock;
 pub use self::design::{Design, Size};
-pub use self::keys::{LATER_KEYS, problem_columns, problem_keys};
+pub use self::keys::{GENERATOR, LATER_KEYS, of_plugged_problems, problem_columns, problem_keys};
 pub use self::scene::Scene;
 pub use self::typed::{MatrixIdentity, ProblemSpec};

@@ -2,17 +2,18 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result, anyhow};
-use trustspa_lasso::Matrix;
-use trustspa_lasso::internal::{log_spaced, support_of};
+use anyhow::{Context, Result};
+use trustspa_lasso::internal::{count_nonzeros, log_spaced};
 
 use super::bases::{BASIS, IDENTITY};
-use super::design::{BYTES_PER_LISTED_ENTRY, Design, Observation, Size};
+use super::design::{Design, Observation, Size};
 use super::files::Files;
 use super::generated::Generated;
 use super::keys::{Fault, MATRIX, MEASUREMENTS, PATH_FROM, PATH_POINTS, SPARSITY, UNKNOWNS};
-use crate::base::settings::{Settings, Value};
+use super::plugged::Plugged;
+use crate::base::settings::{Key, Settings, Value};
 use crate::methods::Hint;
+use crate::plug_ins::Generator;
 use crate::spec::draw::Draw;
 
 /// One point of a block's grid.
@@ -32,6 +33,7 @@ pub struct ProblemSpec {
 enum Data {
     Generated(Generated),
     Files(Files),
+    Plugged(Plugged),
 }
 
 /// Equal for problems with the same A, and the same picture if they have one.
@@ -39,22 +41,40 @@ enum Data {
 pub struct MatrixIdentity(String);
 
 impl ProblemSpec {
+    /// A `generator` from outside comes with the first draw of the sweep.
     pub(super) fn read(
         block: usize,
         mut settings: Settings,
         folder: &Path,
+        generator: Option<(&Generator, Draw)>,
         name: impl Fn(&Settings) -> String,
     ) -> Result<Self, Fault> {
-        let data = match Files::read(&settings) {
-            Some(files) => Data::Files(files),
-            None => Data::Generated(Generated::read(&mut settings, folder)?),
+        let data = if let Some((generator, first)) = generator {
+            Data::Plugged(Plugged::read(generator, &mut settings, first)?)
+        } else if let Some(files) = Files::read(&settings) {
+            Data::Files(files)
+        } else {
+            Data::Generated(Generated::read(&mut settings, folder)?)
         };
-        let path = settings.real(PATH_FROM.name).zip(settings.count(PATH_POINTS.name).map(|points| points as usize));
-        let sparsity = settings.count(SPARSITY.name).map(|count| count as usize);
+        let count = |key: Key| settings.count(key.name).map(|count| count as usize);
+        let path = settings.real(PATH_FROM.name).zip(count(PATH_POINTS));
+        let sparsity = match &data {
+            Data::Plugged(plugged) => plugged.sparsity,
+            _ => count(SPARSITY),
+        };
         Ok(Self { block, name: name(&settings), settings, sparsity, data, path })
     }
 
-    /// `None` if the problem comes from files.
+    pub fn is_from_files(&self) -> bool {
+        matches!(self.data, Data::Files(_))
+    }
+
+    /// Whether its cells under different noise seeds have the same A, which can then be built once.
+    pub fn shares_matrix_across_noise(&self) -> bool {
+        !matches!(self.data, Data::Plugged(_))
+    }
+
+    /// `None` unless the problem comes from the built-in generators.
     pub fn generated(&self) -> Option<&Generated> {
         if let Data::Generated(generated) = &self.data { Some(generated) } else { None }
     }
@@ -63,10 +83,11 @@ impl ProblemSpec {
         match &self.data {
             Data::Generated(_) => true,
             Data::Files(files) => files.has_signal(),
+            Data::Plugged(plugged) => plugged.sparsity.is_some(),
         }
     }
 
-    /// Whether the truth has this to tell.
+    /// Whether the truth can give a solver this hint.
     pub fn knows(&self, hint: Hint) -> bool {
         self.has_truth() && (hint != Hint::Sparsity || self.generated().is_none_or(Generated::is_sparse))
     }
@@ -82,7 +103,11 @@ impl ProblemSpec {
 
     /// The seed of this draw's noise. A trial's matrix and signal have the same one.
     pub fn noise_seed(&self, draw: Draw) -> u64 {
-        draw.noise_seed(self.generated().map_or(0, |generated| generated.matrix.seed))
+        draw.noise_seed(match &self.data {
+            Data::Generated(generated) => generated.matrix.seed,
+            Data::Files(_) => 0,
+            Data::Plugged(plugged) => plugged.seed,
+        })
     }
 
     pub fn is_noiseless(&self) -> bool {
@@ -90,13 +115,18 @@ impl ProblemSpec {
     }
 
     pub(in crate::spec) fn matrix_free_cause(&self) -> Option<String> {
-        self.generated()?.matrix.matrix_free_cause()
+        match &self.data {
+            Data::Generated(generated) => generated.matrix.matrix_free_cause(),
+            Data::Files(_) => None,
+            Data::Plugged(plugged) => plugged.is_matrix_free.then(|| format!("\"{}\"", plugged.name())),
+        }
     }
 
     pub fn matrix_identity(&self) -> MatrixIdentity {
         MatrixIdentity(match &self.data {
             Data::Generated(generated) => format!("{:?}", (generated.matrix, generated.picture())),
             Data::Files(files) => format!("{files:?}"),
+            Data::Plugged(_) => format!("{:?}", self.settings),
         })
     }
 
@@ -109,21 +139,22 @@ impl ProblemSpec {
                 let (_, contents) = file.map(|file| file.load(folder, notes)).transpose()?.unwrap_or_default();
                 return Ok((generated.matrix.size(), contents));
             }
-            Data::Files(files) => files.load(folder, notes).map_err(with_hint_at_keys)?,
+            Data::Files(files) => files.load(folder, notes)?,
+            Data::Plugged(plugged) => return Ok((plugged.size, String::new())),
         };
-        let (rows, columns) = (operator.rows(), operator.columns());
-        self.sparsity = given.and_then(|given| given.truth).map(|truth| support_of(&truth).len());
+        let size = Size::of(operator.as_ref());
+        self.sparsity = given.and_then(|given| given.truth).as_deref().map(count_nonzeros);
         self.settings.set(MATRIX, Value::Text("file".into()));
-        self.settings.set(MEASUREMENTS.name, Value::Count(rows as u64));
-        self.settings.set(UNKNOWNS.name, Value::Count(columns as u64));
-        let stored_entries = operator.as_matrix().map(Matrix::stored_entries).map(|count| count as f64);
-        Ok((Size { rows, columns, stored_entries, bytes_per_entry: BYTES_PER_LISTED_ENTRY }, contents))
+        self.settings.set(MEASUREMENTS.name, Value::Count(size.rows as u64));
+        self.settings.set(UNKNOWNS.name, Value::Count(size.columns as u64));
+        Ok((size, contents))
     }
 
     pub fn design(&self, folder: &Path, draw: Draw) -> Result<Design> {
         match &self.data {
             Data::Generated(generated) => generated.design(folder, draw),
             Data::Files(files) => files.load(folder, &mut Vec::new()),
+            Data::Plugged(plugged) => plugged.design(draw),
         }
     }
 
@@ -131,7 +162,7 @@ impl ProblemSpec {
     pub fn observe(&self, design: &Design, draw: Draw) -> Result<Observation> {
         match &self.data {
             Data::Generated(generated) => generated.observe(design, draw),
-            Data::Files(_) => design.given.clone().context("this design was not read from files"),
+            Data::Files(_) | Data::Plugged(_) => design.given.clone().context("this design came without measurements"),
         }
     }
 
@@ -146,14 +177,4 @@ impl ProblemSpec {
         let steps = points - 1;
         (0..steps).map(|i| log_spaced(start, end, i as f64 / steps as f64)).chain([end]).collect()
     }
-}
-
-fn with_hint_at_keys(error: anyhow::Error) -> anyhow::Error {
-    let is_about_flags = error.to_string().contains(" --");
-    let hint = if is_about_flags {
-        "\n(in a spec, such a flag is a key of [problem], as in header = true or missing = \"drop\")"
-    } else {
-        ""
-    };
-    anyhow!("{error}{hint}")
 }

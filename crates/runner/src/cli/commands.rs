@@ -1,47 +1,18 @@
-use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::builder::PossibleValuesParser;
-use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use clap::{Arg, CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use super::common::Verdict;
+use super::verdict::Verdict;
 use super::{check, completions, console, init, paper, report, run, solve, submit};
-use crate::methods::{Method, Methods};
-use crate::report::result_columns;
-use crate::spec::{LATER_KEYS, SOLVER_KEYS, Spec, problem_keys};
-
-/// The whole `trustspa` command, with any methods of your own.
-///
-/// A program that adds a method is identified by its executable. It never takes the stored cells of
-/// another program, or of an earlier version of itself.
-#[derive(Debug, Clone)]
-pub struct Harness {
-    methods: Methods,
-}
-
-impl Default for Harness {
-    fn default() -> Self {
-        Self::new()
-    }
-}
+use crate::library::Harness;
 
 impl Harness {
-    /// With the built-in methods.
-    pub fn new() -> Self {
-        Self { methods: Methods::built_in() }
-    }
-
-    /// Adds a method. If its name or one of its settings clashes with another, the command says so and fails.
-    pub fn with(mut self, method: Method) -> Self {
-        self.methods.add(method);
-        self
-    }
-
-    /// Reads the process's arguments, and does what they ask. Return the result from `main`.
+    /// The whole `trustspa` command: reads the process's arguments, and does what they ask. Return the result from `main`.
     pub fn main(self) -> ExitCode {
         trustspa_files::silence_caught_panics();
-        match self.dispatch() {
+        match dispatch(&self) {
             Ok(Verdict::Passed) => ExitCode::SUCCESS,
             Ok(Verdict::Failed) => ExitCode::from(1),
             Err(error) => {
@@ -50,36 +21,27 @@ impl Harness {
             }
         }
     }
+}
 
-    /// For the fuzzer: parses a spec as if it lay at `path`, and runs nothing.
-    #[doc(hidden)]
-    pub fn accepts_spec(&self, text: &str, path: &Path) -> bool {
-        Spec::parse(text.into(), path, &self.methods).is_ok()
+fn dispatch(harness: &Harness) -> Result<Verdict> {
+    let command = with_solver_names(Cli::command(), harness.solver_names()?);
+    match Cli::from_arg_matches(&command.clone().get_matches())?.command {
+        Command::Paper(args) => paper::run(&args, harness),
+        Command::Run(args) => run::run(&args, harness),
+        Command::Report(args) => report::run(&args, harness),
+        Command::Check(args) => check::run(&args, harness),
+        Command::Init(args) => init::run(&args),
+        Command::Submit(args) => submit::run(&args, harness),
+        Command::Solve(args) => solve::run(&args, harness),
+        Command::Completions(args) => completions::run(&args, command),
     }
+}
 
-    fn dispatch(&self) -> Result<Verdict> {
-        let methods = &self.methods;
-        let problem_keys = problem_keys().iter().map(|key| key.name).filter(|key| !LATER_KEYS.contains(key)).collect();
-        methods.check_names(&[SOLVER_KEYS.to_vec(), problem_keys, result_columns()].concat())?;
-        match Cli::from_arg_matches(&self.command().get_matches())?.command {
-            Command::Paper(args) => paper::run(args, methods),
-            Command::Run(args) => run::run(&args, methods),
-            Command::Report(args) => report::run(&args, methods),
-            Command::Check(args) => check::run(&args, methods),
-            Command::Init(args) => init::run(&args),
-            Command::Submit(args) => submit::run(&args, methods),
-            Command::Solve(args) => solve::run(&args, methods),
-            Command::Completions(args) => completions::run(&args, self.command()),
-        }
-    }
-
-    fn command(&self) -> clap::Command {
-        let solvers = PossibleValuesParser::new(self.methods.names(Method::is_native));
-        let offer_solvers =
-            |arg: clap::Arg| if arg.get_id() == "solver" { arg.value_parser(solvers.clone()) } else { arg };
-        // Unlike their singular forms, these keep the order of the help.
-        Cli::command().mut_subcommands(|command| command.mut_args(offer_solvers))
-    }
+fn with_solver_names(command: clap::Command, names: Vec<&'static str>) -> clap::Command {
+    let parser = PossibleValuesParser::new(names);
+    let offer_names = |arg: Arg| if arg.get_id() == "solver" { arg.value_parser(parser.clone()) } else { arg };
+    // Unlike their singular forms, these keep the order of the help.
+    command.mut_subcommands(|subcommand| subcommand.mut_args(offer_names))
 }
 
 /// Sparse recovery: minimise ½‖Af − y‖² + τ‖f‖₁, and compare the solvers that do.
@@ -131,7 +93,8 @@ enum Command {
   trustspa solve --matrix A.npy --measurements y.npy --tau-ratio 0.05 --out f.npy
   trustspa solve --matrix data.mat:A --measurements data.mat:y --tau 1 --json
   trustspa solve --table data.csv --target y --cv 5 --intercept --standardize --plot fit.png
-  trustspa solve --matrix A.npy --measurements y.npy --solver omp --target-sparsity 20")]
+  trustspa solve --matrix A.npy --measurements y.npy --solver omp --target-sparsity 20
+  trustspa solve --matrix A.npy --measurements y.npy --tau 0.004 --solver trustspa --set preset=paper")]
     Solve(Box<solve::SolveArgs>),
     /// Print completions for a shell
     #[command(after_help = "Examples:

@@ -13,7 +13,7 @@ use crate::base::hash::hash_of_file;
 const LIST: &str = ".trustspa-files";
 const HEADING: &str = "# format 1: the files that trustspa wrote here, each after its hash. It replaces no others.";
 
-pub struct Shelf {
+pub struct OutputFolder {
     folder: PathBuf,
     /// For each name, the hashes of what we wrote under it. An interrupted report leaves several.
     known: BTreeMap<String, BTreeSet<String>>,
@@ -32,7 +32,7 @@ enum Owner {
     User,
 }
 
-impl Shelf {
+impl OutputFolder {
     /// `inherited` names what a report wrote here before the folder had a list.
     pub fn open(folder: &Path, inherited: impl FnOnce() -> Vec<String>) -> Self {
         let list = fs::read(folder.join(LIST)).ok();
@@ -56,7 +56,7 @@ impl Shelf {
         let path = self.folder.join(name);
         ensure!(
             is_vacant(&path) || (path.is_file() && self.known.contains_key(name)),
-            "{} is in the way, and trustspa did not write it; move it, or choose another --out or `name`",
+            "{} is in the way, and trustspa did not write it; move it, or change the option `out` or the spec's `name`",
             path.display()
         );
         Ok(())

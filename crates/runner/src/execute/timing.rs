@@ -1,0 +1,62 @@
+//! Runs a solver of this process under the clock.
+
+use std::time::Instant;
+
+use anyhow::Result;
+use trustspa_lasso::internal::{solve_path_under, solve_under};
+use trustspa_lasso::{Penalty, Problem, Progress, Solver, Status};
+
+use super::answer::Answer;
+use super::tracer::Tracer;
+
+pub struct TimedSolve<'a> {
+    pub solver: &'a dyn Solver,
+    pub problem: &'a Problem<'a>,
+    pub penalty: &'a Penalty,
+    /// More than one make a path. With fewer, the problem has the τ.
+    pub taus: &'a [f64],
+}
+
+impl TimedSolve<'_> {
+    /// The answer, with the least time of `repeats` solves. Only a single solve can be traced.
+    pub fn fastest_of(&self, repeats: usize, tracer: Option<&mut Tracer>) -> Result<Answer> {
+        let mut fastest = f64::INFINITY;
+        for _ in 1..repeats {
+            fastest = fastest.min(self.once(None)?.seconds);
+        }
+        let mut answer = self.once(tracer)?;
+        answer.seconds = answer.seconds.min(fastest);
+        Ok(answer)
+    }
+
+    fn once(&self, tracer: Option<&mut Tracer>) -> Result<Answer> {
+        let Self { solver, problem, penalty, taus } = *self;
+        let mut outcomes = Vec::with_capacity(taus.len());
+        // The tracer's time is not the solver's.
+        let mut tracing = 0.0;
+        let started = Instant::now();
+        if let Some(tracer) = tracer {
+            let mut observe = |progress: &Progress| {
+                let arrived = started.elapsed().as_secs_f64();
+                tracer.observe(progress, arrived - tracing);
+                tracing += started.elapsed().as_secs_f64() - arrived;
+            };
+            outcomes.push(solve_under(solver, problem, penalty, Some(&mut observe))?);
+        } else if taus.len() > 1 {
+            solve_path_under(solver, problem, penalty, taus, &mut |outcome| outcomes.push(outcome))?;
+        } else {
+            outcomes.push(solve_under(solver, problem, penalty, None)?);
+        }
+        let seconds = started.elapsed().as_secs_f64() - tracing;
+
+        let unconverged = outcomes.iter().find(|outcome| outcome.status != Status::Converged);
+        Ok(Answer {
+            seconds,
+            status: Some(unconverged.map_or(Status::Converged, |outcome| outcome.status)),
+            iterations: Some(outcomes.iter().map(|outcome| outcome.iterations as u64).sum()),
+            products: Some(outcomes.iter().map(|outcome| outcome.products).sum()),
+            note: outcomes.last().and_then(|outcome| outcome.note),
+            estimates: outcomes.into_iter().map(|outcome| outcome.estimate).collect(),
+        })
+    }
+}

@@ -1,0 +1,31 @@
+//! The public surface. The crate's root exports all of it, and the command uses nothing else.
+
+mod builder;
+mod checking;
+mod experiment;
+mod harness;
+mod names;
+mod preview;
+mod results;
+mod running;
+mod submitting;
+
+pub use self::builder::SpecBuilder;
+pub use self::checking::CheckOptions;
+pub use self::experiment::Experiment;
+pub use self::harness::Harness;
+pub use self::preview::Preview;
+pub use self::results::{Report, Results, Row};
+pub use self::running::RunOptions;
+pub use self::submitting::{SubmitEvent, SubmitOptions};
+pub use crate::base::error::HarnessError;
+pub use crate::base::reading::Reading;
+pub use crate::base::section::Section;
+pub use crate::base::value::Value;
+pub use crate::execute::{Pass, RunProgress};
+pub use crate::gate::Findings;
+pub use crate::methods::{Dials, Method};
+pub use crate::plan::Shard;
+pub use crate::plug_ins::{Generator, Instance, Metric, Seeds, Solved};
+pub use crate::solve::{Answer, CvOptions, FitOptions, Validated};
+pub use crate::spec::Draw;

@@ -1,0 +1,17 @@
+use super::generator::Generator;
+use super::metric::Metric;
+use crate::methods::Methods;
+
+/// All that a spec can name.
+#[derive(Debug, Clone)]
+pub struct PlugIns {
+    pub methods: Methods,
+    pub generators: Vec<Generator>,
+    pub metrics: Vec<Metric>,
+}
+
+impl PlugIns {
+    pub fn built_in() -> Self {
+        Self { methods: Methods::built_in(), generators: Vec::new(), metrics: Vec::new() }
+    }
+}

@@ -1,0 +1,96 @@
+//! Weights, the ridge and positivity, against the optimality conditions.
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use trustspa_baselines::WorkingSet;
+use trustspa_lasso::{Penalty, Solver, Status, Stopping};
+use trustspa_problems::{Amplitudes, Ensemble};
+
+use crate::{Trial, entrants};
+
+/// The objective, and the worst breach of the optimality conditions, by plain sums.
+fn examine(trial: &Trial, tau: f64, penalty: &Penalty, f: &[f64]) -> (f64, f64) {
+    let matrix = trial.operator.as_matrix().unwrap();
+    let columns: Vec<Vec<f64>> = (0..f.len()).map(|j| matrix.column(j).to_vec()).collect();
+    let fitted = |i: usize| columns.iter().zip(f).map(|(column, f)| column[i] * f).sum::<f64>();
+    let residual: Vec<f64> = trial.y.iter().enumerate().map(|(i, y)| y - fitted(i)).collect();
+    let mut objective = residual.iter().map(|r| 0.5 * r * r).sum::<f64>();
+    let mut worst = 0.0f64;
+    for (j, (column, &f)) in columns.iter().zip(f).enumerate() {
+        let l1 = tau * penalty.weight(j) * penalty.l1_ratio();
+        let l2 = tau * penalty.weight(j) - l1;
+        objective += l1 * f.abs() + 0.5 * l2 * f * f;
+        let pull = column.iter().zip(&residual).map(|(a, r)| a * r).sum::<f64>() - l2 * f;
+        let at_zero = if penalty.is_positive() { pull - l1 } else { pull.abs() - l1 };
+        worst = worst.max(if f == 0.0 { at_zero } else { (pull - l1.copysign(f)).abs() });
+    }
+    (objective, worst)
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 300, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
+
+    #[test]
+    fn the_working_set_is_optimal_and_the_gap_bounds_the_excess(
+        ensemble in prop::sample::select(&[Ensemble::Gaussian, Ensemble::Correlated(0.9), Ensemble::Sparse(0.2)][..]),
+        (m, n, seed) in (12..70usize, 4..200usize, 0..1000u64),
+        l1_ratio in prop::sample::select(&[1.0, 0.9, 0.1, 0.0][..]),
+        tau_ratio in prop::sample::select(&[0.5, 0.05, 0.005][..]),
+        (positive, weighted, unpenalized) in (any::<bool>(), any::<bool>(), 0..3usize),
+    ) {
+        let trial = Trial::new(ensemble, Amplitudes::Gaussian, [m, n, 4], 0.1, seed);
+        let problem = trial.at_ratio(tau_ratio);
+        let mut penalty = Penalty::default().with_l1_ratio(l1_ratio)?.with_positive(positive);
+        if weighted {
+            let weight = |j: usize| if j < unpenalized { 0.0 } else { 0.25 * (1 + j % 9) as f64 };
+            penalty = penalty.with_weights((0..n).map(weight).collect())?;
+        }
+        let mut solver = WorkingSet::default();
+        solver.stopping.tolerance = 1e-11;
+        let outcome = solver.solve_penalized(&problem, &penalty, &mut |_| {})?;
+        let (optimum, breach) = examine(&trial, problem.tau(), &penalty, &outcome.estimate);
+        prop_assert_eq!(outcome.status, Status::Converged);
+        prop_assert!(breach < 1e-5 * problem.tau_max(), "{breach:e}");
+        prop_assert!(!positive || outcome.estimate.iter().all(|&f| f >= 0.0));
+
+        for factor in [0.0, 0.9, 1.01] {
+            let other: Vec<f64> = outcome.estimate.iter().map(|f| factor * f).collect();
+            let score = penalty.score(&problem, &other)?;
+            let (objective, _) = examine(&trial, problem.tau(), &penalty, &other);
+            prop_assert!((score.objective / objective - 1.0).abs() < 1e-9);
+            prop_assert!(score.relative_gap >= 1.0 - optimum / objective - 1e-9);
+        }
+    }
+}
+
+#[test]
+fn a_path_of_ridge_regression_on_wide_data_takes_few_rounds() {
+    let trial = Trial::new(Ensemble::Correlated(0.5), Amplitudes::Gaussian, [40, 1500, 10], 0.2, 1);
+    let taus: Vec<f64> = (0..40).map(|i| 1e3 * 0.7f64.powi(i)).collect();
+    let ridge = Penalty::default().with_l1_ratio(0.0).unwrap();
+    let few_rounds = &mut |outcome: trustspa_lasso::Outcome| {
+        assert!(outcome.status == Status::Converged && outcome.iterations <= 3, "{} rounds", outcome.iterations);
+    };
+    WorkingSet::default().solve_penalized_path(&trial.at(1.0), &ridge, &taus, few_rounds).unwrap();
+}
+
+#[test]
+fn no_solver_takes_another_penalty_for_its_own() {
+    let trial = Trial::new(Ensemble::Gaussian, Amplitudes::Spikes, [30, 60, 4], 0.05, 1);
+    let problem = trial.at_ratio(0.05);
+    let plain = Penalty::default;
+    let others = [
+        plain().with_positive(true),
+        plain().with_l1_ratio(0.5).unwrap(),
+        plain().with_weights(vec![2.0; 60]).unwrap(),
+    ];
+    for entrant in entrants(Stopping::gap(1e-8)) {
+        for penalty in &others {
+            let ended = entrant.solver.solve_penalized(&problem, penalty, &mut |_| {});
+            assert_eq!(ended.is_ok(), entrant.solver.takes(penalty), "{}", entrant.name);
+            if let Ok(outcome) = ended {
+                assert!(examine(&trial, problem.tau(), penalty, &outcome.estimate).1 < 1e-3, "{}", entrant.name);
+            }
+        }
+    }
+}
