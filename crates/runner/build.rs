@@ -6,12 +6,21 @@ use std::{env, fs};
 
 fn main() {
     let commit = match fs::read_to_string(".cargo_vcs_info.json") {
-        Ok(info) => info.split('"').find(|word| word.len() == 40).map(str::to_owned),
+        Ok(info) => info
+            .split('"')
+            .find(|word| word.len() == 40)
+            .map(str::to_owned),
         Err(_) => commit_of_checkout(),
     };
-    println!("cargo::rustc-env=TRUSTSPA_COMMIT={}", commit.as_deref().unwrap_or("unknown"));
+    println!(
+        "cargo::rustc-env=TRUSTSPA_COMMIT={}",
+        commit.as_deref().unwrap_or("unknown")
+    );
     println!("cargo::rerun-if-changed=build.rs");
-    println!("cargo::rustc-env=TRUSTSPA_SOURCE_HASH={}", source_hash(sources()));
+    println!(
+        "cargo::rustc-env=TRUSTSPA_SOURCE_HASH={}",
+        source_hash(sources())
+    );
 }
 
 fn is_checkout() -> bool {
@@ -19,7 +28,11 @@ fn is_checkout() -> bool {
 }
 
 fn output(program: &str, arguments: &[&str]) -> Option<String> {
-    let output = Command::new(program).args(arguments).output().ok().filter(|output| output.status.success())?;
+    let output = Command::new(program)
+        .args(arguments)
+        .output()
+        .ok()
+        .filter(|output| output.status.success())?;
     Some(String::from_utf8_lossy(&output.stdout).trim().to_owned())
 }
 
@@ -29,7 +42,13 @@ fn commit_of_checkout() -> Option<String> {
     if Path::new(&log).exists() {
         println!("cargo::rerun-if-changed={log}");
     }
-    let changes = git(&["--no-optional-locks", "status", "--porcelain", "--untracked-files=no", ".."])?;
+    let changes = git(&[
+        "--no-optional-locks",
+        "status",
+        "--porcelain",
+        "--untracked-files=no",
+        "..",
+    ])?;
     Some(git(&["rev-parse", "HEAD"])? + if changes.is_empty() { "" } else { "-modified" })
 }
 
@@ -39,9 +58,24 @@ fn sources() -> Vec<PathBuf> {
     if !is_checkout() {
         return vec!["Cargo.toml".into(), "src".into()];
     }
-    let mut files = vec![PathBuf::from("../../Cargo.toml"), PathBuf::from("../../Cargo.lock")];
-    for name in ["lasso", "solver", "baselines", "problems", "files", "regression", "charts", "runner"] {
-        files.extend([format!("../{name}/Cargo.toml").into(), format!("../{name}/src").into()]);
+    let mut files = vec![
+        PathBuf::from("../../Cargo.toml"),
+        PathBuf::from("../../Cargo.lock"),
+    ];
+    for name in [
+        "lasso",
+        "solver",
+        "baselines",
+        "problems",
+        "files",
+        "regression",
+        "charts",
+        "runner",
+    ] {
+        files.extend([
+            format!("../{name}/Cargo.toml").into(),
+            format!("../{name}/src").into(),
+        ]);
     }
     files
 }
@@ -49,19 +83,28 @@ fn sources() -> Vec<PathBuf> {
 /// Covers the sources and the compiler, but not the commit: committing a spec or its results must not make stored
 /// cells stale.
 fn source_hash(mut files: Vec<PathBuf>) -> String {
-    files.iter().for_each(|file| println!("cargo::rerun-if-changed={}", file.display()));
+    files
+        .iter()
+        .for_each(|file| println!("cargo::rerun-if-changed={}", file.display()));
 
     let mut hasher = blake3::Hasher::new();
     while let Some(path) = files.pop() {
         if let Ok(entries) = fs::read_dir(&path) {
             files.extend(entries.flatten().map(|entry| entry.path()));
             files.sort();
-        } else if path.extension().is_some_and(|end| end == "rs" || end == "toml" || end == "lock") {
+        } else if path
+            .extension()
+            .is_some_and(|end| end == "rs" || end == "toml" || end == "lock")
+        {
             hasher.update(&fs::read(&path).unwrap_or_default());
         }
     }
     let variable = |name| env::var(name).unwrap_or_default();
-    hasher.update(output(&variable("RUSTC"), &["-V"]).unwrap_or_default().as_bytes());
+    hasher.update(
+        output(&variable("RUSTC"), &["-V"])
+            .unwrap_or_default()
+            .as_bytes(),
+    );
     for name in ["TARGET", "OPT_LEVEL", "CARGO_ENCODED_RUSTFLAGS"] {
         hasher.update(variable(name).as_bytes());
     }

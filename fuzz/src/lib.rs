@@ -39,7 +39,11 @@ pub fn saved(bytes: &[u8]) -> PathBuf {
 pub fn zipped<'a>(members: impl IntoIterator<Item = (&'a str, &'a [u8])>) -> Vec<u8> {
     let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
     for (name, bytes) in members {
-        zip.start_file(name, SimpleFileOptions::default().compression_method(CompressionMethod::Stored)).unwrap();
+        zip.start_file(
+            name,
+            SimpleFileOptions::default().compression_method(CompressionMethod::Stored),
+        )
+        .unwrap();
         zip.write_all(bytes).unwrap();
     }
     zip.finish().unwrap().into_inner()
@@ -68,6 +72,16 @@ fn check(data: &Data) {
     assert!(rows > 0 && columns > 0);
     assert_eq!(data.measurements.len(), rows);
     assert!(data.column_names.is_empty() || data.column_names.len() == columns);
-    assert!(data.weights.as_ref().is_none_or(|weights| weights.len() == rows));
-    assert!(data.matrix.stored().iter().chain(&data.measurements).all(|value| value.is_finite()));
+    assert!(
+        data.weights
+            .as_ref()
+            .is_none_or(|weights| weights.len() == rows)
+    );
+    assert!(
+        data.matrix
+            .stored()
+            .iter()
+            .chain(&data.measurements)
+            .all(|value| value.is_finite())
+    );
 }

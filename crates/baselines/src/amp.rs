@@ -1,4 +1,6 @@
-use trustspa_lasso::internal::{Monitor, count_nonzeros, norm, require, shrink, sparsity_limit, watch_problem};
+use trustspa_lasso::internal::{
+    Monitor, count_nonzeros, norm, require, shrink, sparsity_limit, watch_problem,
+};
 use trustspa_lasso::{Error, Observer, Outcome, Problem, Solver, Status, Stopping};
 
 use crate::normalised::Normalised;
@@ -40,7 +42,11 @@ impl Default for Amp {
     fn default() -> Self {
         let mut stopping = Stopping::relative_change(1e-6);
         stopping.max_iterations = 2000;
-        Self { stopping, threshold: None, normalize: true }
+        Self {
+            stopping,
+            threshold: None,
+            normalize: true,
+        }
     }
 }
 
@@ -49,7 +55,9 @@ impl Amp {
     pub fn minimax_threshold(undersampling: f64) -> f64 {
         let delta = undersampling.min(MOST_UNDERSAMPLING);
         let candidates = (1..=600).map(|step| f64::from(step) * 0.01);
-        let best = candidates.map(|z| (sparsity_limit(delta, z), z)).max_by(|a, b| a.0.total_cmp(&b.0));
+        let best = candidates
+            .map(|z| (sparsity_limit(delta, z), z))
+            .max_by(|a, b| a.0.total_cmp(&b.0));
         best.map_or(1.0, |(_, z)| z)
     }
 }
@@ -62,11 +70,16 @@ impl Solver for Amp {
 
 impl Amp {
     fn iterate(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
-        require(self.threshold.is_none_or(|z| z > 0.0), "the threshold must be positive")?;
+        require(
+            self.threshold.is_none_or(|z| z > 0.0),
+            "the threshold must be positive",
+        )?;
         let monitor = Monitor::start(self.stopping)?;
         let mut a = Normalised::new(problem, self.normalize)?;
         let m = a.rows() as f64;
-        let mut deviations = self.threshold.unwrap_or_else(|| Self::minimax_threshold(m / a.columns() as f64));
+        let mut deviations = self
+            .threshold
+            .unwrap_or_else(|| Self::minimax_threshold(m / a.columns() as f64));
         let mut state = State::new(&a);
         let (mut best, mut least, mut k, mut overfull) = (state.f.clone(), norm(&a.y), 0, 0);
         let status = loop {
@@ -76,8 +89,12 @@ impl Amp {
             let size = norm(&state.z);
             a.correlate(&state.z, &mut state.correlation);
             let step = state.denoise(deviations * size / m.sqrt());
-            let flickers = state.onsager < 1.0 && step * m < FLICKER * size && step < 0.01 * norm(&state.f);
-            state.held_at = state.held_at.filter(|held| size >= RELEASE * held).or(flickers.then_some(size));
+            let flickers =
+                state.onsager < 1.0 && step * m < FLICKER * size && step < 0.01 * norm(&state.f);
+            state.held_at = state
+                .held_at
+                .filter(|held| size >= RELEASE * held)
+                .or(flickers.then_some(size));
             state.update_residual(&mut a);
             if state.onsager > 1.0 && self.threshold.is_none() {
                 overfull += 1;
@@ -143,6 +160,9 @@ impl State {
             self.onsager = count_nonzeros(&self.f) as f64 / a.rows() as f64;
         }
         a.residual(&self.f, &mut self.residual);
-        self.z.iter_mut().zip(&self.residual).for_each(|(z, residual)| *z = residual + self.onsager * *z);
+        self.z
+            .iter_mut()
+            .zip(&self.residual)
+            .for_each(|(z, residual)| *z = residual + self.onsager * *z);
     }
 }

@@ -1,6 +1,8 @@
 use std::mem::swap;
 
-use trustspa_lasso::internal::{Monitor, Products, dot, shrink, solve_in_ordinary_units, squared_distance};
+use trustspa_lasso::internal::{
+    Monitor, Products, dot, shrink, solve_in_ordinary_units, squared_distance,
+};
 use trustspa_lasso::{Error, Observer, Outcome, Problem, Progress, Solver, Status, Stopping};
 
 use crate::iterate::Iterate;
@@ -28,13 +30,19 @@ pub struct Fista {
 
 impl Default for Fista {
     fn default() -> Self {
-        Self { stopping: Stopping::gap(1e-6), restart: true, normalize: false }
+        Self {
+            stopping: Stopping::gap(1e-6),
+            restart: true,
+            normalize: false,
+        }
     }
 }
 
 impl Solver for Fista {
     fn solve_observed(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
-        solve_in_ordinary_units(problem, observer, |problem, observer| self.minimise(problem, observer))
+        solve_in_ordinary_units(problem, observer, |problem, observer| {
+            self.minimise(problem, observer)
+        })
     }
 }
 
@@ -64,11 +72,22 @@ impl Fista {
             let next_t = 0.5 + (0.25 + t * t).sqrt();
             ahead.extrapolate(&at, &previous, (t - 1.0) / next_t);
             swap(&mut at, &mut previous);
-            lipschitz = proximal_step(&mut at, &ahead, lipschitz / ADVANCE, &preconditioner, problem, &mut a);
+            lipschitz = proximal_step(
+                &mut at,
+                &ahead,
+                lipschitz / ADVANCE,
+                &preconditioner,
+                problem,
+                &mut a,
+            );
 
             let moves = at.f.iter().zip(&ahead.f).zip(&previous.f);
             let slopes = moves.map(|((f, ahead), previous)| (ahead - f) * (f - previous));
-            let uphill = slopes.enumerate().map(|(j, slope)| preconditioner.weigh(slope, j)).sum::<f64>() > 0.0;
+            let uphill = slopes
+                .enumerate()
+                .map(|(j, slope)| preconditioner.weigh(slope, j))
+                .sum::<f64>()
+                > 0.0;
             t = if self.restart && uphill { 1.0 } else { next_t };
 
             before = score.objective;
@@ -93,13 +112,19 @@ fn proximal_step(
     let rounding = 1e-29 * dot(y, y);
     loop {
         let length = lipschitz.recip();
-        for (j, ((to, from), correlation)) in to.f.iter_mut().zip(&from.f).zip(&from.correlation).enumerate() {
+        for (j, ((to, from), correlation)) in
+            to.f.iter_mut()
+                .zip(&from.f)
+                .zip(&from.correlation)
+                .enumerate()
+        {
             let step = preconditioner.step(length, j);
             *to = shrink(from + step * correlation, step * problem.tau());
         }
         a.residual(&to.f, y, &mut to.residual);
         let squared_step = preconditioner.squared_distance(&from.f, &to.f);
-        let too_long = squared_distance(&to.residual, &from.residual) - rounding > lipschitz * squared_step;
+        let too_long =
+            squared_distance(&to.residual, &from.residual) - rounding > lipschitz * squared_step;
         if !too_long {
             a.correlate(&to.residual, &mut to.correlation);
             return lipschitz;

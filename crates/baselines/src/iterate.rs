@@ -13,7 +13,11 @@ impl Iterate {
     /// The problem's start, with r and Aᵀr still to be filled in.
     pub fn unevaluated(problem: &Problem) -> Self {
         let f = problem.start();
-        Self { residual: vec![0.0; problem.operator().rows()], correlation: vec![0.0; f.len()], f }
+        Self {
+            residual: vec![0.0; problem.operator().rows()],
+            correlation: vec![0.0; f.len()],
+            f,
+        }
     }
 
     pub fn at_start(problem: &Problem, a: &mut Products) -> Self {
@@ -37,13 +41,19 @@ impl Iterate {
         };
         extend(&mut self.f, &at.f, &previous.f);
         extend(&mut self.residual, &at.residual, &previous.residual);
-        extend(&mut self.correlation, &at.correlation, &previous.correlation);
+        extend(
+            &mut self.correlation,
+            &at.correlation,
+            &previous.correlation,
+        );
     }
 
     /// Keeps `share` of the step from `from`, in f and r but not in Aᵀr.
     pub fn retreat(&mut self, from: &Self, share: f64) {
         for (now, before) in [(&mut self.f, &from.f), (&mut self.residual, &from.residual)] {
-            now.iter_mut().zip(before).for_each(|(now, before)| *now = before + share * (*now - before));
+            now.iter_mut()
+                .zip(before)
+                .for_each(|(now, before)| *now = before + share * (*now - before));
         }
     }
 

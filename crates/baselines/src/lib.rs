@@ -52,7 +52,7 @@ pub use proximal::{Reweighted, Sparsa, ZeroSr1};
 pub use refit::refit;
 pub use spgl1::Spgl1;
 pub use trustspa_lasso::{
-    Cancellation, Error, Matrix, Operator, Outcome, PartialDct, Penalty, Problem, Progress, Rule, Score, Solver,
-    Status, Stopping,
+    Cancellation, Error, Matrix, Operator, Outcome, PartialDct, Penalty, Problem, Progress, Rule,
+    Score, Solver, Status, Stopping,
 };
 pub use working_set::WorkingSet;

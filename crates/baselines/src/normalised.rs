@@ -4,7 +4,9 @@
 //! answer is that of the problem as it was given. Without `normalize` all columns are divided by the same number,
 //! so that only their typical norm is 1.
 
-use trustspa_lasso::internal::{Products, nearest_power_of_two, norm_max, typical_norm, usable_column_norms};
+use trustspa_lasso::internal::{
+    Products, nearest_power_of_two, norm_max, typical_norm, usable_column_norms,
+};
 use trustspa_lasso::{Error, Observer, Outcome, Penalty, Problem, Progress, Status};
 
 use crate::iterate::Iterate;
@@ -27,11 +29,27 @@ impl<'a> Normalised<'a> {
         let mut products = Products::new(problem.operator());
         let norms = usable_column_norms(&mut products)?;
         let common = (!normalize).then(|| typical_norm(&norms));
-        let scale = |&norm: &f64| if norm > 0.0 { common.unwrap_or(norm).recip() } else { 0.0 };
+        let scale = |&norm: &f64| {
+            if norm > 0.0 {
+                common.unwrap_or(norm).recip()
+            } else {
+                0.0
+            }
+        };
         let scales: Vec<f64> = norms.iter().map(scale).collect();
         let unit = nearest_power_of_two(norm_max(problem.measurements()));
-        let y = problem.measurements().iter().map(|value| value / unit).collect();
-        Ok(Self { products, y, unit, rescaled: vec![0.0; scales.len()], scales })
+        let y = problem
+            .measurements()
+            .iter()
+            .map(|value| value / unit)
+            .collect();
+        Ok(Self {
+            products,
+            y,
+            unit,
+            rescaled: vec![0.0; scales.len()],
+            scales,
+        })
     }
 
     pub fn rows(&self) -> usize {
@@ -45,18 +63,29 @@ impl<'a> Normalised<'a> {
     /// What τ‖f‖₁ becomes in these units, with τ among its weights.
     pub fn penalty(&self, tau: f64) -> Penalty {
         // No weight is zero, which would mean that its entry is not penalised.
-        let weight = |scale: &f64| (tau / self.unit * scale).clamp(f64::MIN_POSITIVE, LARGEST_WEIGHT);
+        let weight =
+            |scale: &f64| (tau / self.unit * scale).clamp(f64::MIN_POSITIVE, LARGEST_WEIGHT);
         Penalty::weighted_l1(self.scales.iter().map(weight).collect())
     }
 
     /// The iterate at zero, with Aᵀr still to be filled in.
     pub fn origin(&self) -> Iterate {
-        Iterate { f: vec![0.0; self.columns()], residual: self.y.clone(), correlation: vec![0.0; self.columns()] }
+        Iterate {
+            f: vec![0.0; self.columns()],
+            residual: self.y.clone(),
+            correlation: vec![0.0; self.columns()],
+        }
     }
 
     /// The iterate at `f`, which is in the problem's own units.
     pub fn iterate_at(&mut self, f: &[f64]) -> Iterate {
-        let convert = |(f, &scale): (&f64, &f64)| if scale > 0.0 { f / scale / self.unit } else { 0.0 };
+        let convert = |(f, &scale): (&f64, &f64)| {
+            if scale > 0.0 {
+                f / scale / self.unit
+            } else {
+                0.0
+            }
+        };
         let f: Vec<f64> = f.iter().zip(&self.scales).map(convert).collect();
         let mut at = Iterate { f, ..self.origin() };
         self.residual(&at.f, &mut at.residual);
@@ -73,12 +102,16 @@ impl<'a> Normalised<'a> {
 
     pub fn residual(&mut self, f: &[f64], out: &mut [f64]) {
         self.apply(f, out);
-        out.iter_mut().zip(&self.y).for_each(|(out, y)| *out = y - *out);
+        out.iter_mut()
+            .zip(&self.y)
+            .for_each(|(out, y)| *out = y - *out);
     }
 
     pub fn correlate(&mut self, r: &[f64], out: &mut [f64]) {
         self.products.correlate(r, out);
-        out.iter_mut().zip(&self.scales).for_each(|(out, scale)| *out *= scale);
+        out.iter_mut()
+            .zip(&self.scales)
+            .for_each(|(out, scale)| *out *= scale);
     }
 
     /// Writes aⱼᵀr for each j in `which`, in that order.

@@ -3,7 +3,9 @@
 //! A gradient step on such columns is the step in which entry j moves 1 / ‖aⱼ‖² times as far.
 
 use trustspa_lasso::Error;
-use trustspa_lasso::internal::{Products, dot, nearest_power_of_two, squared_distance, usable_column_norms};
+use trustspa_lasso::internal::{
+    Products, dot, nearest_power_of_two, squared_distance, usable_column_norms,
+};
 
 use crate::iterate::Iterate;
 
@@ -20,7 +22,12 @@ impl Preconditioner {
         }
         let norms = usable_column_norms(a)?;
         // The entry of an empty column may still have to move, from a warm start to zero.
-        let least = norms.iter().copied().filter(|&norm| norm > 0.0).reduce(f64::min).unwrap_or(1.0);
+        let least = norms
+            .iter()
+            .copied()
+            .filter(|&norm| norm > 0.0)
+            .reduce(f64::min)
+            .unwrap_or(1.0);
         let factor = |norm: &f64| norm.max(least).clamp(SQUARABLE.recip(), SQUARABLE).powi(-2);
         Ok(Self(Some(norms.iter().map(factor).collect())))
     }
@@ -28,20 +35,26 @@ impl Preconditioner {
     /// The step length for entry `j`.
     #[inline]
     pub fn step(&self, length: f64, j: usize) -> f64 {
-        self.0.as_ref().map_or(length, |factors| length * factors[j])
+        self.0
+            .as_ref()
+            .map_or(length, |factors| length * factors[j])
     }
 
     /// What the square of a move in entry `j` counts for.
     #[inline]
     pub fn weigh(&self, square: f64, j: usize) -> f64 {
-        self.0.as_ref().map_or(square, |factors| square / factors[j])
+        self.0
+            .as_ref()
+            .map_or(square, |factors| square / factors[j])
     }
 
     pub fn squared_distance(&self, from: &[f64], to: &[f64]) -> f64 {
         if self.0.is_none() {
             return squared_distance(from, to);
         }
-        (0..from.len()).map(|j| self.weigh((to[j] - from[j]).powi(2), j)).sum()
+        (0..from.len())
+            .map(|j| self.weigh((to[j] - from[j]).powi(2), j))
+            .sum()
     }
 
     /// About ‖Aᵀr‖² / ‖r‖²: a free guess at ‖A‖², which makes a first step independent of units.
@@ -49,7 +62,12 @@ impl Preconditioner {
     pub fn curvature_guess(&self, at: &Iterate) -> f64 {
         let squared_gradient = match &self.0 {
             None => dot(&at.correlation, &at.correlation),
-            Some(factors) => at.correlation.iter().zip(factors).map(|(value, factor)| value * factor * value).sum(),
+            Some(factors) => at
+                .correlation
+                .iter()
+                .zip(factors)
+                .map(|(value, factor)| value * factor * value)
+                .sum(),
         };
         nearest_power_of_two(squared_gradient / dot(&at.residual, &at.residual))
     }

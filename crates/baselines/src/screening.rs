@@ -25,7 +25,12 @@ impl Screening {
     /// Makes the sketch after so many exact passes, if the matrix suits one. The pass that makes it yields Aᵀr for
     /// free, but rounds differently on each CPU.
     pub fn after_passes(passes_before_sketch: usize) -> Self {
-        Self { sketch: None, passes_before_sketch, scales: Vec::new(), is_exact: Vec::new() }
+        Self {
+            sketch: None,
+            passes_before_sketch,
+            scales: Vec::new(),
+            is_exact: Vec::new(),
+        }
     }
 
     /// For a method that must round alike on every CPU. A sketch costs about three passes over A, so it is made only if
@@ -56,7 +61,12 @@ impl Screening {
     }
 
     /// Writes Aᵀr, exactly at least where |aⱼᵀr| / wⱼ may be the largest.
-    pub fn correlate_for_largest(&mut self, at: &mut Iterate, weight: impl Fn(usize) -> f64, a: &mut Products) {
+    pub fn correlate_for_largest(
+        &mut self,
+        at: &mut Iterate,
+        weight: impl Fn(usize) -> f64,
+        a: &mut Products,
+    ) {
         self.correlate(at, a);
         let Some(sketch) = &self.sketch else { return };
         let mut largest_lower_bound = 0.0;
@@ -91,11 +101,18 @@ impl Screening {
     }
 
     /// Makes the entries of these columns exact. Returns how many were not exact before.
-    pub fn make_exact(&mut self, columns: impl Iterator<Item = usize>, at: &mut Iterate, a: &mut Products) -> usize {
+    pub fn make_exact(
+        &mut self,
+        columns: impl Iterator<Item = usize>,
+        at: &mut Iterate,
+        a: &mut Products,
+    ) -> usize {
         if self.sketch.is_none() {
             return 0;
         }
-        let estimated: Vec<usize> = columns.filter(|&j| !replace(&mut self.is_exact[j], true)).collect();
+        let estimated: Vec<usize> = columns
+            .filter(|&j| !replace(&mut self.is_exact[j], true))
+            .collect();
         a.correlate_some(&at.residual, &estimated, &mut at.correlation);
         for &j in &estimated {
             at.correlation[j] *= self.scale(j);
@@ -105,7 +122,9 @@ impl Screening {
 
     /// Also writes Aᵀr. Returns false, and does nothing, if the matrix does not suit a sketch.
     fn make_sketch(&mut self, at: &mut Iterate, a: &mut Products) -> bool {
-        let Some(matrix) = a.dense().filter(|matrix| Sketch::suits(matrix)) else { return false };
+        let Some(matrix) = a.dense().filter(|matrix| Sketch::suits(matrix)) else {
+            return false;
+        };
         self.sketch = Some(Sketch::new(matrix, &at.residual, &mut at.correlation));
         self.is_exact = vec![true; at.f.len()];
         a.charge(2.0);

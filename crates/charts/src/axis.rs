@@ -25,7 +25,11 @@ pub enum Scale {
 impl Axis {
     /// An axis that is fitted to the data.
     pub fn new(label: impl Into<String>, scale: Scale) -> Self {
-        Self { label: label.into(), scale, range: None }
+        Self {
+            label: label.into(),
+            scale,
+            range: None,
+        }
     }
 
     /// With [`Scale::Linear`].
@@ -40,6 +44,9 @@ impl Axis {
 
     /// Fixes the ends of a linear axis.
     pub fn between(self, low: f64, high: f64) -> Self {
-        Self { range: Some((low, high)), ..self }
+        Self {
+            range: Some((low, high)),
+            ..self
+        }
     }
 }

@@ -19,9 +19,20 @@ impl Bitmap {
 
     /// With each pixel as a square of this side.
     pub(crate) fn enlarged(&self, factor: usize) -> Self {
-        let widened = |row: &[u8]| row.iter().flat_map(|&level| std::iter::repeat_n(level, factor)).collect::<Vec<_>>();
-        let levels = self.levels.chunks(self.width).flat_map(|row| widened(row).repeat(factor)).collect();
-        Self { width: factor * self.width, levels }
+        let widened = |row: &[u8]| {
+            row.iter()
+                .flat_map(|&level| std::iter::repeat_n(level, factor))
+                .collect::<Vec<_>>()
+        };
+        let levels = self
+            .levels
+            .chunks(self.width)
+            .flat_map(|row| widened(row).repeat(factor))
+            .collect();
+        Self {
+            width: factor * self.width,
+            levels,
+        }
     }
 
     pub(crate) fn to_png(&self) -> Result<Vec<u8>> {
@@ -31,7 +42,9 @@ impl Bitmap {
         encoder.set_compression(png::Compression::Default);
         encoder.set_adaptive_filter(png::AdaptiveFilterType::Adaptive);
         let mut writer = encoder.write_header().map_err(Error::because)?;
-        writer.write_image_data(&self.levels).map_err(Error::because)?;
+        writer
+            .write_image_data(&self.levels)
+            .map_err(Error::because)?;
         writer.finish().map_err(Error::because)?;
         Ok(file)
     }

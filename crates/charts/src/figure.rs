@@ -29,19 +29,34 @@ pub(crate) enum Height {
 
 impl Figure {
     /// Panels side by side, two to a row.
-    pub fn grid(name: impl Into<String>, caption: impl Into<String>, panels: Vec<Panel>) -> Option<Self> {
+    pub fn grid(
+        name: impl Into<String>,
+        caption: impl Into<String>,
+        panels: Vec<Panel>,
+    ) -> Option<Self> {
         let figure = Self::stack(name, caption, panels)?;
         let columns = figure.panels.len().min(2);
         Some(Self { columns, ..figure }.with_height(if columns == 1 { 330.0 } else { 240.0 }))
     }
 
     /// Panels that each hold a [picture](Panel::picture), four to a row, above one grey scale from 0 to 1.
-    pub fn gallery(name: impl Into<String>, caption: impl Into<String>, panels: Vec<Panel>) -> Option<Self> {
-        Some(Self { columns: 4, ..Self::stack(name, caption, panels)? })
+    pub fn gallery(
+        name: impl Into<String>,
+        caption: impl Into<String>,
+        panels: Vec<Panel>,
+    ) -> Option<Self> {
+        Some(Self {
+            columns: 4,
+            ..Self::stack(name, caption, panels)?
+        })
     }
 
     /// Wide panels, one above another. Empty panels are left out, and so is an empty figure.
-    pub fn stack(name: impl Into<String>, caption: impl Into<String>, mut panels: Vec<Panel>) -> Option<Self> {
+    pub fn stack(
+        name: impl Into<String>,
+        caption: impl Into<String>,
+        mut panels: Vec<Panel>,
+    ) -> Option<Self> {
         panels.retain(|panel| !panel.is_empty());
         (!panels.is_empty()).then(|| Self {
             name: name.into(),
@@ -56,17 +71,32 @@ impl Figure {
 
     /// Sets the height of each panel's plot.
     pub fn with_height(self, height: f64) -> Self {
-        Self { height: Height::OfEachPlot(height), ..self }
+        Self {
+            height: Height::OfEachPlot(height),
+            ..self
+        }
     }
 
     /// Sets the height of the whole figure. It grows if its panels would not fit.
     pub fn with_whole_height(self, height: f64) -> Self {
-        Self { height: Height::Whole(height), ..self }
+        Self {
+            height: Height::Whole(height),
+            ..self
+        }
     }
 
     /// Sets the width of the whole figure, which is 800 otherwise, and plot heights that suit it.
     pub fn with_width(self, width: f64) -> Self {
-        let columns = if width < LEAST_FOR_TWO { 1 } else { self.columns };
-        Self { width, columns, ..self }.with_height((0.55 * width / columns as f64).min(330.0))
+        let columns = if width < LEAST_FOR_TWO {
+            1
+        } else {
+            self.columns
+        };
+        Self {
+            width,
+            columns,
+            ..self
+        }
+        .with_height((0.55 * width / columns as f64).min(330.0))
     }
 }

@@ -39,9 +39,16 @@ impl Figure {
     pub fn numbers(&self) -> Vec<Plotted<'_>> {
         let mut numbers = Vec::new();
         for (panel_number, panel) in (1..).zip(&self.panels) {
-            numbers.extend(panel.picture.as_ref().map(|picture| pictured(panel_number, panel, picture)));
+            numbers.extend(
+                panel
+                    .picture
+                    .as_ref()
+                    .map(|picture| pictured(panel_number, panel, picture)),
+            );
             for mark in panel.marks.iter().filter(|mark| !mark.is_guide) {
-                numbers.extend((0..mark.points.len()).map(|index| plotted(panel_number, panel, mark, index)));
+                numbers.extend(
+                    (0..mark.points.len()).map(|index| plotted(panel_number, panel, mark, index)),
+                );
             }
         }
         numbers
@@ -56,18 +63,38 @@ fn plotted<'a>(panel_number: usize, panel: &'a Panel, mark: &'a Mark, index: usi
         series: &mark.label,
         x: place(&panel.x, x),
         y: place(&panel.y, y),
-        range: mark.ranges.get(index).map(|&(low, high)| (low, high, mark.range_meaning.as_str())),
-        value: if let Shape::Tile { value, .. } = mark.shape { value } else { None },
+        range: mark
+            .ranges
+            .get(index)
+            .map(|&(low, high)| (low, high, mark.range_meaning.as_str())),
+        value: if let Shape::Tile { value, .. } = mark.shape {
+            value
+        } else {
+            None
+        },
     }
 }
 
 fn pictured<'a>(panel_number: usize, panel: &'a Panel, picture: &'a Picture) -> Plotted<'a> {
-    let [x, y] = [picture.bitmap.width, picture.bitmap.height()].map(|pixels| Place::Number(pixels as f64));
-    Plotted { panel_number, panel, series: &picture.subtitle, x, y, range: None, value: picture.value }
+    let [x, y] =
+        [picture.bitmap.width, picture.bitmap.height()].map(|pixels| Place::Number(pixels as f64));
+    Plotted {
+        panel_number,
+        panel,
+        series: &picture.subtitle,
+        x,
+        y,
+        range: None,
+        value: picture.value,
+    }
 }
 
 /// Marks stand a little beside their category, so as not to hide each other.
 fn place(axis: &Axis, position: f64) -> Place<'_> {
-    let Scale::Categories(names) = &axis.scale else { return Place::Number(position) };
-    names.get(position.round() as usize).map_or(Place::Number(position), |name| Place::Name(name))
+    let Scale::Categories(names) = &axis.scale else {
+        return Place::Number(position);
+    };
+    names
+        .get(position.round() as usize)
+        .map_or(Place::Number(position), |name| Place::Name(name))
 }

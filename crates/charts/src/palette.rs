@@ -51,7 +51,9 @@ const SHADES: [Colour; 9] = [
 pub fn shade(share: f64) -> Colour {
     let position = share * (SHADES.len() - 1) as f64;
     let below = (position as usize).min(SHADES.len() - 2);
-    let mix = |a: u8, b: u8| (f64::from(a) + (position - below as f64) * (f64::from(b) - f64::from(a))).round() as u8;
+    let mix = |a: u8, b: u8| {
+        (f64::from(a) + (position - below as f64) * (f64::from(b) - f64::from(a))).round() as u8
+    };
     let (a, b) = (SHADES[below], SHADES[below + 1]);
     (mix(a.0, b.0), mix(a.1, b.1), mix(a.2, b.2))
 }

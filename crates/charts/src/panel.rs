@@ -44,39 +44,90 @@ pub(crate) struct Mark {
 }
 
 impl Mark {
-    fn new(shape: Shape, colour: Colour, label: &str, points: impl IntoIterator<Item = Point>) -> Self {
-        let points = points.into_iter().filter(|(x, y)| x.is_finite() && y.is_finite()).collect();
+    fn new(
+        shape: Shape,
+        colour: Colour,
+        label: &str,
+        points: impl IntoIterator<Item = Point>,
+    ) -> Self {
+        let points = points
+            .into_iter()
+            .filter(|(x, y)| x.is_finite() && y.is_finite())
+            .collect();
         let (ranges, range_meaning) = Default::default();
-        Self { shape, colour, label: label.into(), points, ranges, range_meaning, is_guide: false }
+        Self {
+            shape,
+            colour,
+            label: label.into(),
+            points,
+            ranges,
+            range_meaning,
+            is_guide: false,
+        }
     }
 }
 
 impl Panel {
     /// A panel without marks.
     pub fn new(title: impl Into<String>, x: Axis, y: Axis) -> Self {
-        Self { title: title.into(), x, y, marks: Vec::new(), keys: Vec::new(), shade: None, picture: None }
+        Self {
+            title: title.into(),
+            x,
+            y,
+            marks: Vec::new(),
+            keys: Vec::new(),
+            shade: None,
+            picture: None,
+        }
     }
 
     /// A panel for a [gallery](crate::Figure::gallery), with a second line under its title. Among the figure's
     /// numbers it is one point: its size, with the `score` and that score's name.
-    pub fn picture(title: impl Into<String>, subtitle: &str, bitmap: Bitmap, score: Option<(f64, &str)>) -> Self {
+    pub fn picture(
+        title: impl Into<String>,
+        subtitle: &str,
+        bitmap: Bitmap,
+        score: Option<(f64, &str)>,
+    ) -> Self {
         let (value, name) = score.unzip();
         Self {
             shade: name.map(Axis::linear),
-            picture: Some(Picture { bitmap, subtitle: subtitle.into(), value }),
-            ..Self::new(title, Axis::linear("pixels across"), Axis::linear("pixels down"))
+            picture: Some(Picture {
+                bitmap,
+                subtitle: subtitle.into(),
+                value,
+            }),
+            ..Self::new(
+                title,
+                Axis::linear("pixels across"),
+                Axis::linear("pixels down"),
+            )
         }
     }
 
     /// Adds a mark, without any points that are not finite. An empty label keeps the mark out of the
     /// legend, and of marks with one label the first stands for all.
-    pub fn add(&mut self, shape: Shape, colour: Colour, label: &str, points: impl IntoIterator<Item = Point>) {
+    pub fn add(
+        &mut self,
+        shape: Shape,
+        colour: Colour,
+        label: &str,
+        points: impl IntoIterator<Item = Point>,
+    ) {
         self.push(Mark::new(shape, colour, label, points));
     }
 
     /// Adds a mark that only helps the eye, and so is not among the figure's numbers.
-    pub fn add_guide(&mut self, shape: Shape, colour: Colour, points: impl IntoIterator<Item = Point>) {
-        self.push(Mark { is_guide: true, ..Mark::new(shape, colour, "", points) });
+    pub fn add_guide(
+        &mut self,
+        shape: Shape,
+        colour: Colour,
+        points: impl IntoIterator<Item = Point>,
+    ) {
+        self.push(Mark {
+            is_guide: true,
+            ..Mark::new(shape, colour, "", points)
+        });
     }
 
     /// Says in the legend what marks of this shape mean, whatever their colour.
@@ -91,16 +142,36 @@ impl Panel {
 
     /// A dashed line across the marks so far.
     pub fn add_level(&mut self, height: f64, colour: Colour, label: &str) {
-        let places = || self.marks.iter().flat_map(|mark| &mark.points).map(|point| point.0);
-        let (Some(left), Some(right)) = (places().reduce(f64::min), places().reduce(f64::max)) else { return };
-        let ends = if left < right { [left, right] } else { [0.97 * left, 1.03 * right] };
+        let places = || {
+            self.marks
+                .iter()
+                .flat_map(|mark| &mark.points)
+                .map(|point| point.0)
+        };
+        let (Some(left), Some(right)) = (places().reduce(f64::min), places().reduce(f64::max))
+        else {
+            return;
+        };
+        let ends = if left < right {
+            [left, right]
+        } else {
+            [0.97 * left, 1.03 * right]
+        };
         self.add(Shape::Dashed, colour, label, ends.map(|x| (x, height)));
     }
 
     /// A vertical line, as tall as the marks so far.
     pub fn add_upright(&mut self, x: f64, shape: Shape, colour: Colour, label: &str) {
-        let heights = || self.marks.iter().flat_map(|mark| &mark.points).map(|point| point.1);
-        let ends = [heights().reduce(f64::min).unwrap_or(-1.0), heights().reduce(f64::max).unwrap_or(1.0)];
+        let heights = || {
+            self.marks
+                .iter()
+                .flat_map(|mark| &mark.points)
+                .map(|point| point.1)
+        };
+        let ends = [
+            heights().reduce(f64::min).unwrap_or(-1.0),
+            heights().reduce(f64::max).unwrap_or(1.0),
+        ];
         self.add(shape, colour, label, ends.map(|y| (x, y)));
     }
 
@@ -113,7 +184,13 @@ impl Panel {
     /// there is no curve, so they get [`Self::add_bars`].
     pub fn add_spread(&mut self, series: usize, label: &str, meaning: &str, points: &[Spread]) {
         if points.len() > 1 && !matches!(self.x.scale, Scale::Categories(_)) {
-            self.add_with_ranges([Shape::Curve(series), Shape::Band], series, label, meaning, points);
+            self.add_with_ranges(
+                [Shape::Curve(series), Shape::Band],
+                series,
+                label,
+                meaning,
+                points,
+            );
         } else {
             self.add_bars(series, label, meaning, points);
         }
@@ -121,13 +198,35 @@ impl Panel {
 
     /// Markers with bars through them, of which the legend gives the `meaning`.
     pub fn add_bars(&mut self, series: usize, label: &str, meaning: &str, points: &[Spread]) {
-        self.add_with_ranges([Shape::Markers(series), Shape::Bar], series, label, meaning, points);
+        self.add_with_ranges(
+            [Shape::Markers(series), Shape::Bar],
+            series,
+            label,
+            meaning,
+            points,
+        );
     }
 
-    fn add_with_ranges(&mut self, shapes: [Shape; 2], series: usize, label: &str, meaning: &str, points: &[Spread]) {
+    fn add_with_ranges(
+        &mut self,
+        shapes: [Shape; 2],
+        series: usize,
+        label: &str,
+        meaning: &str,
+        points: &[Spread],
+    ) {
         let [shape, range_shape] = shapes;
-        let finite = || points.iter().filter(|(x, levels)| x.is_finite() && levels.iter().all(|y| y.is_finite()));
-        let mut mark = Mark::new(shape, colour(series), label, finite().map(|&(x, [_, centre, _])| (x, centre)));
+        let finite = || {
+            points
+                .iter()
+                .filter(|(x, levels)| x.is_finite() && levels.iter().all(|y| y.is_finite()))
+        };
+        let mut mark = Mark::new(
+            shape,
+            colour(series),
+            label,
+            finite().map(|&(x, [_, centre, _])| (x, centre)),
+        );
         if finite().any(|(_, [low, _, high])| low < high) {
             mark.ranges = finite().map(|&(_, [low, _, high])| (low, high)).collect();
             mark.range_meaning = meaning.into();

@@ -17,8 +17,7 @@ pub(super) const BYTES_PER_SPARSE_ENTRY: usize = 44;
 
 pub(super) const NEEDS_TARGET: &str =
     "name the column that is y with the option `target`; only a LIBSVM file names its own";
-pub(super) const COMPLEX: &str =
-    "complex data is not supported; save the real problem, with [Re A, −Im A; Im A, Re A] and [Re y; Im y]";
+pub(super) const COMPLEX: &str = "complex data is not supported; save the real problem, with [Re A, −Im A; Im A, Re A] and [Re y; Im y]";
 
 pub(super) enum Values {
     /// Column after column, with NaN where a value is missing.
@@ -64,9 +63,13 @@ pub(super) fn check_size(rows: u64, columns: u64, stored: Option<u64>) -> Parsed
     if rows == 0 || columns == 0 {
         Err(format!("the array is empty ({rows} × {columns})"))
     } else if rows.max(columns) > MAX_LENGTH as u64 {
-        Err(format!("the declared size {rows} × {columns} is past the limit of {MAX_LENGTH} rows or columns"))
+        Err(format!(
+            "the declared size {rows} × {columns} is past the limit of {MAX_LENGTH} rows or columns"
+        ))
     } else if entries > MAX_ENTRIES as u64 {
-        Err(format!("the declared {entries} entries are past the limit of {MAX_ENTRIES}"))
+        Err(format!(
+            "the declared {entries} entries are past the limit of {MAX_ENTRIES}"
+        ))
     } else {
         Ok((rows as usize, columns as usize))
     }
@@ -76,7 +79,11 @@ pub(super) fn check_size(rows: u64, columns: u64, stored: Option<u64>) -> Parsed
 pub(super) fn fold_channels(sides: &[u64]) -> Option<(u64, u64, Option<usize>)> {
     match *sides {
         [rows, columns] => Some((rows, columns, None)),
-        [rows, columns, channels @ (3 | 4)] => Some((rows, columns.saturating_mul(channels), Some(channels as usize))),
+        [rows, columns, channels @ (3 | 4)] => Some((
+            rows,
+            columns.saturating_mul(channels),
+            Some(channels as usize),
+        )),
         _ => None,
     }
 }
@@ -99,31 +106,51 @@ impl Array {
     }
 
     /// From compressed columns: column j holds the entries from `starts[j]` to `starts[j + 1]`.
-    pub fn from_compressed(size: (usize, usize), starts: &[f64], rows: &[f64], values: &[f64]) -> Parsed<Self> {
+    pub fn from_compressed(
+        size: (usize, usize),
+        starts: &[f64],
+        rows: &[f64],
+        values: &[f64],
+    ) -> Parsed<Self> {
         let is_consistent = starts.len() == size.1 + 1
             && starts[0] == 0.0
             && starts.is_sorted()
             && starts[size.1] <= rows.len().min(values.len()) as f64;
         if !is_consistent {
-            return Err("the pointers of the sparse matrix do not fit its entries; the file is damaged".into());
+            return Err(
+                "the pointers of the sparse matrix do not fit its entries; the file is damaged"
+                    .into(),
+            );
         }
         require_memory(starts[size.1] as usize, BYTES_PER_SPARSE_ENTRY)?;
-        let entries = starts
-            .windows(2)
-            .enumerate()
-            .flat_map(|(j, range)| (range[0] as usize..range[1] as usize).map(move |k| (rows[k], j as f64, values[k])));
+        let entries = starts.windows(2).enumerate().flat_map(|(j, range)| {
+            (range[0] as usize..range[1] as usize).map(move |k| (rows[k], j as f64, values[k]))
+        });
         Self::from_coordinates(size, entries)
     }
 
-    pub fn from_coordinates(size: (usize, usize), entries: impl Iterator<Item = (f64, f64, f64)>) -> Parsed<Self> {
+    pub fn from_coordinates(
+        size: (usize, usize),
+        entries: impl Iterator<Item = (f64, f64, f64)>,
+    ) -> Parsed<Self> {
         let (rows, columns) = size;
         require_memory(entries.size_hint().0, BYTES_PER_SPARSE_ENTRY)?;
-        let inside = |index: f64, length: usize| index >= 0.0 && index < length as f64 && index.fract() == 0.0;
-        let checked = entries.map(|(i, j, value)| match inside(i, rows) && inside(j, columns) {
-            true => Ok((i as u32, j as u32, value)),
-            false => Err(format!("an entry lies outside the {rows} × {columns} matrix; the file is damaged")),
-        });
-        Ok(Self::new(rows, columns, Values::Sparse(checked.collect::<Parsed<_>>()?)))
+        let inside = |index: f64, length: usize| {
+            index >= 0.0 && index < length as f64 && index.fract() == 0.0
+        };
+        let checked = entries.map(
+            |(i, j, value)| match inside(i, rows) && inside(j, columns) {
+                true => Ok((i as u32, j as u32, value)),
+                false => Err(format!(
+                    "an entry lies outside the {rows} × {columns} matrix; the file is damaged"
+                )),
+            },
+        );
+        Ok(Self::new(
+            rows,
+            columns,
+            Values::Sparse(checked.collect::<Parsed<_>>()?),
+        ))
     }
 
     pub fn column(&self, j: usize) -> Vec<f64> {
@@ -146,7 +173,9 @@ impl Array {
             Values::Dense(values) => values.clone(),
             Values::Sparse(entries) => {
                 let mut row = vec![0.0; self.columns];
-                entries.iter().for_each(|entry| row[entry.1 as usize] += entry.2);
+                entries
+                    .iter()
+                    .for_each(|entry| row[entry.1 as usize] += entry.2);
                 row
             }
         }
@@ -163,11 +192,17 @@ impl Array {
 
     /// Its number from 0, if the columns have no names.
     pub fn name_of(&self, j: usize) -> String {
-        self.column_names.get(j).cloned().unwrap_or_else(|| j.to_string())
+        self.column_names
+            .get(j)
+            .cloned()
+            .unwrap_or_else(|| j.to_string())
     }
 
     pub fn place_of(&self, j: usize) -> Place {
-        Place { column: self.margin + j, name: self.column_names.get(j).cloned() }
+        Place {
+            column: self.margin + j,
+            name: self.column_names.get(j).cloned(),
+        }
     }
 
     pub fn column_named(&self, name: &str) -> Parsed<usize> {
@@ -183,9 +218,15 @@ impl Array {
             [j] => Ok(j),
             [] => {
                 let more = if names.len() > 30 { " and more" } else { "" };
-                Err(format!("there is no column `{name}`; the columns are {:?}{more}", &names[..names.len().min(30)]))
+                Err(format!(
+                    "there is no column `{name}`; the columns are {:?}{more}",
+                    &names[..names.len().min(30)]
+                ))
             }
-            ref several => Err(format!("{} columns are named `{name}`; rename all but one", several.len())),
+            ref several => Err(format!(
+                "{} columns are named `{name}`; rename all but one",
+                several.len()
+            )),
         }
     }
 
@@ -210,10 +251,18 @@ pub(super) struct Place {
 impl Place {
     /// `lines` are those of the rows, if the file is text.
     pub fn describe(&self, row: usize, lines: &[usize]) -> String {
-        let name = self.name.as_ref().map(|name| format!(" ({name:?})")).unwrap_or_default();
+        let name = self
+            .name
+            .as_ref()
+            .map(|name| format!(" ({name:?})"))
+            .unwrap_or_default();
         match lines.get(row) {
             Some(line) => format!("line {line}, column {}{name}", self.column + 1),
-            None => format!("row {}, column {} (counting from 1)", row + 1, self.column + 1),
+            None => format!(
+                "row {}, column {} (counting from 1)",
+                row + 1,
+                self.column + 1
+            ),
         }
     }
 }
@@ -222,7 +271,10 @@ impl Place {
 pub(super) fn place_rows(matrix: &mut [f64], rows: usize, first: usize, band: &[f64]) {
     let columns = matrix.len() / rows;
     for (j, column) in matrix.chunks_exact_mut(rows).enumerate() {
-        column[first..].iter_mut().zip(band[j..].iter().step_by(columns)).for_each(|(to, from)| *to = *from);
+        column[first..]
+            .iter_mut()
+            .zip(band[j..].iter().step_by(columns))
+            .for_each(|(to, from)| *to = *from);
     }
 }
 

@@ -36,10 +36,34 @@ impl Number {
             let bytes = &mut buffer[..self.width * (count - values.len()).min(1 << 13)];
             input.read_exact(bytes).map_err(damaged)?;
             match self.width {
-                1 => values.extend(bytes.as_chunks::<1>().0.iter().map(|bytes| self.decode(bytes))),
-                2 => values.extend(bytes.as_chunks::<2>().0.iter().map(|bytes| self.decode(bytes))),
-                4 => values.extend(bytes.as_chunks::<4>().0.iter().map(|bytes| self.decode(bytes))),
-                _ => values.extend(bytes.as_chunks::<8>().0.iter().map(|bytes| self.decode(bytes))),
+                1 => values.extend(
+                    bytes
+                        .as_chunks::<1>()
+                        .0
+                        .iter()
+                        .map(|bytes| self.decode(bytes)),
+                ),
+                2 => values.extend(
+                    bytes
+                        .as_chunks::<2>()
+                        .0
+                        .iter()
+                        .map(|bytes| self.decode(bytes)),
+                ),
+                4 => values.extend(
+                    bytes
+                        .as_chunks::<4>()
+                        .0
+                        .iter()
+                        .map(|bytes| self.decode(bytes)),
+                ),
+                _ => values.extend(
+                    bytes
+                        .as_chunks::<8>()
+                        .0
+                        .iter()
+                        .map(|bytes| self.decode(bytes)),
+                ),
             }
         }
         Ok(values)
@@ -47,7 +71,8 @@ impl Number {
 
     /// The largest value, for the types in which pictures are saved.
     pub fn white(self) -> Option<f64> {
-        (self.kind == Kind::Unsigned && self.width <= 2).then(|| f64::from((1u32 << (8 * self.width)) - 1))
+        (self.kind == Kind::Unsigned && self.width <= 2)
+            .then(|| f64::from((1u32 << (8 * self.width)) - 1))
     }
 
     pub fn check_fits(self, count: usize, available: u64) -> Parsed<()> {
@@ -66,7 +91,11 @@ impl Number {
         let mut padded = [0; 8];
         padded[..WIDTH].copy_from_slice(bytes);
         let unused = 64 - 8 * WIDTH;
-        let bits = if self.big_endian { u64::from_be_bytes(padded) >> unused } else { u64::from_le_bytes(padded) };
+        let bits = if self.big_endian {
+            u64::from_be_bytes(padded) >> unused
+        } else {
+            u64::from_le_bytes(padded)
+        };
         match (self.kind, WIDTH) {
             (Kind::Unsigned, _) => bits as f64,
             (Kind::Signed, _) => ((bits << unused) as i64 >> unused) as f64,
@@ -81,13 +110,21 @@ impl Number {
 pub fn word(input: &mut dyn Read, big_endian: bool) -> Parsed<u32> {
     let mut bytes = [0; 4];
     input.read_exact(&mut bytes).map_err(damaged)?;
-    Ok(if big_endian { u32::from_be_bytes(bytes) } else { u32::from_le_bytes(bytes) })
+    Ok(if big_endian {
+        u32::from_be_bytes(bytes)
+    } else {
+        u32::from_le_bytes(bytes)
+    })
 }
 
 pub fn damaged(error: io::Error) -> String {
     match error.kind() {
-        io::ErrorKind::UnexpectedEof => "the file is truncated: it ends inside its data; copy or save it again".into(),
-        io::ErrorKind::OutOfMemory => "unpacking this is past the limit on this process's memory".into(),
+        io::ErrorKind::UnexpectedEof => {
+            "the file is truncated: it ends inside its data; copy or save it again".into()
+        }
+        io::ErrorKind::OutOfMemory => {
+            "unpacking this is past the limit on this process's memory".into()
+        }
         _ => format!("the file is damaged ({error}); copy or save it again"),
     }
 }

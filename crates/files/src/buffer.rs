@@ -32,7 +32,9 @@ pub fn unpack(mut decode: impl FnMut(&mut dyn Write) -> io::Result<()>) -> Parse
     if sink.length > KEPT_ON_TRUST {
         let length = sink.length as usize;
         sink = Sink::keeping(MAX_BUFFERED_BYTES);
-        sink.bytes.try_reserve_exact(length).map_err(|_| out_of_memory(length))?;
+        sink.bytes
+            .try_reserve_exact(length)
+            .map_err(|_| out_of_memory(length))?;
         sink.fill(decode)?;
     }
     Ok(sink.bytes)
@@ -47,7 +49,12 @@ struct Sink {
 
 impl Sink {
     fn keeping(most_kept: u64) -> Self {
-        Self { bytes: Vec::new(), length: 0, most_kept, refusal: None }
+        Self {
+            bytes: Vec::new(),
+            length: 0,
+            most_kept,
+            refusal: None,
+        }
     }
 
     fn fill(&mut self, decode: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Parsed<()> {
@@ -61,7 +68,9 @@ impl Sink {
             return Err(too_large());
         }
         if self.length <= self.most_kept {
-            self.bytes.try_reserve(more.len()).map_err(|_| out_of_memory(self.length as usize))?;
+            self.bytes
+                .try_reserve(more.len())
+                .map_err(|_| out_of_memory(self.length as usize))?;
             self.bytes.extend_from_slice(more);
         } else if before / KEPT_ON_TRUST != self.length / KEPT_ON_TRUST {
             self.bytes = Vec::new();
@@ -74,7 +83,11 @@ impl Sink {
 impl Write for Sink {
     fn write(&mut self, more: &[u8]) -> io::Result<usize> {
         self.refusal = self.accept(more).err();
-        if self.refusal.is_some() { Err(io::ErrorKind::OutOfMemory.into()) } else { Ok(more.len()) }
+        if self.refusal.is_some() {
+            Err(io::ErrorKind::OutOfMemory.into())
+        } else {
+            Ok(more.len())
+        }
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -92,5 +105,8 @@ fn a_stream_without_end_is_refused_and_a_long_one_comes_back_whole() {
     });
     assert!(endless.unwrap_err().contains("past the limit"));
     let long = unpack(|sink| (0..257).try_for_each(|_| sink.write_all(&chunk))).unwrap();
-    assert_eq!((long.len(), long[0], long[long.len() - 1]), (257 << 20, 7, 7));
+    assert_eq!(
+        (long.len(), long[0], long[long.len() - 1]),
+        (257 << 20, 7, 7)
+    );
 }

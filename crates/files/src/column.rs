@@ -22,14 +22,30 @@ pub struct Detail {
 }
 
 /// The distinct labels in order, and the position of each label among them; NaN where it is missing.
-pub fn encode_levels<'a>(labels: impl Iterator<Item = Option<&'a str>> + Clone) -> (Vec<String>, Vec<f64>) {
-    let mut positions: HashMap<&str, usize> = labels.clone().flatten().map(|label| (label, 0)).collect();
+pub fn encode_levels<'a>(
+    labels: impl Iterator<Item = Option<&'a str>> + Clone,
+) -> (Vec<String>, Vec<f64>) {
+    let mut positions: HashMap<&str, usize> =
+        labels.clone().flatten().map(|label| (label, 0)).collect();
     let as_number = |label: &str| label.parse().unwrap_or(f64::INFINITY);
-    let mut levels: Vec<(f64, &str)> = positions.keys().map(|&label| (as_number(label), label)).collect();
+    let mut levels: Vec<(f64, &str)> = positions
+        .keys()
+        .map(|&label| (as_number(label), label))
+        .collect();
     levels.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(b.1)));
-    positions.extend(levels.iter().zip(0..).map(|(level, position)| (level.1, position)));
-    let codes = labels.map(|label| label.map_or(f64::NAN, |label| positions[label] as f64)).collect();
-    (levels.into_iter().map(|level| level.1.to_owned()).collect(), codes)
+    positions.extend(
+        levels
+            .iter()
+            .zip(0..)
+            .map(|(level, position)| (level.1, position)),
+    );
+    let codes = labels
+        .map(|label| label.map_or(f64::NAN, |label| positions[label] as f64))
+        .collect();
+    (
+        levels.into_iter().map(|level| level.1.to_owned()).collect(),
+        codes,
+    )
 }
 
 /// A value as the file had it; empty if it is missing.
@@ -44,7 +60,11 @@ pub fn label_of(value: f64, levels: &[String]) -> String {
 /// The first three, for a note.
 pub fn preview(mut items: impl Iterator<Item = impl AsRef<str>>) -> String {
     let short = |item: &str| format!("{:?}", item.chars().take(20).collect::<String>());
-    let shown: Vec<String> = items.by_ref().take(3).map(|item| short(item.as_ref())).collect();
+    let shown: Vec<String> = items
+        .by_ref()
+        .take(3)
+        .map(|item| short(item.as_ref()))
+        .collect();
     shown.join(", ") + if items.next().is_some() { ", …" } else { "" }
 }
 

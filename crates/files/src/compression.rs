@@ -32,9 +32,8 @@ impl Compression {
     pub fn of(head: &[u8]) -> Option<Self> {
         match head {
             [0x1F, 0x8B, ..] => Some(Self::Gzip),
-            [b'B', b'Z', b'h', b'1'..=b'9', b'1', b'A', b'Y', ..] | [b'B', b'Z', b'h', _, 0x17, ..] => {
-                Some(Self::Bzip2)
-            }
+            [b'B', b'Z', b'h', b'1'..=b'9', b'1', b'A', b'Y', ..]
+            | [b'B', b'Z', b'h', _, 0x17, ..] => Some(Self::Bzip2),
             [0xFD, b'7', b'z', b'X', b'Z', ..] => Some(Self::Xz),
             [0x28, 0xB5, 0x2F, 0xFD, ..] | [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..] => Some(Self::Zstd),
             _ => None,
@@ -80,16 +79,25 @@ fn copy_zstd_frame(packed: &mut dyn BufRead, sink: &mut dyn Write) -> io::Result
     let mut decoder = FrameDecoder::new();
     decoder.set_max_window_size(MAX_ZSTD_WINDOW);
     match decoder.init(&mut *packed) {
-        Err(FrameDecoderError::ReadFrameHeaderError(ReadFrameHeaderError::SkipFrame { length, .. })) => {
+        Err(FrameDecoderError::ReadFrameHeaderError(ReadFrameHeaderError::SkipFrame {
+            length,
+            ..
+        })) => {
             return io::copy(&mut packed.take(length.into()), &mut io::sink()).map(drop);
         }
         header => header.map_err(|error| io::Error::other(error.to_string()))?,
     }
     let mut held = 0;
     while !decoder.is_finished() {
-        if let Err(error) = decoder.decode_blocks(&mut *packed, BlockDecodingStrategy::UptoBytes(ZSTD_STEP)) {
+        if let Err(error) =
+            decoder.decode_blocks(&mut *packed, BlockDecodingStrategy::UptoBytes(ZSTD_STEP))
+        {
             let is_cut = packed.fill_buf()?.is_empty();
-            return Err(if is_cut { io::ErrorKind::UnexpectedEof.into() } else { io::Error::other(error.to_string()) });
+            return Err(if is_cut {
+                io::ErrorKind::UnexpectedEof.into()
+            } else {
+                io::Error::other(error.to_string())
+            });
         }
         // Until the window is full, the decoder keeps all that it has, in a buffer that doubles.
         if decoder.collect_to_writer(&mut *sink)? == 0 {

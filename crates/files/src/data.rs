@@ -19,27 +19,47 @@ pub struct Data {
 impl Data {
     /// A and y from memory, without names, weights or groups.
     pub fn new(matrix: Matrix, measurements: Vec<f64>) -> Self {
-        Self { matrix, measurements, column_names: Vec::new(), weights: None, groups: None }
+        Self {
+            matrix,
+            measurements,
+            column_names: Vec::new(),
+            weights: None,
+            groups: None,
+        }
     }
 
     /// The columns of A that `name` stands for: one, or all the indicators of a category. Columns without names
     /// go by their numbers, from 0.
     pub fn columns_named(&self, name: &str) -> Vec<usize> {
         if self.column_names.is_empty() {
-            return name.parse().into_iter().filter(|&j| j < self.matrix.columns()).collect();
+            return name
+                .parse()
+                .into_iter()
+                .filter(|&j| j < self.matrix.columns())
+                .collect();
         }
         let found = positions_of(name, &self.column_names, |own| own);
         if !found.is_empty() {
             return found;
         }
-        positions_of(name, &self.column_names, |own| own.split_once('=').map_or(own, |(column, _)| column))
+        positions_of(name, &self.column_names, |own| {
+            own.split_once('=').map_or(own, |(column, _)| column)
+        })
     }
 }
 
 /// Where the `part` of one of `names` is `name`; failing that, where it is so but for case.
 pub(crate) fn positions_of(name: &str, names: &[String], part: fn(&str) -> &str) -> Vec<usize> {
-    let matching = |same: &dyn Fn(&str) -> bool| (0..names.len()).filter(|&j| same(part(&names[j]))).collect();
+    let matching = |same: &dyn Fn(&str) -> bool| {
+        (0..names.len())
+            .filter(|&j| same(part(&names[j])))
+            .collect()
+    };
     let exact: Vec<usize> = matching(&|own| own == name);
     let folded = name.trim().to_lowercase();
-    if exact.is_empty() { matching(&|own| own.to_lowercase() == folded) } else { exact }
+    if exact.is_empty() {
+        matching(&|own| own.to_lowercase() == folded)
+    } else {
+        exact
+    }
 }

@@ -10,7 +10,10 @@ pub struct FileError {
 
 impl FileError {
     pub(crate) fn new(path: &Path, cause: String) -> Self {
-        Self { path: path.to_owned(), cause }
+        Self {
+            path: path.to_owned(),
+            cause,
+        }
     }
 }
 

@@ -26,10 +26,12 @@ const LOGICAL_FLAG: u32 = 0x200;
 const BYTES: u32 = 2;
 const MAX_FIELD_NAME_BYTES: usize = 1 << 20;
 
-pub const NOT_NUMBERS: &str = "this is a cell, table, object or text; save the numbers as a plain matrix";
+pub const NOT_NUMBERS: &str =
+    "this is a cell, table, object or text; save the numbers as a plain matrix";
 
 pub fn recognises(head: &[u8]) -> bool {
-    head.starts_with(b"MATLAB 5.0 MAT-file") || matches!(head.get(124..128), Some(b"\x00\x01IM" | b"\x01\x00MI"))
+    head.starts_with(b"MATLAB 5.0 MAT-file")
+        || matches!(head.get(124..128), Some(b"\x00\x01IM" | b"\x01\x00MI"))
 }
 
 pub fn read(input: &mut dyn Input, size: u64, wanted: &mut Wanted) -> Parsed<Array> {
@@ -40,7 +42,8 @@ pub fn read(input: &mut dyn Input, size: u64, wanted: &mut Wanted) -> Parsed<Arr
     let (mut names, mut offsets, mut offset) = (Vec::new(), Vec::new(), HEADER_BYTES);
     while offset < size {
         let located = |cause| format!("at byte {offset}: {cause}");
-        let (mut variable, next) = Variable::open(input, offset, size, big_endian).map_err(located)?;
+        let (mut variable, next) =
+            Variable::open(input, offset, size, big_endian).map_err(located)?;
         let name = variable.heading().map_err(located)?.name;
         // The nameless variable holds MATLAB's private data for objects.
         if !name.is_empty() {
@@ -53,7 +56,9 @@ pub fn read(input: &mut dyn Input, size: u64, wanted: &mut Wanted) -> Parsed<Arr
     wanted.name = path.next();
     let chosen = wanted.pick(&names)?;
     let (mut variable, _) = Variable::open(input, offsets[chosen], size, big_endian)?;
-    variable.array(path, wanted).map_err(|cause| format!("in `{}`: {cause}", names[chosen].escape_debug()))
+    variable
+        .array(path, wanted)
+        .map_err(|cause| format!("in `{}`: {cause}", names[chosen].escape_debug()))
 }
 
 struct Variable<'a> {
@@ -77,9 +82,17 @@ struct Heading {
 
 impl<'a> Variable<'a> {
     /// The variable that starts at `offset`, and the offset of the next.
-    fn open(input: &'a mut dyn Input, offset: u64, size: u64, big_endian: bool) -> Parsed<(Self, u64)> {
+    fn open(
+        input: &'a mut dyn Input,
+        offset: u64,
+        size: u64,
+        big_endian: bool,
+    ) -> Parsed<(Self, u64)> {
         input.seek(SeekFrom::Start(offset)).map_err(damaged)?;
-        let (mut kind, stored) = (word(input, big_endian)?, u64::from(word(input, big_endian)?));
+        let (mut kind, stored) = (
+            word(input, big_endian)?,
+            u64::from(word(input, big_endian)?),
+        );
         let next = offset + 8 + stored;
         if next > size {
             return Err(format!(
@@ -94,13 +107,24 @@ impl<'a> Variable<'a> {
             length = u64::from(word(&mut input, big_endian)?).min(stored * MAX_INFLATION);
         }
         if kind != MATRIX {
-            return Err(format!("an element of type {kind} stands where a variable should; the file is damaged"));
+            return Err(format!(
+                "an element of type {kind} stands where a variable should; the file is damaged"
+            ));
         }
-        Ok((Self { input: input.take(length), big_endian }, next))
+        Ok((
+            Self {
+                input: input.take(length),
+                big_endian,
+            },
+            next,
+        ))
     }
 
     fn heading(&mut self) -> Parsed<Heading> {
-        let flags = self.element(|_| Some(2))?.first().map_or(0, |&flags| flags as u32);
+        let flags = self
+            .element(|_| Some(2))?
+            .first()
+            .map_or(0, |&flags| flags as u32);
         let sides = if flags & 0xFF == OPAQUE_CLASS {
             Vec::new()
         } else {
@@ -111,7 +135,11 @@ impl<'a> Variable<'a> {
     }
 
     /// Follows `path` through the fields of structs. Where it ends early, a field with a usual name is taken.
-    fn array<'n>(&mut self, mut path: impl Iterator<Item = &'n str>, wanted: &mut Wanted<'n>) -> Parsed<Array> {
+    fn array<'n>(
+        &mut self,
+        mut path: impl Iterator<Item = &'n str>,
+        wanted: &mut Wanted<'n>,
+    ) -> Parsed<Array> {
         let mut heading = self.heading()?;
         while heading.flags & 0xFF == STRUCT_CLASS {
             if heading.sides.iter().any(|&side| side != 1.0) {
@@ -137,7 +165,10 @@ impl<'a> Variable<'a> {
         }
         let chosen = wanted.pick(&names).map_err(|_| name_a_field(&names))?;
         for (field, name) in names[..=chosen].iter().enumerate() {
-            let (kind, bytes) = (word(&mut self.input, self.big_endian)?, word(&mut self.input, self.big_endian)?);
+            let (kind, bytes) = (
+                word(&mut self.input, self.big_endian)?,
+                word(&mut self.input, self.big_endian)?,
+            );
             if kind != MATRIX || u64::from(bytes) > self.input.limit() {
                 return Err(format!("the field `{}` is damaged", name.escape_debug()));
             } else if field < chosen {
@@ -158,11 +189,15 @@ impl<'a> Variable<'a> {
         } else if flags & COMPLEX_FLAG != 0 {
             return Err(COMPLEX.into());
         }
-        let (rows, columns, channels) = shape_of(sides.into_iter().map(|side| side as u64).collect())?;
+        let (rows, columns, channels) =
+            shape_of(sides.into_iter().map(|side| side as u64).collect())?;
         let (rows, columns) = check_size(rows, columns, (class == SPARSE_CLASS).then_some(0))?;
         let array = if class == SPARSE_CLASS {
             let within_limit = |count| (count <= MAX_ENTRIES).then_some(count);
-            let (indices, starts) = (self.element(within_limit)?, self.element(|_| Some(columns + 1))?);
+            let (indices, starts) = (
+                self.element(within_limit)?,
+                self.element(|_| Some(columns + 1))?,
+            );
             let stored = starts[columns] as usize;
             let values = if flags & LOGICAL_FLAG != 0 {
                 self.truths(stored, indices.len())?
@@ -178,7 +213,14 @@ impl<'a> Variable<'a> {
                 _ => None,
             };
             let values = Values::Dense(self.element(|_| Some(rows * columns))?);
-            Array { pixels: Pixels { white, channels, are_interleaved: false }, ..Array::new(rows, columns, values) }
+            Array {
+                pixels: Pixels {
+                    white,
+                    channels,
+                    are_interleaved: false,
+                },
+                ..Array::new(rows, columns, values)
+            }
         };
         // The checksum of a compressed variable is verified at the end of its stream.
         io::copy(self.input.get_mut(), &mut io::sink()).map_err(damaged)?;
@@ -193,7 +235,9 @@ impl<'a> Variable<'a> {
             tag.code = BYTES;
         }
         let mut values = self.values(tag, |count| (count <= MAX_ENTRIES).then_some(count))?;
-        values.iter_mut().for_each(|value| *value = f64::from(*value != 0.0));
+        values
+            .iter_mut()
+            .for_each(|value| *value = f64::from(*value != 0.0));
         Ok(values)
     }
 
@@ -207,8 +251,16 @@ impl<'a> Variable<'a> {
         let first = word(&mut self.input, self.big_endian)?;
         // A small element packs its size into the tag, and its data into the next four bytes.
         Ok(match first >> 16 {
-            0 => Tag { code: first, bytes: word(&mut self.input, self.big_endian)? as usize, unit: 8 },
-            bytes => Tag { code: first & 0xFFFF, bytes: bytes as usize, unit: 4 },
+            0 => Tag {
+                code: first,
+                bytes: word(&mut self.input, self.big_endian)? as usize,
+                unit: 8,
+            },
+            bytes => Tag {
+                code: first & 0xFFFF,
+                bytes: bytes as usize,
+                unit: 4,
+            },
         })
     }
 
@@ -225,20 +277,33 @@ impl<'a> Variable<'a> {
             12 => (Kind::Signed, 8),
             13 => (Kind::Unsigned, 8),
             16 => (Kind::Unsigned, 1),
-            _ => return Err(format!("the data type {code} is unknown; the file is damaged")),
+            _ => {
+                return Err(format!(
+                    "the data type {code} is unknown; the file is damaged"
+                ));
+            }
         };
         let count = bytes / width;
         if expected(count) != Some(count) {
-            return Err(format!("an element holds {count} values, which does not fit its header; the file is damaged"));
+            return Err(format!(
+                "an element holds {count} values, which does not fit its header; the file is damaged"
+            ));
         }
         let available = self.input.limit();
-        let values = Number { kind, width, big_endian: self.big_endian }.read(&mut self.input, count, available)?;
+        let values = Number {
+            kind,
+            width,
+            big_endian: self.big_endian,
+        }
+        .read(&mut self.input, count, available)?;
         self.skip(bytes.next_multiple_of(unit) - count * width)?;
         Ok(values)
     }
 
     fn skip(&mut self, bytes: usize) -> Parsed<()> {
-        io::copy(&mut self.input.by_ref().take(bytes as u64), &mut io::sink()).map(drop).map_err(damaged)
+        io::copy(&mut self.input.by_ref().take(bytes as u64), &mut io::sink())
+            .map(drop)
+            .map_err(damaged)
     }
 }
 
@@ -247,11 +312,16 @@ pub fn shape_of(mut sides: Vec<u64>) -> Parsed<(u64, u64, Option<usize>)> {
     while sides.len() > 2 && sides.last() == Some(&1) {
         sides.pop();
     }
-    fold_channels(&sides).ok_or(format!("the array has the sides {sides:?}; reshape it to two dimensions"))
+    fold_channels(&sides).ok_or(format!(
+        "the array has the sides {sides:?}; reshape it to two dimensions"
+    ))
 }
 
 pub fn name_a_field(names: &[String]) -> String {
-    format!("the struct has the fields {}; name one as FILE:STRUCT.FIELD", listing(names))
+    format!(
+        "the struct has the fields {}; name one as FILE:STRUCT.FIELD",
+        listing(names)
+    )
 }
 
 pub fn not_a_struct(field: &str) -> String {
@@ -259,5 +329,9 @@ pub fn not_a_struct(field: &str) -> String {
 }
 
 fn text_of(codes: &[f64]) -> String {
-    codes.iter().take_while(|&&code| code != 0.0).map(|&code| char::from(code as u8)).collect()
+    codes
+        .iter()
+        .take_while(|&&code| code != 0.0)
+        .map(|&code| char::from(code as u8))
+        .collect()
 }

@@ -24,7 +24,8 @@ impl Header {
     fn parse(mut bytes: &[u8]) -> Option<Self> {
         let big_endian = u32::from_le_bytes(*bytes.first_chunk()?) > 52;
         let mut next = || word(&mut bytes, big_endian).ok();
-        let (code, rows, columns, imaginary, name_bytes) = (next()?, next()?, next()?, next()?, next()?);
+        let (code, rows, columns, imaginary, name_bytes) =
+            (next()?, next()?, next()?, next()?, next()?);
         let (kind, width) = match code.checked_sub(if big_endian { 1000 } else { 0 })? / 10 {
             0 => (Kind::Float, 8),
             1 => (Kind::Float, 4),
@@ -35,7 +36,11 @@ impl Header {
             _ => return None,
         };
         (code % 10 <= 2 && imaginary <= 1 && (1..=256).contains(&name_bytes)).then_some(Self {
-            number: Number { kind, width, big_endian },
+            number: Number {
+                kind,
+                width,
+                big_endian,
+            },
             layout: code % 10,
             rows: rows.into(),
             columns: columns.into(),
@@ -53,14 +58,23 @@ pub fn read(input: &mut dyn Input, size: u64, wanted: &mut Wanted) -> Parsed<Arr
     let (mut names, mut variables, mut offset) = (Vec::new(), Vec::new(), 0);
     while offset < size {
         let mut bytes = vec![0; HEADER_BYTES as usize];
-        input.seek(SeekFrom::Start(offset)).and_then(|_| input.read_exact(&mut bytes)).map_err(damaged)?;
-        let header =
-            Header::parse(&bytes).ok_or(format!("at byte {offset}: no variable starts here; the file is damaged"))?;
+        input
+            .seek(SeekFrom::Start(offset))
+            .and_then(|_| input.read_exact(&mut bytes))
+            .map_err(damaged)?;
+        let header = Header::parse(&bytes).ok_or(format!(
+            "at byte {offset}: no variable starts here; the file is damaged"
+        ))?;
         bytes.resize(header.name_bytes as usize, 0);
         input.read_exact(&mut bytes).map_err(damaged)?;
-        names.push(String::from_utf8_lossy(&bytes).trim_end_matches('\0').to_owned());
+        names.push(
+            String::from_utf8_lossy(&bytes)
+                .trim_end_matches('\0')
+                .to_owned(),
+        );
         let start = offset + HEADER_BYTES + header.name_bytes;
-        let data_bytes = (header.rows * header.columns).saturating_mul(header.parts * header.number.width as u64);
+        let data_bytes = (header.rows * header.columns)
+            .saturating_mul(header.parts * header.number.width as u64);
         offset = start.saturating_add(data_bytes);
         variables.push((header, start));
     }
@@ -77,7 +91,17 @@ pub fn read(input: &mut dyn Input, size: u64, wanted: &mut Wanted) -> Parsed<Arr
         return Ok(Array::new(rows, columns, Values::Dense(values)));
     }
     // Each row is (i, j, value), counted from 1, and the last holds the size.
-    let entry = |k: usize| (values[k] - 1.0, values[rows + k] - 1.0, values[2 * rows + k]);
-    let size = check_size(values[rows - 1] as u64, values[2 * rows - 1] as u64, Some(0))?;
+    let entry = |k: usize| {
+        (
+            values[k] - 1.0,
+            values[rows + k] - 1.0,
+            values[2 * rows + k],
+        )
+    };
+    let size = check_size(
+        values[rows - 1] as u64,
+        values[2 * rows - 1] as u64,
+        Some(0),
+    )?;
     Array::from_coordinates(size, (0..rows - 1).map(entry))
 }

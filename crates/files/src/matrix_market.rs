@@ -7,7 +7,11 @@ use super::text::{Decimal, lines, parse_value};
 
 pub fn recognises(text: &str) -> bool {
     let head: String = text.trim_start().chars().take(20).collect();
-    head.starts_with('%') && head.trim_start_matches(['%', ' ']).to_lowercase().starts_with("matrixmarket")
+    head.starts_with('%')
+        && head
+            .trim_start_matches(['%', ' '])
+            .to_lowercase()
+            .starts_with("matrixmarket")
 }
 
 struct Banner {
@@ -21,8 +25,18 @@ impl Banner {
     fn parse(line: &str) -> Parsed<Self> {
         let line = line.to_lowercase();
         let words: Vec<&str> = line.split_whitespace().collect();
-        let unknown = || "the banner must read `%%MatrixMarket matrix FORMAT FIELD SYMMETRY`".to_owned();
-        let [.., "matrix", format @ ("array" | "coordinate"), field, symmetry] = *words else { return Err(unknown()) };
+        let unknown =
+            || "the banner must read `%%MatrixMarket matrix FORMAT FIELD SYMMETRY`".to_owned();
+        let [
+            ..,
+            "matrix",
+            format @ ("array" | "coordinate"),
+            field,
+            symmetry,
+        ] = *words
+        else {
+            return Err(unknown());
+        };
         let is_pattern = match field {
             "complex" => return Err(COMPLEX.into()),
             "real" | "double" | "integer" | "unsigned-integer" => false,
@@ -35,17 +49,25 @@ impl Banner {
             "skew-symmetric" => Some(-1.0),
             _ => return Err(unknown()),
         };
-        Ok(Self { is_coordinate: format == "coordinate", is_pattern, mirror })
+        Ok(Self {
+            is_coordinate: format == "coordinate",
+            is_pattern,
+            mirror,
+        })
     }
 }
 
 pub fn read(text: &str) -> Parsed<Array> {
     let at = |number: usize| move |cause: String| format!("line {number}: {cause}");
-    let mut lines = lines(text).map(|(number, line)| (number, line.trim())).filter(|(_, line)| !line.is_empty());
+    let mut lines = lines(text)
+        .map(|(number, line)| (number, line.trim()))
+        .filter(|(_, line)| !line.is_empty());
     let (number, line) = lines.next().unwrap_or_default();
     let banner = Banner::parse(line).map_err(at(number))?;
     let mut lines = lines.filter(|(_, line)| !line.starts_with('%'));
-    let (number, line) = lines.next().ok_or("the file is truncated: it ends before the line of sizes")?;
+    let (number, line) = lines
+        .next()
+        .ok_or("the file is truncated: it ends before the line of sizes")?;
     let (rows, columns, count) = sizes(line, &banner, text.len()).map_err(at(number))?;
 
     let (mut listed, mut entries, mut found) = (Vec::new(), Vec::new(), 0);
@@ -56,7 +78,9 @@ pub fn read(text: &str) -> Parsed<Array> {
             entries.push((i, j, value));
             if let Some(mirror) = banner.mirror.filter(|_| i != j) {
                 if *triangle.get_or_insert(i < j) != (i < j) {
-                    return Err(at(number)("a symmetric file lists one triangle only; declare it `general`".into()));
+                    return Err(at(number)(
+                        "a symmetric file lists one triangle only; declare it `general`".into(),
+                    ));
                 }
                 entries.push((j, i, mirror * value));
             }
@@ -68,11 +92,15 @@ pub fn read(text: &str) -> Parsed<Array> {
             found = listed.len();
         }
         if found > count {
-            return Err(at(number)(format!("there are more entries than the {count} declared")));
+            return Err(at(number)(format!(
+                "there are more entries than the {count} declared"
+            )));
         }
     }
     if found < count {
-        return Err(format!("the file is truncated: it declares {count} entries and holds {found}; copy it again"));
+        return Err(format!(
+            "the file is truncated: it declares {count} entries and holds {found}; copy it again"
+        ));
     }
     let values = match banner.mirror {
         _ if banner.is_coordinate => Values::Sparse(entries),
@@ -84,7 +112,10 @@ pub fn read(text: &str) -> Parsed<Array> {
 
 /// Rows, columns and the number of entries listed.
 fn sizes(line: &str, banner: &Banner, file_bytes: usize) -> Parsed<(usize, usize, usize)> {
-    let numbers: Option<Vec<u64>> = line.split_whitespace().map(|word| word.parse().ok()).collect();
+    let numbers: Option<Vec<u64>> = line
+        .split_whitespace()
+        .map(|word| word.parse().ok())
+        .collect();
     let (rows, columns, stored) = match (numbers.as_deref(), banner.is_coordinate) {
         (Some(&[rows, columns]), false) => (rows, columns, None),
         (Some(&[rows, columns, stored]), true) => (rows, columns, Some(stored)),
@@ -93,7 +124,9 @@ fn sizes(line: &str, banner: &Banner, file_bytes: usize) -> Parsed<(usize, usize
     };
     let (rows, columns) = check_size(rows, columns, stored)?;
     let count = match (stored, banner.mirror) {
-        (_, Some(_)) if rows != columns => return Err(format!("a symmetric matrix cannot be {rows} × {columns}")),
+        (_, Some(_)) if rows != columns => {
+            return Err(format!("a symmetric matrix cannot be {rows} × {columns}"));
+        }
         (Some(stored), _) => stored as usize,
         (None, None) => rows * columns,
         (None, Some(mirror)) => rows * (rows - 1) / 2 + if mirror > 0.0 { rows } else { 0 },
@@ -104,15 +137,27 @@ fn sizes(line: &str, banner: &Banner, file_bytes: usize) -> Parsed<(usize, usize
         ));
     }
     let copies = if banner.mirror.is_some() { 2 } else { 1 };
-    require_memory(copies * count, if banner.is_coordinate { BYTES_PER_SPARSE_ENTRY } else { 16 })?;
+    require_memory(
+        copies * count,
+        if banner.is_coordinate {
+            BYTES_PER_SPARSE_ENTRY
+        } else {
+            16
+        },
+    )?;
     Ok((rows, columns, count))
 }
 
 fn entry(line: &str, banner: &Banner, rows: usize, columns: usize) -> Parsed<(u32, u32, f64)> {
     let mut words = line.split_whitespace();
-    let (i, j, value) = match ([words.next(), words.next(), words.next(), words.next()], banner.is_pattern) {
+    let (i, j, value) = match (
+        [words.next(), words.next(), words.next(), words.next()],
+        banner.is_pattern,
+    ) {
         ([Some(i), Some(j), None, _], true) => (i, j, 1.0),
-        ([Some(i), Some(j), Some(value), None], false) => (i, j, parse_value(value, Decimal::Plain)?),
+        ([Some(i), Some(j), Some(value), None], false) => {
+            (i, j, parse_value(value, Decimal::Plain)?)
+        }
         (_, true) => return Err("expected a row and a column".into()),
         (_, false) => return Err("expected a row, a column and a value".into()),
     };
@@ -126,7 +171,8 @@ fn entry(line: &str, banner: &Banner, rows: usize, columns: usize) -> Parsed<(u3
 /// The full matrix from its lower triangle, which lacks the diagonal if it is skew.
 fn unfold(triangle: &[f64], order: usize, mirror: f64) -> Vec<f64> {
     let mut values = vec![0.0; order * order];
-    let places = (0..order).flat_map(|j| (j + usize::from(mirror < 0.0)..order).map(move |i| (i, j)));
+    let places =
+        (0..order).flat_map(|j| (j + usize::from(mirror < 0.0)..order).map(move |i| (i, j)));
     for ((i, j), &value) in places.zip(triangle) {
         (values[i * order + j], values[j * order + i]) = (mirror * value, value);
     }

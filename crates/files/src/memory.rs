@@ -28,5 +28,8 @@ pub fn affordable(most: usize, bytes_each: usize) -> usize {
 }
 
 pub fn out_of_memory(bytes: usize) -> String {
-    format!("reading this needs at least {} MB, which is past the limit on this process's memory", bytes >> 20)
+    format!(
+        "reading this needs at least {} MB, which is past the limit on this process's memory",
+        bytes >> 20
+    )
 }

@@ -5,7 +5,9 @@ use std::io::Read;
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
 use trustspa_lasso::internal::large_zeros;
 
-use super::array::{Array, BAND, COMPLEX, MAX_ENTRIES, Pixels, Values, check_size, fold_channels, place_rows};
+use super::array::{
+    Array, BAND, COMPLEX, MAX_ENTRIES, Pixels, Values, check_size, fold_channels, place_rows,
+};
 use super::binary::{Kind, Number, damaged};
 use super::error::Parsed;
 use super::memory::require_memory;
@@ -23,8 +25,9 @@ pub fn read(input: &mut dyn Read, size: u64) -> Parsed<Array> {
         &[length] => Some((length, 1, None)),
         sides => fold_channels(sides),
     };
-    let (rows, columns, channels) =
-        sides.ok_or(format!("the array has the shape {shape:?}; reshape it to one or two dimensions"))?;
+    let (rows, columns, channels) = sides.ok_or(format!(
+        "the array has the shape {shape:?}; reshape it to one or two dimensions"
+    ))?;
     let (rows, columns) = check_size(rows, columns, None)?;
     let is_by_rows = header.order() == Order::C;
     let values = if is_by_rows && rows.min(columns) > 1 {
@@ -32,19 +35,41 @@ pub fn read(input: &mut dyn Read, size: u64) -> Parsed<Array> {
     } else {
         number.read(input, rows * columns, available)?
     };
-    let is_boolean = matches!(header.dtype(), DType::Plain(plain) if plain.type_char() == TypeChar::Bool);
-    let white = if is_boolean { Some(1.0) } else { number.white() };
-    let pixels = Pixels { white, channels, are_interleaved: is_by_rows };
-    Ok(Array { pixels, ..Array::new(rows, columns, Values::Dense(values)) })
+    let is_boolean =
+        matches!(header.dtype(), DType::Plain(plain) if plain.type_char() == TypeChar::Bool);
+    let white = if is_boolean {
+        Some(1.0)
+    } else {
+        number.white()
+    };
+    let pixels = Pixels {
+        white,
+        channels,
+        are_interleaved: is_by_rows,
+    };
+    Ok(Array {
+        pixels,
+        ..Array::new(rows, columns, Values::Dense(values))
+    })
 }
 
-fn read_by_rows(input: &mut dyn Read, number: Number, size: (usize, usize), available: u64) -> Parsed<Vec<f64>> {
+fn read_by_rows(
+    input: &mut dyn Read,
+    number: Number,
+    size: (usize, usize),
+    available: u64,
+) -> Parsed<Vec<f64>> {
     let (rows, columns) = size;
     number.check_fits(rows * columns, available)?;
     require_memory(rows * columns, size_of::<f64>())?;
     let mut values = large_zeros(rows * columns);
     for first in (0..rows).step_by(BAND) {
-        place_rows(&mut values, rows, first, &number.read(input, BAND.min(rows - first) * columns, available)?);
+        place_rows(
+            &mut values,
+            rows,
+            first,
+            &number.read(input, BAND.min(rows - first) * columns, available)?,
+        );
     }
     Ok(values)
 }
@@ -61,7 +86,11 @@ pub fn read_word(input: &mut dyn Read, size: u64) -> Parsed<String> {
     read_header(input, size)?;
     let mut bytes = Vec::new();
     input.take(64).read_to_end(&mut bytes).map_err(damaged)?;
-    Ok(bytes.into_iter().filter(u8::is_ascii_alphabetic).map(char::from).collect())
+    Ok(bytes
+        .into_iter()
+        .filter(u8::is_ascii_alphabetic)
+        .map(char::from)
+        .collect())
 }
 
 /// The header, and the number of bytes after it.
@@ -73,7 +102,9 @@ fn read_header(input: &mut dyn Read, size: u64) -> Parsed<(NpyHeader, u64)> {
         _ => 12 + u32::from_le_bytes([bytes[8], bytes[9], bytes[10], bytes[11]]) as usize,
     };
     if !(12..=MAX_HEADER_BYTES).contains(&length) {
-        return Err(format!("the .npy header declares {length} bytes of its own; the file is damaged"));
+        return Err(format!(
+            "the .npy header declares {length} bytes of its own; the file is damaged"
+        ));
     }
     bytes.resize(length, 0);
     input.read_exact(&mut bytes[12..]).map_err(damaged)?;
@@ -83,20 +114,49 @@ fn read_header(input: &mut dyn Read, size: u64) -> Parsed<(NpyHeader, u64)> {
     if text.matches(['(', '[', '{']).count() > 2 {
         return Err("the array has named fields; save a plain array of numbers".into());
     }
-    let shape = text.split_once('(').and_then(|(_, rest)| rest.split_once(')')).unwrap_or_default().0;
-    let sides = shape.split(',').map(|side| side.trim().trim_end_matches('L')).filter(|side| !side.is_empty());
-    if sides.map(|side| side.parse::<f64>().map_or(f64::INFINITY, |side| side.max(1.0))).product::<f64>() > 1e18 {
-        return Err(format!("the declared shape ({shape}) is past the limit of {} entries", MAX_ENTRIES));
+    let shape = text
+        .split_once('(')
+        .and_then(|(_, rest)| rest.split_once(')'))
+        .unwrap_or_default()
+        .0;
+    let sides = shape
+        .split(',')
+        .map(|side| side.trim().trim_end_matches('L'))
+        .filter(|side| !side.is_empty());
+    if sides
+        .map(|side| {
+            side.parse::<f64>()
+                .map_or(f64::INFINITY, |side| side.max(1.0))
+        })
+        .product::<f64>()
+        > 1e18
+    {
+        return Err(format!(
+            "the declared shape ({shape}) is past the limit of {} entries",
+            MAX_ENTRIES
+        ));
     }
     let header = NpyHeader::from_reader(bytes.as_slice());
-    let header = header.map_err(|_| format!("the .npy header {:?} is not that of an array of numbers", text.trim()))?;
+    let header = header.map_err(|_| {
+        format!(
+            "the .npy header {:?} is not that of an array of numbers",
+            text.trim()
+        )
+    })?;
     Ok((header, size.saturating_sub(length as u64)))
 }
 
 fn number_of(header: &NpyHeader) -> Parsed<Number> {
     let dtype = header.dtype();
-    let unsupported = || format!("the type {} is not supported; save the array with .astype(float)", dtype.descr());
-    let DType::Plain(plain) = &dtype else { return Err(unsupported()) };
+    let unsupported = || {
+        format!(
+            "the type {} is not supported; save the array with .astype(float)",
+            dtype.descr()
+        )
+    };
+    let DType::Plain(plain) = &dtype else {
+        return Err(unsupported());
+    };
     let kind = match plain.type_char() {
         TypeChar::Complex => return Err(COMPLEX.into()),
         TypeChar::Float => Kind::Float,
@@ -104,6 +164,13 @@ fn number_of(header: &NpyHeader) -> Parsed<Number> {
         TypeChar::Uint | TypeChar::Bool => Kind::Unsigned,
         _ => return Err(unsupported()),
     };
-    let width = plain.num_bytes().filter(|width| [1, 2, 4, 8].contains(width)).ok_or_else(unsupported)?;
-    Ok(Number { kind, width, big_endian: plain.endianness() == Endianness::Big })
+    let width = plain
+        .num_bytes()
+        .filter(|width| [1, 2, 4, 8].contains(width))
+        .ok_or_else(unsupported)?;
+    Ok(Number {
+        kind,
+        width,
+        big_endian: plain.endianness() == Endianness::Big,
+    })
 }

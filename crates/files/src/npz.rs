@@ -18,15 +18,22 @@ struct Archive {
 
 /// A name with an ending is that of an ordinary archive's member.
 pub fn recognises(members: &[String], wanted: Option<&str>) -> bool {
-    let are_all_arrays = !members.is_empty() && members.iter().all(|member| member.ends_with(".npy"));
+    let are_all_arrays =
+        !members.is_empty() && members.iter().all(|member| member.ends_with(".npy"));
     match wanted {
-        Some(name) => members.contains(&format!("{name}.npy")) || (are_all_arrays && !name.ends_with(".npy")),
+        Some(name) => {
+            members.contains(&format!("{name}.npy")) || (are_all_arrays && !name.ends_with(".npy"))
+        }
         None => are_all_arrays,
     }
 }
 
 pub fn read(zip: Zip, members: &[String], size: u64, wanted: &mut Wanted) -> Parsed<Array> {
-    let names: Vec<String> = members.iter().filter_map(|name| name.strip_suffix(".npy")).map(str::to_owned).collect();
+    let names: Vec<String> = members
+        .iter()
+        .filter_map(|name| name.strip_suffix(".npy"))
+        .map(str::to_owned)
+        .collect();
     let mut archive = Archive { zip, size };
     let holds = |name: &str| names.iter().any(|other| other == name);
     if wanted.name.is_none() && ["format", "shape", "data"].into_iter().all(holds) {
@@ -38,9 +45,18 @@ pub fn read(zip: Zip, members: &[String], size: u64, wanted: &mut Wanted) -> Par
 impl Archive {
     fn member<T>(&mut self, name: &str, parse: fn(&mut dyn Read, u64) -> Parsed<T>) -> Parsed<T> {
         let mut read = || {
-            let mut member = self.zip.by_name(&format!("{name}.npy")).map_err(|error| error.to_string())?;
-            let inflation = if member.compression() == CompressionMethod::Stored { 1 } else { MAX_INFLATION };
-            let size = member.size().min(member.compressed_size().min(self.size) * inflation);
+            let mut member = self
+                .zip
+                .by_name(&format!("{name}.npy"))
+                .map_err(|error| error.to_string())?;
+            let inflation = if member.compression() == CompressionMethod::Stored {
+                1
+            } else {
+                MAX_INFLATION
+            };
+            let size = member
+                .size()
+                .min(member.compressed_size().min(self.size) * inflation);
             let value = parse(&mut member, size)?;
             // The checksum is verified at the end of the member.
             io::copy(&mut member.take(1 << 20), &mut io::sink()).map_err(damaged)?;
@@ -59,26 +75,47 @@ impl Archive {
         let mut part = |name| self.member(name, npy::read_flat);
         let values = part("data")?;
         match format.as_str() {
-            "csc" => Array::from_compressed((rows, columns), &part("indptr")?, &part("indices")?, &values),
+            "csc" => Array::from_compressed(
+                (rows, columns),
+                &part("indptr")?,
+                &part("indices")?,
+                &values,
+            ),
             "csr" => {
-                let mut array = Array::from_compressed((columns, rows), &part("indptr")?, &part("indices")?, &values)?;
+                let mut array = Array::from_compressed(
+                    (columns, rows),
+                    &part("indptr")?,
+                    &part("indices")?,
+                    &values,
+                )?;
                 if let Values::Sparse(entries) = &mut array.values {
-                    entries.iter_mut().for_each(|entry| (entry.0, entry.1) = (entry.1, entry.0));
+                    entries
+                        .iter_mut()
+                        .for_each(|entry| (entry.0, entry.1) = (entry.1, entry.0));
                 }
                 Ok(Array::new(rows, columns, array.values))
             }
             "coo" => {
-                let mut places = if has_coords { part("coords")? } else { [part("row")?, part("col")?].concat() };
+                let mut places = if has_coords {
+                    part("coords")?
+                } else {
+                    [part("row")?, part("col")?].concat()
+                };
                 if has_coords && columns == 1 && places.len() == values.len() {
                     places.resize(2 * values.len(), 0.0);
                 }
                 if places.len() != 2 * values.len() {
                     return Err("the indices of the sparse matrix do not fit its entries; the file is damaged".into());
                 }
-                let entries = values.iter().enumerate().map(|(k, &value)| (places[k], places[values.len() + k], value));
+                let entries = values
+                    .iter()
+                    .enumerate()
+                    .map(|(k, &value)| (places[k], places[values.len() + k], value));
                 Array::from_coordinates((rows, columns), entries)
             }
-            _ => Err(format!("the sparse format `{format}` is not supported; save the matrix after .tocsc()")),
+            _ => Err(format!(
+                "the sparse format `{format}` is not supported; save the matrix after .tocsc()"
+            )),
         }
     }
 }

@@ -10,7 +10,9 @@ pub fn silence_caught_panics() {
     let report = panic::take_hook();
     panic::set_hook(Box::new(move |info| {
         let file = info.location().map_or("", |place| place.file());
-        let is_a_parsers = file.split(['/', '\\']).any(|folder| PARSERS.iter().any(|name| folder.starts_with(name)));
+        let is_a_parsers = file
+            .split(['/', '\\'])
+            .any(|folder| PARSERS.iter().any(|name| folder.starts_with(name)));
         if !is_a_parsers {
             report(info);
         }

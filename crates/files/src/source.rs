@@ -17,13 +17,28 @@ impl Source {
     /// A file that exists under the whole name wins.
     pub fn parse(text: impl AsRef<Path>) -> Self {
         let whole = text.as_ref();
-        let text = whole.to_str().filter(|_| !whole.exists()).unwrap_or_default();
-        let mut splits = text.rmatch_indices(':').map(|(colon, _)| (&text[..colon], &text[colon + 1..]));
-        let is_container = |file: &str| CONTAINERS.iter().any(|ending| file.to_lowercase().ends_with(ending));
+        let text = whole
+            .to_str()
+            .filter(|_| !whole.exists())
+            .unwrap_or_default();
+        let mut splits = text
+            .rmatch_indices(':')
+            .map(|(colon, _)| (&text[..colon], &text[colon + 1..]));
+        let is_container = |file: &str| {
+            CONTAINERS
+                .iter()
+                .any(|ending| file.to_lowercase().ends_with(ending))
+        };
         let existing = splits.clone().find(|(file, _)| Path::new(file).is_file());
         match existing.or_else(|| splits.find(|(file, _)| is_container(file))) {
-            Some((file, name)) => Self { path: file.into(), variable: Some(name.to_owned()) },
-            None => Self { path: whole.to_owned(), variable: None },
+            Some((file, name)) => Self {
+                path: file.into(),
+                variable: Some(name.to_owned()),
+            },
+            None => Self {
+                path: whole.to_owned(),
+                variable: None,
+            },
         }
     }
 
@@ -41,7 +56,9 @@ impl Source {
 impl fmt::Display for Source {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         write!(formatter, "{}", self.path.display())?;
-        self.variable.iter().try_for_each(|name| write!(formatter, ":{name}"))
+        self.variable
+            .iter()
+            .try_for_each(|name| write!(formatter, ":{name}"))
     }
 }
 
@@ -59,12 +76,16 @@ impl Wanted<'_> {
         let listing = listing(names);
         match (self.name, names.len()) {
             (_, 0) => Err("the file holds no variable".into()),
-            (Some(name), _) => position(name).ok_or(format!("there is no variable `{name}`; the file holds {listing}")),
+            (Some(name), _) => position(name).ok_or(format!(
+                "there is no variable `{name}`; the file holds {listing}"
+            )),
             (None, 1) => Ok(0),
             (None, _) => {
                 let found = self.usual_names.iter().find_map(|name| position(name));
-                let found = found.ok_or(format!("the file holds {listing}; name one as FILE:NAME"))?;
-                self.notes.push(format!("took the variable `{}`", names[found]));
+                let found =
+                    found.ok_or(format!("the file holds {listing}; name one as FILE:NAME"))?;
+                self.notes
+                    .push(format!("took the variable `{}`", names[found]));
                 Ok(found)
             }
         }
@@ -72,6 +93,10 @@ impl Wanted<'_> {
 }
 
 pub(super) fn listing(names: &[String]) -> String {
-    let shown: Vec<String> = names.iter().take(30).map(|name| name.escape_debug().to_string()).collect();
+    let shown: Vec<String> = names
+        .iter()
+        .take(30)
+        .map(|name| name.escape_debug().to_string())
+        .collect();
     shown.join(", ")
 }

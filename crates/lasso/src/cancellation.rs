@@ -41,7 +41,9 @@ impl Default for Cancellation {
 impl Cancellation {
     /// One that is not yet cancelled.
     pub fn new() -> Self {
-        Self { flags: vec![Arc::default()] }
+        Self {
+            flags: vec![Arc::default()],
+        }
     }
 
     /// Asks the work to stop. This cannot be taken back.
@@ -73,7 +75,11 @@ impl Cancellation {
 
     /// Fails if the work has been asked to stop.
     pub fn check(&self) -> Result<(), Error> {
-        if self.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
+        if self.is_cancelled() {
+            Err(Error::Cancelled)
+        } else {
+            Ok(())
+        }
     }
 }
 

@@ -30,7 +30,9 @@ impl Penalty {
             return Ok(self.score_as_given(problem, f));
         };
         let rescaled = units.problem(problem.tau());
-        let mut score = units.penalty.score_as_given(&rescaled, &units.rescaling.rescaled(f));
+        let mut score = units
+            .penalty
+            .score_as_given(&rescaled, &units.rescaling.rescaled(f));
         score.objective = score.objective * units.rescaling.of_y * units.rescaling.of_y;
         Ok(score)
     }
@@ -85,7 +87,8 @@ impl Penalty {
         let mut projected = Vec::new();
         loop {
             a.correlate_some(&theta, &waiting, &mut correlation);
-            let must_be_orthogonal = |j: &mut usize| !self.is_positive() || f[*j] > 0.0 || correlation[*j] > 0.0;
+            let must_be_orthogonal =
+                |j: &mut usize| !self.is_positive() || f[*j] > 0.0 || correlation[*j] > 0.0;
             let count_before = projected.len();
             projected.extend(waiting.extract_if(.., must_be_orthogonal));
             if projected.len() == count_before {
@@ -106,7 +109,11 @@ fn project_out(columns: &[usize], vector: &mut [f64], a: &mut Products) -> bool 
         scales[j] = if norm > 0.0 { norm.recip() } else { 0.0 };
     }
     let negligible = ORTHOGONAL.powi(2) * dot(vector, vector);
-    let least_squares = ConjugateGradients { scales: &scales, negligible, ..ConjugateGradients::on(columns) };
+    let least_squares = ConjugateGradients {
+        scales: &scales,
+        negligible,
+        ..ConjugateGradients::on(columns)
+    };
     let mut coefficients = vec![0.0; scales.len()];
     let mut steps_left = 1000 + 4 * columns.len();
     least_squares.run(a, &mut coefficients, vector, &mut steps_left) == Ending::Converged

@@ -47,7 +47,10 @@ impl Cholesky {
         for (block, four) in columns.as_chunks_mut::<4>().0.iter_mut().enumerate() {
             let first = 4 * block;
             for (i, row) in self.rows.iter().enumerate().skip(first) {
-                let known = dot_4(four.each_ref().map(|column| &column[first..i]), &row[first..i]);
+                let known = dot_4(
+                    four.each_ref().map(|column| &column[first..i]),
+                    &row[first..i],
+                );
                 for (k, column) in four.iter_mut().enumerate() {
                     let of_identity = f64::from(i == first + k);
                     column[i] = (of_identity - known[k]) / row[i];
@@ -64,7 +67,9 @@ fn the_inverse_whitens_the_independent_columns_and_the_others_are_refused() {
     use faer::Mat;
     let (m, k) = (150, 110);
     let source = |j: usize| if j == 7 || j == 100 { 3 } else { j };
-    let columns = Mat::from_fn(m, k, |i, j| libm::sin((i + m * source(j)).pow(2) as f64) / 9.0);
+    let columns = Mat::from_fn(m, k, |i, j| {
+        libm::sin((i + m * source(j)).pow(2) as f64) / 9.0
+    });
     let gram = columns.transpose() * &columns;
     let (mut factor, mut kept) = (Cholesky::default(), Vec::new());
     for j in 0..k {
@@ -73,6 +78,9 @@ fn the_inverse_whitens_the_independent_columns_and_the_others_are_refused() {
         kept.extend((source(j) == j).then_some(j));
     }
     let (inverse, size) = (factor.inverse_columns(), kept.len());
-    let whitened = Mat::from_fn(m, size, |i, j| columns[(i, kept[j])]) * Mat::from_fn(size, size, |i, j| inverse[i][j]);
-    assert!((whitened.transpose() * &whitened - Mat::<f64>::identity(size, size)).norm_max() < 1e-10);
+    let whitened = Mat::from_fn(m, size, |i, j| columns[(i, kept[j])])
+        * Mat::from_fn(size, size, |i, j| inverse[i][j]);
+    assert!(
+        (whitened.transpose() * &whitened - Mat::<f64>::identity(size, size)).norm_max() < 1e-10
+    );
 }

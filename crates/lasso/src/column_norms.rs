@@ -19,15 +19,26 @@ const ROUNDING: f64 = 1e-12;
 pub fn usable_column_norms(a: &mut Products) -> Result<Vec<f64>, Error> {
     let norms = column_norms(a);
     let is_usable = |&norm: &f64| norm == 0.0 || norm.is_normal();
-    require(norms.iter().all(is_usable), "a column is too large or too small to have a norm; rescale the data")?;
+    require(
+        norms.iter().all(is_usable),
+        "a column is too large or too small to have a norm; rescale the data",
+    )?;
     Ok(norms)
 }
 
 /// The root mean square of the norms that are not zero, or 1 without any.
 pub fn typical_norm(norms: &[f64]) -> f64 {
     let largest = norm_max(norms);
-    let shares: Vec<f64> = norms.iter().filter(|&&norm| norm > 0.0).map(|norm| norm / largest).collect();
-    if shares.is_empty() { 1.0 } else { largest * norm(&shares) / (shares.len() as f64).sqrt() }
+    let shares: Vec<f64> = norms
+        .iter()
+        .filter(|&&norm| norm > 0.0)
+        .map(|norm| norm / largest)
+        .collect();
+    if shares.is_empty() {
+        1.0
+    } else {
+        largest * norm(&shares) / (shares.len() as f64).sqrt()
+    }
 }
 
 /// ‖aⱼ‖ for each j.
@@ -35,7 +46,9 @@ pub fn column_norms(a: &mut Products) -> Vec<f64> {
     let operator = a.operator();
     if is_stored(operator) {
         a.charge(1.0);
-        return (0..operator.columns()).map(|j| norm_of_column(a, j)).collect();
+        return (0..operator.columns())
+            .map(|j| norm_of_column(a, j))
+            .collect();
     }
     match operator.common_column_norm() {
         Some(norm) => vec![norm; operator.columns()],
@@ -104,7 +117,11 @@ struct Probes {
 
 impl Probes {
     fn new(operator: &dyn Operator) -> Self {
-        Self { signs: vec![0.0; operator.rows()], correlation: vec![0.0; operator.columns()], signs_drawn: 0 }
+        Self {
+            signs: vec![0.0; operator.rows()],
+            correlation: vec![0.0; operator.columns()],
+            signs_drawn: 0,
+        }
     }
 
     /// Aᵀz for the next z.
@@ -135,7 +152,15 @@ fn estimate(a: &mut Products) -> Vec<f64> {
         }
     }
     let negligible = ROUNDING.powi(2) * norm_max(&sums);
-    sums.iter().map(|&sum| if sum > negligible { unit * (sum / ALL_PROBES as f64).sqrt() } else { 0.0 }).collect()
+    sums.iter()
+        .map(|&sum| {
+            if sum > negligible {
+                unit * (sum / ALL_PROBES as f64).sqrt()
+            } else {
+                0.0
+            }
+        })
+        .collect()
 }
 
 /// The mean, if the sums differ from it by no more than chance. It is then far better than each of them.
@@ -143,13 +168,17 @@ fn common_value(sums: &[f64]) -> Option<f64> {
     let count = sums.len() as f64;
     let mean = sums.iter().sum::<f64>() / count;
     let variance = dot(sums, sums) / count / (mean * mean) - 1.0;
-    let has_outlier = sums.iter().any(|sum| !(CHANCE.0..=CHANCE.1).contains(&(sum / mean)));
+    let has_outlier = sums
+        .iter()
+        .any(|sum| !(CHANCE.0..=CHANCE.1).contains(&(sum / mean)));
     (!has_outlier && variance <= MOST_VARIANCE * 2.0 / FIRST_PROBES as f64).then_some(mean)
 }
 
 fn random_sign(counter: &mut u64) -> f64 {
     const ODD: u64 = 0x9E37_79B9_7F4A_7C15;
     *counter += 1;
-    let mixed = (0..3).fold(*counter, |state, _| (state ^ (state >> 29)).wrapping_mul(ODD));
+    let mixed = (0..3).fold(*counter, |state, _| {
+        (state ^ (state >> 29)).wrapping_mul(ODD)
+    });
     if mixed >> 63 == 0 { 1.0 } else { -1.0 }
 }

@@ -57,7 +57,13 @@ impl<'a> ConjugateGradients<'a> {
     }
 
     /// Starts from `f`, whose `residual` is y − Af, and updates both.
-    pub fn run(&self, a: &mut Products, f: &mut [f64], residual: &mut [f64], steps_left: &mut usize) -> Ending {
+    pub fn run(
+        &self,
+        a: &mut Products,
+        f: &mut [f64],
+        residual: &mut [f64],
+        steps_left: &mut usize,
+    ) -> Ending {
         let mut correlation = vec![0.0; f.len()];
         let mut full_direction = vec![0.0; f.len()];
         let mut direction = vec![0.0; self.support.len()];
@@ -70,7 +76,11 @@ impl<'a> ConjugateGradients<'a> {
             let preconditioned = self.preconditioner.map(|apply| apply(&descent));
             let preconditioned = preconditioned.as_ref().unwrap_or(&descent);
             let size = dot(&descent, preconditioned);
-            if size <= self.negligible.max(self.squared_tolerance * dot(residual, residual)) {
+            if size
+                <= self
+                    .negligible
+                    .max(self.squared_tolerance * dot(residual, residual))
+            {
                 return Ending::Converged;
             }
 
@@ -91,7 +101,9 @@ impl<'a> ConjugateGradients<'a> {
             if self.keeps_signs {
                 // An exact line search, so that the objective cannot rise on a nearly singular face.
                 step = dot(&descent, &direction) / curvature;
-                reaching_zero = self.first_zero(f, &direction).filter(|&(distance, _)| distance < step);
+                reaching_zero = self
+                    .first_zero(f, &direction)
+                    .filter(|&(distance, _)| distance < step);
                 step = reaching_zero.map_or(step, |(distance, _)| distance);
             }
             if !(step.is_finite() && step > 0.0) {
@@ -99,7 +111,9 @@ impl<'a> ConjugateGradients<'a> {
             }
             // In exact arithmetic the objective falls along the direction at the rate `size`. Once it falls at under
             // half of that, the gradient is rounding error, and further steps would climb for ever.
-            if !self.keeps_signs && dot(&image, residual) - self.penalty_slope(f, &direction) < 0.5 * size {
+            if !self.keeps_signs
+                && dot(&image, residual) - self.penalty_slope(f, &direction) < 0.5 * size
+            {
                 return Ending::Converged;
             }
 
@@ -122,22 +136,32 @@ impl<'a> ConjugateGradients<'a> {
     /// The derivative of the slope and the ridge of the support's member `i`.
     fn penalty_derivative(&self, i: usize, f: &[f64]) -> f64 {
         let slope = self.slopes.get(i).copied().unwrap_or(0.0);
-        self.ridges.get(i).map_or(slope, |ridge| slope + ridge * f[self.support[i]])
+        self.ridges
+            .get(i)
+            .map_or(slope, |ridge| slope + ridge * f[self.support[i]])
     }
 
     fn negative_gradient(&self, f: &[f64], correlation: &[f64]) -> Vec<f64> {
-        let entry = |(i, &j): (usize, &usize)| correlation[j] * self.scale(j) - self.penalty_derivative(i, f);
+        let entry = |(i, &j): (usize, &usize)| {
+            correlation[j] * self.scale(j) - self.penalty_derivative(i, f)
+        };
         let mut descent: Vec<f64> = self.support.iter().enumerate().map(entry).collect();
         self.remove_normal(&mut descent);
         descent
     }
 
     fn penalty_slope(&self, f: &[f64], direction: &[f64]) -> f64 {
-        (0..direction.len()).map(|i| self.penalty_derivative(i, f) * direction[i]).sum()
+        (0..direction.len())
+            .map(|i| self.penalty_derivative(i, f) * direction[i])
+            .sum()
     }
 
     fn ridge_curvature(&self, direction: &[f64]) -> f64 {
-        self.ridges.iter().zip(direction).map(|(ridge, entry)| ridge * entry * entry).sum()
+        self.ridges
+            .iter()
+            .zip(direction)
+            .map(|(ridge, entry)| ridge * entry * entry)
+            .sum()
     }
 
     fn remove_normal(&self, vector: &mut [f64]) {
@@ -149,7 +173,11 @@ impl<'a> ConjugateGradients<'a> {
 
     /// The step at which an entry first reaches zero, and that entry.
     fn first_zero(&self, f: &[f64], direction: &[f64]) -> Option<(f64, usize)> {
-        let distances = self.support.iter().zip(direction).map(|(&j, direction)| (-f[j] / direction, j));
+        let distances = self
+            .support
+            .iter()
+            .zip(direction)
+            .map(|(&j, direction)| (-f[j] / direction, j));
         let ahead = distances.filter(|(distance, _)| *distance > 0.0);
         ahead.min_by(|a, b| a.0.total_cmp(&b.0))
     }

@@ -35,9 +35,25 @@ impl Error {
 
 /// Fails with `message` unless `holds`.
 pub fn require(holds: bool, message: &'static str) -> Result<(), Error> {
-    if holds { Ok(()) } else { Err(Error::Invalid(message)) }
+    if holds {
+        Ok(())
+    } else {
+        Err(Error::Invalid(message))
+    }
 }
 
-pub(crate) fn require_length(what: &'static str, expected: usize, found: usize) -> Result<(), Error> {
-    if expected == found { Ok(()) } else { Err(Error::Length { what, expected, found }) }
+pub(crate) fn require_length(
+    what: &'static str,
+    expected: usize,
+    found: usize,
+) -> Result<(), Error> {
+    if expected == found {
+        Ok(())
+    } else {
+        Err(Error::Length {
+            what,
+            expected,
+            found,
+        })
+    }
 }

@@ -22,8 +22,15 @@ impl Score {
     /// From an objective, and a value of its dual.
     pub fn new(objective: f64, dual: f64) -> Self {
         // Written so that a NaN stays a NaN and can never pass for a small gap.
-        let relative_gap = if objective <= dual || objective == 0.0 { 0.0 } else { (objective - dual) / objective };
-        Self { objective, relative_gap }
+        let relative_gap = if objective <= dual || objective == 0.0 {
+            0.0
+        } else {
+            (objective - dual) / objective
+        };
+        Self {
+            objective,
+            relative_gap,
+        }
     }
 }
 
@@ -44,7 +51,13 @@ pub struct GapSums {
 
 impl Default for GapSums {
     fn default() -> Self {
-        Self { penalty: 0.0, feasible_scale: 1.0, ridge: 0.0, conjugates: None, unpenalized: 0.0 }
+        Self {
+            penalty: 0.0,
+            feasible_scale: 1.0,
+            ridge: 0.0,
+            conjugates: None,
+            unpenalized: 0.0,
+        }
     }
 }
 
@@ -52,7 +65,11 @@ impl GapSums {
     /// The sums over all entries for τ‖f‖₁, by the vector kernels. `correlation` is Aᵀr.
     pub fn of_l1(tau: f64, f: &[f64], correlation: &[f64]) -> Self {
         let feasible_scale = (tau / norm_max(correlation)).min(1.0);
-        Self { penalty: tau * norm_1(f), feasible_scale, ..Self::default() }
+        Self {
+            penalty: tau * norm_1(f),
+            feasible_scale,
+            ..Self::default()
+        }
     }
 
     /// Adds the entry fⱼ, whose `correlation` is aⱼᵀr.
@@ -97,6 +114,9 @@ impl GapSums {
 
     /// The objective and its gap, given ‖r‖² and rᵀy.
     pub fn score(&self, squared_residual: f64, residual_dot_y: f64) -> Score {
-        Score::new(self.objective(squared_residual), self.dual(squared_residual, residual_dot_y))
+        Score::new(
+            self.objective(squared_residual),
+            self.dual(squared_residual, residual_dot_y),
+        )
     }
 }

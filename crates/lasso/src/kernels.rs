@@ -52,7 +52,12 @@ pub fn vectorised<R>(body: impl FnOnce() -> R) -> R {
 
 /// Folds `term(a[i], b[i])` with `join`, in `LANES` independent chains.
 #[inline(always)]
-fn reduce<T: Real, const LANES: usize>(a: &[T], b: &[T], term: impl Fn(T, T) -> T, join: impl Fn(T, T) -> T) -> T {
+fn reduce<T: Real, const LANES: usize>(
+    a: &[T],
+    b: &[T],
+    term: impl Fn(T, T) -> T,
+    join: impl Fn(T, T) -> T,
+) -> T {
     assert_eq!(a.len(), b.len());
     let ((a_blocks, a_tail), (b_blocks, b_tail)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
     let mut lanes = [T::default(); LANES];
@@ -79,7 +84,12 @@ pub fn norm(a: &[f64]) -> f64 {
     let squared = dot(a, a);
     if squared < LEAST_EXACT_SQUARE {
         let unit = nearest_power_of_two(norm_max(a));
-        return unit * a.iter().map(|value| (value / unit).powi(2)).sum::<f64>().sqrt().abs();
+        return unit
+            * a.iter()
+                .map(|value| (value / unit).powi(2))
+                .sum::<f64>()
+                .sqrt()
+                .abs();
     }
     squared.sqrt()
 }
@@ -87,7 +97,11 @@ pub fn norm(a: &[f64]) -> f64 {
 /// What to divide by, so that values of this size can be multiplied a few times over without underflow or
 /// overflow. It is a power of two, which changes no digit, and it is 1 for all ordinary sizes.
 pub fn unit_for(size: f64) -> f64 {
-    if (1e-30..=1e30).contains(&size) { 1.0 } else { nearest_power_of_two(size) }
+    if (1e-30..=1e30).contains(&size) {
+        1.0
+    } else {
+        nearest_power_of_two(size)
+    }
 }
 
 /// A copy in this unit.
@@ -133,7 +147,13 @@ pub fn axpy<T: Real>(out: &mut [T], factor: T, x: &[T]) {
 }
 
 /// [`dot`] of `a` and `b`, and an unrelated [`axpy`], in one loop and with the same rounding.
-pub(crate) fn dot_beside_axpy(a: &[f64], b: &[f64], out: &mut [f64], factor: f64, x: &[f64]) -> f64 {
+pub(crate) fn dot_beside_axpy(
+    a: &[f64],
+    b: &[f64],
+    out: &mut [f64],
+    factor: f64,
+    x: &[f64],
+) -> f64 {
     assert!(b.len() == a.len() && out.len() == a.len() && x.len() == a.len());
     vectorised(
         #[inline(always)]
@@ -145,9 +165,14 @@ pub(crate) fn dot_beside_axpy(a: &[f64], b: &[f64], out: &mut [f64], factor: f64
                 lanes = std::array::from_fn(|lane| lanes[lane] + a[lane] * b[lane]);
                 *out = std::array::from_fn(|lane| out[lane] + factor * x[lane]);
             }
-            tail.iter_mut().zip(x_tail).for_each(|(out, x)| *out += factor * x);
+            tail.iter_mut()
+                .zip(x_tail)
+                .for_each(|(out, x)| *out += factor * x);
             let rest = a_tail.iter().zip(b_tail).map(|(a, b)| a * b);
-            lanes.into_iter().chain(rest).fold(0.0, |sum, term| sum + term)
+            lanes
+                .into_iter()
+                .chain(rest)
+                .fold(0.0, |sum, term| sum + term)
         },
     )
 }
@@ -222,7 +247,11 @@ pub fn nearest_power_of_two(value: f64) -> f64 {
         return 1.0;
     }
     let below = f64::from_bits(value.to_bits() & EXPONENT_BITS);
-    if value.abs() / below < SQRT_2 { below } else { 2.0 * below }
+    if value.abs() / below < SQRT_2 {
+        below
+    } else {
+        2.0 * below
+    }
 }
 
 /// The point `share` of the way from `from` to `to` on a log scale, alike on every platform.
@@ -247,14 +276,21 @@ pub fn dot_each(columns: &[Vec<f64>], r: &[f64], out: &mut [f64]) {
     for (out, group) in grouped.as_chunks_mut().0.iter_mut().zip(groups) {
         *out = dot_4(group.each_ref().map(Vec::as_slice), r);
     }
-    single.iter_mut().zip(rest).for_each(|(out, column)| *out = dot(column, r));
+    single
+        .iter_mut()
+        .zip(rest)
+        .for_each(|(out, column)| *out = dot(column, r));
 }
 
 /// `out += Σ factors[k] · columns[k]`.
 pub fn add_combination(out: &mut [f64], factors: &[f64], columns: &[Vec<f64>]) {
-    let ((factor_groups, last_factors), (groups, rest)) = (factors.as_chunks(), columns.as_chunks());
+    let ((factor_groups, last_factors), (groups, rest)) =
+        (factors.as_chunks(), columns.as_chunks());
     for (&factors, group) in factor_groups.iter().zip(groups) {
         axpy_4(out, factors, group.each_ref().map(Vec::as_slice));
     }
-    last_factors.iter().zip(rest).for_each(|(&factor, column)| axpy(out, factor, column));
+    last_factors
+        .iter()
+        .zip(rest)
+        .for_each(|(&factor, column)| axpy(out, factor, column));
 }

@@ -46,18 +46,31 @@ pub fn fit_support(a: &mut Products, y: &[f64], support: &[usize]) -> Fit {
 /// Minimises `½‖Af − y‖² + Σ slopesᵢ · f[supportᵢ]`, by conjugate gradients on the normal equations.
 /// A Cholesky factor, where one is affordable, preconditions them into two or three steps and
 /// gives dependent columns the coefficient zero.
-pub fn fit_support_with_slopes(a: &mut Products, y: &[f64], support: &[usize], slopes: &[f64]) -> Fit {
+pub fn fit_support_with_slopes(
+    a: &mut Products,
+    y: &[f64],
+    support: &[usize],
+    slopes: &[f64],
+) -> Fit {
     let (m, k) = (y.len(), support.len());
     let scales = inverse_norms(a, support);
     let is_affordable = k <= MAX_FACTORED_COLUMNS && m * k <= MAX_FACTORED_ENTRIES;
-    let covariance_roots = a.operator().as_matrix().filter(|_| is_affordable).map(|matrix| {
-        let multiplications = k * k * (m + k) / 2;
-        a.charge(multiplications as f64 / matrix.stored_entries().max(1) as f64);
-        covariance_roots(matrix, support, &scales)
-    });
+    let covariance_roots = a
+        .operator()
+        .as_matrix()
+        .filter(|_| is_affordable)
+        .map(|matrix| {
+            let multiplications = k * k * (m + k) / 2;
+            a.charge(multiplications as f64 / matrix.stored_entries().max(1) as f64);
+            covariance_roots(matrix, support, &scales)
+        });
     let precondition = |gradient: &[f64]| match &covariance_roots {
         Some(roots) => times_covariance(roots, gradient),
-        None => gradient.iter().zip(&scales).map(|(entry, scale)| entry * scale * scale).collect(),
+        None => gradient
+            .iter()
+            .zip(&scales)
+            .map(|(entry, scale)| entry * scale * scale)
+            .collect(),
     };
 
     let least_squares = ConjugateGradients {
@@ -75,26 +88,48 @@ pub fn fit_support_with_slopes(a: &mut Products, y: &[f64], support: &[usize], s
     let inflation = m as f64 / m.saturating_sub(k).max(1) as f64;
     let variances = match &covariance_roots {
         Some(roots) => roots.iter().map(|root| dot(root, root)).collect(),
-        None => scales.iter().map(|scale| inflation * scale * scale).collect(),
+        None => scales
+            .iter()
+            .map(|scale| inflation * scale * scale)
+            .collect(),
     };
-    Fit { estimate, residual, variances, covariance_roots }
+    Fit {
+        estimate,
+        residual,
+        variances,
+        covariance_roots,
+    }
 }
 
 /// 1 / ‖aⱼ‖ for each member of the support, or 0 for a column of zeros.
 fn inverse_norms(a: &mut Products, support: &[usize]) -> Vec<f64> {
-    let inverse_root = |squared: f64| if squared > 0.0 { squared.sqrt().recip() } else { 0.0 };
+    let inverse_root = |squared: f64| {
+        if squared > 0.0 {
+            squared.sqrt().recip()
+        } else {
+            0.0
+        }
+    };
     if let Some(matrix) = a.operator().as_matrix() {
-        return support.iter().map(|&j| inverse_root(matrix.column(j).squared_norm())).collect();
+        return support
+            .iter()
+            .map(|&j| inverse_root(matrix.column(j).squared_norm()))
+            .collect();
     }
     let squared_norms = a.squared_column_norms();
-    support.iter().map(|&j| inverse_root(squared_norms[j])).collect()
+    support
+        .iter()
+        .map(|&j| inverse_root(squared_norms[j]))
+        .collect()
 }
 
 /// The columns of L⁻¹, where LLᵀ is the Gram matrix of the support. A dependent member gets a column of zeros.
 fn covariance_roots(matrix: &Matrix, support: &[usize], scales: &[f64]) -> Vec<Vec<f64>> {
     let mut columns = Mat::<f64>::zeros(matrix.rows(), support.len());
     for (i, &j) in support.iter().enumerate() {
-        matrix.column(j).write_scaled(scales[i], columns.col_as_slice_mut(i));
+        matrix
+            .column(j)
+            .write_scaled(scales[i], columns.col_as_slice_mut(i));
     }
 
     let mut factor = Cholesky::default();
@@ -102,9 +137,17 @@ fn covariance_roots(matrix: &Matrix, support: &[usize], scales: &[f64]) -> Vec<V
     for (first, width) in blocks(support.len(), BLOCK) {
         let mut gram = Mat::<f64>::zeros(first + width, width);
         let so_far = columns.subcols(0, first + width);
-        add_product(gram.as_mut(), 1.0, so_far.transpose(), columns.subcols(first, width));
+        add_product(
+            gram.as_mut(),
+            1.0,
+            so_far.transpose(),
+            columns.subcols(first, width),
+        );
         for new in first..first + width {
-            let overlaps = independent.iter().chain([&new]).map(|&old| gram[(old, new - first)]);
+            let overlaps = independent
+                .iter()
+                .chain([&new])
+                .map(|&old| gram[(old, new - first)]);
             if factor.append(overlaps.collect(), DEPENDENT) {
                 independent.push(new);
             }
@@ -116,7 +159,9 @@ fn covariance_roots(matrix: &Matrix, support: &[usize], scales: &[f64]) -> Vec<V
         root.iter_mut().for_each(|entry| *entry *= scales[i]);
         roots[i] = root;
     }
-    roots.iter_mut().for_each(|root| root.resize(independent.len(), 0.0));
+    roots
+        .iter_mut()
+        .for_each(|root| root.resize(independent.len(), 0.0));
     roots
 }
 

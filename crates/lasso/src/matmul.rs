@@ -20,14 +20,24 @@ pub fn add_product(mut out: MatMut<f64>, factor: f64, a: MatRef<f64>, b: MatRef<
     let (mut left, mut right) = (Vec::<[f64; ROWS]>::new(), Vec::<[f64; COLUMNS]>::new());
     for (first_term, depth) in blocks(a.ncols(), DEPTH) {
         for (first_column, width) in blocks(b.ncols(), PANEL) {
-            pack(b.submatrix(first_term, first_column, depth, width).transpose(), &mut right);
+            pack(
+                b.submatrix(first_term, first_column, depth, width)
+                    .transpose(),
+                &mut right,
+            );
             for (top, height) in blocks(a.nrows(), ROWS) {
                 pack(a.submatrix(top, first_term, height, depth), &mut left);
                 for ((offset, columns), right) in blocks(width, COLUMNS).zip(right.chunks(depth)) {
                     let sums = multiply(&left, right);
                     for (j, sums) in sums.iter().enumerate().take(columns) {
-                        let target = out.as_mut().col_mut(first_column + offset + j).subrows_mut(top, height);
-                        target.iter_mut().zip(sums).for_each(|(target, sum)| *target += factor * sum);
+                        let target = out
+                            .as_mut()
+                            .col_mut(first_column + offset + j)
+                            .subrows_mut(top, height);
+                        target
+                            .iter_mut()
+                            .zip(sums)
+                            .for_each(|(target, sum)| *target += factor * sum);
                     }
                 }
             }
@@ -37,7 +47,9 @@ pub fn add_product(mut out: MatMut<f64>, factor: f64, a: MatRef<f64>, b: MatRef<
 
 /// The start and the length of each block.
 pub(crate) fn blocks(length: usize, size: usize) -> impl Iterator<Item = (usize, usize)> {
-    (0..length).step_by(size).map(move |start| (start, size.min(length - start)))
+    (0..length)
+        .step_by(size)
+        .map(move |start| (start, size.min(length - start)))
 }
 
 /// Lays out each band of `HEIGHT` rows column by column, filled up with zeros.
@@ -48,7 +60,10 @@ fn pack<const HEIGHT: usize>(matrix: MatRef<f64>, out: &mut Vec<[f64; HEIGHT]>) 
         if height == HEIGHT {
             out.extend(band.col_iter().map(|column| from_fn(|i| column[i])));
         } else {
-            out.extend(band.col_iter().map(|column| from_fn(|i| if i < height { column[i] } else { 0.0 })));
+            out.extend(
+                band.col_iter()
+                    .map(|column| from_fn(|i| if i < height { column[i] } else { 0.0 })),
+            );
         }
     }
 }

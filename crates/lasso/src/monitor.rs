@@ -15,13 +15,21 @@ pub struct Monitor {
 impl Monitor {
     /// Starts the clock.
     pub fn start(stopping: Stopping) -> Result<Self, Error> {
-        require(stopping.tolerance >= 0.0, "the tolerance must not be negative")?;
-        Ok(Self { stopping, started: Instant::now(), cancellation: Cancellation::current() })
+        require(
+            stopping.tolerance >= 0.0,
+            "the tolerance must not be negative",
+        )?;
+        Ok(Self {
+            stopping,
+            started: Instant::now(),
+            cancellation: Cancellation::current(),
+        })
     }
 
     /// Whether a step from `before` to `after` meets the relative-change rule, if it is in force.
     pub fn change_is_small(&self, before: f64, after: f64) -> bool {
-        self.stopping.rule == Rule::RelativeChange && (after - before).abs() <= self.stopping.tolerance * before.abs()
+        self.stopping.rule == Rule::RelativeChange
+            && (after - before).abs() <= self.stopping.tolerance * before.abs()
     }
 
     /// Whether the gap rule is in force and met.
@@ -37,7 +45,11 @@ impl Monitor {
             Some(Status::Cancelled)
         } else if iterations >= self.stopping.max_iterations {
             Some(Status::IterationLimit)
-        } else if self.stopping.time_limit.is_some_and(|limit| self.started.elapsed() >= limit) {
+        } else if self
+            .stopping
+            .time_limit
+            .is_some_and(|limit| self.started.elapsed() >= limit)
+        {
             Some(Status::TimeLimit)
         } else {
             None

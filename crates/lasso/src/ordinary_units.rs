@@ -36,7 +36,10 @@ impl Rescaling {
         if size > 0.0 && !original_size.is_normal() {
             outcome.status = Status::Overflow;
         }
-        Outcome { estimate, ..outcome }
+        Outcome {
+            estimate,
+            ..outcome
+        }
     }
 }
 
@@ -58,9 +61,11 @@ pub fn solve_in_ordinary_units(
     observer: &mut Observer,
     solve: impl FnOnce(&Problem, &mut Observer) -> Result<Outcome, Error>,
 ) -> Result<Outcome, Error> {
-    watch_problem(problem, |problem| match OrdinaryUnits::if_needed(problem)? {
-        Some(units) => units.solve(problem.tau(), observer, solve),
-        None => solve(problem, observer),
+    watch_problem(problem, |problem| {
+        match OrdinaryUnits::if_needed(problem)? {
+            Some(units) => units.solve(problem.tau(), observer, solve),
+            None => solve(problem, observer),
+        }
     })
 }
 
@@ -71,10 +76,16 @@ impl<'a> OrdinaryUnits<'a> {
     }
 
     /// The same for any penalty.
-    pub fn if_needed_under(problem: &Problem<'a>, penalty: &Penalty) -> Result<Option<Self>, Error> {
+    pub fn if_needed_under(
+        problem: &Problem<'a>,
+        penalty: &Penalty,
+    ) -> Result<Option<Self>, Error> {
         // A useful τ for ‖f‖₁ is a share of ‖Aᵀy‖∞, so it shows the size of A without a product.
         let size_of_y = norm_max(problem.measurements());
-        if penalty.is_l1() && unit_for(size_of_y) == 1.0 && unit_for(problem.tau() / size_of_y) == 1.0 {
+        if penalty.is_l1()
+            && unit_for(size_of_y) == 1.0
+            && unit_for(problem.tau() / size_of_y) == 1.0
+        {
             return Ok(None);
         }
         Self::measured(problem, penalty)
@@ -85,13 +96,18 @@ impl<'a> OrdinaryUnits<'a> {
         let inner = problem.operator();
         let of_y = unit_for(norm_max(problem.measurements()));
         let measurements = divided(problem.measurements(), of_y);
-        let size_of_a = Problem::new(inner, &measurements, 1.0)?.tau_max() / norm_max(&measurements);
+        let size_of_a =
+            Problem::new(inner, &measurements, 1.0)?.tau_max() / norm_max(&measurements);
         let of_a = unit_for(size_of_a);
         if of_a == 1.0 && of_y == 1.0 {
             return Ok(None);
         }
         let operator: Box<dyn Operator> = match (inner.as_matrix(), inner.as_projected()) {
-            (Some(matrix), _) => Box::new(matrix.clone().scaled(&vec![of_a.recip(); inner.columns()])?),
+            (Some(matrix), _) => Box::new(
+                matrix
+                    .clone()
+                    .scaled(&vec![of_a.recip(); inner.columns()])?,
+            ),
             (None, Some(projected)) => Box::new(projected.divided(of_a)?),
             (None, None) => Box::new(Divided { inner, unit: of_a }),
         };
@@ -115,7 +131,10 @@ impl<'a> OrdinaryUnits<'a> {
     ) -> Result<Outcome, Error> {
         let mut convert = |progress: &Progress| {
             let estimate = &self.rescaling.original(progress.estimate);
-            observer(&Progress { estimate, ..*progress });
+            observer(&Progress {
+                estimate,
+                ..*progress
+            });
         };
         let outcome = solve(&self.problem(tau), &mut convert)?;
         Ok(self.rescaling.original_outcome(outcome))
@@ -124,19 +143,26 @@ impl<'a> OrdinaryUnits<'a> {
     /// The same for work that has no τ, where `f` shows the size of A. It becomes the start.
     pub fn if_needed_for(operator: &'a dyn Operator, y: &'a [f64], f: &'a [f64]) -> Option<Self> {
         let size_of_y = norm_max(y);
-        let size_of_correlation = (size_of_y / norm_max(f) * size_of_y).clamp(f64::MIN_POSITIVE, f64::MAX);
+        let size_of_correlation =
+            (size_of_y / norm_max(f) * size_of_y).clamp(f64::MIN_POSITIVE, f64::MAX);
         let problem = Problem::new(operator, y, size_of_correlation).ok()?;
         Self::if_needed(&problem.starting_at(f).ok()?).ok()?
     }
 
     /// What `tau` becomes.
     pub fn tau(&self, tau: f64) -> f64 {
-        self.original_penalty.rescaled_tau(tau, self.rescaling.of_a, self.rescaling.of_y)
+        self.original_penalty
+            .rescaled_tau(tau, self.rescaling.of_a, self.rescaling.of_y)
     }
 
     /// The rescaled problem, for a `tau` in the original units.
     pub fn problem(&self, tau: f64) -> Problem<'_> {
-        Problem::unchecked(self.operator.as_ref(), &self.measurements, self.tau(tau), &self.start)
+        Problem::unchecked(
+            self.operator.as_ref(),
+            &self.measurements,
+            self.tau(tau),
+            &self.start,
+        )
     }
 }
 

@@ -12,10 +12,16 @@ const WORTH_A_HUGE_PAGE: usize = 512 << 10;
 
 /// Asks for huge pages under `length` values from `start`, best before they are first written.
 fn prefer_huge_pages<T>(start: *const T, length: usize) {
-    let (first, end) = (start.addr().next_multiple_of(HUGE_PAGE), start.addr() + length * size_of::<T>());
+    let (first, end) = (
+        start.addr().next_multiple_of(HUGE_PAGE),
+        start.addr() + length * size_of::<T>(),
+    );
     // A small buffer would pay for zeroing pages that it barely uses.
     if first + 4 * HUGE_PAGE <= end {
-        advise(start.with_addr(first).cast(), (end - first) / HUGE_PAGE * HUGE_PAGE);
+        advise(
+            start.with_addr(first).cast(),
+            (end - first) / HUGE_PAGE * HUGE_PAGE,
+        );
     }
 }
 
@@ -54,14 +60,25 @@ impl<T: Copy + Default> Buffer<T> {
     /// Empty, with room for at least `capacity` values.
     pub fn with_capacity(capacity: usize) -> Self {
         let bytes = capacity.saturating_mul(size_of::<T>()).max(1);
-        let alignment = if bytes >= WORTH_A_HUGE_PAGE { HUGE_PAGE } else { CACHE_LINE.max(align_of::<T>()) };
-        let layout = Layout::from_size_align(bytes, alignment).expect("a buffer fits in memory").pad_to_align();
+        let alignment = if bytes >= WORTH_A_HUGE_PAGE {
+            HUGE_PAGE
+        } else {
+            CACHE_LINE.max(align_of::<T>())
+        };
+        let layout = Layout::from_size_align(bytes, alignment)
+            .expect("a buffer fits in memory")
+            .pad_to_align();
         // SAFETY: the layout's size is not zero.
-        let start = NonNull::new(unsafe { alloc(layout) }).unwrap_or_else(|| handle_alloc_error(layout));
+        let start =
+            NonNull::new(unsafe { alloc(layout) }).unwrap_or_else(|| handle_alloc_error(layout));
         if alignment == HUGE_PAGE {
             advise(start.as_ptr(), layout.size());
         }
-        Self { start: start.cast(), layout, length: 0 }
+        Self {
+            start: start.cast(),
+            layout,
+            length: 0,
+        }
     }
 
     /// The most values that it can hold.
@@ -110,7 +127,15 @@ fn a_buffer_keeps_its_values_as_it_grows_and_a_large_one_starts_on_a_huge_page()
         buffer.grow_to(capacity / 2);
         buffer.fill(1.0);
         buffer.grow_to(capacity);
-        assert_eq!((buffer.len(), buffer.iter().sum::<f32>()), (capacity, (capacity / 2) as f32));
+        assert_eq!(
+            (buffer.len(), buffer.iter().sum::<f32>()),
+            (capacity, (capacity / 2) as f32)
+        );
     }
-    assert!(Buffer::<f32>::with_capacity(200_000).as_ptr().addr().is_multiple_of(HUGE_PAGE));
+    assert!(
+        Buffer::<f32>::with_capacity(200_000)
+            .as_ptr()
+            .addr()
+            .is_multiple_of(HUGE_PAGE)
+    );
 }

@@ -34,15 +34,27 @@ pub struct Penalty {
 
 impl Default for Penalty {
     fn default() -> Self {
-        Self { l1_share: 1.0, l2_share: 0.0, positive: false, weights: Vec::new() }
+        Self {
+            l1_share: 1.0,
+            l2_share: 0.0,
+            positive: false,
+            weights: Vec::new(),
+        }
     }
 }
 
 impl Penalty {
     /// Sets R, from 0 (ridge regression) to 1 (the LASSO).
     pub fn with_l1_ratio(self, ratio: f64) -> Result<Self, Error> {
-        require((0.0..=1.0).contains(&ratio), "the l1 ratio must be from 0 to 1")?;
-        Ok(Self { l1_share: ratio, l2_share: 1.0 - ratio, ..self })
+        require(
+            (0.0..=1.0).contains(&ratio),
+            "the l1 ratio must be from 0 to 1",
+        )?;
+        Ok(Self {
+            l1_share: ratio,
+            l2_share: 1.0 - ratio,
+            ..self
+        })
     }
 
     /// Sets whether negative entries are forbidden.
@@ -53,7 +65,10 @@ impl Penalty {
     /// Sets w, with one weight for each column. A weight of zero leaves its entry unpenalised.
     pub fn with_weights(self, weights: Vec<f64>) -> Result<Self, Error> {
         let is_valid = |weight: &f64| *weight >= 0.0 && weight.is_finite();
-        require(weights.iter().all(is_valid), "the penalty's weights must be finite, and not negative")?;
+        require(
+            weights.iter().all(is_valid),
+            "the penalty's weights must be finite, and not negative",
+        )?;
         Ok(Self { weights, ..self })
     }
 
@@ -75,7 +90,11 @@ impl Penalty {
     /// wⱼ.
     #[inline(always)]
     pub fn weight(&self, j: usize) -> f64 {
-        if self.weights.is_empty() { 1.0 } else { self.weights[j] }
+        if self.weights.is_empty() {
+            1.0
+        } else {
+            self.weights[j]
+        }
     }
 
     /// τ times the penalty. It is infinite where f breaks the constraint.
@@ -86,7 +105,10 @@ impl Penalty {
         if !self.allows(f) {
             return f64::INFINITY;
         }
-        f.iter().enumerate().map(|(j, &entry)| self.term(j, tau).value(entry)).sum()
+        f.iter()
+            .enumerate()
+            .map(|(j, &entry)| self.term(j, tau).value(entry))
+            .sum()
     }
 
     /// The proximal step on entry j: the f that minimises ½(f − value)² plus `step` times that entry's penalty.
@@ -101,7 +123,10 @@ impl Penalty {
 impl Penalty {
     /// Σ wⱼ|fⱼ|, for weights that are known to be valid.
     pub fn weighted_l1(weights: Vec<f64>) -> Self {
-        Self { weights, ..Self::default() }
+        Self {
+            weights,
+            ..Self::default()
+        }
     }
 
     /// w, or nothing if every weight is 1.
@@ -132,7 +157,9 @@ impl Penalty {
 
     /// The entries with a weight of zero.
     pub fn unpenalized(&self) -> Vec<usize> {
-        (0..self.weights.len()).filter(|&j| self.weights[j] == 0.0).collect()
+        (0..self.weights.len())
+            .filter(|&j| self.weights[j] == 0.0)
+            .collect()
     }
 
     /// Whether f meets the constraint.
@@ -144,7 +171,11 @@ impl Penalty {
         if self.weights.is_empty() {
             return Ok(());
         }
-        require_length("the vector of the penalty's weights", columns, self.weights.len())
+        require_length(
+            "the vector of the penalty's weights",
+            columns,
+            self.weights.len(),
+        )
     }
 
     /// The dual norm of Σ wⱼ|fⱼ|: the largest |aⱼᵀr| / wⱼ over the penalised entries. Under the constraint, only
@@ -177,8 +208,16 @@ impl Penalty {
     }
 
     /// Scores an f that meets the constraint, given r = y − Af and Aᵀr. No unpenalised column may correlate with r.
-    pub fn score_with(&self, tau: f64, y: &[f64], f: &[f64], residual: &[f64], correlation: &[f64]) -> Score {
-        self.gap_sums(tau, f, correlation).score(dot(residual, residual), dot(residual, y))
+    pub fn score_with(
+        &self,
+        tau: f64,
+        y: &[f64],
+        f: &[f64],
+        residual: &[f64],
+        correlation: &[f64],
+    ) -> Score {
+        self.gap_sums(tau, f, correlation)
+            .score(dot(residual, residual), dot(residual, y))
     }
 
     /// The penalty for A divided by `of_a` and y by `of_y`. Its two terms scale differently, so their ratio changes.
@@ -189,7 +228,11 @@ impl Penalty {
         let l2_over_l1 = self.l2_share / self.l1_share * (of_y / of_a);
         let l1_share = 1.0 / (1.0 + l2_over_l1);
         let l2_share = 1.0 / (1.0 + l2_over_l1.recip());
-        Self { l1_share, l2_share, ..self.clone() }
+        Self {
+            l1_share,
+            l2_share,
+            ..self.clone()
+        }
     }
 
     /// The τ that goes with [`Self::rescaled`].

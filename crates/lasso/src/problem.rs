@@ -15,18 +15,42 @@ pub struct Problem<'a> {
 
 impl<'a> Problem<'a> {
     /// Checks that y is finite and fits A, and that τ is positive.
-    pub fn new(operator: &'a dyn Operator, measurements: &'a [f64], tau: f64) -> Result<Self, Error> {
-        require_length("the vector of measurements", operator.rows(), measurements.len())?;
+    pub fn new(
+        operator: &'a dyn Operator,
+        measurements: &'a [f64],
+        tau: f64,
+    ) -> Result<Self, Error> {
+        require_length(
+            "the vector of measurements",
+            operator.rows(),
+            measurements.len(),
+        )?;
         require(
             dot(measurements, measurements).is_finite(),
             "the measurements must be finite, and small enough to square",
         )?;
-        Self { operator, measurements, tau, start: None }.with_tau(tau)
+        Self {
+            operator,
+            measurements,
+            tau,
+            start: None,
+        }
+        .with_tau(tau)
     }
 
     /// For a rescaled copy of a problem that was checked.
-    pub(crate) fn unchecked(operator: &'a dyn Operator, measurements: &'a [f64], tau: f64, start: &'a [f64]) -> Self {
-        Self { operator, measurements, tau, start: Some(start) }
+    pub(crate) fn unchecked(
+        operator: &'a dyn Operator,
+        measurements: &'a [f64],
+        tau: f64,
+        start: &'a [f64],
+    ) -> Self {
+        Self {
+            operator,
+            measurements,
+            tau,
+            start: Some(start),
+        }
     }
 
     /// The same problem, through a wrapper of its operator.
@@ -36,7 +60,10 @@ impl<'a> Problem<'a> {
 
     /// The same data with another τ.
     pub fn with_tau(self, tau: f64) -> Result<Self, Error> {
-        require(tau > 0.0 && tau.is_finite(), "tau must be positive and finite")?;
+        require(
+            tau > 0.0 && tau.is_finite(),
+            "tau must be positive and finite",
+        )?;
         Ok(Self { tau, ..self })
     }
 
@@ -44,7 +71,10 @@ impl<'a> Problem<'a> {
     pub fn starting_at(self, start: &'a [f64]) -> Result<Self, Error> {
         require_length("the start", self.operator.columns(), start.len())?;
         require(norm_1(start).is_finite(), "the start must be finite")?;
-        Ok(Self { start: Some(start), ..self })
+        Ok(Self {
+            start: Some(start),
+            ..self
+        })
     }
 
     /// A.
@@ -64,7 +94,8 @@ impl<'a> Problem<'a> {
 
     /// The warm start, or zero.
     pub fn start(&self) -> Vec<f64> {
-        self.start.map_or_else(|| vec![0.0; self.operator.columns()], <[f64]>::to_vec)
+        self.start
+            .map_or_else(|| vec![0.0; self.operator.columns()], <[f64]>::to_vec)
     }
 
     /// ‖Aᵀy‖∞, the smallest τ at which zero is the minimiser.
@@ -77,7 +108,9 @@ impl<'a> Problem<'a> {
     /// What a τ given as a ratio is a share of: [`Self::tau_max`]. Where that is zero, so is the
     /// minimiser for every τ, and the unit is 1.
     pub fn tau_unit(&self) -> f64 {
-        Some(self.tau_max()).filter(|&largest| largest > 0.0).unwrap_or(1.0)
+        Some(self.tau_max())
+            .filter(|&largest| largest > 0.0)
+            .unwrap_or(1.0)
     }
 
     /// [`Self::tau_unit`], unless that is lost to underflow.
@@ -89,8 +122,16 @@ impl<'a> Problem<'a> {
             return Ok(largest);
         }
         let measurements = &divided(self.measurements, unit_for(norm_max(self.measurements)));
-        let is_truly_zero = Problem { measurements, ..*self }.tau_max() == 0.0;
-        require(is_truly_zero, "A and y are so small that tau would be below 1e-295; rescale the data")?;
+        let is_truly_zero = Problem {
+            measurements,
+            ..*self
+        }
+        .tau_max()
+            == 0.0;
+        require(
+            is_truly_zero,
+            "A and y are so small that tau would be below 1e-295; rescale the data",
+        )?;
         Ok(1.0)
     }
 
@@ -106,9 +147,20 @@ impl<'a> Problem<'a> {
         let unit = unit_for(norm_max(self.measurements));
         if unit != 1.0 {
             // The objective may underflow, but the gap must not be computed from what is left of it.
-            let (measurements, tau) = (&divided(self.measurements, unit), (self.tau / unit).min(f64::MAX));
-            let score = Problem { measurements, tau, ..*self }.score(&divided(f, unit));
-            return Score { objective: score.objective * unit * unit, ..score };
+            let (measurements, tau) = (
+                &divided(self.measurements, unit),
+                (self.tau / unit).min(f64::MAX),
+            );
+            let score = Problem {
+                measurements,
+                tau,
+                ..*self
+            }
+            .score(&divided(f, unit));
+            return Score {
+                objective: score.objective * unit * unit,
+                ..score
+            };
         }
         let residual = self.residual(f);
         let mut correlation = vec![0.0; f.len()];

@@ -11,7 +11,11 @@ pub struct Products<'a> {
 impl<'a> Products<'a> {
     /// Starts the count at zero.
     pub fn new(operator: &'a dyn Operator) -> Self {
-        Self { operator, scratch: vec![0.0; operator.scratch_len()], count: 0.0 }
+        Self {
+            operator,
+            scratch: vec![0.0; operator.scratch_len()],
+            count: 0.0,
+        }
     }
 
     /// The operator being applied.
@@ -22,7 +26,9 @@ impl<'a> Products<'a> {
     /// The operator, if it is a dense matrix.
     #[doc(hidden)]
     pub fn dense(&self) -> Option<&'a Matrix> {
-        self.operator.as_matrix().filter(|matrix| !matrix.is_sparse())
+        self.operator
+            .as_matrix()
+            .filter(|matrix| !matrix.is_sparse())
     }
 
     /// The work so far.
@@ -38,8 +44,13 @@ impl<'a> Products<'a> {
     /// Writes Af. A stored matrix is charged for the nonzeros of f only.
     pub fn apply(&mut self, f: &[f64], out: &mut [f64]) {
         self.operator.apply(f, out, &mut self.scratch);
-        let is_stored = self.operator.as_matrix().is_some() || self.operator.as_projected().is_some();
-        self.count += if is_stored { count_nonzeros(f) as f64 / f.len() as f64 } else { 1.0 };
+        let is_stored =
+            self.operator.as_matrix().is_some() || self.operator.as_projected().is_some();
+        self.count += if is_stored {
+            count_nonzeros(f) as f64 / f.len() as f64
+        } else {
+            1.0
+        };
     }
 
     /// Writes y − Af.
@@ -51,7 +62,9 @@ impl<'a> Products<'a> {
     /// Writes y − Σ fⱼaⱼ over the j in `which`. Panics unless the operator is a dense matrix.
     #[doc(hidden)]
     pub fn residual_of_some(&mut self, f: &[f64], which: &[usize], y: &[f64], out: &mut [f64]) {
-        self.dense().expect("a dense matrix").apply_some(f, which, out);
+        self.dense()
+            .expect("a dense matrix")
+            .apply_some(f, which, out);
         out.iter_mut().zip(y).for_each(|(out, y)| *out = y - *out);
         self.count += which.len() as f64 / f.len() as f64;
     }

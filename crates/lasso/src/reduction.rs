@@ -30,7 +30,10 @@ pub fn solve_under(
     let term = penalty.term(0, problem.tau());
     let start = problem.start();
     watch_problem(problem, |problem| {
-        let operator = WithRidge { inner: problem.operator(), root: term.l2.sqrt() };
+        let operator = WithRidge {
+            inner: problem.operator(),
+            root: term.l2.sqrt(),
+        };
         let mut y = problem.measurements().to_vec();
         y.resize(operator.rows(), 0.0);
         let lasso = Problem::new(&operator, &y, term.l1)?.starting_at(&start)?;
@@ -49,7 +52,9 @@ pub fn solve_path_under(
     if solver.takes(penalty) {
         return solver.solve_penalized_path(problem, penalty, taus, each);
     }
-    follow_path(problem, taus, each, |problem| solve_under(solver, problem, penalty, None))
+    follow_path(problem, taus, each, |problem| {
+        solve_under(solver, problem, penalty, None)
+    })
 }
 
 /// A above `root` · I. With zeros below y, its squared error gains root² ‖f‖².

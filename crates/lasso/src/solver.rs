@@ -20,7 +20,12 @@ pub trait Solver: Send + Sync {
 
     /// Solves at each of `taus` (largest first is fastest), each time from the last estimate, and
     /// hands each outcome to `each`. The problem's own τ is not used.
-    fn solve_path(&self, problem: &Problem, taus: &[f64], each: &mut dyn FnMut(Outcome)) -> Result<(), Error> {
+    fn solve_path(
+        &self,
+        problem: &Problem,
+        taus: &[f64],
+        each: &mut dyn FnMut(Outcome),
+    ) -> Result<(), Error> {
         follow_path(problem, taus, each, |problem| self.solve(problem))
     }
 
@@ -30,7 +35,12 @@ pub trait Solver: Send + Sync {
     }
 
     /// Minimises ½‖Af − y‖² + τ · `penalty`. A solver that [takes](Self::takes) more than ‖f‖₁ overrides this too.
-    fn solve_penalized(&self, problem: &Problem, penalty: &Penalty, observer: &mut Observer) -> Result<Outcome, Error> {
+    fn solve_penalized(
+        &self,
+        problem: &Problem,
+        penalty: &Penalty,
+        observer: &mut Observer,
+    ) -> Result<Outcome, Error> {
         if !penalty.is_l1() {
             return Err(refusal_of(penalty));
         }
@@ -48,7 +58,9 @@ pub trait Solver: Send + Sync {
         if penalty.is_l1() {
             return self.solve_path(problem, taus, each);
         }
-        follow_path(problem, taus, each, |problem| self.solve_penalized(problem, penalty, &mut |_| {}))
+        follow_path(problem, taus, each, |problem| {
+            self.solve_penalized(problem, penalty, &mut |_| {})
+        })
     }
 }
 
@@ -100,7 +112,12 @@ pub struct Progress<'a> {
 impl<'a> Progress<'a> {
     /// A report without detail.
     pub fn new(iteration: usize, products: f64, estimate: &'a [f64]) -> Self {
-        Self { iteration, products, estimate, detail: None }
+        Self {
+            iteration,
+            products,
+            estimate,
+            detail: None,
+        }
     }
 }
 
@@ -123,7 +140,13 @@ pub struct Outcome {
 impl Outcome {
     /// Collects the results of a solve.
     pub fn new(estimate: Vec<f64>, status: Status, iterations: usize, products: f64) -> Self {
-        Self { estimate, status, iterations, products, note: None }
+        Self {
+            estimate,
+            status,
+            iterations,
+            products,
+            note: None,
+        }
     }
 }
 

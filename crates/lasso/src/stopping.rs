@@ -27,11 +27,21 @@ pub struct Stopping {
 impl Stopping {
     /// Stop on the relative change of the objective, or after 10,000 iterations.
     pub fn relative_change(tolerance: f64) -> Self {
-        Self { rule: Rule::RelativeChange, tolerance, max_iterations: 10_000, time_limit: None }
+        Self {
+            rule: Rule::RelativeChange,
+            tolerance,
+            max_iterations: 10_000,
+            time_limit: None,
+        }
     }
 
     /// Stop on the relative duality gap, or after 100,000 iterations.
     pub fn gap(tolerance: f64) -> Self {
-        Self { rule: Rule::Gap, tolerance, max_iterations: 100_000, time_limit: None }
+        Self {
+            rule: Rule::Gap,
+            tolerance,
+            max_iterations: 100_000,
+            time_limit: None,
+        }
     }
 }

@@ -19,7 +19,12 @@ impl Term {
     /// l1 |f| alone.
     #[inline(always)]
     pub fn absolute(l1: f64) -> Self {
-        Self { l1, l2: 0.0, positive: false, is_unpenalized: false }
+        Self {
+            l1,
+            l2: 0.0,
+            positive: false,
+            is_unpenalized: false,
+        }
     }
 
     /// The same term. An inner loop is compiled once more with `IS_L1`, so that the LASSO does not test each entry for
@@ -49,15 +54,27 @@ impl Term {
     /// |aⱼᵀr|, or only its positive part under the constraint. An entry at zero is optimal while this is at most l1.
     #[inline(always)]
     pub fn magnitude(self, correlation: f64) -> f64 {
-        if self.positive { correlation.max(0.0) } else { correlation.abs() }
+        if self.positive {
+            correlation.max(0.0)
+        } else {
+            correlation.abs()
+        }
     }
 
     /// The proximal step: the f that minimises ½(f − value)² + step · term(f).
     #[inline(always)]
     pub fn proximal(self, value: f64, step: f64) -> f64 {
         let threshold = step * self.l1;
-        let shrunk = if self.positive { (value - threshold).max(0.0) } else { shrink(value, threshold) };
-        if self.l2 > 0.0 { shrunk / (1.0 + step * self.l2) } else { shrunk }
+        let shrunk = if self.positive {
+            (value - threshold).max(0.0)
+        } else {
+            shrink(value, threshold)
+        };
+        if self.l2 > 0.0 {
+            shrunk / (1.0 + step * self.l2)
+        } else {
+            shrunk
+        }
     }
 
     /// The term for a column that is multiplied by `scale`, and a y that is divided by `unit`.
@@ -70,8 +87,18 @@ impl Term {
 
 #[test]
 fn no_point_of_a_grid_beats_the_proximal_step() {
-    for (l1, l2, positive) in [(0.7, 0.0, false), (0.7, 2.0, false), (0.0, 2.0, true), (0.3, 0.0, true)] {
-        let term = Term { l1, l2, positive, is_unpenalized: false };
+    for (l1, l2, positive) in [
+        (0.7, 0.0, false),
+        (0.7, 2.0, false),
+        (0.0, 2.0, true),
+        (0.3, 0.0, true),
+    ] {
+        let term = Term {
+            l1,
+            l2,
+            positive,
+            is_unpenalized: false,
+        };
         for value in [-3.0, -0.2, 0.0, 0.4, 2.5] {
             let cost = |f: f64| 0.5 * (f - value) * (f - value) + 1.5 * term.value(f);
             let best = term.proximal(value, 1.5);

@@ -17,7 +17,10 @@ pub fn watch<T, E: From<Error>>(
     operator: &dyn Operator,
     work: impl FnOnce(&dyn Operator) -> Result<T, E>,
 ) -> Result<T, E> {
-    let watched = Watched { inner: operator, failure: OnceLock::new() };
+    let watched = Watched {
+        inner: operator,
+        failure: OnceLock::new(),
+    };
     let result = work(&watched);
     match watched.failure.into_inner() {
         Some(error) => Err(error.into()),
@@ -26,12 +29,21 @@ pub fn watch<T, E: From<Error>>(
 }
 
 /// The same for a problem's operator.
-pub fn watch_problem<T>(problem: &Problem, work: impl FnOnce(&Problem) -> Result<T, Error>) -> Result<T, Error> {
-    watch(problem.operator(), |operator| work(&problem.with_operator(operator)))
+pub fn watch_problem<T>(
+    problem: &Problem,
+    work: impl FnOnce(&Problem) -> Result<T, Error>,
+) -> Result<T, Error> {
+    watch(problem.operator(), |operator| {
+        work(&problem.with_operator(operator))
+    })
 }
 
 impl Watched<'_> {
-    fn attempt(&self, out: &mut [f64], product: impl FnOnce(&mut [f64]) -> Result<(), Error>) -> Result<(), Error> {
+    fn attempt(
+        &self,
+        out: &mut [f64],
+        product: impl FnOnce(&mut [f64]) -> Result<(), Error>,
+    ) -> Result<(), Error> {
         let result = match self.failure.get() {
             Some(error) => Err(error.clone()),
             None => product(out),
@@ -65,7 +77,12 @@ impl Operator for Watched<'_> {
         self.attempt(out, |out| self.inner.try_apply(f, out, scratch))
     }
 
-    fn try_apply_transpose(&self, r: &[f64], out: &mut [f64], scratch: &mut [f64]) -> Result<(), Error> {
+    fn try_apply_transpose(
+        &self,
+        r: &[f64],
+        out: &mut [f64],
+        scratch: &mut [f64],
+    ) -> Result<(), Error> {
         self.attempt(out, |out| self.inner.try_apply_transpose(r, out, scratch))
     }
 

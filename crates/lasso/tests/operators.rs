@@ -10,11 +10,14 @@ type Rows = Vec<Vec<f64>>;
 
 fn rows() -> impl Strategy<Value = Rows> {
     let entry = || prop_oneof![2 => Just(0.0), 1 => -5.0..5.0f64];
-    (1..20usize, 1..23usize).prop_flat_map(move |(m, n)| prop::collection::vec(prop::collection::vec(entry(), n), m))
+    (1..20usize, 1..23usize)
+        .prop_flat_map(move |(m, n)| prop::collection::vec(prop::collection::vec(entry(), n), m))
 }
 
 fn dense_and_sparse(rows: &Rows) -> [Matrix; 2] {
-    let entries = (0..).zip(rows).flat_map(|(i, row)| (0..).zip(row).map(move |(j, &value)| (i, j, value)));
+    let entries = (0..)
+        .zip(rows)
+        .flat_map(|(i, row)| (0..).zip(row).map(move |(j, &value)| (i, j, value)));
     let (m, n) = (rows.len(), rows[0].len());
     [
         Matrix::from_rows(m, n, &rows.concat()).unwrap(),
@@ -23,11 +26,23 @@ fn dense_and_sparse(rows: &Rows) -> [Matrix; 2] {
 }
 
 fn wavy(length: usize) -> Vec<f64> {
-    (0..length).map(|i| if i % 3 == 1 { 0.0 } else { libm::sin(1.0 + i as f64) }).collect()
+    (0..length)
+        .map(|i| {
+            if i % 3 == 1 {
+                0.0
+            } else {
+                libm::sin(1.0 + i as f64)
+            }
+        })
+        .collect()
 }
 
 fn assert_acts_as(operator: &dyn Operator, rows: &Rows) {
-    let (f, r, mut scratch) = (wavy(rows[0].len()), wavy(rows.len()), vec![7.0; operator.scratch_len()]);
+    let (f, r, mut scratch) = (
+        wavy(rows[0].len()),
+        wavy(rows.len()),
+        vec![7.0; operator.scratch_len()],
+    );
     let (mut image, mut correlation) = (vec![7.0; r.len()], vec![7.0; f.len()]);
     operator.apply(&f, &mut image, &mut scratch);
     operator.apply_transpose(&r, &mut correlation, &mut scratch);
@@ -35,7 +50,10 @@ fn assert_acts_as(operator: &dyn Operator, rows: &Rows) {
         assert!((row.iter().zip(&f).map(|(a, f)| a * f).sum::<f64>() - image).abs() < 1e-11);
     }
     for (j, correlation) in correlation.into_iter().enumerate() {
-        assert!((rows.iter().zip(&r).map(|(row, r)| row[j] * r).sum::<f64>() - correlation).abs() < 1e-11);
+        assert!(
+            (rows.iter().zip(&r).map(|(row, r)| row[j] * r).sum::<f64>() - correlation).abs()
+                < 1e-11
+        );
     }
 }
 

@@ -43,25 +43,52 @@ impl Ensemble {
 
     /// The same for a signal that may be a picture. Blurs, convolutions and Fourier transforms then have two
     /// dimensions, and the others take its pixels row by row.
-    pub fn draw_for(self, rows: usize, extent: Extent, seed: u64) -> Result<Box<dyn Operator>, Error> {
+    pub fn draw_for(
+        self,
+        rows: usize,
+        extent: Extent,
+        seed: u64,
+    ) -> Result<Box<dyn Operator>, Error> {
         let columns = extent.entries();
         require(rows > 0 && columns > 0, "the matrix is empty")?;
-        require(rows <= columns || self.may_be_tall(), "this matrix cannot have more rows than columns")?;
+        require(
+            rows <= columns || self.may_be_tall(),
+            "this matrix cannot have more rows than columns",
+        )?;
         let mut stream = Stream::new(Purpose::Matrix, seed);
         let deviation = (rows as f64).sqrt().recip();
         let values = match self {
-            Self::OrthonormalGaussian => return Ok(Box::new(orthonormal(rows, columns, &mut stream)?)),
-            Self::Sparse(density) => return Ok(Box::new(sparse(rows, columns, density, &mut stream)?)),
-            Self::PartialDct => return Ok(Box::new(PartialDct::new(columns, stream.subset(columns, rows))?)),
+            Self::OrthonormalGaussian => {
+                return Ok(Box::new(orthonormal(rows, columns, &mut stream)?));
+            }
+            Self::Sparse(density) => {
+                return Ok(Box::new(sparse(rows, columns, density, &mut stream)?));
+            }
+            Self::PartialDct => {
+                return Ok(Box::new(PartialDct::new(
+                    columns,
+                    stream.subset(columns, rows),
+                )?));
+            }
             Self::Mask => return Ok(Box::new(Mask::new(columns, stream.subset(columns, rows))?)),
-            Self::Blur(width) => return sampled(Convolution::blur(extent, width)?, rows, &mut stream),
+            Self::Blur(width) => {
+                return sampled(Convolution::blur(extent, width)?, rows, &mut stream);
+            }
             Self::Convolution => {
                 let kernel = stream.normals(columns, deviation);
                 return sampled(Convolution::new(extent, &kernel)?, rows, &mut stream);
             }
             Self::PartialFourier(falloff) => {
-                require((0.0..=20.0).contains(&falloff), "the falloff must be from 0 to 20")?;
-                return Ok(Box::new(PartialFourier::random(extent, rows, falloff, &mut stream)?));
+                require(
+                    (0.0..=20.0).contains(&falloff),
+                    "the falloff must be from 0 to 20",
+                )?;
+                return Ok(Box::new(PartialFourier::random(
+                    extent,
+                    rows,
+                    falloff,
+                    &mut stream,
+                )?));
             }
             Self::Gaussian => stream.normals(rows * columns, deviation),
             Self::Rademacher => {
@@ -84,11 +111,18 @@ impl Ensemble {
 
     /// Whether it can have more rows than columns.
     pub fn may_be_tall(self) -> bool {
-        matches!(self, Self::Gaussian | Self::Rademacher | Self::Correlated(_) | Self::Sparse(_))
+        matches!(
+            self,
+            Self::Gaussian | Self::Rademacher | Self::Correlated(_) | Self::Sparse(_)
+        )
     }
 }
 
-fn sampled(whole: Convolution, rows: usize, stream: &mut Stream) -> Result<Box<dyn Operator>, Error> {
+fn sampled(
+    whole: Convolution,
+    rows: usize,
+    stream: &mut Stream,
+) -> Result<Box<dyn Operator>, Error> {
     if rows == whole.rows() {
         return Ok(Box::new(whole));
     }
@@ -98,12 +132,19 @@ fn sampled(whole: Convolution, rows: usize, stream: &mut Stream) -> Result<Box<d
 
 fn orthonormal(rows: usize, columns: usize, stream: &mut Stream) -> Result<Matrix, Error> {
     let mut values = stream.normals(rows * columns, 1.0);
-    orthonormalise(MatMut::from_column_major_slice_mut(&mut values, columns, rows));
+    orthonormalise(MatMut::from_column_major_slice_mut(
+        &mut values,
+        columns,
+        rows,
+    ));
     Matrix::from_rows(rows, columns, &values)
 }
 
 fn sparse(rows: usize, columns: usize, density: f64, stream: &mut Stream) -> Result<Matrix, Error> {
-    require(density > 0.0 && density <= 1.0, "the density must be above 0 and at most 1")?;
+    require(
+        density > 0.0 && density <= 1.0,
+        "the density must be above 0 and at most 1",
+    )?;
     let per_column = ((density * rows as f64).round() as usize).max(1);
     let deviation = (per_column as f64).sqrt().recip();
     let mut entries = Vec::with_capacity(per_column * columns);

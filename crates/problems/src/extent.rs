@@ -10,12 +10,18 @@ pub struct Extent {
 impl Extent {
     /// A signal of one dimension.
     pub fn line(length: usize) -> Self {
-        Self { height: 1, width: length }
+        Self {
+            height: 1,
+            width: length,
+        }
     }
 
     /// A picture with this many pixels each way.
     pub fn square(side: usize) -> Self {
-        Self { height: side, width: side }
+        Self {
+            height: side,
+            width: side,
+        }
     }
 
     /// The number of entries, n.

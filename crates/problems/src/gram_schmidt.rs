@@ -13,10 +13,16 @@ const MAX_PASSES: usize = 3;
 
 pub fn orthonormalise(mut columns: MatMut<f64>) {
     for _ in 0..MAX_PASSES {
-        let before: Vec<f64> = (0..columns.ncols()).map(|j| length(columns.rb_mut().subcols_mut(j, 1))).collect();
+        let before: Vec<f64> = (0..columns.ncols())
+            .map(|j| length(columns.rb_mut().subcols_mut(j, 1)))
+            .collect();
         let mut after = Vec::new();
         sweep(columns.rb_mut(), &mut after);
-        if after.iter().zip(before).all(|(after, before)| *after >= SAFE_SHARE * before) {
+        if after
+            .iter()
+            .zip(before)
+            .all(|(after, before)| *after >= SAFE_SHARE * before)
+        {
             return;
         }
     }
@@ -26,7 +32,10 @@ pub fn orthonormalise(mut columns: MatMut<f64>) {
 fn sweep(mut columns: MatMut<f64>, remainders: &mut Vec<f64>) {
     if columns.ncols() == 1 {
         let remainder = length(columns.rb_mut());
-        columns.col_mut(0).iter_mut().for_each(|entry| *entry /= remainder);
+        columns
+            .col_mut(0)
+            .iter_mut()
+            .for_each(|entry| *entry /= remainder);
         return remainders.push(remainder);
     }
     let half = columns.ncols() / 2;
@@ -39,5 +48,10 @@ fn sweep(mut columns: MatMut<f64>, remainders: &mut Vec<f64>) {
 }
 
 fn length(column: MatMut<f64>) -> f64 {
-    column.col(0).iter().map(|entry| entry * entry).sum::<f64>().sqrt()
+    column
+        .col(0)
+        .iter()
+        .map(|entry| entry * entry)
+        .sum::<f64>()
+        .sqrt()
 }

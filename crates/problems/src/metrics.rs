@@ -24,8 +24,12 @@ impl Recovery {
         Self {
             mse: squared_distance(estimate, truth) / truth.len() as f64,
             relative_error: relative_error(estimate, truth),
-            missed: entries().filter(|(estimate, truth)| estimate.abs() < 0.5 * truth.abs()).count(),
-            spurious: entries().filter(|(estimate, truth)| **truth == 0.0 && estimate.abs() > SIGNIFICANT).count(),
+            missed: entries()
+                .filter(|(estimate, truth)| estimate.abs() < 0.5 * truth.abs())
+                .count(),
+            spurious: entries()
+                .filter(|(estimate, truth)| **truth == 0.0 && estimate.abs() > SIGNIFICANT)
+                .count(),
         }
     }
 }
@@ -47,5 +51,8 @@ pub fn psnr(mse: f64) -> f64 {
 
 /// The number of entries above 1e-6 in size.
 pub fn significant_entries(estimate: &[f64]) -> usize {
-    estimate.iter().filter(|value| value.abs() > SIGNIFICANT).count()
+    estimate
+        .iter()
+        .filter(|value| value.abs() > SIGNIFICANT)
+        .count()
 }

@@ -62,9 +62,15 @@ fn the_stream_is_rand_distrs() {
     let [mut own, mut theirs] = [1, 1].map(rand_chacha::ChaCha8Rng::seed_from_u64);
     let mut in_the_tail = 0;
     for _ in 0..1_000_000 {
-        let (value, expected) = (standard_normal(&mut own), theirs.sample::<f64, _>(StandardNormal));
+        let (value, expected) = (
+            standard_normal(&mut own),
+            theirs.sample::<f64, _>(StandardNormal),
+        );
         let is_tail = value.abs() > TAIL;
-        assert!(value == expected || (is_tail && (value - expected).abs() < 1e-15), "{value} against {expected}");
+        assert!(
+            value == expected || (is_tail && (value - expected).abs() < 1e-15),
+            "{value} against {expected}"
+        );
         in_the_tail += usize::from(is_tail);
     }
     assert!(in_the_tail > 200);

@@ -21,7 +21,11 @@ pub fn oracle_estimate(operator: &dyn Operator, measurements: &[f64], truth: &[f
         return fit_support(&mut Products::new(operator), measurements, &support).estimate;
     };
     let rescaled = units.problem(1.0);
-    let fit = fit_support(&mut Products::new(rescaled.operator()), rescaled.measurements(), &support);
+    let fit = fit_support(
+        &mut Products::new(rescaled.operator()),
+        rescaled.measurements(),
+        &support,
+    );
     units.rescaling.original(&fit.estimate)
 }
 
@@ -33,12 +37,20 @@ pub fn oracle_estimate(operator: &dyn Operator, measurements: &[f64], truth: &[f
 pub fn oracle_mse(operator: &dyn Operator, measurements: &[f64], truth: &[f64]) -> f64 {
     let mse = |estimate: &[f64]| Recovery::of(estimate, truth).mse;
     let least_squares = oracle_estimate(operator, measurements, truth);
-    let is_resolved = |(estimate, truth): (&f64, &f64)| (estimate - truth).abs() <= RESOLVED * truth.abs();
+    let is_resolved =
+        |(estimate, truth): (&f64, &f64)| (estimate - truth).abs() <= RESOLVED * truth.abs();
     if least_squares.iter().zip(truth).all(is_resolved) {
         return mse(&least_squares);
     }
-    let (plain, shrunk) = (mse(&least_squares), mse(&wiener_estimate(operator, measurements, truth)));
-    let fair = if plain <= MOST_EXCESS * shrunk { plain } else { shrunk };
+    let (plain, shrunk) = (
+        mse(&least_squares),
+        mse(&wiener_estimate(operator, measurements, truth)),
+    );
+    let fair = if plain <= MOST_EXCESS * shrunk {
+        plain
+    } else {
+        shrunk
+    };
     fair.min(mse(&vec![0.0; truth.len()]))
 }
 
@@ -51,13 +63,21 @@ fn wiener_estimate(operator: &dyn Operator, measurements: &[f64], truth: &[f64])
 
     let support = support_of(truth);
     let norms: Vec<f64> = match operator.as_matrix() {
-        Some(matrix) => support.iter().map(|&j| column_norm(matrix.column(j))).collect(),
+        Some(matrix) => support
+            .iter()
+            .map(|&j| column_norm(matrix.column(j)))
+            .collect(),
         None => {
             let all = column_norms(&mut a);
             support.iter().map(|&j| all[j]).collect()
         }
     };
-    let mut stacked = Stacked { inner: operator, support, scales: Vec::new(), ridges: Vec::new() };
+    let mut stacked = Stacked {
+        inner: operator,
+        support,
+        scales: Vec::new(),
+        ridges: Vec::new(),
+    };
     for (&j, norm) in stacked.support.iter().zip(norms) {
         let ridge = (sigma / truth[j].abs()).clamp(f64::MIN_POSITIVE, f64::MAX);
         let scale = libm::hypot(norm, ridge).recip();
@@ -68,7 +88,11 @@ fn wiener_estimate(operator: &dyn Operator, measurements: &[f64], truth: &[f64])
     let unit = norm_max(measurements).max(f64::MIN_POSITIVE);
     let mut padded: Vec<f64> = measurements.iter().map(|value| value / unit).collect();
     padded.resize(stacked.rows(), 0.0);
-    let fit = fit_support(&mut Products::new(&stacked), &padded, &Vec::from_iter(0..stacked.columns()));
+    let fit = fit_support(
+        &mut Products::new(&stacked),
+        &padded,
+        &Vec::from_iter(0..stacked.columns()),
+    );
     let mut estimate = vec![0.0; truth.len()];
     stacked.spread(&fit.estimate, &mut estimate);
     estimate.iter().map(|value| value * unit).collect()

@@ -23,11 +23,17 @@ pub fn shepp_logan(size: usize) -> Vec<f64> {
         let (sin, cos) = libm::sincos(degrees.to_radians());
         for (j, tenths) in tenths.iter_mut().enumerate() {
             let (x, y) = (place(j % size) - centre[0], -place(j / size) - centre[1]);
-            let (along, across) = ((x * cos + y * sin) / half_width, (y * cos - x * sin) / half_height);
+            let (along, across) = (
+                (x * cos + y * sin) / half_width,
+                (y * cos - x * sin) / half_height,
+            );
             if along * along + across * across <= 1.0 {
                 *tenths += intensity;
             }
         }
     }
-    tenths.into_iter().map(|tenths| f64::from(tenths) / 10.0).collect()
+    tenths
+        .into_iter()
+        .map(|tenths| f64::from(tenths) / 10.0)
+        .collect()
 }

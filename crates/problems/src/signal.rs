@@ -21,7 +21,10 @@ pub enum Amplitudes {
 impl Amplitudes {
     /// A signal of length `unknowns` with `sparsity` nonzeros at random places.
     pub fn draw(self, unknowns: usize, sparsity: usize, seed: u64) -> Result<Vec<f64>, Error> {
-        require(sparsity <= unknowns, "the sparsity exceeds the number of unknowns")?;
+        require(
+            sparsity <= unknowns,
+            "the sparsity exceeds the number of unknowns",
+        )?;
         let mut stream = Stream::new(Purpose::Signal, seed);
         let mut signal = vec![0.0; unknowns];
         let mut places = stream.subset(unknowns, sparsity);

@@ -6,5 +6,7 @@ pub fn donoho_tanner(undersampling: f64) -> f64 {
     if undersampling >= 1.0 {
         return 1.0;
     }
-    (1..=3000).map(|step| sparsity_limit(undersampling, f64::from(step) * 0.002)).fold(0.0, f64::max)
+    (1..=3000)
+        .map(|step| sparsity_limit(undersampling, f64::from(step) * 0.002))
+        .fold(0.0, f64::max)
 }

@@ -87,6 +87,9 @@ fn every_layer_has_the_same_area() {
     assert!((EDGES[0] * density(EDGES[1]) - area).abs() < 1e-15);
     for layer in 1..LAYERS - 1 {
         let height = density(EDGES[layer + 1]) - density(EDGES[layer]);
-        assert!((EDGES[layer] * height - area).abs() < 1e-15, "layer {layer}");
+        assert!(
+            (EDGES[layer] * height - area).abs() < 1e-15,
+            "layer {layer}"
+        );
     }
 }

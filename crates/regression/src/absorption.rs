@@ -25,7 +25,13 @@ pub struct Absorption {
 
 impl Absorption {
     /// `None` unless the free columns have many indicators among them.
-    pub fn new(matrix: &Matrix, y: &[f64], roots: &[f64], intercept: bool, free_columns: &[usize]) -> Option<Self> {
+    pub fn new(
+        matrix: &Matrix,
+        y: &[f64],
+        roots: &[f64],
+        intercept: bool,
+        free_columns: &[usize],
+    ) -> Option<Self> {
         if free_columns.len() <= MANY_EFFECTS {
             return None;
         }
@@ -33,17 +39,38 @@ impl Absorption {
         let roots = divided(roots, unit_for(norm_max(roots)));
         let (mut indicators, mut is_absorbed) = (Vec::new(), vec![false; n]);
         for &j in free_columns {
-            let Some((rows, height)) = as_indicator(matrix.column(j), m) else { continue };
+            let Some((rows, height)) = as_indicator(matrix.column(j), m) else {
+                continue;
+            };
             let values: Vec<f64> = rows.iter().map(|&i| height * roots[i as usize]).collect();
-            indicators.extend((!rows.is_empty()).then_some(Effect { column: Some(j), rows, values }));
+            indicators.extend((!rows.is_empty()).then_some(Effect {
+                column: Some(j),
+                rows,
+                values,
+            }));
             is_absorbed[j] = true;
         }
-        let others = is_absorbed.iter().filter(|&&is_absorbed| !is_absorbed).count();
-        if indicators.len() <= MANY_EFFECTS || m.saturating_mul(others) > MOST_WORK.max(matrix.stored_entries()) {
+        let others = is_absorbed
+            .iter()
+            .filter(|&&is_absorbed| !is_absorbed)
+            .count();
+        if indicators.len() <= MANY_EFFECTS
+            || m.saturating_mul(others) > MOST_WORK.max(matrix.stored_entries())
+        {
             return None;
         }
-        let effects = Effects::new(m, intercept.then(|| Effect::intercept(roots.clone())), indicators)?;
-        Some(Self { effects, is_absorbed, matrix: matrix.clone(), y: y.to_vec(), roots })
+        let effects = Effects::new(
+            m,
+            intercept.then(|| Effect::intercept(roots.clone())),
+            indicators,
+        )?;
+        Some(Self {
+            effects,
+            is_absorbed,
+            matrix: matrix.clone(),
+            y: y.to_vec(),
+            roots,
+        })
     }
 
     pub fn absorbs(&self, column: usize) -> bool {
@@ -57,9 +84,14 @@ impl Absorption {
     }
 
     /// What is left of every column. `None` if a sparse matrix would fill up.
-    pub fn remaining_matrix(&self, weighed_column: impl Fn(usize) -> Vec<f64>) -> Result<Option<Matrix>, Error> {
+    pub fn remaining_matrix(
+        &self,
+        weighed_column: impl Fn(usize) -> Vec<f64>,
+    ) -> Result<Option<Matrix>, Error> {
         let (m, n) = (self.matrix.rows(), self.matrix.columns());
-        let remainders = (0..n).filter(|&j| !self.absorbs(j)).map(|j| (j, self.remainder(weighed_column(j))));
+        let remainders = (0..n)
+            .filter(|&j| !self.absorbs(j))
+            .map(|j| (j, self.remainder(weighed_column(j))));
         if !self.matrix.is_sparse() {
             let mut values = vec![0.0; m * n];
             remainders.for_each(|(j, column)| values[j * m..][..m].copy_from_slice(&column));
@@ -81,7 +113,10 @@ impl Absorption {
     pub fn complete(&self, coefficients: &mut [f64], intercept: &mut f64) {
         let mut residual = vec![0.0; self.y.len()];
         Products::new(&self.matrix).residual(coefficients, &self.y, &mut residual);
-        residual.iter_mut().zip(&self.roots).for_each(|(value, root)| *value = (*value - *intercept) * root);
+        residual
+            .iter_mut()
+            .zip(&self.roots)
+            .for_each(|(value, root)| *value = (*value - *intercept) * root);
         for (column, coefficient) in self.effects.remove_from(&mut residual) {
             *column.map_or(&mut *intercept, |j| &mut coefficients[j]) += coefficient;
         }
@@ -91,10 +126,20 @@ impl Absorption {
 /// The rows in which it is not zero, and its one value there.
 fn as_indicator(column: Column, length: usize) -> Option<(Vec<u32>, f64)> {
     let row = |place: usize| column.rows().map_or(place as u32, |rows| rows[place]);
-    let nonzeros = || column.values().iter().enumerate().filter(|(_, value)| **value != 0.0);
+    let nonzeros = || {
+        column
+            .values()
+            .iter()
+            .enumerate()
+            .filter(|(_, value)| **value != 0.0)
+    };
     let height = nonzeros().next().map_or(1.0, |(_, value)| *value);
-    let is_indicator =
-        column.offset() == 0.0 && unit_for(height.abs()) == 1.0 && nonzeros().all(|(_, value)| *value == height);
-    let rows: Vec<u32> = nonzeros().take_while(|_| is_indicator).map(|(place, _)| row(place)).collect();
+    let is_indicator = column.offset() == 0.0
+        && unit_for(height.abs()) == 1.0
+        && nonzeros().all(|(_, value)| *value == height);
+    let rows: Vec<u32> = nonzeros()
+        .take_while(|_| is_indicator)
+        .map(|(place, _)| row(place))
+        .collect();
     (is_indicator && rows.len() < length).then_some((rows, height))
 }

@@ -35,7 +35,8 @@ impl Basis {
         self.remove_from(&mut vector);
         let length = norm(&vector);
         if length > 0.0 {
-            self.vectors.push(vector.into_iter().map(|value| value / length).collect());
+            self.vectors
+                .push(vector.into_iter().map(|value| value / length).collect());
         }
         length > 0.0
     }

@@ -23,7 +23,9 @@ pub fn prepare(
     let factor = |j: usize| match constant[j] {
         true => 0.0,
         false if preparation.standardize => {
-            to_unit_size(matrix.column(j).squared_norm(), rows as f64, || matrix.column(j).to_vec())
+            to_unit_size(matrix.column(j).squared_norm(), rows as f64, || {
+                matrix.column(j).to_vec()
+            })
         }
         false => 1.0,
     };
@@ -32,14 +34,28 @@ pub fn prepare(
         matrix = matrix.scaled(&factors)?;
     }
     let design = Design::Stored(matrix);
-    Ok(Prepared { design, measurements, mean, column_means, factors, free: Vec::new(), absorption: None })
+    Ok(Prepared {
+        design,
+        measurements,
+        mean,
+        column_means,
+        factors,
+        free: Vec::new(),
+        absorption: None,
+    })
 }
 
 /// The factor that makes a mean square 1. `deviations` are only needed where their squares are out of range.
-pub fn to_unit_size(sum_of_squares: f64, total_weight: f64, deviations: impl FnOnce() -> Vec<f64>) -> f64 {
+pub fn to_unit_size(
+    sum_of_squares: f64,
+    total_weight: f64,
+    deviations: impl FnOnce() -> Vec<f64>,
+) -> f64 {
     let factor = (total_weight / sum_of_squares).sqrt();
     if factor.is_normal() && sum_of_squares > 1e-280 {
         return factor;
     }
-    Some(total_weight.sqrt() / norm(&deviations())).filter(|factor| factor.is_normal()).unwrap_or(1.0)
+    Some(total_weight.sqrt() / norm(&deviations()))
+        .filter(|factor| factor.is_normal())
+        .unwrap_or(1.0)
 }

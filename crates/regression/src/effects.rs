@@ -26,7 +26,11 @@ pub struct Effect {
 
 impl Effect {
     pub fn intercept(values: Vec<f64>) -> Self {
-        Self { column: None, rows: (0..values.len() as u32).collect(), values }
+        Self {
+            column: None,
+            rows: (0..values.len() as u32).collect(),
+            values,
+        }
     }
 
     fn dot(&self, vector: &[f64]) -> f64 {
@@ -60,10 +64,20 @@ impl Effects {
         if intercept.is_some() && covered == rows {
             others.splice(0..0, disjoint.pop());
         }
-        let squared_norms: Vec<f64> = disjoint.iter().map(|effect| dot(&effect.values, &effect.values)).collect();
+        let squared_norms: Vec<f64> = disjoint
+            .iter()
+            .map(|effect| dot(&effect.values, &effect.values))
+            .collect();
         let disjoint = disjoint.into_iter().zip(squared_norms).collect();
-        let mut effects = Self { disjoint, overlapping: Vec::new(), factor: Cholesky::default() };
-        intercept.into_iter().chain(others).for_each(|effect| effects.append(effect, rows));
+        let mut effects = Self {
+            disjoint,
+            overlapping: Vec::new(),
+            factor: Cholesky::default(),
+        };
+        intercept
+            .into_iter()
+            .chain(others)
+            .for_each(|effect| effects.append(effect, rows));
         Some(effects)
     }
 
@@ -71,14 +85,23 @@ impl Effects {
     /// leaves becomes zero.
     pub fn remove_from(&self, vector: &mut [f64]) -> Vec<(Option<usize>, f64)> {
         let before = norm(vector);
-        let (mut of_disjoint, mut of_overlapping) = (vec![0.0; self.disjoint.len()], vec![0.0; self.overlapping.len()]);
+        let (mut of_disjoint, mut of_overlapping) = (
+            vec![0.0; self.disjoint.len()],
+            vec![0.0; self.overlapping.len()],
+        );
         self.remove_disjoint(vector, &mut of_disjoint);
         // The factor squares the condition number, and a second pass wins the lost digits back.
         for _ in 0..2 {
-            let mut step: Vec<f64> = self.overlapping.iter().map(|effect| effect.dot(vector)).collect();
+            let mut step: Vec<f64> = self
+                .overlapping
+                .iter()
+                .map(|effect| effect.dot(vector))
+                .collect();
             self.factor.solve_lower(&mut step, 0);
             self.factor.solve_upper(&mut step);
-            for ((effect, step), coefficient) in self.overlapping.iter().zip(step).zip(&mut of_overlapping) {
+            for ((effect, step), coefficient) in
+                self.overlapping.iter().zip(step).zip(&mut of_overlapping)
+            {
                 effect.add_to(vector, -step);
                 *coefficient += step;
             }
@@ -87,8 +110,15 @@ impl Effects {
         if is_rounding(norm(vector), before) {
             vector.fill(0.0);
         }
-        let effects = self.disjoint.iter().map(|(effect, _)| effect).chain(&self.overlapping);
-        effects.map(|effect| effect.column).zip(of_disjoint.into_iter().chain(of_overlapping)).collect()
+        let effects = self
+            .disjoint
+            .iter()
+            .map(|(effect, _)| effect)
+            .chain(&self.overlapping);
+        effects
+            .map(|effect| effect.column)
+            .zip(of_disjoint.into_iter().chain(of_overlapping))
+            .collect()
     }
 
     /// Adds to `coefficients`.
@@ -104,8 +134,15 @@ impl Effects {
         let mut within = vec![0.0; rows];
         effect.add_to(&mut within, 1.0);
         self.remove_disjoint(&mut within, &mut vec![0.0; self.disjoint.len()]);
-        let overlaps = self.overlapping.iter().map(|other| other.dot(&within)).chain([dot(&within, &within)]);
-        if self.factor.append(overlaps.collect(), DEPENDENT * dot(&effect.values, &effect.values)) {
+        let overlaps = self
+            .overlapping
+            .iter()
+            .map(|other| other.dot(&within))
+            .chain([dot(&within, &within)]);
+        if self.factor.append(
+            overlaps.collect(),
+            DEPENDENT * dot(&effect.values, &effect.values),
+        ) {
             self.overlapping.push(effect);
         }
     }
@@ -117,9 +154,16 @@ fn largest_disjoint_set(rows: usize, columns: Vec<Effect>) -> (Vec<Effect>, Vec<
     let mut sizes = [0; MOST_FACTORS];
     for (round, size) in sizes.iter_mut().enumerate() {
         let mut is_taken = vec![false; rows];
-        for (effect, own) in columns.iter().zip(&mut round_of).filter(|(_, own)| own.is_none()) {
+        for (effect, own) in columns
+            .iter()
+            .zip(&mut round_of)
+            .filter(|(_, own)| own.is_none())
+        {
             if effect.rows.iter().all(|&i| !is_taken[i as usize]) {
-                effect.rows.iter().for_each(|&i| is_taken[i as usize] = true);
+                effect
+                    .rows
+                    .iter()
+                    .for_each(|&i| is_taken[i as usize] = true);
                 (*own, *size) = (Some(round), *size + 1);
             }
         }
@@ -127,12 +171,20 @@ fn largest_disjoint_set(rows: usize, columns: Vec<Effect>) -> (Vec<Effect>, Vec<
     let largest = (0..MOST_FACTORS).rev().max_by_key(|&round| sizes[round]);
     let (mut disjoint, mut others) = (Vec::new(), Vec::new());
     for (effect, round) in columns.into_iter().zip(round_of) {
-        if round == largest { &mut disjoint } else { &mut others }.push(effect);
+        if round == largest {
+            &mut disjoint
+        } else {
+            &mut others
+        }
+        .push(effect);
     }
     (disjoint, others)
 }
 
 #[inline]
 pub fn sparse_dot(rows: &[u32], values: &[f64], vector: &[f64]) -> f64 {
-    rows.iter().zip(values).map(|(&i, value)| value * vector[i as usize]).sum()
+    rows.iter()
+        .zip(values)
+        .map(|(&i, value)| value * vector[i as usize])
+        .sum()
 }

@@ -23,7 +23,9 @@ pub struct CoordinateDescent {
 
 impl Default for CoordinateDescent {
     fn default() -> Self {
-        Self { stopping: Stopping::gap(1e-6) }
+        Self {
+            stopping: Stopping::gap(1e-6),
+        }
     }
 }
 

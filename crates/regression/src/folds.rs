@@ -19,12 +19,15 @@ pub fn fold_of_each_row(rows: usize, folds: usize, seed: u64) -> Vec<usize> {
 /// fewest rows so far. With fewer groups than folds, some folds stay empty.
 pub fn fold_of_each_grouped_row(groups: &[usize], folds: usize, seed: u64) -> Vec<usize> {
     let mut sizes = BTreeMap::<usize, usize>::new();
-    groups.iter().for_each(|&group| *sizes.entry(group).or_default() += 1);
+    groups
+        .iter()
+        .for_each(|&group| *sizes.entry(group).or_default() += 1);
     let mut order: Vec<(usize, usize)> = sizes.into_iter().collect();
     order.shuffle(&mut generator(seed));
     order.sort_by_key(|&(_, size)| Reverse(size));
 
-    let mut emptiest: BinaryHeap<Reverse<(usize, usize)>> = (0..folds.max(1)).map(|fold| Reverse((0, fold))).collect();
+    let mut emptiest: BinaryHeap<Reverse<(usize, usize)>> =
+        (0..folds.max(1)).map(|fold| Reverse((0, fold))).collect();
     let mut fold_of_group = BTreeMap::new();
     for (group, size) in order {
         let Reverse((rows, fold)) = emptiest.pop().unwrap_or_default();

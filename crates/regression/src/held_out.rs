@@ -23,10 +23,20 @@ impl Point {
         // Sorted, so that the numbering of the folds cannot change the rounding.
         folds.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
         let total: f64 = folds.iter().map(|(_, weight)| weight).sum();
-        let error: f64 = folds.iter().map(|(own, weight)| own * (weight / total)).sum();
-        let deviations = folds.iter().map(|(own, weight)| (own - error) * (weight / total).sqrt());
+        let error: f64 = folds
+            .iter()
+            .map(|(own, weight)| own * (weight / total))
+            .sum();
+        let deviations = folds
+            .iter()
+            .map(|(own, weight)| (own - error) * (weight / total).sqrt());
         let standard_error = deviations.fold(0.0, libm::hypot) / ((folds.len() - 1) as f64).sqrt();
-        Self { tau, error, standard_error, unconverged }
+        Self {
+            tau,
+            error,
+            standard_error,
+            unconverged,
+        }
     }
 }
 
@@ -35,13 +45,18 @@ pub struct Curve(pub Vec<Point>);
 
 impl Curve {
     pub fn best(&self) -> usize {
-        (0..self.0.len()).min_by(|&i, &j| self.0[i].error.total_cmp(&self.0[j].error)).unwrap_or(0)
+        (0..self.0.len())
+            .min_by(|&i, &j| self.0[i].error.total_cmp(&self.0[j].error))
+            .unwrap_or(0)
     }
 
     pub fn within_one_standard_error(&self) -> usize {
         let (points, best) = (&self.0, self.best());
-        let within = (0..points.len()).filter(|&i| points[i].error <= points[best].error + points[best].standard_error);
-        within.max_by(|&i, &j| points[i].tau.total_cmp(&points[j].tau)).unwrap_or(best)
+        let within = (0..points.len())
+            .filter(|&i| points[i].error <= points[best].error + points[best].standard_error);
+        within
+            .max_by(|&i, &j| points[i].tau.total_cmp(&points[j].tau))
+            .unwrap_or(best)
     }
 
     /// The decade beyond the end at which the best τ lies, as far as it is below `ceiling`. Empty if there is none to try.
@@ -54,9 +69,12 @@ impl Curve {
             position if position == last => 0.1,
             _ => return Vec::new(),
         };
-        let steps = (1..=POINTS_PER_DECADE).map(|i| log_spaced(1.0, factor, i as f64 / POINTS_PER_DECADE as f64));
-        let mut taus: Vec<f64> =
-            steps.map(|step| best.tau * step).filter(|tau| tau.is_normal() && *tau < ceiling).collect();
+        let steps = (1..=POINTS_PER_DECADE)
+            .map(|i| log_spaced(1.0, factor, i as f64 / POINTS_PER_DECADE as f64));
+        let mut taus: Vec<f64> = steps
+            .map(|step| best.tau * step)
+            .filter(|tau| tau.is_normal() && *tau < ceiling)
+            .collect();
         taus.sort_by(|a, b| b.total_cmp(a));
         taus
     }

@@ -68,5 +68,7 @@ pub use objective::Objective;
 pub use preparation::Preparation;
 pub use prepared::Fit;
 pub use spread::Uneven;
-pub use trustspa_lasso::{Error, Matrix, Operator, Outcome, Problem, Score, Solver, Status, Stopping};
+pub use trustspa_lasso::{
+    Error, Matrix, Operator, Outcome, Problem, Score, Solver, Status, Stopping,
+};
 pub use validation::{CrossValidation, Sample, Validation};

@@ -2,10 +2,12 @@
 
 use trustspa_baselines::WorkingSet;
 use trustspa_lasso::internal::{
-    LEAST_L1_RATIO, OrdinaryUnits, column_norms, dot, log_spaced, norm, norm_max, require, solve_path_under,
-    solve_under,
+    LEAST_L1_RATIO, OrdinaryUnits, column_norms, dot, log_spaced, norm, norm_max, require,
+    solve_path_under, solve_under,
 };
-use trustspa_lasso::{Cancellation, Error, Matrix, Operator, Outcome, Penalty, Problem, Products, Score, Solver};
+use trustspa_lasso::{
+    Cancellation, Error, Matrix, Operator, Outcome, Penalty, Problem, Products, Score, Solver,
+};
 
 use crate::centring;
 use crate::engine::Engine;
@@ -23,7 +25,8 @@ const TALL_END: f64 = 1e-4;
 const CRUSHING_RIDGE: f64 = 1e3;
 /// A path below this would reach numbers that have lost digits.
 const LEAST_SIZE: f64 = 1e-290;
-const TOO_SMALL: &str = "the data and its weights are so small that tau would be below 1e-290; rescale them";
+const TOO_SMALL: &str =
+    "the data and its weights are so small that tau would be below 1e-290; rescale them";
 
 /// A step that follows each solve, such as `trustspa_baselines::refit`.
 pub type Refinement = fn(&Problem, Outcome) -> Outcome;
@@ -40,7 +43,11 @@ pub struct Model {
 
 impl Model {
     /// Centres and scales the data in place, for the LASSO.
-    pub fn new(matrix: Matrix, measurements: Vec<f64>, preparation: Preparation) -> Result<Self, Error> {
+    pub fn new(
+        matrix: Matrix,
+        measurements: Vec<f64>,
+        preparation: Preparation,
+    ) -> Result<Self, Error> {
         Self::with_objective(matrix, measurements, preparation, &Objective::default())
     }
 
@@ -56,8 +63,14 @@ impl Model {
         objective.check(rows, columns)?;
         let counts: Vec<bool> = (0..rows).map(|i| objective.weight(i) > 0.0).collect();
         if counts.contains(&false) {
-            let (matrix, measurements) = (matrix.select_rows(&counts)?, kept(&measurements, &counts));
-            return Self::with_objective(matrix, measurements, preparation, &objective.of_rows(&counts));
+            let (matrix, measurements) =
+                (matrix.select_rows(&counts)?, kept(&measurements, &counts));
+            return Self::with_objective(
+                matrix,
+                measurements,
+                preparation,
+                &objective.of_rows(&counts),
+            );
         }
 
         if let Some(heaviest) = objective.weights.as_deref().map(norm_max) {
@@ -67,24 +80,37 @@ impl Model {
         }
 
         let is_rescaled = preparation.intercept || preparation.standardize;
-        let constant: Vec<bool> =
-            (0..columns).map(|j| is_rescaled && is_constant(matrix.column(j), rows, preparation.intercept)).collect();
+        let constant: Vec<bool> = (0..columns)
+            .map(|j| is_rescaled && is_constant(matrix.column(j), rows, preparation.intercept))
+            .collect();
         let varies = |j: usize| matches!(extremes(values_of(matrix.column(j), rows)), (least, most) if least < most);
         let rounded = (0..columns).filter(|&j| constant[j] && varies(j)).collect();
 
         // A coefficient that must stay positive is not free, so its column cannot be projected out.
-        let mut free = if objective.positive { Vec::new() } else { objective.unpenalized.clone() };
+        let mut free = if objective.positive {
+            Vec::new()
+        } else {
+            objective.unpenalized.clone()
+        };
         free.sort_unstable();
         free.dedup();
         let prepared = if objective.weights.is_none() && free.is_empty() {
             centring::prepare(matrix, measurements, preparation, &constant)?
         } else {
             let weights = (0..rows).map(|i| objective.weight(i)).collect();
-            Projection::new(&matrix, weights, preparation, &constant).prepare(&measurements, &free)?
+            Projection::new(&matrix, weights, preparation, &constant)
+                .prepare(&measurements, &free)?
         };
         let is_finite = dot(&prepared.measurements, &prepared.measurements).is_finite();
-        require(is_finite, "the measurements must be finite, and small enough to square")?;
-        Ok(Self { prepared, penalty: objective.penalty(columns)?, rounded })
+        require(
+            is_finite,
+            "the measurements must be finite, and small enough to square",
+        )?;
+        Ok(Self {
+            prepared,
+            penalty: objective.penalty(columns)?,
+            rounded,
+        })
     }
 
     /// The columns that vary by rounding alone. They are taken as constant, and their coefficients are zero.
@@ -99,18 +125,25 @@ impl Model {
 
     /// The LASSO on the prepared data. An error if the model is positive or has a ridge, and so is no LASSO.
     pub fn problem(&self, tau: f64) -> Result<Problem<'_>, Error> {
-        require(self.penalty.is_l1(), "this model is positive or has a ridge, so it is no LASSO; use Model::solve")?;
+        require(
+            self.penalty.is_l1(),
+            "this model is positive or has a ridge, so it is no LASSO; use Model::solve",
+        )?;
         self.data_at(tau)
     }
 
     /// The least τ at which every penalised coefficient is zero; infinite for ridge regression.
     pub fn tau_max(&self) -> Result<f64, Error> {
-        Ok(self.largest_correlation()?.map_or(0.0, |peak| peak.max(f64::MIN_POSITIVE) / self.penalty.l1_ratio()))
+        Ok(self.largest_correlation()?.map_or(0.0, |peak| {
+            peak.max(f64::MIN_POSITIVE) / self.penalty.l1_ratio()
+        }))
     }
 
     /// What a τ given as a ratio is a share of: [`Self::tau_max`], or a stand-in where that is zero or infinite.
     pub fn tau_unit(&self) -> Result<f64, Error> {
-        let Some(peak) = self.largest_correlation()? else { return Ok(1.0) };
+        let Some(peak) = self.largest_correlation()? else {
+            return Ok(1.0);
+        };
         require(peak >= LEAST_SIZE, TOO_SMALL)?;
         Ok(peak / self.penalty.l1_ratio().max(LEAST_L1_RATIO))
     }
@@ -121,7 +154,11 @@ impl Model {
     /// on down to that share of ‖aⱼ‖².
     pub fn taus(&self) -> Result<Vec<f64>, Error> {
         let design = self.prepared.design.operator();
-        let end = if design.columns() < design.rows() { TALL_END } else { WIDE_END };
+        let end = if design.columns() < design.rows() {
+            TALL_END
+        } else {
+            WIDE_END
+        };
         let (all_zero, ridge) = (self.all_zero_tau()?, self.ridge_unit());
         let largest = all_zero.min(CRUSHING_RIDGE * ridge);
         let share_for_l1 = all_zero / largest * self.penalty.l1_ratio().max(LEAST_L1_RATIO);
@@ -130,7 +167,10 @@ impl Model {
 
     /// 60 values, from the first of [`Self::taus`] down to the share `end` of it.
     pub fn taus_down_to(&self, end: f64) -> Result<Vec<f64>, Error> {
-        path_from(self.all_zero_tau()?.min(CRUSHING_RIDGE * self.ridge_unit()), end)
+        path_from(
+            self.all_zero_tau()?.min(CRUSHING_RIDGE * self.ridge_unit()),
+            end,
+        )
     }
 
     /// Solves at one τ.
@@ -140,15 +180,31 @@ impl Model {
     }
 
     /// Solves at each of `taus`, largest first, and hands each outcome to `each`.
-    pub fn solve_path(&self, engine: Engine, taus: &[f64], mut each: impl FnMut(Outcome)) -> Result<(), Error> {
-        let Some(&first) = taus.first() else { return Ok(()) };
+    pub fn solve_path(
+        &self,
+        engine: Engine,
+        taus: &[f64],
+        mut each: impl FnMut(Outcome),
+    ) -> Result<(), Error> {
+        let Some(&first) = taus.first() else {
+            return Ok(());
+        };
         let problem = self.data_at(first)?;
-        engine.with_solver(|solver| solve_path_under(solver, &problem, &self.penalty, taus, &mut each))
+        engine.with_solver(|solver| {
+            solve_path_under(solver, &problem, &self.penalty, taus, &mut each)
+        })
     }
 
     /// Solves at each of `taus`, largest first, and hands each fit to `each`.
-    pub fn path(&self, solver: &dyn Solver, taus: &[f64], mut each: impl FnMut(Fit)) -> Result<(), Error> {
-        self.solve_path(Engine::Lasso(solver), taus, |outcome| each(self.in_original_units(&outcome.estimate)))
+    pub fn path(
+        &self,
+        solver: &dyn Solver,
+        taus: &[f64],
+        mut each: impl FnMut(Fit),
+    ) -> Result<(), Error> {
+        self.solve_path(Engine::Lasso(solver), taus, |outcome| {
+            each(self.in_original_units(&outcome.estimate))
+        })
     }
 
     /// The objective, and its own duality gap. Panics unless `estimate` has one entry for each column.
@@ -162,8 +218,16 @@ impl Model {
     }
 
     /// Applies `refinement` to the outcome at `tau`. It knows nothing of signs, so a positive model is an error.
-    pub fn refine(&self, tau: f64, outcome: Outcome, refinement: Refinement) -> Result<Outcome, Error> {
-        require(!self.penalty.is_positive(), "a refit cannot keep the coefficients positive")?;
+    pub fn refine(
+        &self,
+        tau: f64,
+        outcome: Outcome,
+        refinement: Refinement,
+    ) -> Result<Outcome, Error> {
+        require(
+            !self.penalty.is_positive(),
+            "a refit cannot keep the coefficients positive",
+        )?;
         Ok(refinement(&self.data_at(tau)?, outcome))
     }
 
@@ -175,12 +239,18 @@ impl Model {
 
     /// The prepared A and y with this τ, whatever the penalty.
     fn data_at(&self, tau: f64) -> Result<Problem<'_>, Error> {
-        Problem::new(self.prepared.design.operator(), &self.prepared.measurements, tau)
+        Problem::new(
+            self.prepared.design.operator(),
+            &self.prepared.measurements,
+            tau,
+        )
     }
 
     /// [`Self::tau_max`], or 1 where that is zero.
     fn all_zero_tau(&self) -> Result<f64, Error> {
-        Ok(Some(self.tau_max()?).filter(|&tau| tau > 0.0).unwrap_or(1.0))
+        Ok(Some(self.tau_max()?)
+            .filter(|&tau| tau > 0.0)
+            .unwrap_or(1.0))
     }
 
     /// The τ at which the ridge halves the coefficient of the longest column; infinite if there is none.
@@ -191,7 +261,11 @@ impl Model {
         let norms = column_norms(&mut Products::new(self.prepared.design.operator()));
         let penalised = (0..norms.len()).filter(|&j| self.penalty.weight(j) > 0.0);
         let longest = penalised.map(|j| norms[j]).fold(0.0, f64::max);
-        let squared = if longest > 0.0 { (longest * longest).max(f64::MIN_POSITIVE) } else { f64::INFINITY };
+        let squared = if longest > 0.0 {
+            (longest * longest).max(f64::MIN_POSITIVE)
+        } else {
+            f64::INFINITY
+        };
         squared / (1.0 - self.penalty.l1_ratio())
     }
 
@@ -218,7 +292,9 @@ fn largest_correlation(problem: &Problem, penalty: &Penalty) -> Result<Option<f6
         let problem = problem.with_tau(tau.clamp(f64::MIN_POSITIVE, f64::MAX))?;
         let mut solver = WorkingSet::default();
         solver.stopping.tolerance = 1e-15;
-        f = solver.solve_penalized(&problem, penalty, &mut |_| {})?.estimate;
+        f = solver
+            .solve_penalized(&problem, penalty, &mut |_| {})?
+            .estimate;
         Cancellation::current().check()?;
     }
     let mut correlation = vec![0.0; f.len()];
@@ -228,8 +304,13 @@ fn largest_correlation(problem: &Problem, penalty: &Penalty) -> Result<Option<f6
 }
 
 fn path_from(largest: f64, end: f64) -> Result<Vec<f64>, Error> {
-    require(end > 0.0 && end < 1.0, "a path must end at a share of its first tau that is between 0 and 1")?;
+    require(
+        end > 0.0 && end < 1.0,
+        "a path must end at a share of its first tau that is between 0 and 1",
+    )?;
     require(largest >= LEAST_SIZE, TOO_SMALL)?;
     let share = |i: usize| i as f64 / (PATH_POINTS - 1) as f64;
-    Ok((0..PATH_POINTS).map(|i| largest * log_spaced(1.0, end, share(i))).collect())
+    Ok((0..PATH_POINTS)
+        .map(|i| largest * log_spaced(1.0, end, share(i)))
+        .collect())
 }

@@ -17,23 +17,44 @@ pub struct Objective {
 
 impl Default for Objective {
     fn default() -> Self {
-        Self { weights: None, l1_ratio: 1.0, positive: false, unpenalized: Vec::new() }
+        Self {
+            weights: None,
+            l1_ratio: 1.0,
+            positive: false,
+            unpenalized: Vec::new(),
+        }
     }
 }
 
 impl Objective {
     pub(crate) fn check(&self, rows: usize, columns: usize) -> Result<(), Error> {
-        require((0.0..=1.0).contains(&self.l1_ratio), "the l1 ratio must be from 0 to 1")?;
-        require(self.unpenalized.iter().all(|&j| j < columns), "an unpenalised column lies outside the matrix")?;
-        let Some(weights) = &self.weights else { return Ok(()) };
+        require(
+            (0.0..=1.0).contains(&self.l1_ratio),
+            "the l1 ratio must be from 0 to 1",
+        )?;
+        require(
+            self.unpenalized.iter().all(|&j| j < columns),
+            "an unpenalised column lies outside the matrix",
+        )?;
+        let Some(weights) = &self.weights else {
+            return Ok(());
+        };
         require_one_for_each_row("the vector of weights", rows, weights.len())?;
-        require(weights.iter().all(|&weight| weight >= 0.0), "no weight may be negative")?;
-        require(weights.iter().sum::<f64>().is_normal(), "the weights must have a positive, finite sum")
+        require(
+            weights.iter().all(|&weight| weight >= 0.0),
+            "no weight may be negative",
+        )?;
+        require(
+            weights.iter().sum::<f64>().is_normal(),
+            "the weights must have a positive, finite sum",
+        )
     }
 
     /// The penalty on the prepared columns. Unpenalised ones have been projected out, unless they must stay positive.
     pub(crate) fn penalty(&self, columns: usize) -> Result<Penalty, Error> {
-        let penalty = Penalty::default().with_l1_ratio(self.l1_ratio)?.with_positive(self.positive);
+        let penalty = Penalty::default()
+            .with_l1_ratio(self.l1_ratio)?
+            .with_positive(self.positive);
         if !self.positive || self.unpenalized.is_empty() {
             return Ok(penalty);
         }
@@ -49,14 +70,35 @@ impl Objective {
     /// The same for the rows that `keep` marks.
     pub(crate) fn of_rows(&self, keep: &[bool]) -> Self {
         let weights = self.weights.as_ref().map(|weights| kept(weights, keep));
-        Self { weights, unpenalized: self.unpenalized.clone(), ..*self }
+        Self {
+            weights,
+            unpenalized: self.unpenalized.clone(),
+            ..*self
+        }
     }
 }
 
 pub(crate) fn kept<T: Copy>(values: &[T], keep: &[bool]) -> Vec<T> {
-    values.iter().zip(keep).filter(|(_, keep)| **keep).map(|(value, _)| *value).collect()
+    values
+        .iter()
+        .zip(keep)
+        .filter(|(_, keep)| **keep)
+        .map(|(value, _)| *value)
+        .collect()
 }
 
-pub(crate) fn require_one_for_each_row(what: &'static str, rows: usize, found: usize) -> Result<(), Error> {
-    if found == rows { Ok(()) } else { Err(Error::Length { what, expected: rows, found }) }
+pub(crate) fn require_one_for_each_row(
+    what: &'static str,
+    rows: usize,
+    found: usize,
+) -> Result<(), Error> {
+    if found == rows {
+        Ok(())
+    } else {
+        Err(Error::Length {
+            what,
+            expected: rows,
+            found,
+        })
+    }
 }

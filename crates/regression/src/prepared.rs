@@ -41,20 +41,36 @@ impl Prepared {
     pub fn in_original_units(&self, estimate: &[f64]) -> Fit {
         assert_eq!(estimate.len(), self.factors.len());
         let mut coefficients = estimate.to_vec();
-        self.free.iter().for_each(|free| coefficients[free.column] = 0.0);
+        self.free
+            .iter()
+            .for_each(|free| coefficients[free.column] = 0.0);
         if let Some(absorption) = &self.absorption {
-            (0..estimate.len()).filter(|&j| absorption.absorbs(j)).for_each(|j| coefficients[j] = 0.0);
+            (0..estimate.len())
+                .filter(|&j| absorption.absorbs(j))
+                .for_each(|j| coefficients[j] = 0.0);
         }
         // Back substitution: the residual has no part along any vector of the basis.
-        for Free { column, of_measurements, of_columns } in self.free.iter().rev() {
-            coefficients[*column] = (of_measurements - dot(of_columns, &coefficients)) / of_columns[*column];
+        for Free {
+            column,
+            of_measurements,
+            of_columns,
+        } in self.free.iter().rev()
+        {
+            coefficients[*column] =
+                (of_measurements - dot(of_columns, &coefficients)) / of_columns[*column];
         }
         // Adding zero turns −0 into 0.
-        coefficients.iter_mut().zip(&self.factors).for_each(|(value, factor)| *value = *value * factor + 0.0);
+        coefficients
+            .iter_mut()
+            .zip(&self.factors)
+            .for_each(|(value, factor)| *value = *value * factor + 0.0);
         let mut intercept = self.mean - dot(&coefficients, &self.column_means);
         if let Some(absorption) = &self.absorption {
             absorption.complete(&mut coefficients, &mut intercept);
         }
-        Fit { coefficients, intercept }
+        Fit {
+            coefficients,
+            intercept,
+        }
     }
 }

@@ -32,7 +32,12 @@ pub struct Projection<'a> {
 
 impl<'a> Projection<'a> {
     /// The weights are positive.
-    pub fn new(matrix: &'a Matrix, weights: Vec<f64>, preparation: Preparation, constant: &[bool]) -> Self {
+    pub fn new(
+        matrix: &'a Matrix,
+        weights: Vec<f64>,
+        preparation: Preparation,
+        constant: &[bool],
+    ) -> Self {
         let mut projection = Self {
             matrix,
             roots: weights.iter().map(|weight| weight.sqrt()).collect(),
@@ -47,52 +52,95 @@ impl<'a> Projection<'a> {
             let (mean, sum_of_squares) = projection.moments(matrix.column(j));
             let deviations = || projection.weighed(matrix.column(j).to_vec(), mean, 1.0);
             let is_scaled = preparation.standardize && !is_constant;
-            let scale = if is_scaled { to_unit_size(sum_of_squares, projection.total_weight, deviations) } else { 1.0 };
+            let scale = if is_scaled {
+                to_unit_size(sum_of_squares, projection.total_weight, deviations)
+            } else {
+                1.0
+            };
             projection.means.push(mean);
-            projection.factors.push(if is_constant { 0.0 } else { scale });
+            projection
+                .factors
+                .push(if is_constant { 0.0 } else { scale });
         }
         projection
     }
 
     /// A free column that depends on those before it gets the coefficient zero.
     pub fn prepare(self, y: &[f64], free_columns: &[usize]) -> Result<Prepared, Error> {
-        let absorption = Absorption::new(self.matrix, y, &self.roots, self.preparation.intercept, free_columns);
-        let Some(absorption) = absorption else { return self.project(y, free_columns) };
+        let absorption = Absorption::new(
+            self.matrix,
+            y,
+            &self.roots,
+            self.preparation.intercept,
+            free_columns,
+        );
+        let Some(absorption) = absorption else {
+            return self.project(y, free_columns);
+        };
         let Some(matrix) = absorption.remaining_matrix(|j| self.full_column(j))? else {
             return self.project(y, free_columns);
         };
         let mean = self.mean_of(y);
         let measurements = absorption.remainder(self.weighed(y.to_vec(), mean, 1.0));
-        let still_free: Vec<usize> = free_columns.iter().copied().filter(|&j| !absorption.absorbs(j)).collect();
+        let still_free: Vec<usize> = free_columns
+            .iter()
+            .copied()
+            .filter(|&j| !absorption.absorbs(j))
+            .collect();
         // The weights, the intercept and the scales are in what remains.
         let (ones, constant) = (vec![1.0; matrix.rows()], vec![false; matrix.columns()]);
-        let rest =
-            Projection::new(&matrix, ones, Preparation::default(), &constant).project(&measurements, &still_free)?;
-        Ok(Prepared { mean, column_means: self.means, factors: self.factors, absorption: Some(absorption), ..rest })
+        let rest = Projection::new(&matrix, ones, Preparation::default(), &constant)
+            .project(&measurements, &still_free)?;
+        Ok(Prepared {
+            mean,
+            column_means: self.means,
+            factors: self.factors,
+            absorption: Some(absorption),
+            ..rest
+        })
     }
 
     /// With a dense vector for the intercept and for each free column.
     fn project(mut self, y: &[f64], free_columns: &[usize]) -> Result<Prepared, Error> {
         let (m, n) = (self.matrix.rows(), self.matrix.columns());
-        let is_affordable = free_columns.len() * (m + 2 * n) <= MAX_DENSE_PART.max(self.matrix.stored_entries());
-        require(is_affordable, "the unpenalised columns, times the rows and columns, are past the limit of 2²⁸")?;
+        let is_affordable =
+            free_columns.len() * (m + 2 * n) <= MAX_DENSE_PART.max(self.matrix.stored_entries());
+        require(
+            is_affordable,
+            "the unpenalised columns, times the rows and columns, are past the limit of 2²⁸",
+        )?;
         if self.preparation.intercept {
             self.basis.extend(self.roots.clone());
         }
         let first_free = self.basis.len();
-        let independent: Vec<usize> =
-            free_columns.iter().copied().filter(|&j| self.basis.extend(self.full_column(j))).collect();
+        let independent: Vec<usize> = free_columns
+            .iter()
+            .copied()
+            .filter(|&j| self.basis.extend(self.full_column(j)))
+            .collect();
 
         let mean = self.mean_of(y);
         let mut measurements = self.weighed(y.to_vec(), mean, 1.0);
         let of_measurements = self.basis.remove_from(&mut measurements);
         let stays_sparse = self.matrix.is_sparse() && (self.basis.len() == 0 || m * n > SMALL);
-        let (design, coordinates) = if stays_sparse { self.sparse_design()? } else { self.dense_design()? };
-        let free = independent.into_iter().zip(first_free..).map(|(column, position)| Free {
-            column,
-            of_measurements: of_measurements[position],
-            of_columns: coordinates.iter().skip(position).step_by(self.basis.len()).copied().collect(),
-        });
+        let (design, coordinates) = if stays_sparse {
+            self.sparse_design()?
+        } else {
+            self.dense_design()?
+        };
+        let free = independent
+            .into_iter()
+            .zip(first_free..)
+            .map(|(column, position)| Free {
+                column,
+                of_measurements: of_measurements[position],
+                of_columns: coordinates
+                    .iter()
+                    .skip(position)
+                    .step_by(self.basis.len())
+                    .copied()
+                    .collect(),
+            });
         Ok(Prepared {
             design,
             measurements,
@@ -113,7 +161,10 @@ impl<'a> Projection<'a> {
             coordinates.extend(self.basis.remove_from(&mut column));
             values.extend(column);
         }
-        Ok((Design::Stored(Matrix::from_columns(m, n, values)?), coordinates))
+        Ok((
+            Design::Stored(Matrix::from_columns(m, n, values)?),
+            coordinates,
+        ))
     }
 
     fn sparse_design(&self) -> Result<(Design, Vec<f64>), Error> {
@@ -122,17 +173,32 @@ impl<'a> Projection<'a> {
         for j in 0..n {
             let column = self.matrix.column(j);
             let rows = column.rows().unwrap_or_default();
-            let weigh = |(&i, value): (&u32, &f64)| value * self.roots[i as usize] * self.factors[j];
+            let weigh =
+                |(&i, value): (&u32, &f64)| value * self.roots[i as usize] * self.factors[j];
             let values: Vec<f64> = rows.iter().zip(column.values()).map(weigh).collect();
-            let own: Vec<f64> = self.basis.vectors.iter().map(|vector| sparse_dot(rows, &values, vector)).collect();
+            let own: Vec<f64> = self
+                .basis
+                .vectors
+                .iter()
+                .map(|vector| sparse_dot(rows, &values, vector))
+                .collect();
             if column.offset() == 0.0 && dot(&own, &own) <= MOSTLY_IN_SPAN * dot(&values, &values) {
-                entries.extend(rows.iter().zip(values).map(|(&i, value)| (i, j as u32, value)));
+                entries.extend(
+                    rows.iter()
+                        .zip(values)
+                        .map(|(&i, value)| (i, j as u32, value)),
+                );
                 coordinates.extend(&own);
                 pending.extend(own);
             } else {
                 let mut full = self.full_column(j);
                 coordinates.extend(self.basis.remove_from(&mut full));
-                entries.extend((0..).zip(full).filter(|entry| entry.1 != 0.0).map(|(i, value)| (i, j as u32, value)));
+                entries.extend(
+                    (0..)
+                        .zip(full)
+                        .filter(|entry| entry.1 != 0.0)
+                        .map(|(i, value)| (i, j as u32, value)),
+                );
                 pending.resize(coordinates.len(), 0.0);
             }
         }
@@ -140,17 +206,28 @@ impl<'a> Projection<'a> {
         let design = if self.basis.len() == 0 {
             Design::Stored(matrix)
         } else {
-            Design::Projected(ProjectedMatrix::new(matrix, self.basis.vectors.clone(), pending))
+            Design::Projected(ProjectedMatrix::new(
+                matrix,
+                self.basis.vectors.clone(),
+                pending,
+            ))
         };
         Ok((design, coordinates))
     }
 
     fn full_column(&self, j: usize) -> Vec<f64> {
-        self.weighed(self.matrix.column(j).to_vec(), self.means[j], self.factors[j])
+        self.weighed(
+            self.matrix.column(j).to_vec(),
+            self.means[j],
+            self.factors[j],
+        )
     }
 
     fn weighed(&self, mut values: Vec<f64>, mean: f64, factor: f64) -> Vec<f64> {
-        values.iter_mut().zip(&self.roots).for_each(|(value, root)| *value = (*value - mean) * factor * root);
+        values
+            .iter_mut()
+            .zip(&self.roots)
+            .for_each(|(value, root)| *value = (*value - mean) * factor * root);
         values
     }
 
@@ -159,13 +236,18 @@ impl<'a> Projection<'a> {
         if !self.preparation.intercept {
             return 0.0;
         }
-        let excess: f64 = values.iter().zip(&self.weights).map(|(value, weight)| weight * (value - values[0])).sum();
+        let excess: f64 = values
+            .iter()
+            .zip(&self.weights)
+            .map(|(value, weight)| weight * (value - values[0]))
+            .sum();
         values[0] + excess / self.total_weight
     }
 
     /// The weighted mean, and the weighted sum of squares about it.
     fn moments(&self, column: Column) -> (f64, f64) {
-        let is_thin = |rows: &&[u32]| column.offset() == 0.0 && 2 * rows.len() <= self.weights.len();
+        let is_thin =
+            |rows: &&[u32]| column.offset() == 0.0 && 2 * rows.len() <= self.weights.len();
         let Some(rows) = column.rows().filter(is_thin) else {
             let values = column.to_vec();
             let mean = self.mean_of(&values);
@@ -173,10 +255,20 @@ impl<'a> Projection<'a> {
             return (mean, dot(&deviations, &deviations));
         };
         let sum_of = |term: &dyn Fn(f64) -> f64| -> f64 {
-            rows.iter().zip(column.values()).map(|(&i, &value)| self.weights[i as usize] * term(value)).sum()
+            rows.iter()
+                .zip(column.values())
+                .map(|(&i, &value)| self.weights[i as usize] * term(value))
+                .sum()
         };
-        let mean = if self.preparation.intercept { sum_of(&|value| value) / self.total_weight } else { 0.0 };
+        let mean = if self.preparation.intercept {
+            sum_of(&|value| value) / self.total_weight
+        } else {
+            0.0
+        };
         let weight_of_zeros = (self.total_weight - sum_of(&|_| 1.0)).max(0.0);
-        (mean, sum_of(&|value| (value - mean).powi(2)) + weight_of_zeros * mean * mean)
+        (
+            mean,
+            sum_of(&|value| (value - mean).powi(2)) + weight_of_zeros * mean * mean,
+        )
     }
 }

@@ -35,9 +35,14 @@ impl Uneven {
         }
         let range = |j: usize| {
             let (least, most) = extremes(values_of(matrix.column(j), matrix.rows()));
-            if preparation.intercept { most - least } else { most.max(-least) }
+            if preparation.intercept {
+                most - least
+            } else {
+                most.max(-least)
+            }
         };
-        let varies = |j: &usize| !is_constant(matrix.column(*j), matrix.rows(), preparation.intercept);
+        let varies =
+            |j: &usize| !is_constant(matrix.column(*j), matrix.rows(), preparation.intercept);
         let unpenalized: HashSet<usize> = unpenalized.iter().copied().collect();
         let penalised = (0..matrix.columns()).filter(|j| !unpenalized.contains(j));
         let ranges: Vec<(usize, f64)> = penalised.filter(varies).map(|j| (j, range(j))).collect();
@@ -46,9 +51,15 @@ impl Uneven {
         // A sparse column may be narrow by chance, for having few entries.
         if matrix.is_sparse() {
             let mut sorted: Vec<f64> = ranges.iter().map(|range| range.1).collect();
-            least = *sorted.select_nth_unstable_by(ranges.len() / 10, f64::total_cmp).1;
+            least = *sorted
+                .select_nth_unstable_by(ranges.len() / 10, f64::total_cmp)
+                .1;
         }
-        (most > UNEVEN * least).then(|| Self { widest, narrowest, ratio: most / range(narrowest) })
+        (most > UNEVEN * least).then(|| Self {
+            widest,
+            narrowest,
+            ratio: most / range(narrowest),
+        })
     }
 }
 
@@ -56,17 +67,27 @@ impl Uneven {
 /// blow that rounding up into a predictor.
 pub fn is_constant(column: Column, rows: usize, is_centred: bool) -> bool {
     let values = values_of(column, rows);
-    let has_few_bits = |value: f64| value.to_bits().trailing_zeros() >= f64::MANTISSA_DIGITS - CANCELLED_BITS;
-    if values.clone().all(|value| value.abs() < CANCELLED && has_few_bits(value)) {
+    let has_few_bits =
+        |value: f64| value.to_bits().trailing_zeros() >= f64::MANTISSA_DIGITS - CANCELLED_BITS;
+    if values
+        .clone()
+        .all(|value| value.abs() < CANCELLED && has_few_bits(value))
+    {
         return true;
     }
     let first = values.clone().next().unwrap_or_default();
-    let all_within = |share: f64| values.clone().all(|value| (value - first).abs() <= share * first.abs());
+    let all_within = |share: f64| {
+        values
+            .clone()
+            .all(|value| (value - first).abs() <= share * first.abs())
+    };
     if !is_centred || !all_within(SINGLE_ROUNDING) {
         return false;
     }
     // Large whole numbers that differ by one do so on purpose.
-    let is_rounded = || values.clone().any(|value| value.fract() != 0.0) && values.clone().all(is_single_precision);
+    let is_rounded = || {
+        values.clone().any(|value| value.fract() != 0.0) && values.clone().all(is_single_precision)
+    };
     all_within(DOUBLE_ROUNDING) || is_rounded()
 }
 
@@ -79,9 +100,17 @@ fn is_single_precision(value: f64) -> bool {
 /// With one value for all the rows that a sparse column leaves out.
 pub fn values_of(column: Column<'_>, rows: usize) -> impl Iterator<Item = f64> + Clone {
     let unstored = (column.values().len() < rows).then_some(0.0);
-    column.values().iter().copied().chain(unstored).map(move |value| value + column.offset())
+    column
+        .values()
+        .iter()
+        .copied()
+        .chain(unstored)
+        .map(move |value| value + column.offset())
 }
 
 pub fn extremes(values: impl Iterator<Item = f64>) -> (f64, f64) {
-    values.fold((f64::INFINITY, f64::NEG_INFINITY), |(least, most), value| (least.min(value), most.max(value)))
+    values.fold(
+        (f64::INFINITY, f64::NEG_INFINITY),
+        |(least, most), value| (least.min(value), most.max(value)),
+    )
 }

@@ -5,7 +5,11 @@ use trustspa_regression::{CrossValidation, Matrix, Model, Preparation, fold_of_e
 
 fn data() -> (Vec<f64>, Vec<f64>, Preparation) {
     let x: Vec<f64> = (0..23).map(|i| 100.0 + f64::from(i * i % 17)).collect();
-    let y = x.iter().zip(0..).map(|(x, i)| 3.0 - 0.4 * x + f64::from(i * 5 % 11)).collect();
+    let y = x
+        .iter()
+        .zip(0..)
+        .map(|(x, i)| 3.0 - 0.4 * x + f64::from(i * 5 % 11))
+        .collect();
     let mut preparation = Preparation::default();
     (preparation.intercept, preparation.standardize) = (true, true);
     (x, y, preparation)
@@ -13,7 +17,9 @@ fn data() -> (Vec<f64>, Vec<f64>, Preparation) {
 
 /// The slope and the intercept on the rows `used`.
 fn by_hand(x: &[f64], y: &[f64], used: &[usize], tau: f64) -> (f64, f64) {
-    let mean = |term: &dyn Fn(usize) -> f64| used.iter().map(|&i| term(i)).sum::<f64>() / used.len() as f64;
+    let mean = |term: &dyn Fn(usize) -> f64| {
+        used.iter().map(|&i| term(i)).sum::<f64>() / used.len() as f64
+    };
     let (mean_x, mean_y) = (mean(&|i| x[i]), mean(&|i| y[i]));
     let deviation = mean(&|i| (x[i] - mean_x).powi(2)).sqrt();
     let pull = mean(&|i| (x[i] - mean_x) / deviation * y[i]);
@@ -24,34 +30,50 @@ fn by_hand(x: &[f64], y: &[f64], used: &[usize], tau: f64) -> (f64, f64) {
 #[test]
 fn the_path_is_soft_thresholding_in_the_datas_units() {
     let (x, y, preparation) = data();
-    let model = Model::new(Matrix::from_columns(23, 1, x.clone()).unwrap(), y.clone(), preparation).unwrap();
+    let model = Model::new(
+        Matrix::from_columns(23, 1, x.clone()).unwrap(),
+        y.clone(),
+        preparation,
+    )
+    .unwrap();
     let (taus, mut fits) = (model.taus().unwrap(), Vec::new());
     model.path(&solver(), &taus, |fit| fits.push(fit)).unwrap();
     assert_eq!((fits.len(), fits[0].coefficients[0]), (60, 0.0));
     for (fit, tau) in fits.iter().zip(taus) {
         let (slope, intercept) = by_hand(&x, &y, &Vec::from_iter(0..23), tau);
-        assert!((fit.coefficients[0] - slope).abs() < 1e-5 && (fit.intercept - intercept).abs() < 1e-3);
+        assert!(
+            (fit.coefficients[0] - slope).abs() < 1e-5 && (fit.intercept - intercept).abs() < 1e-3
+        );
     }
 }
 
 #[test]
 fn each_fold_is_prepared_on_its_training_rows_alone() {
     let (x, y, preparation) = data();
-    let (matrix, taus) = (Matrix::from_columns(23, 1, x.clone()).unwrap(), [30.0, 10.0, 0.1]);
+    let (matrix, taus) = (
+        Matrix::from_columns(23, 1, x.clone()).unwrap(),
+        [30.0, 10.0, 0.1],
+    );
     let mut settings = CrossValidation::new(4, preparation);
     let validation = settings.run(&matrix, &y, &taus, &solver()).unwrap();
     let fold_of = fold_of_each_row(23, 4, 1);
     for (tau, error) in taus.into_iter().zip(&validation.errors) {
         let of_fold = |fold: usize| {
-            let (test, training): (Vec<usize>, Vec<usize>) = (0..23).partition(|&i| fold_of[i] == fold);
+            let (test, training): (Vec<usize>, Vec<usize>) =
+                (0..23).partition(|&i| fold_of[i] == fold);
             let (slope, intercept) = by_hand(&x, &y, &training, tau);
-            test.iter().map(|&i| (y[i] - intercept - slope * x[i]).powi(2)).sum::<f64>()
+            test.iter()
+                .map(|&i| (y[i] - intercept - slope * x[i]).powi(2))
+                .sum::<f64>()
         };
         assert!(((0..4).map(of_fold).sum::<f64>() / 23.0 / error - 1.0).abs() < 1e-5);
     }
 
     settings.threads = 3;
-    assert_eq!(settings.run(&matrix, &y, &taus, &solver()).unwrap(), validation);
+    assert_eq!(
+        settings.run(&matrix, &y, &taus, &solver()).unwrap(),
+        validation
+    );
     assert!(settings.run(&matrix, &y[1..], &taus, &solver()).is_err());
     assert!(settings.run(&matrix, &y, &[], &solver()).is_err());
     settings.folds = 24;

@@ -11,7 +11,8 @@ use std::process::ExitCode;
 
 use trustspa::problems::{Amplitudes, Noise};
 use trustspa::{
-    Error, Generator, Harness, HarnessError, Instance, Matrix, Metric, RunOptions, Section, Seeds, Solved, SpecBuilder,
+    Error, Generator, Harness, HarnessError, Instance, Matrix, Metric, RunOptions, Section, Seeds,
+    Solved, SpecBuilder,
 };
 
 #[derive(Clone, Copy)]
@@ -27,13 +28,17 @@ impl Pooling {
     fn draw(self, seeds: Seeds) -> Result<Instance, Error> {
         let mut columns = Vec::new();
         for sample in 0..self.samples {
-            let seed = seeds.instance.wrapping_mul(self.samples as u64 + 1).wrapping_add(sample as u64);
+            let seed = seeds
+                .instance
+                .wrapping_mul(self.samples as u64 + 1)
+                .wrapping_add(sample as u64);
             let chosen_pools = Amplitudes::Spikes.draw(self.pools, self.pools_per_sample, seed)?;
             columns.extend(chosen_pools.into_iter().map(f64::abs));
         }
         let a = Matrix::from_columns(self.pools, self.samples, columns)?;
 
-        let signed_loads = Amplitudes::DynamicRange(10.0).draw(self.samples, self.infected, seeds.instance)?;
+        let signed_loads =
+            Amplitudes::DynamicRange(10.0).draw(self.samples, self.infected, seeds.instance)?;
         let loads: Vec<f64> = signed_loads.into_iter().map(f64::abs).collect();
         let y = Noise::Relative(0.02).measure(&a, &loads, seeds.noise);
         Instance::new(Box::new(a), y, Some(loads))
@@ -42,7 +47,9 @@ impl Pooling {
 
 /// The F₁ score of calling every sample infected whose estimated load is above `threshold`.
 fn f1_score(solved: &Solved, threshold: f64) -> Result<f64, Error> {
-    let truth = solved.truth.ok_or_else(|| Error::other("the F1 score needs the true loads"))?;
+    let truth = solved
+        .truth
+        .ok_or_else(|| Error::other("the F1 score needs the true loads"))?;
     let mut hits = 0.0;
     let mut mistakes = 0.0;
     for (&estimate, &load) in solved.estimate.iter().zip(truth) {
@@ -72,24 +79,45 @@ fn harness() -> Harness {
     });
     // Change a fingerprint when you change its code, and its cells are solved afresh. Without one, any edit of the
     // program has that effect.
-    Harness::new().with_generator(pooling.with_fingerprint("pooling 1")).with_metric(f1.with_fingerprint("f1 1"))
+    Harness::new()
+        .with_generator(pooling.with_fingerprint("pooling 1"))
+        .with_metric(f1.with_fingerprint("f1 1"))
 }
 
 fn sweep(out: PathBuf) -> Result<bool, HarnessError> {
-    let problem = Section::new().with("generator", "pooling").with("infected", [5, 10, 15, 20, 25]);
+    let problem = Section::new()
+        .with("generator", "pooling")
+        .with("infected", [5, 10, 15, 20, 25]);
     let trials = Section::new().with("trials", 20).with("tuning_trials", 5);
     let spec = SpecBuilder::new("pooling")
         .problem(problem)
         .metric(Section::new().with("name", "f1").with("better", "higher"))
-        .sweep(trials.with("tau_ratio", [0.001, 0.003, 0.01, 0.03, 0.1]).with("tune_for", "f1"))
-        .solver(Section::new().with("method", "working-set").with("positive", true).with("label", "positive LASSO"))
+        .sweep(
+            trials
+                .with("tau_ratio", [0.001, 0.003, 0.01, 0.03, 0.1])
+                .with("tune_for", "f1"),
+        )
+        .solver(
+            Section::new()
+                .with("method", "working-set")
+                .with("positive", true)
+                .with("label", "positive LASSO"),
+        )
         .solver(Section::new().with("method", "omp"))
-        .figure(Section::new().with("x", "infected").with("y", "f1_mean").with("y_label", "mean F₁ score"));
+        .figure(
+            Section::new()
+                .with("x", "infected")
+                .with("y", "f1_mean")
+                .with("y_label", "mean F₁ score"),
+        );
 
     let experiment = harness().build(&spec)?;
     let results = experiment.run(&RunOptions::new(out), |progress| {
         if progress.done == progress.total {
-            eprintln!("{} cells solved, {} stored before", progress.total, progress.stored);
+            eprintln!(
+                "{} cells solved, {} stored before",
+                progress.total, progress.stored
+            );
         }
     })?;
 

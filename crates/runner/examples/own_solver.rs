@@ -7,7 +7,8 @@
 use std::process::ExitCode;
 
 use trustspa::{
-    Error, Harness, Method, Monitor, Observer, Outcome, Problem, Products, Progress, Solver, Status, Stopping,
+    Error, Harness, Method, Monitor, Observer, Outcome, Problem, Products, Progress, Solver,
+    Status, Stopping,
 };
 
 /// Iterative soft thresholding, with a step that is found by backtracking.
@@ -31,7 +32,8 @@ impl Solver for Ista {
         let (mut k, mut before) = (0, f64::NAN);
         let status = loop {
             let score = problem.score_with(&f, &residual, &correlation);
-            let is_solved = score.relative_gap == 0.0 || monitor.gap_is_small(|| score.relative_gap);
+            let is_solved =
+                score.relative_gap == 0.0 || monitor.gap_is_small(|| score.relative_gap);
             if is_solved || monitor.change_is_small(before, score.objective) {
                 break Status::Converged;
             }
@@ -47,7 +49,8 @@ impl Solver for Ista {
                     f[j] = (moved.abs() - step * tau).max(0.0).copysign(moved);
                 }
                 a.residual(&f, y, &mut residual);
-                let is_too_long = step * squared_distance(&residual, &old_residual) > squared_distance(&f, &old_f);
+                let is_too_long = step * squared_distance(&residual, &old_residual)
+                    > squared_distance(&f, &old_f);
                 if !is_too_long {
                     break;
                 }
@@ -75,7 +78,10 @@ fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
 fn main() -> ExitCode {
     // Each setting that is read here becomes a key of the spec and a column of the results.
     let ista = Method::new("ista", |dials| {
-        let (stopping, advance) = (dials.stopping(Stopping::gap(1e-6)), dials.positive("advance", 1.1));
+        let (stopping, advance) = (
+            dials.stopping(Stopping::gap(1e-6)),
+            dials.positive("advance", 1.1),
+        );
         if !(1.0..=10.0).contains(&advance) {
             return Err(Error::Invalid("advance must be from 1 to 10"));
         }
@@ -87,5 +93,9 @@ fn main() -> ExitCode {
 #[test]
 fn ista_conforms() {
     use trustspa::conformance::{Claim, check};
-    check(Claim::Minimiser, |stopping| Ista { stopping, advance: 1.1 }).unwrap();
+    check(Claim::Minimiser, |stopping| Ista {
+        stopping,
+        advance: 1.1,
+    })
+    .unwrap();
 }

@@ -37,8 +37,8 @@ mod solve;
 pub use paper::secular::SecularFunction;
 pub use settings::{GammaRule, TrustSpa};
 pub use trustspa_lasso::{
-    Cancellation, Error, Matrix, Operator, Outcome, PartialDct, Problem, Progress, Rule, Score, Solver, Status,
-    Stopping,
+    Cancellation, Error, Matrix, Operator, Outcome, PartialDct, Problem, Progress, Rule, Score,
+    Solver, Status, Stopping,
 };
 
 #[cfg(test)]

@@ -97,25 +97,52 @@ impl Default for TrustSpa {
 impl TrustSpa {
     /// The settings with which `trustspa paper` repeats the paper's experiment.
     pub fn paper() -> Self {
-        Self { memory: 5, gamma: GammaRule::SyOverSs, gamma_floor: 0.8, initial_radius: Some(10.0), ..Self::default() }
+        Self {
+            memory: 5,
+            gamma: GammaRule::SyOverSs,
+            gamma_floor: 0.8,
+            initial_radius: Some(10.0),
+            ..Self::default()
+        }
     }
 
     /// Checks the settings, as every solve does.
     pub fn validate(&self) -> Result<(), Error> {
         let is_share = |value: f64| value > 0.0 && value < 1.0;
-        require((1..=100).contains(&self.memory), "memory must be from 1 to 100")?;
-        require(self.gamma_floor >= 0.0 && self.gamma_floor.is_finite(), "gamma_floor must not be negative")?;
         require(
-            self.initial_radius.is_none_or(|radius| radius > 0.0 && radius.is_finite()),
+            (1..=100).contains(&self.memory),
+            "memory must be from 1 to 100",
+        )?;
+        require(
+            self.gamma_floor >= 0.0 && self.gamma_floor.is_finite(),
+            "gamma_floor must not be negative",
+        )?;
+        require(
+            self.initial_radius
+                .is_none_or(|radius| radius > 0.0 && radius.is_finite()),
             "initial_radius must be positive",
         )?;
         require(
-            0.0 < self.accept_ratio && self.accept_ratio <= self.shrink_ratio && self.shrink_ratio <= self.grow_ratio,
+            0.0 < self.accept_ratio
+                && self.accept_ratio <= self.shrink_ratio
+                && self.shrink_ratio <= self.grow_ratio,
             "the ratios must satisfy 0 < accept_ratio ≤ shrink_ratio ≤ grow_ratio",
         )?;
-        require(is_share(self.shrink_factor), "shrink_factor must lie between 0 and 1")?;
-        require(is_share(self.boundary_share), "boundary_share must lie between 0 and 1")?;
-        require(self.grow_factor >= 1.0 && self.grow_factor.is_finite(), "grow_factor must be at least 1")?;
-        require(self.curvature_tolerance >= 0.0 && self.gradient_tolerance >= 0.0, "tolerances must not be negative")
+        require(
+            is_share(self.shrink_factor),
+            "shrink_factor must lie between 0 and 1",
+        )?;
+        require(
+            is_share(self.boundary_share),
+            "boundary_share must lie between 0 and 1",
+        )?;
+        require(
+            self.grow_factor >= 1.0 && self.grow_factor.is_finite(),
+            "grow_factor must be at least 1",
+        )?;
+        require(
+            self.curvature_tolerance >= 0.0 && self.gradient_tolerance >= 0.0,
+            "tolerances must not be negative",
+        )
     }
 }

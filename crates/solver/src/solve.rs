@@ -17,7 +17,13 @@ impl Solver for TrustSpa {
             let monitor = Monitor::start(self.stopping)?;
             let state = State::at_origin(self, problem);
             if !self.skipping {
-                return Ok(run(state, AsPrinted, transform::UNDERFLOW, &monitor, observer));
+                return Ok(run(
+                    state,
+                    AsPrinted,
+                    transform::UNDERFLOW,
+                    &monitor,
+                    observer,
+                ));
             }
             let skipping = Skipping::new(&state);
             let cutoff = skipping.cutoff();
@@ -27,7 +33,13 @@ impl Solver for TrustSpa {
 }
 
 /// Under this `evaluation`, a variable below `cutoff` adds nothing to f.
-fn run<E: Evaluation>(state: State, evaluation: E, cutoff: f64, monitor: &Monitor, observer: &mut Observer) -> Outcome {
+fn run<E: Evaluation>(
+    state: State,
+    evaluation: E,
+    cutoff: f64,
+    monitor: &Monitor,
+    observer: &mut Observer,
+) -> Outcome {
     let mut remedies = Remedies::new(&state, cutoff);
     let review = |state: &mut State, evaluation: &mut E, k, accepted, reason| {
         remedies.review(state, evaluation, k, accepted, reason)

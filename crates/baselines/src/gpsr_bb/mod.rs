@@ -49,7 +49,9 @@ impl Default for GpsrBb {
 
 impl Solver for GpsrBb {
     fn solve_observed(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
-        solve_in_ordinary_units(problem, observer, |problem, observer| self.minimise(problem, observer))
+        solve_in_ordinary_units(problem, observer, |problem, observer| {
+            self.minimise(problem, observer)
+        })
     }
 }
 
@@ -62,7 +64,11 @@ impl GpsrBb {
         let mut step = Step::new(&at, preconditioner, &mut a);
         let next_stage = |tau: f64, at: &Iterate| {
             let lower = STAGE_FACTOR * norm_max(&at.correlation).min(tau);
-            problem.with_tau(if self.continuation { lower.max(problem.tau()) } else { problem.tau() })
+            problem.with_tau(if self.continuation {
+                lower.max(problem.tau())
+            } else {
+                problem.tau()
+            })
         };
         let mut stage = next_stage(f64::INFINITY, &at).unwrap_or(*problem);
         let mut objective = stage.objective_with(&at.f, &at.residual);
@@ -140,7 +146,9 @@ impl Step {
     /// [`Self::aim`] at the start, where Aᵀr is known.
     fn aim_first(&mut self, at: &Iterate, tau: f64, a: &mut Products) {
         for (j, direction) in self.direction.iter_mut().enumerate() {
-            *direction = self.projection.step(j, at.f[j], at.correlation[j], tau, &self.preconditioner);
+            *direction =
+                self.projection
+                    .step(j, at.f[j], at.correlation[j], tau, &self.preconditioner);
         }
         a.apply(&self.direction, &mut self.image);
     }
@@ -149,24 +157,44 @@ impl Step {
     fn aim(&mut self, at: &mut Iterate, tau: f64, a: &mut Products) {
         self.projection = Projection::new(self.projection.alpha);
         let columns = self.screen.columns_that_may_move(at, tau);
-        let outputs = [&mut at.correlation[..], &mut self.direction, &mut self.image];
-        let rule =
-            |j: usize, correlation: f64| self.projection.step(j, at.f[j], correlation, tau, &self.preconditioner);
+        let outputs = [
+            &mut at.correlation[..],
+            &mut self.direction,
+            &mut self.image,
+        ];
+        let rule = |j: usize, correlation: f64| {
+            self.projection
+                .step(j, at.f[j], correlation, tau, &self.preconditioner)
+        };
         a.correlate_then_apply(&at.residual, columns, outputs, rule);
         self.screen.learn(at);
     }
 
     /// Updates f, r and α, and says whether there was a step to take.
     fn take(&mut self, at: &mut Iterate, monotone: bool) -> bool {
-        let Projection { slope, squared_length, .. } = self.projection;
+        let Projection {
+            slope,
+            squared_length,
+            ..
+        } = self.projection;
         let curvature = dot(&self.image, &self.image);
 
-        let lambda = if monotone && curvature > 0.0 { (-slope / curvature).min(1.0) } else { 1.0 };
+        let lambda = if monotone && curvature > 0.0 {
+            (-slope / curvature).min(1.0)
+        } else {
+            1.0
+        };
         axpy(&mut at.f, lambda, &self.direction);
         axpy(&mut at.residual, -lambda, &self.image);
 
-        let alpha = if curvature > 0.0 { squared_length / curvature } else { f64::INFINITY };
-        self.projection.alpha = alpha.max(self.first_alpha / STEP_RANGE).min(self.first_alpha * STEP_RANGE);
+        let alpha = if curvature > 0.0 {
+            squared_length / curvature
+        } else {
+            f64::INFINITY
+        };
+        self.projection.alpha = alpha
+            .max(self.first_alpha / STEP_RANGE)
+            .min(self.first_alpha * STEP_RANGE);
         squared_length > 0.0
     }
 }
@@ -180,12 +208,23 @@ struct Projection {
 
 impl Projection {
     fn new(alpha: f64) -> Self {
-        Self { alpha, slope: 0.0, squared_length: 0.0 }
+        Self {
+            alpha,
+            slope: 0.0,
+            squared_length: 0.0,
+        }
     }
 
     /// The step in entry `j` of f. The common part of u and v is removed after every step, so they
     /// are the positive and negative parts of f.
-    fn step(&mut self, j: usize, f: f64, correlation: f64, tau: f64, preconditioner: &Preconditioner) -> f64 {
+    fn step(
+        &mut self,
+        j: usize,
+        f: f64,
+        correlation: f64,
+        tau: f64,
+        preconditioner: &Preconditioner,
+    ) -> f64 {
         let alpha = preconditioner.step(self.alpha, j);
         let (gradient_u, gradient_v) = (tau - correlation, tau + correlation);
         let du = (-alpha * gradient_u).max(-f.max(0.0));

@@ -27,7 +27,11 @@ pub struct Screen {
 
 impl Screen {
     pub fn new(at: &Iterate, a: &mut Products) -> Self {
-        let squared_norms = a.operator().as_matrix().map(|_| a.squared_column_norms()).unwrap_or_default();
+        let squared_norms = a
+            .operator()
+            .as_matrix()
+            .map(|_| a.squared_column_norms())
+            .unwrap_or_default();
         Self {
             column_norms: squared_norms.into_iter().map(f64::sqrt).collect(),
             residual: at.residual.clone(),
@@ -44,8 +48,10 @@ impl Screen {
             return &self.columns;
         }
         let distance = squared_distance(&at.residual, &self.residual).sqrt();
-        let stays =
-            |j: usize| at.f[j] == 0.0 && self.correlation[j].abs() + self.column_norms[j] * distance < SAFE_SHARE * tau;
+        let stays = |j: usize| {
+            at.f[j] == 0.0
+                && self.correlation[j].abs() + self.column_norms[j] * distance < SAFE_SHARE * tau
+        };
         self.columns.clear();
         self.columns.extend((0..at.f.len()).filter(|&j| !stays(j)));
         // The bound loosens as r moves. Renewing it pays once a pass costs more than the mean since r₀.

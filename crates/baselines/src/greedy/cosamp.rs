@@ -28,7 +28,11 @@ pub struct Cosamp {
 impl Cosamp {
     /// Looks for `sparsity` nonzeros.
     pub fn new(sparsity: usize) -> Self {
-        Self { sparsity, stopping: usual_stopping(1000), normalize: true }
+        Self {
+            sparsity,
+            stopping: usual_stopping(1000),
+            normalize: true,
+        }
     }
 }
 
@@ -36,7 +40,9 @@ impl Solver for Cosamp {
     fn solve_observed(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
         let k = self.sparsity.min(problem.operator().rows());
         let iteration = Iteration { k };
-        watch_problem(problem, |problem| pursue(problem, self.stopping, self.normalize, observer, iteration))
+        watch_problem(problem, |problem| {
+            pursue(problem, self.stopping, self.normalize, observer, iteration)
+        })
     }
 }
 
@@ -55,7 +61,11 @@ impl Pursuit for Iteration {
         let (fitted, kept) = (fit.support.clone(), largest(&fit.at.f, self.k));
         let size = |&j: &usize| fit.at.f[j].abs();
         let least_kept = kept.iter().map(size).fold(f64::INFINITY, f64::min);
-        let most_pruned = fitted.iter().filter(|j| kept.binary_search(j).is_err()).map(size).fold(0.0, f64::max);
+        let most_pruned = fitted
+            .iter()
+            .filter(|j| kept.binary_search(j).is_err())
+            .map(size)
+            .fold(0.0, f64::max);
         // A support that merely repeats can still change, since the next 2k columns differ from the last.
         let is_settled = kept == before && least_kept > CLEAR_LEAD * most_pruned;
         fit.move_to(kept, a);

@@ -18,14 +18,20 @@ pub struct Fit {
 
 impl Fit {
     pub fn zero(a: &Normalised) -> Self {
-        Self { at: a.origin(), support: Vec::new() }
+        Self {
+            at: a.origin(),
+            support: Vec::new(),
+        }
     }
 
     /// Drops the entries outside `support`.
     pub fn move_to(&mut self, support: Vec<usize>, a: &mut Normalised) {
         let kept: Vec<f64> = support.iter().map(|&j| self.at.f[j]).collect();
         self.support.iter().for_each(|&j| self.at.f[j] = 0.0);
-        support.iter().zip(kept).for_each(|(&j, value)| self.at.f[j] = value);
+        support
+            .iter()
+            .zip(kept)
+            .for_each(|(&j, value)| self.at.f[j] = value);
         self.support = support;
         a.residual(&self.at.f, &mut self.at.residual);
     }

@@ -28,16 +28,31 @@ pub struct Htp {
 impl Htp {
     /// Looks for `sparsity` nonzeros.
     pub fn new(sparsity: usize) -> Self {
-        Self { sparsity, step: 1.0, stopping: usual_stopping(1000), normalize: true }
+        Self {
+            sparsity,
+            step: 1.0,
+            stopping: usual_stopping(1000),
+            normalize: true,
+        }
     }
 }
 
 impl Solver for Htp {
     fn solve_observed(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
-        require(self.step > 0.0 && self.step.is_finite(), "the step must be positive and finite")?;
+        require(
+            self.step > 0.0 && self.step.is_finite(),
+            "the step must be positive and finite",
+        )?;
         let k = self.sparsity.min(problem.operator().rows());
-        let iteration = Iteration { k, step: self.step, halvings: 0, stepped: Vec::new() };
-        watch_problem(problem, |problem| pursue(problem, self.stopping, self.normalize, observer, iteration))
+        let iteration = Iteration {
+            k,
+            step: self.step,
+            halvings: 0,
+            stepped: Vec::new(),
+        };
+        watch_problem(problem, |problem| {
+            pursue(problem, self.stopping, self.normalize, observer, iteration)
+        })
     }
 }
 

@@ -33,7 +33,11 @@ impl Omp {
 
     /// Looks for `sparsity` nonzeros.
     pub fn new(sparsity: usize) -> Self {
-        Self { sparsity, stopping: usual_stopping(Self::MOST_NONZEROS), normalize: true }
+        Self {
+            sparsity,
+            stopping: usual_stopping(Self::MOST_NONZEROS),
+            normalize: true,
+        }
     }
 }
 
@@ -45,8 +49,14 @@ impl Solver for Omp {
 
 impl Omp {
     fn iterate(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
-        let wanted = self.sparsity.min(problem.operator().rows()).min(problem.operator().columns());
-        require(wanted <= Self::MOST_NONZEROS, "orthogonal matching pursuit is limited to 20,000 nonzeros")?;
+        let wanted = self
+            .sparsity
+            .min(problem.operator().rows())
+            .min(problem.operator().columns());
+        require(
+            wanted <= Self::MOST_NONZEROS,
+            "orthogonal matching pursuit is limited to 20,000 nonzeros",
+        )?;
         let monitor = Monitor::start(self.stopping)?;
         let mut a = Normalised::new(problem, self.normalize)?;
         let (mut fit, mut factor) = (Fit::zero(&a), Factor::default());
@@ -75,7 +85,10 @@ impl Omp {
             }
             fit.support.push(j);
 
-            fit.support.iter().zip(factor.least_squares()).for_each(|(&j, value)| fit.at.f[j] = value);
+            fit.support
+                .iter()
+                .zip(factor.least_squares())
+                .for_each(|(&j, value)| fit.at.f[j] = value);
             a.residual(&fit.at.f, &mut fit.at.residual);
             a.report(k + 1, &fit.at.f, observer);
         };
@@ -87,7 +100,17 @@ impl Omp {
 
 /// The first column outside the support with the largest |aⱼᵀr|, and that size.
 fn most_correlated(fit: &mut Fit) -> (usize, f64) {
-    fit.support.iter().for_each(|&j| fit.at.correlation[j] = 0.0);
-    let sizes = fit.at.correlation.iter().map(|value| value.abs()).enumerate();
-    sizes.fold((0, 0.0), |best, next| if next.1 > best.1 { next } else { best })
+    fit.support
+        .iter()
+        .for_each(|&j| fit.at.correlation[j] = 0.0);
+    let sizes = fit
+        .at
+        .correlation
+        .iter()
+        .map(|value| value.abs())
+        .enumerate();
+    sizes.fold(
+        (0, 0.0),
+        |best, next| if next.1 > best.1 { next } else { best },
+    )
 }

@@ -68,7 +68,11 @@ pub fn pursue(
         a.report(k, &fit.at.f, observer);
 
         let misfit = norm(&fit.at.residual);
-        idle = if misfit < PROGRESS * least { 0 } else { idle + 1 };
+        idle = if misfit < PROGRESS * least {
+            0
+        } else {
+            idle + 1
+        };
         if misfit < least {
             best.clone_from(&fit);
             least = misfit;
@@ -90,7 +94,9 @@ pub fn pursue(
 pub fn largest(values: &[f64], count: usize) -> Vec<usize> {
     let mut places: Vec<usize> = (0..values.len()).filter(|&j| values[j] != 0.0).collect();
     if count < places.len() {
-        places.select_nth_unstable_by(count, |&i, &j| values[j].abs().total_cmp(&values[i].abs()).then(i.cmp(&j)));
+        places.select_nth_unstable_by(count, |&i, &j| {
+            values[j].abs().total_cmp(&values[i].abs()).then(i.cmp(&j))
+        });
         places.truncate(count);
         places.sort_unstable();
     }

@@ -18,7 +18,14 @@ pub const SUFFICIENT: f64 = 0.01;
 
 pub trait Step {
     /// Fills all of `to`, with an objective below `ceiling`.
-    fn take(&mut self, from: &Iterate, to: &mut Iterate, penalty: &Penalty, ceiling: f64, a: &mut Normalised);
+    fn take(
+        &mut self,
+        from: &Iterate,
+        to: &mut Iterate,
+        penalty: &Penalty,
+        ceiling: f64,
+        a: &mut Normalised,
+    );
 }
 
 pub struct Descent<'a> {
@@ -34,7 +41,13 @@ impl<'a> Descent<'a> {
         let monitor = Monitor::start(stopping)?;
         let mut a = Normalised::new(problem, normalize)?;
         let at = a.iterate_at(&problem.start());
-        Ok(Self { a, previous: at.clone(), at, monitor, iterations: 0 })
+        Ok(Self {
+            a,
+            previous: at.clone(),
+            at,
+            monitor,
+            iterations: 0,
+        })
     }
 
     /// Goes on from where it is. With `continuation`, it comes down to the penalty in stages.
@@ -51,7 +64,13 @@ impl<'a> Descent<'a> {
             if !continuation || factor <= 1.0 || !factor.is_finite() {
                 return self.run_stage(step, penalty, true, observer);
             }
-            let raised = Penalty::weighted_l1(penalty.weights().iter().map(|weight| factor * weight).collect());
+            let raised = Penalty::weighted_l1(
+                penalty
+                    .weights()
+                    .iter()
+                    .map(|weight| factor * weight)
+                    .collect(),
+            );
             let status = self.run_stage(step, &raised, false, observer);
             if status != Status::Converged {
                 return status;
@@ -63,14 +82,28 @@ impl<'a> Descent<'a> {
         self.a.outcome(&self.at.f, status, self.iterations)
     }
 
-    fn run_stage(&mut self, step: &mut dyn Step, penalty: &Penalty, is_last: bool, observer: &mut Observer) -> Status {
+    fn run_stage(
+        &mut self,
+        step: &mut dyn Step,
+        penalty: &Penalty,
+        is_last: bool,
+        observer: &mut Observer,
+    ) -> Status {
         let (mut before, mut objective) = (f64::NAN, self.at.objective(penalty, 1.0));
         let mut history = History::<6>::starting_at(objective);
         loop {
             let is_done = if is_last {
-                let Iterate { f, residual, correlation } = &self.at;
-                let gap = penalty.score_with(1.0, &self.a.y, f, residual, correlation).relative_gap;
-                gap == 0.0 || self.monitor.gap_is_small(|| gap) || self.monitor.change_is_small(before, objective)
+                let Iterate {
+                    f,
+                    residual,
+                    correlation,
+                } = &self.at;
+                let gap = penalty
+                    .score_with(1.0, &self.a.y, f, residual, correlation)
+                    .relative_gap;
+                gap == 0.0
+                    || self.monitor.gap_is_small(|| gap)
+                    || self.monitor.change_is_small(before, objective)
             } else {
                 penalty.dual_norm(&self.at.correlation) <= STAGE_END
             };
@@ -84,7 +117,13 @@ impl<'a> Descent<'a> {
                 return Status::Stalled;
             }
             swap(&mut self.at, &mut self.previous);
-            step.take(&self.previous, &mut self.at, penalty, history.ceiling(), &mut self.a);
+            step.take(
+                &self.previous,
+                &mut self.at,
+                penalty,
+                history.ceiling(),
+                &mut self.a,
+            );
             (before, objective) = (objective, self.at.objective(penalty, 1.0));
             history.push(objective);
             self.iterations += 1;

@@ -24,7 +24,12 @@ pub struct Reweighted {
 
 impl Default for Reweighted {
     fn default() -> Self {
-        Self { stopping: Stopping::gap(1e-4), rounds: 4, epsilon: 0.1, normalize: true }
+        Self {
+            stopping: Stopping::gap(1e-4),
+            rounds: 4,
+            epsilon: 0.1,
+            normalize: true,
+        }
     }
 }
 
@@ -36,8 +41,14 @@ impl Solver for Reweighted {
 
 impl Reweighted {
     fn iterate(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
-        require(self.epsilon > 0.0 && self.epsilon.is_finite(), "epsilon must be positive and finite")?;
-        let (mut descent, mut step) = (Descent::new(problem, self.stopping, self.normalize)?, SpectralStep::new());
+        require(
+            self.epsilon > 0.0 && self.epsilon.is_finite(),
+            "epsilon must be positive and finite",
+        )?;
+        let (mut descent, mut step) = (
+            Descent::new(problem, self.stopping, self.normalize)?,
+            SpectralStep::new(),
+        );
         let plain = descent.a.penalty(problem.tau());
         let mut status = descent.minimise(&mut step, &plain, true, observer);
         let epsilon = self.epsilon * typical_size(descent.a.original(&descent.at.f));
@@ -46,8 +57,11 @@ impl Reweighted {
                 break;
             }
             let f = descent.a.original(&descent.at.f);
-            let reweigh = |(weight, f): (&f64, &f64)| (weight / (1.0 + f.abs() / epsilon)).max(f64::MIN_POSITIVE);
-            let penalty = Penalty::weighted_l1(plain.weights().iter().zip(f).map(reweigh).collect());
+            let reweigh = |(weight, f): (&f64, &f64)| {
+                (weight / (1.0 + f.abs() / epsilon)).max(f64::MIN_POSITIVE)
+            };
+            let penalty =
+                Penalty::weighted_l1(plain.weights().iter().zip(f).map(reweigh).collect());
             status = descent.minimise(&mut step, &penalty, false, observer);
         }
         Ok(descent.outcome(status))

@@ -25,7 +25,11 @@ pub struct Sparsa {
 
 impl Default for Sparsa {
     fn default() -> Self {
-        Self { stopping: Stopping::gap(1e-6), continuation: true, normalize: true }
+        Self {
+            stopping: Stopping::gap(1e-6),
+            continuation: true,
+            normalize: true,
+        }
     }
 }
 
@@ -39,7 +43,12 @@ impl Sparsa {
     fn iterate(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
         let mut descent = Descent::new(problem, self.stopping, self.normalize)?;
         let penalty = descent.a.penalty(problem.tau());
-        let status = descent.minimise(&mut SpectralStep::new(), &penalty, self.continuation, observer);
+        let status = descent.minimise(
+            &mut SpectralStep::new(),
+            &penalty,
+            self.continuation,
+            observer,
+        );
         Ok(descent.outcome(status))
     }
 }
@@ -56,16 +65,27 @@ impl SpectralStep {
 }
 
 impl Step for SpectralStep {
-    fn take(&mut self, from: &Iterate, to: &mut Iterate, penalty: &Penalty, ceiling: f64, a: &mut Normalised) {
+    fn take(
+        &mut self,
+        from: &Iterate,
+        to: &mut Iterate,
+        penalty: &Penalty,
+        ceiling: f64,
+        a: &mut Normalised,
+    ) {
         let squared_step = loop {
             let length = self.alpha.recip();
-            for (j, (to, (from, correlation))) in to.f.iter_mut().zip(from.f.iter().zip(&from.correlation)).enumerate()
+            for (j, (to, (from, correlation))) in
+                to.f.iter_mut()
+                    .zip(from.f.iter().zip(&from.correlation))
+                    .enumerate()
             {
                 *to = penalty.proximal(j, from + length * correlation, length);
             }
             a.residual(&to.f, &mut to.residual);
             let squared_step = squared_distance(&to.f, &from.f);
-            let is_accepted = to.objective(penalty, 1.0) <= ceiling - 0.5 * SUFFICIENT * self.alpha * squared_step;
+            let is_accepted = to.objective(penalty, 1.0)
+                <= ceiling - 0.5 * SUFFICIENT * self.alpha * squared_step;
             if is_accepted || self.alpha >= CURVATURE_RANGE {
                 break squared_step;
             }

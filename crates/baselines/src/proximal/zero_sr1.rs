@@ -30,7 +30,11 @@ pub struct ZeroSr1 {
 
 impl Default for ZeroSr1 {
     fn default() -> Self {
-        Self { stopping: Stopping::gap(1e-6), continuation: true, normalize: true }
+        Self {
+            stopping: Stopping::gap(1e-6),
+            continuation: true,
+            normalize: true,
+        }
     }
 }
 
@@ -59,7 +63,14 @@ struct Metric {
 }
 
 impl Step for Metric {
-    fn take(&mut self, from: &Iterate, to: &mut Iterate, penalty: &Penalty, ceiling: f64, a: &mut Normalised) {
+    fn take(
+        &mut self,
+        from: &Iterate,
+        to: &mut Iterate,
+        penalty: &Penalty,
+        ceiling: f64,
+        a: &mut Normalised,
+    ) {
         self.proximal_point(from, penalty.weights(), &mut to.f);
         a.residual(&to.f, &mut to.residual);
         let largest_eigenvalue = self.h + dot(&self.u, &self.u);
@@ -78,7 +89,11 @@ impl Step for Metric {
 
 impl Metric {
     fn new(unknowns: usize) -> Self {
-        Self { h: 1.0, u: vec![0.0; unknowns], change: vec![0.0; unknowns] }
+        Self {
+            h: 1.0,
+            u: vec![0.0; unknowns],
+            change: vec![0.0; unknowns],
+        }
     }
 
     /// With c = Aᵀr and z a subgradient of the penalty there, the point is f + H(c − z). That is soft thresholding
@@ -86,7 +101,10 @@ impl Metric {
     fn proximal_point(&self, from: &Iterate, weights: &[f64], out: &mut [f64]) {
         let shift = self.shift(from, weights);
         for (j, (out, weight)) in out.iter_mut().zip(weights).enumerate() {
-            *out = shrink(from.f[j] + self.h * from.correlation[j] + shift * self.u[j], self.h * weight);
+            *out = shrink(
+                from.f[j] + self.h * from.correlation[j] + shift * self.u[j],
+                self.h * weight,
+            );
         }
     }
 
@@ -105,7 +123,11 @@ impl Metric {
             if (newton - beta).abs() <= 1e-9 * beta.abs() || high - low <= 1e-9 * beta.abs() {
                 return newton;
             }
-            beta = if low < newton && newton < high { newton } else { low.midpoint(high) };
+            beta = if low < newton && newton < high {
+                newton
+            } else {
+                low.midpoint(high)
+            };
         }
         beta
     }
@@ -114,7 +136,13 @@ impl Metric {
     fn mismatch(&self, beta: f64, from: &Iterate, weights: &[f64]) -> (f64, f64) {
         let (mut value, mut flat) = (beta, 0.0);
         let inverse = self.h.recip();
-        for (((f, correlation), u), &weight) in from.f.iter().zip(&from.correlation).zip(&self.u).zip(weights) {
+        for (((f, correlation), u), &weight) in from
+            .f
+            .iter()
+            .zip(&from.correlation)
+            .zip(&self.u)
+            .zip(weights)
+        {
             let free = correlation + (f + beta * u) * inverse;
             let subgradient = free.max(-weight).min(weight);
             value -= u * (correlation - subgradient);
@@ -125,10 +153,16 @@ impl Metric {
 
     /// Makes H take the change of the gradient to the step.
     fn update(&mut self, from: &Iterate, to: &Iterate) {
-        for ((change, before), after) in self.change.iter_mut().zip(&from.correlation).zip(&to.correlation) {
+        for ((change, before), after) in self
+            .change
+            .iter_mut()
+            .zip(&from.correlation)
+            .zip(&to.correlation)
+        {
             *change = before - after;
         }
-        let spectral = squared_distance(&to.residual, &from.residual) / dot(&self.change, &self.change);
+        let spectral =
+            squared_distance(&to.residual, &from.residual) / dot(&self.change, &self.change);
         if spectral.is_normal() {
             self.h = GAMMA * spectral;
         }
@@ -137,24 +171,54 @@ impl Metric {
         }
         let denominator = dot(&self.u, &self.change);
         let is_sound = denominator > LEAST_COSINE * norm(&self.u) * norm(&self.change);
-        let factor = if is_sound { denominator.sqrt().recip() } else { 0.0 };
+        let factor = if is_sound {
+            denominator.sqrt().recip()
+        } else {
+            0.0
+        };
         self.u.iter_mut().for_each(|u| *u *= factor);
     }
 }
 
 #[test]
 fn the_proximal_point_meets_its_optimality_conditions() {
-    let wave = |rate: f64| (0..40).map(|j| libm::sin(rate * f64::from(j * j))).collect::<Vec<_>>();
-    let (metric, weights) = (Metric { h: 0.3, u: wave(0.7), change: Vec::new() }, vec![1.5; 40]);
-    let (from, mut point) = (Iterate { f: wave(1.3), residual: Vec::new(), correlation: wave(2.9) }, vec![0.0; 40]);
+    let wave = |rate: f64| {
+        (0..40)
+            .map(|j| libm::sin(rate * f64::from(j * j)))
+            .collect::<Vec<_>>()
+    };
+    let (metric, weights) = (
+        Metric {
+            h: 0.3,
+            u: wave(0.7),
+            change: Vec::new(),
+        },
+        vec![1.5; 40],
+    );
+    let (from, mut point) = (
+        Iterate {
+            f: wave(1.3),
+            residual: Vec::new(),
+            correlation: wave(2.9),
+        },
+        vec![0.0; 40],
+    );
     metric.proximal_point(&from, &weights, &mut point);
 
     // z = c − H⁻¹(point − f), with the inverse by Sherman and Morrison.
-    let step: Vec<f64> = point.iter().zip(&from.f).map(|(point, f)| point - f).collect();
+    let step: Vec<f64> = point
+        .iter()
+        .zip(&from.f)
+        .map(|(point, f)| point - f)
+        .collect();
     let along = dot(&metric.u, &step) / (metric.h + dot(&metric.u, &metric.u));
     for j in 0..40 {
         let z = from.correlation[j] - (step[j] - along * metric.u[j]) / metric.h;
-        assert!(if point[j] == 0.0 { z.abs() <= 1.5 } else { (z - 1.5 * point[j].signum()).abs() < 1e-10 });
+        assert!(if point[j] == 0.0 {
+            z.abs() <= 1.5
+        } else {
+            (z - 1.5 * point[j].signum()).abs() < 1e-10
+        });
     }
     assert!((5..35).contains(&point.iter().filter(|&&value| value == 0.0).count()));
 }

@@ -9,7 +9,8 @@ use trustspa_lasso::{Outcome, Problem, Status};
 use self::selection::Selection;
 use self::verdict::is_improvement;
 
-const SKIPPED: &str = "not refitted: the data does not tell signal from noise well enough to improve the estimate";
+const SKIPPED: &str =
+    "not refitted: the data does not tell signal from noise well enough to improve the estimate";
 
 /// Replaces a solver's estimate with least squares on its significant entries.
 ///
@@ -37,13 +38,18 @@ pub fn refit(problem: &Problem, outcome: Outcome) -> Outcome {
     if outcome.estimate.iter().all(|&value| value == 0.0) || outcome.status == Status::Overflow {
         return outcome;
     }
-    let Some(units) = OrdinaryUnits::if_needed_for(problem.operator(), problem.measurements(), &outcome.estimate)
-    else {
+    let Some(units) = OrdinaryUnits::if_needed_for(
+        problem.operator(),
+        problem.measurements(),
+        &outcome.estimate,
+    ) else {
         return select_and_fit(problem, outcome.clone());
     };
     let (rescaled, mut outcome) = (units.problem(problem.tau()), outcome.clone());
     outcome.estimate = rescaled.start();
-    units.rescaling.original_outcome(select_and_fit(&rescaled, outcome))
+    units
+        .rescaling
+        .original_outcome(select_and_fit(&rescaled, outcome))
 }
 
 fn select_and_fit(problem: &Problem, mut outcome: Outcome) -> Outcome {

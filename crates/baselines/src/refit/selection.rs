@@ -1,7 +1,9 @@
 //! Chooses a support by the t-statistics of least squares.
 
 use trustspa_lasso::Problem;
-use trustspa_lasso::internal::{Fit, Products, divided, dot, fit_support, norm, orthogonalise, support_of};
+use trustspa_lasso::internal::{
+    Fit, Products, divided, dot, fit_support, norm, orthogonalise, support_of,
+};
 
 const MAX_ROUNDS: usize = 20;
 /// The noise is taken to be at least this share of y, so that rounding error is never significant.
@@ -31,11 +33,25 @@ impl<'a> Selection<'a> {
     pub fn new(problem: &Problem<'a>) -> Self {
         let mut a = Products::new(problem.operator());
         let y = problem.measurements();
-        let column_norms: Vec<f64> = a.squared_column_norms().into_iter().map(f64::sqrt).collect();
+        let column_norms: Vec<f64> = a
+            .squared_column_norms()
+            .into_iter()
+            .map(f64::sqrt)
+            .collect();
         let threshold = (2.0 * libm::log(column_norms.len().max(2) as f64)).sqrt();
         // All the columns must still leave a residual to judge the noise by, even if centring took one row's worth.
-        let max_support = if column_norms.len() + 1 < y.len() { column_norms.len() } else { y.len().div_ceil(2) };
-        Self { a, y, column_norms, threshold, max_support }
+        let max_support = if column_norms.len() + 1 < y.len() {
+            column_norms.len()
+        } else {
+            y.len().div_ceil(2)
+        };
+        Self {
+            a,
+            y,
+            column_norms,
+            threshold,
+            max_support,
+        }
     }
 
     pub fn search(&mut self, estimate: &[f64]) -> Candidate {
@@ -56,7 +72,11 @@ impl<'a> Selection<'a> {
             }
             best = candidate;
         }
-        if self.has_entries_by_chance(&best) { self.prune(best.support, BEYOND_CHANCE * self.threshold) } else { best }
+        if self.has_entries_by_chance(&best) {
+            self.prune(best.support, BEYOND_CHANCE * self.threshold)
+        } else {
+            best
+        }
     }
 
     pub fn squared_error(&self, residual: &[f64]) -> f64 {
@@ -64,14 +84,20 @@ impl<'a> Selection<'a> {
     }
 
     fn noise(&self, Candidate { support, fit }: &Candidate) -> f64 {
-        (self.squared_error(&fit.residual) / self.y.len().saturating_sub(support.len()).max(1) as f64).sqrt()
+        (self.squared_error(&fit.residual)
+            / self.y.len().saturating_sub(support.len()).max(1) as f64)
+            .sqrt()
     }
 
     /// |t| for each member of the support; zero for one that depends on the others.
     pub fn statistics(&self, candidate: &Candidate) -> Vec<f64> {
         let (noise, Candidate { support, fit }) = (self.noise(candidate), candidate);
         let statistic = |(&j, &variance): (&usize, &f64)| {
-            if variance > 0.0 { fit.estimate[j].abs() / (noise * variance.sqrt()) } else { 0.0 }
+            if variance > 0.0 {
+                fit.estimate[j].abs() / (noise * variance.sqrt())
+            } else {
+                0.0
+            }
         };
         support.iter().zip(&fit.variances).map(statistic).collect()
     }
@@ -83,7 +109,11 @@ impl<'a> Selection<'a> {
         candidate.support.iter().for_each(|&j| pulls[j] = 0.0);
         let noise = self.noise(candidate);
         for (pull, &norm) in pulls.iter_mut().zip(&self.column_norms) {
-            *pull = if norm > 0.0 { pull.abs() / (norm * noise) } else { 0.0 };
+            *pull = if norm > 0.0 {
+                pull.abs() / (norm * noise)
+            } else {
+                0.0
+            };
         }
         pulls
     }
@@ -97,7 +127,9 @@ impl<'a> Selection<'a> {
         let statistics = self.statistics(candidate);
         let below = |multiple: f64| count_below(&statistics, multiple * self.threshold);
         let weak = below(BEYOND_CHANCE);
-        (1..=MOST_BY_CHANCE).contains(&weak) && below(2.0 * BEYOND_CHANCE) == weak && weak < statistics.len()
+        (1..=MOST_BY_CHANCE).contains(&weak)
+            && below(2.0 * BEYOND_CHANCE) == weak
+            && weak < statistics.len()
     }
 
     /// Drops the entries whose statistic is below `bar`, the weaker half at a time.
@@ -114,20 +146,31 @@ impl<'a> Selection<'a> {
             ranked.sort_by(|&i, &j| statistics[i].total_cmp(&statistics[j]));
             let (leaving, staying) = ranked.split_at(weak.div_ceil(2));
             let needed = self.needed_without_the_others(&candidate, leaving, bar);
-            support = staying.iter().chain(&needed).map(|&i| candidate.support[i]).collect();
+            support = staying
+                .iter()
+                .chain(&needed)
+                .map(|&i| candidate.support[i])
+                .collect();
         }
     }
 
     /// Columns that stand in for each other all look weak, until all but one are gone. So the members `leaving` go
     /// one by one, each judged without those that went before it. Returns those that then stay.
-    fn needed_without_the_others(&mut self, candidate: &Candidate, leaving: &[usize], bar: f64) -> Vec<usize> {
+    fn needed_without_the_others(
+        &mut self,
+        candidate: &Candidate,
+        leaving: &[usize],
+        bar: f64,
+    ) -> Vec<usize> {
         let (noise, Candidate { support, fit }) = (self.noise(candidate), candidate);
         // For each that went, an orthonormal direction and what the fit lost along it.
         let mut gone: Vec<Vec<f64>> = Vec::new();
         let mut losses = Vec::new();
         let mut needed = Vec::new();
         for &i in leaving.iter().filter(|&&i| fit.variances[i] > 0.0) {
-            let Some(mut root) = fit.covariance_root(i) else { return needed };
+            let Some(mut root) = fit.covariance_root(i) else {
+                return needed;
+            };
             let overlaps = orthogonalise(&mut root, &gone);
             let coefficient = fit.estimate[support[i]] - dot(&overlaps, &losses);
             let deviation = norm(&root);
@@ -138,15 +181,22 @@ impl<'a> Selection<'a> {
                 needed.push(i);
             }
         }
-        let stored = self.a.operator().as_matrix().map_or(1, |matrix| matrix.stored_entries().max(1));
-        self.a.charge((2 * leaving.len() * gone.len() * support.len()) as f64 / stored as f64);
+        let stored = self
+            .a
+            .operator()
+            .as_matrix()
+            .map_or(1, |matrix| matrix.stored_entries().max(1));
+        self.a
+            .charge((2 * leaving.len() * gone.len() * support.len()) as f64 / stored as f64);
         needed
     }
 
     /// The support with the columns that the residual calls for most.
     fn extended(&mut self, candidate: &Candidate) -> Vec<usize> {
         let pulls = self.pulls(candidate);
-        let mut joining: Vec<usize> = (0..pulls.len()).filter(|&j| pulls[j] > TRIAL_SHARE * self.threshold).collect();
+        let mut joining: Vec<usize> = (0..pulls.len())
+            .filter(|&j| pulls[j] > TRIAL_SHARE * self.threshold)
+            .collect();
         joining.sort_by(|&i, &j| pulls[j].total_cmp(&pulls[i]));
         joining.truncate(self.max_support - candidate.support.len());
         [&candidate.support[..], &joining].concat()
@@ -154,5 +204,8 @@ impl<'a> Selection<'a> {
 }
 
 pub fn count_below(statistics: &[f64], bar: f64) -> usize {
-    statistics.iter().filter(|&&statistic| statistic < bar).count()
+    statistics
+        .iter()
+        .filter(|&&statistic| statistic < bar)
+        .count()
 }

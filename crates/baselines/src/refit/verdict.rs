@@ -23,13 +23,19 @@ pub fn is_improvement(selection: &mut Selection, candidate: &Candidate, estimate
     let threshold = selection.threshold;
     let squared_error = selection.squared_error(&candidate.fit.residual);
     let explained = rows * libm::log(dot(selection.y, selection.y) / squared_error);
-    if candidate.support.is_empty() || explained < EVIDENCE * explained_by_chance(size, estimate.len() as f64) {
+    if candidate.support.is_empty()
+        || explained < EVIDENCE * explained_by_chance(size, estimate.len() as f64)
+    {
         return false;
     }
 
     let statistics = selection.statistics(candidate);
     let below = |multiple: f64| count_below(&statistics, multiple * threshold);
-    let own = predicted_error(squared_error, size + COST_OF_DOUBT * below(BEYOND_CHANCE) as f64, rows);
+    let own = predicted_error(
+        squared_error,
+        size + COST_OF_DOUBT * below(BEYOND_CHANCE) as f64,
+        rows,
+    );
     let mut residual = vec![0.0; selection.y.len()];
     selection.a.residual(estimate, selection.y, &mut residual);
     let given = predicted_error_of(estimate, &residual, selection);
@@ -55,11 +61,18 @@ fn predicted_error_of(estimate: &[f64], residual: &[f64], selection: &Selection)
     let rows = residual.len() as f64;
     let squared_error = selection.squared_error(residual);
     let least = NEGLIGIBLE * (squared_error / rows).sqrt();
-    let counting = estimate.iter().zip(&selection.column_norms).filter(|(value, norm)| value.abs() * *norm > least);
+    let counting = estimate
+        .iter()
+        .zip(&selection.column_norms)
+        .filter(|(value, norm)| value.abs() * *norm > least);
     predicted_error(squared_error, counting.count() as f64, rows)
 }
 
 /// Generalised cross-validation (Craven and Wahba, 1979).
 fn predicted_error(squared_error: f64, freedom: f64, rows: f64) -> f64 {
-    if freedom < rows { squared_error / (1.0 - freedom / rows).powi(2) } else { f64::INFINITY }
+    if freedom < rows {
+        squared_error / (1.0 - freedom / rows).powi(2)
+    } else {
+        f64::INFINITY
+    }
 }

@@ -23,12 +23,19 @@ pub fn round_beside_scan(
         || {
             let V3 { sse2, avx, fma, .. } = simd;
             let (scale, sign) = (avx._mm256_set1_pd(scale), avx._mm256_set1_pd(-0.0));
-            let (mut sums, mut peaks) = ([avx._mm256_setzero_pd(); 4], [avx._mm256_setzero_pd(); 4]);
-            let rounding = levels.as_chunks_mut::<16>().0.iter_mut().zip(column.as_chunks::<16>().0);
+            let (mut sums, mut peaks) =
+                ([avx._mm256_setzero_pd(); 4], [avx._mm256_setzero_pd(); 4]);
+            let rounding = levels
+                .as_chunks_mut::<16>()
+                .0
+                .iter_mut()
+                .zip(column.as_chunks::<16>().0);
             let scanning = next.as_chunks::<16>().0.iter().zip(r.as_chunks::<16>().0);
             for ((levels, &column), (next, &r)) in rounding.zip(scanning) {
                 for line in [0, 8] {
-                    simd.sse._mm_prefetch::<_MM_HINT_T0>(next.as_ptr().wrapping_add(AHEAD + line).cast());
+                    simd.sse._mm_prefetch::<_MM_HINT_T0>(
+                        next.as_ptr().wrapping_add(AHEAD + line).cast(),
+                    );
                 }
                 let (column, next, r): ([__m256d; 4], [__m256d; 4], [__m256d; 4]) =
                     (cast(column), cast(*next), cast(r));
@@ -42,9 +49,18 @@ pub fn round_beside_scan(
                 let second_half = sse2._mm_packs_epi32(integers[2], integers[3]);
                 *levels = cast(sse2._mm_packs_epi16(first_half, second_half));
             }
-            let sum = avx._mm256_add_pd(avx._mm256_add_pd(sums[0], sums[1]), avx._mm256_add_pd(sums[2], sums[3]));
-            let peak = avx._mm256_max_pd(avx._mm256_max_pd(peaks[0], peaks[1]), avx._mm256_max_pd(peaks[2], peaks[3]));
-            (simd.reduce_sum_f64s(cast(sum)), simd.reduce_max_f64s(cast(peak)))
+            let sum = avx._mm256_add_pd(
+                avx._mm256_add_pd(sums[0], sums[1]),
+                avx._mm256_add_pd(sums[2], sums[3]),
+            );
+            let peak = avx._mm256_max_pd(
+                avx._mm256_max_pd(peaks[0], peaks[1]),
+                avx._mm256_max_pd(peaks[2], peaks[3]),
+            );
+            (
+                simd.reduce_sum_f64s(cast(sum)),
+                simd.reduce_max_f64s(cast(peak)),
+            )
         },
     )
 }
@@ -52,7 +68,9 @@ pub fn round_beside_scan(
 /// The caller enables the instructions.
 #[inline(always)]
 pub fn dots(simd: V3, [a, b, c, d]: [&[i8]; 4], r: &[i16]) -> [i32; 4] {
-    let V3 { sse2, avx, avx2, .. } = simd;
+    let V3 {
+        sse2, avx, avx2, ..
+    } = simd;
     let mut sums = [avx._mm256_setzero_si256(); 4];
     let first_pair = a.as_chunks::<16>().0.iter().zip(b.as_chunks::<16>().0);
     let second_pair = c.as_chunks::<16>().0.iter().zip(d.as_chunks::<16>().0);
@@ -63,7 +81,10 @@ pub fn dots(simd: V3, [a, b, c, d]: [&[i8]; 4], r: &[i16]) -> [i32; 4] {
             *sum = avx2._mm256_add_epi32(*sum, products);
         }
     }
-    let pairs = [avx2._mm256_hadd_epi32(sums[0], sums[1]), avx2._mm256_hadd_epi32(sums[2], sums[3])];
+    let pairs = [
+        avx2._mm256_hadd_epi32(sums[0], sums[1]),
+        avx2._mm256_hadd_epi32(sums[2], sums[3]),
+    ];
     let [low, high] = cast(avx2._mm256_hadd_epi32(pairs[0], pairs[1]));
     cast(sse2._mm_add_epi32(low, high))
 }

@@ -20,7 +20,10 @@ pub struct Scan {
 
 impl Scan {
     pub fn of(column: &[f64], r: &[f64]) -> Self {
-        Self { correlation: dot(column, r), peak: norm_max(column) }
+        Self {
+            correlation: dot(column, r),
+            peak: norm_max(column),
+        }
     }
 }
 
@@ -34,11 +37,24 @@ pub fn nearest_integer(value: f64) -> i32 {
 
 /// Rounds `scale · column` into `levels`, from the cache, while `next` arrives from memory.
 #[inline]
-pub fn round_beside_scan(column: &[f64], scale: f64, levels: &mut [i8], next: &[f64], r: &[f64]) -> Scan {
-    let (mut done, mut scan) = (0, Scan { correlation: 0.0, peak: 0.0 });
+pub fn round_beside_scan(
+    column: &[f64],
+    scale: f64,
+    levels: &mut [i8],
+    next: &[f64],
+    r: &[f64],
+) -> Scan {
+    let (mut done, mut scan) = (
+        0,
+        Scan {
+            correlation: 0.0,
+            peak: 0.0,
+        },
+    );
     #[cfg(target_arch = "x86_64")]
     if let Some(simd) = pulp::x86::V3::try_new() {
-        (scan.correlation, scan.peak) = super::avx2::round_beside_scan(simd, column, scale, levels, next, r);
+        (scan.correlation, scan.peak) =
+            super::avx2::round_beside_scan(simd, column, scale, levels, next, r);
         done = column.len() / BLOCK * BLOCK;
     }
     if done < column.len() {
@@ -46,7 +62,10 @@ pub fn round_beside_scan(column: &[f64], scale: f64, levels: &mut [i8], next: &[
             *level = nearest_integer(value * scale) as i8;
         }
         let rest = Scan::of(&next[done..], &r[done..]);
-        scan = Scan { correlation: scan.correlation + rest.correlation, peak: scan.peak.max(rest.peak) };
+        scan = Scan {
+            correlation: scan.correlation + rest.correlation,
+            peak: scan.peak.max(rest.peak),
+        };
     }
     scan
 }
@@ -68,11 +87,18 @@ pub fn products(levels: &[i8], r: &[i16], out: &mut [f64]) {
             },
         );
     }
-    in_groups(levels, r, out, |group, r| group.map(|column| plain_dot(column, r)));
+    in_groups(levels, r, out, |group, r| {
+        group.map(|column| plain_dot(column, r))
+    });
 }
 
 #[inline(always)]
-fn in_groups(levels: &[i8], r: &[i16], out: &mut [f64], dots: impl Fn([&[i8]; GROUP], &[i16]) -> [i32; GROUP]) {
+fn in_groups(
+    levels: &[i8],
+    r: &[i16],
+    out: &mut [f64],
+    dots: impl Fn([&[i8]; GROUP], &[i16]) -> [i32; GROUP],
+) {
     // Each column of a group comes from its own part of the matrix, so that all parts are read in order.
     let (part, last) = (out.len().div_ceil(GROUP), out.len() - 1);
     for first in 0..part {
@@ -81,14 +107,22 @@ fn in_groups(levels: &[i8], r: &[i16], out: &mut [f64], dots: impl Fn([&[i8]; GR
         for (band, rows) in r.chunks(SAFE_ROWS).enumerate() {
             let column = |k: usize| &levels[group[k] * r.len() + band * SAFE_ROWS..][..rows.len()];
             let sums = dots([column(0), column(1), column(2), column(3)], rows);
-            totals.iter_mut().zip(sums).for_each(|(total, sum)| *total += f64::from(sum));
+            totals
+                .iter_mut()
+                .zip(sums)
+                .for_each(|(total, sum)| *total += f64::from(sum));
         }
-        group.into_iter().zip(totals).for_each(|(j, total)| out[j] = total);
+        group
+            .into_iter()
+            .zip(totals)
+            .for_each(|(j, total)| out[j] = total);
     }
 }
 
 fn plain_dot(column: &[i8], r: &[i16]) -> i32 {
-    column.iter().zip(r).fold(0, |sum, (&a, &r)| sum.wrapping_add(i32::from(a) * i32::from(r)))
+    column.iter().zip(r).fold(0, |sum, (&a, &r)| {
+        sum.wrapping_add(i32::from(a) * i32::from(r))
+    })
 }
 
 #[test]
@@ -96,11 +130,16 @@ fn the_vector_loops_give_the_integers_of_the_plain_ones() {
     let column: Vec<f64> = (-254..=254).map(|i| f64::from(i) / 4.0).collect();
     let mut levels = vec![0; 512];
     round_beside_scan(&column, 2.0, &mut levels, &column, &column);
-    let expected = column.iter().map(|value| (2.0 * value).round_ties_even() as i8);
+    let expected = column
+        .iter()
+        .map(|value| (2.0 * value).round_ties_even() as i8);
     assert!(expected.eq(levels[..column.len()].iter().copied()));
 
     let r: Vec<i16> = (0..96).map(|i| 8191 - 161 * i).collect();
     let mut found = [0.0; 5];
     products(&levels, &r, &mut found);
-    assert_eq!(found, from_fn(|j| f64::from(plain_dot(&levels[96 * j..], &r))));
+    assert_eq!(
+        found,
+        from_fn(|j| f64::from(plain_dot(&levels[96 * j..], &r)))
+    );
 }

@@ -41,9 +41,20 @@ impl Sketch {
             let step = step_for(scan.peak, COLUMN_LEVELS);
             steps.push(step);
             levels.grow_to((j + 1) * height);
-            scan = kernels::round_beside_scan(column(j), step.recip(), &mut levels[j * height..], column(j + 1), r);
+            scan = kernels::round_beside_scan(
+                column(j),
+                step.recip(),
+                &mut levels[j * height..],
+                column(j + 1),
+                r,
+            );
         }
-        Self { levels, steps, residual: vec![0; height], error_per_step: 0.0 }
+        Self {
+            levels,
+            steps,
+            residual: vec![0; height],
+            error_per_step: 0.0,
+        }
     }
 
     /// Writes an estimate of Aᵀr.
@@ -86,14 +97,27 @@ fn every_estimate_is_within_its_bound_and_the_first_correlations_are_exact() {
     for (rows, columns) in [(1, 1), (15, 6), (64, 9), (2100, 3)] {
         let wave = |i: usize| libm::sin((i * i) as f64 + 1.0);
         // A column of equal entries against equal residuals makes the largest integer sums.
-        let entry = |i: usize| if i < rows { 3.0 } else { wave(i) * (1 + i / rows) as f64 };
-        let matrix = Matrix::from_columns(rows, columns, (0..rows * columns).map(entry).collect()).unwrap();
+        let entry = |i: usize| {
+            if i < rows {
+                3.0
+            } else {
+                wave(i) * (1 + i / rows) as f64
+            }
+        };
+        let matrix =
+            Matrix::from_columns(rows, columns, (0..rows * columns).map(entry).collect()).unwrap();
         for r in [vec![-2.0; rows], (7..rows + 7).map(wave).collect()] {
             let (mut first, mut estimate) = (vec![0.0; columns], vec![0.0; columns]);
             let mut sketch = Sketch::new(&matrix, &r, &mut first);
             sketch.estimate(&r, &mut estimate);
             for j in 0..columns {
-                let exact: f64 = matrix.column(j).values().iter().zip(&r).map(|(a, r)| a * r).sum();
+                let exact: f64 = matrix
+                    .column(j)
+                    .values()
+                    .iter()
+                    .zip(&r)
+                    .map(|(a, r)| a * r)
+                    .sum();
                 assert!((first[j] - exact).abs() < 1e-9);
                 assert!((estimate[j] - exact).abs() <= sketch.error_bound(j));
                 assert!(sketch.error_bound(j) < 0.1 * rows as f64);

@@ -13,7 +13,11 @@ pub struct Ball {
 impl Ball {
     /// A single point, until its radius is raised.
     pub fn new(weights: Vec<f64>) -> Self {
-        Self { survivors: Vec::with_capacity(weights.len()), norm: Penalty::weighted_l1(weights), radius: 0.0 }
+        Self {
+            survivors: Vec::with_capacity(weights.len()),
+            norm: Penalty::weighted_l1(weights),
+            radius: 0.0,
+        }
     }
 
     /// Shrinks each entry by a threshold times its weight, and returns that threshold.
@@ -29,7 +33,11 @@ impl Ball {
     /// below it can go.
     fn threshold(&mut self, f: &[f64]) -> f64 {
         self.survivors.clear();
-        self.survivors.extend(f.iter().map(|value| value.abs()).zip(self.norm.weights().iter().copied()));
+        self.survivors.extend(
+            f.iter()
+                .map(|value| value.abs())
+                .zip(self.norm.weights().iter().copied()),
+        );
         let mut threshold = 0.0f64;
         loop {
             let (mut length, mut rate) = (0.0, 0.0);
@@ -39,7 +47,8 @@ impl Ball {
             }
             threshold = threshold.max((length - self.radius) / rate);
             let count = self.survivors.len();
-            self.survivors.retain(|(size, weight)| *size > threshold * weight);
+            self.survivors
+                .retain(|(size, weight)| *size > threshold * weight);
             if self.survivors.len() == count || self.survivors.is_empty() {
                 return threshold;
             }
@@ -57,7 +66,14 @@ fn the_projection_is_no_farther_than_any_corner_allows() {
         ball.radius = radius;
         ball.project(&mut projected);
         assert!(ball.norm.value(1.0, &projected) <= radius + 1e-12);
-        let normal: Vec<f64> = point.iter().zip(&projected).map(|(point, projected)| point - projected).collect();
-        assert!((0..30).all(|j| normal[j].abs() * radius / ball.norm.weight(j) <= dot(&normal, &projected) + 1e-12));
+        let normal: Vec<f64> = point
+            .iter()
+            .zip(&projected)
+            .map(|(point, projected)| point - projected)
+            .collect();
+        assert!(
+            (0..30).all(|j| normal[j].abs() * radius / ball.norm.weight(j)
+                <= dot(&normal, &projected) + 1e-12)
+        );
     }
 }

@@ -17,7 +17,10 @@ pub fn descend(at: &mut Iterate, weights: &[f64], a: &mut Normalised) {
     let mut steps_left = STEPS * count_nonzeros(&at.f);
     while count_nonzeros(&at.f) > 1 {
         let support = support_of(&at.f);
-        let normal: Vec<f64> = support.iter().map(|&j| weights[j].copysign(at.f[j])).collect();
+        let normal: Vec<f64> = support
+            .iter()
+            .map(|&j| weights[j].copysign(at.f[j]))
+            .collect();
         let on_face = ConjugateGradients {
             scales: &a.scales,
             normal: &normal,
@@ -25,7 +28,13 @@ pub fn descend(at: &mut Iterate, weights: &[f64], a: &mut Normalised) {
             negligible: ROUNDING.powi(2) * dot(&a.y, &a.y),
             ..ConjugateGradients::on(&support)
         };
-        if on_face.run(&mut a.products, &mut at.f, &mut at.residual, &mut steps_left) != Ending::ReachedZero {
+        if on_face.run(
+            &mut a.products,
+            &mut at.f,
+            &mut at.residual,
+            &mut steps_left,
+        ) != Ending::ReachedZero
+        {
             break;
         }
     }

@@ -20,7 +20,13 @@ impl Frontier {
     pub fn at(at: &Iterate, y: &[f64], sigma: f64, peak: f64) -> Self {
         let misfit = norm(&at.residual);
         let lower_bound = (dot(y, &at.residual) - sigma * misfit) / peak;
-        Self { sigma, size_of_y: norm(y), misfit, peak, lower_bound }
+        Self {
+            sigma,
+            size_of_y: norm(y),
+            misfit,
+            peak,
+            lower_bound,
+        }
     }
 
     pub fn newton_step(&self) -> f64 {
@@ -28,7 +34,11 @@ impl Frontier {
     }
 
     pub fn shortfall(&self, norm_of_f: f64) -> f64 {
-        let excess = if self.misfit <= self.sigma { 0.0 } else { (self.misfit - self.sigma) / self.size_of_y };
+        let excess = if self.misfit <= self.sigma {
+            0.0
+        } else {
+            (self.misfit - self.sigma) / self.size_of_y
+        };
         if norm_of_f == 0.0 || self.sigma <= NEARLY_EXACT * self.size_of_y {
             return excess;
         }

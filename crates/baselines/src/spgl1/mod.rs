@@ -5,7 +5,9 @@ mod face;
 mod frontier;
 mod search;
 
-use trustspa_lasso::internal::{Monitor, Products, divided, norm_1, norm_max, require, unit_for, watch_problem};
+use trustspa_lasso::internal::{
+    Monitor, Products, divided, norm_1, norm_max, require, unit_for, watch_problem,
+};
 use trustspa_lasso::{Error, Observer, Outcome, Problem, Solver, Status, Stopping};
 
 use self::frontier::Frontier;
@@ -38,7 +40,11 @@ pub struct Spgl1 {
 impl Spgl1 {
     /// With σ = `residual_bound`.
     pub fn new(residual_bound: f64) -> Self {
-        Self { residual_bound, stopping: Stopping::gap(1e-6), normalize: true }
+        Self {
+            residual_bound,
+            stopping: Stopping::gap(1e-6),
+            normalize: true,
+        }
     }
 
     /// How far `f` is from the answer: the larger of (‖Af − y‖ − σ) / ‖y‖ and the relative duality gap in ‖f‖₁.
@@ -46,11 +52,19 @@ impl Spgl1 {
     pub fn shortfall(&self, problem: &Problem, f: &[f64]) -> f64 {
         let unit = unit_for(norm_max(problem.measurements()));
         let y = divided(problem.measurements(), unit);
-        let mut at = Iterate { f: divided(f, unit), ..Iterate::unevaluated(problem) };
+        let mut at = Iterate {
+            f: divided(f, unit),
+            ..Iterate::unevaluated(problem)
+        };
         let mut a = Products::new(problem.operator());
         a.residual(&at.f, &y, &mut at.residual);
         a.correlate(&at.residual, &mut at.correlation);
-        let frontier = Frontier::at(&at, &y, self.residual_bound / unit, norm_max(&at.correlation));
+        let frontier = Frontier::at(
+            &at,
+            &y,
+            self.residual_bound / unit,
+            norm_max(&at.correlation),
+        );
         frontier.shortfall(norm_1(&at.f))
     }
 }
@@ -63,7 +77,10 @@ impl Solver for Spgl1 {
 
 impl Spgl1 {
     fn iterate(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
-        require(self.residual_bound >= 0.0, "the bound on the residual must not be negative")?;
+        require(
+            self.residual_bound >= 0.0,
+            "the bound on the residual must not be negative",
+        )?;
         let monitor = Monitor::start(self.stopping)?;
         let mut a = Normalised::new(problem, self.normalize)?;
         let sigma = self.residual_bound / a.unit;

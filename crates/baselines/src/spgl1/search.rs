@@ -73,7 +73,8 @@ impl Search {
             face::descend(to, self.ball.norm.weights(), a);
             self.steps_since_face = 0;
         }
-        self.screening.correlate_for_largest(to, |j| self.ball.norm.weight(j), &mut a.products);
+        self.screening
+            .correlate_for_largest(to, |j| self.ball.norm.weight(j), &mut a.products);
         self.history.push(objective(to));
         self.is_at_rest = squared_step <= AT_REST.powi(2) * dot(&to.f, &to.f);
         if !self.is_at_rest {
@@ -84,13 +85,19 @@ impl Search {
     /// Projects again for as long as an entry whose gradient was only estimated could have joined.
     fn project_gradient_step(&mut self, a: &mut Normalised) {
         let (from, length) = (&mut self.previous, self.step_length);
-        self.screening.make_exact_where(|_, f, _| f != 0.0, from, &mut a.products);
+        self.screening
+            .make_exact_where(|_, f, _| f != 0.0, from, &mut a.products);
         loop {
             self.at.f.clone_from(&from.f);
             axpy(&mut self.at.f, length, &from.correlation);
             let threshold = self.ball.project(&mut self.at.f);
-            let may_join = |j, _, upper_bound| length * upper_bound > threshold * self.ball.norm.weight(j);
-            if self.screening.make_exact_where(may_join, from, &mut a.products) == 0 {
+            let may_join =
+                |j, _, upper_bound| length * upper_bound > threshold * self.ball.norm.weight(j);
+            if self
+                .screening
+                .make_exact_where(may_join, from, &mut a.products)
+                == 0
+            {
                 return;
             }
         }

@@ -23,9 +23,19 @@ pub trait Cache {
     /// Forgets the columns outside `set`.
     fn retain(&mut self, set: &[usize]);
     /// Improves `at.f` on `set`.
-    fn descend_on_columns(&mut self, set: &[usize], stopping: InnerStopping, at: &mut Iterate) -> InnerOutcome;
+    fn descend_on_columns(
+        &mut self,
+        set: &[usize],
+        stopping: InnerStopping,
+        at: &mut Iterate,
+    ) -> InnerOutcome;
     /// Improves `at.f` on `set` and on every member.
-    fn descend_on_gram(&mut self, set: &[usize], subproblem: Subproblem, at: &mut Iterate) -> InnerOutcome;
+    fn descend_on_gram(
+        &mut self,
+        set: &[usize],
+        subproblem: Subproblem,
+        at: &mut Iterate,
+    ) -> InnerOutcome;
 }
 
 pub struct Copies<'a, T: Copy> {
@@ -38,7 +48,11 @@ impl<'a, T: Precision> Copies<'a, T> {
     pub fn new(columns: Columns<'a>) -> Self {
         let size = likely_size(columns.matrix);
         let descent = GramDescent::new(size, columns.matrix.rows());
-        Self { panel: Panel::new(columns), gram: Gram::expecting(size), descent }
+        Self {
+            panel: Panel::new(columns),
+            gram: Gram::expecting(size),
+            descent,
+        }
     }
 }
 
@@ -52,7 +66,11 @@ impl<T: Precision> Cache for Copies<'_, T> {
     }
 
     fn count_missing(&self, set: &[usize], count: usize) -> usize {
-        let is_missing = |j: &&usize| self.panel.position(**j).is_none_or(|position| position >= count);
+        let is_missing = |j: &&usize| {
+            self.panel
+                .position(**j)
+                .is_none_or(|position| position >= count)
+        };
         set.iter().filter(is_missing).count()
     }
 
@@ -62,15 +80,27 @@ impl<T: Precision> Cache for Copies<'_, T> {
         self.descent.renumber(&new_positions);
     }
 
-    fn descend_on_columns(&mut self, set: &[usize], stopping: InnerStopping, at: &mut Iterate) -> InnerOutcome {
+    fn descend_on_columns(
+        &mut self,
+        set: &[usize],
+        stopping: InnerStopping,
+        at: &mut Iterate,
+    ) -> InnerOutcome {
         let copying = self.panel.extend(set);
         column_descent::descend(&self.panel, set, stopping, at).plus(copying)
     }
 
-    fn descend_on_gram(&mut self, set: &[usize], subproblem: Subproblem, at: &mut Iterate) -> InnerOutcome {
+    fn descend_on_gram(
+        &mut self,
+        set: &[usize],
+        subproblem: Subproblem,
+        at: &mut Iterate,
+    ) -> InnerOutcome {
         let copying = self.panel.extend(set);
         let multiplying = self.gram.extend(&self.panel.copies);
-        let outcome = self.descent.descend(&self.gram, &self.panel.members, subproblem, at);
+        let outcome = self
+            .descent
+            .descend(&self.gram, &self.panel.members, subproblem, at);
         outcome.plus(copying + multiplying)
     }
 }

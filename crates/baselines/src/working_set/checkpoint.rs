@@ -21,8 +21,14 @@ impl Checkpoint {
     /// `set` holds the support.
     pub fn new(at: &Iterate, set: &[usize], subproblem: Subproblem) -> Self {
         let entries: Vec<(usize, f64)> = set.iter().map(|&j| (j, at.f[j])).collect();
-        let penalty: f64 = entries.iter().map(|&(j, value)| subproblem.term(j).value(value)).sum();
-        Self { entries, objective: 0.5 * dot(&at.residual, &at.residual) + penalty }
+        let penalty: f64 = entries
+            .iter()
+            .map(|&(j, value)| subproblem.term(j).value(value))
+            .sum();
+        Self {
+            entries,
+            objective: 0.5 * dot(&at.residual, &at.residual) + penalty,
+        }
     }
 
     /// Whether the round diverged, if it ends at `objective` for its own τ or a smaller one.

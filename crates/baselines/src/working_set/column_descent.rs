@@ -19,10 +19,16 @@ pub fn descend<T: Precision>(
     let mut positions: Vec<usize> = set.iter().filter_map(|&j| panel.position(j)).collect();
     positions.sort_unstable();
     let members = Members {
-        indices: positions.iter().map(|&i| panel.members.indices[i]).collect(),
+        indices: positions
+            .iter()
+            .map(|&i| panel.members.indices[i])
+            .collect(),
         scales: positions.iter().map(|&i| panel.members.scales[i]).collect(),
     };
-    let columns: Vec<&[T]> = positions.iter().map(|&i| panel.copies.padded_column(i)).collect();
+    let columns: Vec<&[T]> = positions
+        .iter()
+        .map(|&i| panel.copies.padded_column(i))
+        .collect();
     let mut scaled = ScaledSubproblem::new(&members, stopping.subproblem, at);
     let mut residual_change = Buffer::with_capacity(panel.copies.padded_rows());
     residual_change.grow_to(panel.copies.padded_rows());
@@ -33,7 +39,12 @@ pub fn descend<T: Precision>(
     let mut status = loop {
         let nonzeros = count_nonzeros(&scaled.x);
         let omega = relaxation(nonzeros, rows);
-        let epoch = Epoch { columns: &columns, scaled: &mut scaled, residual_change: &mut residual_change, omega };
+        let epoch = Epoch {
+            columns: &columns,
+            scaled: &mut scaled,
+            residual_change: &mut residual_change,
+            omega,
+        };
         let gap = Arch::new().dispatch(epoch);
         epochs += 1;
         columns_read += columns.len() + nonzeros;
@@ -44,7 +55,11 @@ pub fn descend<T: Precision>(
     if !scaled.write_if_finite(&members, &mut at.f) {
         status = InnerStatus::TooSlow;
     }
-    InnerOutcome { epochs, multiplications: (rows * columns_read) as f64, status }
+    InnerOutcome {
+        epochs,
+        multiplications: (rows * columns_read) as f64,
+        status,
+    }
 }
 
 struct Epoch<'a, T> {
@@ -61,15 +76,26 @@ impl<T: Precision> WithSimd for Epoch<'_, T> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> f64 {
-        if self.scaled.is_l1 { self.run::<S, true>(simd) } else { self.run::<S, false>(simd) }
+        if self.scaled.is_l1 {
+            self.run::<S, true>(simd)
+        } else {
+            self.run::<S, false>(simd)
+        }
     }
 }
 
 impl<T: Precision> Epoch<'_, T> {
     #[inline(always)]
     fn run<S: Simd, const IS_L1: bool>(self, simd: S) -> f64 {
-        let Self { columns, scaled, residual_change, omega } = self;
-        let ScaledSubproblem { x, terms, start, .. } = scaled;
+        let Self {
+            columns,
+            scaled,
+            residual_change,
+            omega,
+        } = self;
+        let ScaledSubproblem {
+            x, terms, start, ..
+        } = scaled;
         let mut gap = InnerGap::default();
         // The start's residual times the change of the residual.
         let mut start_dot_change = 0.0;
@@ -77,7 +103,9 @@ impl<T: Precision> Epoch<'_, T> {
         let mut pending: Option<(T, &[T])> = None;
         for (i, &column) in columns.iter().enumerate() {
             let correlation_change = match pending {
-                Some((factor, updated)) => axpy_then_dot(simd, residual_change, factor, updated, column),
+                Some((factor, updated)) => {
+                    axpy_then_dot(simd, residual_change, factor, updated, column)
+                }
                 None => dot(simd, residual_change, column),
             };
             let correlation = start.correlations[i] + correlation_change.widen();

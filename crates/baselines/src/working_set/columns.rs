@@ -14,8 +14,13 @@ pub struct Columns<'a> {
 impl<'a> Columns<'a> {
     pub fn of(operator: &'a dyn Operator) -> Result<Self, Error> {
         let projected = operator.as_projected();
-        let matrix = projected.map(ProjectedMatrix::stored).or(operator.as_matrix());
-        Ok(Self { matrix: matrix.ok_or(Error::NeedsMatrix)?, projected })
+        let matrix = projected
+            .map(ProjectedMatrix::stored)
+            .or(operator.as_matrix());
+        Ok(Self {
+            matrix: matrix.ok_or(Error::NeedsMatrix)?,
+            projected,
+        })
     }
 
     pub fn squared_norm(self, j: usize) -> f64 {

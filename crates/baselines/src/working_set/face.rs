@@ -24,13 +24,24 @@ pub fn descend(subproblem: Subproblem, y: &[f64], at: &mut Iterate, a: &mut Prod
     a.residual(&at.f, y, &mut at.residual);
     let objective = at.objective(subproblem.penalty, subproblem.tau);
     let is_tiny = is_tiny(at);
-    let mut steps_left = if is_tiny { 2 * count_nonzeros(&at.f) } else { MOST_STEPS };
+    let mut steps_left = if is_tiny {
+        2 * count_nonzeros(&at.f)
+    } else {
+        MOST_STEPS
+    };
     loop {
         let support = support_of(&at.f);
-        let slopes: Vec<f64> = support.iter().map(|&j| subproblem.term(j).l1.copysign(at.f[j])).collect();
+        let slopes: Vec<f64> = support
+            .iter()
+            .map(|&j| subproblem.term(j).l1.copysign(at.f[j]))
+            .collect();
         let ridges: Vec<f64> = support.iter().map(|&j| subproblem.term(j).l2).collect();
         // The squared gradient over the ridge is twice the support's share of the duality gap.
-        let least_ridge = ridges.iter().copied().filter(|&ridge| ridge > 0.0).fold(f64::INFINITY, f64::min);
+        let least_ridge = ridges
+            .iter()
+            .copied()
+            .filter(|&ridge| ridge > 0.0)
+            .fold(f64::INFINITY, f64::min);
         let negligible = subproblem.attainable_tolerance() * objective * least_ridge;
         let on_face = ConjugateGradients {
             slopes: &slopes,

@@ -6,7 +6,9 @@
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
 use faer::linalg::matmul::triangular::{BlockStructure, matmul};
-use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
+use faer::linalg::triangular_solve::{
+    solve_lower_triangular_in_place, solve_upper_triangular_in_place,
+};
 use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, Mat, MatMut, Par};
 use trustspa_lasso::internal::{Real, Term, count_nonzeros, vectorised};
@@ -62,7 +64,10 @@ impl<T: Real> Factor<T> {
         let updating = removals + append_cost(size, nonzeros - staying);
         let has_many_empty_rows = 4 * staying < 3 * size;
         let starts_afresh = afresh <= updating || has_many_empty_rows;
-        UpdatePlan { cost: if starts_afresh { afresh } else { updating }, starts_afresh }
+        UpdatePlan {
+            cost: if starts_afresh { afresh } else { updating },
+            starts_afresh,
+        }
     }
 
     /// Makes the nonzeros of `x` the members. Returns false if no shift gives a factor.
@@ -79,7 +84,9 @@ impl<T: Real> Factor<T> {
                     None => {}
                 }
             }
-            let mut joining: Vec<usize> = (0..x.len()).filter(|&i| x[i] != 0.0 && !is_member[i]).collect();
+            let mut joining: Vec<usize> = (0..x.len())
+                .filter(|&i| x[i] != 0.0 && !is_member[i])
+                .collect();
             // Small entries are the likeliest to leave, and the last rows the cheapest to remove.
             joining.sort_by(|&i, &j| x[j].abs().total_cmp(&x[i].abs()));
             if self.append(gram, terms, &joining) {
@@ -93,7 +100,11 @@ impl<T: Real> Factor<T> {
 
     /// Follows the members to their new positions in the Gram matrix.
     pub fn renumber(&mut self, positions: &[Option<usize>]) {
-        let do_all_stay = self.members.iter().flatten().all(|&i| positions[i].is_some());
+        let do_all_stay = self
+            .members
+            .iter()
+            .flatten()
+            .all(|&i| positions[i].is_some());
         if !do_all_stay {
             self.members.clear();
         }
@@ -115,7 +126,9 @@ impl<T: Real> Factor<T> {
         let (l11, _, mut l21, mut l22) = self.l.view_mut().split_at_mut(old, old);
 
         // L₂₁ᵀ = L₁₁⁻¹ G₁₂.
-        let g12 = |row: usize, k: usize| self.members[row].map_or(T::default(), |i| gram[(i, joining[k])]);
+        let g12 = |row: usize, k: usize| {
+            self.members[row].map_or(T::default(), |i| gram[(i, joining[k])])
+        };
         let mut l21_transposed = Mat::from_fn(old, new, g12);
         solve_lower_triangular_in_place(l11.rb(), l21_transposed.as_mut(), Par::Seq);
         l21.copy_from(l21_transposed.transpose());
@@ -140,7 +153,11 @@ impl<T: Real> Factor<T> {
             Par::Seq,
         );
         self.members.extend(joining.iter().copied().map(Some));
-        let mut buffer = MemBuffer::new(cholesky_in_place_scratch::<T>(new, Par::Seq, Default::default()));
+        let mut buffer = MemBuffer::new(cholesky_in_place_scratch::<T>(
+            new,
+            Par::Seq,
+            Default::default(),
+        ));
         let stack = MemStack::new(&mut buffer);
         cholesky_in_place(l22, Default::default(), Par::Seq, stack, Default::default()).is_ok()
     }
@@ -152,7 +169,11 @@ impl<T: Real> Factor<T> {
         self.members[row] = None;
         let mut rest = self.l.column(row)[..size].to_vec();
         self.l.column_mut(row)[row..size].fill(T::default());
-        self.l.view_mut().row_mut(row).subcols_mut(0, row).fill(T::default());
+        self.l
+            .view_mut()
+            .row_mut(row)
+            .subcols_mut(0, row)
+            .fill(T::default());
         self.l.column_mut(row)[row] = T::narrow(1.0);
         for j in (row + 1..size).filter(|&j| self.members[j].is_some()) {
             let column = &mut self.l.column_mut(j)[j..size];

@@ -15,7 +15,9 @@ pub struct Gram<T: Copy> {
 
 impl<T: Precision> Gram<T> {
     pub fn expecting(size: usize) -> Self {
-        Self { entries: Grid::expecting(size, size) }
+        Self {
+            entries: Grid::expecting(size, size),
+        }
     }
 
     /// For all columns of a dense matrix, from one reading of it and without a copy.
@@ -36,7 +38,12 @@ impl<T: Precision> Gram<T> {
                 assign_scaled(filled, 1.0, &matrix.column(j).values()[top..top + height]);
                 rest.fill(T::default());
             }
-            add_triangle(&mut gram.entries, 0, &band, 0..height.next_multiple_of(PADDING));
+            add_triangle(
+                &mut gram.entries,
+                0,
+                &band,
+                0..height.next_multiple_of(PADDING),
+            );
             if top == 0 && gram.is_nearly_diagonal() {
                 return None;
             }
@@ -54,13 +61,21 @@ impl<T: Precision> Gram<T> {
             }
         }
         gram.mirror_from(0);
-        Some((gram, Members { indices: (0..size).collect(), scales }))
+        Some((
+            gram,
+            Members {
+                indices: (0..size).collect(),
+                scales,
+            },
+        ))
     }
 
     fn is_nearly_diagonal(&self) -> bool {
         const SMALL_COSINE: f64 = 0.3;
         let entry = |i: usize, j: usize| self.entries[(i, j)].widen();
-        let is_small = |i: usize, j: usize| entry(i, j).powi(2) <= SMALL_COSINE.powi(2) * entry(i, i) * entry(j, j);
+        let is_small = |i: usize, j: usize| {
+            entry(i, j).powi(2) <= SMALL_COSINE.powi(2) * entry(i, i) * entry(j, j)
+        };
         (0..self.size()).all(|j| (0..j).all(|i| is_small(i, j)))
     }
 
@@ -107,7 +122,8 @@ impl<T: Precision> Gram<T> {
         for start in (first..size).step_by(BAND) {
             let width = BAND.min(size - start);
             let (_, above, left, mut corner) = self.entries.view_mut().split_at_mut(start, start);
-            left.subrows_mut(0, width).copy_from(above.rb().subcols(0, width).transpose());
+            left.subrows_mut(0, width)
+                .copy_from(above.rb().subcols(0, width).transpose());
             for j in 0..width {
                 (j + 1..width).for_each(|i| corner[(i, j)] = corner[(j, i)]);
             }

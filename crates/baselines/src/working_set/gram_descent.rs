@@ -37,7 +37,12 @@ pub struct GramDescent<T: Copy> {
 impl<T: Precision> GramDescent<T> {
     /// For about `size` columns of length `rows`.
     pub fn new(size: usize, rows: usize) -> Self {
-        Self { factor: Factor::expecting(size), budget: 0.0, rows, ridge_tau: 0.0 }
+        Self {
+            factor: Factor::expecting(size),
+            budget: 0.0,
+            rows,
+            ridge_tau: 0.0,
+        }
     }
 
     /// Follows the members to their new positions in the Gram matrix.
@@ -56,14 +61,23 @@ impl<T: Precision> GramDescent<T> {
             self.ridge_tau = subproblem.tau;
             self.factor.members.clear();
         }
-        let mut iterate = GramIterate::new(&gram.entries, ScaledSubproblem::new(members, subproblem, at));
-        let mut outcome = InnerOutcome { epochs: 0, multiplications: 0.0, status: InnerStatus::TooSlow };
+        let mut iterate = GramIterate::new(
+            &gram.entries,
+            ScaledSubproblem::new(members, subproblem, at),
+        );
+        let mut outcome = InnerOutcome {
+            epochs: 0,
+            multiplications: 0.0,
+            status: InnerStatus::TooSlow,
+        };
         let mut epochs_in_a_row = 0;
         self.budget += INITIAL_BUDGET * (count_nonzeros(&iterate.scaled.x) * gram.size()) as f64;
         while outcome.status != InnerStatus::Solved && outcome.epochs < MAX_EPOCHS {
             let nonzeros = count_nonzeros(&iterate.scaled.x);
             let epoch_cost = (nonzeros * gram.size()) as f64;
-            let can_afford_step = || self.budget >= self.factor.plan_update(&iterate.scaled.x).cost + 2.0 * epoch_cost;
+            let can_afford_step = || {
+                self.budget >= self.factor.plan_update(&iterate.scaled.x).cost + 2.0 * epoch_cost
+            };
             if epochs_in_a_row >= SETTLING_EPOCHS && can_afford_step() {
                 iterate.newton_step(&mut self.factor);
                 let remaining = self.budget - take(&mut self.factor.cost);
@@ -112,15 +126,27 @@ impl<'a, T: Precision> GramIterate<'a, T> {
     fn new(gram: &'a Grid<T>, scaled: ScaledSubproblem) -> Self {
         let correlations = scaled.start.correlations.clone();
         let changes = vec![T::default(); gram.padded_rows()];
-        Self { gram, scaled, correlations, changes, pending: Vec::with_capacity(4) }
+        Self {
+            gram,
+            scaled,
+            correlations,
+            changes,
+            pending: Vec::with_capacity(4),
+        }
     }
 
     fn relative_gap(&self) -> f64 {
-        if self.scaled.is_l1 { self.sum_gap::<true>() } else { self.sum_gap::<false>() }
+        if self.scaled.is_l1 {
+            self.sum_gap::<true>()
+        } else {
+            self.sum_gap::<false>()
+        }
     }
 
     fn sum_gap<const IS_L1: bool>(&self) -> f64 {
-        let ScaledSubproblem { x, terms, start, .. } = &self.scaled;
+        let ScaledSubproblem {
+            x, terms, start, ..
+        } = &self.scaled;
         let mut gap = InnerGap::default();
         let mut squared_residual = start.squared_residual;
         for (i, &correlation) in self.correlations.iter().enumerate() {
@@ -131,7 +157,11 @@ impl<'a, T: Precision> GramIterate<'a, T> {
     }
 
     fn epoch(&mut self, omega: f64) {
-        if self.scaled.is_l1 { self.update_each::<true>(omega) } else { self.update_each::<false>(omega) }
+        if self.scaled.is_l1 {
+            self.update_each::<true>(omega)
+        } else {
+            self.update_each::<false>(omega)
+        }
     }
 
     fn update_each<const IS_L1: bool>(&mut self, omega: f64) {
@@ -184,13 +214,16 @@ impl<'a, T: Precision> GramIterate<'a, T> {
         // On the way, the gradient of the remaining entries keeps its direction, and shrinks to this share.
         let mut gradient_share = 1.0;
         loop {
-            let descent = |i: usize| gradient_share * (self.correlations[i] - terms[i].derivative(x[i]));
+            let descent =
+                |i: usize| gradient_share * (self.correlations[i] - terms[i].derivative(x[i]));
             let of_member = |member: &Option<usize>| T::narrow(member.map_or(0.0, descent));
             let mut direction: Vec<T> = factor.members.iter().map(of_member).collect();
             factor.solve(&mut direction);
 
             let crossing = self.first_crossing(&factor.members, &direction, &target);
-            let step_length = crossing.as_ref().map_or(1.0, |crossing| crossing.step_length);
+            let step_length = crossing
+                .as_ref()
+                .map_or(1.0, |crossing| crossing.step_length);
             for (member, entry) in factor.members.iter().zip(&direction) {
                 if let Some(i) = *member {
                     target[i] += step_length * entry.widen();
@@ -208,18 +241,31 @@ impl<'a, T: Precision> GramIterate<'a, T> {
     }
 
     /// `None` if no entry changes its sign within a full step from `from`.
-    fn first_crossing(&self, members: &[Option<usize>], direction: &[T], from: &[f64]) -> Option<Crossing> {
+    fn first_crossing(
+        &self,
+        members: &[Option<usize>],
+        direction: &[T],
+        from: &[f64],
+    ) -> Option<Crossing> {
         let mut first: Option<Crossing> = None;
         for (row, (member, entry)) in members.iter().zip(direction).enumerate() {
             let Some(position) = *member else { continue };
             let change = entry.widen();
-            let reaches_zero = change * self.scaled.x[position] < 0.0 && change.abs() >= from[position].abs();
+            let reaches_zero =
+                change * self.scaled.x[position] < 0.0 && change.abs() >= from[position].abs();
             if !reaches_zero || self.scaled.terms[position].is_smooth() {
                 continue;
             }
             let step_length = (from[position] / change).abs();
-            if first.as_ref().is_none_or(|first| step_length < first.step_length) {
-                first = Some(Crossing { step_length, row, position });
+            if first
+                .as_ref()
+                .is_none_or(|first| step_length < first.step_length)
+            {
+                first = Some(Crossing {
+                    step_length,
+                    row,
+                    position,
+                });
             }
         }
         first

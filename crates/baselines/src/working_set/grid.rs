@@ -21,7 +21,13 @@ pub struct Grid<T: Copy> {
 
 impl<T: Copy + Default> Grid<T> {
     pub fn expecting(rows: usize, columns: usize) -> Self {
-        Self { values: Buffer::with_capacity(0), stride: 0, rows: 0, columns: 0, likely: (rows, columns) }
+        Self {
+            values: Buffer::with_capacity(0),
+            stride: 0,
+            rows: 0,
+            columns: 0,
+            likely: (rows, columns),
+        }
     }
 
     pub fn columns(&self) -> usize {
@@ -38,10 +44,20 @@ impl<T: Copy + Default> Grid<T> {
         if rows <= self.stride && self.stride * columns <= self.values.capacity() {
             return;
         }
-        let room = |needed: usize, likely: usize| if needed <= likely { likely } else { needed + needed / 2 };
+        let room = |needed: usize, likely: usize| {
+            if needed <= likely {
+                likely
+            } else {
+                needed + needed / 2
+            }
+        };
         self.likely = (room(rows, self.likely.0), room(columns, self.likely.1));
         // A small grid stays compact, so that it touches few pages.
-        let most = if columns <= SMALL_SIZE { SMALL_SIZE } else { usize::MAX };
+        let most = if columns <= SMALL_SIZE {
+            SMALL_SIZE
+        } else {
+            usize::MAX
+        };
         let mut capacity = (self.likely.0.min(most.max(rows)), self.likely.1.min(most));
         if capacity.0 * capacity.1 > 2 * SMALL_SIZE * SMALL_SIZE {
             capacity = self.likely;
@@ -78,16 +94,23 @@ impl<T: Copy + Default> Grid<T> {
 
     pub fn copy_column(&mut self, from: usize, to: usize) {
         let start = from * self.stride;
-        self.values.copy_within(start..start + self.rows, to * self.stride);
+        self.values
+            .copy_within(start..start + self.rows, to * self.stride);
     }
 
     pub fn view(&self) -> MatRef<'_, T> {
-        MatRef::from_column_major_slice_with_stride(&self.values, self.rows, self.columns, self.stride)
+        MatRef::from_column_major_slice_with_stride(
+            &self.values,
+            self.rows,
+            self.columns,
+            self.stride,
+        )
     }
 
     pub fn view_mut(&mut self) -> MatMut<'_, T> {
         let (length, rows) = (self.stride * self.columns, self.rows);
-        MatMut::from_column_major_slice_mut(&mut self.values[..length], self.stride, self.columns).subrows_mut(0, rows)
+        MatMut::from_column_major_slice_mut(&mut self.values[..length], self.stride, self.columns)
+            .subrows_mut(0, rows)
     }
 }
 

@@ -75,16 +75,24 @@ impl<'a> InnerSolver<'a> {
     /// Forms the Gram matrix of all columns of a narrow matrix, if most of them have |aⱼᵀr| above `threshold`.
     pub fn consider_whole_gram(&mut self, threshold: f64, at: &Iterate, a: &mut Products) {
         let matrix = self.columns.matrix;
-        let is_narrow = !matrix.is_sparse() && matrix.columns() <= FEW_COLUMNS && matrix.rows() > MANY_ROWS;
+        let is_narrow =
+            !matrix.is_sparse() && matrix.columns() <= FEW_COLUMNS && matrix.rows() > MANY_ROWS;
         if !is_narrow {
             return;
         }
-        let violators = at.correlation.iter().filter(|correlation| correlation.abs() > threshold);
+        let violators = at
+            .correlation
+            .iter()
+            .filter(|correlation| correlation.abs() > threshold);
         if 2 * violators.count() > matrix.columns()
             && let Some((gram, members)) = Gram::whole(matrix)
         {
             let descent = GramDescent::new(matrix.columns(), matrix.rows());
-            self.whole_gram = Some(WholeGram { gram, members, descent });
+            self.whole_gram = Some(WholeGram {
+                gram,
+                members,
+                descent,
+            });
             a.charge(0.5 * (matrix.columns() + 1) as f64);
         }
     }
@@ -121,7 +129,10 @@ impl<'a> InnerSolver<'a> {
         if uses_gram {
             return Layout::Gram;
         }
-        let mut costs = Costs { stronger_method: gram_in_epochs, round: self.cost_of_a_round(epoch) / epoch };
+        let mut costs = Costs {
+            stronger_method: gram_in_epochs,
+            round: self.cost_of_a_round(epoch) / epoch,
+        };
         if subproblem.penalty.has_ridge() {
             costs.stronger_method = gram_in_epochs.min(CONJUGATE_GRADIENT_EPOCHS);
         }
@@ -166,9 +177,18 @@ impl<'a> InnerSolver<'a> {
         }
     }
 
-    fn descend_on_gram(&mut self, set: &[usize], subproblem: Subproblem, at: &mut Iterate) -> InnerOutcome {
+    fn descend_on_gram(
+        &mut self,
+        set: &[usize],
+        subproblem: Subproblem,
+        at: &mut Iterate,
+    ) -> InnerOutcome {
         let outcome = match &mut self.whole_gram {
-            Some(WholeGram { gram, members, descent }) => descent.descend(gram, members, subproblem, at),
+            Some(WholeGram {
+                gram,
+                members,
+                descent,
+            }) => descent.descend(gram, members, subproblem, at),
             None => self.cache.descend_on_gram(set, subproblem, at),
         };
         if outcome.status == InnerStatus::TooSlow {
@@ -218,7 +238,11 @@ impl<'a> InnerSolver<'a> {
 
     fn cost_of_a_round(&self, epoch: f64) -> f64 {
         let matrix = self.columns.matrix;
-        let entry = if matrix.is_sparse() { SPARSE_ENTRY } else { SKETCH_ENTRY };
+        let entry = if matrix.is_sparse() {
+            SPARSE_ENTRY
+        } else {
+            SKETCH_ENTRY
+        };
         4.0 * epoch + entry * matrix.stored_entries() as f64
     }
 
@@ -229,7 +253,11 @@ impl<'a> InnerSolver<'a> {
         }
         let matrix = self.columns.matrix;
         let (size, missing) = (size as f64, missing as f64);
-        let copying = if matrix.is_sparse() { COPIED_ENTRY } else { 0.0 };
+        let copying = if matrix.is_sparse() {
+            COPIED_ENTRY
+        } else {
+            0.0
+        };
         let for_each_entry = copying + PRODUCT_ENTRY * (size - 0.5 * missing);
         let forming = missing * matrix.rows() as f64 * for_each_entry;
         // Where its epochs are the slower ones, a Gram matrix can pay only through Newton steps.

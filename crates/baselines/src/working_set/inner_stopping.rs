@@ -35,7 +35,11 @@ struct Sample {
 
 impl<'a> InnerStopping<'a> {
     pub fn new(subproblem: Subproblem<'a>, costs: Costs) -> Self {
-        Self { subproblem, costs, history: Vec::new() }
+        Self {
+            subproblem,
+            costs,
+            history: Vec::new(),
+        }
     }
 
     /// Takes the relative gap after `epochs` in all. `None` means that the descent should go on.
@@ -44,8 +48,14 @@ impl<'a> InnerStopping<'a> {
             return Some(InnerStatus::Solved);
         }
         let spent = epochs as f64;
-        let least_gap = self.history.last().map_or(gap, |last| last.least_gap.min(gap));
-        self.history.push(Sample { epochs: spent, least_gap });
+        let least_gap = self
+            .history
+            .last()
+            .map_or(gap, |last| last.least_gap.min(gap));
+        self.history.push(Sample {
+            epochs: spent,
+            least_gap,
+        });
         let remaining = self.remaining_epochs();
 
         // An early rate can mislead, so it is only trusted after a quarter of the alternative's cost.

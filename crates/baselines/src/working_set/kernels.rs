@@ -19,7 +19,12 @@ pub trait Precision: Real {
     fn lanes_mut<S: Simd>(padded: &mut [Self]) -> &mut [Self::Lanes<S>];
     fn splat<S: Simd>(self, simd: S) -> Self::Lanes<S>;
     fn add_lanes<S: Simd>(simd: S, a: Self::Lanes<S>, b: Self::Lanes<S>) -> Self::Lanes<S>;
-    fn add_product<S: Simd>(simd: S, sum: Self::Lanes<S>, a: Self::Lanes<S>, b: Self::Lanes<S>) -> Self::Lanes<S>;
+    fn add_product<S: Simd>(
+        simd: S,
+        sum: Self::Lanes<S>,
+        a: Self::Lanes<S>,
+        b: Self::Lanes<S>,
+    ) -> Self::Lanes<S>;
     fn total<S: Simd>(simd: S, lanes: Self::Lanes<S>) -> Self;
 }
 
@@ -44,7 +49,12 @@ macro_rules! impl_precision {
                 simd.$add(a, b)
             }
             #[inline(always)]
-            fn add_product<S: Simd>(simd: S, sum: S::$lanes, a: S::$lanes, b: S::$lanes) -> S::$lanes {
+            fn add_product<S: Simd>(
+                simd: S,
+                sum: S::$lanes,
+                a: S::$lanes,
+                b: S::$lanes,
+            ) -> S::$lanes {
                 simd.$mul_add(a, b, sum)
             }
             #[inline(always)]
@@ -54,15 +64,48 @@ macro_rules! impl_precision {
         }
     };
 }
-impl_precision!(f32, f32s, as_simd_f32s, as_mut_simd_f32s, splat_f32s, add_f32s, mul_add_e_f32s, reduce_sum_f32s);
-impl_precision!(f64, f64s, as_simd_f64s, as_mut_simd_f64s, splat_f64s, add_f64s, mul_add_e_f64s, reduce_sum_f64s);
+impl_precision!(
+    f32,
+    f32s,
+    as_simd_f32s,
+    as_mut_simd_f32s,
+    splat_f32s,
+    add_f32s,
+    mul_add_e_f32s,
+    reduce_sum_f32s
+);
+impl_precision!(
+    f64,
+    f64s,
+    as_simd_f64s,
+    as_mut_simd_f64s,
+    splat_f64s,
+    add_f64s,
+    mul_add_e_f64s,
+    reduce_sum_f64s
+);
 
 /// `vector += factor · moved`, and then the product of `vector` with `next`, in one loop.
 #[inline(always)]
-pub fn axpy_then_dot<S: Simd, T: Precision>(simd: S, vector: &mut [T], factor: T, moved: &[T], next: &[T]) -> T {
+pub fn axpy_then_dot<S: Simd, T: Precision>(
+    simd: S,
+    vector: &mut [T],
+    factor: T,
+    moved: &[T],
+    next: &[T],
+) -> T {
     let (factor, mut sums) = (factor.splat(simd), [T::default().splat(simd); 4]);
-    let (moved, next) = (T::lanes::<S>(moved).as_chunks::<4>().0, T::lanes::<S>(next).as_chunks::<4>().0);
-    for ((vector, moved), next) in T::lanes_mut::<S>(vector).as_chunks_mut::<4>().0.iter_mut().zip(moved).zip(next) {
+    let (moved, next) = (
+        T::lanes::<S>(moved).as_chunks::<4>().0,
+        T::lanes::<S>(next).as_chunks::<4>().0,
+    );
+    for ((vector, moved), next) in T::lanes_mut::<S>(vector)
+        .as_chunks_mut::<4>()
+        .0
+        .iter_mut()
+        .zip(moved)
+        .zip(next)
+    {
         for k in 0..4 {
             vector[k] = T::add_product(simd, vector[k], factor, moved[k]);
             sums[k] = T::add_product(simd, sums[k], vector[k], next[k]);
@@ -74,7 +117,12 @@ pub fn axpy_then_dot<S: Simd, T: Precision>(simd: S, vector: &mut [T], factor: T
 #[inline(always)]
 pub fn dot<S: Simd, T: Precision>(simd: S, a: &[T], b: &[T]) -> T {
     let mut sums = [T::default().splat(simd); 4];
-    for (a, b) in T::lanes::<S>(a).as_chunks::<4>().0.iter().zip(T::lanes::<S>(b).as_chunks::<4>().0) {
+    for (a, b) in T::lanes::<S>(a)
+        .as_chunks::<4>()
+        .0
+        .iter()
+        .zip(T::lanes::<S>(b).as_chunks::<4>().0)
+    {
         for k in 0..4 {
             sums[k] = T::add_product(simd, sums[k], a[k], b[k]);
         }
@@ -84,15 +132,28 @@ pub fn dot<S: Simd, T: Precision>(simd: S, a: &[T], b: &[T]) -> T {
 
 #[inline(always)]
 fn total_of_4<S: Simd, T: Precision>(simd: S, [a, b, c, d]: [T::Lanes<S>; 4]) -> T {
-    T::total(simd, T::add_lanes(simd, T::add_lanes(simd, a, b), T::add_lanes(simd, c, d)))
+    T::total(
+        simd,
+        T::add_lanes(simd, T::add_lanes(simd, a, b), T::add_lanes(simd, c, d)),
+    )
 }
 
 /// Adds to the columns of `gram` from `first` on, down to the diagonal, the products of `columns` over `rows`.
 ///
 /// It reads columns where they lie, so adding a few costs no more per entry than adding many; a general matrix product
 /// repacks all of them each time.
-pub fn add_triangle<T: Precision>(gram: &mut Grid<T>, first: usize, columns: &Grid<T>, rows: Range<usize>) {
-    Arch::new().dispatch(Triangle { gram, first, columns, rows });
+pub fn add_triangle<T: Precision>(
+    gram: &mut Grid<T>,
+    first: usize,
+    columns: &Grid<T>,
+    rows: Range<usize>,
+) {
+    Arch::new().dispatch(Triangle {
+        gram,
+        first,
+        columns,
+        rows,
+    });
 }
 
 struct Triangle<'a, T: Copy> {
@@ -109,16 +170,26 @@ impl<T: Precision> WithSimd for Triangle<'_, T> {
     fn with_simd<S: Simd>(self, simd: S) {
         // A tile's right-hand columns stay in the first cache level, and a band in the second.
         const BAND: usize = 24 * LEFT;
-        let Self { gram, first, columns, rows } = self;
+        let Self {
+            gram,
+            first,
+            columns,
+            rows,
+        } = self;
         let size = columns.columns();
-        let parts: Vec<_> = (0..size).map(|j| T::lanes::<S>(&columns.padded_column(j)[rows.clone()])).collect();
+        let parts: Vec<_> = (0..size)
+            .map(|j| T::lanes::<S>(&columns.padded_column(j)[rows.clone()]))
+            .collect();
         for band in (0..size).step_by(BAND) {
             for j in (first.max(band)..size).step_by(RIGHT) {
                 let right = from_fn(|k| parts[(j + k).min(size - 1)]);
                 for i in (band..size.min(band + BAND).min(j + RIGHT)).step_by(LEFT) {
                     let left = from_fn(|k| parts[(i + k).min(size - 1)]);
                     for (j, sums) in (j..size).zip(tile::<S, T>(simd, left, right)) {
-                        gram.column_mut(j)[i..].iter_mut().zip(sums).for_each(|(entry, sum)| *entry += sum);
+                        gram.column_mut(j)[i..]
+                            .iter_mut()
+                            .zip(sums)
+                            .for_each(|(entry, sum)| *entry += sum);
                     }
                 }
             }

@@ -51,7 +51,9 @@ pub struct WorkingSet {
 
 impl Default for WorkingSet {
     fn default() -> Self {
-        Self { stopping: Stopping::gap(1e-6) }
+        Self {
+            stopping: Stopping::gap(1e-6),
+        }
     }
 }
 
@@ -60,7 +62,12 @@ impl Solver for WorkingSet {
         self.solve_penalized(problem, &Penalty::default(), observer)
     }
 
-    fn solve_path(&self, problem: &Problem, taus: &[f64], each: &mut dyn FnMut(Outcome)) -> Result<(), Error> {
+    fn solve_path(
+        &self,
+        problem: &Problem,
+        taus: &[f64],
+        each: &mut dyn FnMut(Outcome),
+    ) -> Result<(), Error> {
         self.solve_penalized_path(problem, &Penalty::default(), taus, each)
     }
 
@@ -68,16 +75,23 @@ impl Solver for WorkingSet {
         true
     }
 
-    fn solve_penalized(&self, problem: &Problem, penalty: &Penalty, observer: &mut Observer) -> Result<Outcome, Error> {
+    fn solve_penalized(
+        &self,
+        problem: &Problem,
+        penalty: &Penalty,
+        observer: &mut Observer,
+    ) -> Result<Outcome, Error> {
         check(problem, penalty)?;
         let solve = |problem: &Problem, penalty: &Penalty, observer: &mut Observer| {
             Rounds::new(self.stopping, problem, penalty, 1)?.solve(problem, None, observer)
         };
-        watch_problem(problem, |problem| match OrdinaryUnits::if_needed_under(problem, penalty)? {
-            Some(units) => {
-                units.solve(problem.tau(), observer, |rescaled, observer| solve(rescaled, &units.penalty, observer))
+        watch_problem(problem, |problem| {
+            match OrdinaryUnits::if_needed_under(problem, penalty)? {
+                Some(units) => units.solve(problem.tau(), observer, |rescaled, observer| {
+                    solve(rescaled, &units.penalty, observer)
+                }),
+                None => solve(problem, penalty, observer),
             }
-            None => solve(problem, penalty, observer),
         })
     }
 
@@ -89,14 +103,22 @@ impl Solver for WorkingSet {
         each: &mut dyn FnMut(Outcome),
     ) -> Result<(), Error> {
         check(problem, penalty)?;
-        let Some(&first) = taus.first() else { return Ok(()) };
+        let Some(&first) = taus.first() else {
+            return Ok(());
+        };
         watch_problem(&problem.with_tau(first)?, |problem| {
             let Some(units) = OrdinaryUnits::if_needed_under(problem, penalty)? else {
                 return path::follow(self.stopping, problem, penalty, taus, each);
             };
             let rescaled_taus: Vec<f64> = taus.iter().map(|&tau| units.tau(tau)).collect();
             let convert = &mut |outcome| each(units.rescaling.original_outcome(outcome));
-            path::follow(self.stopping, &units.problem(first), &units.penalty, &rescaled_taus, convert)
+            path::follow(
+                self.stopping,
+                &units.problem(first),
+                &units.penalty,
+                &rescaled_taus,
+                convert,
+            )
         })
     }
 }

@@ -25,7 +25,12 @@ pub struct Panel<'a, T: Copy> {
 impl<'a, T: Real> Panel<'a, T> {
     pub fn new(source: Columns<'a>) -> Self {
         let copies = Grid::expecting(source.matrix.rows(), likely_size(source.matrix));
-        Self { source, members: Members::default(), copies, places: vec![0; source.matrix.columns()] }
+        Self {
+            source,
+            members: Members::default(),
+            copies,
+            places: vec![0; source.matrix.columns()],
+        }
     }
 
     pub fn position(&self, j: usize) -> Option<usize> {
@@ -36,12 +41,17 @@ impl<'a, T: Real> Panel<'a, T> {
     pub fn extend(&mut self, set: &[usize]) -> f64 {
         let rows = self.source.matrix.rows();
         let old = self.copies.columns();
-        let joining: Vec<usize> = set.iter().copied().filter(|&j| self.places[j] == 0).collect();
+        let joining: Vec<usize> = set
+            .iter()
+            .copied()
+            .filter(|&j| self.places[j] == 0)
+            .collect();
         self.copies.reserve(rows, old + joining.len());
         for (position, j) in (old..).zip(joining) {
             let scale = unit_scale(self.source.squared_norm(j));
             self.copies.resize(rows, position + 1);
-            self.source.write_scaled(j, scale, self.copies.column_mut(position));
+            self.source
+                .write_scaled(j, scale, self.copies.column_mut(position));
             self.places[j] = position as u32 + 1;
             self.members.indices.push(j);
             self.members.scales.push(scale);
@@ -52,7 +62,9 @@ impl<'a, T: Real> Panel<'a, T> {
     /// Drops the members outside `set`, which is ascending. Returns the old positions of the others, in order.
     pub fn retain(&mut self, set: &[usize]) -> Vec<usize> {
         let Members { indices, scales } = &mut self.members;
-        let kept: Vec<usize> = (0..indices.len()).filter(|&i| set.binary_search(&indices[i]).is_ok()).collect();
+        let kept: Vec<usize> = (0..indices.len())
+            .filter(|&i| set.binary_search(&indices[i]).is_ok())
+            .collect();
         for &j in indices.iter() {
             self.places[j] = 0;
         }

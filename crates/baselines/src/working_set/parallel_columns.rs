@@ -28,7 +28,11 @@ enum Verdict {
 
 impl<'a> ParallelColumns<'a> {
     pub fn new(matrix: &'a Matrix) -> Self {
-        Self { matrix, longest: HashMap::new(), verdicts: vec![Verdict::Unexamined; matrix.columns()] }
+        Self {
+            matrix,
+            longest: HashMap::new(),
+            verdicts: vec![Verdict::Unexamined; matrix.columns()],
+        }
     }
 
     pub fn is_redundant(&self, j: usize) -> bool {
@@ -68,15 +72,26 @@ fn leading(column: Column) -> f64 {
 /// A hash of the rows, and of the rough ratio of the last value to the first. Parallel columns share it.
 fn signature(column: Column) -> u64 {
     let proportion = (column.values().last().unwrap_or(&1.0) / leading(column)) as f32;
-    let mix = |hash: u64, &row: &u32| (hash.rotate_left(23) ^ u64::from(row)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-    column.rows().unwrap_or_default().iter().fold(u64::from(proportion.to_bits()) << 32, mix)
+    let mix = |hash: u64, &row: &u32| {
+        (hash.rotate_left(23) ^ u64::from(row)).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+    };
+    column
+        .rows()
+        .unwrap_or_default()
+        .iter()
+        .fold(u64::from(proportion.to_bits()) << 32, mix)
 }
 
 /// Whether they are parallel to within the rounding of their entries.
 fn are_parallel(a: Column, b: Column) -> bool {
     let ratio = leading(a) / leading(b);
     let is_multiple = |a: f64, b: f64| (a - ratio * b).abs() <= 8.0 * f64::EPSILON * a.abs();
-    let has_values_in_proportion = || a.values().iter().zip(b.values()).all(|(&a, &b)| is_multiple(a, b));
+    let has_values_in_proportion = || {
+        a.values()
+            .iter()
+            .zip(b.values())
+            .all(|(&a, &b)| is_multiple(a, b))
+    };
     a.rows() == b.rows() && is_multiple(a.offset(), b.offset()) && has_values_in_proportion()
 }
 
@@ -91,7 +106,9 @@ fn only_the_longest_of_parallel_columns_is_needed() {
         &[(0, 0.3), (2, 2.100_000_001)],
         &[(0, 3.0)],
     ];
-    let entries = (0..).zip(columns).flat_map(|(j, column)| column.iter().map(move |&(i, value)| (i, j, value)));
+    let entries = (0..)
+        .zip(columns)
+        .flat_map(|(j, column)| column.iter().map(move |&(i, value)| (i, j, value)));
     let matrix = Matrix::from_entries(5, 7, entries.collect()).unwrap();
     for matrix in [matrix.clone(), matrix.centred().0] {
         let mut parallels = ParallelColumns::new(&matrix);

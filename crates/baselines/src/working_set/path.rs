@@ -21,9 +21,14 @@ pub fn follow(
     let mut before_last = rounds.at.clone();
     let mut was_exact = Vec::new();
     for (i, &tau) in taus.iter().enumerate() {
-        let step_ratio = if i >= 2 { (tau - taus[i - 1]) / (taus[i - 1] - taus[i - 2]) } else { 0.0 };
+        let step_ratio = if i >= 2 {
+            (tau - taus[i - 1]) / (taus[i - 1] - taus[i - 2])
+        } else {
+            0.0
+        };
         let can_predict = step_ratio > 0.0 && step_ratio <= MOST_EXTRAPOLATION;
-        let prediction = can_predict.then(|| predict(&rounds, &before_last, &was_exact, step_ratio));
+        let prediction =
+            can_predict.then(|| predict(&rounds, &before_last, &was_exact, step_ratio));
         let prediction = prediction.filter(|prediction| penalty.allows(&prediction.at.f));
         before_last.clone_from(&rounds.at);
         was_exact.clone_from(&rounds.screening.is_exact);
@@ -33,7 +38,12 @@ pub fn follow(
 }
 
 /// Aᵀr is linear along the line through the last two solutions, so an entry is exact if it was at both.
-fn predict(rounds: &Rounds, before_last: &Iterate, was_exact: &[bool], step_ratio: f64) -> Prediction {
+fn predict(
+    rounds: &Rounds,
+    before_last: &Iterate,
+    was_exact: &[bool],
+    step_ratio: f64,
+) -> Prediction {
     let mut at = before_last.clone();
     at.extrapolate(&rounds.at, before_last, step_ratio);
     let mut is_exact = rounds.screening.is_exact.clone();

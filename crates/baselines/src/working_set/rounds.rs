@@ -3,7 +3,9 @@
 use std::mem::replace;
 
 use trustspa_lasso::internal::{Monitor, Products, norm_max};
-use trustspa_lasso::{Error, Observer, Outcome, Penalty, Problem, Progress, Score, Status, Stopping};
+use trustspa_lasso::{
+    Error, Observer, Outcome, Penalty, Problem, Progress, Score, Status, Stopping,
+};
 
 use super::checkpoint::Checkpoint;
 use super::columns::Columns;
@@ -48,10 +50,19 @@ pub struct Rounds<'a> {
 
 impl<'a> Rounds<'a> {
     /// For as many values of τ as `solves`.
-    pub fn new(stopping: Stopping, problem: &Problem<'a>, penalty: &'a Penalty, solves: usize) -> Result<Self, Error> {
+    pub fn new(
+        stopping: Stopping,
+        problem: &Problem<'a>,
+        penalty: &'a Penalty,
+        solves: usize,
+    ) -> Result<Self, Error> {
         let columns = Columns::of(problem.operator())?;
         let is_beyond_cache = columns.matrix.stored_entries() >= BEYOND_CACHE;
-        let passes_before_sketch = if is_beyond_cache { 0 } else { PASSES_FOR_A_SKETCH.saturating_sub(solves) };
+        let passes_before_sketch = if is_beyond_cache {
+            0
+        } else {
+            PASSES_FOR_A_SKETCH.saturating_sub(solves)
+        };
         let schedule = Schedule::of(columns.matrix);
         let mut rounds = Self {
             at: Iterate::unevaluated(problem),
@@ -64,12 +75,18 @@ impl<'a> Rounds<'a> {
             inner_solver: InnerSolver::new(columns, solves),
         };
         if penalty.is_positive() {
-            rounds.at.f.iter_mut().for_each(|entry| *entry = entry.max(0.0));
+            rounds
+                .at
+                .f
+                .iter_mut()
+                .for_each(|entry| *entry = entry.max(0.0));
         }
         rounds.refresh(problem);
         if solves == 1 {
             let threshold = problem.tau() * penalty.l1_ratio();
-            rounds.inner_solver.consider_whole_gram(threshold, &rounds.at, &mut rounds.a);
+            rounds
+                .inner_solver
+                .consider_whole_gram(threshold, &rounds.at, &mut rounds.a);
         }
         Ok(rounds)
     }
@@ -107,13 +124,19 @@ impl<'a> Rounds<'a> {
             }
             let Selection { set, is_complete } = self.selector.pick(&self.at, round_tau);
             let has_settled = score.objective > SETTLED * previous_objective;
-            may_be_last = !is_continuation && (is_complete || has_settled || self.inner_solver.has_whole_gram());
+            may_be_last = !is_continuation
+                && (is_complete || has_settled || self.inner_solver.has_whole_gram());
             previous_objective = score.objective;
 
             let tolerance = self.inner_tolerance(may_be_last, score, &stall);
-            let subproblem = Subproblem { penalty: self.penalty, tau: round_tau, tolerance };
+            let subproblem = Subproblem {
+                penalty: self.penalty,
+                tau: round_tau,
+                tolerance,
+            };
             let checkpoint = Checkpoint::new(&self.at, &set, subproblem);
-            let has_paused = self.solve_on(&set, subproblem, may_be_last, problem) == InnerStatus::Paused;
+            let has_paused =
+                self.solve_on(&set, subproblem, may_be_last, problem) == InnerStatus::Paused;
             // A solve that may be about to stall needs its true gap, which can be small enough.
             may_be_last &= !has_paused || stall.rounds_without_progress > 0;
 
@@ -144,12 +167,22 @@ impl<'a> Rounds<'a> {
             return 0.0;
         }
         if self.penalty.is_l1() {
-            return self.schedule.next_tau(norm_max(&self.at.correlation), last_tau);
+            return self
+                .schedule
+                .next_tau(norm_max(&self.at.correlation), last_tau);
         }
         // A ridge raises the correlations on the support, so only those outside it tell which τ has been reached.
-        let outside_support = |(&f, &correlation): (&f64, &f64)| if f == 0.0 { correlation } else { 0.0 };
-        let correlation: Vec<f64> = self.at.f.iter().zip(&self.at.correlation).map(outside_support).collect();
-        let entering_tau = self.penalty.dual_norm(&correlation) / l1_ratio.max(LEAST_RATIO_FOR_CONTINUATION);
+        let outside_support =
+            |(&f, &correlation): (&f64, &f64)| if f == 0.0 { correlation } else { 0.0 };
+        let correlation: Vec<f64> = self
+            .at
+            .f
+            .iter()
+            .zip(&self.at.correlation)
+            .map(outside_support)
+            .collect();
+        let entering_tau =
+            self.penalty.dual_norm(&correlation) / l1_ratio.max(LEAST_RATIO_FOR_CONTINUATION);
         self.schedule.next_tau(entering_tau.min(f64::MAX), last_tau)
     }
 
@@ -164,31 +197,52 @@ impl<'a> Rounds<'a> {
         // After a round without progress, the inner solver's own gap has proved too small, so it must aim lower.
         let caution = 0.1f64.powi(stall.rounds_without_progress as i32);
         let tight = FINAL_MARGIN * self.stopping.tolerance * caution;
-        if may_be_last { tight } else { tight.max(self.schedule.loose_tolerance(score.relative_gap)) }
+        if may_be_last {
+            tight
+        } else {
+            tight.max(self.schedule.loose_tolerance(score.relative_gap))
+        }
     }
 
     /// Improves f on `set`, and leaves r and Aᵀr out of date.
-    fn solve_on(&mut self, set: &[usize], subproblem: Subproblem, may_be_last: bool, problem: &Problem) -> InnerStatus {
+    fn solve_on(
+        &mut self,
+        set: &[usize],
+        subproblem: Subproblem,
+        may_be_last: bool,
+        problem: &Problem,
+    ) -> InnerStatus {
         let layout = self.inner_solver.choose_layout(set, subproblem);
         let updated = set.iter().chain(self.inner_solver.further_columns(layout));
-        self.screening.make_exact(updated.copied(), &mut self.at, &mut self.a);
-        let status = self.inner_solver.solve(layout, set, subproblem, &mut self.at, &mut self.a);
+        self.screening
+            .make_exact(updated.copied(), &mut self.at, &mut self.a);
+        let status = self
+            .inner_solver
+            .solve(layout, set, subproblem, &mut self.at, &mut self.a);
         // Where descent on columns crawls under a ridge, the gap that it sums as it goes is far too small.
         let may_crawl = layout != Layout::Gram && self.penalty.has_ridge();
         let needs_face = match status {
             InnerStatus::TooSlow => may_crawl,
-            InnerStatus::Solved => may_be_last && (may_crawl || (!self.penalty.is_l1() && face::is_tiny(&self.at))),
+            InnerStatus::Solved => {
+                may_be_last && (may_crawl || (!self.penalty.is_l1() && face::is_tiny(&self.at)))
+            }
             InnerStatus::Paused => false,
         };
         if needs_face {
-            face::descend(subproblem, problem.measurements(), &mut self.at, &mut self.a);
+            face::descend(
+                subproblem,
+                problem.measurements(),
+                &mut self.at,
+                &mut self.a,
+            );
         }
         status
     }
 
     /// Recomputes r exactly, and Aᵀr to within the screening's bounds.
     fn refresh(&mut self, problem: &Problem) {
-        self.a.residual(&self.at.f, problem.measurements(), &mut self.at.residual);
+        self.a
+            .residual(&self.at.f, problem.measurements(), &mut self.at.residual);
         self.screening.correlate(&mut self.at, &mut self.a);
     }
 
@@ -199,12 +253,21 @@ impl<'a> Rounds<'a> {
             // The gap does not depend on the correlation of a zero entry that is sure to be below its threshold.
             let (at, a) = (&mut self.at, &mut self.a);
             if penalty.is_l1() {
-                self.screening.make_exact_where(|_, f, bound| (bound > tau) | (f != 0.0), at, a);
+                self.screening
+                    .make_exact_where(|_, f, bound| (bound > tau) | (f != 0.0), at, a);
             } else {
-                self.screening.make_exact_where(|j, f, bound| (bound > penalty.term(j, tau).l1) | (f != 0.0), at, a);
+                self.screening.make_exact_where(
+                    |j, f, bound| (bound > penalty.term(j, tau).l1) | (f != 0.0),
+                    at,
+                    a,
+                );
             }
         }
-        let Iterate { f, residual, correlation } = &self.at;
+        let Iterate {
+            f,
+            residual,
+            correlation,
+        } = &self.at;
         penalty.certify(problem, &mut self.a, f, residual, correlation)
     }
 }

@@ -30,7 +30,11 @@ pub struct Start {
 impl ScaledSubproblem {
     pub fn new(members: &Members, subproblem: Subproblem, at: &Iterate) -> Self {
         let squared_residual = dot(&at.residual, &at.residual);
-        let penalty: f64 = members.indices.iter().map(|&j| subproblem.term(j).value(at.f[j])).sum();
+        let penalty: f64 = members
+            .indices
+            .iter()
+            .map(|&j| subproblem.term(j).value(at.f[j]))
+            .sum();
         let unit = (squared_residual + penalty).sqrt();
 
         let size = members.indices.len();
@@ -38,12 +42,26 @@ impl ScaledSubproblem {
         let mut correlations = Vec::with_capacity(size);
         let mut terms = Vec::with_capacity(size);
         for (&j, &scale) in members.indices.iter().zip(&members.scales) {
-            x.push(if scale > 0.0 { at.f[j] / scale / unit } else { 0.0 });
+            x.push(if scale > 0.0 {
+                at.f[j] / scale / unit
+            } else {
+                0.0
+            });
             correlations.push(at.correlation[j] * scale / unit);
             terms.push(subproblem.term(j).rescaled(scale, unit));
         }
-        let start = Start { x: x.clone(), correlations, squared_residual: squared_residual / unit / unit };
-        Self { x, terms, is_l1: subproblem.penalty.is_l1(), start, unit }
+        let start = Start {
+            x: x.clone(),
+            correlations,
+            squared_residual: squared_residual / unit / unit,
+        };
+        Self {
+            x,
+            terms,
+            is_l1: subproblem.penalty.is_l1(),
+            start,
+            unit,
+        }
     }
 
     /// Writes x to f in the problem's own units. Returns false, and writes nothing, if x is not finite.

@@ -16,15 +16,28 @@ pub struct Schedule {
     gap_share: f64,
 }
 
-const DENSE: Schedule =
-    Schedule { share_of_correlation: 0.2, share_of_last_tau: 0.8, growth: 0.3, least_admitted: 128, gap_share: 0.1 };
+const DENSE: Schedule = Schedule {
+    share_of_correlation: 0.2,
+    share_of_last_tau: 0.8,
+    growth: 0.3,
+    least_admitted: 128,
+    gap_share: 0.1,
+};
 /// Continuation keeps the support from outgrowing the rows. With far more rows than columns it cannot, so τ falls fast.
-const TALL: Schedule = Schedule { share_of_correlation: 0.02, ..DENSE };
+const TALL: Schedule = Schedule {
+    share_of_correlation: 0.02,
+    ..DENSE
+};
 const ROWS_PER_COLUMN_IF_TALL: usize = 4;
 /// A sparse matrix gets fewer and larger rounds. It has no sketch to make a round cheap, and the columns that join late
 /// have few entries.
-const SPARSE: Schedule =
-    Schedule { share_of_correlation: 0.1, share_of_last_tau: 0.5, growth: 2.0, least_admitted: 256, gap_share: 0.3 };
+const SPARSE: Schedule = Schedule {
+    share_of_correlation: 0.1,
+    share_of_last_tau: 0.5,
+    growth: 2.0,
+    least_admitted: 256,
+    gap_share: 0.3,
+};
 /// With fewer rows, such a round would admit more columns than any support can hold.
 const LEAST_ROWS_IF_SPARSE: usize = 1000;
 /// A round that cannot be the last never needs a smaller gap than this.

@@ -29,7 +29,11 @@ impl<'a> Selector<'a> {
     pub fn new(matrix: &'a Matrix, penalty: &'a Penalty, schedule: Schedule) -> Self {
         // Under any other penalty, the shorter of two parallel columns may be needed too.
         let may_drop_parallels = matrix.is_sparse() && penalty.is_l1();
-        Self { penalty, schedule, parallel_columns: may_drop_parallels.then(|| ParallelColumns::new(matrix)) }
+        Self {
+            penalty,
+            schedule,
+            parallel_columns: may_drop_parallels.then(|| ParallelColumns::new(matrix)),
+        }
     }
 
     pub fn pick(&mut self, at: &Iterate, tau: f64) -> Selection {
@@ -57,7 +61,11 @@ impl<'a> Selector<'a> {
         }
         // Ridge regression is not sparse, so all its columns join at once.
         let is_sparse = penalty.l1_ratio() > 0.0;
-        let most_admitted = if is_sparse { self.schedule.most_admitted(set.len()) } else { joining.len() };
+        let most_admitted = if is_sparse {
+            self.schedule.most_admitted(set.len())
+        } else {
+            joining.len()
+        };
         let is_large = set.len() + joining.len() > LEAST_SET_FOR_A_SEARCH;
         if let Some(parallels) = self.parallel_columns.as_mut().filter(|_| is_large) {
             joining.retain(|&j| !parallels.is_redundant(j));
@@ -65,7 +73,10 @@ impl<'a> Selector<'a> {
             joining.iter().for_each(|&j| parallels.examine(j));
             joining.retain(|&j| !parallels.is_redundant(j));
         }
-        let violators = joining.iter().filter(|&&j| magnitude(j) > threshold(j)).count();
+        let violators = joining
+            .iter()
+            .filter(|&&j| magnitude(j) > threshold(j))
+            .count();
         let is_complete = !is_sparse || violators <= Schedule::few_violators(set.len());
         keep_largest(&mut joining, most_admitted, priority);
         set.append(&mut joining);

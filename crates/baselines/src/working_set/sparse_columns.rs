@@ -41,7 +41,10 @@ pub struct Residual {
 impl SparseColumns {
     pub fn new(source: Columns, set: &[usize]) -> Self {
         let matrix = source.matrix;
-        let mut lengths: Vec<(usize, usize)> = set.iter().map(|&j| (matrix.column(j).values().len(), j)).collect();
+        let mut lengths: Vec<(usize, usize)> = set
+            .iter()
+            .map(|&j| (matrix.column(j).values().len(), j))
+            .collect();
         lengths.sort_unstable_by(|a, b| b.cmp(a));
         let entries = lengths.iter().map(|&(length, _)| length).sum();
         let is_centred = set.iter().any(|&j| matrix.column(j).offset() != 0.0);
@@ -51,7 +54,9 @@ impl SparseColumns {
             starts: vec![0],
             rows: Vec::with_capacity(entries),
             values: Vec::with_capacity(entries),
-            rank: source.projected.map_or(usize::from(is_centred), |projected| projected.basis().len()),
+            rank: source
+                .projected
+                .map_or(usize::from(is_centred), |projected| projected.basis().len()),
             dense_parts: Vec::new(),
         };
         // For a centred matrix, the one direction has all its entries equal to 1 over this.
@@ -64,11 +69,19 @@ impl SparseColumns {
             let step = source.squared_norm(j).recip();
             packed.steps.push(if step.is_finite() { step } else { 0.0 });
             if let Some(projected) = source.projected {
-                let part = |&of_stored: &f64| DensePart { added: -of_stored, of_stored };
-                packed.dense_parts.extend(projected.coordinates(j).iter().map(part));
+                let part = |&of_stored: &f64| DensePart {
+                    added: -of_stored,
+                    of_stored,
+                };
+                packed
+                    .dense_parts
+                    .extend(projected.coordinates(j).iter().map(part));
             } else if is_centred {
                 let sum: f64 = column.values().iter().sum();
-                packed.dense_parts.push(DensePart { added: column.offset() * root, of_stored: sum / root });
+                packed.dense_parts.push(DensePart {
+                    added: column.offset() * root,
+                    of_stored: sum / root,
+                });
             }
         }
         packed
@@ -76,13 +89,25 @@ impl SparseColumns {
 
     /// A residual with these entries.
     pub fn residual(&self, source: Columns, stored: Vec<f64>) -> Residual {
-        let part = |of_stored: f64| DensePart { added: 0.0, of_stored };
+        let part = |of_stored: f64| DensePart {
+            added: 0.0,
+            of_stored,
+        };
         let dense_parts = match source.projected {
-            Some(projected) => projected.basis().iter().map(|direction| part(dot(direction, &stored))).collect(),
-            None if self.rank == 1 => vec![part(stored.iter().sum::<f64>() / (stored.len() as f64).sqrt())],
+            Some(projected) => projected
+                .basis()
+                .iter()
+                .map(|direction| part(dot(direction, &stored)))
+                .collect(),
+            None if self.rank == 1 => vec![part(
+                stored.iter().sum::<f64>() / (stored.len() as f64).sqrt(),
+            )],
             None => Vec::new(),
         };
-        Residual { stored, dense_parts }
+        Residual {
+            stored,
+            dense_parts,
+        }
     }
 
     /// The stored entries of the column at position `i`.

@@ -18,13 +18,28 @@ const PLAIN_EPOCHS: usize = 12;
 /// unless its gain, for each entry of its column, is this share of the last epoch's mean.
 const LEAST_SHARE_OF_GAIN: f64 = 0.4;
 
-pub fn descend(source: Columns, set: &[usize], stopping: InnerStopping, at: &mut Iterate) -> InnerOutcome {
+pub fn descend(
+    source: Columns,
+    set: &[usize],
+    stopping: InnerStopping,
+    at: &mut Iterate,
+) -> InnerOutcome {
     let columns = SparseColumns::new(source, set);
     let subproblem = stopping.subproblem;
     if subproblem.penalty.is_l1() {
-        return descend_with(|_| Term::absolute(subproblem.tau), source, &columns, stopping, at);
+        return descend_with(
+            |_| Term::absolute(subproblem.tau),
+            source,
+            &columns,
+            stopping,
+            at,
+        );
     }
-    let terms: Vec<Term> = columns.indices.iter().map(|&j| subproblem.term(j)).collect();
+    let terms: Vec<Term> = columns
+        .indices
+        .iter()
+        .map(|&j| subproblem.term(j))
+        .collect();
     descend_with(|i| terms[i], source, &columns, stopping, at)
 }
 
@@ -52,7 +67,11 @@ fn descend_with(
     }
     at.residual = iterate.residual.into_buffer();
     let epochs = iterate.epochs;
-    InnerOutcome { epochs, multiplications: (2 * epochs * columns.entries()) as f64, status }
+    InnerOutcome {
+        epochs,
+        multiplications: (2 * epochs * columns.entries()) as f64,
+        status,
+    }
 }
 
 #[derive(Clone)]
@@ -69,7 +88,11 @@ struct SparseIterate<'a, F> {
 
 impl<F: Fn(usize) -> Term + Copy> SparseIterate<'_, F> {
     /// `None` if they did not suffice.
-    fn run_plain_epochs(&mut self, rows: usize, stopping: &mut InnerStopping) -> Option<InnerStatus> {
+    fn run_plain_epochs(
+        &mut self,
+        rows: usize,
+        stopping: &mut InnerStopping,
+    ) -> Option<InnerStatus> {
         (0..PLAIN_EPOCHS).find_map(|_| {
             let omega = relaxation(count_nonzeros(&self.x), rows);
             let gap = self.epoch(0..self.x.len(), omega);
@@ -91,7 +114,11 @@ impl<F: Fn(usize) -> Term + Copy> SparseIterate<'_, F> {
             let mut gap = correction * summed_gap.relative(squared_residual);
             if stopping.subproblem.is_solved_at(gap) {
                 let exact = self.exact_gap().relative(squared_residual);
-                correction *= if exact > 3.0 * gap { 3.0 } else { (exact / gap).max(1.0) };
+                correction *= if exact > 3.0 * gap {
+                    3.0
+                } else {
+                    (exact / gap).max(1.0)
+                };
                 gap = exact;
             }
             if let Some(status) = stopping.check(gap, self.epochs) {
@@ -99,11 +126,23 @@ impl<F: Fn(usize) -> Term + Copy> SparseIterate<'_, F> {
             }
 
             // The momentum restarts whenever the objective rises.
-            let penalty: f64 = self.x.iter().enumerate().map(|(i, &x)| (self.term)(i).value(x)).sum();
+            let penalty: f64 = self
+                .x
+                .iter()
+                .enumerate()
+                .map(|(i, &x)| (self.term)(i).value(x))
+                .sum();
             let objective = 0.5 * squared_residual + penalty;
-            steps_since_restart = if objective <= previous_objective { steps_since_restart + 1.0 } else { 0.0 };
+            steps_since_restart = if objective <= previous_objective {
+                steps_since_restart + 1.0
+            } else {
+                0.0
+            };
             previous_objective = objective;
-            self.extrapolate(&mut previous, steps_since_restart / (steps_since_restart + 2.0));
+            self.extrapolate(
+                &mut previous,
+                steps_since_restart / (steps_since_restart + 2.0),
+            );
         }
     }
 

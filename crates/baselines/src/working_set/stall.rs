@@ -20,13 +20,22 @@ pub struct StallDetector {
 
 impl StallDetector {
     pub fn new(start: Score) -> Self {
-        Self { best: start, rounds_without_progress: 0, rounds_at_one_gap: 0 }
+        Self {
+            best: start,
+            rounds_without_progress: 0,
+            rounds_at_one_gap: 0,
+        }
     }
 
     /// A round of continuation solves for a larger τ than the problem's, so it always counts as progress.
     pub fn record(&mut self, score: Score, is_continuation: bool) {
-        let has_advanced = is_continuation || score.relative_gap < FALLEN_GAP * self.best.relative_gap;
-        self.rounds_at_one_gap = if has_advanced { 0 } else { self.rounds_at_one_gap + 1 };
+        let has_advanced =
+            is_continuation || score.relative_gap < FALLEN_GAP * self.best.relative_gap;
+        self.rounds_at_one_gap = if has_advanced {
+            0
+        } else {
+            self.rounds_at_one_gap + 1
+        };
         if has_advanced || score.objective < self.best.objective {
             self.best.objective = self.best.objective.min(score.objective);
             self.best.relative_gap = self.best.relative_gap.min(score.relative_gap);

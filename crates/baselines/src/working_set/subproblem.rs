@@ -51,7 +51,10 @@ pub enum InnerStatus {
 
 impl InnerOutcome {
     pub fn plus(self, multiplications: f64) -> Self {
-        Self { multiplications: self.multiplications + multiplications, ..self }
+        Self {
+            multiplications: self.multiplications + multiplications,
+            ..self
+        }
     }
 }
 
@@ -72,7 +75,11 @@ impl InnerGap {
         self.sums.add(term, f, correlation);
         self.fit_dot_residual += f * correlation;
         if term.is_unpenalized {
-            let gradient = if f == 0.0 { term.magnitude(correlation) } else { correlation };
+            let gradient = if f == 0.0 {
+                term.magnitude(correlation)
+            } else {
+                correlation
+            };
             self.unpenalized_gradient += gradient * gradient * inverse_squared_norm;
         }
     }

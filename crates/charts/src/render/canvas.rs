@@ -43,8 +43,12 @@ pub struct Canvas<'a> {
 pub fn svg(width: f64, height: f64, paint: impl FnOnce(&Canvas) -> Result<()>) -> Result<String> {
     let (mut svg, (right, bottom)) = (String::new(), fine((width, height)));
     let bitmaps = {
-        let backend = SVGBackend::with_string(&mut svg, (right as u32, bottom as u32)).into_drawing_area();
-        let canvas = Canvas { backend, bitmaps: RefCell::default() };
+        let backend =
+            SVGBackend::with_string(&mut svg, (right as u32, bottom as u32)).into_drawing_area();
+        let canvas = Canvas {
+            backend,
+            bitmaps: RefCell::default(),
+        };
         canvas.backend.fill(&WHITE).map_err(Error::because)?;
         paint(&canvas)?;
         canvas.backend.present().map_err(Error::because)?;
@@ -61,12 +65,26 @@ fn fine((x, y): Point) -> (i32, i32) {
 
 fn font(size: f64) -> FontDesc<'static> {
     static REGISTERED: Once = Once::new();
-    REGISTERED.call_once(|| drop(register_font(FONT, FontStyle::Normal, dejavu::sans::regular())));
-    FontDesc::new(FontFamily::Name(FONT), size * LINE_PER_EM * FINENESS, FontStyle::Normal)
+    REGISTERED.call_once(|| {
+        drop(register_font(
+            FONT,
+            FontStyle::Normal,
+            dejavu::sans::regular(),
+        ))
+    });
+    FontDesc::new(
+        FontFamily::Name(FONT),
+        size * LINE_PER_EM * FINENESS,
+        FontStyle::Normal,
+    )
 }
 
 pub fn text_width(text: &str, size: f64) -> f64 {
-    font(size).box_size(text).map_or(size * text.chars().count() as f64, |(width, _)| f64::from(width) / FINENESS)
+    font(size)
+        .box_size(text)
+        .map_or(size * text.chars().count() as f64, |(width, _)| {
+            f64::from(width) / FINENESS
+        })
 }
 
 /// Cuts out the middle, since names that share a start differ at the end.
@@ -75,28 +93,61 @@ pub fn shortened(text: &str, size: f64, room: f64) -> String {
         return text.into();
     }
     let letters: Vec<char> = text.chars().collect();
-    let keeping =
-        |each: usize| letters[..each].iter().chain(&['…']).chain(&letters[letters.len() - each..]).collect::<String>();
-    (0..(letters.len() / 2).min(100)).rev().map(keeping).find(|text| text_width(text, size) <= room).unwrap_or_default()
+    let keeping = |each: usize| {
+        letters[..each]
+            .iter()
+            .chain(&['…'])
+            .chain(&letters[letters.len() - each..])
+            .collect::<String>()
+    };
+    (0..(letters.len() / 2).min(100))
+        .rev()
+        .map(keeping)
+        .find(|text| text_width(text, size) <= room)
+        .unwrap_or_default()
 }
 
 impl Canvas<'_> {
-    pub fn line(&self, points: impl IntoIterator<Item = Point>, (r, g, b): Colour, width: f64) -> Result<()> {
+    pub fn line(
+        &self,
+        points: impl IntoIterator<Item = Point>,
+        (r, g, b): Colour,
+        width: f64,
+    ) -> Result<()> {
         let mut points: Vec<_> = points.into_iter().map(fine).collect();
         points.dedup();
         let style = RGBColor(r, g, b).stroke_width((width * FINENESS).round() as u32);
-        self.backend.draw(&PathElement::new(points, style)).map_err(Error::because)
+        self.backend
+            .draw(&PathElement::new(points, style))
+            .map_err(Error::because)
     }
 
-    pub fn dashes(&self, points: impl IntoIterator<Item = Point>, (r, g, b): Colour, width: f64) -> Result<()> {
+    pub fn dashes(
+        &self,
+        points: impl IntoIterator<Item = Point>,
+        (r, g, b): Colour,
+        width: f64,
+    ) -> Result<()> {
         let style = RGBColor(r, g, b).stroke_width((width * FINENESS).round() as u32);
-        let (points, (dash, gap)): (Vec<_>, _) = (points.into_iter().map(fine).collect(), fine((6.0, 4.0)));
-        self.backend.draw(&plotters::element::DashedPathElement::new(points, dash, gap, style)).map_err(Error::because)
+        let (points, (dash, gap)): (Vec<_>, _) =
+            (points.into_iter().map(fine).collect(), fine((6.0, 4.0)));
+        self.backend
+            .draw(&plotters::element::DashedPathElement::new(
+                points, dash, gap, style,
+            ))
+            .map_err(Error::because)
     }
 
-    pub fn area(&self, corners: impl IntoIterator<Item = Point>, (r, g, b): Colour, opacity: f64) -> Result<()> {
+    pub fn area(
+        &self,
+        corners: impl IntoIterator<Item = Point>,
+        (r, g, b): Colour,
+        opacity: f64,
+    ) -> Result<()> {
         let corners: Vec<_> = corners.into_iter().map(fine).collect();
-        self.backend.draw(&Polygon::new(corners, RGBColor(r, g, b).mix(opacity))).map_err(Error::because)
+        self.backend
+            .draw(&Polygon::new(corners, RGBColor(r, g, b).mix(opacity)))
+            .map_err(Error::because)
     }
 
     pub fn bitmap(&self, bitmap: &Bitmap, corner: Point, size: Point) -> Result<()> {
@@ -112,7 +163,14 @@ impl Canvas<'_> {
     }
 
     /// Text that must fit in `room`: it shrinks a little before it is cut.
-    pub fn fitted_text(&self, text: &str, at: Point, size: f64, anchor: Anchor, room: f64) -> Result<()> {
+    pub fn fitted_text(
+        &self,
+        text: &str,
+        at: Point,
+        size: f64,
+        anchor: Anchor,
+        room: f64,
+    ) -> Result<()> {
         let size = size * (0.99 * room / text_width(text, size)).clamp(LEAST_SCALE, 1.0);
         self.text(&shortened(text, size, room), at, size, anchor)
     }
@@ -125,9 +183,21 @@ impl Canvas<'_> {
             Anchor::Right => (HPos::Right, FontTransform::None),
             Anchor::Upright => (HPos::Center, FontTransform::Rotate270),
         };
-        let style = font(size).transform(transform).color(&INK).pos(Pos::new(side, VPos::Center));
+        let style = font(size)
+            .transform(transform)
+            .color(&INK)
+            .pos(Pos::new(side, VPos::Center));
         // XML has no way to write these.
-        let text = text.replace(|letter: char| letter.is_control() || matches!(letter, '\u{FFFE}' | '\u{FFFF}'), " ");
-        if text.is_empty() { Ok(()) } else { self.backend.draw_text(&text, &style, fine(at)).map_err(Error::because) }
+        let text = text.replace(
+            |letter: char| letter.is_control() || matches!(letter, '\u{FFFE}' | '\u{FFFF}'),
+            " ",
+        );
+        if text.is_empty() {
+            Ok(())
+        } else {
+            self.backend
+                .draw_text(&text, &style, fine(at))
+                .map_err(Error::because)
+        }
     }
 }

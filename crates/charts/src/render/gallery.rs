@@ -24,20 +24,42 @@ pub fn to_svg(figure: &Figure) -> Result<String> {
         let scale = (cell / width).min(TALLEST * cell / height);
         ((scale * width).max(GAP), (scale * height).max(GAP))
     };
-    let bitmaps = figure.panels.iter().filter_map(|panel| Some(&panel.picture.as_ref()?.bitmap));
+    let bitmaps = figure
+        .panels
+        .iter()
+        .filter_map(|panel| Some(&panel.picture.as_ref()?.bitmap));
     let row_height = HEAD + bitmaps.map(|bitmap| size_of(bitmap).1).fold(0.0, f64::max) + GAP;
     let top = if figure.title.is_empty() { 0.0 } else { 24.0 };
     let bottom = top + row_height * figure.panels.len().div_ceil(figure.columns) as f64;
 
     canvas::svg(figure.width, bottom + FOOT, |canvas| {
-        canvas.fitted_text(&figure.title, (figure.width / 2.0, 16.0), TITLE_SIZE, Anchor::Centre, figure.width)?;
+        canvas.fitted_text(
+            &figure.title,
+            (figure.width / 2.0, 16.0),
+            TITLE_SIZE,
+            Anchor::Centre,
+            figure.width,
+        )?;
         for (index, panel) in figure.panels.iter().enumerate() {
-            let Some(picture) = &panel.picture else { continue };
+            let Some(picture) = &panel.picture else {
+                continue;
+            };
             let x = GAP + (cell + GAP) * (index % figure.columns) as f64;
             let y = top + row_height * (index / figure.columns) as f64;
             canvas.fitted_text(&panel.title, (x, y + 13.0), TITLE_SIZE, Anchor::Left, cell)?;
-            canvas.fitted_text(&picture.subtitle, (x, y + 31.0), TICK_SIZE, Anchor::Left, cell)?;
-            framed(canvas, &picture.bitmap, (x, y + HEAD), size_of(&picture.bitmap))?;
+            canvas.fitted_text(
+                &picture.subtitle,
+                (x, y + 31.0),
+                TICK_SIZE,
+                Anchor::Left,
+                cell,
+            )?;
+            framed(
+                canvas,
+                &picture.bitmap,
+                (x, y + HEAD),
+                size_of(&picture.bitmap),
+            )?;
         }
         grey_scale(canvas, ((figure.width - BAR.0) / 2.0, bottom + GAP))
     })
@@ -52,11 +74,21 @@ fn framed(canvas: &Canvas, bitmap: &Bitmap, (x, y): Point, (width, height): Poin
 fn grey_scale(canvas: &Canvas, (x, y): Point) -> Result<()> {
     let ramp = Bitmap::new(256, (0..=u8::MAX).collect()).expect("it is one row");
     framed(canvas, &ramp, (x, y), BAR)?;
-    canvas.text("grey scale", (x - GAP, y + BAR.1 / 2.0), LABEL_SIZE, Anchor::Right)?;
+    canvas.text(
+        "grey scale",
+        (x - GAP, y + BAR.1 / 2.0),
+        LABEL_SIZE,
+        Anchor::Right,
+    )?;
     for share in [0.0, 0.25, 0.5, 0.75, 1.0] {
         let (across, down) = (x + share * BAR.0, y + BAR.1);
         canvas.line([(across, down), (across, down + 4.0)], GREY, 1.0)?;
-        canvas.text(&share.to_string(), (across, down + 14.0), TICK_SIZE, Anchor::Centre)?;
+        canvas.text(
+            &share.to_string(),
+            (across, down + 14.0),
+            TICK_SIZE,
+            Anchor::Centre,
+        )?;
     }
     Ok(())
 }

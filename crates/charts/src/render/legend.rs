@@ -42,17 +42,25 @@ impl<'a> Legend<'a> {
         if panels[0].marks.iter().all(|mark| mark.label.is_empty()) {
             return false;
         }
-        let labelled: Vec<&Mark> =
-            panels.iter().flat_map(|panel| &panel.marks).filter(|mark| !mark.label.is_empty()).collect();
-        labelled
+        let labelled: Vec<&Mark> = panels
             .iter()
-            .all(|a| labelled.iter().all(|b| a.shape != b.shape || (a.label == b.label) == (a.colour == b.colour)))
+            .flat_map(|panel| &panel.marks)
+            .filter(|mark| !mark.label.is_empty())
+            .collect();
+        labelled.iter().all(|a| {
+            labelled
+                .iter()
+                .all(|b| a.shape != b.shape || (a.label == b.label) == (a.colour == b.colour))
+        })
     }
 
     pub fn draw(&self, canvas: &Canvas, (left, top): Point) -> Result<()> {
         for (mark, text, (x, y)) in &self.entries {
             let (x, y) = (left + x, top + y);
-            let (ends, middle) = ([(x, y), (x + SAMPLE_WIDTH - 6.0, y)], [(x + SAMPLE_WIDTH / 2.0 - 3.0, y)]);
+            let (ends, middle) = (
+                [(x, y), (x + SAMPLE_WIDTH - 6.0, y)],
+                [(x + SAMPLE_WIDTH / 2.0 - 3.0, y)],
+            );
             match mark.shape {
                 Shape::Markers(_) | Shape::Ringed | Shape::Circled => {
                     marks::draw(canvas, &mark.shape, mark.colour, &middle, y)?
@@ -63,7 +71,13 @@ impl<'a> Legend<'a> {
                 }
                 Shape::Bar => {
                     let x = middle[0].0;
-                    marks::draw(canvas, &mark.shape, mark.colour, &[(x, y - 6.0), (x, y + 6.0)], y)?;
+                    marks::draw(
+                        canvas,
+                        &mark.shape,
+                        mark.colour,
+                        &[(x, y - 6.0), (x, y + 6.0)],
+                        y,
+                    )?;
                 }
                 _ => marks::draw(canvas, &mark.shape, mark.colour, &ends, y)?,
             }

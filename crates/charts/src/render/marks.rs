@@ -16,28 +16,54 @@ pub const LONE_MARKER: f64 = 4.6;
 const CAP: f64 = 3.0;
 
 pub fn outline((left, top): Point, (right, bottom): Point) -> [Point; 5] {
-    [(left, top), (right, top), (right, bottom), (left, bottom), (left, top)]
+    [
+        (left, top),
+        (right, top),
+        (right, bottom),
+        (left, bottom),
+        (left, top),
+    ]
 }
 
 /// `points` and `zero`, the height from which stems rise, are in pixels. A tile's points are its corners.
 /// A curve is drawn as the legend shows it; in a plot, `series` draws it.
-pub fn draw(canvas: &Canvas, shape: &Shape, colour: Colour, points: &[Point], zero: f64) -> Result<()> {
+pub fn draw(
+    canvas: &Canvas,
+    shape: &Shape,
+    colour: Colour,
+    points: &[Point],
+    zero: f64,
+) -> Result<()> {
     let (path, first, last) = (points.iter().copied(), points[0], points[points.len() - 1]);
     match shape {
         Shape::Line => canvas.line(path, colour, LINE_WIDTH),
         Shape::Dashed => canvas.dashes(path, colour, 1.4),
         Shape::Curve(series) => {
             canvas.line(path, colour, LINE_WIDTH)?;
-            marker(canvas, *series, colour, (first.0.midpoint(last.0), first.1.midpoint(last.1)), CURVE_MARKER)
+            marker(
+                canvas,
+                *series,
+                colour,
+                (first.0.midpoint(last.0), first.1.midpoint(last.1)),
+                CURVE_MARKER,
+            )
         }
-        Shape::Markers(series) => points.iter().try_for_each(|&at| marker(canvas, *series, colour, at, LONE_MARKER)),
-        Shape::Ringed => points
+        Shape::Markers(series) => points
             .iter()
-            .try_for_each(|&at| marker(canvas, 0, (255, 255, 255), at, 5.0).and(marker(canvas, 0, colour, at, 3.4))),
-        Shape::Circled => points.iter().try_for_each(|&at| broken_circle(canvas, colour, at)),
+            .try_for_each(|&at| marker(canvas, *series, colour, at, LONE_MARKER)),
+        Shape::Ringed => points.iter().try_for_each(|&at| {
+            marker(canvas, 0, (255, 255, 255), at, 5.0).and(marker(canvas, 0, colour, at, 3.4))
+        }),
+        Shape::Circled => points
+            .iter()
+            .try_for_each(|&at| broken_circle(canvas, colour, at)),
         Shape::Band => canvas.area(path, colour, BAND_OPACITY),
         Shape::Bar => {
-            let (across, up) = if first.0 == last.0 { (CAP, 0.0) } else { (0.0, CAP) };
+            let (across, up) = if first.0 == last.0 {
+                (CAP, 0.0)
+            } else {
+                (0.0, CAP)
+            };
             let cap = |(x, y): Point| [(x, y), (x - across, y - up), (x + across, y + up), (x, y)];
             canvas.line([cap(first), cap(last)].concat(), colour, 1.1)
         }
@@ -45,39 +71,73 @@ pub fn draw(canvas: &Canvas, shape: &Shape, colour: Colour, points: &[Point], ze
         Shape::Stems => {
             let mut sorted = points.to_vec();
             sorted.sort_by(|a, b| a.0.total_cmp(&b.0));
-            let stems = sorted.into_iter().flat_map(|(x, y)| [(x, zero), (x, y), (x, zero)]);
+            let stems = sorted
+                .into_iter()
+                .flat_map(|(x, y)| [(x, zero), (x, y), (x, zero)]);
             canvas.line(stems, colour, 1.2)
         }
         Shape::Frame => canvas.line(outline(first, last), colour, 1.6),
         Shape::Tile { value: Some(_), .. } => {
             // A slight overlap leaves no seams.
-            canvas.area(outline((first.0 - 0.2, first.1 + 0.2), (last.0 + 0.2, last.1 - 0.2)), colour, 1.0)
+            canvas.area(
+                outline((first.0 - 0.2, first.1 + 0.2), (last.0 + 0.2, last.1 - 0.2)),
+                colour,
+                1.0,
+            )
         }
-        Shape::Tile { value: None, .. } => {
-            canvas.line([first, last, (last.0, first.1), (first.0, last.1)], (150, 150, 150), 1.0)
-        }
-        Shape::Note(text) => canvas.text(text, (first.0 + 8.0, first.1 + 13.0), TICK_SIZE + 1.0, Anchor::Left),
+        Shape::Tile { value: None, .. } => canvas.line(
+            [first, last, (last.0, first.1), (first.0, last.1)],
+            (150, 150, 150),
+            1.0,
+        ),
+        Shape::Note(text) => canvas.text(
+            text,
+            (first.0 + 8.0, first.1 + 13.0),
+            TICK_SIZE + 1.0,
+            Anchor::Left,
+        ),
     }
 }
 
 /// Broken, so that it is not taken for an open marker.
 fn broken_circle(canvas: &Canvas, colour: Colour, at: Point) -> Result<()> {
     let corners: Vec<Point> = polygon(at, 9.5, 32, 0.0).collect();
-    corners.chunks_exact(4).try_for_each(|arc| canvas.line(arc[..3].iter().copied(), colour, 1.6))
+    corners
+        .chunks_exact(4)
+        .try_for_each(|arc| canvas.line(arc[..3].iter().copied(), colour, 1.6))
 }
 
-pub fn marker(canvas: &Canvas, series: usize, colour: Colour, at: Point, radius: f64) -> Result<()> {
+pub fn marker(
+    canvas: &Canvas,
+    series: usize,
+    colour: Colour,
+    at: Point,
+    radius: f64,
+) -> Result<()> {
     canvas.area(marker_outline(series, at, radius).skip(1), colour, 1.0)
 }
 
-pub fn open_marker(canvas: &Canvas, series: usize, colour: Colour, at: Point, radius: f64) -> Result<()> {
+pub fn open_marker(
+    canvas: &Canvas,
+    series: usize,
+    colour: Colour,
+    at: Point,
+    radius: f64,
+) -> Result<()> {
     canvas.line(marker_outline(series, at, radius), colour, 1.2)
 }
 
 /// Circle, square, triangle, diamond, and triangles the other ways up.
 fn marker_outline(series: usize, at: Point, radius: f64) -> impl Iterator<Item = Point> {
-    let shapes =
-        [(12, 0.0, 1.0), (4, 0.125, 1.25), (3, 0.75, 1.4), (4, 0.0, 1.3), (3, 0.25, 1.4), (3, 0.0, 1.4), (3, 0.5, 1.4)];
+    let shapes = [
+        (12, 0.0, 1.0),
+        (4, 0.125, 1.25),
+        (3, 0.75, 1.4),
+        (4, 0.0, 1.3),
+        (3, 0.25, 1.4),
+        (3, 0.0, 1.4),
+        (3, 0.5, 1.4),
+    ];
     let (sides, turn, stretch) = shapes[series % shapes.len()];
     polygon(at, radius * stretch, sides, turn)
 }

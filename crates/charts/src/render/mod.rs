@@ -27,26 +27,50 @@ pub fn to_svg(figure: &Figure) -> Result<String> {
     if figure.panels.iter().all(|panel| panel.picture.is_some()) {
         return gallery::to_svg(figure);
     }
-    let plots: Vec<Plot> = figure.panels.iter().map(|panel| Plot::fit(panel, &figure.panels)).collect();
+    let plots: Vec<Plot> = figure
+        .panels
+        .iter()
+        .map(|panel| Plot::fit(panel, &figure.panels))
+        .collect();
     // Equal margins line the frames up.
     let margin = |side: fn(&Plot) -> f64| plots.iter().map(side).fold(0.0, f64::max);
-    let (left, right) = (margin(|plot| plot.left_margin()), margin(|plot| plot.right_margin()));
+    let (left, right) = (
+        margin(|plot| plot.left_margin()),
+        margin(|plot| plot.right_margin()),
+    );
     let cell_width = figure.width / figure.columns as f64;
 
     let is_shared = Legend::can_serve(&figure.panels);
-    let shared = Legend::of(if is_shared { &figure.panels } else { &[] }, figure.width - left - 10.0);
-    let own =
-        figure.panels.chunks(1).map(|panel| Legend::of(if is_shared { &[] } else { panel }, cell_width - left - 5.0));
+    let shared = Legend::of(
+        if is_shared { &figure.panels } else { &[] },
+        figure.width - left - 10.0,
+    );
+    let own = figure
+        .panels
+        .chunks(1)
+        .map(|panel| Legend::of(if is_shared { &[] } else { panel }, cell_width - left - 5.0));
     let own: Vec<Legend> = own.collect();
-    let title_height = if figure.panels.iter().any(|panel| !panel.title.is_empty()) { TITLE_HEIGHT } else { 4.0 };
-    let head_of = |row: &[Legend]| title_height + row.iter().map(|legend| legend.height).fold(0.0, f64::max);
+    let title_height = if figure.panels.iter().any(|panel| !panel.title.is_empty()) {
+        TITLE_HEIGHT
+    } else {
+        4.0
+    };
+    let head_of =
+        |row: &[Legend]| title_height + row.iter().map(|legend| legend.height).fold(0.0, f64::max);
     let heads: Vec<f64> = own.chunks(figure.columns).map(head_of).collect();
-    let heading = if figure.title.is_empty() { 0.0 } else { TITLE_HEIGHT };
-    let margins_above =
-        |row: usize| 8.0 + heading + shared.height + heads[..row].iter().map(|head| head + FOOT).sum::<f64>();
+    let heading = if figure.title.is_empty() {
+        0.0
+    } else {
+        TITLE_HEIGHT
+    };
+    let margins_above = |row: usize| {
+        8.0 + heading + shared.height + heads[..row].iter().map(|head| head + FOOT).sum::<f64>()
+    };
     let height = match figure.height {
         Height::OfEachPlot(height) => height,
-        Height::Whole(whole) => ((whole - margins_above(heads.len())) / heads.len() as f64).max(LEAST_PLOT_HEIGHT),
+        Height::Whole(whole) => {
+            ((whole - margins_above(heads.len())) / heads.len() as f64).max(LEAST_PLOT_HEIGHT)
+        }
     };
     let top_of = |row: usize| margins_above(row) + row as f64 * height;
 
@@ -61,11 +85,25 @@ pub fn to_svg(figure: &Figure) -> Result<String> {
         shared.draw(canvas, (left, 6.0 + heading))?;
         for (index, plot) in plots.iter().enumerate() {
             let row = index / figure.columns;
-            let (x, y, head) = (cell_width * (index % figure.columns) as f64, top_of(row), heads[row]);
+            let (x, y, head) = (
+                cell_width * (index % figure.columns) as f64,
+                top_of(row),
+                heads[row],
+            );
             let title = &figure.panels[index].title;
-            canvas.fitted_text(title, (x + left, y + 11.0), TITLE_SIZE, Anchor::Left, cell_width - left - 5.0)?;
+            canvas.fitted_text(
+                title,
+                (x + left, y + 11.0),
+                TITLE_SIZE,
+                Anchor::Left,
+                cell_width - left - 5.0,
+            )?;
             own[index].draw(canvas, (x + left, y + title_height - 3.0))?;
-            plot.draw(canvas, (x + left, y + head), (x + cell_width - right, y + head + height))?;
+            plot.draw(
+                canvas,
+                (x + left, y + head),
+                (x + cell_width - right, y + head + height),
+            )?;
         }
         Ok(())
     })

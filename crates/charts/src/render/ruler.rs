@@ -25,18 +25,33 @@ impl Ruler {
         // Powers of ten fail near the ends of the floats.
         let values: Vec<f64> = values
             .iter()
-            .map(|&value| if value.abs() < TINY { 0.0 } else { value.clamp(-1.0 / TINY, 1.0 / TINY) })
+            .map(|&value| {
+                if value.abs() < TINY {
+                    0.0
+                } else {
+                    value.clamp(-1.0 / TINY, 1.0 / TINY)
+                }
+            })
             .collect();
         let is_log = matches!(axis.scale, Scale::Log) && values.iter().any(|&value| value > 0.0);
         let placed = values
             .iter()
             .filter(|&&value| !is_log || value > 0.0)
             .map(|&value| if is_log { libm::log10(value) } else { value });
-        let (least, most) =
-            placed.fold((f64::MAX, f64::MIN), |(least, most), value| (least.min(value), most.max(value)));
-        let (least, most) = if least > most { (0.0, 1.0) } else { (least, most) };
+        let (least, most) = placed.fold((f64::MAX, f64::MIN), |(least, most), value| {
+            (least.min(value), most.max(value))
+        });
+        let (least, most) = if least > most {
+            (0.0, 1.0)
+        } else {
+            (least, most)
+        };
         let has_zero = is_log && values.iter().any(|&value| value <= 0.0);
-        let floor = if has_zero { least - (0.2 * (most - least)).max(1.0) } else { least };
+        let floor = if has_zero {
+            least - (0.2 * (most - least)).max(1.0)
+        } else {
+            least
+        };
         let margin = match most - floor {
             span if span > 1e-6 * if is_log { 1.0 } else { most.abs() } => MARGIN * span,
             _ if is_log => 0.3,
@@ -48,14 +63,23 @@ impl Ruler {
             (_, Some((low, high))) if !is_log && high - low > TINY => (low, high),
             _ => (floor - margin, most + margin),
         };
-        let mut ruler = Self { is_log, low, high, floor: if has_zero { floor } else { low }, ticks: Vec::new() };
+        let mut ruler = Self {
+            is_log,
+            low,
+            high,
+            floor: if has_zero { floor } else { low },
+            ticks: Vec::new(),
+        };
         let ticks: Vec<(f64, String)> = match &axis.scale {
             Scale::Categories(names) => (0..).map(f64::from).zip(names.iter().cloned()).collect(),
             _ if has_zero => labelled([vec![0.0], log_ticks(least.midpoint(floor), high)].concat()),
             _ if is_log => labelled(log_ticks(low, high)),
             _ => labelled(linear_ticks(low, high)),
         };
-        ruler.ticks = ticks.into_iter().map(|(value, label)| (ruler.share(value), label)).collect();
+        ruler.ticks = ticks
+            .into_iter()
+            .map(|(value, label)| (ruler.share(value), label))
+            .collect();
         ruler
     }
 
@@ -84,10 +108,20 @@ fn log_ticks(low: f64, high: f64) -> Vec<f64> {
     let stride = ((high - low) / MOST_TICKS as f64).ceil().max(1.0) as i32;
     let decades = (low.floor() as i32..=high.ceil() as i32).filter(|decade| decade % stride == 0);
     let with = |factors: &[f64]| -> Vec<f64> {
-        let all = decades.clone().flat_map(|decade| factors.iter().map(move |factor| factor * 10f64.powi(decade)));
-        all.filter(|tick| (low..=high).contains(&libm::log10(*tick))).collect()
+        let all = decades.clone().flat_map(|decade| {
+            factors
+                .iter()
+                .map(move |factor| factor * 10f64.powi(decade))
+        });
+        all.filter(|tick| (low..=high).contains(&libm::log10(*tick)))
+            .collect()
     };
-    let candidates = [with(&[1.0]), with(&[1.0, 3.0]), with(&[1.0, 2.0, 5.0]), with(&[1.0, 1.5, 2.0, 3.0, 5.0, 7.0])];
+    let candidates = [
+        with(&[1.0]),
+        with(&[1.0, 3.0]),
+        with(&[1.0, 2.0, 5.0]),
+        with(&[1.0, 1.5, 2.0, 3.0, 5.0, 7.0]),
+    ];
     candidates
         .into_iter()
         .find(|ticks| ticks.len() >= 3)
@@ -96,7 +130,9 @@ fn log_ticks(low: f64, high: f64) -> Vec<f64> {
 
 /// All of an axis's labels share one notation.
 fn labelled(ticks: Vec<f64>) -> Vec<(f64, String)> {
-    let is_plain = ticks.iter().all(|tick| *tick == 0.0 || (0.99e-3..2.1e6).contains(&tick.abs()));
+    let is_plain = ticks
+        .iter()
+        .all(|tick| *tick == 0.0 || (0.99e-3..2.1e6).contains(&tick.abs()));
     let label = |tick: f64| {
         let rounded: f64 = format!("{tick:.8e}").parse().unwrap_or(tick);
         if is_plain || rounded == 0.0 {
@@ -110,11 +146,23 @@ fn labelled(ticks: Vec<f64>) -> Vec<(f64, String)> {
 
 /// Turns `2.5e-4` into `2.5×10⁻⁴`.
 pub fn power_of_ten(number: &str) -> String {
-    let Some((factor, exponent)) = number.split_once('e') else { return number.into() };
-    let raised =
-        |sign: char| sign.to_digit(10).and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize)).unwrap_or('⁻');
-    let factor = if factor == "1" { String::new() } else { factor.replace('-', "−") + "×" };
-    format!("{factor}10{}", exponent.chars().map(raised).collect::<String>())
+    let Some((factor, exponent)) = number.split_once('e') else {
+        return number.into();
+    };
+    let raised = |sign: char| {
+        sign.to_digit(10)
+            .and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize))
+            .unwrap_or('⁻')
+    };
+    let factor = if factor == "1" {
+        String::new()
+    } else {
+        factor.replace('-', "−") + "×"
+    };
+    format!(
+        "{factor}10{}",
+        exponent.chars().map(raised).collect::<String>()
+    )
 }
 
 #[cfg(test)]

@@ -38,20 +38,38 @@ impl Series {
             Shape::Markers(index) => (index, false),
             _ => return None,
         };
-        let stride = if is_joined { points.len().div_ceil(MOST_MARKERS) } else { 1 };
+        let stride = if is_joined {
+            points.len().div_ceil(MOST_MARKERS)
+        } else {
+            1
+        };
         let marked = points.iter().rev().step_by(stride).copied().collect();
         let mut sorted = points.to_vec();
         sorted.sort_by(|a, b| a.0.total_cmp(&b.0));
-        Some(Self { index, colour, is_joined, points: points.to_vec(), marked, sorted })
+        Some(Self {
+            index,
+            colour,
+            is_joined,
+            points: points.to_vec(),
+            marked,
+            sorted,
+        })
     }
 
     fn has_marker_at(&self, at: Point) -> bool {
-        self.marked.iter().any(|&point| distance(point, at) < SAME_PLACE)
+        self.marked
+            .iter()
+            .any(|&point| distance(point, at) < SAME_PLACE)
     }
 
     fn passes_through(&self, at: Point) -> bool {
-        let start = self.sorted.partition_point(|point| point.0 < at.0 - SAME_PLACE).saturating_sub(1);
-        let mut nearby = self.sorted[start..].windows(2).take_while(|ends| ends[0].0 < at.0 + SAME_PLACE);
+        let start = self
+            .sorted
+            .partition_point(|point| point.0 < at.0 - SAME_PLACE)
+            .saturating_sub(1);
+        let mut nearby = self.sorted[start..]
+            .windows(2)
+            .take_while(|ends| ends[0].0 < at.0 + SAME_PLACE);
         self.is_joined && nearby.any(|ends| distance_to_segment(at, ends[0], ends[1]) < SAME_PLACE)
     }
 }
@@ -63,15 +81,29 @@ pub fn draw(canvas: &Canvas, all: &[Series]) -> Result<()> {
         }
     }
     for (own, series) in all.iter().enumerate() {
-        let radius = if series.is_joined { CURVE_MARKER } else { LONE_MARKER };
+        let radius = if series.is_joined {
+            CURVE_MARKER
+        } else {
+            LONE_MARKER
+        };
         for (turn, &at) in series.marked.iter().enumerate() {
             let (rank, count) = rank_among(all, own, |other| other.has_marker_at(at));
             let takes_turns = series.is_joined && count > MOST_RINGS;
-            let ring = if takes_turns { (rank + MOST_RINGS * turn) % count } else { rank };
+            let ring = if takes_turns {
+                (rank + MOST_RINGS * turn) % count
+            } else {
+                rank
+            };
             if ring == 0 {
                 marker(canvas, series.index, series.colour, at, radius)?;
             } else if ring < MOST_RINGS || !takes_turns {
-                open_marker(canvas, series.index, series.colour, at, radius + RING_SPACING * ring as f64)?;
+                open_marker(
+                    canvas,
+                    series.index,
+                    series.colour,
+                    at,
+                    radius + RING_SPACING * ring as f64,
+                )?;
             }
         }
     }
@@ -95,9 +127,15 @@ fn visible_stretches(all: &[Series], own: usize) -> Vec<Vec<Point>> {
         let mut has_extended = false;
         for piece in (0..pieces as usize).map(|piece| piece as f64) {
             let (from, to) = (along(piece), along(piece + 1.0));
-            let (rank, count) = rank_among(all, own, |other| other.passes_through(from) && other.passes_through(to));
+            let (rank, count) = rank_among(all, own, |other| {
+                other.passes_through(from) && other.passes_through(to)
+            });
             // Stripes are counted in the same way for every curve, along whichever axis it follows more.
-            let progress = if (to.0 - from.0).abs() >= (to.1 - from.1).abs() { from.0 } else { from.1 };
+            let progress = if (to.0 - from.0).abs() >= (to.1 - from.1).abs() {
+                from.0
+            } else {
+                from.1
+            };
             let is_shown = rank == 0 || (progress / STRIPE) as usize % count == rank;
             match stretches.last_mut().filter(|_| is_shown) {
                 Some(stretch) => {
@@ -115,7 +153,10 @@ fn visible_stretches(all: &[Series], own: usize) -> Vec<Vec<Point>> {
 }
 
 fn between(from: Point, to: Point, share: f64) -> Point {
-    (from.0 + share * (to.0 - from.0), from.1 + share * (to.1 - from.1))
+    (
+        from.0 + share * (to.0 - from.0),
+        from.1 + share * (to.1 - from.1),
+    )
 }
 
 fn distance(a: Point, b: Point) -> f64 {

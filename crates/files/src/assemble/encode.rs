@@ -18,11 +18,16 @@ pub fn encode(mut array: Array, columns: &[usize], keep: &[bool]) -> Parsed<(Mat
         Values::Dense(values) if columns.iter().any(|&j| !array.levels_of(j).is_empty()) => {
             return with_indicators(&array, &values, columns, &rows);
         }
-        Values::Dense(values) => {
-            Matrix::from_columns(rows.len(), columns.len(), compacted(values, array.rows, columns, &rows))
-        }
+        Values::Dense(values) => Matrix::from_columns(
+            rows.len(),
+            columns.len(),
+            compacted(values, array.rows, columns, &rows),
+        ),
         Values::Sparse(mut entries) => {
-            let (new_row, new_column) = (renumbering(&rows, array.rows), renumbering(columns, array.columns));
+            let (new_row, new_column) = (
+                renumbering(&rows, array.rows),
+                renumbering(columns, array.columns),
+            );
             entries.retain_mut(|(i, j, _)| {
                 (*i, *j) = (new_row[*i as usize], new_column[*j as usize]);
                 (*i).max(*j) != LEFT_OUT
@@ -31,8 +36,13 @@ pub fn encode(mut array: Array, columns: &[usize], keep: &[bool]) -> Parsed<(Mat
         }
     };
     // Columns without names keep their numbers, as names if one before them is gone.
-    let needs_names = !array.column_names.is_empty() || columns.last() != Some(&(columns.len() - 1));
-    let names = columns.iter().take_while(|_| needs_names).map(|&j| array.name_of(j)).collect();
+    let needs_names =
+        !array.column_names.is_empty() || columns.last() != Some(&(columns.len() - 1));
+    let names = columns
+        .iter()
+        .take_while(|_| needs_names)
+        .map(|&j| array.name_of(j))
+        .collect();
     Ok((matrix.map_err(|error| error.to_string())?, names))
 }
 
@@ -40,7 +50,9 @@ const LEFT_OUT: u32 = u32::MAX;
 
 fn renumbering(kept: &[usize], length: usize) -> Vec<u32> {
     let mut numbers = vec![LEFT_OUT; length];
-    kept.iter().zip(0..).for_each(|(&old, new)| numbers[old] = new);
+    kept.iter()
+        .zip(0..)
+        .for_each(|(&old, new)| numbers[old] = new);
     numbers
 }
 
@@ -49,7 +61,9 @@ fn compacted(mut values: Vec<f64>, height: usize, columns: &[usize], rows: &[usi
     for (new, &old) in columns.iter().enumerate() {
         let (from, to) = (old * height, new * rows.len());
         if rows.len() < height {
-            rows.iter().enumerate().for_each(|(k, &i)| values[to + k] = values[from + i]);
+            rows.iter()
+                .enumerate()
+                .for_each(|(k, &i)| values[to + k] = values[from + i]);
         } else if from != to {
             values.copy_within(from..from + height, to);
         }
@@ -58,7 +72,12 @@ fn compacted(mut values: Vec<f64>, height: usize, columns: &[usize], rows: &[usi
     values
 }
 
-fn with_indicators(array: &Array, values: &[f64], columns: &[usize], rows: &[usize]) -> Parsed<(Matrix, Vec<String>)> {
+fn with_indicators(
+    array: &Array,
+    values: &[f64],
+    columns: &[usize],
+    rows: &[usize],
+) -> Parsed<(Matrix, Vec<String>)> {
     let cells = |j: usize| rows.iter().map(move |&i| values[j * array.rows + i]);
     let (mut names, mut nonzeros) = (Vec::new(), 0);
     // For each column, where it goes: one place if it is numbers, and one for each level otherwise.
@@ -84,8 +103,13 @@ fn with_indicators(array: &Array, values: &[f64], columns: &[usize], rows: &[usi
 
     let entries = columns.iter().zip(&places).flat_map(|(&j, places)| {
         let is_category = !array.levels_of(j).is_empty();
-        let entry =
-            move |(i, value)| if is_category { (i, places[value as usize], 1.0) } else { (i, places[0], value) };
+        let entry = move |(i, value)| {
+            if is_category {
+                (i, places[value as usize], 1.0)
+            } else {
+                (i, places[0], value)
+            }
+        };
         cells(j).enumerate().map(entry)
     });
     let (m, n) = (rows.len(), names.len());
@@ -93,7 +117,9 @@ fn with_indicators(array: &Array, values: &[f64], columns: &[usize], rows: &[usi
     check_size(m as u64, n as u64, is_sparse.then_some(nonzeros as u64))?;
     let matrix = if is_sparse {
         require_memory(nonzeros, BYTES_PER_SPARSE_ENTRY)?;
-        let stored = entries.filter(|entry| entry.2 != 0.0).map(|(i, j, value)| (i as u32, j as u32, value));
+        let stored = entries
+            .filter(|entry| entry.2 != 0.0)
+            .map(|(i, j, value)| (i as u32, j as u32, value));
         Matrix::from_entries(m, n, stored.collect())
     } else {
         require_memory(m * n, size_of::<f64>())?;

@@ -30,12 +30,22 @@ pub fn complete_rows(
     });
     if let Some((i, j, value)) = infinity {
         let place = array.place_of(j).describe(i, &array.lines);
-        return Err(error(format!("{place}: {value} is not a finite number; replace it with one")));
+        return Err(error(format!(
+            "{place}: {value} is not a finite number; replace it with one"
+        )));
     }
-    let worst = predictors.iter().copied().max_by_key(|&j| gaps[j]).filter(|&j| gaps[j] > 0);
-    let worst = worst.map(|j| format!("{:?} lacks {}", array.name_of(j), counted(gaps[j], "value")));
+    let worst = predictors
+        .iter()
+        .copied()
+        .max_by_key(|&j| gaps[j])
+        .filter(|&j| gaps[j] > 0);
+    let worst =
+        worst.map(|j| format!("{:?} lacks {}", array.name_of(j), counted(gaps[j], "value")));
     if let Some((i, j)) = first.filter(|_| !may_drop) {
-        let (place, worst) = (array.place_of(j).describe(i, &array.lines), worst.unwrap_or_default());
+        let (place, worst) = (
+            array.place_of(j).describe(i, &array.lines),
+            worst.unwrap_or_default(),
+        );
         return Err(error(format!(
             "{place}: {MISSING}, {DROP_THEM}, or leave out a column with the option `drop` ({worst})"
         )));
@@ -49,7 +59,9 @@ pub fn complete_rows(
         }
     }
 
-    let Some(first_dropped) = keep.iter().position(|keep| !keep) else { return Ok(keep) };
+    let Some(first_dropped) = keep.iter().position(|keep| !keep) else {
+        return Ok(keep);
+    };
     let dropped = keep.iter().filter(|keep| !**keep).count();
     let worst = worst.map(|worst| format!("; {worst}")).unwrap_or_default();
     if dropped == array.rows {
@@ -57,9 +69,16 @@ pub fn complete_rows(
             "every row lacks a value, so use the option `drop` on the columns that lack most{worst}"
         )));
     }
-    let start =
-        array.lines.get(first_dropped).map_or(format!("row {}", first_dropped + 1), |line| format!("line {line}"));
-    notes.push(format!("{source}: left out {} with a missing value, from {start}{worst}", counted(dropped, "row")));
+    let start = array
+        .lines
+        .get(first_dropped)
+        .map_or(format!("row {}", first_dropped + 1), |line| {
+            format!("line {line}")
+        });
+    notes.push(format!(
+        "{source}: left out {} with a missing value, from {start}{worst}",
+        counted(dropped, "row")
+    ));
     Ok(keep)
 }
 
@@ -69,8 +88,13 @@ fn visit_non_finite(array: &Array, columns: &[usize], mut visit: impl FnMut(usiz
             for &j in columns {
                 let column = &values[j * array.rows..][..array.rows];
                 // Without an early exit, this check runs in vector instructions.
-                if !column.iter().fold(true, |all, value| all & value.is_finite()) {
-                    (0..array.rows).filter(|&i| !column[i].is_finite()).for_each(|i| visit(i, j, column[i]));
+                if !column
+                    .iter()
+                    .fold(true, |all, value| all & value.is_finite())
+                {
+                    (0..array.rows)
+                        .filter(|&i| !column[i].is_finite())
+                        .for_each(|i| visit(i, j, column[i]));
                 }
             }
         }

@@ -33,10 +33,19 @@ pub struct Assembly<'a> {
 }
 
 impl<'a> Assembly<'a> {
-    pub fn new(array: Array, source: &'a Source, selection: &'a Selection) -> Result<Self, FileError> {
+    pub fn new(
+        array: Array,
+        source: &'a Source,
+        selection: &'a Selection,
+    ) -> Result<Self, FileError> {
         require_memory(array.rows + array.columns, BYTES_PER_SIDE)
             .map_err(|cause| FileError::new(source.path(), cause))?;
-        Ok(Self { array, source, selection, reserved: Vec::new() })
+        Ok(Self {
+            array,
+            source,
+            selection,
+            reserved: Vec::new(),
+        })
     }
 
     pub fn error(&self, cause: String) -> FileError {
@@ -46,23 +55,39 @@ impl<'a> Assembly<'a> {
     /// Column `j`, which is then no predictor.
     pub fn reserve(&mut self, j: usize, notes: &mut Vec<String>) -> Result<Series, FileError> {
         if self.reserved.contains(&j) {
-            return Err(self.error(format!("the column {:?} is named for two uses", self.array.name_of(j))));
+            return Err(self.error(format!(
+                "the column {:?} is named for two uses",
+                self.array.name_of(j)
+            )));
         }
         self.reserved.push(j);
-        let note = self.array.details.get(&j).and_then(|detail| detail.note.as_ref());
+        let note = self
+            .array
+            .details
+            .get(&j)
+            .and_then(|detail| detail.note.as_ref());
         notes.extend(note.map(|note| format!("{}: {note}", self.source)));
         Ok(Series::of_column(&self.array, j, self.source))
     }
 
     /// The values of `vector`, which has one for each row, in the order of the rows.
     pub fn align(&mut self, vector: Vector, notes: &mut Vec<String>) -> Result<Series, FileError> {
-        let Vector { mut series, labels, source, .. } = vector;
-        let Some(labels) = labels.filter(|_| !self.selection.pair_by_position) else { return Ok(series) };
+        let Vector {
+            mut series,
+            labels,
+            source,
+            ..
+        } = vector;
+        let Some(labels) = labels.filter(|_| !self.selection.pair_by_position) else {
+            return Ok(series);
+        };
         let Some(j) = labels.counterpart_in(&self.array) else {
             return Ok(series);
         };
         let own = Labels::of_column(&self.array, j);
-        match pair(&own.texts, &labels.texts).map_err(|cause| FileError::new(source.path(), cause))? {
+        match pair(&own.texts, &labels.texts)
+            .map_err(|cause| FileError::new(source.path(), cause))?
+        {
             Pairing::AsGiven => {}
             Pairing::Unrelated => {
                 notes.push(format!("{source}: paired the rows by position, since the matrix labels them another way"));
@@ -75,7 +100,10 @@ impl<'a> Assembly<'a> {
                 ));
             }
         }
-        if self.array.levels_of(j).is_empty() && self.array.aside(j).is_none() && own.name == labels.name {
+        if self.array.levels_of(j).is_empty()
+            && self.array.aside(j).is_none()
+            && own.name == labels.name
+        {
             self.array.details.entry(j).or_default().aside = Some(Aside::Identifiers);
         }
         Ok(series)
@@ -92,23 +120,50 @@ impl<'a> Assembly<'a> {
         let (y, note) = y.into_target()?;
         notes.extend(note);
         let mut remarks = Vec::new();
-        let columns = predictors::choose(&mut self.array, self.selection, &self.reserved, &mut remarks);
+        let columns = predictors::choose(
+            &mut self.array,
+            self.selection,
+            &self.reserved,
+            &mut remarks,
+        );
         notes.extend(remarks.iter().map(|remark| format!("{source}: {remark}")));
         let columns = columns.map_err(|cause| self.error(cause))?;
 
         let others: Vec<&Series> = [&y].into_iter().chain(&weights).chain(&groups).collect();
-        let keep = gaps::complete_rows((&self.array, source), &columns, &others, self.selection.drop_missing, notes)?;
-        let weights = weights.map(|weights| checked_weights(&weights, &keep)).transpose()?;
+        let keep = gaps::complete_rows(
+            (&self.array, source),
+            &columns,
+            &others,
+            self.selection.drop_missing,
+            notes,
+        )?;
+        let weights = weights
+            .map(|weights| checked_weights(&weights, &keep))
+            .transpose()?;
         let groups = groups.map(|groups| numbered(&groups.kept(&keep)));
         let measurements = y.kept(&keep);
 
         let lost_rows = self.array.skipped_rows + self.array.rows - measurements.len();
         let lost_columns = self.array.columns - self.reserved.len() - columns.len();
         let encoded = encode::encode(self.array, &columns, &keep);
-        let (matrix, column_names) = encoded.map_err(|cause| FileError::new(source.path(), cause))?;
-        let used = [measurements.len(), columns.len(), column_names.len().max(columns.len())];
-        notes.push(format!("{source}: {}", account(used, [lost_rows, lost_columns])));
-        Ok(Data { matrix, measurements, column_names, weights, groups })
+        let (matrix, column_names) =
+            encoded.map_err(|cause| FileError::new(source.path(), cause))?;
+        let used = [
+            measurements.len(),
+            columns.len(),
+            column_names.len().max(columns.len()),
+        ];
+        notes.push(format!(
+            "{source}: {}",
+            account(used, [lost_rows, lost_columns])
+        ));
+        Ok(Data {
+            matrix,
+            measurements,
+            column_names,
+            weights,
+            groups,
+        })
     }
 }
 
@@ -135,12 +190,24 @@ fn numbered(values: &[f64]) -> Vec<usize> {
 }
 
 fn account([rows, columns, encoded]: [usize; 3], [lost_rows, lost_columns]: [usize; 2]) -> String {
-    let expanded = if encoded > columns { format!(" ({encoded} with indicators)") } else { String::new() };
+    let expanded = if encoded > columns {
+        format!(" ({encoded} with indicators)")
+    } else {
+        String::new()
+    };
     let lost = match (lost_rows, lost_columns) {
         (0, 0) => "nothing".into(),
         (_, 0) => counted(lost_rows, "row"),
         (0, _) => counted(lost_columns, "column"),
-        _ => format!("{} and {}", counted(lost_rows, "row"), counted(lost_columns, "column")),
+        _ => format!(
+            "{} and {}",
+            counted(lost_rows, "row"),
+            counted(lost_columns, "column")
+        ),
     };
-    format!("used {} and {}{expanded}; left out {lost}", counted(rows, "row"), counted(columns, "column"))
+    format!(
+        "used {} and {}{expanded}; left out {lost}",
+        counted(rows, "row"),
+        counted(columns, "column")
+    )
 }

@@ -18,15 +18,26 @@ pub fn choose(
     notes: &mut Vec<String>,
 ) -> Parsed<Vec<usize>> {
     let find = |names: &[String]| array.columns_named(names);
-    let (dropped, listed, categorical) =
-        (find(&selection.drop)?, find(&selection.columns)?, find(&selection.categorical)?);
+    let (dropped, listed, categorical) = (
+        find(&selection.drop)?,
+        find(&selection.columns)?,
+        find(&selection.categorical)?,
+    );
     let mut is_wanted = vec![listed.is_empty(); array.columns];
     listed.iter().for_each(|&j| is_wanted[j] = true);
-    dropped.iter().chain(reserved).for_each(|&j| is_wanted[j] = false);
-    let unwanted: Vec<usize> = (0..array.columns).filter(|&j| !is_wanted[j] && !reserved.contains(&j)).collect();
+    dropped
+        .iter()
+        .chain(reserved)
+        .for_each(|&j| is_wanted[j] = false);
+    let unwanted: Vec<usize> = (0..array.columns)
+        .filter(|&j| !is_wanted[j] && !reserved.contains(&j))
+        .collect();
     if !unwanted.is_empty() {
         let names = preview(unwanted.iter().map(|&j| array.name_of(j)));
-        notes.push(format!("left out {} as asked ({names})", counted(unwanted.len(), "column")));
+        notes.push(format!(
+            "left out {} as asked ({names})",
+            counted(unwanted.len(), "column")
+        ));
     }
     for &j in categorical.iter().filter(|&&j| is_wanted[j]) {
         make_category(array, j)?;
@@ -38,7 +49,8 @@ pub fn choose(
             _ if !is_wanted[j] => {}
             Some(aside) => {
                 is_wanted[j] = false;
-                remarks.extend((remarks.len() <= MOST_NOTES).then(|| why_left_out(array, j, aside)));
+                remarks
+                    .extend((remarks.len() <= MOST_NOTES).then(|| why_left_out(array, j, aside)));
             }
             None if detail.fault.is_some() => return Err(detail.fault.clone().unwrap_or_default()),
             None if detail.levels.is_empty() => remarks.extend(detail.note.clone()),
@@ -77,20 +89,39 @@ fn look_alikes(levels: &[String]) -> Option<String> {
 
 fn why_left_out(array: &Array, j: usize, aside: Aside) -> String {
     let name = array.name_of(j);
-    let labels = preview(array.column(j).into_iter().map(|value| label_of(value, array.levels_of(j))));
-    let remedy = if array.levels_of(j).is_empty() { "the option `columns`" } else { "the option `categorical`" };
+    let labels = preview(
+        array
+            .column(j)
+            .into_iter()
+            .map(|value| label_of(value, array.levels_of(j))),
+    );
+    let remedy = if array.levels_of(j).is_empty() {
+        "the option `columns`"
+    } else {
+        "the option `categorical`"
+    };
     match aside {
         Aside::Empty => format!("left out column {}, which is empty", array.margin + j + 1),
         Aside::Index if j == 0 => {
             format!("took the first column as the index ({labels}); `index = false` would keep it")
         }
-        _ => format!("left out the column {name:?} as identifiers ({labels}); {remedy} would keep it"),
+        _ => format!(
+            "left out the column {name:?} as identifiers ({labels}); {remedy} would keep it"
+        ),
     }
 }
 
 fn make_category(array: &mut Array, j: usize) -> Parsed<()> {
-    let labels: Vec<String> = array.column(j).into_iter().map(|value| label_of(value, array.levels_of(j))).collect();
-    let (levels, codes) = encode_levels(labels.iter().map(|label| Some(label.as_str()).filter(|own| !own.is_empty())));
+    let labels: Vec<String> = array
+        .column(j)
+        .into_iter()
+        .map(|value| label_of(value, array.levels_of(j)))
+        .collect();
+    let (levels, codes) = encode_levels(
+        labels
+            .iter()
+            .map(|label| Some(label.as_str()).filter(|own| !own.is_empty())),
+    );
     let Values::Dense(values) = &mut array.values else {
         return Err("a column of a sparse matrix cannot be made a category; leave out the option `categorical`".into());
     };

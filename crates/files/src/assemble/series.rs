@@ -25,7 +25,11 @@ pub struct Series {
 
 impl Series {
     pub fn of_column(array: &Array, j: usize, source: &Source) -> Self {
-        let (levels, fault) = array.details.get(&j).map(|own| (own.levels.clone(), own.fault.clone())).unzip();
+        let (levels, fault) = array
+            .details
+            .get(&j)
+            .map(|own| (own.levels.clone(), own.fault.clone()))
+            .unzip();
         Self {
             values: array.column(j),
             levels: levels.unwrap_or_default(),
@@ -44,9 +48,15 @@ impl Series {
         let row = array.only_row();
         series.values = columns.iter().map(|&j| row[j]).collect();
         series.fault = columns.iter().find_map(|&j| {
-            let detail = array.details.get(&j).filter(|detail| !detail.levels.is_empty())?;
+            let detail = array
+                .details
+                .get(&j)
+                .filter(|detail| !detail.levels.is_empty())?;
             let place = array.place_of(j).describe(0, &array.lines);
-            Some(format!("{place}: {} is not a number; replace it with one", preview(detail.levels.iter())))
+            Some(format!(
+                "{place}: {} is not a number; replace it with one",
+                preview(detail.levels.iter())
+            ))
         });
         (series.origins, series.is_row) = (columns, true);
         series
@@ -60,7 +70,11 @@ impl Series {
 
     pub fn error_at(&self, i: usize, cause: &str) -> FileError {
         let place = match self.is_row {
-            true => Place { column: self.origins[i], name: None }.describe(0, &self.lines),
+            true => Place {
+                column: self.origins[i],
+                name: None,
+            }
+            .describe(0, &self.lines),
             false => self.place.describe(self.origins[i], &self.lines),
         };
         FileError::new(&self.path, format!("{place}: {cause}"))
@@ -71,11 +85,15 @@ impl Series {
         if let Some(fault) = &self.fault {
             return Err(FileError::new(&self.path, fault.clone()));
         }
-        let is_unfit = |value: &f64| value.is_infinite() || (!self.levels.is_empty() && !value.is_nan());
+        let is_unfit =
+            |value: &f64| value.is_infinite() || (!self.levels.is_empty() && !value.is_nan());
         match self.values.iter().position(is_unfit) {
             Some(i) => {
                 let label = label_of(self.values[i], &self.levels);
-                Err(self.error_at(i, &format!("{label:?} is not a finite number; replace it with one")))
+                Err(self.error_at(
+                    i,
+                    &format!("{label:?} is not a finite number; replace it with one"),
+                ))
             }
             None => Ok(()),
         }
@@ -85,7 +103,10 @@ impl Series {
     pub fn into_target(mut self) -> Result<(Self, Option<String>), FileError> {
         let note = match self.levels.as_slice() {
             levels if levels.is_empty() || self.fault.is_some() => None,
-            [zero, one] => Some(format!("{}: read the target's {zero:?} as 0 and {one:?} as 1", self.path.display())),
+            [zero, one] => Some(format!(
+                "{}: read the target's {zero:?} as 0 and {one:?} as 1",
+                self.path.display()
+            )),
             levels => {
                 let cause = format!(
                     "the target is text with {} values ({}); it must be numbers, or text with two values",
@@ -101,6 +122,11 @@ impl Series {
     }
 
     pub fn kept(&self, keep: &[bool]) -> Vec<f64> {
-        self.values.iter().zip(keep).filter(|(_, keep)| **keep).map(|(value, _)| *value).collect()
+        self.values
+            .iter()
+            .zip(keep)
+            .filter(|(_, keep)| **keep)
+            .map(|(value, _)| *value)
+            .collect()
     }
 }

@@ -17,7 +17,8 @@ pub struct Vector {
 
 impl Vector {
     pub fn of(array: &Array, source: &Source, notes: &mut Vec<String>) -> Result<Self, FileError> {
-        require_memory(array.rows + array.columns, 48).map_err(|cause| FileError::new(source.path(), cause))?;
+        require_memory(array.rows + array.columns, 48)
+            .map_err(|cause| FileError::new(source.path(), cause))?;
         let (mut aside, mut columns): (Vec<usize>, Vec<usize>) =
             (0..array.columns).partition(|&j| array.aside(j).is_some());
         aside.retain(|&j| array.aside(j) != Some(Aside::Empty));
@@ -28,27 +29,47 @@ impl Vector {
         }
         let mut labels = aside.first().map(|&j| Labels::of_column(array, j));
         if let Some(labels) = &labels {
-            notes.push(format!("{source}: took a column as the index ({})", preview(labels.texts.iter())));
+            notes.push(format!(
+                "{source}: took a column as the index ({})",
+                preview(labels.texts.iter())
+            ));
         }
         let series = match *columns {
             [j] => {
-                let note = array.details.get(&j).and_then(|detail| detail.note.as_ref());
+                let note = array
+                    .details
+                    .get(&j)
+                    .and_then(|detail| detail.note.as_ref());
                 notes.extend(note.map(|note| format!("{source}: {note}")));
                 Series::of_column(array, j, source)
             }
             [_, ..] if array.rows == 1 => {
                 let names = columns.iter().map(|&j| array.column_names.get(j).cloned());
-                labels = names.collect::<Option<_>>().map(|texts| Labels { name: None, texts });
+                labels = names
+                    .collect::<Option<_>>()
+                    .map(|texts| Labels { name: None, texts });
                 Series::of_row(array, columns, source)
             }
             _ => {
-                let hint = if columns.len() == 2 { "; if a column labels the rows, name it `id`" } else { "" };
-                let cause =
-                    format!("one row or one column is needed, but this is {} × {}{hint}", array.rows, columns.len());
+                let hint = if columns.len() == 2 {
+                    "; if a column labels the rows, name it `id`"
+                } else {
+                    ""
+                };
+                let cause = format!(
+                    "one row or one column is needed, but this is {} × {}{hint}",
+                    array.rows,
+                    columns.len()
+                );
                 return Err(FileError::new(source.path(), cause));
             }
         };
-        Ok(Self { series, labels, source: source.clone(), may_start_with_header: array.may_start_with_header })
+        Ok(Self {
+            series,
+            labels,
+            source: source.clone(),
+            may_start_with_header: array.may_start_with_header,
+        })
     }
 
     pub fn len(&self) -> usize {
@@ -65,16 +86,27 @@ impl Vector {
         if self.may_start_with_header && self.len() == length + 1 {
             self.series.rearrange(&Vec::from_iter(1..=length));
             let source = &self.source;
-            notes.push(format!("{source}: took the first line, 0, as a header, since the rest has the right length"));
+            notes.push(format!(
+                "{source}: took the first line, 0, as a header, since the rest has the right length"
+            ));
         }
     }
 
     /// Takes the order of `names`, if its labels are the same but for that.
     pub fn follow(&mut self, names: &[String], notes: &mut Vec<String>) {
-        let Some(labels) = self.labels.as_ref().filter(|labels| labels.texts.len() == names.len()) else { return };
+        let Some(labels) = self
+            .labels
+            .as_ref()
+            .filter(|labels| labels.texts.len() == names.len())
+        else {
+            return;
+        };
         if let Ok(Pairing::Rearranged(order)) = pair(names, &labels.texts) {
             self.series.rearrange(&order);
-            notes.push(format!("{}: paired the values with the columns by their names, not their order", self.source));
+            notes.push(format!(
+                "{}: paired the values with the columns by their names, not their order",
+                self.source
+            ));
         }
     }
 
@@ -83,6 +115,12 @@ impl Vector {
         if self.len() == length {
             return Ok(());
         }
-        Err(FileError::new(self.source.path(), format!("the vector has length {}, but {length} is needed", self.len())))
+        Err(FileError::new(
+            self.source.path(),
+            format!(
+                "the vector has length {}, but {length} is needed",
+                self.len()
+            ),
+        ))
     }
 }

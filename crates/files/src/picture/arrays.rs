@@ -22,7 +22,11 @@ pub fn read(source: &Source, notes: &mut Vec<&'static str>) -> Parsed<(Samples, 
     if !choices.is_empty() {
         notes.push("of its variables, took the one named image, img, im, I, X or x; FILE:NAME picks another");
     }
-    let Pixels { white, channels, are_interleaved } = array.pixels;
+    let Pixels {
+        white,
+        channels,
+        are_interleaved,
+    } = array.pixels;
     let channels = channels.unwrap_or(1);
     let (height, width) = (array.rows, array.columns / channels);
     check_size([height, width])?;
@@ -34,9 +38,21 @@ pub fn read(source: &Source, notes: &mut Vec<&'static str>) -> Parsed<(Samples, 
     let mut levels = Vec::with_capacity(values.len());
     for i in 0..height {
         for j in 0..width {
-            let column = |channel: usize| if are_interleaved { j * channels + channel } else { channel * width + j };
+            let column = |channel: usize| {
+                if are_interleaved {
+                    j * channels + channel
+                } else {
+                    channel * width + j
+                }
+            };
             levels.extend((0..channels).map(|channel| values[column(channel) * height + i]));
         }
     }
-    Ok((Samples { white, ..Samples::new(Levels::Reals(levels), channels) }, [height, width]))
+    Ok((
+        Samples {
+            white,
+            ..Samples::new(Levels::Reals(levels), channels)
+        },
+        [height, width],
+    ))
 }

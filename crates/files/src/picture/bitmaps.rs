@@ -16,8 +16,11 @@ pub const BMP: Codec = Codec {
     measure: |file| size_of(BmpDecoder::new(file)),
     decode: |file| samples_of(BmpDecoder::new(file)),
 };
-pub const GIF: Codec =
-    Codec { signatures: &[b"GIF87a", b"GIF89a"], measure: |file| size_of(GifDecoder::new(file)), decode: decode_gif };
+pub const GIF: Codec = Codec {
+    signatures: &[b"GIF87a", b"GIF89a"],
+    measure: |file| size_of(GifDecoder::new(file)),
+    decode: decode_gif,
+};
 pub const NETPBM: Codec = Codec {
     signatures: &[b"P1", b"P2", b"P3", b"P4", b"P5", b"P6", b"P7"],
     measure: |file| size_of(PnmDecoder::new(file)),
@@ -31,10 +34,21 @@ fn size_of(decoder: ImageResult<impl ImageDecoder>) -> Parsed<[usize; 2]> {
 
 fn samples_of(decoder: ImageResult<impl ImageDecoder>) -> Parsed<Samples> {
     let decoder = decoder.map_err(unreadable)?;
-    let (colour, mut bytes) = (decoder.color_type(), vec![0; decoder.total_bytes() as usize]);
+    let (colour, mut bytes) = (
+        decoder.color_type(),
+        vec![0; decoder.total_bytes() as usize],
+    );
     decoder.read_image(&mut bytes).map_err(unreadable)?;
     let levels = if colour.bytes_per_pixel() > colour.channel_count() {
-        Levels::Words(bytes.as_chunks().0.iter().copied().map(u16::from_ne_bytes).collect())
+        Levels::Words(
+            bytes
+                .as_chunks()
+                .0
+                .iter()
+                .copied()
+                .map(u16::from_ne_bytes)
+                .collect(),
+        )
     } else {
         Levels::Bytes(bytes)
     };
@@ -44,11 +58,19 @@ fn samples_of(decoder: ImageResult<impl ImageDecoder>) -> Parsed<Samples> {
 fn decode_gif(file: &mut BufReader<File>) -> Parsed<Samples> {
     let mut decoder = GifDecoder::new(file).map_err(unreadable)?;
     // A frame may declare more pixels than the picture has.
-    decoder.set_limits(image::Limits::default()).map_err(unreadable)?;
+    decoder
+        .set_limits(image::Limits::default())
+        .map_err(unreadable)?;
     let mut frames = decoder.into_frames();
-    let first = frames.next().ok_or("the GIF has no frame")?.map_err(unreadable)?;
+    let first = frames
+        .next()
+        .ok_or("the GIF has no frame")?
+        .map_err(unreadable)?;
     let has_more = frames.next().is_some_and(|frame| frame.is_ok());
-    Ok(Samples { has_more, ..Samples::new(Levels::Bytes(first.into_buffer().into_raw()), 4) })
+    Ok(Samples {
+        has_more,
+        ..Samples::new(Levels::Bytes(first.into_buffer().into_raw()), 4)
+    })
 }
 
 /// The header names its own white. The decoder stretches the levels to 8 or 16 bits, which is undone.
@@ -59,16 +81,25 @@ fn decode_netpbm(file: &mut BufReader<File>) -> Parsed<Samples> {
     let white = f64::from(header.maximal_sample());
     let shrunk = |level: f64, full: f64| (level * white / full).round();
     match &mut samples.levels {
-        Levels::Bytes(levels) => levels.iter_mut().for_each(|level| *level = shrunk((*level).into(), 255.0) as u8),
-        Levels::Words(levels) => levels.iter_mut().for_each(|level| *level = shrunk((*level).into(), 65535.0) as u16),
+        Levels::Bytes(levels) => levels
+            .iter_mut()
+            .for_each(|level| *level = shrunk((*level).into(), 255.0) as u8),
+        Levels::Words(levels) => levels
+            .iter_mut()
+            .for_each(|level| *level = shrunk((*level).into(), 65535.0) as u16),
         Levels::Reals(_) => {}
     }
-    Ok(Samples { white: Some(white), ..samples })
+    Ok(Samples {
+        white: Some(white),
+        ..samples
+    })
 }
 
 fn unreadable(error: ImageError) -> String {
     match error {
-        ImageError::Unsupported(_) => format!("this kind of picture is not supported ({error}); save it as PNG"),
+        ImageError::Unsupported(_) => {
+            format!("this kind of picture is not supported ({error}); save it as PNG")
+        }
         _ => format!("the picture is damaged or cut short: {error}"),
     }
 }

@@ -8,7 +8,11 @@ use crate::error::Parsed;
 
 const TOO_DEEP: &str = "this JPEG has more than 8 bits a sample; save it as a 16-bit PNG";
 
-pub const CODEC: Codec = Codec { signatures: &[b"\xFF\xD8\xFF"], measure, decode };
+pub const CODEC: Codec = Codec {
+    signatures: &[b"\xFF\xD8\xFF"],
+    measure,
+    decode,
+};
 
 fn measure(file: &mut BufReader<File>) -> Parsed<[usize; 2]> {
     let mut decoder = Decoder::new(file);
@@ -35,7 +39,9 @@ fn decode(file: &mut BufReader<File>) -> Parsed<Samples> {
 
 fn unreadable(error: Error) -> String {
     match error {
-        Error::Unsupported(feature) => format!("this kind of JPEG is not supported ({feature:?}); save it as PNG"),
+        Error::Unsupported(feature) => {
+            format!("this kind of JPEG is not supported ({feature:?}); save it as PNG")
+        }
         _ => format!("the JPEG is damaged or cut short: {error}"),
     }
 }

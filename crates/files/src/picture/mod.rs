@@ -25,7 +25,14 @@ use crate::memory::require_memory;
 use crate::panics::caught;
 use crate::source::Source;
 
-const CODECS: [Codec; 6] = [png::CODEC, jpeg::CODEC, tiff::CODEC, bitmaps::BMP, bitmaps::GIF, bitmaps::NETPBM];
+const CODECS: [Codec; 6] = [
+    png::CODEC,
+    jpeg::CODEC,
+    tiff::CODEC,
+    bitmaps::BMP,
+    bitmaps::GIF,
+    bitmaps::NETPBM,
+];
 /// Its samples while they are decoded, and its grey.
 const BYTES_PER_PIXEL: usize = 24;
 
@@ -60,13 +67,16 @@ impl Picture {
 
     /// The height and the width, from the header alone unless the picture is an array.
     pub fn measure(path: &Path) -> Result<[usize; 2], FileError> {
-        with_file(path, |opened| Ok(opened.orientation.shown_size(opened.stored)))
+        with_file(path, |opened| {
+            Ok(opened.orientation.shown_size(opened.stored))
+        })
     }
 }
 
 fn with_file<T>(path: &Path, work: impl FnOnce(Opened) -> Parsed<T>) -> Result<T, FileError> {
     let source = Source::parse(path);
-    let result = caught(|| work(Opened::new(&source)?)).unwrap_or(Err("the picture is damaged".into()));
+    let result =
+        caught(|| work(Opened::new(&source)?)).unwrap_or(Err("the picture is damaged".into()));
     result.map_err(|cause| FileError::new(source.path(), cause))
 }
 
@@ -91,28 +101,49 @@ impl Opened {
         if path.exists() && !path.is_file() {
             return Err("a picture must be a plain file".into());
         }
-        let mut file = BufReader::new(File::open(path).map_err(|error| format!("cannot open: {error}"))?);
+        let mut file =
+            BufReader::new(File::open(path).map_err(|error| format!("cannot open: {error}"))?);
         let head = file.fill_buf().map_err(damaged)?;
         if arrays::recognises(head) {
             let (samples, stored) = arrays::read(source, &mut notes)?;
-            return Ok(Self { contents: Contents::Decoded(samples), stored, orientation: Orientation::UPRIGHT, notes });
+            return Ok(Self {
+                contents: Contents::Decoded(samples),
+                stored,
+                orientation: Orientation::UPRIGHT,
+                notes,
+            });
         }
-        let codec = CODECS.into_iter().find(|codec| codec.signatures.iter().any(|mark| head.starts_with(mark)));
-        let codec =
-            codec.ok_or("this is no PNG, JPEG, TIFF, BMP, GIF, PGM, .mat or .npy file; save the picture as one")?;
+        let codec = CODECS
+            .into_iter()
+            .find(|codec| codec.signatures.iter().any(|mark| head.starts_with(mark)));
+        let codec = codec.ok_or(
+            "this is no PNG, JPEG, TIFF, BMP, GIF, PGM, .mat or .npy file; save the picture as one",
+        )?;
         if let Some(name) = source.variable() {
-            return Err(format!("only .mat and .npz files have named pictures; leave out `:{name}`"));
+            return Err(format!(
+                "only .mat and .npz files have named pictures; leave out `:{name}`"
+            ));
         }
         let stored = (codec.measure)(&mut file)?;
         check_size(stored)?;
         file.rewind().map_err(damaged)?;
         let orientation = Orientation::of(&mut file);
         file.rewind().map_err(damaged)?;
-        Ok(Self { contents: Contents::Encoded(file, codec), stored, orientation, notes })
+        Ok(Self {
+            contents: Contents::Encoded(file, codec),
+            stored,
+            orientation,
+            notes,
+        })
     }
 
     fn decode(self, peak: Option<f64>) -> Parsed<Picture> {
-        let Self { contents, stored, orientation, mut notes } = self;
+        let Self {
+            contents,
+            stored,
+            orientation,
+            mut notes,
+        } = self;
         let [height, width] = orientation.shown_size(stored);
         require_memory(height * width, BYTES_PER_PIXEL)?;
         let samples = match contents {
@@ -120,17 +151,41 @@ impl Opened {
             Contents::Decoded(samples) => samples,
         };
         if samples.pixels() != height * width {
-            return Err("the pixels do not fit the size that the header declares; the picture is damaged".into());
+            return Err(
+                "the pixels do not fit the size that the header declares; the picture is damaged"
+                    .into(),
+            );
         }
         let white = white_of(&samples, peak, &mut notes)?;
         let changes = [
             (samples.has_more, "took the first of its frames or pages"),
             (samples.has_colour(), "took the luma of its colours"),
-            (samples.has_transparency(white), "took what is transparent as white"),
-            (orientation != Orientation::UPRIGHT, "turned it as its orientation tag says"),
+            (
+                samples.has_transparency(white),
+                "took what is transparent as white",
+            ),
+            (
+                orientation != Orientation::UPRIGHT,
+                "turned it as its orientation tag says",
+            ),
         ];
-        notes.extend(changes.into_iter().filter(|(applies, _)| *applies).map(|(_, note)| note));
-        let pixel = |j: usize| samples.grey(orientation.stored_place(j / width, j % width, stored), white);
-        Ok(Picture { height, width, pixels: (0..height * width).map(pixel).collect(), notes })
+        notes.extend(
+            changes
+                .into_iter()
+                .filter(|(applies, _)| *applies)
+                .map(|(_, note)| note),
+        );
+        let pixel = |j: usize| {
+            samples.grey(
+                orientation.stored_place(j / width, j % width, stored),
+                white,
+            )
+        };
+        Ok(Picture {
+            height,
+            width,
+            pixels: (0..height * width).map(pixel).collect(),
+            notes,
+        })
     }
 }

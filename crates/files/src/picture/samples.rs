@@ -41,11 +41,19 @@ impl Samples {
             Levels::Words(_) => Some(u16::MAX.into()),
             Levels::Reals(_) => None,
         };
-        Self { levels, channels, white, is_premultiplied: false, has_more: false }
+        Self {
+            levels,
+            channels,
+            white,
+            is_premultiplied: false,
+            has_more: false,
+        }
     }
 
     pub fn has_colour(&self) -> bool {
-        let is_coloured = |pixel: usize| (1..3).any(|channel| self.sample(pixel, channel) != self.sample(pixel, 0));
+        let is_coloured = |pixel: usize| {
+            (1..3).any(|channel| self.sample(pixel, channel) != self.sample(pixel, 0))
+        };
         self.channels >= 3 && (0..self.pixels()).any(is_coloured)
     }
 
@@ -56,7 +64,8 @@ impl Samples {
     /// Every level but those of alpha.
     pub fn shades(&self) -> impl Iterator<Item = f64> {
         let shown = if self.channels >= 3 { 3 } else { 1 };
-        (0..self.pixels()).flat_map(move |pixel| (0..shown).map(move |channel| self.sample(pixel, channel)))
+        (0..self.pixels())
+            .flat_map(move |pixel| (0..shown).map(move |channel| self.sample(pixel, channel)))
     }
 
     pub fn grey(&self, pixel: usize, white: f64) -> f64 {
@@ -67,7 +76,11 @@ impl Samples {
             self.sample(pixel, 0) / white
         };
         let opacity = self.opacity(pixel, white);
-        let light = if self.is_premultiplied { luma } else { opacity * luma };
+        let light = if self.is_premultiplied {
+            luma
+        } else {
+            opacity * luma
+        };
         light + (1.0 - opacity)
     }
 

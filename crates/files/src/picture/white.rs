@@ -16,14 +16,22 @@ const PARTIAL_DEPTHS: [&str; 15] = notes_on_depths!(
 const OVERSHOOT: f64 = 2.0;
 
 /// `peak`, or else the file's own, or else the usual one that fits its levels. Adds to `notes` where it may be wrong.
-pub fn white_of(samples: &Samples, peak: Option<f64>, notes: &mut Vec<&'static str>) -> Parsed<f64> {
+pub fn white_of(
+    samples: &Samples,
+    peak: Option<f64>,
+    notes: &mut Vec<&'static str>,
+) -> Parsed<f64> {
     if samples.shades().any(|level| !level.is_finite()) {
         return Err("a pixel is missing or not finite".into());
     }
-    let (least, most) = samples.shades().fold((0.0, 0.0), |(least, most), level| (level.min(least), level.max(most)));
+    let (least, most) = samples.shades().fold((0.0, 0.0), |(least, most), level| {
+        (level.min(least), level.max(most))
+    });
     let white = match (peak, samples.white) {
         (Some(peak), _) if peak > 0.0 && (most.max(-least) / peak).is_finite() => peak,
-        (Some(_), _) => return Err("the peak must be a positive number near the picture's levels".into()),
+        (Some(_), _) => {
+            return Err("the peak must be a positive number near the picture's levels".into());
+        }
         (None, Some(white)) => {
             let bits = u32::BITS - (most as u32).leading_zeros();
             if bits > 0 && f64::from((1u32 << bits) - 1) <= white / 2.0 {
@@ -39,7 +47,11 @@ pub fn white_of(samples: &Samples, peak: Option<f64>, notes: &mut Vec<&'static s
             notes.push("took 255 as white; `peak` gives another level");
             255.0
         }
-        (None, None) => return Err(format!("its levels run from {least} to {most}; give that of white as `peak`")),
+        (None, None) => {
+            return Err(format!(
+                "its levels run from {least} to {most}; give that of white as `peak`"
+            ));
+        }
     };
     if least < 0.0 || most > white {
         notes.push("some pixels are below black or above white, and stay so");

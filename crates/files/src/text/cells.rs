@@ -28,7 +28,10 @@ impl<'a> Cells<'a> {
     pub fn read(body: &'a [Record], layout: &Layout, decimal: Decimal) -> Parsed<Self> {
         let (rows, columns) = check_size(body.len() as u64, layout.width as u64, None)?;
         // A field takes a byte at least, so fewer bytes than fields means a ragged row.
-        if let Some(short) = body.iter().find(|record| !layout.may_be_short && record.text.len() + 1 < columns) {
+        if let Some(short) = body
+            .iter()
+            .find(|record| !layout.may_be_short && record.text.len() + 1 < columns)
+        {
             return Err(ragged(short, layout));
         }
         require_memory((rows + BAND.min(rows)) * columns, size_of::<f64>())?;
@@ -65,7 +68,11 @@ impl<'a> Cells<'a> {
         out: &mut Vec<f64>,
     ) -> Parsed<()> {
         let mut fields = record.fields(layout.delimiter).map(|field| field.text);
-        if fields.by_ref().take(layout.margin).any(|field| !field.is_empty()) {
+        if fields
+            .by_ref()
+            .take(layout.margin)
+            .any(|field| !field.is_empty())
+        {
             return Err(ragged(record, layout));
         }
         for (grouping, has_text) in self.groupings.iter_mut().zip(has_text) {
@@ -78,29 +85,56 @@ impl<'a> Cells<'a> {
             *has_text = *has_text || (value.is_none() && !is_missing(&field));
             out.push(value.unwrap_or(f64::NAN));
         }
-        if fields.any(|field| !field.is_empty()) { Err(ragged(record, layout)) } else { Ok(()) }
+        if fields.any(|field| !field.is_empty()) {
+            Err(ragged(record, layout))
+        } else {
+            Ok(())
+        }
     }
 
     fn read_amounts(&mut self, decimal: Decimal) {
         for (j, texts) in &self.texts {
             let values = &mut self.values[j * self.rows..][..self.rows];
-            for (value, text) in values.iter_mut().zip(texts).filter(|(value, _)| value.is_nan()) {
+            for (value, text) in values
+                .iter_mut()
+                .zip(texts)
+                .filter(|(value, _)| value.is_nan())
+            {
                 *value = amount(text, decimal).map_or(f64::NAN, |amount| amount.value);
             }
         }
     }
 
-    fn collect_texts(&mut self, body: &'a [Record], layout: &Layout, has_text: &[bool]) -> Parsed<()> {
-        let Some(last) = has_text.iter().rposition(|&has_text| has_text) else { return Ok(()) };
+    fn collect_texts(
+        &mut self,
+        body: &'a [Record],
+        layout: &Layout,
+        has_text: &[bool],
+    ) -> Parsed<()> {
+        let Some(last) = has_text.iter().rposition(|&has_text| has_text) else {
+            return Ok(());
+        };
         let columns: Vec<usize> = (0..=last).filter(|&j| has_text[j]).collect();
         // The cells, and then their levels.
         require_memory(self.rows * (columns.len() + 2), 3 * size_of::<Cow<str>>())?;
-        let mut texts: Vec<Vec<Cow<str>>> = columns.iter().map(|_| Vec::with_capacity(self.rows)).collect();
+        let mut texts: Vec<Vec<Cow<str>>> = columns
+            .iter()
+            .map(|_| Vec::with_capacity(self.rows))
+            .collect();
         for record in body {
-            let fields = record.fields(layout.delimiter).skip(layout.margin).map(|field| field.text);
+            let fields = record
+                .fields(layout.delimiter)
+                .skip(layout.margin)
+                .map(|field| field.text);
             let padded = fields.chain(std::iter::repeat(Cow::default()));
-            let wanted = has_text[..=last].iter().zip(padded).filter(|(has_text, _)| **has_text);
-            texts.iter_mut().zip(wanted).for_each(|(column, (_, field))| column.push(field));
+            let wanted = has_text[..=last]
+                .iter()
+                .zip(padded)
+                .filter(|(has_text, _)| **has_text);
+            texts
+                .iter_mut()
+                .zip(wanted)
+                .for_each(|(column, (_, field))| column.push(field));
         }
         self.texts = columns.into_iter().zip(texts).collect();
         Ok(())
@@ -108,7 +142,10 @@ impl<'a> Cells<'a> {
 }
 
 fn ragged(record: &Record, layout: &Layout) -> String {
-    let filled = record.fields(layout.delimiter).zip(1..).filter(|(field, _)| !field.text.is_empty());
+    let filled = record
+        .fields(layout.delimiter)
+        .zip(1..)
+        .filter(|(field, _)| !field.text.is_empty());
     format!(
         "line {}: this row has {} fields where the others have {}; mend the ragged row, or start it with # if it is a remark",
         record.line,

@@ -33,8 +33,9 @@ impl Columns<'_> {
             };
             if detail.levels.is_empty() && !self.marks.is_declared {
                 let grouping = &cells.groupings[j];
-                let doubt =
-                    grouping.candidate().filter(|_| grouping.is_doubtful(self.marks.is_proven, self.layout.delimiter));
+                let doubt = grouping
+                    .candidate()
+                    .filter(|_| grouping.is_doubtful(self.marks.is_proven, self.layout.delimiter));
                 detail.fault = doubt.map(|(i, field)| {
                     let cause =
                         "is a decimal mark or groups thousands; say `decimal = \"point\"` or `decimal = \"comma\"`";
@@ -42,12 +43,17 @@ impl Columns<'_> {
                 });
             }
             self.set_aside(j, values, &mut detail)?;
-            if !detail.levels.is_empty() || detail.aside.is_some() || detail.fault.is_some() || detail.note.is_some() {
+            if !detail.levels.is_empty()
+                || detail.aside.is_some()
+                || detail.fault.is_some()
+                || detail.note.is_some()
+            {
                 array.details.insert(j, detail);
             }
         }
         array.values = Values::Dense(cells.values);
-        (array.column_names, array.margin, array.lines) = (self.layout.names.clone(), self.layout.margin, self.lines);
+        (array.column_names, array.margin, array.lines) =
+            (self.layout.names.clone(), self.layout.margin, self.lines);
         Ok(array)
     }
 
@@ -57,33 +63,55 @@ impl Columns<'_> {
         match meaning(texts, self.marks.decimal) {
             Meaning::Numbers(numbers, unit) => {
                 values.copy_from_slice(&numbers);
-                let example = numbers.iter().position(|number| number.is_normal()).filter(|_| !unit.is_empty());
+                let example = numbers
+                    .iter()
+                    .position(|number| number.is_normal())
+                    .filter(|_| !unit.is_empty());
                 detail.note = example.map(|i| {
-                    format!("{}: read {} as {}, and the rest likewise", self.place(i, j), shown(&texts[i]), numbers[i])
+                    format!(
+                        "{}: read {} as {}, and the rest likewise",
+                        self.place(i, j),
+                        shown(&texts[i]),
+                        numbers[i]
+                    )
                 });
                 return detail;
             }
             Meaning::Category => {}
             Meaning::Identifiers => detail.aside = Some(Aside::Identifiers),
             Meaning::Faulty(i, cause) => {
-                detail.fault = Some(format!("{}: {cause}{}", self.place(i, j), self.other_readings(i, j, &texts[i])));
+                detail.fault = Some(format!(
+                    "{}: {cause}{}",
+                    self.place(i, j),
+                    self.other_readings(i, j, &texts[i])
+                ));
             }
         }
-        let (levels, codes) =
-            encode_levels(texts.iter().map(|text| Some(text.as_ref()).filter(|text| !is_missing(text))));
+        let (levels, codes) = encode_levels(
+            texts
+                .iter()
+                .map(|text| Some(text.as_ref()).filter(|text| !is_missing(text))),
+        );
         values.copy_from_slice(&codes);
         Detail { levels, ..detail }
     }
 
     fn other_readings(&self, i: usize, j: usize, cell: &str) -> String {
-        let is_target =
-            matches!(self.role, Role::Table { target } if target == self.layout.names.get(j).map(String::as_str));
+        let is_target = matches!(self.role, Role::Table { target } if target == self.layout.names.get(j).map(String::as_str));
         if is_target || matches!(self.role, Role::Vector { .. }) || kind(cell) != Kind::Text {
             return String::new();
         }
-        let index = if j == 0 { ", `index = true` if it names the rows" } else { "" };
+        let index = if j == 0 {
+            ", `index = true` if it names the rows"
+        } else {
+            ""
+        };
         let may_be_header = i == 0 && self.options.header.is_none() && self.layout.names.is_empty();
-        let header = if may_be_header { ", `header = true` if this row is a header" } else { "" };
+        let header = if may_be_header {
+            ", `header = true` if this row is a header"
+        } else {
+            ""
+        };
         format!(
             " (or use the option `categorical` if the column is a category{index}{header}, or leave it out with the option `drop`)"
         )
@@ -97,7 +125,8 @@ impl Columns<'_> {
             detail.aside = None;
         } else if name.is_some_and(String::is_empty) && values.iter().all(|value| value.is_nan()) {
             detail.aside = Some(Aside::Empty);
-        } else if declared == Some(true) || (j == 0 && self.layout.width > 1 && (is_unnamed || detail.aside.is_some()))
+        } else if declared == Some(true)
+            || (j == 0 && self.layout.width > 1 && (is_unnamed || detail.aside.is_some()))
         {
             detail.aside = Some(Aside::Index);
         } else if detail.levels.is_empty() && detail.note.is_none() {
@@ -111,6 +140,10 @@ impl Columns<'_> {
     }
 
     fn place(&self, i: usize, j: usize) -> String {
-        Place { column: self.layout.margin + j, name: self.layout.names.get(j).cloned() }.describe(i, &self.lines)
+        Place {
+            column: self.layout.margin + j,
+            name: self.layout.names.get(j).cloned(),
+        }
+        .describe(i, &self.lines)
     }
 }

@@ -7,12 +7,34 @@ use crate::role::Role;
 
 /// Moves the marked lines that are rows among the others. `declared` is whether marks start comments.
 /// Returns how many of those that stay comments have the shape of a row.
-pub fn restore_rows(records: &mut Records, delimiter: char, role: Role, declared: Option<bool>) -> Parsed<usize> {
-    let first_field =
-        |record: &Record| record.fields(delimiter).next().map(|field| field.text.into_owned()).unwrap_or_default();
-    let has_numbers = |record: &Record| record.fields(delimiter).skip(1).any(|field| kind(&field.text) == Kind::Number);
-    let unmarked: Vec<&Record> = sample(&records.rows).iter().filter(|row| has_numbers(row)).collect();
-    let model = unmarked.last().copied().or(records.rows.last()).or(records.marked.last());
+pub fn restore_rows(
+    records: &mut Records,
+    delimiter: char,
+    role: Role,
+    declared: Option<bool>,
+) -> Parsed<usize> {
+    let first_field = |record: &Record| {
+        record
+            .fields(delimiter)
+            .next()
+            .map(|field| field.text.into_owned())
+            .unwrap_or_default()
+    };
+    let has_numbers = |record: &Record| {
+        record
+            .fields(delimiter)
+            .skip(1)
+            .any(|field| kind(&field.text) == Kind::Number)
+    };
+    let unmarked: Vec<&Record> = sample(&records.rows)
+        .iter()
+        .filter(|row| has_numbers(row))
+        .collect();
+    let model = unmarked
+        .last()
+        .copied()
+        .or(records.rows.last())
+        .or(records.marked.last());
     let width = model.map_or(0, |row| row.fields(delimiter).count());
     let labels: Vec<String> = unmarked.into_iter().map(first_field).collect();
     let are_labelled = labels.iter().any(|label| kind(label) == Kind::Text);
@@ -44,9 +66,16 @@ pub fn restore_rows(records: &mut Records, delimiter: char, role: Role, declared
                 line.line
             ));
         };
-        skipped +=
-            usize::from(!is_row && has_shape(&line) && records.rows.first().is_some_and(|row| row.line < line.line));
-        if is_row { restored.push(line) } else { comments.push(line) }
+        skipped += usize::from(
+            !is_row
+                && has_shape(&line)
+                && records.rows.first().is_some_and(|row| row.line < line.line),
+        );
+        if is_row {
+            restored.push(line)
+        } else {
+            comments.push(line)
+        }
     }
     records.marked = comments;
     if !restored.is_empty() {

@@ -20,7 +20,8 @@ pub fn looks_numeric(cell: &str) -> bool {
 pub fn share_a_unit<'a>(cells: impl Iterator<Item = &'a str>) -> bool {
     let unit_of = |cell: &'a str| {
         let unit = cell.trim_start_matches(|letter: char| letter.is_ascii_digit());
-        (unit.len() < cell.len() && !unit.is_empty() && unit.chars().all(char::is_alphabetic)).then_some(unit)
+        (unit.len() < cell.len() && !unit.is_empty() && unit.chars().all(char::is_alphabetic))
+            .then_some(unit)
     };
     let mut units = cells.map(unit_of);
     let first = units.next().flatten();
@@ -29,19 +30,27 @@ pub fn share_a_unit<'a>(cells: impl Iterator<Item = &'a str>) -> bool {
 
 /// Without a call around it, and without marks at its ends. A `#` makes a label of a number.
 fn unwrapped(cell: &str) -> &str {
-    let is_function =
-        |name: &str| name.chars().all(|letter| letter.is_ascii_lowercase() || ".0123456789".contains(letter));
-    let call = cell.strip_suffix(')').and_then(|rest| rest.split_once('(')).filter(|(name, _)| is_function(name));
+    let is_function = |name: &str| {
+        name.chars()
+            .all(|letter| letter.is_ascii_lowercase() || ".0123456789".contains(letter))
+    };
+    let call = cell
+        .strip_suffix(')')
+        .and_then(|rest| rest.split_once('('))
+        .filter(|(name, _)| is_function(name));
     let inner = call.map_or(cell, |(_, argument)| argument);
     inner.trim_matches(|letter: char| !letter.is_alphanumeric() && !"#%/_".contains(letter))
 }
 
 fn is_amount(text: &str) -> bool {
-    amount(text, Decimal::Point).or(amount(text, Decimal::Comma)).is_some()
+    amount(text, Decimal::Point)
+        .or(amount(text, Decimal::Comma))
+        .is_some()
 }
 
 fn is_estimate(text: &str) -> bool {
-    text.split_once('±').is_some_and(|(value, _)| is_amount(value.trim()))
+    text.split_once('±')
+        .is_some_and(|(value, _)| is_amount(value.trim()))
 }
 
 fn is_digits(text: &str) -> bool {
@@ -49,21 +58,34 @@ fn is_digits(text: &str) -> bool {
 }
 
 fn is_fraction(text: &str) -> bool {
-    text.split_once('/').is_some_and(|parts| [parts.0, parts.1].iter().all(|part| part.len() <= 2 && is_digits(part)))
+    text.split_once('/').is_some_and(|parts| {
+        [parts.0, parts.1]
+            .iter()
+            .all(|part| part.len() <= 2 && is_digits(part))
+    })
 }
 
 /// With a second point it is a date, a range or a version.
 fn starts_with_decimals(text: &str) -> bool {
-    let Some((whole, rest)) = text.split_once('.') else { return false };
-    is_digits(whole) && rest.starts_with(|letter: char| letter.is_ascii_digit()) && !rest.contains('.')
+    let Some((whole, rest)) = text.split_once('.') else {
+        return false;
+    };
+    is_digits(whole)
+        && rest.starts_with(|letter: char| letter.is_ascii_digit())
+        && !rest.contains('.')
 }
 
 fn is_grouped_by_underscores(text: &str) -> bool {
-    let Some((lead, groups)) = text.split_once('_') else { return false };
+    let Some((lead, groups)) = text.split_once('_') else {
+        return false;
+    };
     let is_group = |group: &str| group.len() == 3 && is_digits(group) && !lead.starts_with('0');
     lead.len() <= 3 && is_digits(lead) && groups.split('_').all(is_group)
 }
 
 fn has_foreign_digits(text: &str) -> bool {
-    !text.is_ascii() && text.chars().all(|letter| letter.is_numeric() || ".,．٫".contains(letter))
+    !text.is_ascii()
+        && text
+            .chars()
+            .all(|letter| letter.is_numeric() || ".,．٫".contains(letter))
 }

@@ -29,13 +29,15 @@ impl Grouping {
 
     fn count_marked(&mut self, row: usize, field: &str, lead: u32, digits: &str) {
         self.marked += 1;
-        self.first_marked.get_or_insert_with(|| (row, field.to_owned()));
+        self.first_marked
+            .get_or_insert_with(|| (row, field.to_owned()));
         self.largest_lead = self.largest_lead.max(lead);
         self.has_final_zero |= digits.ends_with('0');
     }
 
     fn observe_any(&mut self, row: usize, field: &str, decimal: Decimal) {
-        let digits = field.trim_matches(|letter: char| !letter.is_ascii_digit() && letter != decimal.mark());
+        let digits =
+            field.trim_matches(|letter: char| !letter.is_ascii_digit() && letter != decimal.mark());
         if digits.is_empty() || field == "." {
             return;
         }
@@ -46,9 +48,13 @@ impl Grouping {
             }
             return;
         };
-        let are_groups = group.split(decimal.mark()).all(|group| group.len() == 3 && group.parse::<u16>().is_ok());
+        let are_groups = group
+            .split(decimal.mark())
+            .all(|group| group.len() == 3 && group.parse::<u16>().is_ok());
         match lead.parse::<u32>() {
-            Ok(value @ 1..1000) if are_groups && !lead.starts_with('0') => self.count_marked(row, field, value, digits),
+            Ok(value @ 1..1000) if are_groups && !lead.starts_with('0') => {
+                self.count_marked(row, field, value, digits)
+            }
             _ => self.is_cleared = true,
         }
     }
@@ -60,11 +66,14 @@ impl Grouping {
 
     /// Whether the doubt is too great to go on. `is_mark_proven` if another number shows it to be the decimal one.
     pub fn is_doubtful(&self, is_mark_proven: bool, delimiter: char) -> bool {
-        let is_odd_as_decimals =
-            self.has_final_zero || (self.largest_bare >= 100 && self.largest_bare > self.largest_lead);
+        let is_odd_as_decimals = self.has_final_zero
+            || (self.largest_bare >= 100 && self.largest_bare > self.largest_lead);
         self.largest_bare > 0
             && match is_mark_proven {
-                true => self.has_final_zero && self.largest_bare >= 100 || self.marked > 2 && is_odd_as_decimals,
+                true => {
+                    self.has_final_zero && self.largest_bare >= 100
+                        || self.marked > 2 && is_odd_as_decimals
+                }
                 false => delimiter != ',' || is_odd_as_decimals,
             }
     }

@@ -28,7 +28,9 @@ impl HeaderSearch<'_> {
             return Ok((Some(header), header + 1));
         }
         let named = (0..first).rev().take(5).find(|&i| self.spans(i, first));
-        if let Some(units) = named.filter(|&i| i > 0 && self.spans(i - 1, first) && self.is_mostly_units(i)) {
+        if let Some(units) =
+            named.filter(|&i| i > 0 && self.spans(i - 1, first) && self.is_mostly_units(i))
+        {
             return Ok((Some(units - 1), units));
         }
         if first == count {
@@ -45,7 +47,9 @@ impl HeaderSearch<'_> {
             (Some(false), _) => (None, named.unwrap_or(first)),
             (Some(true), Some(header)) => (Some(header), header + 1),
             (Some(true), None) => (Some(first), first + 1),
-            (None, Some(header)) if shape.row(first).kinds.first() != Some(&Kind::Empty) => (Some(header), header + 1),
+            (None, Some(header)) if shape.row(first).kinds.first() != Some(&Kind::Empty) => {
+                (Some(header), header + 1)
+            }
             (None, _) if self.is_header_of_numbers(first, notes)? => (Some(first), first + 1),
             (None, named) => (named, named.map_or(first, |header| header + 1)),
         })
@@ -54,20 +58,33 @@ impl HeaderSearch<'_> {
     /// Whether row `i` has a name for each column, or for all but the labels of the rows from `first`.
     fn spans(&self, i: usize, first: usize) -> bool {
         let (shape, row) = (self.shape, self.shape.row(i));
-        let is_short_by_one = row.len() + 1 == shape.width && (shape.width > 2 || row.is_all_quoted());
+        let is_short_by_one =
+            row.len() + 1 == shape.width && (shape.width > 2 || row.is_all_quoted());
         let is_prose = shape.delimiter == ' ' && row.len() > shape.width;
-        let has_labels = || self.options.index == Some(true) || (first < shape.rows.len() && shape.is_labelled(first));
+        let has_labels = || {
+            self.options.index == Some(true)
+                || (first < shape.rows.len() && shape.is_labelled(first))
+        };
         (row.len() >= shape.width && !is_prose) || (is_short_by_one && has_labels())
     }
 
     fn is_mostly_units(&self, i: usize) -> bool {
         let row = self.shape.row(i);
-        let units = row.fields.iter().filter(|field| looks_like_unit(&field.text)).count();
+        let units = row
+            .fields
+            .iter()
+            .filter(|field| looks_like_unit(&field.text))
+            .count();
         2 * units > row.count(Kind::Text) && self.shape.row(i - 1).count(Kind::Empty) <= 1
     }
 
     fn naming_the_target(&self, first: usize) -> Option<usize> {
-        let Role::Table { target: Some(target) } = self.role else { return None };
+        let Role::Table {
+            target: Some(target),
+        } = self.role
+        else {
+            return None;
+        };
         let shape = self.shape;
         let is_number = target.parse::<usize>().is_ok();
         if is_number && self.options.header == Some(false) {
@@ -80,7 +97,13 @@ impl HeaderSearch<'_> {
             let row = shape.row(i);
             let has_words = row.count(Kind::Text) > 0 && !shape.recurs(i);
             (has_words || row.counts_from().is_some())
-                && (!is_number || row.fields.iter().filter(|field| field.text == target).count() == 1)
+                && (!is_number
+                    || row
+                        .fields
+                        .iter()
+                        .filter(|field| field.text == target)
+                        .count()
+                        == 1)
         };
         let below = (first..shape.rows.len()).take(if is_number { 1 } else { 5 });
         above.or_else(|| below.filter(may_be_names).find(is_header))
@@ -92,7 +115,9 @@ impl HeaderSearch<'_> {
         let mut spanning = (0..count.min(LONGEST_TITLE)).filter(|&i| self.spans(i, count - 1));
         let first = spanning.clone().next().unwrap_or(0);
         let named = match self.role {
-            Role::Table { target: Some(target) } => spanning.find(|&i| shape.row(i).names(target)),
+            Role::Table {
+                target: Some(target),
+            } => spanning.find(|&i| shape.row(i).names(target)),
             _ => None,
         };
         let has_header = self.options.header.unwrap_or_else(|| match self.role {
@@ -100,7 +125,11 @@ impl HeaderSearch<'_> {
             _ => named.is_some() || !shape.recurs(first),
         });
         let header = named.unwrap_or(first);
-        if has_header { (Some(header), header + 1) } else { (None, first) }
+        if has_header {
+            (Some(header), header + 1)
+        } else {
+            (None, first)
+        }
     }
 
     /// Whether a first row that could be data, such as pandas' `0,1,2`, names the columns.
@@ -109,7 +138,11 @@ impl HeaderSearch<'_> {
         if below == 0 {
             return Ok(false);
         }
-        let (row, next, line) = (self.shape.row(first), self.shape.row(first + 1), self.shape.rows[first].line);
+        let (row, next, line) = (
+            self.shape.row(first),
+            self.shape.row(first + 1),
+            self.shape.rows[first].line,
+        );
         // Quotes mark names, unless a comma in the number called for them.
         if row.is_all_quoted()
             && !next.is_all_quoted()
@@ -123,9 +156,14 @@ impl HeaderSearch<'_> {
         if has_corner && below > 1 && self.shape.is_labelled(first + 1) && !next.is_all_quoted() {
             return Ok(true);
         }
-        let Some(start) = row.counts_from() else { return Ok(false) };
+        let Some(start) = row.counts_from() else {
+            return Ok(false);
+        };
         let is_plain = row.count(Kind::Number) == row.len();
-        let has_decimals_below = next.fields.iter().any(|field| field.text.contains(['.', ',', 'e', 'E']));
+        let has_decimals_below = next
+            .fields
+            .iter()
+            .any(|field| field.text.contains(['.', ',', 'e', 'E']));
         match self.role {
             Role::Matrix { rows: Some(rows) } if rows == below + 1 => Ok(false),
             Role::Matrix { rows: Some(rows) } if rows == below && !is_plain => Ok(true),

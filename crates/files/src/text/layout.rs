@@ -38,16 +38,27 @@ impl Layout {
         notes: &mut Vec<String>,
     ) -> Parsed<Self> {
         let shape = Shape::measure(&records.rows, delimiter);
-        let comment = records.top_comment().filter(|_| matches!(role, Role::Table { .. }));
+        let comment = records
+            .top_comment()
+            .filter(|_| matches!(role, Role::Table { .. }));
         let (header, below) = match (role, &comment) {
-            (Role::Table { target: Some(target) }, Some(comment))
-                if shape.is_all_words()
-                    && Row::of(comment, delimiter, shape.margin).names(target)
-                    && !shape.row(0).names(target) =>
+            (
+                Role::Table {
+                    target: Some(target),
+                },
+                Some(comment),
+            ) if shape.is_all_words()
+                && Row::of(comment, delimiter, shape.margin).names(target)
+                && !shape.row(0).names(target) =>
             {
                 (None, 0)
             }
-            _ => HeaderSearch { shape: &shape, role, options }.run(notes)?,
+            _ => HeaderSearch {
+                shape: &shape,
+                role,
+                options,
+            }
+            .run(notes)?,
         };
         if let Some(lines) = span(&shape, (0..below).filter(|&i| Some(i) != header)) {
             notes.push(format!("skipped the text on {lines} as a title"));
@@ -58,9 +69,16 @@ impl Layout {
         let mut first = below;
         if let Some(header) = header {
             names.extend(
-                Row::of(header, delimiter, shape.margin).fields.into_iter().map(|field| field.text.into_owned()),
+                Row::of(header, delimiter, shape.margin)
+                    .fields
+                    .into_iter()
+                    .map(|field| field.text.into_owned()),
             );
-            notes.push(format!("took line {} as the header ({})", header.line, preview(names.iter())));
+            notes.push(format!(
+                "took line {} as the header ({})",
+                header.line,
+                preview(names.iter())
+            ));
             first = skip_subheadings(&shape, below, notes);
         }
         let Some(first_record) = shape.rows.get(first) else {
@@ -75,8 +93,11 @@ impl Layout {
         }
         let width = shape.width.max(names.len());
         if header.is_some() && names.len() < width {
-            let hint =
-                if names.len() + 1 == width { "; if the first field names the row, say `index = true`" } else { "" };
+            let hint = if names.len() + 1 == width {
+                "; if the first field names the row, say `index = true`"
+            } else {
+                ""
+            };
             let line = first_record.line;
             return Err(format!(
                 "line {line}: the rows have {width} fields, but the header has {} names{hint}",
@@ -86,8 +107,8 @@ impl Layout {
 
         let row = shape.row(first);
         let is_bare_number = |j: usize| row.kinds[j] == Kind::Number && !row.fields[j].is_quoted;
-        let quotes_first_column =
-            row.fields.first().is_some_and(|field| field.is_quoted) && (1..row.len()).any(is_bare_number);
+        let quotes_first_column = row.fields.first().is_some_and(|field| field.is_quoted)
+            && (1..row.len()).any(is_bare_number);
         let body = first..skip_footnotes(&shape, first, notes);
         Ok(Self {
             delimiter,
@@ -107,10 +128,15 @@ fn skip_subheadings(shape: &Shape, below: usize, notes: &mut Vec<String>) -> usi
     while first < shape.rows.len().min(below + MOST_SUBHEADINGS) {
         let (row, line) = (shape.row(first), shape.rows[first].line);
         let is_dashes = row.len() > 1 && row.fields.iter().all(|field| field.text == "-");
-        let is_rule =
-            is_dashes || (row.count(Kind::Text) > 0 && !shape.rows[first].text.contains(char::is_alphanumeric));
+        let is_rule = is_dashes
+            || (row.count(Kind::Text) > 0
+                && !shape.rows[first].text.contains(char::is_alphanumeric));
         if shape.is_units(first) {
-            let units = row.fields.iter().map(|field| &field.text).filter(|unit| !unit.is_empty());
+            let units = row
+                .fields
+                .iter()
+                .map(|field| &field.text)
+                .filter(|unit| !unit.is_empty());
             notes.push(format!("took line {line} as units ({})", preview(units)));
         } else if (is_rule && !shape.recurs(first)) || is_remark(shape, first) {
             notes.push(format!("skipped the text on line {line} as a title"));
@@ -126,7 +152,11 @@ fn skip_subheadings(shape: &Shape, below: usize, notes: &mut Vec<String>) -> usi
 fn skip_footnotes(shape: &Shape, first: usize, notes: &mut Vec<String>) -> usize {
     let count = shape.rows.len();
     let is_prose = |i: usize| is_remark(shape, i) && shape.row(i).text(0).contains([' ', ':']);
-    let end = (first + 1..count).rev().find(|&i| !is_prose(i)).unwrap_or(first) + 1;
+    let end = (first + 1..count)
+        .rev()
+        .find(|&i| !is_prose(i))
+        .unwrap_or(first)
+        + 1;
     if let Some(lines) = span(shape, end..count) {
         notes.push(format!("skipped the text on {lines} as a footnote"));
     }
@@ -137,7 +167,11 @@ fn skip_footnotes(shape: &Shape, first: usize, notes: &mut Vec<String>) -> usize
 fn is_remark(shape: &Shape, i: usize) -> bool {
     let row = shape.row(i);
     // Numbers with another delimiter are a faulty row.
-    let letters = row.text(0).chars().filter(|letter| letter.is_alphabetic()).count();
+    let letters = row
+        .text(0)
+        .chars()
+        .filter(|letter| letter.is_alphabetic())
+        .count();
     let digits = row.text(0).chars().filter(char::is_ascii_digit).count();
     shape.width > 2 && row.kinds == [Kind::Text] && letters > digits
 }
@@ -145,5 +179,7 @@ fn is_remark(shape: &Shape, i: usize) -> bool {
 fn span(shape: &Shape, rows: impl DoubleEndedIterator<Item = usize>) -> Option<String> {
     let mut lines = rows.map(|i| shape.rows[i].line);
     let first = lines.next()?;
-    Some(lines.next_back().map_or(format!("line {first}"), |last| format!("lines {first} to {last}")))
+    Some(lines.next_back().map_or(format!("line {first}"), |last| {
+        format!("lines {first} to {last}")
+    }))
 }

@@ -33,16 +33,28 @@ struct Tally {
 
 pub fn meaning<'a>(cells: &'a [Cow<str>], decimal: Decimal) -> Meaning<'a> {
     let mut counts: HashMap<&str, usize> = HashMap::new();
-    cells.iter().filter(|cell| !is_missing_among_numbers(cell)).for_each(|cell| *counts.entry(cell).or_default() += 1);
+    cells
+        .iter()
+        .filter(|cell| !is_missing_among_numbers(cell))
+        .for_each(|cell| *counts.entry(cell).or_default() += 1);
     let (mut numeric, mut words) = (Tally::default(), Tally::default());
     for (cell, count) in &counts {
-        let tally = if looks_numeric(cell) { &mut numeric } else { &mut words };
+        let tally = if looks_numeric(cell) {
+            &mut numeric
+        } else {
+            &mut words
+        };
         (tally.distinct, tally.rows) = (tally.distinct + 1, tally.rows + count);
     }
     let filled = numeric.rows + words.rows;
     let present = cells.iter().filter(|cell| !is_missing(cell)).count();
-    let is_distinct = filled > 0 && counts.len() as f64 >= DISTINCT_SHARE * present.max(cells.len().min(5)) as f64;
-    let text = if is_distinct { Meaning::Identifiers } else { Meaning::Category };
+    let is_distinct = filled > 0
+        && counts.len() as f64 >= DISTINCT_SHARE * present.max(cells.len().min(5)) as f64;
+    let text = if is_distinct {
+        Meaning::Identifiers
+    } else {
+        Meaning::Category
+    };
     if counts.len() > FEW_LEVELS && share_a_unit(counts.keys().copied()) {
         return as_numbers(cells, decimal);
     }
@@ -55,10 +67,15 @@ pub fn meaning<'a>(cells: &'a [Cow<str>], decimal: Decimal) -> Meaning<'a> {
         return numbers;
     }
 
-    let are_whole = counts.keys().all(|cell| amount(cell, decimal).is_none_or(|own| own.value.fract() == 0.0));
+    let are_whole = counts
+        .keys()
+        .all(|cell| amount(cell, decimal).is_none_or(|own| own.value.fract() == 0.0));
     // Such as 2, 3, 4 and "5 or more".
-    let worded: Vec<usize> =
-        counts.iter().filter(|(cell, _)| kind(cell) == Kind::Text).map(|(_, &count)| count).collect();
+    let worded: Vec<usize> = counts
+        .iter()
+        .filter(|(cell, _)| kind(cell) == Kind::Text)
+        .map(|(_, &count)| count)
+        .collect();
     let worded_rows: usize = worded.iter().sum();
     let is_no_slip = worded_rows == filled || worded.iter().all(|&count| count >= LEAST_REPEATS);
     let has_few_levels = counts.len() <= FEW_LEVELS && filled >= 2 * counts.len() && are_whole;
@@ -68,7 +85,11 @@ pub fn meaning<'a>(cells: &'a [Cow<str>], decimal: Decimal) -> Meaning<'a> {
     let is_mostly_words = words.rows > numeric.rows && words.distinct >= numeric.distinct;
     // Such as ticket numbers, of which some have letters.
     let are_codes = are_whole && words.distinct > FEW_LEVELS && 10 * words.rows >= filled;
-    if is_mostly_words || are_codes { text } else { numbers }
+    if is_mostly_words || are_codes {
+        text
+    } else {
+        numbers
+    }
 }
 
 fn as_numbers<'a>(cells: &'a [Cow<str>], decimal: Decimal) -> Meaning<'a> {
@@ -79,16 +100,22 @@ fn as_numbers<'a>(cells: &'a [Cow<str>], decimal: Decimal) -> Meaning<'a> {
         values.push(match amount {
             Some(own) if own.unit == unit => own.value,
             // A sum of money is the same without its sign, and zero is the same in any unit.
-            Some(own) if own.unit.is_empty() && (is_currency(unit) || own.value == 0.0) => own.value,
+            Some(own) if own.unit.is_empty() && (is_currency(unit) || own.value == 0.0) => {
+                own.value
+            }
             Some(_) => {
-                let cause = format!("{} has another unit than the rest of its column; use one throughout", shown(cell));
+                let cause = format!(
+                    "{} has another unit than the rest of its column; use one throughout",
+                    shown(cell)
+                );
                 return Meaning::Faulty(i, cause);
             }
             None if is_missing_among_numbers(cell) => f64::NAN,
             None if kind(cell) == Kind::Number => {
                 return Meaning::Faulty(
                     i,
-                    why_not_a_number(cell) + ", or say `decimal = \"point\"` or `decimal = \"comma\"`",
+                    why_not_a_number(cell)
+                        + ", or say `decimal = \"point\"` or `decimal = \"comma\"`",
                 );
             }
             None => return Meaning::Faulty(i, why_not_a_number(cell)),
@@ -99,8 +126,19 @@ fn as_numbers<'a>(cells: &'a [Cow<str>], decimal: Decimal) -> Meaning<'a> {
 
 fn commonest_unit<'a>(amounts: &[Option<Amount<'a>>]) -> &'a str {
     let mut counts: HashMap<&str, usize> = HashMap::new();
-    amounts.iter().flatten().filter(|own| own.value != 0.0).for_each(|own| *counts.entry(own.unit).or_default() += 1);
-    let any_unit = amounts.iter().flatten().map(|own| own.unit).max().unwrap_or_default();
-    let commonest = counts.into_iter().max_by_key(|&(unit, count)| (is_currency(unit), count, unit.is_empty(), unit));
+    amounts
+        .iter()
+        .flatten()
+        .filter(|own| own.value != 0.0)
+        .for_each(|own| *counts.entry(own.unit).or_default() += 1);
+    let any_unit = amounts
+        .iter()
+        .flatten()
+        .map(|own| own.unit)
+        .max()
+        .unwrap_or_default();
+    let commonest = counts
+        .into_iter()
+        .max_by_key(|&(unit, count)| (is_currency(unit), count, unit.is_empty(), unit));
     commonest.map_or(any_unit, |(unit, _)| unit)
 }

@@ -44,28 +44,55 @@ pub(super) fn read(
 ) -> Parsed<Array> {
     let options = match role {
         Role::Table { target: None } => return Err(NEEDS_TARGET.into()),
-        Role::Vector { .. } => &TextOptions { header: None, index: None, delimiter: None, ..options.clone() },
+        Role::Vector { .. } => &TextOptions {
+            header: None,
+            index: None,
+            delimiter: None,
+            ..options.clone()
+        },
         _ => options,
     };
     let mut records = Records::of(text, origin)?;
-    let declared = if records.is_sheet { Some('\t') } else { options.delimiter.or(records.declared_delimiter) };
+    let declared = if records.is_sheet {
+        Some('\t')
+    } else {
+        options.delimiter.or(records.declared_delimiter)
+    };
     let delimiter = match declared {
         Some(delimiter) => delimiter,
         None => dialect::delimiter(&records, role, options.decimal_comma, notes)?,
     };
     let struck_out = comments::restore_rows(&mut records, delimiter, role, options.comments)?;
-    let first_line = records.rows.first().ok_or("the file holds no numbers")?.line;
-    let inner = &records.marked[records.marked.partition_point(|comment| comment.line < first_line)..];
+    let first_line = records
+        .rows
+        .first()
+        .ok_or("the file holds no numbers")?
+        .line;
+    let inner = &records.marked[records
+        .marked
+        .partition_point(|comment| comment.line < first_line)..];
     if let Some(first) = inner.first() {
-        notes.push(format!("skipped {} comment line(s) among the rows, from line {}", inner.len(), first.line));
+        notes.push(format!(
+            "skipped {} comment line(s) among the rows, from line {}",
+            inner.len(),
+            first.line
+        ));
     }
 
     let layout = Layout::of(&records, delimiter, role, options, notes)?;
     let mut body = records.rows;
     body.truncate(layout.body.end);
     body.drain(..layout.body.start);
-    let has_index = options.index.unwrap_or(layout.names.first().is_some_and(String::is_empty));
-    let marks = dialect::marks(&body, delimiter, layout.margin + usize::from(has_index), options.decimal_comma, notes)?;
+    let has_index = options
+        .index
+        .unwrap_or(layout.names.first().is_some_and(String::is_empty));
+    let marks = dialect::marks(
+        &body,
+        delimiter,
+        layout.margin + usize::from(has_index),
+        options.decimal_comma,
+        notes,
+    )?;
 
     let mut cells = Cells::read(&body, &layout, marks.decimal)?;
     let is_table = !layout.names.is_empty() || matches!(role, Role::Table { .. });
@@ -73,7 +100,11 @@ pub(super) fn read(
         Some(false) => Vec::new(),
         drops => totals::find(&cells, &body, is_table, drops.is_some())?,
     };
-    if is_table && totals.is_empty() && options.drop_totals != Some(false) && totals::ends_with_means(&cells) {
+    if is_table
+        && totals.is_empty()
+        && options.drop_totals != Some(false)
+        && totals::ends_with_means(&cells)
+    {
         let last = body.len() - 1;
         if options.drop_totals == Some(true) {
             totals.push(last);
@@ -88,18 +119,36 @@ pub(super) fn read(
     let mut rows = &body;
     if let Some(&first) = totals.first() {
         let count = counted(totals.len(), "row");
-        notes
-            .push(format!("left out {count} of totals, from line {}; `totals = \"keep\"` would not", body[first].line));
-        let kept = body.iter().enumerate().filter(|(i, _)| totals.binary_search(i).is_err());
-        rest = kept.map(|(_, row)| Record { line: row.line, text: row.text.as_ref().into() }).collect();
+        notes.push(format!(
+            "left out {count} of totals, from line {}; `totals = \"keep\"` would not",
+            body[first].line
+        ));
+        let kept = body
+            .iter()
+            .enumerate()
+            .filter(|(i, _)| totals.binary_search(i).is_err());
+        rest = kept
+            .map(|(_, row)| Record {
+                line: row.line,
+                text: row.text.as_ref().into(),
+            })
+            .collect();
         rows = &rest;
         drop(cells);
         cells = Cells::read(rows, &layout, marks.decimal)?;
     }
 
     let lines = rows.iter().map(|row| row.line).collect();
-    let mut array = Columns { layout: &layout, marks, role, options, lines }.into_array(cells)?;
-    array.may_start_with_header = layout.width == 1 && layout.names.is_empty() && rows[0].text.trim() == "0";
+    let mut array = Columns {
+        layout: &layout,
+        marks,
+        role,
+        options,
+        lines,
+    }
+    .into_array(cells)?;
+    array.may_start_with_header =
+        layout.width == 1 && layout.names.is_empty() && rows[0].text.trim() == "0";
     array.skipped_rows = struck_out + totals.len();
     Ok(array)
 }

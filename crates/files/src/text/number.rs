@@ -32,31 +32,48 @@ pub fn number(field: &str, decimal: Decimal) -> Option<f64> {
 }
 
 fn local_number(field: &str, decimal: Decimal) -> Option<f64> {
-    if field.len() > LONGEST_NUMBER || !field.ends_with(|letter: char| letter.is_ascii_alphanumeric() || letter == '.')
+    if field.len() > LONGEST_NUMBER
+        || !field.ends_with(|letter: char| letter.is_ascii_alphanumeric() || letter == '.')
     {
         return None;
     }
-    if let Some(truth) = ["false", "true"].iter().position(|word| word.eq_ignore_ascii_case(field)) {
+    if let Some(truth) = ["false", "true"]
+        .iter()
+        .position(|word| word.eq_ignore_ascii_case(field))
+    {
         return Some(truth as f64);
     }
-    let (mark, group) = if decimal == Decimal::Comma { (',', '.') } else { ('.', ',') };
+    let (mark, group) = if decimal == Decimal::Comma {
+        (',', '.')
+    } else {
+        ('.', ',')
+    };
     let is_group = |letter: char| letter == group || SPACERS.contains(&letter);
     if field.contains(is_group) {
         let (whole, fraction) = field.split_once(mark).unwrap_or((field, ""));
         let mut groups = whole.trim_start_matches(['+', '-', '−']).split(is_group);
-        let leads = groups.next().is_some_and(|first| (1..=3).contains(&first.len()) && !first.starts_with('0'));
-        let is_grouped = leads && groups.all(|rest| rest.len() == 3 && rest.bytes().all(|byte| byte.is_ascii_digit()));
-        if (decimal == Decimal::Plain && field.contains(',')) || !is_grouped || fraction.contains(is_group) {
+        let leads = groups
+            .next()
+            .is_some_and(|first| (1..=3).contains(&first.len()) && !first.starts_with('0'));
+        let is_grouped = leads
+            && groups.all(|rest| rest.len() == 3 && rest.bytes().all(|byte| byte.is_ascii_digit()));
+        if (decimal == Decimal::Plain && field.contains(','))
+            || !is_grouped
+            || fraction.contains(is_group)
+        {
             return None;
         }
     }
-    let plain = field.chars().filter(|&letter| !is_group(letter)).map(|letter| match letter {
-        '−' => '-',
-        // Fortran's exponent.
-        'D' | 'd' => 'e',
-        _ if letter == mark => '.',
-        _ => letter,
-    });
+    let plain = field
+        .chars()
+        .filter(|&letter| !is_group(letter))
+        .map(|letter| match letter {
+            '−' => '-',
+            // Fortran's exponent.
+            'D' | 'd' => 'e',
+            _ if letter == mark => '.',
+            _ => letter,
+        });
     plain.collect::<String>().parse().ok()
 }
 
@@ -64,18 +81,26 @@ fn local_number(field: &str, decimal: Decimal) -> Option<f64> {
 pub fn counts_from(fields: impl Iterator<Item = impl AsRef<str>>) -> Option<u64> {
     let mut values = fields.map(|field| field.as_ref().parse::<u32>().ok().map(u64::from));
     let first = values.next()??;
-    values.zip(first + 1..).all(|(value, expected)| value == Some(expected)).then_some(first)
+    values
+        .zip(first + 1..)
+        .all(|(value, expected)| value == Some(expected))
+        .then_some(first)
 }
 
 /// The value of `850`: one to three digits, and nothing else.
 pub fn small_whole(bytes: &[u8]) -> Option<u32> {
     let is_such = (1..=3).contains(&bytes.len()) && bytes.iter().all(u8::is_ascii_digit);
-    is_such.then(|| bytes.iter().fold(0, |value, digit| 10 * value + u32::from(digit - b'0')))
+    is_such.then(|| {
+        bytes
+            .iter()
+            .fold(0, |value, digit| 10 * value + u32::from(digit - b'0'))
+    })
 }
 
 /// The 2 of `2.090`: a number that is a decimal, or one group of thousands.
 pub fn lead_of_group(field: &str, mark: char) -> Option<u32> {
     let (lead, [found, group @ ..]) = field.as_bytes().split_last_chunk::<4>()?;
-    let is_such = char::from(*found) == mark && small_whole(group).is_some() && !lead.starts_with(b"0");
+    let is_such =
+        char::from(*found) == mark && small_whole(group).is_some() && !lead.starts_with(b"0");
     small_whole(lead).filter(|_| is_such)
 }

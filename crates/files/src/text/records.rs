@@ -15,7 +15,10 @@ const BYTES_PER_SAMPLED_FIELD: usize = 72;
 
 /// Each line with its number, whichever line ends the text uses.
 pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
-    (1..).zip(text.split('\n').flat_map(|line| line.trim_end_matches('\r').split('\r')))
+    (1..).zip(
+        text.split('\n')
+            .flat_map(|line| line.trim_end_matches('\r').split('\r')),
+    )
 }
 
 pub struct Record<'a> {
@@ -55,24 +58,43 @@ pub fn sample<'r, 'a>(rows: &'r [Record<'a>]) -> &'r [Record<'a>] {
 impl<'a> Records<'a> {
     pub fn of(text: &'a str, origin: Origin) -> Parsed<Self> {
         check_extent(text)?;
-        let mut records = Self { is_sheet: origin == Origin::Sheet, ..Self::default() };
+        let mut records = Self {
+            is_sheet: origin == Origin::Sheet,
+            ..Self::default()
+        };
         let mut lines = lines(text.trim_end_matches('\x1A'));
         while let Some((line, text)) = lines.next() {
             let text = text.trim_start_matches('\u{FEFF}');
-            if text.chars().all(|letter| letter.is_whitespace() || ",;|".contains(letter)) {
+            if text
+                .chars()
+                .all(|letter| letter.is_whitespace() || ",;|".contains(letter))
+            {
                 continue;
             } else if records.is_sheet {
-                records.rows.push(Record { line, text: text.into() });
+                records.rows.push(Record {
+                    line,
+                    text: text.into(),
+                });
             } else if without_mark(text).is_some() {
-                records.marked.push(Record { line, text: text.into() });
-            } else if let Some(rest) = text.trim_matches('"').strip_prefix("sep=").filter(|_| records.rows.is_empty()) {
+                records.marked.push(Record {
+                    line,
+                    text: text.into(),
+                });
+            } else if let Some(rest) = text
+                .trim_matches('"')
+                .strip_prefix("sep=")
+                .filter(|_| records.rows.is_empty())
+            {
                 records.declared_delimiter = rest.chars().next();
             } else {
                 let mut text = Cow::from(without_remark(text));
                 if has_open_quote(&text)
                     && let Some(extra) = lines_to_closing_quote(lines.clone())
                 {
-                    lines.by_ref().take(extra).for_each(|(_, next)| *text.to_mut() += &format!(" {next}"));
+                    lines
+                        .by_ref()
+                        .take(extra)
+                        .for_each(|(_, next)| *text.to_mut() += &format!(" {next}"));
                 }
                 records.rows.push(Record { line, text });
             }
@@ -82,8 +104,14 @@ impl<'a> Records<'a> {
 
     /// The last comment above the rows, where `numpy.savetxt` puts a header.
     pub fn top_comment(&self) -> Option<Record<'_>> {
-        let above = self.marked.iter().rfind(|comment| comment.line < self.rows[0].line)?;
-        Some(Record { line: above.line, text: without_mark(&above.text)?.into() })
+        let above = self
+            .marked
+            .iter()
+            .rfind(|comment| comment.line < self.rows[0].line)?;
+        Some(Record {
+            line: above.line,
+            text: without_mark(&above.text)?.into(),
+        })
     }
 }
 
@@ -92,7 +120,9 @@ fn check_extent(text: &str) -> Parsed<()> {
     let count = |byte: u8| memchr::memchr_iter(byte, text.as_bytes()).count();
     let line_count = count(b'\n').max(count(b'\r'));
     if line_count > MAX_LENGTH + MAX_LENGTH / 100 {
-        return Err(format!("its {line_count} lines are past the limit of {MAX_LENGTH} rows"));
+        return Err(format!(
+            "its {line_count} lines are past the limit of {MAX_LENGTH} rows"
+        ));
     }
     require_memory(line_count, BYTES_PER_LINE)?;
     let longest = text
@@ -100,11 +130,19 @@ fn check_extent(text: &str) -> Parsed<()> {
         .filter(|line| line.len() > 1 << 16)
         .flat_map(|line| line.split('\r'))
         .max_by_key(|line| line.len());
-    let is_separator =
-        |pair: &&[u8]| b",;|\t".contains(&pair[1]) || (pair[1] == b' ' && pair[0].is_ascii_alphanumeric());
-    let fields = longest.unwrap_or_default().as_bytes().windows(2).filter(is_separator).count();
+    let is_separator = |pair: &&[u8]| {
+        b",;|\t".contains(&pair[1]) || (pair[1] == b' ' && pair[0].is_ascii_alphanumeric())
+    };
+    let fields = longest
+        .unwrap_or_default()
+        .as_bytes()
+        .windows(2)
+        .filter(is_separator)
+        .count();
     if fields > MAX_LENGTH {
-        return Err(format!("a line of {fields} fields is past the limit of {MAX_LENGTH} columns"));
+        return Err(format!(
+            "a line of {fields} fields is past the limit of {MAX_LENGTH} columns"
+        ));
     }
     require_memory(fields * (line_count + 2).min(20), BYTES_PER_SAMPLED_FIELD)
 }
@@ -112,7 +150,9 @@ fn check_extent(text: &str) -> Parsed<()> {
 /// The text of a line that starts like a comment. A spreadsheet's `#N/A` is a value.
 pub fn without_mark(line: &str) -> Option<&str> {
     let line = line.trim_start();
-    let rest = ["#", "%", "//"].iter().find_map(|mark| line.strip_prefix(mark))?;
+    let rest = ["#", "%", "//"]
+        .iter()
+        .find_map(|mark| line.strip_prefix(mark))?;
     let first_field = line.split([',', ';', '\t', ' ']).next().unwrap_or_default();
     // The name of an index, or a unit.
     let is_whole_field = first_field.len() == 1 && rest.starts_with([',', ';']);
@@ -121,14 +161,24 @@ pub fn without_mark(line: &str) -> Option<&str> {
 
 /// How many of the next lines belong to a field whose quote is open. Two quotes in a row stand for one.
 fn lines_to_closing_quote<'a>(next: impl Iterator<Item = (usize, &'a str)>) -> Option<usize> {
-    next.take(MAX_QUOTED_LINES).position(|(_, line)| line.matches('"').count() % 2 == 1).map(|position| position + 1)
+    next.take(MAX_QUOTED_LINES)
+        .position(|(_, line)| line.matches('"').count() % 2 == 1)
+        .map(|position| position + 1)
 }
 
 /// Cuts `# remark` from the end of a row of numbers.
 fn without_remark(line: &str) -> &str {
-    let Some((before, after)) = line.split_once('#') else { return line };
-    let is_numbers = before.chars().all(|letter| !letter.is_alphabetic() || "eE".contains(letter));
-    if is_numbers && before.ends_with([' ', '\t']) && after.starts_with(' ') { before.trim_end() } else { line }
+    let Some((before, after)) = line.split_once('#') else {
+        return line;
+    };
+    let is_numbers = before
+        .chars()
+        .all(|letter| !letter.is_alphabetic() || "eE".contains(letter));
+    if is_numbers && before.ends_with([' ', '\t']) && after.starts_with(' ') {
+        before.trim_end()
+    } else {
+        line
+    }
 }
 
 fn has_open_quote(line: &str) -> bool {
@@ -136,13 +186,16 @@ fn has_open_quote(line: &str) -> bool {
         return false;
     }
     let without_doubled = line.replace("\"\"", "");
-    without_doubled.rsplit_once('"').is_some_and(|(before, _)| before.is_empty() || before.ends_with([',', ';', '\t']))
+    without_doubled
+        .rsplit_once('"')
+        .is_some_and(|(before, _)| before.is_empty() || before.ends_with([',', ';', '\t']))
 }
 
 impl Record<'_> {
     /// The trimmed fields. The delimiter `' '` stands for any run of blanks.
     pub fn fields(&self, delimiter: char) -> impl Iterator<Item = Field<'_>> {
-        let is_padding = move |letter: char| letter.is_whitespace() && (letter != delimiter || delimiter == ' ');
+        let is_padding =
+            move |letter: char| letter.is_whitespace() && (letter != delimiter || delimiter == ' ');
         let find_end = move |text: &str| match u8::try_from(delimiter) {
             Ok(b' ') => memchr::memchr2(b' ', b'\t', text.as_bytes()),
             Ok(byte @ 0..128) => memchr::memchr(byte, text.as_bytes()),
@@ -150,8 +203,11 @@ impl Record<'_> {
         };
         // MATLAB's syntax ends a row with a semicolon.
         let text = self.text.trim_matches(is_padding);
-        let mut rest =
-            Some(if delimiter == ';' { text } else { text.trim_end_matches(';').trim_end_matches(is_padding) });
+        let mut rest = Some(if delimiter == ';' {
+            text
+        } else {
+            text.trim_end_matches(';').trim_end_matches(is_padding)
+        });
         std::iter::from_fn(move || {
             let text = rest?.trim_start_matches(is_padding);
             let closing = closing_quote(text);
@@ -162,10 +218,20 @@ impl Record<'_> {
             Some(match closing {
                 Some(closing) if closing + 1 == text.len() => {
                     let inner = text[1..closing].trim();
-                    let text = if inner.contains('"') { inner.replace("\"\"", "\"").into() } else { inner.into() };
-                    Field { text, is_quoted: true }
+                    let text = if inner.contains('"') {
+                        inner.replace("\"\"", "\"").into()
+                    } else {
+                        inner.into()
+                    };
+                    Field {
+                        text,
+                        is_quoted: true,
+                    }
                 }
-                _ => Field { text: text.into(), is_quoted: false },
+                _ => Field {
+                    text: text.into(),
+                    is_quoted: false,
+                },
             })
         })
     }

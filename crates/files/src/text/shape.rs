@@ -21,19 +21,52 @@ pub struct Shape<'a> {
 
 impl<'a> Shape<'a> {
     pub fn measure(rows: &'a [Record<'a>], delimiter: char) -> Self {
-        let indent = |row: &Record| row.fields(delimiter).take_while(|field| field.text.is_empty()).count();
-        let margin = sample(rows).iter().chain(&rows[..1]).map(indent).min().unwrap_or(0);
-        let mut sampled: Vec<Row> = sample(rows).iter().map(|row| Row::of(row, delimiter, margin)).collect();
+        let indent = |row: &Record| {
+            row.fields(delimiter)
+                .take_while(|field| field.text.is_empty())
+                .count()
+        };
+        let margin = sample(rows)
+            .iter()
+            .chain(&rows[..1])
+            .map(indent)
+            .min()
+            .unwrap_or(0);
+        let mut sampled: Vec<Row> = sample(rows)
+            .iter()
+            .map(|row| Row::of(row, delimiter, margin))
+            .collect();
         // Titles and headers have no say, unless the whole table is words.
-        let with_numbers = sampled.iter().filter(|row| row.count(Kind::Number) > 0).count();
+        let with_numbers = sampled
+            .iter()
+            .filter(|row| row.count(Kind::Number) > 0)
+            .count();
         if with_numbers > 0 && (with_numbers > 1 || sampled.len() < 6) {
             sampled.retain(|row| row.count(Kind::Number) > 0 || row.count(Kind::Text) == 0);
         }
         let frequency = |width: usize| sampled.iter().filter(|row| row.len() == width).count();
-        let width = sampled.iter().map(Row::len).max_by_key(|&width| (frequency(width), width)).unwrap_or(1).max(1);
-        let rows_with = |j: usize, kind: Kind| sampled.iter().filter(|row| row.kinds.get(j) == Some(&kind)).count();
-        let is_worded = (0..width).map(|j| rows_with(j, Kind::Text) > rows_with(j, Kind::Number)).collect();
-        Self { rows, delimiter, margin, width, is_worded }
+        let width = sampled
+            .iter()
+            .map(Row::len)
+            .max_by_key(|&width| (frequency(width), width))
+            .unwrap_or(1)
+            .max(1);
+        let rows_with = |j: usize, kind: Kind| {
+            sampled
+                .iter()
+                .filter(|row| row.kinds.get(j) == Some(&kind))
+                .count()
+        };
+        let is_worded = (0..width)
+            .map(|j| rows_with(j, Kind::Text) > rows_with(j, Kind::Number))
+            .collect();
+        Self {
+            rows,
+            delimiter,
+            margin,
+            width,
+            is_worded,
+        }
     }
 
     pub fn row(&self, i: usize) -> Row<'a> {
@@ -46,22 +79,28 @@ impl<'a> Shape<'a> {
 
     /// The columns of numbers in which this row has words.
     pub fn misplaced_words(&self, row: &Row) -> Vec<usize> {
-        (0..row.len().min(self.width)).filter(|&j| row.kinds[j] == Kind::Text && !self.is_worded[j]).collect()
+        (0..row.len().min(self.width))
+            .filter(|&j| row.kinds[j] == Kind::Text && !self.is_worded[j])
+            .collect()
     }
 
     /// Whether this is a row of the data, faulty or not, rather than a title or a row of names.
     pub fn is_data(&self, i: usize) -> bool {
         let row = self.row(i);
-        let fits = row.len() >= self.width && row.values() > 0 && self.misplaced_words(&row).is_empty();
+        let fits =
+            row.len() >= self.width && row.values() > 0 && self.misplaced_words(&row).is_empty();
         row.is_numbers(self.width) || (fits && (self.delimiter != ' ' || row.len() == self.width))
     }
 
     /// Whether a word of this row comes again further down its column, as the values of a category do.
     pub fn recurs(&self, i: usize) -> bool {
         let row = self.row(i);
-        let words: Vec<usize> = (0..row.len()).filter(|&j| row.kinds[j] == Kind::Text).collect();
-        let mut below =
-            (i + 1..self.rows.len()).take(if words.is_empty() { 0 } else { 50 }).map(|other| self.row(other));
+        let words: Vec<usize> = (0..row.len())
+            .filter(|&j| row.kinds[j] == Kind::Text)
+            .collect();
+        let mut below = (i + 1..self.rows.len())
+            .take(if words.is_empty() { 0 } else { 50 })
+            .map(|other| self.row(other));
         below.any(|other| words.iter().any(|&j| other.text(j) == row.text(j)))
     }
 
@@ -72,9 +111,9 @@ impl<'a> Shape<'a> {
             return false;
         }
         let of_numbers = (0..row.len()).filter(|&j| self.is_worded.get(j) != Some(&true));
-        let may_be = of_numbers
-            .into_iter()
-            .all(|j| may_be_unit(row.text(j)) && (row.kinds[j] != Kind::Number || row.text(j) == "1"));
+        let may_be = of_numbers.into_iter().all(|j| {
+            may_be_unit(row.text(j)) && (row.kinds[j] != Kind::Number || row.text(j) == "1")
+        });
         // One word among numbers, in a row that is otherwise data, is a typo.
         let stands_alone = row.count(Kind::Text) == 1 && row.count(Kind::Number) == 0;
         let is_plain = words.len() > row.count(Kind::Number) + 1
@@ -85,15 +124,23 @@ impl<'a> Shape<'a> {
 
     pub fn first_column(&self, first_row: usize) -> impl Iterator<Item = Cow<'a, str>> + Clone {
         let (delimiter, margin) = (self.delimiter, self.margin);
-        let field =
-            move |row: &'a Record| row.fields(delimiter).nth(margin).map(|field| field.text).unwrap_or_default();
+        let field = move |row: &'a Record| {
+            row.fields(delimiter)
+                .nth(margin)
+                .map(|field| field.text)
+                .unwrap_or_default()
+        };
         self.rows[first_row..].iter().map(field)
     }
 
     /// Whether the first column could name the rows.
     pub fn is_labelled(&self, first_row: usize) -> bool {
         let first = self.row(first_row);
-        if first.fields.first().is_some_and(|field| field.is_quoted || first.kinds[0] == Kind::Text) {
+        if first
+            .fields
+            .first()
+            .is_some_and(|field| field.is_quoted || first.kinds[0] == Kind::Text)
+        {
             return true;
         }
         let column = self.first_column(first_row);
@@ -101,11 +148,16 @@ impl<'a> Shape<'a> {
             return true;
         }
         // R keeps the row numbers of a subset, and of a table that was sorted.
-        let Some(numbers) = column.map(|field| field.parse::<usize>().ok()).collect::<Option<Vec<_>>>() else {
+        let Some(numbers) = column
+            .map(|field| field.parse::<usize>().ok())
+            .collect::<Option<Vec<_>>>()
+        else {
             return false;
         };
         let are_distinct = numbers.iter().collect::<HashSet<_>>().len() == numbers.len();
-        let are_near = numbers.iter().all(|&number| number <= numbers.len() * if numbers.is_sorted() { 3 } else { 1 });
+        let are_near = numbers
+            .iter()
+            .all(|&number| number <= numbers.len() * if numbers.is_sorted() { 3 } else { 1 });
         numbers.len() > 4 && are_distinct && are_near
     }
 }

@@ -5,8 +5,20 @@ use super::records::Record;
 use super::value::{Kind, kind};
 use crate::error::Parsed;
 
-const SUMS: [&str; 12] =
-    ["total", "totals", "subtotal", "sum", "sums", "summe", "gesamt", "insgesamt", "totale", "totaal", "合計", "合计"];
+const SUMS: [&str; 12] = [
+    "total",
+    "totals",
+    "subtotal",
+    "sum",
+    "sums",
+    "summe",
+    "gesamt",
+    "insgesamt",
+    "totale",
+    "totaal",
+    "合計",
+    "合计",
+];
 const STATISTICS: [&str; 16] = [
     "mean",
     "means",
@@ -42,19 +54,27 @@ enum Label {
 /// The rows to leave out, ascending. Those that only seem to be totals are an error, unless `drops` says so.
 pub fn find(cells: &Cells, body: &[Record], is_table: bool, drops: bool) -> Parsed<Vec<usize>> {
     let labels: Vec<Option<Label>> = (0..cells.rows).map(|i| label_of_row(cells, i)).collect();
-    let tail = labels.iter().rposition(Option::is_none).map_or(0, |last| last + 1);
+    let tail = labels
+        .iter()
+        .rposition(Option::is_none)
+        .map_or(0, |last| last + 1);
     if tail == 0 {
         return Ok(Vec::new());
     }
     let ordinary: Vec<usize> = (0..cells.rows).filter(|&i| labels[i].is_none()).collect();
     let (mut found, mut section) = (Vec::new(), 0);
     let mut checked_against_all = 0;
-    for (i, label) in labels.iter().enumerate().filter_map(|(i, label)| Some((i, (*label)?))) {
+    for (i, label) in labels
+        .iter()
+        .enumerate()
+        .filter_map(|(i, label)| Some((i, (*label)?)))
+    {
         let end = ordinary.partition_point(|&row| row < i);
         // Only the ends of the table are tried against all of it, and only so often, to stay linear.
         let may_be_grand = (end == 0 || i >= tail) && checked_against_all < 20;
         checked_against_all += usize::from(may_be_grand);
-        let is_sum = is_sum_of(cells, i, &ordinary[section..end]) || (may_be_grand && is_sum_of(cells, i, &ordinary));
+        let is_sum = is_sum_of(cells, i, &ordinary[section..end])
+            || (may_be_grand && is_sum_of(cells, i, &ordinary));
         section = end;
         let is_suspect = match label {
             Label::Sum => true,
@@ -71,7 +91,11 @@ pub fn find(cells: &Cells, body: &[Record], is_table: bool, drops: bool) -> Pars
     if is_table && found.is_empty() && cells.rows >= 5 {
         for (i, others) in [(cells.rows - 1, 0..cells.rows - 1), (0, 1..cells.rows)] {
             if agreeing_columns(cells, i, &Vec::from_iter(others)) >= 2 {
-                return if drops { Ok(vec![i]) } else { Err(doubt(&body[i], "holds the sums of the other rows")) };
+                return if drops {
+                    Ok(vec![i])
+                } else {
+                    Err(doubt(&body[i], "holds the sums of the other rows"))
+                };
             }
         }
     }
@@ -91,8 +115,12 @@ pub fn ends_with_means(cells: &Cells) -> bool {
         if last.is_nan() || count < 3.0 || !deviation.is_normal() || is_numbering {
             continue;
         }
-        let decimals = last.to_string().split_once('.').map_or(0, |(_, decimals)| decimals.len());
-        let rounding = (0.5 * 0.1f64.powi(decimals as i32)).clamp(1e-6 * deviation, 0.1 * deviation);
+        let decimals = last
+            .to_string()
+            .split_once('.')
+            .map_or(0, |(_, decimals)| decimals.len());
+        let rounding =
+            (0.5 * 0.1f64.powi(decimals as i32)).clamp(1e-6 * deviation, 0.1 * deviation);
         let agrees = (last - mean).abs() <= 1.001 * rounding;
         agreeing += usize::from(agrees);
         differing += usize::from(!agrees);
@@ -113,16 +141,25 @@ fn doubt(record: &Record, why: &str) -> String {
 
 /// The first cell of the row that is text, and its column.
 fn first_text<'a>(cells: &'a Cells, i: usize) -> Option<(usize, &'a str)> {
-    let unread = cells.texts.iter().filter(|(j, _)| cells.column(**j)[i].is_nan());
-    unread.map(|(&j, column)| (j, column[i].as_ref())).find(|(_, cell)| kind(cell) == Kind::Text)
+    let unread = cells
+        .texts
+        .iter()
+        .filter(|(j, _)| cells.column(**j)[i].is_nan());
+    unread
+        .map(|(&j, column)| (j, column[i].as_ref()))
+        .find(|(_, cell)| kind(cell) == Kind::Text)
 }
 
 fn label_of_row(cells: &Cells, i: usize) -> Option<Label> {
     let label = first_text(cells, i)?.1.to_lowercase();
-    let words: Vec<&str> =
-        label.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
+    let words: Vec<&str> = label
+        .split(|letter: char| !letter.is_alphanumeric())
+        .filter(|word| !word.is_empty())
+        .collect();
     let phrase = words.join(" ");
-    if SUMS.contains(&phrase.as_str()) || matches!(phrase.as_str(), "grand total" | "sub total" | "σ") {
+    if SUMS.contains(&phrase.as_str())
+        || matches!(phrase.as_str(), "grand total" | "sub total" | "σ")
+    {
         Some(Label::Sum)
     } else if words.iter().any(|word| SUMS.contains(word)) {
         Some(Label::WithSum)
@@ -135,19 +172,35 @@ fn label_of_row(cells: &Cells, i: usize) -> Option<Label> {
 
 /// A rating of "average" comes more than once.
 fn is_only_one(cells: &Cells, i: usize) -> bool {
-    first_text(cells, i).is_some_and(|(j, label)| cells.texts[&j].iter().filter(|cell| *cell == label).nth(1).is_none())
+    first_text(cells, i).is_some_and(|(j, label)| {
+        cells.texts[&j]
+            .iter()
+            .filter(|cell| *cell == label)
+            .nth(1)
+            .is_none()
+    })
 }
 
 fn is_sum_of(cells: &Cells, i: usize, parts: &[usize]) -> bool {
-    parts.len() > 1 && agreeing_columns(cells, i, parts) >= if cells.groupings.len() > 2 { 2 } else { 1 }
+    parts.len() > 1
+        && agreeing_columns(cells, i, parts) >= if cells.groupings.len() > 2 { 2 } else { 1 }
 }
 
 /// The columns in which row `i` is the sum of `parts` and larger than each; none unless most of them agree.
 fn agreeing_columns(cells: &Cells, i: usize, parts: &[usize]) -> usize {
     let (mut tried, mut agreeing, mut has_larger) = (0, 0, false);
-    for column in cells.values.chunks(cells.rows).filter(|column| column[i].is_normal()) {
-        let present = parts.iter().map(|&row| column[row]).filter(|value| !value.is_nan());
-        let (sum, largest) = present.fold((0.0, 0.0), |(sum, largest), value| (sum + value, value.abs().max(largest)));
+    for column in cells
+        .values
+        .chunks(cells.rows)
+        .filter(|column| column[i].is_normal())
+    {
+        let present = parts
+            .iter()
+            .map(|&row| column[row])
+            .filter(|value| !value.is_nan());
+        let (sum, largest) = present.fold((0.0, 0.0), |(sum, largest), value| {
+            (sum + value, value.abs().max(largest))
+        });
         let agrees = (sum - column[i]).abs() <= ROUNDING * column[i].abs();
         tried += 1;
         agreeing += usize::from(agrees);
@@ -157,5 +210,9 @@ fn agreeing_columns(cells: &Cells, i: usize, parts: &[usize]) -> usize {
             break;
         }
     }
-    if has_larger && 2 * agreeing > tried { agreeing } else { 0 }
+    if has_larger && 2 * agreeing > tried {
+        agreeing
+    } else {
+        0
+    }
 }

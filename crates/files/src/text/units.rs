@@ -4,7 +4,9 @@ use super::amount::is_known_unit;
 
 /// Whether the text could name a unit: it is no number, even with a slip in it.
 pub fn may_be_unit(text: &str) -> bool {
-    text == "1" || !text.starts_with(|letter: char| letter.is_ascii_digit()) || text.contains(['/', '^'])
+    text == "1"
+        || !text.starts_with(|letter: char| letter.is_ascii_digit())
+        || text.contains(['/', '^'])
 }
 
 /// Whether it is more likely a unit than a name or a value.

@@ -16,12 +16,13 @@ pub enum Kind {
 }
 
 const MISSING: [&str; 16] = [
-    "", "na", "nan", "n/a", "<na>", "null", "?", ".", "#n/a", "#nv", "#div/0!", "#value!", "#wert!", "#num!", "#ref!",
-    "#name?",
+    "", "na", "nan", "n/a", "<na>", "null", "?", ".", "#n/a", "#nv", "#div/0!", "#value!",
+    "#wert!", "#num!", "#ref!", "#name?",
 ];
 /// Among words these may well be values.
-const MISSING_AMONG_NUMBERS: [&str; 13] =
-    ["none", "missing", "-", "--", "–", "—", "na", "n.a.", "nat", "-nan", "#null!", "..", "\\n"];
+const MISSING_AMONG_NUMBERS: [&str; 13] = [
+    "none", "missing", "-", "--", "–", "—", "na", "n.a.", "nat", "-nan", "#null!", "..", "\\n",
+];
 
 /// Whether the field marks a missing value, whatever its column holds.
 pub fn is_missing(field: &str) -> bool {
@@ -30,16 +31,23 @@ pub fn is_missing(field: &str) -> bool {
 }
 
 pub fn is_missing_among_numbers(field: &str) -> bool {
-    is_missing(field) || MISSING_AMONG_NUMBERS.iter().any(|mark| mark.eq_ignore_ascii_case(field))
+    is_missing(field)
+        || MISSING_AMONG_NUMBERS
+            .iter()
+            .any(|mark| mark.eq_ignore_ascii_case(field))
 }
 
 pub fn kind(field: &str) -> Kind {
-    let reads_with = |decimal| amount(field, decimal).is_some_and(|own| own.unit.is_empty() || own.has_symbol());
+    let reads_with =
+        |decimal| amount(field, decimal).is_some_and(|own| own.unit.is_empty() || own.has_symbol());
     if field.is_empty() {
         Kind::Empty
     } else if reads_with(Decimal::Point) || reads_with(Decimal::Comma) {
         Kind::Number
-    } else if is_missing_among_numbers(field) || is_complex(field) || number(field, Decimal::Point).is_some() {
+    } else if is_missing_among_numbers(field)
+        || is_complex(field)
+        || number(field, Decimal::Point).is_some()
+    {
         Kind::Missing
     } else {
         Kind::Text
@@ -47,7 +55,9 @@ pub fn kind(field: &str) -> Kind {
 }
 
 pub fn parse_value(field: &str, decimal: Decimal) -> Parsed<f64> {
-    number(field, decimal).filter(|value| value.is_finite()).ok_or_else(|| why_not_a_number(field))
+    number(field, decimal)
+        .filter(|value| value.is_finite())
+        .ok_or_else(|| why_not_a_number(field))
 }
 
 pub fn why_not_a_number(field: &str) -> String {
@@ -56,7 +66,9 @@ pub fn why_not_a_number(field: &str) -> String {
         Kind::Empty => "the value is missing; fill it in or drop the row".into(),
         Kind::Missing if is_complex(field) => format!("{shown}: {COMPLEX}"),
         Kind::Missing => format!("{shown} is missing or not finite; fill it in or drop the row"),
-        Kind::Number => format!("{shown} is written another way than the file's other numbers; use one way throughout"),
+        Kind::Number => format!(
+            "{shown} is written another way than the file's other numbers; use one way throughout"
+        ),
         Kind::Text => format!("{shown} is not a number; replace it with one"),
     }
 }
@@ -67,8 +79,12 @@ pub fn shown(field: &str) -> String {
 }
 
 fn is_complex(field: &str) -> bool {
-    let Some(rest) = field.trim_matches(['(', ')']).strip_suffix(['i', 'j']) else { return false };
+    let Some(rest) = field.trim_matches(['(', ')']).strip_suffix(['i', 'j']) else {
+        return false;
+    };
     rest.ends_with(|letter: char| letter.is_ascii_digit())
-        && rest.chars().all(|letter| letter.is_ascii_digit() || "+-.,eE ".contains(letter))
+        && rest
+            .chars()
+            .all(|letter| letter.is_ascii_digit() || "+-.,eE ".contains(letter))
         && !rest.starts_with(['e', 'E'])
 }

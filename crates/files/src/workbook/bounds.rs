@@ -28,11 +28,16 @@ pub fn check_unpacked_size(zip: &mut Zip) -> Parsed<()> {
         let declared = member.size();
         total = total.saturating_add(declared);
         if total > MAX_XML_BYTES {
-            return Err(format!("the workbook unpacks past the limit of {} GiB; save it as CSV", MAX_XML_BYTES >> 30));
+            return Err(format!(
+                "the workbook unpacks past the limit of {} GiB; save it as CSV",
+                MAX_XML_BYTES >> 30
+            ));
         }
         require_memory(total as usize, 3)?;
         if io::copy(&mut member.take(declared + 1), &mut io::sink()).map_err(damaged)? > declared {
-            return Err("a part of the workbook is longer than it declares; the file is damaged".into());
+            return Err(
+                "a part of the workbook is longer than it declares; the file is damaged".into(),
+            );
         }
     }
     Ok(())
@@ -50,19 +55,26 @@ pub fn check_repeats(zip: &mut Zip) -> Parsed<()> {
                     "table-cell" | "covered-table-cell" => extent.add_cell(element),
                     _ => {}
                 }
-                repeated_text = repeated_text.saturating_add(extent.extra_copies.saturating_mul(element.len()));
+                repeated_text =
+                    repeated_text.saturating_add(extent.extra_copies.saturating_mul(element.len()));
             }
             Event::Text(text) => {
-                repeated_text = repeated_text.saturating_add(extent.extra_copies.saturating_mul(text.len()));
+                repeated_text =
+                    repeated_text.saturating_add(extent.extra_copies.saturating_mul(text.len()));
             }
             _ => {}
         }
-        if extent.cells().saturating_add(earlier_cells) > MAX_CELLS || repeated_text as u64 > 4 * MAX_XML_BYTES {
+        if extent.cells().saturating_add(earlier_cells) > MAX_CELLS
+            || repeated_text as u64 > 4 * MAX_XML_BYTES
+        {
             return Err(too_many_cells());
         }
         Ok(())
     })?;
-    require_memory((earlier_cells + extent.cells()) * BYTES_PER_ODS_CELL + repeated_text / 4, 1)
+    require_memory(
+        (earlier_cells + extent.cells()) * BYTES_PER_ODS_CELL + repeated_text / 4,
+        1,
+    )
 }
 
 /// How far the values of a sheet reach.
@@ -84,7 +96,8 @@ impl Extent {
     }
 
     fn start_row(&mut self, repeats: usize) {
-        (self.rows, self.row_repeats, self.columns) = (self.rows.saturating_add(repeats), repeats, 0);
+        (self.rows, self.row_repeats, self.columns) =
+            (self.rows.saturating_add(repeats), repeats, 0);
     }
 
     fn add_cell(&mut self, cell: &BytesStart) {
@@ -100,5 +113,7 @@ impl Extent {
 
 fn count(element: &BytesStart, attribute: &str) -> usize {
     let found = element.try_get_attribute(attribute).ok().flatten();
-    found.and_then(|found| found.value.parse().ok()).unwrap_or(1)
+    found
+        .and_then(|found| found.value.parse().ok())
+        .unwrap_or(1)
 }

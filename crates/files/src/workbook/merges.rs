@@ -17,11 +17,23 @@ pub fn spread(text: String, merges: &[Merge]) -> Parsed<String> {
     if merges.is_empty() {
         return Ok(text);
     }
-    require_memory(text.bytes().filter(|byte| b"\t\n".contains(byte)).count(), 40)?;
-    let mut rows: Rows = text.split('\n').map(|line| line.split('\t').collect()).collect();
-    let first_data = rows.iter().position(|row| has_number(row) && filled(row) > 1).unwrap_or(rows.len());
+    require_memory(
+        text.bytes().filter(|byte| b"\t\n".contains(byte)).count(),
+        40,
+    )?;
+    let mut rows: Rows = text
+        .split('\n')
+        .map(|line| line.split('\t').collect())
+        .collect();
+    let first_data = rows
+        .iter()
+        .position(|row| has_number(row) && filled(row) > 1)
+        .unwrap_or(rows.len());
     let header = Header::find(&rows, merges, first_data);
-    let names = header.as_ref().map(|header| header.names(&rows, merges)).unwrap_or_default();
+    let names = header
+        .as_ref()
+        .map(|header| header.names(&rows, merges))
+        .unwrap_or_default();
     if let Some(Header { top, bottom }) = header {
         rows[top..bottom].fill(Vec::new());
         rows[bottom] = names.iter().map(String::as_str).collect();
@@ -29,7 +41,11 @@ pub fn spread(text: String, merges: &[Merge]) -> Parsed<String> {
     let mut work = 0;
     for merge in merges.iter().filter(|merge| merge.top >= first_data) {
         let value = cell(&rows, merge.top, merge.left);
-        for row in rows.iter_mut().take(merge.bottom.saturating_add(1)).skip(merge.top + 1) {
+        for row in rows
+            .iter_mut()
+            .take(merge.bottom.saturating_add(1))
+            .skip(merge.top + 1)
+        {
             work += 1 + merge.left.saturating_sub(row.len());
             if work > MAX_CELLS {
                 return Err(too_many_cells());
@@ -45,7 +61,11 @@ pub fn spread(text: String, merges: &[Merge]) -> Parsed<String> {
         return Err(too_many_cells());
     }
     require_memory(bytes, 2)?;
-    Ok(rows.iter().map(|row| row.join("\t")).collect::<Vec<_>>().join("\n"))
+    Ok(rows
+        .iter()
+        .map(|row| row.join("\t"))
+        .collect::<Vec<_>>()
+        .join("\n"))
 }
 
 /// Its first and last row.
@@ -77,16 +97,29 @@ impl Header {
         let mut parts = vec![Vec::new(); width];
         for row in self.top..=self.bottom {
             let mut fields: Vec<&str> = (0..width).map(|column| cell(rows, row, column)).collect();
-            for merge in merges.iter().filter(|merge| merge.top == row && merge.left < width).take(width) {
+            for merge in merges
+                .iter()
+                .filter(|merge| merge.top == row && merge.left < width)
+                .take(width)
+            {
                 let value = fields[merge.left];
                 fields[merge.left..=merge.right.clamp(merge.left, width - 1)].fill(value);
             }
-            let is_name = |field: &str| !field.is_empty() && (row == self.top || !field.starts_with(['(', '[']));
-            for (own, field) in parts.iter_mut().zip(fields).filter(|(_, field)| is_name(field)) {
+            let is_name = |field: &str| {
+                !field.is_empty() && (row == self.top || !field.starts_with(['(', '[']))
+            };
+            for (own, field) in parts
+                .iter_mut()
+                .zip(fields)
+                .filter(|(_, field)| is_name(field))
+            {
                 own.push(unquoted(field));
             }
         }
-        let mut names: Vec<String> = parts.iter().map(|own| own.last().cloned().unwrap_or_default()).collect();
+        let mut names: Vec<String> = parts
+            .iter()
+            .map(|own| own.last().cloned().unwrap_or_default())
+            .collect();
         for j in repeated(&names) {
             names[j] = parts[j].join(" ");
         }
@@ -103,12 +136,19 @@ impl Header {
 /// The positions of the names that come more than once.
 fn repeated(names: &[String]) -> Vec<usize> {
     let mut counts = HashMap::<&str, usize>::new();
-    names.iter().for_each(|name| *counts.entry(name).or_default() += 1);
-    (0..names.len()).filter(|&j| !names[j].is_empty() && counts[names[j].as_str()] > 1).collect()
+    names
+        .iter()
+        .for_each(|name| *counts.entry(name).or_default() += 1);
+    (0..names.len())
+        .filter(|&j| !names[j].is_empty() && counts[names[j].as_str()] > 1)
+        .collect()
 }
 
 fn cell<'a>(rows: &Rows<'a>, row: usize, column: usize) -> &'a str {
-    rows.get(row).and_then(|fields| fields.get(column)).copied().unwrap_or_default()
+    rows.get(row)
+        .and_then(|fields| fields.get(column))
+        .copied()
+        .unwrap_or_default()
 }
 
 fn filled(row: &[&str]) -> usize {
@@ -116,10 +156,13 @@ fn filled(row: &[&str]) -> usize {
 }
 
 fn has_number(row: &[&str]) -> bool {
-    row.iter().any(|field| field.replace(',', ".").parse::<f64>().is_ok())
+    row.iter()
+        .any(|field| field.replace(',', ".").parse::<f64>().is_ok())
 }
 
 fn unquoted(field: &str) -> String {
-    let inner = field.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+    let inner = field
+        .strip_prefix('"')
+        .and_then(|rest| rest.strip_suffix('"'));
     inner.map_or_else(|| field.to_owned(), |inner| inner.replace("\"\"", "\""))
 }

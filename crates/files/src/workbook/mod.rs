@@ -44,32 +44,55 @@ pub struct Sheet {
 
 impl Workbook {
     pub fn sheet(self, role: Role, options: &TextOptions, wanted: &mut Wanted) -> Parsed<Sheet> {
-        let read = || self.open(options.decimal_comma == Some(true))?.pick(role, wanted);
+        let read = || {
+            self.open(options.decimal_comma == Some(true))?
+                .pick(role, wanted)
+        };
         caught(read).unwrap_or_else(|| Err(unreadable("a record is cut short")))
     }
 
     fn open(self, decimal_comma: bool) -> Parsed<Book> {
-        let rewound = |mut input: Box<dyn Input>| input.rewind().map(|()| input).map_err(unreadable);
+        let rewound =
+            |mut input: Box<dyn Input>| input.rewind().map(|()| input).map_err(unreadable);
         let (markups, opened) = match self {
             Self::Xlsx(mut zip) => {
                 bounds::check_unpacked_size(&mut zip)?;
                 let markups = markup::of_xlsx(&mut zip);
-                (markups, Opened::Xlsx(Box::new(Xlsx::new(rewound(zip.into_inner())?).map_err(unreadable)?)))
+                (
+                    markups,
+                    Opened::Xlsx(Box::new(
+                        Xlsx::new(rewound(zip.into_inner())?).map_err(unreadable)?,
+                    )),
+                )
             }
             Self::Ods(mut zip) => {
                 bounds::check_unpacked_size(&mut zip)?;
                 bounds::check_repeats(&mut zip)?;
                 let markups = markup::of_ods(&mut zip);
-                (markups, Opened::Ods(Box::new(Ods::new(rewound(zip.into_inner())?).map_err(unreadable)?)))
+                (
+                    markups,
+                    Opened::Ods(Box::new(
+                        Ods::new(rewound(zip.into_inner())?).map_err(unreadable)?,
+                    )),
+                )
             }
             Self::Xls(mut input) => {
                 let markups = markup::of_xls(&mut input);
                 let mut options = XlsOptions::default();
                 options.max_cells = bounds::affordable_xls_cells();
-                (markups, Opened::Xls(Box::new(Xls::new_with_options(rewound(input)?, options).map_err(unreadable)?)))
+                (
+                    markups,
+                    Opened::Xls(Box::new(
+                        Xls::new_with_options(rewound(input)?, options).map_err(unreadable)?,
+                    )),
+                )
             }
         };
-        Ok(Book { opened, markups, decimal_comma })
+        Ok(Book {
+            opened,
+            markups,
+            decimal_comma,
+        })
     }
 }
 
@@ -85,28 +108,51 @@ impl Book {
         if let Some(name) = wanted.name {
             let names = self.names(true);
             let exact = names.iter().find(|own| *own == name);
-            let found = exact.or_else(|| names.iter().find(|own| own.to_lowercase() == name.to_lowercase()));
-            let found = found.ok_or(format!("there is no sheet `{name}`; the workbook holds {}", listing(&names)))?;
+            let found = exact.or_else(|| {
+                names
+                    .iter()
+                    .find(|own| own.to_lowercase() == name.to_lowercase())
+            });
+            let found = found.ok_or(format!(
+                "there is no sheet `{name}`; the workbook holds {}",
+                listing(&names)
+            ))?;
             return self.read(found.clone());
         }
-        let mut sheets: Vec<Sheet> =
-            self.names(false).into_iter().map(|name| self.read(name)).collect::<Parsed<_>>()?;
+        let mut sheets: Vec<Sheet> = self
+            .names(false)
+            .into_iter()
+            .map(|name| self.read(name))
+            .collect::<Parsed<_>>()?;
         let has_values = sheets.iter().any(|sheet| !sheet.text.is_empty());
-        sheets.retain(|sheet| if has_values { !sheet.text.is_empty() } else { !sheet.markup.unsaved.is_empty() });
+        sheets.retain(|sheet| {
+            if has_values {
+                !sheet.text.is_empty()
+            } else {
+                !sheet.markup.unsaved.is_empty()
+            }
+        });
         let names: Vec<String> = sheets.iter().map(|sheet| sheet.name.clone()).collect();
         if names.len() > 1 {
             sheets.retain(|sheet| match role {
-                Role::Table { target: Some(target) } => has_heading(&sheet.text, target),
+                Role::Table {
+                    target: Some(target),
+                } => has_heading(&sheet.text, target),
                 _ => wanted.usual_names.contains(&sheet.name.as_str()),
             });
         }
         match (sheets.pop(), sheets.is_empty()) {
             (Some(sheet), true) => {
-                wanted.notes.push(format!("took the sheet `{}`", sheet.name));
+                wanted
+                    .notes
+                    .push(format!("took the sheet `{}`", sheet.name));
                 Ok(sheet)
             }
             _ if names.is_empty() => Err("every visible sheet is empty".into()),
-            _ => Err(format!("the workbook holds the sheets {}; name one as FILE:NAME", listing(&names))),
+            _ => Err(format!(
+                "the workbook holds the sheets {}; name one as FILE:NAME",
+                listing(&names)
+            )),
         }
     }
 
@@ -119,14 +165,21 @@ impl Book {
     }
 
     fn names(&self, with_hidden: bool) -> Vec<String> {
-        let with_cells = self.metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
-        let offered = with_cells.filter(|sheet| with_hidden || sheet.visible == SheetVisible::Visible);
+        let with_cells = self
+            .metadata()
+            .iter()
+            .filter(|sheet| sheet.typ == SheetType::WorkSheet);
+        let offered =
+            with_cells.filter(|sheet| with_hidden || sheet.visible == SheetVisible::Visible);
         offered.map(|sheet| sheet.name.clone()).collect()
     }
 
     fn read(&mut self, name: String) -> Parsed<Sheet> {
         let position = self.metadata().iter().position(|sheet| sheet.name == name);
-        let mut markup = position.and_then(|i| self.markups.get_mut(i)).map(std::mem::take).unwrap_or_default();
+        let mut markup = position
+            .and_then(|i| self.markups.get_mut(i))
+            .map(std::mem::take)
+            .unwrap_or_default();
         let mut sheet = SheetText::new(self.decimal_comma, &mut markup);
         match &mut self.opened {
             Opened::Xlsx(book) => {
@@ -135,8 +188,14 @@ impl Book {
                     sheet.push(cell.get_position(), cell.get_value())?;
                 }
             }
-            Opened::Ods(book) => push_range(&book.worksheet_range(&name).map_err(unreadable)?, &mut sheet)?,
-            Opened::Xls(book) => push_range(&book.worksheet_range(&name).map_err(unreadable)?, &mut sheet)?,
+            Opened::Ods(book) => push_range(
+                &book.worksheet_range(&name).map_err(unreadable)?,
+                &mut sheet,
+            )?,
+            Opened::Xls(book) => push_range(
+                &book.worksheet_range(&name).map_err(unreadable)?,
+                &mut sheet,
+            )?,
         }
         let text = merges::spread(sheet.text, &markup.merges)?;
         Ok(Sheet { name, text, markup })
@@ -168,5 +227,7 @@ fn has_heading(text: &str, target: &str) -> bool {
 }
 
 fn unreadable(cause: impl Display) -> String {
-    format!("the workbook is damaged, locked by a password or of another kind ({cause}); save it again as .xlsx or CSV")
+    format!(
+        "the workbook is damaged, locked by a password or of another kind ({cause}); save it again as .xlsx or CSV"
+    )
 }

@@ -8,14 +8,21 @@ use crate::binary::damaged;
 use crate::error::Parsed;
 
 /// Shows `visit` each event of a member, until either fails. An empty element has a start and an end.
-pub fn try_walk(zip: &mut Zip, member: &str, mut visit: impl FnMut(&Event) -> Parsed<()>) -> Parsed<()> {
+pub fn try_walk(
+    zip: &mut Zip,
+    member: &str,
+    mut visit: impl FnMut(&Event) -> Parsed<()>,
+) -> Parsed<()> {
     let content = zip.by_name(member).map_err(|error| damaged(error.into()))?;
     let mut xml = quick_xml::Reader::from_reader(BufReader::new(content));
     xml.config_mut().expand_empty_elements = true;
     let mut buffer = Vec::new();
     loop {
         buffer.clear();
-        match xml.read_event_into(&mut buffer).map_err(|error| damaged(io::Error::other(error)))? {
+        match xml
+            .read_event_into(&mut buffer)
+            .map_err(|error| damaged(io::Error::other(error)))?
+        {
             Event::Eof => return Ok(()),
             event => visit(&event)?,
         }
@@ -33,7 +40,10 @@ pub fn walk(zip: &mut Zip, member: &str, mut visit: impl FnMut(&Event)) {
 /// By its name without any prefix.
 pub fn attribute<'a>(element: &'a BytesStart, name: &str) -> Option<Cow<'a, str>> {
     let mut all = element.attributes();
-    all.with_checks(false).map_while(Result::ok).find(|own| own.key.local_name().as_ref() == name).map(|own| own.value)
+    all.with_checks(false)
+        .map_while(Result::ok)
+        .find(|own| own.key.local_name().as_ref() == name)
+        .map(|own| own.value)
 }
 
 pub fn number(element: &BytesStart, name: &str) -> Option<u32> {

@@ -16,12 +16,18 @@ use trustspa_files::{Data, Reader, Source};
 use trustspa_lasso::{Matrix, Operator};
 
 fn sample(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data").join(name)
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("tests/data")
+        .join(name)
 }
 
 fn rows_of(matrix: &Matrix) -> Vec<Vec<f64>> {
-    let columns: Vec<Vec<f64>> = (0..matrix.columns()).map(|j| matrix.column(j).to_vec()).collect();
-    (0..matrix.rows()).map(|i| columns.iter().map(|column| column[i]).collect()).collect()
+    let columns: Vec<Vec<f64>> = (0..matrix.columns())
+        .map(|j| matrix.column(j).to_vec())
+        .collect();
+    (0..matrix.rows())
+        .map(|i| columns.iter().map(|column| column[i]).collect())
+        .collect()
 }
 
 /// Reads `bytes` as the matrix beside a vector of `rows` values.
@@ -39,10 +45,15 @@ fn read_matrix(bytes: impl AsRef<[u8]>, rows: usize) -> Result<Matrix, String> {
 fn read_table(reader: &mut Reader, bytes: impl AsRef<[u8]>, target: &str) -> Result<Data, String> {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, bytes).unwrap();
-    reader.table(&Source::parse(file.path()), target).map_err(|error| error.to_string())
+    reader
+        .table(&Source::parse(file.path()), target)
+        .map_err(|error| error.to_string())
 }
 
 #[track_caller]
 fn assert_has(text: &str, words: &[&str]) {
-    assert!(words.iter().all(|word| text.contains(word)), "expected {words:?} in:\n{text}");
+    assert!(
+        words.iter().all(|word| text.contains(word)),
+        "expected {words:?} in:\n{text}"
+    );
 }

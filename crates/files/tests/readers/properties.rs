@@ -9,7 +9,8 @@ use crate::{read_matrix, rows_of, sample};
 
 fn rows() -> impl Strategy<Value = Vec<Vec<f64>>> {
     let entry = || prop_oneof![1 => Just(0.0), 3 => -1e4..1e4f64];
-    (2..40usize, 2..7usize).prop_flat_map(move |(m, n)| prop::collection::vec(prop::collection::vec(entry(), n), m))
+    (2..40usize, 2..7usize)
+        .prop_flat_map(move |(m, n)| prop::collection::vec(prop::collection::vec(entry(), n), m))
 }
 
 proptest! {

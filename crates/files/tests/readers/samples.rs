@@ -8,7 +8,13 @@ use crate::{read_matrix, read_table, rows_of, sample};
 fn every_sample_holds_the_same_problem() {
     let numbers = |name| -> Vec<Vec<f64>> {
         let text = std::fs::read_to_string(sample(name)).unwrap();
-        text.lines().map(|line| line.split(',').map(|field| field.parse().unwrap()).collect()).collect()
+        text.lines()
+            .map(|line| {
+                line.split(',')
+                    .map(|field| field.parse().unwrap())
+                    .collect()
+            })
+            .collect()
     };
     let mut checked = 0;
     for entry in std::fs::read_dir(sample("")).unwrap() {
@@ -18,11 +24,19 @@ fn every_sample_holds_the_same_problem() {
             "y" => ("A.npy".into(), name.clone()),
             _ => (format!("{name}:A"), format!("{name}:y")),
         };
-        let data = Reader::default().problem(&Source::parse(sample(&a)), &Source::parse(sample(&y))).unwrap();
-        assert_eq!((rows_of(&data.matrix), data.measurements), (numbers("A.csv"), numbers("y.csv").concat()), "{name}");
+        let data = Reader::default()
+            .problem(&Source::parse(sample(&a)), &Source::parse(sample(&y)))
+            .unwrap();
+        assert_eq!(
+            (rows_of(&data.matrix), data.measurements),
+            (numbers("A.csv"), numbers("y.csv").concat()),
+            "{name}"
+        );
         assert_eq!(
             data.matrix.is_sparse(),
-            ["coordinate", "csr", "sparse"].iter().any(|word| name.contains(word)),
+            ["coordinate", "csr", "sparse"]
+                .iter()
+                .any(|word| name.contains(word)),
             "{name}"
         );
         checked += 1;
@@ -33,12 +47,28 @@ fn every_sample_holds_the_same_problem() {
 #[test]
 fn matrix_market_symmetries_and_patterns_are_expanded() {
     for (text, expected) in [
-        ("coordinate real symmetric\n% remark\n2 2 2\n1 1 4\n2 1 -3", [[4.0, -3.0], [-3.0, 0.0]]),
-        ("coordinate integer skew-symmetric\n2 2 1\n2 1 3", [[0.0, -3.0], [3.0, 0.0]]),
-        ("coordinate pattern general\n2 2 2\n1 2\n2 2", [[0.0, 1.0], [0.0, 1.0]]),
-        ("array real symmetric\n2 2\n1\n2\n3", [[1.0, 2.0], [2.0, 3.0]]),
+        (
+            "coordinate real symmetric\n% remark\n2 2 2\n1 1 4\n2 1 -3",
+            [[4.0, -3.0], [-3.0, 0.0]],
+        ),
+        (
+            "coordinate integer skew-symmetric\n2 2 1\n2 1 3",
+            [[0.0, -3.0], [3.0, 0.0]],
+        ),
+        (
+            "coordinate pattern general\n2 2 2\n1 2\n2 2",
+            [[0.0, 1.0], [0.0, 1.0]],
+        ),
+        (
+            "array real symmetric\n2 2\n1\n2\n3",
+            [[1.0, 2.0], [2.0, 3.0]],
+        ),
     ] {
-        assert_eq!(rows_of(&read_matrix(format!("%%MatrixMarket matrix {text}\n"), 2).unwrap()), expected, "{text}");
+        assert_eq!(
+            rows_of(&read_matrix(format!("%%MatrixMarket matrix {text}\n"), 2).unwrap()),
+            expected,
+            "{text}"
+        );
     }
 }
 
@@ -52,9 +82,14 @@ fn a_windows_spreadsheet_keeps_its_names_and_says_what_was_skipped() {
     )
     .unwrap();
     assert_eq!(data.column_names, ["Größe", "Preis €"]);
-    assert_eq!((rows_of(&data.matrix), data.measurements), (vec![vec![1.5, 1200.25], vec![2.0, 4.0]], vec![3.0, -1.5]));
+    assert_eq!(
+        (rows_of(&data.matrix), data.measurements),
+        (vec![vec![1.5, 1200.25], vec![2.0, 4.0]], vec![3.0, -1.5])
+    );
     assert!(
-        ["title", "header", "index", "decimal commas"].iter().all(|word| reader.notes.concat().contains(word)),
+        ["title", "header", "index", "decimal commas"]
+            .iter()
+            .all(|word| reader.notes.concat().contains(word)),
         "{:?}",
         reader.notes
     );

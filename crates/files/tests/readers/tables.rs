@@ -8,41 +8,74 @@ use trustspa_lasso::Operator;
 
 use crate::{assert_has, read_table, rows_of};
 
-const PLOTS: &str = "soil,rain,owner,y\nclay,1.5,Ada,no\nsand,2,Bo,yes\nclay,4,Cy,yes\nsand,3,Di,no\n";
+const PLOTS: &str =
+    "soil,rain,owner,y\nclay,1.5,Ada,no\nsand,2,Bo,yes\nclay,4,Cy,yes\nsand,3,Di,no\n";
 
 #[test]
 fn text_becomes_indicators_and_identifiers_are_left_out() {
     let mut reader = Reader::default();
     let data = read_table(&mut reader, PLOTS, "y").unwrap();
     assert_eq!(data.column_names, ["soil=clay", "soil=sand", "rain"]);
-    assert_eq!(rows_of(&data.matrix), [[1.0, 0.0, 1.5], [0.0, 1.0, 2.0], [1.0, 0.0, 4.0], [0.0, 1.0, 3.0]]);
-    assert_eq!((data.columns_named("soil"), data.measurements), (vec![0, 1], vec![0.0, 1.0, 1.0, 0.0]));
+    assert_eq!(
+        rows_of(&data.matrix),
+        [
+            [1.0, 0.0, 1.5],
+            [0.0, 1.0, 2.0],
+            [1.0, 0.0, 4.0],
+            [0.0, 1.0, 3.0]
+        ]
+    );
+    assert_eq!(
+        (data.columns_named("soil"), data.measurements),
+        (vec![0, 1], vec![0.0, 1.0, 1.0, 0.0])
+    );
     assert_has(
         &reader.notes.concat(),
-        &["\"no\" as 0 and \"yes\" as 1", "\"owner\" as identifiers", "left out 1 column"],
+        &[
+            "\"no\" as 0 and \"yes\" as 1",
+            "\"owner\" as identifiers",
+            "left out 1 column",
+        ],
     );
-    assert_has(&read_table(&mut reader, PLOTS, "owner").unwrap_err(), &["4 values"]);
+    assert_has(
+        &read_table(&mut reader, PLOTS, "owner").unwrap_err(),
+        &["4 values"],
+    );
 }
 
 #[test]
 fn levels_that_look_alike_get_a_remark() {
     let mut reader = Reader::default();
     read_table(&mut reader, PLOTS.replacen("clay", "Clay", 1), "y").unwrap();
-    assert_has(&reader.notes.concat(), &["\"Clay\" and \"clay\" count as different"]);
+    assert_has(
+        &reader.notes.concat(),
+        &["\"Clay\" and \"clay\" count as different"],
+    );
 }
 
 #[test]
 fn a_number_within_a_label_is_no_column() {
     for delimiter in ["\t", " | ", " ; ", ","] {
         let text = "site,a,y\nNorth 1,1.5,3\nNorth 2,2.5,4\nSouth 7,4,9\n".replace(',', delimiter);
-        assert_eq!(rows_of(&read_table(&mut Reader::default(), text, "y").unwrap().matrix), [[1.5], [2.5], [4.0]]);
+        assert_eq!(
+            rows_of(
+                &read_table(&mut Reader::default(), text, "y")
+                    .unwrap()
+                    .matrix
+            ),
+            [[1.5], [2.5], [4.0]]
+        );
     }
 }
 
 #[test]
 fn many_levels_are_stored_sparse() {
-    let rows: String = (0..200).map(|i| format!("{i}.5,town {},{}\n", i % 40, i % 7)).collect();
-    let matrix = read_table(&mut Reader::default(), format!("a,town,y\n{rows}"), "y").unwrap().matrix;
+    let rows: String = (0..200)
+        .map(|i| format!("{i}.5,town {},{}\n", i % 40, i % 7))
+        .collect();
+    let matrix = read_table(&mut Reader::default(), format!("a,town,y\n{rows}"), "y")
+        .unwrap()
+        .matrix;
     assert!(matrix.is_sparse() && matrix.columns() == 41 && matrix.stored().len() == 400);
 }
 
@@ -53,18 +86,45 @@ fn columns_are_chosen_by_name() {
         choose(&mut reader);
         read_table(&mut reader, PLOTS, "y").map(|data| data.column_names.join(" "))
     };
-    assert_eq!(names(|reader| reader.selection.drop = vec!["soil".into()]).unwrap(), "rain");
-    assert_eq!(names(|reader| reader.selection.columns = vec!["soil".into()]).unwrap(), "soil=clay soil=sand");
-    assert_has(&names(|reader| reader.selection.categorical = vec!["rain".into()]).unwrap(), &["rain=1.5 rain=2"]);
-    assert_has(&names(|reader| reader.selection.drop = vec!["snow".into()]).unwrap_err(), &["snow", "rain"]);
+    assert_eq!(
+        names(|reader| reader.selection.drop = vec!["soil".into()]).unwrap(),
+        "rain"
+    );
+    assert_eq!(
+        names(|reader| reader.selection.columns = vec!["soil".into()]).unwrap(),
+        "soil=clay soil=sand"
+    );
+    assert_has(
+        &names(|reader| reader.selection.categorical = vec!["rain".into()]).unwrap(),
+        &["rain=1.5 rain=2"],
+    );
+    assert_has(
+        &names(|reader| reader.selection.drop = vec!["snow".into()]).unwrap_err(),
+        &["snow", "rain"],
+    );
 }
 
 #[test]
 fn a_row_of_units_is_skipped() {
-    for units in ["m,kg,s", "[m],[-],[%]", "(m),,(kg)", "m/s,1,°C", "years,dollars,count"] {
+    for units in [
+        "m,kg,s",
+        "[m],[-],[%]",
+        "(m),,(kg)",
+        "m/s,1,°C",
+        "years,dollars,count",
+    ] {
         let mut reader = Reader::default();
-        let data = read_table(&mut reader, format!("a,b,y\n{units}\n1.5,2,3\n4,5,6\n7,9,8\n"), "y").unwrap();
-        assert_eq!((data.column_names.join(" "), data.measurements), ("a b".into(), vec![3.0, 6.0, 8.0]), "{units}");
+        let data = read_table(
+            &mut reader,
+            format!("a,b,y\n{units}\n1.5,2,3\n4,5,6\n7,9,8\n"),
+            "y",
+        )
+        .unwrap();
+        assert_eq!(
+            (data.column_names.join(" "), data.measurements),
+            ("a b".into(), vec![3.0, 6.0, 8.0]),
+            "{units}"
+        );
         assert_has(&reader.notes.concat(), &["line 2 as units"]);
     }
 }
@@ -72,7 +132,11 @@ fn a_row_of_units_is_skipped() {
 /// Twelve rows of `a,b,y`, with one cell replaced.
 fn with_cell(row: usize, column: usize, text: &str) -> String {
     let line = |i: usize| {
-        let mut cells = [format!("{}.5", i * i), (i % 3).to_string(), (100 + i).to_string()];
+        let mut cells = [
+            format!("{}.5", i * i),
+            (i % 3).to_string(),
+            (100 + i).to_string(),
+        ];
         if i == row {
             cells[column] = text.into();
         }

@@ -38,9 +38,14 @@ impl Fourier {
 fn every_length_matches_the_definition() {
     use super::roots::root_of_unity;
     for n in (1..=130).chain([256, 360, 509, 1001, 1024]) {
-        let input: Vec<c64> = (0..n).map(|j| c64::new(libm::sin((j * j) as f64), libm::cos(j as f64))).collect();
+        let input: Vec<c64> = (0..n)
+            .map(|j| c64::new(libm::sin((j * j) as f64), libm::cos(j as f64)))
+            .collect();
         let (plan, mut output) = (Fourier::new(n), input.clone());
-        plan.transform(&mut output, &mut vec![c64::new(7.0, 7.0); plan.scratch_len()]);
+        plan.transform(
+            &mut output,
+            &mut vec![c64::new(7.0, 7.0); plan.scratch_len()],
+        );
         for (k, output) in output.iter().enumerate() {
             let expected: c64 = (0..n).map(|j| input[j] * root_of_unity(j * k % n, n)).sum();
             assert!((output - expected).l1_norm() < 1e-11, "entry {k} of {n}");

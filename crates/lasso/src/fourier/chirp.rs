@@ -19,14 +19,20 @@ impl Chirp {
         let size = shortest.into_iter().fold(usize::MAX, usize::min);
         let padded = Stockham::new(size).expect("its factors are 2, 3 and 5");
         let square = |j: usize| ((j as u128).pow(2) % (2 * length as u128)) as usize;
-        let chirp: Vec<c64> = (0..length).map(|j| root_of_unity(square(j), 2 * length)).collect();
+        let chirp: Vec<c64> = (0..length)
+            .map(|j| root_of_unity(square(j), 2 * length))
+            .collect();
         let mut kernel = vec![c64::default(); size];
         for (j, chirp) in chirp.iter().enumerate() {
             kernel[j] = chirp.conj() / size as f64;
             kernel[(size - j) % size] = kernel[j];
         }
         padded.transform(&mut kernel, &mut vec![c64::default(); size]);
-        Self { chirp, kernel, padded }
+        Self {
+            chirp,
+            kernel,
+            padded,
+        }
     }
 
     pub fn scratch_len(&self) -> usize {
@@ -41,7 +47,10 @@ impl Chirp {
         padded[values.len()..].fill(c64::default());
         self.padded.transform(padded, scratch);
         // Between two conjugations, the transform is its own inverse.
-        padded.iter_mut().zip(&self.kernel).for_each(|(value, kernel)| *value = (*value * kernel).conj());
+        padded
+            .iter_mut()
+            .zip(&self.kernel)
+            .for_each(|(value, kernel)| *value = (*value * kernel).conj());
         self.padded.transform(padded, scratch);
         for ((value, padded), chirp) in values.iter_mut().zip(padded).zip(&self.chirp) {
             *value = padded.conj() * chirp;

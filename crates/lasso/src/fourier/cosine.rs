@@ -22,8 +22,17 @@ pub struct Cosine {
 impl Cosine {
     pub fn new(length: usize) -> Self {
         let table = |order: usize| (0..=length / 2).map(|k| root_of_unity(k, order)).collect();
-        let (size, roots) = if length.is_multiple_of(2) { (length / 2, table(length)) } else { (length, Vec::new()) };
-        Self { length, fourier: Fourier::new(size), shifts: table(4 * length), roots }
+        let (size, roots) = if length.is_multiple_of(2) {
+            (length / 2, table(length))
+        } else {
+            (length, Vec::new())
+        };
+        Self {
+            length,
+            fourier: Fourier::new(size),
+            shifts: table(4 * length),
+            roots,
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -40,7 +49,9 @@ impl Cosine {
         if spacing > 1 {
             v.fill(0.0);
         }
-        x.iter().enumerate().for_each(|(j, &x)| v[self.place(j) * spacing] = x);
+        x.iter()
+            .enumerate()
+            .for_each(|(j, &x)| v[self.place(j) * spacing] = x);
         let z: &mut [c64] = cast_slice_mut(v);
         self.fourier.transform(z, cast_slice_mut(scratch));
 
@@ -70,7 +81,11 @@ impl Cosine {
         };
         if self.roots.is_empty() {
             for (k, z) in z.iter_mut().enumerate() {
-                *z = if 2 * k < n { spectrum(k) } else { spectrum(n - k).conj() };
+                *z = if 2 * k < n {
+                    spectrum(k)
+                } else {
+                    spectrum(n - k).conj()
+                };
             }
         } else {
             for (k, (z, root)) in z.iter_mut().zip(&self.roots).enumerate() {
@@ -79,12 +94,19 @@ impl Cosine {
             }
         }
         self.fourier.transform(z, cast_slice_mut(scratch));
-        values.iter_mut().enumerate().for_each(|(j, value)| *value = v[self.place(j) * spacing]);
+        values
+            .iter_mut()
+            .enumerate()
+            .for_each(|(j, value)| *value = v[self.place(j) * spacing]);
     }
 
     /// Where xⱼ lies in v.
     fn place(&self, j: usize) -> usize {
-        if j.is_multiple_of(2) { j / 2 } else { self.length - 1 - j / 2 }
+        if j.is_multiple_of(2) {
+            j / 2
+        } else {
+            self.length - 1 - j / 2
+        }
     }
 
     /// The distance between v's entries: they fill only the real parts if n is odd.

@@ -30,16 +30,24 @@ impl Stockham {
     pub fn new(length: usize) -> Option<Self> {
         let (mut radices, mut rest) = (Vec::new(), length);
         while rest > 1 {
-            let radix = RADICES.into_iter().find(|&radix| rest.is_multiple_of(radix))?;
+            let radix = RADICES
+                .into_iter()
+                .find(|&radix| rest.is_multiple_of(radix))?;
             radices.push(radix);
             rest /= radix;
         }
         let (mut passes, mut stride) = (Vec::new(), 1);
         for radix in radices {
             let span = length / stride;
-            let twiddles = (0..span / radix).flat_map(|p| (1..radix).map(move |k| root_of_unity(p * k, span)));
+            let twiddles =
+                (0..span / radix).flat_map(|p| (1..radix).map(move |k| root_of_unity(p * k, span)));
             let roots = (0..radix).map(|k| root_of_unity(k, radix)).collect();
-            passes.push(Pass { radix, stride, twiddles: twiddles.collect(), roots });
+            passes.push(Pass {
+                radix,
+                stride,
+                twiddles: twiddles.collect(),
+                roots,
+            });
             stride *= radix;
         }
         Some(Self { length, passes })
@@ -80,15 +88,23 @@ impl Pass {
         );
     }
 
-    fn run<const RADIX: usize>(&self, from: &[c64], to: &mut [c64], butterfly: impl Fn([c64; RADIX]) -> [c64; RADIX]) {
+    fn run<const RADIX: usize>(
+        &self,
+        from: &[c64],
+        to: &mut [c64],
+        butterfly: impl Fn([c64; RADIX]) -> [c64; RADIX],
+    ) {
         let (stride, part) = (self.stride, from.len() / RADIX);
         vectorised(
             #[inline(always)]
             || {
-                let groups = to.chunks_exact_mut(RADIX * stride).zip(self.twiddles.chunks_exact(RADIX - 1));
+                let groups = to
+                    .chunks_exact_mut(RADIX * stride)
+                    .zip(self.twiddles.chunks_exact(RADIX - 1));
                 for (p, (group, twiddles)) in groups.enumerate() {
                     let twiddles: [c64; RADIX] = from_fn(|k| twiddles[k.saturating_sub(1)]);
-                    let inputs: [&[c64]; RADIX] = from_fn(|k| &from[k * part + p * stride..][..stride]);
+                    let inputs: [&[c64]; RADIX] =
+                        from_fn(|k| &from[k * part + p * stride..][..stride]);
                     for q in 0..stride {
                         let outputs = butterfly(from_fn(|k| inputs[k][q]));
                         group[q] = outputs[0];
@@ -103,7 +119,12 @@ impl Pass {
 #[inline(always)]
 fn butterfly_4([a, b, c, d]: [c64; 4]) -> [c64; 4] {
     let (even, odd) = ([a + c, a - c], [b + d, quarter_turn(b - d)]);
-    [even[0] + odd[0], even[1] + odd[1], even[0] - odd[0], even[1] - odd[1]]
+    [
+        even[0] + odd[0],
+        even[1] + odd[1],
+        even[0] - odd[0],
+        even[1] - odd[1],
+    ]
 }
 
 /// Inputs j and n − j meet conjugate roots, and so do outputs k and n − k.

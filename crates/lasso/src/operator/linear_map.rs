@@ -26,7 +26,12 @@ pub trait Operator: Send + Sync {
     }
 
     /// The same for [`Self::apply_transpose`].
-    fn try_apply_transpose(&self, r: &[f64], out: &mut [f64], scratch: &mut [f64]) -> Result<(), Error> {
+    fn try_apply_transpose(
+        &self,
+        r: &[f64],
+        out: &mut [f64],
+        scratch: &mut [f64],
+    ) -> Result<(), Error> {
         self.apply_transpose(r, out, scratch);
         Ok(())
     }

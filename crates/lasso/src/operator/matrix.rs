@@ -51,15 +51,33 @@ impl Matrix {
     }
 
     /// A sparse matrix from (row, column, value), counted from 0. Repeated places add up.
-    pub fn from_entries(rows: usize, columns: usize, entries: Vec<(u32, u32, f64)>) -> Result<Self, Error> {
-        require(rows.max(columns) <= u32::MAX as usize, "a sparse matrix has at most 2³² − 1 rows and columns")?;
-        Self::checked(rows, columns, Storage::Sparse(Sparse::from_entries(rows, columns, entries)?))
+    pub fn from_entries(
+        rows: usize,
+        columns: usize,
+        entries: Vec<(u32, u32, f64)>,
+    ) -> Result<Self, Error> {
+        require(
+            rows.max(columns) <= u32::MAX as usize,
+            "a sparse matrix has at most 2³² − 1 rows and columns",
+        )?;
+        Self::checked(
+            rows,
+            columns,
+            Storage::Sparse(Sparse::from_entries(rows, columns, entries)?),
+        )
     }
 
     pub(super) fn checked(rows: usize, columns: usize, storage: Storage) -> Result<Self, Error> {
         require(rows > 0 && columns > 0, "the matrix is empty")?;
-        let matrix = Self { rows, columns, storage };
-        let finite = matrix.stored().iter().fold(true, |all, value| all & value.is_finite());
+        let matrix = Self {
+            rows,
+            columns,
+            storage,
+        };
+        let finite = matrix
+            .stored()
+            .iter()
+            .fold(true, |all, value| all & value.is_finite());
         require(finite, "the matrix holds a value that is not finite")?;
         Ok(matrix)
     }
@@ -87,12 +105,20 @@ impl Matrix {
     pub fn column(&self, j: usize) -> Column<'_> {
         let length = self.rows;
         match &self.storage {
-            Storage::Dense(values) => {
-                Column { length, rows: None, values: &values[j * length..][..length], offset: 0.0 }
-            }
+            Storage::Dense(values) => Column {
+                length,
+                rows: None,
+                values: &values[j * length..][..length],
+                offset: 0.0,
+            },
             Storage::Sparse(sparse) => {
                 let (rows, values, offset) = sparse.column(j);
-                Column { length, rows: Some(rows), values, offset }
+                Column {
+                    length,
+                    rows: Some(rows),
+                    values,
+                    offset,
+                }
             }
         }
     }
@@ -110,9 +136,10 @@ impl Matrix {
         match &self.storage {
             Storage::Sparse(sparse) => sparse.apply_transpose(r, 0..self.columns, out),
             // One unbroken stream is what memory delivers fastest.
-            Storage::Dense(values) => {
-                out.iter_mut().zip(values.chunks(self.rows)).for_each(|(out, column)| *out = dot_1(column, r))
-            }
+            Storage::Dense(values) => out
+                .iter_mut()
+                .zip(values.chunks(self.rows))
+                .for_each(|(out, column)| *out = dot_1(column, r)),
         }
     }
 
@@ -121,11 +148,23 @@ impl Matrix {
         self.combine_columns(f, which.len(), |i| Some(which[i]), out);
     }
 
-    fn combine_columns(&self, f: &[f64], count: usize, pick: impl Fn(usize) -> Option<usize>, out: &mut [f64]) {
+    fn combine_columns(
+        &self,
+        f: &[f64],
+        count: usize,
+        pick: impl Fn(usize) -> Option<usize>,
+        out: &mut [f64],
+    ) {
         out.fill(0.0);
         in_fours(count, pick, |group| match *group {
-            [a, b, c, d] => axpy_4(out, [a, b, c, d].map(|j| f[j]), [a, b, c, d].map(|j| self.column(j).values)),
-            _ => group.iter().for_each(|&j| axpy(out, f[j], self.column(j).values)),
+            [a, b, c, d] => axpy_4(
+                out,
+                [a, b, c, d].map(|j| f[j]),
+                [a, b, c, d].map(|j| self.column(j).values),
+            ),
+            _ => group
+                .iter()
+                .for_each(|&j| axpy(out, f[j], self.column(j).values)),
         });
     }
 
@@ -142,9 +181,12 @@ impl Matrix {
             |i| Some(which[i]),
             |group| match *group {
                 [a, b, c, d] => {
-                    [out[a], out[b], out[c], out[d]] = dot_4([a, b, c, d].map(|j| self.column(j).values), r)
+                    [out[a], out[b], out[c], out[d]] =
+                        dot_4([a, b, c, d].map(|j| self.column(j).values), r)
                 }
-                _ => group.iter().for_each(|&j| out[j] = dot(self.column(j).values, r)),
+                _ => group
+                    .iter()
+                    .for_each(|&j| out[j] = dot(self.column(j).values, r)),
             },
         );
     }
@@ -189,7 +231,11 @@ impl<'a> Column<'a> {
             return dot(self.values, self.values);
         }
         let unstored = (self.length - self.values.len()) as f64 * self.offset.powi(2);
-        self.values.iter().map(|value| (value + self.offset).powi(2)).sum::<f64>() + unstored
+        self.values
+            .iter()
+            .map(|value| (value + self.offset).powi(2))
+            .sum::<f64>()
+            + unstored
     }
 
     /// All rows, zeros included.

@@ -15,9 +15,18 @@ pub struct PartialDct {
 impl PartialDct {
     /// The rows numbered `frequencies` of the transform of length `unknowns`.
     pub fn new(unknowns: usize, frequencies: Vec<usize>) -> Result<Self, Error> {
-        require(!frequencies.is_empty(), "a partial DCT needs at least one row")?;
-        require(frequencies.iter().all(|&k| k < unknowns), "a frequency lies outside the transform")?;
-        Ok(Self { frequencies, transform: Arc::new(Cosine::new(unknowns)) })
+        require(
+            !frequencies.is_empty(),
+            "a partial DCT needs at least one row",
+        )?;
+        require(
+            frequencies.iter().all(|&k| k < unknowns),
+            "a frequency lies outside the transform",
+        )?;
+        Ok(Self {
+            frequencies,
+            transform: Arc::new(Cosine::new(unknowns)),
+        })
     }
 
     fn row_scale(&self) -> f64 {

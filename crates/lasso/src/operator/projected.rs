@@ -18,7 +18,11 @@ pub struct ProjectedMatrix {
 impl ProjectedMatrix {
     /// `matrix` is sparse and has no offsets. `coordinates` holds basisᵀ times each of its columns in turn.
     pub fn new(matrix: Matrix, basis: Vec<Vec<f64>>, coordinates: Vec<f64>) -> Self {
-        Self { matrix, basis, coordinates }
+        Self {
+            matrix,
+            basis,
+            coordinates,
+        }
     }
 
     /// The matrix before the projection.
@@ -57,8 +61,15 @@ impl ProjectedMatrix {
 
     /// A copy in this unit.
     pub(crate) fn divided(&self, unit: f64) -> Result<Self, Error> {
-        let matrix = self.matrix.clone().scaled(&vec![unit.recip(); self.matrix.columns])?;
-        Ok(Self::new(matrix, self.basis.clone(), divided(&self.coordinates, unit)))
+        let matrix = self
+            .matrix
+            .clone()
+            .scaled(&vec![unit.recip(); self.matrix.columns])?;
+        Ok(Self::new(
+            matrix,
+            self.basis.clone(),
+            divided(&self.coordinates, unit),
+        ))
     }
 
     pub(super) fn apply_all(&self, f: &[f64], out: &mut [f64]) {
@@ -67,7 +78,13 @@ impl ProjectedMatrix {
     }
 
     /// Writes the entries `which` of Aᵀr, or all of them. `scratch` is as long as r.
-    pub(crate) fn correlate(&self, r: &[f64], which: Option<&[usize]>, out: &mut [f64], scratch: &mut [f64]) {
+    pub(crate) fn correlate(
+        &self,
+        r: &[f64],
+        which: Option<&[usize]>,
+        out: &mut [f64],
+        scratch: &mut [f64],
+    ) {
         let projected = &mut scratch[..r.len()];
         projected.copy_from_slice(r);
         self.project(projected);

@@ -20,14 +20,23 @@ impl Sparse {
         }
     }
 
-    pub fn from_entries(rows: usize, columns: usize, mut entries: Vec<(u32, u32, f64)>) -> Result<Self, Error> {
+    pub fn from_entries(
+        rows: usize,
+        columns: usize,
+        mut entries: Vec<(u32, u32, f64)>,
+    ) -> Result<Self, Error> {
         let inside = |&(i, j, _): &(u32, u32, f64)| (i as usize) < rows && (j as usize) < columns;
-        require(entries.iter().all(inside), "an entry lies outside the matrix")?;
+        require(
+            entries.iter().all(inside),
+            "an entry lies outside the matrix",
+        )?;
         entries.sort_by_key(|&(i, j, _)| (j, i));
         let mut sparse = Self::with_capacity(entries.len());
         for repeats in entries.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
             let (row, column, _) = repeats[0];
-            sparse.starts.resize(column as usize + 1, sparse.values.len());
+            sparse
+                .starts
+                .resize(column as usize + 1, sparse.values.len());
             sparse.push(row, repeats.iter().map(|entry| entry.2).sum());
         }
         sparse.starts.resize(columns + 1, sparse.values.len());
@@ -53,7 +62,14 @@ impl Sparse {
     }
 
     pub fn apply(&self, f: &[f64], out: &mut [f64]) {
-        out.fill(self.offsets.iter().zip(f).map(|(offset, f)| offset * f).sum::<f64>() + 0.0);
+        out.fill(
+            self.offsets
+                .iter()
+                .zip(f)
+                .map(|(offset, f)| offset * f)
+                .sum::<f64>()
+                + 0.0,
+        );
         for (j, &factor) in f.iter().enumerate().filter(|(_, factor)| **factor != 0.0) {
             let (rows, values, _) = self.column(j);
             for (&i, value) in rows.iter().zip(values) {
@@ -63,10 +79,17 @@ impl Sparse {
     }
 
     pub fn apply_transpose(&self, r: &[f64], which: impl Iterator<Item = usize>, out: &mut [f64]) {
-        let total: f64 = if self.offsets.is_empty() { 0.0 } else { r.iter().sum() };
+        let total: f64 = if self.offsets.is_empty() {
+            0.0
+        } else {
+            r.iter().sum()
+        };
         for j in which {
             let (rows, values, offset) = self.column(j);
-            let terms = rows.iter().zip(values).map(|(&i, value)| value * r[i as usize]);
+            let terms = rows
+                .iter()
+                .zip(values)
+                .map(|(&i, value)| value * r[i as usize]);
             out[j] = terms.sum::<f64>() + offset * total;
         }
     }

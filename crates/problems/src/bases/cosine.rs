@@ -13,10 +13,20 @@ type Transform = fn(&PartialDct, &[f64], &mut [f64], &mut [f64]);
 impl CosineBasis {
     pub fn new(extent: Extent) -> Result<Self, Error> {
         let whole = |length: usize| PartialDct::new(length, (0..length).collect());
-        Ok(Self { extent, across: whole(extent.width)?, down: whole(extent.height)? })
+        Ok(Self {
+            extent,
+            across: whole(extent.width)?,
+            down: whole(extent.height)?,
+        })
     }
 
-    fn along_both_axes(&self, transform: Transform, input: &[f64], out: &mut [f64], scratch: &mut [f64]) {
+    fn along_both_axes(
+        &self,
+        transform: Transform,
+        input: &[f64],
+        out: &mut [f64],
+        scratch: &mut [f64],
+    ) {
         let Extent { height, width } = self.extent;
         for (input, out) in input.chunks(width).zip(out.chunks_mut(width)) {
             transform(&self.across, input, out, scratch);
@@ -27,9 +37,16 @@ impl CosineBasis {
         let (column, scratch) = scratch.split_at_mut(height);
         let (transformed, scratch) = scratch.split_at_mut(height);
         for j in 0..width {
-            column.iter_mut().zip(out[j..].iter().step_by(width)).for_each(|(column, out)| *column = *out);
+            column
+                .iter_mut()
+                .zip(out[j..].iter().step_by(width))
+                .for_each(|(column, out)| *column = *out);
             transform(&self.down, column, transformed, scratch);
-            out[j..].iter_mut().step_by(width).zip(&*transformed).for_each(|(out, value)| *out = *value);
+            out[j..]
+                .iter_mut()
+                .step_by(width)
+                .zip(&*transformed)
+                .for_each(|(out, value)| *out = *value);
         }
     }
 }
@@ -52,6 +69,8 @@ impl Operator for CosineBasis {
     }
 
     fn scratch_len(&self) -> usize {
-        self.across.scratch_len().max(2 * self.extent.height + self.down.scratch_len())
+        self.across
+            .scratch_len()
+            .max(2 * self.extent.height + self.down.scratch_len())
     }
 }

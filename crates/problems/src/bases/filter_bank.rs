@@ -29,7 +29,12 @@ struct Workspace<'a> {
 
 impl FilterBank {
     pub fn new(low: &'static [f64]) -> Self {
-        let high = low.iter().rev().zip([1.0, -1.0].into_iter().cycle()).map(|(tap, sign)| sign * tap).collect();
+        let high = low
+            .iter()
+            .rev()
+            .zip([1.0, -1.0].into_iter().cycle())
+            .map(|(tap, sign)| sign * tap)
+            .collect();
         Self { low, high }
     }
 
@@ -41,17 +46,29 @@ impl FilterBank {
     #[inline(always)]
     pub fn split(&self, values: &mut [f64], axis: Axis, scratch: &mut [f64]) {
         let (pairs, space) = (axis.length / 2, self.workspace(axis, scratch));
-        let Workspace { mut phases, coarse, detail, carried } = space;
+        let Workspace {
+            mut phases,
+            coarse,
+            detail,
+            carried,
+        } = space;
         axis.read(values, 2 * pairs, carried);
         for (parity, phase) in phases.iter_mut().enumerate() {
-            for (copy, item) in phase.chunks_exact_mut(axis.lanes).zip(self.items(parity, pairs)) {
+            for (copy, item) in phase
+                .chunks_exact_mut(axis.lanes)
+                .zip(self.items(parity, pairs))
+            {
                 axis.read(values, item, copy);
             }
         }
         for (band, taps) in [(&mut *coarse, self.low), (&mut *detail, &self.high)] {
             band.fill(0.0);
             for (i, &tap) in taps.iter().enumerate() {
-                axpy(band, tap, &phases[i % 2][i / 2 * axis.lanes..][..pairs * axis.lanes]);
+                axpy(
+                    band,
+                    tap,
+                    &phases[i % 2][i / 2 * axis.lanes..][..pairs * axis.lanes],
+                );
             }
         }
         axis.write(values, 0, coarse);
@@ -63,14 +80,23 @@ impl FilterBank {
     #[inline(always)]
     pub fn merge(&self, values: &mut [f64], axis: Axis, scratch: &mut [f64]) {
         let (pairs, space) = (axis.length / 2, self.workspace(axis, scratch));
-        let Workspace { mut phases, coarse, detail, carried } = space;
+        let Workspace {
+            mut phases,
+            coarse,
+            detail,
+            carried,
+        } = space;
         axis.read(values, 0, coarse);
         axis.read(values, pairs, carried);
         axis.read(values, axis.length - pairs, detail);
         phases.iter_mut().for_each(|phase| phase.fill(0.0));
         for (band, taps) in [(&*coarse, self.low), (&*detail, &self.high)] {
             for (i, &tap) in taps.iter().enumerate() {
-                axpy(&mut phases[i % 2][i / 2 * axis.lanes..][..pairs * axis.lanes], tap, band);
+                axpy(
+                    &mut phases[i % 2][i / 2 * axis.lanes..][..pairs * axis.lanes],
+                    tap,
+                    band,
+                );
             }
         }
         for (parity, phase) in phases.iter_mut().enumerate() {
@@ -78,7 +104,10 @@ impl FilterBank {
             for lap in wrapped.chunks(whole.len()) {
                 axpy(&mut whole[..lap.len()], 1.0, lap);
             }
-            for (copy, item) in whole.chunks_exact(axis.lanes).zip(self.items(parity, pairs)) {
+            for (copy, item) in whole
+                .chunks_exact(axis.lanes)
+                .zip(self.items(parity, pairs))
+            {
                 axis.write(values, item, copy);
             }
         }
@@ -89,18 +118,32 @@ impl FilterBank {
     #[inline(always)]
     fn items(&self, parity: usize, pairs: usize) -> impl Iterator<Item = usize> {
         let period = 2 * pairs;
-        let first = (parity as isize + 1 - self.low.len() as isize / 2).rem_euclid(period as isize) as usize;
+        let first = (parity as isize + 1 - self.low.len() as isize / 2).rem_euclid(period as isize)
+            as usize;
         std::iter::successors(Some(first), move |item| {
-            Some(if item + 2 < period { item + 2 } else { item + 2 - period })
+            Some(if item + 2 < period {
+                item + 2
+            } else {
+                item + 2 - period
+            })
         })
     }
 
     #[inline(always)]
     fn workspace<'a>(&self, axis: Axis, mut scratch: &'a mut [f64]) -> Workspace<'a> {
         let (pairs, wrapped) = (axis.length / 2, self.low.len() / 2 - 1);
-        let mut take = |items: usize| scratch.split_off_mut(..items * axis.lanes).expect("scratch_len covers it");
+        let mut take = |items: usize| {
+            scratch
+                .split_off_mut(..items * axis.lanes)
+                .expect("scratch_len covers it")
+        };
         let phases = [take(pairs + wrapped), take(pairs + wrapped)];
-        Workspace { phases, coarse: take(pairs), detail: take(pairs), carried: take(axis.length % 2) }
+        Workspace {
+            phases,
+            coarse: take(pairs),
+            detail: take(pairs),
+            carried: take(axis.length % 2),
+        }
     }
 }
 

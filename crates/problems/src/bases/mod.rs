@@ -37,13 +37,19 @@ impl Basis {
         require(extent.entries() > 0, "the signal is empty")?;
         Ok(match self {
             Self::Dct => Box::new(CosineBasis::new(extent)?),
-            Self::Daubechies { order, levels } => Box::new(WaveletBasis::new(extent, order, levels)?),
+            Self::Daubechies { order, levels } => {
+                Box::new(WaveletBasis::new(extent, order, levels)?)
+            }
         })
     }
 
     /// As many levels as leave the coarse part about as long as the filter, and at least one.
     pub fn usual_levels(order: usize, Extent { height, width }: Extent) -> usize {
-        let shortest = if height.min(width) > 1 { height.min(width) } else { height.max(width) };
+        let shortest = if height.min(width) > 1 {
+            height.min(width)
+        } else {
+            height.max(width)
+        };
         (shortest / (2 * order.max(1) - 1)).max(2).ilog2() as usize
     }
 }

@@ -10,7 +10,10 @@ pub struct Composed {
 impl Composed {
     /// `outer` · `inner`.
     pub fn new(outer: Box<dyn Operator>, inner: Box<dyn Operator>) -> Result<Self, Error> {
-        require(outer.columns() == inner.rows(), "the outer operator needs a column for each row of the inner")?;
+        require(
+            outer.columns() == inner.rows(),
+            "the outer operator needs a column for each row of the inner",
+        )?;
         Ok(Self { outer, inner })
     }
 }
@@ -26,26 +29,39 @@ impl Operator for Composed {
 
     fn apply(&self, f: &[f64], out: &mut [f64], scratch: &mut [f64]) {
         let (between, scratch) = scratch.split_at_mut(self.inner.rows());
-        self.inner.apply(f, between, &mut scratch[..self.inner.scratch_len()]);
-        self.outer.apply(between, out, &mut scratch[..self.outer.scratch_len()]);
+        self.inner
+            .apply(f, between, &mut scratch[..self.inner.scratch_len()]);
+        self.outer
+            .apply(between, out, &mut scratch[..self.outer.scratch_len()]);
     }
 
     fn apply_transpose(&self, r: &[f64], out: &mut [f64], scratch: &mut [f64]) {
         let (between, scratch) = scratch.split_at_mut(self.inner.rows());
-        self.outer.apply_transpose(r, between, &mut scratch[..self.outer.scratch_len()]);
-        self.inner.apply_transpose(between, out, &mut scratch[..self.inner.scratch_len()]);
+        self.outer
+            .apply_transpose(r, between, &mut scratch[..self.outer.scratch_len()]);
+        self.inner
+            .apply_transpose(between, out, &mut scratch[..self.inner.scratch_len()]);
     }
 
     fn try_apply(&self, f: &[f64], out: &mut [f64], scratch: &mut [f64]) -> Result<(), Error> {
         let (between, scratch) = scratch.split_at_mut(self.inner.rows());
-        self.inner.try_apply(f, between, &mut scratch[..self.inner.scratch_len()])?;
-        self.outer.try_apply(between, out, &mut scratch[..self.outer.scratch_len()])
+        self.inner
+            .try_apply(f, between, &mut scratch[..self.inner.scratch_len()])?;
+        self.outer
+            .try_apply(between, out, &mut scratch[..self.outer.scratch_len()])
     }
 
-    fn try_apply_transpose(&self, r: &[f64], out: &mut [f64], scratch: &mut [f64]) -> Result<(), Error> {
+    fn try_apply_transpose(
+        &self,
+        r: &[f64],
+        out: &mut [f64],
+        scratch: &mut [f64],
+    ) -> Result<(), Error> {
         let (between, scratch) = scratch.split_at_mut(self.inner.rows());
-        self.outer.try_apply_transpose(r, between, &mut scratch[..self.outer.scratch_len()])?;
-        self.inner.try_apply_transpose(between, out, &mut scratch[..self.inner.scratch_len()])
+        self.outer
+            .try_apply_transpose(r, between, &mut scratch[..self.outer.scratch_len()])?;
+        self.inner
+            .try_apply_transpose(between, out, &mut scratch[..self.inner.scratch_len()])
     }
 
     fn scratch_len(&self) -> usize {

@@ -16,14 +16,24 @@ pub struct Convolution {
 impl Convolution {
     /// `kernel` is what becomes of a 1 in the first entry, and has the signal's extent.
     pub fn new(extent: Extent, kernel: &[f64]) -> Result<Self, Error> {
-        require(extent.entries() > 0 && kernel.len() == extent.entries(), "the kernel must have the signal's extent")?;
+        require(
+            extent.entries() > 0 && kernel.len() == extent.entries(),
+            "the kernel must have the signal's extent",
+        )?;
         require(norm(kernel).is_finite(), "the kernel must be finite")?;
         let fourier = RealFourier::new(extent);
         let mut scratch = vec![0.0; fourier.scratch_len()];
         let (spectrum, scratch) = fourier.split(&mut scratch);
         fourier.forward(kernel, spectrum, scratch);
-        let response = spectrum.iter().map(|value| value / kernel.len() as f64).collect();
-        Ok(Self { fourier, response, kernel_norm: norm(kernel) })
+        let response = spectrum
+            .iter()
+            .map(|value| value / kernel.len() as f64)
+            .collect();
+        Ok(Self {
+            fourier,
+            response,
+            kernel_norm: norm(kernel),
+        })
     }
 
     /// A Gaussian kernel that sums to 1, with a standard deviation of `width` entries.
@@ -39,10 +49,19 @@ impl Convolution {
         Self::new(extent, &kernel)
     }
 
-    fn filter(&self, signal: &[f64], out: &mut [f64], scratch: &mut [f64], adjust: impl Fn(c64) -> c64) {
+    fn filter(
+        &self,
+        signal: &[f64],
+        out: &mut [f64],
+        scratch: &mut [f64],
+        adjust: impl Fn(c64) -> c64,
+    ) {
         let (spectrum, scratch) = self.fourier.split(scratch);
         self.fourier.forward(signal, spectrum, scratch);
-        spectrum.iter_mut().zip(&self.response).for_each(|(value, &response)| *value *= adjust(response));
+        spectrum
+            .iter_mut()
+            .zip(&self.response)
+            .for_each(|(value, &response)| *value *= adjust(response));
         self.fourier.backward(spectrum, out, scratch);
     }
 }

@@ -11,7 +11,10 @@ impl Mask {
     /// The entries numbered `seen`, of a signal of length `unknowns`.
     pub fn new(unknowns: usize, seen: Vec<usize>) -> Result<Self, Error> {
         require(!seen.is_empty(), "a mask needs at least one entry")?;
-        require(seen.iter().all(|&j| j < unknowns), "an entry lies outside the signal")?;
+        require(
+            seen.iter().all(|&j| j < unknowns),
+            "an entry lies outside the signal",
+        )?;
         Ok(Self { unknowns, seen })
     }
 }
@@ -26,7 +29,9 @@ impl Operator for Mask {
     }
 
     fn apply(&self, f: &[f64], out: &mut [f64], _: &mut [f64]) {
-        out.iter_mut().zip(&self.seen).for_each(|(out, &j)| *out = f[j]);
+        out.iter_mut()
+            .zip(&self.seen)
+            .for_each(|(out, &j)| *out = f[j]);
     }
 
     fn apply_transpose(&self, r: &[f64], out: &mut [f64], _: &mut [f64]) {

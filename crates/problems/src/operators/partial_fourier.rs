@@ -24,35 +24,62 @@ impl PartialFourier {
     /// Each frequency is (down, across), and gives its real part and then its imaginary part, if it has one. Of
     /// a frequency and its mirror image, which holds the same, name the one that [`Self::frequencies`] lists.
     pub fn new(extent: Extent, frequencies: &[(usize, usize)]) -> Result<Self, Error> {
-        require(!frequencies.is_empty(), "a partial Fourier transform needs at least one frequency")?;
+        require(
+            !frequencies.is_empty(),
+            "a partial Fourier transform needs at least one frequency",
+        )?;
         let mut rows = Vec::with_capacity(2 * frequencies.len());
         for &(down, across) in frequencies {
-            require(is_listed(extent, down, across), "a frequency lies outside the half of the spectrum that is kept")?;
+            require(
+                is_listed(extent, down, across),
+                "a frequency lies outside the half of the spectrum that is kept",
+            )?;
             let parts = parts(extent, down, across);
             let scale = (parts as f64 / extent.entries() as f64).sqrt();
-            let scale_back = if is_own_mirror(across, extent.width) { scale } else { 0.5 * scale };
+            let scale_back = if is_own_mirror(across, extent.width) {
+                scale
+            } else {
+                0.5 * scale
+            };
             let first = 2 * (across * extent.height + down);
-            rows.extend((first..first + parts).map(|place| Row { place, scale, scale_back }));
+            rows.extend((first..first + parts).map(|place| Row {
+                place,
+                scale,
+                scale_back,
+            }));
         }
-        Ok(Self { fourier: RealFourier::new(extent), rows })
+        Ok(Self {
+            fourier: RealFourier::new(extent),
+            rows,
+        })
     }
 
     /// One of each pair of mirror images. Together they give n rows.
     pub fn frequencies(extent: Extent) -> impl Iterator<Item = (usize, usize)> {
-        let all = (0..=extent.width / 2).flat_map(move |across| (0..extent.height).map(move |down| (down, across)));
+        let all = (0..=extent.width / 2)
+            .flat_map(move |across| (0..extent.height).map(move |down| (down, across)));
         all.filter(move |&(down, across)| is_listed(extent, down, across))
     }
 
     /// The mean, and then frequencies with a chance in proportion to their distance from it to the power
     /// −`falloff`. If one row too many comes of that, the last imaginary part is left out.
-    pub(crate) fn random(extent: Extent, rows: usize, falloff: f64, stream: &mut Stream) -> Result<Self, Error> {
+    pub(crate) fn random(
+        extent: Extent,
+        rows: usize,
+        falloff: f64,
+        stream: &mut Stream,
+    ) -> Result<Self, Error> {
         // Each arrives after an exponential wait, which samples without replacement.
         let mut arrival = |(down, across): (usize, usize)| {
             let slowness = libm::pow(extent.squared_distance(down, across), 0.5 * falloff);
             let wait = -libm::log1p(-stream.uniform()) * slowness;
-            (if (down, across) == (0, 0) { -1.0 } else { wait }, (down, across))
+            (
+                if (down, across) == (0, 0) { -1.0 } else { wait },
+                (down, across),
+            )
         };
-        let mut arrivals: Vec<(f64, (usize, usize))> = Self::frequencies(extent).map(&mut arrival).collect();
+        let mut arrivals: Vec<(f64, (usize, usize))> =
+            Self::frequencies(extent).map(&mut arrival).collect();
         arrivals.sort_by(|a, b| a.0.total_cmp(&b.0));
         let (mut chosen, mut count) = (Vec::new(), 0);
         for (_, (down, across)) in arrivals {
@@ -75,7 +102,11 @@ fn is_listed(Extent { height, width }: Extent, down: usize, across: usize) -> bo
 }
 
 fn parts(extent: Extent, down: usize, across: usize) -> usize {
-    if is_own_mirror(down, extent.height) && is_own_mirror(across, extent.width) { 1 } else { 2 }
+    if is_own_mirror(down, extent.height) && is_own_mirror(across, extent.width) {
+        1
+    } else {
+        2
+    }
 }
 
 impl Operator for PartialFourier {
@@ -91,14 +122,18 @@ impl Operator for PartialFourier {
         let (spectrum, scratch) = self.fourier.split(scratch);
         self.fourier.forward(f, spectrum, scratch);
         let parts: &mut [f64] = cast_slice_mut(spectrum);
-        out.iter_mut().zip(&self.rows).for_each(|(out, row)| *out = row.scale * parts[row.place]);
+        out.iter_mut()
+            .zip(&self.rows)
+            .for_each(|(out, row)| *out = row.scale * parts[row.place]);
     }
 
     fn apply_transpose(&self, r: &[f64], out: &mut [f64], scratch: &mut [f64]) {
         let (spectrum, scratch) = self.fourier.split(scratch);
         let parts: &mut [f64] = cast_slice_mut(spectrum);
         parts.fill(0.0);
-        r.iter().zip(&self.rows).for_each(|(r, row)| parts[row.place] += row.scale_back * r);
+        r.iter()
+            .zip(&self.rows)
+            .for_each(|(r, row)| parts[row.place] += row.scale_back * r);
         self.fourier.backward(spectrum, out, scratch);
     }
 

@@ -17,7 +17,11 @@ pub struct RealFourier {
 
 impl RealFourier {
     pub fn new(extent: Extent) -> Self {
-        Self { extent, across: Fourier::new(extent.width), down: Fourier::new(extent.height) }
+        Self {
+            extent,
+            across: Fourier::new(extent.width),
+            down: Fourier::new(extent.height),
+        }
     }
 
     /// The complex numbers in a spectrum.
@@ -27,7 +31,9 @@ impl RealFourier {
 
     /// In real numbers, with room for a spectrum.
     pub fn scratch_len(&self) -> usize {
-        2 * (self.frequencies() + self.extent.width + self.across.scratch_len().max(self.down.scratch_len()))
+        2 * (self.frequencies()
+            + self.extent.width
+            + self.across.scratch_len().max(self.down.scratch_len()))
     }
 
     /// A spectrum, and the working space of a transform.
@@ -65,7 +71,10 @@ impl RealFourier {
         self.transform_columns(spectrum, scratch);
         for (top, rows) in (0..).step_by(2).zip(signal.chunks_mut(2 * width)) {
             for (k, column) in spectrum.chunks_exact(height).enumerate() {
-                let (upper, lower) = (column[top], column.get(top + 1).copied().unwrap_or_default());
+                let (upper, lower) = (
+                    column[top],
+                    column.get(top + 1).copied().unwrap_or_default(),
+                );
                 if is_own_mirror(k, width) {
                     line[k] = c64::new(upper.re, lower.re);
                 } else {
@@ -75,14 +84,22 @@ impl RealFourier {
             }
             self.across.transform(line, scratch);
             let (first, second) = rows.split_at_mut(width);
-            first.iter_mut().zip(&*line).for_each(|(out, value)| *out = value.re);
-            second.iter_mut().zip(&*line).for_each(|(out, value)| *out = value.im);
+            first
+                .iter_mut()
+                .zip(&*line)
+                .for_each(|(out, value)| *out = value.re);
+            second
+                .iter_mut()
+                .zip(&*line)
+                .for_each(|(out, value)| *out = value.im);
         }
     }
 
     fn transform_columns(&self, spectrum: &mut [c64], scratch: &mut [c64]) {
         if self.extent.height > 1 {
-            spectrum.chunks_exact_mut(self.extent.height).for_each(|column| self.down.transform(column, scratch));
+            spectrum
+                .chunks_exact_mut(self.extent.height)
+                .for_each(|column| self.down.transform(column, scratch));
         }
     }
 }

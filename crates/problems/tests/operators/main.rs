@@ -9,20 +9,49 @@ use trustspa_problems::Extent;
 
 /// Lines and pictures with even, odd and prime sides.
 const EXTENTS: [Extent; 9] = [
-    Extent { height: 1, width: 1 },
-    Extent { height: 1, width: 16 },
-    Extent { height: 1, width: 37 },
-    Extent { height: 9, width: 1 },
-    Extent { height: 2, width: 2 },
-    Extent { height: 8, width: 8 },
-    Extent { height: 6, width: 7 },
-    Extent { height: 7, width: 10 },
-    Extent { height: 3, width: 35 },
+    Extent {
+        height: 1,
+        width: 1,
+    },
+    Extent {
+        height: 1,
+        width: 16,
+    },
+    Extent {
+        height: 1,
+        width: 37,
+    },
+    Extent {
+        height: 9,
+        width: 1,
+    },
+    Extent {
+        height: 2,
+        width: 2,
+    },
+    Extent {
+        height: 8,
+        width: 8,
+    },
+    Extent {
+        height: 6,
+        width: 7,
+    },
+    Extent {
+        height: 7,
+        width: 10,
+    },
+    Extent {
+        height: 3,
+        width: 35,
+    },
 ];
 
 /// Values with no pattern that a transform could profit from.
 fn wave(length: usize) -> Vec<f64> {
-    (0..length).map(|j| libm::sin(0.37 * (j * j) as f64)).collect()
+    (0..length)
+        .map(|j| libm::sin(0.37 * (j * j) as f64))
+        .collect()
 }
 
 /// The output and the scratch start as NaN, so an operator that reads either shows.
@@ -43,13 +72,21 @@ fn unit(length: usize, place: usize) -> Vec<f64> {
 }
 
 fn rows_of(a: &dyn Operator) -> Vec<Vec<f64>> {
-    (0..a.rows()).map(|i| transpose_times(a, &unit(a.rows(), i))).collect()
+    (0..a.rows())
+        .map(|i| transpose_times(a, &unit(a.rows(), i)))
+        .collect()
 }
 
 #[track_caller]
 fn assert_close(found: &[f64], expected: &[f64]) {
     assert_eq!(found.len(), expected.len());
-    assert!(found.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-11), "{found:?}\n{expected:?}");
+    assert!(
+        found
+            .iter()
+            .zip(expected)
+            .all(|(a, b)| (a - b).abs() < 1e-11),
+        "{found:?}\n{expected:?}"
+    );
 }
 
 /// Both products, entry by entry, which includes the adjoint test.
@@ -61,7 +98,10 @@ fn assert_is_matrix(a: &dyn Operator, rows: &[Vec<f64>]) {
         assert_close(&times(a, &unit(a.columns(), j)), &column);
     }
     let (f, r) = (wave(a.columns()), wave(a.rows()));
-    assert_close(&[dot(&times(a, &f), &r)], &[dot(&f, &transpose_times(a, &r))]);
+    assert_close(
+        &[dot(&times(a, &f), &r)],
+        &[dot(&f, &transpose_times(a, &r))],
+    );
 }
 
 #[track_caller]

@@ -17,12 +17,23 @@ impl Table {
         let mut draw_column = |j: usize| {
             let unit = [1.0, 7.0, 0.2, 2.0][j % 4];
             let effect = [1.0, 0.0, 0.0, -1.0, 0.0, 0.0][j % 6] / unit;
-            let mut entry = || if random.random_bool(density) { unit * random.random_range(-0.5..1.5) } else { 0.0 };
+            let mut entry = || {
+                if random.random_bool(density) {
+                    unit * random.random_range(-0.5..1.5)
+                } else {
+                    0.0
+                }
+            };
             let column: Vec<f64> = (0..rows).map(|_| entry()).collect();
-            y.iter_mut().zip(&column).for_each(|(y, value)| *y += effect * value);
+            y.iter_mut()
+                .zip(&column)
+                .for_each(|(y, value)| *y += effect * value);
             column
         };
-        Self { columns: (0..columns).map(&mut draw_column).collect(), y }
+        Self {
+            columns: (0..columns).map(&mut draw_column).collect(),
+            y,
+        }
     }
 
     pub fn matrix(&self, is_sparse: bool) -> Matrix {
@@ -31,23 +42,37 @@ impl Table {
             return Matrix::from_columns(rows, columns, self.columns.concat()).unwrap();
         }
         let places = (0..columns).flat_map(|j| (0..rows).map(move |i| (i, j)));
-        let entries = places.map(|(i, j)| (i as u32, j as u32, self.columns[j][i])).filter(|entry| entry.2 != 0.0);
+        let entries = places
+            .map(|(i, j)| (i as u32, j as u32, self.columns[j][i]))
+            .filter(|entry| entry.2 != 0.0);
         Matrix::from_entries(rows, columns, entries.collect()).unwrap()
     }
 
     pub fn model(&self, is_sparse: bool, preparation: Preparation, objective: &Objective) -> Model {
-        Model::with_objective(self.matrix(is_sparse), self.y.clone(), preparation, objective).unwrap()
+        Model::with_objective(
+            self.matrix(is_sparse),
+            self.y.clone(),
+            preparation,
+            objective,
+        )
+        .unwrap()
     }
 
     pub fn with_rows(&self, rows: &[usize]) -> Self {
         let pick = |values: &Vec<f64>| rows.iter().map(|&i| values[i]).collect();
-        Self { columns: self.columns.iter().map(pick).collect(), y: pick(&self.y) }
+        Self {
+            columns: self.columns.iter().map(pick).collect(),
+            y: pick(&self.y),
+        }
     }
 
     pub fn residual(&self, fit: &Fit) -> Vec<f64> {
         let mut residual: Vec<f64> = self.y.iter().map(|y| y - fit.intercept).collect();
         for (column, coefficient) in self.columns.iter().zip(&fit.coefficients) {
-            residual.iter_mut().zip(column).for_each(|(residual, value)| *residual -= coefficient * value);
+            residual
+                .iter_mut()
+                .zip(column)
+                .for_each(|(residual, value)| *residual -= coefficient * value);
         }
         residual
     }
@@ -59,7 +84,12 @@ pub fn preparation(intercept: bool, standardize: bool) -> Preparation {
     preparation
 }
 
-pub fn objective(weights: Option<Vec<f64>>, l1_ratio: f64, positive: bool, unpenalized: &[usize]) -> Objective {
+pub fn objective(
+    weights: Option<Vec<f64>>,
+    l1_ratio: f64,
+    positive: bool,
+    unpenalized: &[usize],
+) -> Objective {
     let mut objective = Objective::default();
     (objective.weights, objective.l1_ratio) = (weights, l1_ratio);
     (objective.positive, objective.unpenalized) = (positive, unpenalized.to_vec());
@@ -83,6 +113,12 @@ pub fn fit(model: &Model, engine: Engine, tau: f64) -> Fit {
 
 #[track_caller]
 pub fn assert_close(found: &[f64], expected: &[f64], tolerance: f64) {
-    let are_close = found.iter().zip(expected).all(|(a, b)| (a - b).abs() <= tolerance * b.abs().max(1.0));
-    assert!(are_close && found.len() == expected.len(), "{found:?} against {expected:?}");
+    let are_close = found
+        .iter()
+        .zip(expected)
+        .all(|(a, b)| (a - b).abs() <= tolerance * b.abs().max(1.0));
+    assert!(
+        are_close && found.len() == expected.len(),
+        "{found:?} against {expected:?}"
+    );
 }

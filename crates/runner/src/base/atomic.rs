@@ -29,8 +29,14 @@ impl Draft {
             let partial = builder.prefix(PARTIAL_PREFIX).tempfile_in(folder)?;
             let mut writer = BufWriter::new(partial.as_file());
             fill(&mut writer)?;
-            writer.into_inner().map_err(|error| error.into_error())?.sync_all()?;
-            Ok(Self { file: partial.into_temp_path(), destination })
+            writer
+                .into_inner()
+                .map_err(|error| error.into_error())?
+                .sync_all()?;
+            Ok(Self {
+                file: partial.into_temp_path(),
+                destination,
+            })
         };
         write().with_context(|| format!("cannot write {}", path.display()))
     }
@@ -42,7 +48,10 @@ impl Draft {
     /// Readers see the old file or the whole new one, whatever happens. The caller has made sure that
     /// the old one is ours.
     pub fn publish(self) -> Result<()> {
-        let published = self.file.persist(&self.destination).map_err(|error| error.error);
+        let published = self
+            .file
+            .persist(&self.destination)
+            .map_err(|error| error.error);
         published.with_context(|| format!("cannot write {}", self.destination.display()))
     }
 }
@@ -69,27 +78,38 @@ pub fn keep_copy(path: &Path) -> Result<PathBuf> {
         }
         Err(ErrorKind::AlreadyExists.into())
     };
-    copy().with_context(|| format!("cannot keep a copy of {}, so it was not replaced", path.display()))
+    copy().with_context(|| {
+        format!(
+            "cannot keep a copy of {}, so it was not replaced",
+            path.display()
+        )
+    })
 }
 
 /// Whether writing here would destroy nothing.
 pub fn is_vacant(path: &Path) -> bool {
-    path.metadata().map_or(true, |found| found.is_file() && found.len() == 0)
+    path.metadata()
+        .map_or(true, |found| found.is_file() && found.len() == 0)
 }
 
 pub fn is_partial(path: &Path) -> bool {
-    path.file_name().is_some_and(|name| name.to_string_lossy().starts_with(PARTIAL_PREFIX))
+    path.file_name()
+        .is_some_and(|name| name.to_string_lossy().starts_with(PARTIAL_PREFIX))
 }
 
 pub fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    path.parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
 }
 
 /// A symbolic link is the user's, so the file behind it is replaced, and the link stays.
 fn behind_links(path: &Path) -> PathBuf {
     let mut path = path.to_owned();
     for _ in 0..MOST_LINKS {
-        let Ok(target) = fs::read_link(&path) else { break };
+        let Ok(target) = fs::read_link(&path) else {
+            break;
+        };
         path = folder_of(&path).join(target);
     }
     path

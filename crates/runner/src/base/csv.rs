@@ -30,7 +30,9 @@ impl Fields {
             settings::Value::Flag(flag) => Value::Flag(*flag),
             settings::Value::Count(count) => (*count).into(),
             settings::Value::Real(real) => Value::Real(*real),
-            settings::Value::Text(_) | settings::Value::Words(_) => Value::Text(setting.to_string()),
+            settings::Value::Text(_) | settings::Value::Words(_) => {
+                Value::Text(setting.to_string())
+            }
         };
         self.push(name, setting.map(convert))
     }
@@ -48,7 +50,11 @@ pub fn write(file: &mut dyn Write, rows: impl IntoIterator<Item = Fields>) -> Re
         if index == 0 {
             writer.write_record(fields.iter().map(|(name, _)| name))?;
         }
-        writer.write_record(fields.into_iter().map(|(_, value)| value.map(text_of).unwrap_or_default()))?;
+        writer.write_record(
+            fields
+                .into_iter()
+                .map(|(_, value)| value.map(text_of).unwrap_or_default()),
+        )?;
     }
     Ok(writer.flush()?)
 }
@@ -59,7 +65,9 @@ fn text_of(value: Value) -> String {
         Value::Integer(integer) => integer.to_string(),
         Value::Real(real) => exact(real),
         // A leading apostrophe keeps a spreadsheet from running the text as a formula.
-        Value::Text(text) if text.trim_start().starts_with(['=', '+', '-', '@']) => format!("'{text}"),
+        Value::Text(text) if text.trim_start().starts_with(['=', '+', '-', '@']) => {
+            format!("'{text}")
+        }
         Value::Text(text) => text,
         Value::List(_) => value.to_toml().to_string(),
     }

@@ -38,6 +38,8 @@ fn hash_of_executable() -> Result<&'static str> {
     static HASH: OnceLock<std::io::Result<String>> = OnceLock::new();
     match HASH.get_or_init(|| hash_of_file(&env::current_exe()?)) {
         Ok(hash) => Ok(&hash[..32]),
-        Err(error) => Err(anyhow!("cannot read this program to identify its plug-ins: {error}")),
+        Err(error) => Err(anyhow!(
+            "cannot read this program to identify its plug-ins: {error}"
+        )),
     }
 }

@@ -15,8 +15,15 @@ pub struct Folders {
 
 impl Folders {
     pub fn new(out: &Path, name: &str) -> Self {
-        let name = if cfg!(windows) { name_on_windows(name) } else { name.into() };
-        Self { results: out.join("results").join(&name), figures: out.join("figures").join(&name) }
+        let name = if cfg!(windows) {
+            name_on_windows(name)
+        } else {
+            name.into()
+        };
+        Self {
+            results: out.join("results").join(&name),
+            figures: out.join("figures").join(&name),
+        }
     }
 
     /// Removes what a killed writer left. Only safe while no other writer is at work.
@@ -31,17 +38,27 @@ impl Folders {
 
 /// Sorted, and empty if there is no such folder.
 pub fn entries(folder: &Path) -> Vec<PathBuf> {
-    let mut paths: Vec<PathBuf> =
-        fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
+    let mut paths: Vec<PathBuf> = fs::read_dir(folder)
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path())
+        .collect();
     paths.sort();
     paths
 }
 
 /// With what Windows forbids written as in a URL, so that any spec runs there.
 pub fn name_on_windows(name: &str) -> String {
-    let stem = name.split('.').next().unwrap_or_default().trim_end().to_uppercase();
+    let stem = name
+        .split('.')
+        .next()
+        .unwrap_or_default()
+        .trim_end()
+        .to_uppercase();
     let port = stem.strip_prefix("COM").or(stem.strip_prefix("LPT"));
-    let is_port = port.is_some_and(|number| number.chars().count() == 1 && "0123456789¹²³".contains(number));
+    let is_port =
+        port.is_some_and(|number| number.chars().count() == 1 && "0123456789¹²³".contains(number));
     let is_device = is_port || DEVICES.contains(&stem.as_str());
     let mut safe = String::new();
     for (position, letter) in name.char_indices() {
@@ -62,5 +79,8 @@ fn only_what_windows_forbids_is_escaped() {
         assert_eq!(name_on_windows(plain), plain);
     }
     let escaped = ["m<n?", "etc.", "aux", "Nul.v2", "lpt1"].map(name_on_windows);
-    assert_eq!(escaped, ["m%3Cn%3F", "etc%2E", "%61ux", "%4Eul.v2", "%6Cpt1"]);
+    assert_eq!(
+        escaped,
+        ["m%3Cn%3F", "etc%2E", "%61ux", "%4Eul.v2", "%6Cpt1"]
+    );
 }

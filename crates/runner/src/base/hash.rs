@@ -12,5 +12,8 @@ pub fn key_of(bytes: &[u8]) -> CellKey {
 }
 
 pub fn hash_of_file(path: &Path) -> io::Result<String> {
-    Ok(blake3::Hasher::new().update_reader(File::open(path)?)?.finalize().to_string())
+    Ok(blake3::Hasher::new()
+        .update_reader(File::open(path)?)?
+        .finalize()
+        .to_string())
 }

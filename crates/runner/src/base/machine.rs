@@ -33,12 +33,17 @@ impl Origin {
 
 /// The brand and the widest vector instructions, which decide how the working set rounds.
 pub fn cpu() -> String {
-    let system = System::new_with_specifics(RefreshKind::nothing().with_cpu(CpuRefreshKind::nothing()));
-    let brand = system.cpus().first().map_or("unknown", |cpu| cpu.brand().trim());
+    let system =
+        System::new_with_specifics(RefreshKind::nothing().with_cpu(CpuRefreshKind::nothing()));
+    let brand = system
+        .cpus()
+        .first()
+        .map_or("unknown", |cpu| cpu.brand().trim());
     #[cfg(target_arch = "x86_64")]
-    for (is_present, name) in
-        [(is_x86_feature_detected!("avx512f"), "AVX-512"), (is_x86_feature_detected!("avx2"), "AVX2")]
-    {
+    for (is_present, name) in [
+        (is_x86_feature_detected!("avx512f"), "AVX-512"),
+        (is_x86_feature_detected!("avx2"), "AVX2"),
+    ] {
         if is_present {
             return format!("{brand} ({name})");
         }
@@ -48,7 +53,10 @@ pub fn cpu() -> String {
 
 /// The CPUs of a Slurm allocation, or else of the machine.
 pub fn default_jobs() -> usize {
-    let allocated =
-        ["SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE"].iter().find_map(|name| env::var(name).ok()?.parse().ok());
-    allocated.or_else(|| thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get)
+    let allocated = ["SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE"]
+        .iter()
+        .find_map(|name| env::var(name).ok()?.parse().ok());
+    allocated
+        .or_else(|| thread::available_parallelism().ok())
+        .map_or(1, NonZeroUsize::get)
 }

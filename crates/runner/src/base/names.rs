@@ -32,5 +32,7 @@ pub fn intern_all(names: &[&str]) -> &'static [&'static str] {
 /// Whether it is a letter followed by letters, digits and `joint`, and so is safe as a key, a column and a file name.
 pub fn is_plain(name: &str, joint: char) -> bool {
     name.starts_with(|letter: char| letter.is_ascii_alphabetic())
-        && name.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == joint)
+        && name
+            .chars()
+            .all(|letter| letter.is_ascii_alphanumeric() || letter == joint)
 }

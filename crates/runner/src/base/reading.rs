@@ -53,7 +53,10 @@ impl Reading<'_> {
             ("pair", self.pair, Self::PAIRINGS),
         ] {
             if word.is_some_and(|word| !choices.contains(&word)) {
-                return Err(Error::other(format!("the option `{name}` must be one of {}", choices.join(", "))));
+                return Err(Error::other(format!(
+                    "the option `{name}` must be one of {}",
+                    choices.join(", ")
+                )));
             }
         }
         let mut reader = Reader::default();

@@ -19,10 +19,16 @@ impl Section {
 
     /// The value of a key.
     pub fn get(&self, key: &str) -> Option<&Value> {
-        self.0.iter().find(|(own, _)| own == key).map(|(_, value)| value)
+        self.0
+            .iter()
+            .find(|(own, _)| own == key)
+            .map(|(_, value)| value)
     }
 
     pub(crate) fn to_toml(&self) -> toml::Table {
-        self.0.iter().map(|(key, value)| (key.clone(), value.to_toml())).collect()
+        self.0
+            .iter()
+            .map(|(key, value)| (key.clone(), value.to_toml()))
+            .collect()
     }
 }

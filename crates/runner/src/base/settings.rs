@@ -45,7 +45,11 @@ pub struct Key {
 
 impl Key {
     pub const fn new(name: &'static str, kind: Kind) -> Self {
-        Self { name, kind, title: name }
+        Self {
+            name,
+            kind,
+            title: name,
+        }
     }
 
     pub const fn titled(self, title: &'static str) -> Self {
@@ -119,7 +123,11 @@ impl Settings {
     }
 
     pub fn count(&self, name: &str) -> Option<u64> {
-        if let Some(&Value::Count(count)) = self.get(name) { Some(count) } else { None }
+        if let Some(&Value::Count(count)) = self.get(name) {
+            Some(count)
+        } else {
+            None
+        }
     }
 
     pub fn flag(&self, name: &str) -> Option<bool> {
@@ -127,32 +135,52 @@ impl Settings {
     }
 
     pub fn text(&self, name: &str) -> Option<&str> {
-        if let Some(Value::Text(text)) = self.get(name) { Some(text) } else { None }
+        if let Some(Value::Text(text)) = self.get(name) {
+            Some(text)
+        } else {
+            None
+        }
     }
 
     /// Empty if it lacks the key.
     pub fn words(&self, name: &str) -> Vec<String> {
-        if let Some(Value::Words(words)) = self.get(name) { words.clone() } else { Vec::new() }
+        if let Some(Value::Words(words)) = self.get(name) {
+            words.clone()
+        } else {
+            Vec::new()
+        }
     }
 
     /// The first key that a message mentions, at which an error can then point.
     pub fn first_named_in(&self, message: &str) -> Option<&'static str> {
-        self.iter().map(|(name, _)| name).find(|name| message.contains(name))
+        self.iter()
+            .map(|(name, _)| name)
+            .find(|name| message.contains(name))
     }
 
     pub fn only(&self, wanted: impl Fn(&str) -> bool) -> Self {
-        Self(self.iter().filter(|(name, _)| wanted(name)).map(|(name, value)| (name, value.clone())).collect())
+        Self(
+            self.iter()
+                .filter(|(name, _)| wanted(name))
+                .map(|(name, value)| (name, value.clone()))
+                .collect(),
+        )
     }
 
     /// A name: the label, then [`Self::describe`].
     pub fn after_label(&self, label: &str, wanted: impl Fn(&str) -> bool) -> String {
-        format!("{label} {}", self.describe(wanted)).trim_end().to_owned()
+        format!("{label} {}", self.describe(wanted))
+            .trim_end()
+            .to_owned()
     }
 
     /// `key=value` for each key that is `wanted`.
     pub fn describe(&self, wanted: impl Fn(&str) -> bool) -> String {
         let pairs = self.iter().filter(|(name, _)| wanted(name));
-        pairs.map(|(name, value)| format!("{name}={value}")).collect::<Vec<_>>().join(" ")
+        pairs
+            .map(|(name, value)| format!("{name}={value}"))
+            .collect::<Vec<_>>()
+            .join(" ")
     }
 }
 
@@ -168,8 +196,16 @@ pub struct Grid {
 
 impl Grid {
     pub fn new(lists: Vec<(&'static str, Vec<Value>)>, paired: Vec<&'static str>) -> Self {
-        let mut grid = Self { lists, paired, leader: None };
-        grid.leader = grid.paired.iter().copied().find(|key| first_repeat(grid.values(key)).is_none());
+        let mut grid = Self {
+            lists,
+            paired,
+            leader: None,
+        };
+        grid.leader = grid
+            .paired
+            .iter()
+            .copied()
+            .find(|key| first_repeat(grid.values(key)).is_none());
         grid
     }
 
@@ -180,28 +216,48 @@ impl Grid {
 
     /// Empty if it lacks the key.
     pub fn values(&self, key: &str) -> &[Value] {
-        self.lists.iter().find(|(name, _)| *name == key).map_or(&[], |(_, values)| values)
+        self.lists
+            .iter()
+            .find(|(name, _)| *name == key)
+            .map_or(&[], |(_, values)| values)
     }
 
     /// The keys with several values, and of paired keys only their leader.
     pub fn axes(&self) -> Vec<&'static str> {
-        let swept = self.lists.iter().filter(|(_, values)| values.len() > 1).map(|(name, _)| *name);
+        let swept = self
+            .lists
+            .iter()
+            .filter(|(_, values)| values.len() > 1)
+            .map(|(name, _)| *name);
         swept.filter(|&name| self.axis_of(name) == name).collect()
     }
 
     /// The key that stands for this one in figures.
     pub fn axis_of<'a>(&self, key: &'a str) -> &'a str {
-        self.leader.filter(|_| self.paired.contains(&key)).unwrap_or(key)
+        self.leader
+            .filter(|_| self.paired.contains(&key))
+            .unwrap_or(key)
     }
 
     /// Every combination, the last key changing fastest.
     pub fn points(&self) -> impl Iterator<Item = Settings> {
         (0..self.size()).map(|mut rest| {
             let mut settings = Settings::default();
-            for (name, values) in self.lists.iter().rev().filter(|(name, _)| !self.follows(name)) {
+            for (name, values) in self
+                .lists
+                .iter()
+                .rev()
+                .filter(|(name, _)| !self.follows(name))
+            {
                 let position = rest % values.len();
-                let moving = if self.paired.contains(name) { &self.paired[..] } else { std::slice::from_ref(name) };
-                moving.iter().for_each(|key| settings.set(key, self.values(key)[position].clone()));
+                let moving = if self.paired.contains(name) {
+                    &self.paired[..]
+                } else {
+                    std::slice::from_ref(name)
+                };
+                moving
+                    .iter()
+                    .for_each(|key| settings.set(key, self.values(key)[position].clone()));
                 rest /= values.len();
             }
             settings

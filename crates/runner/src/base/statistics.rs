@@ -19,19 +19,31 @@ impl Spread {
         values.sort_by(f64::total_cmp);
         let (count, least, most) = (values.len(), *values.first()?, *values.last()?);
         let mean = values.iter().sum::<f64>() / count as f64;
-        let distance = values.iter().fold(0.0, |distance, value| libm::hypot(distance, value - mean));
+        let distance = values
+            .iter()
+            .fold(0.0, |distance, value| libm::hypot(distance, value - mean));
         let std = (count > 1).then(|| distance / ((count - 1) as f64).sqrt());
-        Some(Self { count, mean, std, least, median: values[(count - 1) / 2].midpoint(values[count / 2]), most })
+        Some(Self {
+            count,
+            mean,
+            std,
+            least,
+            median: values[(count - 1) / 2].midpoint(values[count / 2]),
+            most,
+        })
     }
 
     /// Half the width of the mean's 95% confidence interval, by Student's t.
     pub fn margin(&self) -> Option<f64> {
-        let quantile = StudentsT::new(0.0, 1.0, self.count as f64 - 1.0).ok()?.inverse_cdf(0.975);
+        let quantile = StudentsT::new(0.0, 1.0, self.count as f64 - 1.0)
+            .ok()?
+            .inverse_cdf(0.975);
         Some(quantile * self.std? / (self.count as f64).sqrt())
     }
 
     pub fn interval(&self) -> Option<(f64, f64)> {
-        self.margin().map(|margin| (self.mean - margin, self.mean + margin))
+        self.margin()
+            .map(|margin| (self.mean - margin, self.mean + margin))
     }
 }
 
@@ -63,7 +75,11 @@ impl Share {
         let centre = (hits + Z * Z / 2.0) / (count + Z * Z);
         let margin = Z * (hits * (count - hits) / count + Z * Z / 4.0).sqrt() / (count + Z * Z);
         let low = if self.hits == 0 { 0.0 } else { centre - margin };
-        let high = if self.hits == self.count { 1.0 } else { centre + margin };
+        let high = if self.hits == self.count {
+            1.0
+        } else {
+            centre + margin
+        };
         (low, high)
     }
 }
@@ -71,11 +87,17 @@ impl Share {
 /// The examples of Newcombe, *Two-sided confidence intervals for the single proportion* (1998).
 #[test]
 fn wilsons_interval_matches_the_published_examples() {
-    for (hits, count, low, high) in
-        [(81, 263, 0.2553, 0.3662), (15, 148, 0.0624, 0.1605), (0, 20, 0.0, 0.1611), (1, 29, 0.0061, 0.1718)]
-    {
+    for (hits, count, low, high) in [
+        (81, 263, 0.2553, 0.3662),
+        (15, 148, 0.0624, 0.1605),
+        (0, 20, 0.0, 0.1611),
+        (1, 29, 0.0061, 0.1718),
+    ] {
         let interval = Share { hits, count }.interval();
-        assert!((interval.0 - low).abs() < 1e-4 && (interval.1 - high).abs() < 1e-4, "{interval:?}");
+        assert!(
+            (interval.0 - low).abs() < 1e-4 && (interval.1 - high).abs() < 1e-4,
+            "{interval:?}"
+        );
     }
 }
 

@@ -14,8 +14,16 @@ pub fn read_text(path: &Path) -> Result<String> {
     let mut bytes = Vec::new();
     let read = File::open(path).and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes));
     if read.with_context(|| format!("cannot read {}", path.display()))? as u64 > MAX_BYTES {
-        bail!("{}: the file is past the limit of {} MB", path.display(), MAX_BYTES >> 20);
+        bail!(
+            "{}: the file is past the limit of {} MB",
+            path.display(),
+            MAX_BYTES >> 20
+        );
     }
-    let text = decode_text(&bytes).with_context(|| format!("{}: this is not a text file", path.display()))?;
-    Ok(text.trim_end_matches('\x1A').replace("\r\n", "\n").replace('\r', "\n"))
+    let text = decode_text(&bytes)
+        .with_context(|| format!("{}: this is not a text file", path.display()))?;
+    Ok(text
+        .trim_end_matches('\x1A')
+        .replace("\r\n", "\n")
+        .replace('\r', "\n"))
 }

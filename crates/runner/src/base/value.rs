@@ -34,7 +34,11 @@ impl Value {
 
     /// The text.
     pub fn as_text(&self) -> Option<&str> {
-        if let Self::Text(text) = self { Some(text) } else { None }
+        if let Self::Text(text) = self {
+            Some(text)
+        } else {
+            None
+        }
     }
 
     pub(crate) fn to_toml(&self) -> toml::Value {
@@ -53,9 +57,11 @@ impl Value {
             toml::Value::Integer(integer) => Some(Self::Integer(integer)),
             toml::Value::Float(real) => Some(Self::Real(real)),
             toml::Value::String(text) => Some(Self::Text(text)),
-            toml::Value::Array(values) => {
-                values.into_iter().map(Self::from_toml).collect::<Option<_>>().map(Self::List)
-            }
+            toml::Value::Array(values) => values
+                .into_iter()
+                .map(Self::from_toml)
+                .collect::<Option<_>>()
+                .map(Self::List),
             toml::Value::Datetime(_) | toml::Value::Table(_) => None,
         }
     }

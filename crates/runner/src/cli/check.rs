@@ -35,8 +35,14 @@ pub struct CheckArgs {
 pub fn run(args: &CheckArgs, harness: &Harness) -> Result<Verdict> {
     let experiment = harness.load(&args.spec)?;
     experiment.notes().iter().for_each(console::note);
-    let path = args.baseline.clone().unwrap_or_else(|| args.spec.with_extension("baseline.toml"));
-    ensure!(!same_file::is_same_file(&path, &args.spec).unwrap_or(false), "the baseline cannot be the spec itself");
+    let path = args
+        .baseline
+        .clone()
+        .unwrap_or_else(|| args.spec.with_extension("baseline.toml"));
+    ensure!(
+        !same_file::is_same_file(&path, &args.spec).unwrap_or(false),
+        "the baseline cannot be the spec itself"
+    );
     let mut options = CheckOptions::new(path);
     options.update = args.update;
     options.allow_commands = args.trust.allow_commands;

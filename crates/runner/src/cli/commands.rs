@@ -39,7 +39,13 @@ fn dispatch(harness: &Harness) -> Result<Verdict> {
 
 fn with_solver_names(command: clap::Command, names: Vec<&'static str>) -> clap::Command {
     let parser = PossibleValuesParser::new(names);
-    let offer_names = |arg: Arg| if arg.get_id() == "solver" { arg.value_parser(parser.clone()) } else { arg };
+    let offer_names = |arg: Arg| {
+        if arg.get_id() == "solver" {
+            arg.value_parser(parser.clone())
+        } else {
+            arg
+        }
+    };
     // Unlike their singular forms, these keep the order of the help.
     command.mut_subcommands(|subcommand| subcommand.mut_args(offer_names))
 }
@@ -73,7 +79,9 @@ enum Command {
   trustspa run sweep.toml --shard 0/4")]
     Run(run::RunArgs),
     /// Redraw tables, figures and page from stored results, solving nothing
-    #[command(after_help = "Examples:\n  trustspa report sweep.toml\n  trustspa report sweep.toml --out rerun")]
+    #[command(
+        after_help = "Examples:\n  trustspa report sweep.toml\n  trustspa report sweep.toml --out rerun"
+    )]
     Report(report::ReportArgs),
     /// Solve a spec afresh, and fail if MSE, success, convergence, work or runtime is worse than its baseline
     #[command(

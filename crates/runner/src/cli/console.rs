@@ -9,7 +9,11 @@ pub fn result(text: impl AsRef<str>) {
 }
 
 pub fn note(text: impl AsRef<str>) {
-    let _ = writeln!(stderr(), "{}", printable(&wording::of_any_command(text.as_ref())));
+    let _ = writeln!(
+        stderr(),
+        "{}",
+        printable(&wording::of_any_command(text.as_ref()))
+    );
 }
 
 pub fn warn(text: impl AsRef<str>) {
@@ -18,5 +22,8 @@ pub fn warn(text: impl AsRef<str>) {
 
 /// Text from files and programs must not steer the terminal.
 fn printable(text: &str) -> String {
-    text.replace(|letter: char| letter.is_control() && !matches!(letter, '\n' | '\t'), "\u{FFFD}")
+    text.replace(
+        |letter: char| letter.is_control() && !matches!(letter, '\n' | '\t'),
+        "\u{FFFD}",
+    )
 }

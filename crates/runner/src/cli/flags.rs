@@ -33,11 +33,15 @@ pub fn count(least: u64, most: u64) -> RangedU64ValueParser<usize> {
 }
 
 pub fn positive(text: &str) -> Result<f64, &'static str> {
-    finite(text).filter(|&value| value > 0.0).ok_or("expected a finite number above 0")
+    finite(text)
+        .filter(|&value| value > 0.0)
+        .ok_or("expected a finite number above 0")
 }
 
 pub fn non_negative(text: &str) -> Result<f64, &'static str> {
-    finite(text).filter(|&value| value >= 0.0).ok_or("expected a finite number from 0 up")
+    finite(text)
+        .filter(|&value| value >= 0.0)
+        .ok_or("expected a finite number from 0 up")
 }
 
 fn finite(text: &str) -> Option<f64> {
@@ -53,7 +57,10 @@ pub fn yes_or_no(text: &str) -> Result<bool, &'static str> {
 }
 
 pub fn share(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|value| (0.0..=1.0).contains(value)).ok_or("expected a number from 0 to 1")
+    text.parse()
+        .ok()
+        .filter(|value| (0.0..=1.0).contains(value))
+        .ok_or("expected a number from 0 to 1")
 }
 
 /// An alias, since clap would take a plain `Vec` for repeats of the flag.
@@ -61,8 +68,23 @@ pub type Names = Vec<String>;
 
 /// Names between commas. One with a comma in it goes in double quotes, as in CSV.
 pub fn names(text: &str) -> Result<Names, &'static str> {
-    let mut reader = csv::ReaderBuilder::new().has_headers(false).trim(csv::Trim::All).from_reader(text.as_bytes());
-    let record = reader.records().next().and_then(Result::ok).unwrap_or_default();
-    let names: Names = record.iter().filter(|name| !name.is_empty()).map(str::to_owned).collect();
-    if names.is_empty() { Err("expected the names of columns, with commas between them") } else { Ok(names) }
+    let mut reader = csv::ReaderBuilder::new()
+        .has_headers(false)
+        .trim(csv::Trim::All)
+        .from_reader(text.as_bytes());
+    let record = reader
+        .records()
+        .next()
+        .and_then(Result::ok)
+        .unwrap_or_default();
+    let names: Names = record
+        .iter()
+        .filter(|name| !name.is_empty())
+        .map(str::to_owned)
+        .collect();
+    if names.is_empty() {
+        Err("expected the names of columns, with commas between them")
+    } else {
+        Ok(names)
+    }
 }

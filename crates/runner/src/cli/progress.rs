@@ -40,10 +40,17 @@ impl Bar {
             Pass::Timing => "timing",
             Pass::Checking => "checking",
         };
-        let style = ProgressStyle::with_template("{wide_bar} {msg}").unwrap_or_else(|_| ProgressStyle::default_bar());
-        let bar = ProgressBar::new(progress.total as u64).with_style(style).with_message(title);
+        let style = ProgressStyle::with_template("{wide_bar} {msg}")
+            .unwrap_or_else(|_| ProgressStyle::default_bar());
+        let bar = ProgressBar::new(progress.total as u64)
+            .with_style(style)
+            .with_message(title);
         bar.tick();
-        Self { bar, title, last_logged: Instant::now() }
+        Self {
+            bar,
+            title,
+            last_logged: Instant::now(),
+        }
     }
 
     fn advance(&mut self, progress: RunProgress) {
@@ -57,9 +64,18 @@ impl Bar {
     }
 
     fn message(&self, progress: RunProgress) -> String {
-        let RunProgress { done, total, share_done, .. } = progress;
+        let RunProgress {
+            done,
+            total,
+            share_done,
+            ..
+        } = progress;
         let remaining = self.bar.elapsed().mul_f64(share_done.recip() - 1.0);
-        format!("{}: {done}/{total} cells, about {} remaining", self.title, HumanDuration(remaining))
+        format!(
+            "{}: {done}/{total} cells, about {} remaining",
+            self.title,
+            HumanDuration(remaining)
+        )
     }
 }
 

@@ -27,7 +27,11 @@ pub fn run(args: &ReportArgs, harness: &Harness) -> Result<Verdict> {
 pub fn show(results: &Results) -> Verdict {
     if let Some(report) = results.report() {
         report.warnings.iter().for_each(console::warn);
-        console::note(format!("Wrote {} and {}", report.folder.display(), report.page.display()));
+        console::note(format!(
+            "Wrote {} and {}",
+            report.folder.display(),
+            report.page.display()
+        ));
         console::result(&report.text);
     }
     Verdict::passed_if(results.is_complete())

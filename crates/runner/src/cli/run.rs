@@ -62,9 +62,18 @@ pub fn run(args: &RunArgs, harness: &Harness) -> Result<Verdict> {
 pub fn solve_and_show(experiment: &Experiment, options: &RunOptions) -> Result<Verdict> {
     let display = ProgressDisplay::default();
     let results = experiment.run(options, |progress| {
-        if let RunProgress { pass: Pass::Solving, done: 0, total, stored, .. } = progress {
+        if let RunProgress {
+            pass: Pass::Solving,
+            done: 0,
+            total,
+            stored,
+            ..
+        } = progress
+        {
             let (name, jobs) = (experiment.name(), options.jobs);
-            console::note(format!("{name}: {total} cells to solve, {stored} stored, --jobs {jobs}"));
+            console::note(format!(
+                "{name}: {total} cells to solve, {stored} stored, --jobs {jobs}"
+            ));
         }
         display.show(progress);
     })?;
@@ -74,6 +83,8 @@ pub fn solve_and_show(experiment: &Experiment, options: &RunOptions) -> Result<V
     let failures = results.failures();
     failures.iter().for_each(console::warn);
     let (cells, failed) = (results.cell_count(), failures.len());
-    console::result(format!("This shard has {cells} cells; {failed} failed. `trustspa report` merges the shards."));
+    console::result(format!(
+        "This shard has {cells} cells; {failed} failed. `trustspa report` merges the shards."
+    ));
     Ok(Verdict::passed_if(failures.is_empty()))
 }

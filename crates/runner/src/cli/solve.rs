@@ -114,7 +114,10 @@ fn fit_options(args: &SolveArgs) -> Result<FitOptions> {
         ("--min-ratio", args.min_ratio.is_some()),
     ];
     for (flag, is_given) in of_cv {
-        ensure!(!is_given || args.cv.is_some(), "{flag} has no effect without --cv");
+        ensure!(
+            !is_given || args.cv.is_some(),
+            "{flag} has no effect without --cv"
+        );
     }
     let cv = args.cv.map(|folds| {
         let defaults = CvOptions::new(folds);
@@ -157,14 +160,20 @@ fn solver_settings(args: &SolveArgs) -> Result<Section> {
     }
     for (key, value) in of_flags {
         let Some(value) = value else { continue };
-        ensure!(section.get(key).is_none(), "give {} or --set {key}, not both", wording::flag_of(key));
+        ensure!(
+            section.get(key).is_none(),
+            "give {} or --set {key}, not both",
+            wording::flag_of(key)
+        );
         section = section.with(key, value);
     }
     Ok(section)
 }
 
 fn setting(text: &str) -> Result<(String, Value), &'static str> {
-    let (key, value) = text.split_once('=').ok_or("expected KEY=VALUE, such as memory=5")?;
+    let (key, value) = text
+        .split_once('=')
+        .ok_or("expected KEY=VALUE, such as memory=5")?;
     Ok((key.trim().into(), Value::parse(value)))
 }
 
@@ -185,22 +194,38 @@ fn show(answer: &Answer, as_json: bool) {
 fn mention_copy(path: &Path, kept: Option<PathBuf>) {
     if let Some(kept) = kept {
         let (path, kept) = (path.display(), kept.display());
-        console::warn(format!("trustspa did not write what was in {path}, so it was kept as {kept}"));
+        console::warn(format!(
+            "trustspa did not write what was in {path}, so it was kept as {kept}"
+        ));
     }
 }
 
 /// Finds faults before the solve, whose result they would waste.
 fn check_destinations(args: &SolveArgs) -> Result<()> {
-    let destinations =
-        [("--out", &args.out, Answer::COEFFICIENT_ENDINGS), ("--plot", &args.plot, Answer::PLOT_ENDINGS)];
+    let destinations = [
+        ("--out", &args.out, Answer::COEFFICIENT_ENDINGS),
+        ("--plot", &args.plot, Answer::PLOT_ENDINGS),
+    ];
     for (flag, path, endings) in destinations {
         let Some(path) = path else { continue };
         let shown = path.display();
-        let is_input = args.data.sources().any(|input| same_file::is_same_file(input.path(), path).unwrap_or(false));
-        ensure!(!is_input, "{flag} {shown} would overwrite an input; choose another name");
+        let is_input = args
+            .data
+            .sources()
+            .any(|input| same_file::is_same_file(input.path(), path).unwrap_or(false));
+        ensure!(
+            !is_input,
+            "{flag} {shown} would overwrite an input; choose another name"
+        );
         let own_ending = path.extension().unwrap_or_default();
-        let has_known_ending = endings.iter().any(|ending| own_ending.eq_ignore_ascii_case(ending));
-        ensure!(has_known_ending, "{flag} {shown}: the name must end in .{}", endings.join(" or ."));
+        let has_known_ending = endings
+            .iter()
+            .any(|ending| own_ending.eq_ignore_ascii_case(ending));
+        ensure!(
+            has_known_ending,
+            "{flag} {shown}: the name must end in .{}",
+            endings.join(" or .")
+        );
         ensure!(!path.is_dir(), "{flag} {shown} is a folder");
     }
     Ok(())

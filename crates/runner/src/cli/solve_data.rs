@@ -100,16 +100,30 @@ impl DataArgs {
         let weights = data.iter().flat_map(|data| &data.weights).flatten();
         let weightless = weights.filter(|&&weight| weight == 0.0).count();
         if weightless > 0 {
-            reader.notes.push(format!("of those rows, {weightless} have a weight of zero, and so count for nothing"));
+            reader.notes.push(format!(
+                "of those rows, {weightless} have a weight of zero, and so count for nothing"
+            ));
         }
-        let notes: Vec<String> = reader.notes.iter().map(|note| wording::of_solve(note)).collect();
+        let notes: Vec<String> = reader
+            .notes
+            .iter()
+            .map(|note| wording::of_solve(note))
+            .collect();
         notes.iter().for_each(console::note);
         Ok((data?, notes))
     }
 
     /// Every file that may be read.
     pub fn sources(&self) -> impl Iterator<Item = Source> {
-        let files = [&self.matrix, &self.measurements, &self.table].into_iter().flatten().map(Source::parse);
-        files.chain([&self.weights, &self.groups].into_iter().flatten().map(Source::parse))
+        let files = [&self.matrix, &self.measurements, &self.table]
+            .into_iter()
+            .flatten()
+            .map(Source::parse);
+        files.chain(
+            [&self.weights, &self.groups]
+                .into_iter()
+                .flatten()
+                .map(Source::parse),
+        )
     }
 }

@@ -7,6 +7,10 @@ pub enum Verdict {
 
 impl Verdict {
     pub fn passed_if(condition: bool) -> Self {
-        if condition { Self::Passed } else { Self::Failed }
+        if condition {
+            Self::Passed
+        } else {
+            Self::Failed
+        }
     }
 }

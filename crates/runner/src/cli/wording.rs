@@ -3,8 +3,17 @@
 //! The library writes "the option \`name\`" or "\`name = value\`". Under `solve`, the options for reading and fitting are
 //! flags too. Elsewhere they are keys of the spec, and stay as they are.
 
-const OF_EVERY_COMMAND: [&str; 9] =
-    ["out", "jobs", "shard", "allow_commands", "update", "baseline", "tasks", "max_running", "wait"];
+const OF_EVERY_COMMAND: [&str; 9] = [
+    "out",
+    "jobs",
+    "shard",
+    "allow_commands",
+    "update",
+    "baseline",
+    "tasks",
+    "max_running",
+    "wait",
+];
 const OF_SOLVE: [&str; 28] = [
     "header",
     "index",
@@ -79,5 +88,8 @@ fn as_argument(value: &str) -> &str {
 fn options_become_flags_and_users_names_stay() {
     let text = "the column `drop`: say `header = true`, `decimal = \"comma\"` or the option `drop`, with `jobs = 4`";
     assert_eq!(of_any_command(text), text.replace("`jobs = 4`", "--jobs 4"));
-    assert_eq!(of_solve(text), "the column `drop`: say --header yes, --decimal comma or --drop, with `jobs = 4`");
+    assert_eq!(
+        of_solve(text),
+        "the column `drop`: say --header yes, --decimal comma or --drop, with `jobs = 4`"
+    );
 }

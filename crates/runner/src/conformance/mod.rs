@@ -35,19 +35,33 @@ pub enum Claim {
 pub struct Failures(Vec<(&'static str, String)>);
 
 /// Runs the suite, which takes a second or so. `build` makes the solver, which must obey the given stopping rule.
-pub fn check<S: Solver + 'static>(claim: Claim, build: impl Fn(Stopping) -> S) -> Result<(), Failures> {
+pub fn check<S: Solver + 'static>(
+    claim: Claim,
+    build: impl Fn(Stopping) -> S,
+) -> Result<(), Failures> {
     let build = |stopping| Box::new(build(stopping)) as Box<dyn Solver>;
-    let further = if claim == Claim::Minimiser { checks::OF_MINIMISERS } else { &[] };
+    let further = if claim == Claim::Minimiser {
+        checks::OF_MINIMISERS
+    } else {
+        &[]
+    };
     let all = checks::OF_ALL.iter().chain(further);
-    let failures: Vec<_> =
-        all.filter_map(|(name, check)| Some((*name, format!("{:#}", check(&build).err()?)))).collect();
-    if failures.is_empty() { Ok(()) } else { Err(Failures(failures)) }
+    let failures: Vec<_> = all
+        .filter_map(|(name, check)| Some((*name, format!("{:#}", check(&build).err()?))))
+        .collect();
+    if failures.is_empty() {
+        Ok(())
+    } else {
+        Err(Failures(failures))
+    }
 }
 
 impl fmt::Display for Failures {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter.write_str("the solver does not conform")?;
-        self.0.iter().try_for_each(|(name, cause)| write!(formatter, "\n  {name}: {cause}"))
+        self.0
+            .iter()
+            .try_for_each(|(name, cause)| write!(formatter, "\n  {name}: {cause}"))
     }
 }
 

@@ -18,7 +18,11 @@ impl Trial {
         seed: u64,
     ) -> Result<Self> {
         let (operator, truth) = (ensemble.draw(m, n, seed)?, amplitudes.draw(n, k, seed)?);
-        Ok(Self { y: Noise::Relative(noise).measure(operator.as_ref(), &truth, seed), operator, truth })
+        Ok(Self {
+            y: Noise::Relative(noise).measure(operator.as_ref(), &truth, seed),
+            operator,
+            truth,
+        })
     }
 
     /// Six spikes among 128, from 64 measurements.
@@ -33,11 +37,16 @@ impl Trial {
     }
 
     pub fn matrix(&self) -> Result<&Matrix> {
-        self.operator.as_matrix().context("the operator is matrix-free")
+        self.operator
+            .as_matrix()
+            .context("the operator is matrix-free")
     }
 
     pub fn scaled_matrix(&self, factor: f64) -> Result<Matrix> {
-        Ok(self.matrix()?.clone().scaled(&vec![factor; self.truth.len()])?)
+        Ok(self
+            .matrix()?
+            .clone()
+            .scaled(&vec![factor; self.truth.len()])?)
     }
 
     pub fn relative_error(&self, estimate: &[f64]) -> f64 {
@@ -49,11 +58,31 @@ impl Trial {
 /// code with any solver. `matrix` is the problem's operator.
 pub fn breach(matrix: &Matrix, problem: &Problem, f: &[f64]) -> f64 {
     let columns: Vec<Vec<f64>> = (0..f.len()).map(|j| matrix.column(j).to_vec()).collect();
-    let fitted = |i: usize| columns.iter().zip(f).map(|(column, f)| column[i] * f).sum::<f64>();
-    let residual: Vec<f64> = problem.measurements().iter().enumerate().map(|(i, y)| y - fitted(i)).collect();
+    let fitted = |i: usize| {
+        columns
+            .iter()
+            .zip(f)
+            .map(|(column, f)| column[i] * f)
+            .sum::<f64>()
+    };
+    let residual: Vec<f64> = problem
+        .measurements()
+        .iter()
+        .enumerate()
+        .map(|(i, y)| y - fitted(i))
+        .collect();
     let of_column = |(column, &f): (&Vec<f64>, &f64)| {
-        let pull = column.iter().zip(&residual).map(|(a, r)| a * r).sum::<f64>() / problem.tau();
-        if f.abs() < 1e-7 { pull.abs() - 1.0 } else { (pull - f.signum()).abs() }
+        let pull = column
+            .iter()
+            .zip(&residual)
+            .map(|(a, r)| a * r)
+            .sum::<f64>()
+            / problem.tau();
+        if f.abs() < 1e-7 {
+            pull.abs() - 1.0
+        } else {
+            (pull - f.signum()).abs()
+        }
     };
     columns.iter().zip(f).map(of_column).fold(0.0, f64::max)
 }

@@ -24,13 +24,24 @@ impl<'a> Batch<'a> {
         let mut instances = HashMap::<_, Shared<Instance>>::new();
         for cell in cells.iter().map(|&i| &plan.cells[i]) {
             design.add_user();
-            instances.entry((cell.problem, cell.draw)).or_default().add_user();
+            instances
+                .entry((cell.problem, cell.draw))
+                .or_default()
+                .add_user();
         }
-        Self { plan, cells, taken: AtomicUsize::new(0), design, instances }
+        Self {
+            plan,
+            cells,
+            taken: AtomicUsize::new(0),
+            design,
+            instances,
+        }
     }
 
     pub fn remaining(&self) -> usize {
-        self.cells.len().saturating_sub(self.taken.load(Ordering::Relaxed))
+        self.cells
+            .len()
+            .saturating_sub(self.taken.load(Ordering::Relaxed))
     }
 
     pub fn next_cell(&self) -> Option<&'a Cell> {
@@ -40,7 +51,9 @@ impl<'a> Batch<'a> {
 
     /// Once for each cell that [`Self::next_cell`] gave.
     pub fn instance_of(&self, cell: &Cell) -> Result<Arc<Instance>, String> {
-        let design = self.design.take(|| guarded(|| design_of(self.plan, cell.problem, cell.draw)));
+        let design = self
+            .design
+            .take(|| guarded(|| design_of(self.plan, cell.problem, cell.draw)));
         self.instances[&(cell.problem, cell.draw)].take(|| {
             let design = design?;
             guarded(|| Instance::build(self.plan, cell, design))

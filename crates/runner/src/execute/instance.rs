@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
-use trustspa_lasso::internal::{LEAST_L1_RATIO, column_norms, count_nonzeros, norm, norm_max, watch};
+use trustspa_lasso::internal::{
+    LEAST_L1_RATIO, column_norms, count_nonzeros, norm, norm_max, watch,
+};
 use trustspa_lasso::{Error, Operator, Penalty, Problem, Products};
 use trustspa_problems::oracle_mse;
 
@@ -14,7 +16,10 @@ use crate::spec::{Design, Draw, Scene};
 
 pub fn design_of(plan: &Plan, problem: usize, draw: Draw) -> Result<Design> {
     let design = plan.spec.problems[problem].design(&plan.spec.folder, draw)?;
-    ensure!(design.contents == plan.facts[problem].contents, "the problem's files changed during the run");
+    ensure!(
+        design.contents == plan.facts[problem].contents,
+        "the problem's files changed during the run"
+    );
     Ok(design)
 }
 
@@ -36,17 +41,35 @@ impl Instance {
         let observation = problem.observe(&design, cell.draw)?;
         let (measurements, truth) = (observation.measurements, observation.truth);
         // With more nonzeros than measurements, least squares has no single answer.
-        let has_oracle = |truth: &&[f64]| problem.knows(Hint::Sparsity) && count_nonzeros(truth) <= measurements.len();
+        let has_oracle = |truth: &&[f64]| {
+            problem.knows(Hint::Sparsity) && count_nonzeros(truth) <= measurements.len()
+        };
         let truth_for_oracle = truth.as_deref().filter(has_oracle);
         let is_first_draw = cell.draw == plan.spec.sweep.reported[0];
 
         let (tau_unit, oracle_mse, column_spread) = watch(design.operator.as_ref(), |operator| {
             let tau_unit = Problem::new(operator, &measurements, 1.0)?.checked_tau_unit();
-            let oracle_mse = truth_for_oracle.map(|truth| oracle_mse(operator, &measurements, truth));
-            let column_spread = if is_first_draw { column_spread(operator) } else { None };
-            Ok::<_, Error>((tau_unit, oracle_mse.filter(|mse| mse.is_finite()), column_spread))
+            let oracle_mse =
+                truth_for_oracle.map(|truth| oracle_mse(operator, &measurements, truth));
+            let column_spread = if is_first_draw {
+                column_spread(operator)
+            } else {
+                None
+            };
+            Ok::<_, Error>((
+                tau_unit,
+                oracle_mse.filter(|mse| mse.is_finite()),
+                column_spread,
+            ))
         })?;
-        Ok(Self { design, measurements, truth, oracle_mse, tau_unit, column_spread })
+        Ok(Self {
+            design,
+            measurements,
+            truth,
+            oracle_mse,
+            tau_unit,
+            column_spread,
+        })
     }
 
     /// The true value of what a method must be given. `problem` is this instance's.
@@ -82,6 +105,10 @@ impl Instance {
 
 fn column_spread(operator: &dyn Operator) -> Option<f64> {
     let norms = column_norms(&mut Products::new(operator));
-    let least = norms.iter().copied().filter(|&norm| norm > 0.0).reduce(f64::min)?;
+    let least = norms
+        .iter()
+        .copied()
+        .filter(|&norm| norm > 0.0)
+        .reduce(f64::min)?;
     Some((norm_max(&norms) / least).min(f64::MAX))
 }

@@ -17,42 +17,89 @@ use crate::spec::MetricSpec;
 use crate::store::record::{CONVERGED, Errors, INEXACT, Measures};
 
 /// The largest gap of the estimates for `taus`; `None` without any τ.
-pub fn worst_gap(problem: &Problem, penalty: &Penalty, taus: &[f64], answer: &Answer) -> Result<Option<f64>> {
+pub fn worst_gap(
+    problem: &Problem,
+    penalty: &Penalty,
+    taus: &[f64],
+    answer: &Answer,
+) -> Result<Option<f64>> {
     let (unknowns, count) = (problem.operator().columns(), taus.len().max(1));
-    let is_whole = answer.estimates.len() == count && answer.estimates.iter().all(|f| f.len() == unknowns);
-    ensure!(is_whole, "the solver must return one estimate of length {unknowns} for each τ");
-    let is_finite = answer.estimates.iter().flatten().all(|value| value.is_finite());
-    ensure!(is_finite && answer.status != Some(Status::Overflow), "the objective overflowed");
+    let is_whole =
+        answer.estimates.len() == count && answer.estimates.iter().all(|f| f.len() == unknowns);
+    ensure!(
+        is_whole,
+        "the solver must return one estimate of length {unknowns} for each τ"
+    );
+    let is_finite = answer
+        .estimates
+        .iter()
+        .flatten()
+        .all(|value| value.is_finite());
+    ensure!(
+        is_finite && answer.status != Some(Status::Overflow),
+        "the objective overflowed"
+    );
     let mut gaps = Vec::new();
     for (&tau, estimate) in taus.iter().zip(&answer.estimates) {
-        ensure!(penalty.allows(estimate), "the estimate has a negative entry");
-        let gap = penalty.score(&problem.with_tau(tau)?, estimate)?.relative_gap;
+        ensure!(
+            penalty.allows(estimate),
+            "the estimate has a negative entry"
+        );
+        let gap = penalty
+            .score(&problem.with_tau(tau)?, estimate)?
+            .relative_gap;
         ensure!(gap.is_finite(), "the objective overflowed");
         gaps.push(gap);
     }
     Ok(gaps.into_iter().reduce(f64::max))
 }
 
-pub fn status(backend: &Backend, problem: &Problem, answer: &Answer, worst_gap: Option<f64>) -> String {
+pub fn status(
+    backend: &Backend,
+    problem: &Problem,
+    answer: &Answer,
+    worst_gap: Option<f64>,
+) -> String {
     let is_exact = |program: &Program| match program.goal {
         Goal::Lasso => worst_gap.is_some_and(|gap| gap <= program.tolerance),
         Goal::Penalized | Goal::Free => true,
         Goal::Sparsity(most) => count_nonzeros(&answer.estimates[0]) <= most,
-        Goal::ResidualBound(sigma) => Spgl1::new(sigma).shortfall(problem, &answer.estimates[0]) <= program.tolerance,
+        Goal::ResidualBound(sigma) => {
+            Spgl1::new(sigma).shortfall(problem, &answer.estimates[0]) <= program.tolerance
+        }
     };
     match backend {
         Backend::Native(_) => answer.status.unwrap_or(Status::Converged).to_string(),
-        Backend::Program(program) => if is_exact(program) { CONVERGED } else { INEXACT }.into(),
+        Backend::Program(program) => if is_exact(program) {
+            CONVERGED
+        } else {
+            INEXACT
+        }
+        .into(),
     }
 }
 
 /// `None` without a true signal.
 pub fn errors(estimate: &[f64], instance: &Instance) -> Result<Option<Errors>> {
-    let Some(truth) = &instance.truth else { return Ok(None) };
-    let Recovery { mse, relative_error, missed, spurious, .. } = Recovery::of(estimate, truth);
+    let Some(truth) = &instance.truth else {
+        return Ok(None);
+    };
+    let Recovery {
+        mse,
+        relative_error,
+        missed,
+        spurious,
+        ..
+    } = Recovery::of(estimate, truth);
     ensure!(relative_error.is_finite(), "the error overflowed");
     let (missed, spurious) = (missed as u64, spurious as u64);
-    Ok(Some(Errors { mse, relative_error, missed, spurious, oracle_mse: instance.oracle_mse }))
+    Ok(Some(Errors {
+        mse,
+        relative_error,
+        missed,
+        spurious,
+        oracle_mse: instance.oracle_mse,
+    }))
 }
 
 /// Squares of numbers below 1e-154 are lost, and a zero in their place would read as an exact recovery.
@@ -67,7 +114,8 @@ pub fn metrics(specs: &[MetricSpec], solved: &Solved) -> Result<BTreeMap<String,
     let mut values = BTreeMap::new();
     for spec in specs {
         let name = spec.metric.name();
-        let value = (spec.measure)(solved).with_context(|| format!("the metric `{name}` failed"))?;
+        let value =
+            (spec.measure)(solved).with_context(|| format!("the metric `{name}` failed"))?;
         values.insert(name.into(), exact(value));
     }
     Ok(values)

@@ -11,14 +11,20 @@ struct State<T> {
 
 impl<T> Default for Shared<T> {
     fn default() -> Self {
-        Self(Mutex::new(State { users_to_come: 0, value: None }))
+        Self(Mutex::new(State {
+            users_to_come: 0,
+            value: None,
+        }))
     }
 }
 
 impl<T> Shared<T> {
     /// Announces one more call of [`Self::take`].
     pub fn add_user(&mut self) {
-        self.0.get_mut().unwrap_or_else(PoisonError::into_inner).users_to_come += 1;
+        self.0
+            .get_mut()
+            .unwrap_or_else(PoisonError::into_inner)
+            .users_to_come += 1;
     }
 
     pub fn take(&self, build: impl FnOnce() -> Result<T, String>) -> Result<Arc<T>, String> {

@@ -36,7 +36,11 @@ pub fn images(estimate: &[f64], instance: &Instance) -> Option<Images> {
         scene.pixels_of(&correlation)
     };
     let pixels = scene.pixels_of(estimate);
-    let errors: Vec<f64> = pixels.iter().zip(&scene.pixels).map(|(pixel, truth)| (pixel - truth).abs()).collect();
+    let errors: Vec<f64> = pixels
+        .iter()
+        .zip(&scene.pixels)
+        .map(|(pixel, truth)| (pixel - truth).abs())
+        .collect();
     Some(Images {
         truth: image(&scene.pixels),
         measured: image(&measured),

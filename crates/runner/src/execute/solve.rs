@@ -56,7 +56,13 @@ pub fn solve_cell(plan: &Plan, cell: &Cell, instance: &Instance, depth: Depth) -
     watch(instance.operator(), |operator| {
         // A method without τ ignores the problem's.
         let data = Problem::new(operator, &instance.measurements, 1.0)?;
-        CellSolve { plan, cell, instance, data }.record(depth)
+        CellSolve {
+            plan,
+            cell,
+            instance,
+            data,
+        }
+        .record(depth)
     })
 }
 
@@ -70,23 +76,38 @@ struct CellSolve<'a> {
 
 impl CellSolve<'_> {
     fn record(&self, depth: Depth) -> Result<Record> {
-        let Self { plan, cell, instance, data } = *self;
+        let Self {
+            plan,
+            cell,
+            instance,
+            data,
+        } = *self;
         let told = self.told_the_truth()?;
-        let configured = told.as_ref().unwrap_or(&plan.spec.solvers[cell.solver].configured);
+        let configured = told
+            .as_ref()
+            .unwrap_or(&plan.spec.solvers[cell.solver].configured);
         let penalty = &configured.penalty;
         let taus = self.taus(configured)?;
         let tau = taus.last().copied();
         let problem = tau.map_or(Ok(data), |tau| data.with_tau(tau))?;
         let truth = instance.truth.as_deref();
 
-        let mut tracer = (depth > Depth::Measures).then(|| Tracer::new(tau.map(|_| problem), penalty, truth));
+        let mut tracer =
+            (depth > Depth::Measures).then(|| Tracer::new(tau.map(|_| problem), penalty, truth));
         let traced = tracer.as_mut().filter(|_| taus.len() <= 1);
         let mut answer = match &configured.backend {
             Backend::Native(solver) => {
-                let solve = TimedSolve { solver: solver.as_ref(), problem: &problem, penalty, taus: &taus };
+                let solve = TimedSolve {
+                    solver: solver.as_ref(),
+                    problem: &problem,
+                    penalty,
+                    taus: &taus,
+                };
                 solve.fastest_of(configured.repeats, traced)?
             }
-            Backend::Program(program) => program::run(program, &plan.spec.folder, &problem, &taus, traced)?,
+            Backend::Program(program) => {
+                program::run(program, &plan.spec.folder, &problem, &taus, traced)?
+            }
         };
         let worst_gap = scoring::worst_gap(&problem, penalty, &taus, &answer)?;
         let status = scoring::status(&configured.backend, &problem, &answer, worst_gap);
@@ -95,15 +116,24 @@ impl CellSolve<'_> {
             estimate = refitted(&problem, estimate, &mut answer);
         }
 
-        let score = tau.map(|_| penalty.score(&problem, &estimate)).transpose()?;
-        let solved =
-            Solved { estimate: &estimate, truth, operator: data.operator(), measurements: data.measurements(), tau };
+        let score = tau
+            .map(|_| penalty.score(&problem, &estimate))
+            .transpose()?;
+        let solved = Solved {
+            estimate: &estimate,
+            truth,
+            operator: data.operator(),
+            measurements: data.measurements(),
+            tau,
+        };
         let measures = Measures {
             tau,
             iterations: answer.iterations,
             products: answer.products,
             objective: score.map(|score| score.objective),
-            relative_gap: worst_gap.zip(score).map(|(gap, score)| gap.max(score.relative_gap)),
+            relative_gap: worst_gap
+                .zip(score)
+                .map(|(gap, score)| gap.max(score.relative_gap)),
             gap_before_refit: worst_gap.filter(|_| configured.refit),
             nonzeros: count_nonzeros(&estimate) as u64,
             significant: significant_entries(&estimate) as u64,
@@ -115,7 +145,11 @@ impl CellSolve<'_> {
 
         let is_cut_off = status == TIME_LIMIT;
         let note = answer.note.or(scoring::underflow_note(&measures));
-        let reason = if is_cut_off { "the solve was cut off at its time_limit" } else { note.unwrap_or_default() };
+        let reason = if is_cut_off {
+            "the solve was cut off at its time_limit"
+        } else {
+            note.unwrap_or_default()
+        };
         let mut detail = tracer.map(|tracer| Box::new(tracer.finish(&estimate, &measures)));
         if let Some(detail) = &mut detail {
             detail.images = snapshots::images(&estimate, instance);
@@ -126,13 +160,25 @@ impl CellSolve<'_> {
                 detail.optimum = optimum::certified(&problem, penalty, measures.seconds);
             }
         }
-        Ok(Record { status, reason: reason.into(), measures: Some(measures), detail, ..Record::default() })
+        Ok(Record {
+            status,
+            reason: reason.into(),
+            measures: Some(measures),
+            detail,
+            ..Record::default()
+        })
     }
 
     /// The cell's τ, after the path that leads to it if there is one. Empty for a method without τ.
     fn taus(&self, configured: &Configured) -> Result<Vec<f64>> {
-        let Some(end) = self.cell.tau else { return Ok(Vec::new()) };
-        let unit = if end.is_ratio { self.instance.tau_unit(&configured.penalty, &self.data)? } else { 1.0 };
+        let Some(end) = self.cell.tau else {
+            return Ok(Vec::new());
+        };
+        let unit = if end.is_ratio {
+            self.instance.tau_unit(&configured.penalty, &self.data)?
+        } else {
+            1.0
+        };
         let path = self.plan.spec.problems[self.cell.problem].path_to(end.value);
         Ok(path.into_iter().map(|tau| tau * unit).collect())
     }
@@ -147,7 +193,13 @@ impl CellSolve<'_> {
         for &hint in &solver.configured.told.0 {
             settings.set(hint.key().name, self.instance.tell(hint, &self.data)?);
         }
-        Ok(Some(self.plan.spec.block_of(self.cell.solver).method.configure(&settings)?))
+        Ok(Some(
+            self.plan
+                .spec
+                .block_of(self.cell.solver)
+                .method
+                .configure(&settings)?,
+        ))
     }
 }
 

@@ -30,7 +30,12 @@ impl TimedSolve<'_> {
     }
 
     fn once(&self, tracer: Option<&mut Tracer>) -> Result<Answer> {
-        let Self { solver, problem, penalty, taus } = *self;
+        let Self {
+            solver,
+            problem,
+            penalty,
+            taus,
+        } = *self;
         let mut outcomes = Vec::with_capacity(taus.len());
         // The tracer's time is not the solver's.
         let mut tracing = 0.0;
@@ -43,20 +48,32 @@ impl TimedSolve<'_> {
             };
             outcomes.push(solve_under(solver, problem, penalty, Some(&mut observe))?);
         } else if taus.len() > 1 {
-            solve_path_under(solver, problem, penalty, taus, &mut |outcome| outcomes.push(outcome))?;
+            solve_path_under(solver, problem, penalty, taus, &mut |outcome| {
+                outcomes.push(outcome)
+            })?;
         } else {
             outcomes.push(solve_under(solver, problem, penalty, None)?);
         }
         let seconds = started.elapsed().as_secs_f64() - tracing;
 
-        let unconverged = outcomes.iter().find(|outcome| outcome.status != Status::Converged);
+        let unconverged = outcomes
+            .iter()
+            .find(|outcome| outcome.status != Status::Converged);
         Ok(Answer {
             seconds,
             status: Some(unconverged.map_or(Status::Converged, |outcome| outcome.status)),
-            iterations: Some(outcomes.iter().map(|outcome| outcome.iterations as u64).sum()),
+            iterations: Some(
+                outcomes
+                    .iter()
+                    .map(|outcome| outcome.iterations as u64)
+                    .sum(),
+            ),
             products: Some(outcomes.iter().map(|outcome| outcome.products).sum()),
             note: outcomes.last().and_then(|outcome| outcome.note),
-            estimates: outcomes.into_iter().map(|outcome| outcome.estimate).collect(),
+            estimates: outcomes
+                .into_iter()
+                .map(|outcome| outcome.estimate)
+                .collect(),
         })
     }
 }

@@ -30,7 +30,11 @@ struct Unscored {
 }
 
 impl<'a> Tracer<'a> {
-    pub fn new(problem: Option<Problem<'a>>, penalty: &'a Penalty, truth: Option<&'a [f64]>) -> Self {
+    pub fn new(
+        problem: Option<Problem<'a>>,
+        penalty: &'a Penalty,
+        truth: Option<&'a [f64]>,
+    ) -> Self {
         Self {
             problem,
             penalty,
@@ -54,17 +58,30 @@ impl<'a> Tracer<'a> {
 
     pub fn hold(&mut self, seconds: f64, products: Option<f64>, estimate: Vec<f64>) {
         let is_full = (self.held.len() + 1) * estimate.len() > MAX_HELD_VALUES;
-        self.held.push(Unscored { seconds, products, estimate });
+        self.held.push(Unscored {
+            seconds,
+            products,
+            estimate,
+        });
         if is_full {
             self.score_held();
         }
     }
 
     fn score_held(&mut self) {
-        for Unscored { seconds, products, estimate } in self.held.drain(..) {
-            let score = self.problem.and_then(|problem| self.penalty.score(&problem, &estimate).ok());
+        for Unscored {
+            seconds,
+            products,
+            estimate,
+        } in self.held.drain(..)
+        {
+            let score = self
+                .problem
+                .and_then(|problem| self.penalty.score(&problem, &estimate).ok());
             let mse = self.truth.map(|truth| Recovery::of(&estimate, truth).mse);
-            if score.is_none_or(|score| score.relative_gap.is_finite()) && mse.is_none_or(f64::is_finite) {
+            if score.is_none_or(|score| score.relative_gap.is_finite())
+                && mse.is_none_or(f64::is_finite)
+            {
                 self.detail.trace.push(Checkpoint {
                     seconds: seconds as f32,
                     products: products.map(|count| count as f32),
@@ -79,7 +96,10 @@ impl<'a> Tracer<'a> {
     pub fn finish(mut self, estimate: &[f64], measures: &Measures) -> Detail {
         if !self.held.is_empty() || !self.detail.trace.is_empty() {
             // The cell's time may be that of a faster repeat.
-            let seconds = self.held.last().map_or(measures.seconds, |last| last.seconds.max(measures.seconds));
+            let seconds = self
+                .held
+                .last()
+                .map_or(measures.seconds, |last| last.seconds.max(measures.seconds));
             self.hold(seconds, measures.products, estimate.to_vec());
             self.score_held();
         }

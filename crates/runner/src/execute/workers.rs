@@ -51,12 +51,29 @@ impl Workers<'_> {
         task: impl Fn(&Cell, Result<&Instance, &str>) -> Result<()> + Sync,
     ) -> Result<()> {
         let plan = self.plan;
-        let share_a_matrix = |&i: &usize, &j: &usize| plan.matrix_of(&plan.cells[i]) == plan.matrix_of(&plan.cells[j]);
-        let queue = Mutex::new(Queue { plan, waiting: cells.chunk_by(share_a_matrix), started: Vec::new() });
-        let next_batch = || queue.lock().unwrap_or_else(PoisonError::into_inner).next_batch();
+        let share_a_matrix = |&i: &usize, &j: &usize| {
+            plan.matrix_of(&plan.cells[i]) == plan.matrix_of(&plan.cells[j])
+        };
+        let queue = Mutex::new(Queue {
+            plan,
+            waiting: cells.chunk_by(share_a_matrix),
+            started: Vec::new(),
+        });
+        let next_batch = || {
+            queue
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .next_batch()
+        };
 
         let total_cost: f64 = cells.iter().map(|&i| plan.cost(&plan.cells[i])).sum();
-        let start = RunProgress { pass, done: 0, total: cells.len(), stored: 0, share_done: 0.0 };
+        let start = RunProgress {
+            pass,
+            done: 0,
+            total: cells.len(),
+            stored: 0,
+            share_done: 0.0,
+        };
         (self.on_progress)(start);
         let progress = Mutex::new(start);
         let report_done = |cell: &Cell| {
@@ -84,8 +101,12 @@ impl Workers<'_> {
             Ok(())
         };
         let threads = self.jobs.min(cells.len()).max(1);
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
-        pool.broadcast(|_| cancellation.during(work)).into_iter().collect()
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build()?;
+        pool.broadcast(|_| cancellation.during(work))
+            .into_iter()
+            .collect()
     }
 }
 
@@ -103,7 +124,11 @@ impl<'a, F: FnMut(&usize, &usize) -> bool> Queue<'a, F> {
     fn next_batch(&mut self) -> Option<Arc<Batch<'a>>> {
         self.started.retain(|batch| batch.remaining() > 0);
         let Some(cells) = self.waiting.next() else {
-            return self.started.iter().max_by_key(|batch| batch.remaining()).cloned();
+            return self
+                .started
+                .iter()
+                .max_by_key(|batch| batch.remaining())
+                .cloned();
         };
         let batch = Arc::new(Batch::new(self.plan, cells));
         self.started.push(batch.clone());
@@ -112,7 +137,12 @@ impl<'a, F: FnMut(&usize, &usize) -> bool> Queue<'a, F> {
 }
 
 /// The cell's record, which says so if it failed. Only a cancellation is an error, since its cell must not be stored.
-pub fn record_of(plan: &Plan, cell: &Cell, instance: Result<&Instance, &str>, depth: Depth) -> Result<Record> {
+pub fn record_of(
+    plan: &Plan,
+    cell: &Cell,
+    instance: Result<&Instance, &str>,
+    depth: Depth,
+) -> Result<Record> {
     let solved = match instance {
         Ok(instance) => guarded(|| solve_cell(plan, cell, instance, depth)),
         Err(reason) => Err(reason.to_owned()),

@@ -22,7 +22,11 @@ struct Versioned {
 impl Versioned {
     fn require_known(&self, path: &Path) -> Result<()> {
         let format = self.format;
-        ensure!(format <= FORMAT, "{} has format {format}, from a newer trustspa; upgrade to use it", path.display());
+        ensure!(
+            format <= FORMAT,
+            "{} has format {format}, from a newer trustspa; upgrade to use it",
+            path.display()
+        );
         Ok(())
     }
 }
@@ -78,18 +82,41 @@ impl Entry {
 }
 
 pub fn read(path: &Path) -> Result<Vec<Entry>> {
-    ensure!(path.exists(), "there is no baseline at {}; write one with the option `update`", path.display());
+    ensure!(
+        path.exists(),
+        "there is no baseline at {}; write one with the option `update`",
+        path.display()
+    );
     let (text, is_damaged) = (read_text(path)?, || {
-        format!("{} is not a valid baseline; the option `update` writes a new one", path.display())
+        format!(
+            "{} is not a valid baseline; the option `update` writes a new one",
+            path.display()
+        )
     });
-    toml::from_str::<Versioned>(&text).with_context(is_damaged)?.require_known(path)?;
-    let entries = toml::from_str::<Baseline>(&text).with_context(is_damaged)?.entry;
+    toml::from_str::<Versioned>(&text)
+        .with_context(is_damaged)?
+        .require_known(path)?;
+    let entries = toml::from_str::<Baseline>(&text)
+        .with_context(is_damaged)?
+        .entry;
     for entry in &entries {
-        let is_sound = [entry.mse, entry.products, Some(entry.runtime), entry.gap, entry.claimed_gap, entry.success]
-            .into_iter()
-            .flatten()
-            .all(|value| value.is_finite() && value >= 0.0);
-        ensure!(is_sound, "{}: the entry for {} holds a negative or non-finite number", path.display(), entry.name());
+        let is_sound = [
+            entry.mse,
+            entry.products,
+            Some(entry.runtime),
+            entry.gap,
+            entry.claimed_gap,
+            entry.success,
+        ]
+        .into_iter()
+        .flatten()
+        .all(|value| value.is_finite() && value >= 0.0);
+        ensure!(
+            is_sound,
+            "{}: the entry for {} holds a negative or non-finite number",
+            path.display(),
+            entry.name()
+        );
     }
     Ok(entries)
 }
@@ -99,9 +126,13 @@ pub fn require_replaceable(path: &Path) -> Result<()> {
     if is_vacant(path) {
         return Ok(());
     }
-    let text = if path.is_file() { read_text(path).unwrap_or_default() } else { String::new() };
-    let is_baseline =
-        text.lines().take(2).any(|line| line.starts_with(SIGNATURE)) || toml::from_str::<Baseline>(&text).is_ok();
+    let text = if path.is_file() {
+        read_text(path).unwrap_or_default()
+    } else {
+        String::new()
+    };
+    let is_baseline = text.lines().take(2).any(|line| line.starts_with(SIGNATURE))
+        || toml::from_str::<Baseline>(&text).is_ok();
     ensure!(
         is_baseline,
         "{} is not a baseline, so it was left as it is; name another file with the option `baseline`",
@@ -112,6 +143,14 @@ pub fn require_replaceable(path: &Path) -> Result<()> {
 
 pub fn write(path: &Path, entry: Vec<Entry>) -> Result<()> {
     require_replaceable(path)?;
-    let baseline = Baseline { format: FORMAT, version: env!("CARGO_PKG_VERSION").into(), cpu: machine::cpu(), entry };
-    write_bytes(path, format!("{SIGNATURE} {EXPLANATION}\n{}", toml::to_string(&baseline)?))
+    let baseline = Baseline {
+        format: FORMAT,
+        version: env!("CARGO_PKG_VERSION").into(),
+        cpu: machine::cpu(),
+        entry,
+    };
+    write_bytes(
+        path,
+        format!("{SIGNATURE} {EXPLANATION}\n{}", toml::to_string(&baseline)?),
+    )
 }

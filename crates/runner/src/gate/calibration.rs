@@ -18,17 +18,36 @@ impl Kernel {
     }
 
     pub fn new(rows: usize) -> Self {
-        Self(Mat::from_fn(rows, 4 * rows, |i, j| ((7 * i + 3 * j) % 11) as f64 - 5.0))
+        Self(Mat::from_fn(rows, 4 * rows, |i, j| {
+            ((7 * i + 3 * j) % 11) as f64 - 5.0
+        }))
     }
 
     /// The seconds of one pair of products.
     pub fn time(&self) -> f64 {
         let a = &self.0;
-        let (f, mut r, mut correlation) =
-            (Col::<f64>::ones(a.ncols()), Col::<f64>::zeros(a.nrows()), Col::<f64>::zeros(a.ncols()));
+        let (f, mut r, mut correlation) = (
+            Col::<f64>::ones(a.ncols()),
+            Col::<f64>::zeros(a.nrows()),
+            Col::<f64>::zeros(a.ncols()),
+        );
         let mut products = || {
-            matmul(r.as_mat_mut(), Accum::Replace, a, black_box(f.as_mat()), 1.0, Par::Seq);
-            matmul(correlation.as_mat_mut(), Accum::Replace, a.transpose(), r.as_mat(), 1.0, Par::Seq);
+            matmul(
+                r.as_mat_mut(),
+                Accum::Replace,
+                a,
+                black_box(f.as_mat()),
+                1.0,
+                Par::Seq,
+            );
+            matmul(
+                correlation.as_mat_mut(),
+                Accum::Replace,
+                a.transpose(),
+                r.as_mat(),
+                1.0,
+                Par::Seq,
+            );
             black_box(&correlation);
         };
         products();

@@ -58,10 +58,17 @@ impl Comparison {
 }
 
 /// Noise only ever adds time, so a slow round is repeated before it counts.
-pub fn judge(old: &[Entry], measurement: &mut Measurement, tolerances: Tolerances) -> Result<Vec<Comparison>> {
+pub fn judge(
+    old: &[Entry],
+    measurement: &mut Measurement,
+    tolerances: Tolerances,
+) -> Result<Vec<Comparison>> {
     let mut comparisons = compare(old, &measurement.entries(), tolerances);
     for _ in 1..ROUNDS {
-        if comparisons.iter().any(|it| it.measure == Measure::Runtime && it.verdict == Verdict::Regression) {
+        if comparisons
+            .iter()
+            .any(|it| it.measure == Measure::Runtime && it.verdict == Verdict::Regression)
+        {
             measurement.repeat()?;
             comparisons = compare(old, &measurement.entries(), tolerances);
         }
@@ -71,12 +78,21 @@ pub fn judge(old: &[Entry], measurement: &mut Measurement, tolerances: Tolerance
 
 /// An entry that only one side has fails, so that nothing drops out of the gate unnoticed.
 pub fn compare(old: &[Entry], new: &[Entry], tolerances: Tolerances) -> Vec<Comparison> {
-    let mut unmatched: HashMap<String, &Entry> = old.iter().map(|entry| (entry.name(), entry)).collect();
+    let mut unmatched: HashMap<String, &Entry> =
+        old.iter().map(|entry| (entry.name(), entry)).collect();
     let mut comparisons = Vec::new();
     for entry in new {
-        comparisons.extend(compare_entry(entry, unmatched.remove(&entry.name()), Some(entry), tolerances));
+        comparisons.extend(compare_entry(
+            entry,
+            unmatched.remove(&entry.name()),
+            Some(entry),
+            tolerances,
+        ));
     }
-    for entry in old.iter().filter(|entry| unmatched.contains_key(&entry.name())) {
+    for entry in old
+        .iter()
+        .filter(|entry| unmatched.contains_key(&entry.name()))
+    {
         comparisons.extend(compare_entry(entry, Some(entry), None, tolerances));
     }
     comparisons
@@ -91,9 +107,13 @@ pub fn cautions(old: &[Entry], new: &[Entry]) -> Vec<String> {
         let has_other_threshold =
             |old: &Entry| old.success.is_some() && old.success_threshold != entry.success_threshold;
         if old.is_some_and(|old| old.inputs != entry.inputs || has_other_threshold(old)) {
-            cautions.push(format!("the spec of {} has changed since the baseline was written", entry.name()));
+            cautions.push(format!(
+                "the spec of {} has changed since the baseline was written",
+                entry.name()
+            ));
         }
-        if let (None, Some(count @ 1..)) = (old.and_then(|old| old.unconverged), entry.unconverged) {
+        if let (None, Some(count @ 1..)) = (old.and_then(|old| old.unconverged), entry.unconverged)
+        {
             cautions.push(format!("{count} runs of {} did not converge", entry.name()));
         }
     }
@@ -104,7 +124,12 @@ pub fn cautions(old: &[Entry], new: &[Entry]) -> Vec<String> {
     cautions
 }
 
-fn compare_entry(named: &Entry, old: Option<&Entry>, new: Option<&Entry>, tolerances: Tolerances) -> Vec<Comparison> {
+fn compare_entry(
+    named: &Entry,
+    old: Option<&Entry>,
+    new: Option<&Entry>,
+    tolerances: Tolerances,
+) -> Vec<Comparison> {
     let mut comparisons = Vec::new();
     for measure in measures_to_compare(old, new) {
         let [old_value, new_value] = [old, new].map(|entry| value(entry?, measure));
@@ -113,12 +138,26 @@ fn compare_entry(named: &Entry, old: Option<&Entry>, new: Option<&Entry>, tolera
             (None, None) => continue,
             (None, _) => Verdict::NotInBaseline,
             (_, None) => Verdict::NotInSpec,
-            (Some(least), Some(rate)) if measure == Measure::Success && rate + RATE_ROUNDING >= least => Verdict::Ok,
-            (Some(most), Some(value)) if measure != Measure::Success && value <= most => Verdict::Ok,
+            (Some(least), Some(rate))
+                if measure == Measure::Success && rate + RATE_ROUNDING >= least =>
+            {
+                Verdict::Ok
+            }
+            (Some(most), Some(value)) if measure != Measure::Success && value <= most => {
+                Verdict::Ok
+            }
             _ => Verdict::Regression,
         };
         let (problem, solver) = (named.problem.clone(), named.solver.clone());
-        comparisons.push(Comparison { problem, solver, measure, old: old_value, new: new_value, limit, verdict });
+        comparisons.push(Comparison {
+            problem,
+            solver,
+            measure,
+            old: old_value,
+            new: new_value,
+            limit,
+            verdict,
+        });
     }
     comparisons
 }
@@ -126,18 +165,27 @@ fn compare_entry(named: &Entry, old: Option<&Entry>, new: Option<&Entry>, tolera
 fn measures_to_compare(old: Option<&Entry>, new: Option<&Entry>) -> Vec<Measure> {
     let either = |test: fn(&Entry) -> bool| old.into_iter().chain(new).any(test);
     let is_format_1 = old.is_some_and(Entry::is_of_format_1);
-    let is_edited = old.zip(new).is_some_and(|(old, new)| old.inputs != new.inputs);
-    let tells_of_success = either(|entry| entry.is_about_success || entry.success.is_some_and(|rate| rate > 0.0));
+    let is_edited = old
+        .zip(new)
+        .is_some_and(|(old, new)| old.inputs != new.inputs);
+    let tells_of_success =
+        either(|entry| entry.is_about_success || entry.success.is_some_and(|rate| rate > 0.0));
     let candidates = [
         (Measure::Mse, true),
         (Measure::Success, !is_format_1 && tells_of_success),
         // Format 1 may have been written with unconverged runs, but it cannot vouch for those of an edited spec.
         (Measure::Unconverged, !is_format_1 || is_edited),
-        (Measure::Gap, !is_format_1 && either(|entry| entry.claimed_gap.is_some())),
+        (
+            Measure::Gap,
+            !is_format_1 && either(|entry| entry.claimed_gap.is_some()),
+        ),
         (Measure::Products, true),
         (Measure::Runtime, true),
     ];
-    candidates.into_iter().filter_map(|(measure, applies)| applies.then_some(measure)).collect()
+    candidates
+        .into_iter()
+        .filter_map(|(measure, applies)| applies.then_some(measure))
+        .collect()
 }
 
 fn value(entry: &Entry, measure: Measure) -> Option<f64> {
@@ -151,13 +199,20 @@ fn value(entry: &Entry, measure: Measure) -> Option<f64> {
     }
 }
 
-fn limit(measure: Measure, old: &Entry, new: Option<&Entry>, tolerances: Tolerances) -> Option<f64> {
+fn limit(
+    measure: Measure,
+    old: &Entry,
+    new: Option<&Entry>,
+    tolerances: Tolerances,
+) -> Option<f64> {
     Some(match measure {
         Measure::Mse => (old.mse? * tolerances.mse).max(new.map_or(0.0, |new| new.rounding_mse)),
         Measure::Success => (old.success? - tolerances.success).max(0.0),
         Measure::Unconverged => old.unconverged.unwrap_or(0) as f64 + tolerances.unconverged,
         // A solver that overshot its tolerance by luck is not held to that.
-        Measure::Gap => (old.gap? * tolerances.gap).max(old.claimed_gap.unwrap_or(0.0) + GAP_ROUNDING),
+        Measure::Gap => {
+            (old.gap? * tolerances.gap).max(old.claimed_gap.unwrap_or(0.0) + GAP_ROUNDING)
+        }
         Measure::Products => old.products? * tolerances.products,
         Measure::Runtime => old.runtime * tolerances.runtime,
     })

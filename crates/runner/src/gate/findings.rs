@@ -42,18 +42,30 @@ impl Findings {
             text += "\n\n";
         }
         text += &self.conclusion();
-        text.extend(self.failed_cells.iter().map(|failure| format!("\n  {failure}")));
+        text.extend(
+            self.failed_cells
+                .iter()
+                .map(|failure| format!("\n  {failure}")),
+        );
         text
     }
 
     /// The same for a CI job's summary. What failed comes first.
     pub fn to_markdown(&self) -> String {
-        let mut parts = vec![format!("### trustspa check: {}\n", escape_markdown(&self.name))];
+        let mut parts = vec![format!(
+            "### trustspa check: {}\n",
+            escape_markdown(&self.name)
+        )];
         parts.push(format!("**{}**\n", escape_markdown(&self.conclusion())));
         let notes = self.failed_cells.iter().chain(&self.warnings);
-        parts.push(notes.map(|note| format!("- {}\n", escape_markdown(note))).collect());
+        parts.push(
+            notes
+                .map(|note| format!("- {}\n", escape_markdown(note)))
+                .collect(),
+        );
         if !self.comparisons.is_empty() {
-            let (held, failed): (Vec<_>, Vec<_>) = self.comparisons.iter().partition(|it| it.holds());
+            let (held, failed): (Vec<_>, Vec<_>) =
+                self.comparisons.iter().partition(|it| it.holds());
             parts.push(table(failed.into_iter().chain(held)).to_markdown());
         }
         parts.retain(|part| !part.is_empty());
@@ -61,14 +73,23 @@ impl Findings {
     }
 
     fn conclusion(&self) -> String {
-        let failed = self.comparisons.iter().filter(|comparison| !comparison.holds()).count();
+        let failed = self
+            .comparisons
+            .iter()
+            .filter(|comparison| !comparison.holds())
+            .count();
         if !self.failed_cells.is_empty() {
-            format!("FAILED: {} cells failed, so nothing was compared or updated:", self.failed_cells.len())
+            format!(
+                "FAILED: {} cells failed, so nothing was compared or updated:",
+                self.failed_cells.len()
+            )
         } else if self.updated {
             format!("Wrote {}. Commit it beside the spec.", self.baseline)
         } else if failed > 0 {
             let count = self.comparisons.len();
-            format!("FAILED: {failed} of {count} measures. {}", self.advice).trim_end().into()
+            format!("FAILED: {failed} of {count} measures. {}", self.advice)
+                .trim_end()
+                .into()
         } else {
             "Passed.".into()
         }
@@ -91,8 +112,13 @@ fn table<'a>(comparisons: impl Iterator<Item = &'a Comparison>) -> Table {
             Verdict::NotInBaseline => "NOT IN BASELINE",
             Verdict::NotInSpec => "NOT IN SPEC",
         };
-        let [old, new, limit] = [it.old, it.new, it.limit].map(|value| value.map_or("-".into(), format));
+        let [old, new, limit] =
+            [it.old, it.new, it.limit].map(|value| value.map_or("-".into(), format));
         vec![it.name(), measure.into(), old, new, limit, verdict.into()]
     };
-    Table::new(&["solver", "measure", "old", "new", "limit", "verdict"], 2, comparisons.map(row).collect())
+    Table::new(
+        &["solver", "measure", "old", "new", "limit", "verdict"],
+        2,
+        comparisons.map(row).collect(),
+    )
 }

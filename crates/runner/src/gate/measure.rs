@@ -30,7 +30,12 @@ pub struct Measurement<'a> {
 
 impl<'a> Measurement<'a> {
     pub fn take(plan: &'a Plan, on_progress: OnProgress<'a>) -> Result<Self> {
-        let mut measurement = Self { plan, on_progress, records: Records::new(), times: HashMap::new() };
+        let mut measurement = Self {
+            plan,
+            on_progress,
+            records: Records::new(),
+            times: HashMap::new(),
+        };
         measurement.repeat()?;
         Ok(measurement)
     }
@@ -43,12 +48,20 @@ impl<'a> Measurement<'a> {
     pub fn repeat(&mut self) -> Result<()> {
         let plan = self.plan;
         let state = Mutex::new((&mut self.records, &mut self.times, HashMap::new()));
-        let workers = Workers { plan, jobs: 1, on_progress: self.on_progress };
+        let workers = Workers {
+            plan,
+            jobs: 1,
+            on_progress: self.on_progress,
+        };
         workers.for_each_cell(Pass::Checking, &plan.share(None), |cell, instance| {
-            let (records, times, kernels) = &mut *state.lock().unwrap_or_else(PoisonError::into_inner);
+            let (records, times, kernels) =
+                &mut *state.lock().unwrap_or_else(PoisonError::into_inner);
             let record = record_of(plan, cell, instance, Depth::Measures)?;
             let rows = Kernel::rows_for(plan.cost(cell));
-            let unit = kernels.entry(rows).or_insert_with(|| Kernel::new(rows)).time();
+            let unit = kernels
+                .entry(rows)
+                .or_insert_with(|| Kernel::new(rows))
+                .time();
             if let Some(measures) = record.usable() {
                 let least = times.entry(cell.key).or_insert((measures.seconds, unit));
                 *least = (least.0.min(measures.seconds), least.1.min(unit));
@@ -59,18 +72,37 @@ impl<'a> Measurement<'a> {
     }
 
     pub fn failures(&self) -> Vec<String> {
-        let results = Results { plan: self.plan, records: &self.records };
-        self.plan.cells.iter().filter_map(|cell| results.failure(cell)).collect()
+        let results = Results {
+            plan: self.plan,
+            records: &self.records,
+        };
+        self.plan
+            .cells
+            .iter()
+            .filter_map(|cell| results.failure(cell))
+            .collect()
     }
 
     pub fn entries(&self) -> Vec<Entry> {
-        self.plan.pairs.iter().map(|pair| self.entry(pair)).collect()
+        self.plan
+            .pairs
+            .iter()
+            .map(|pair| self.entry(pair))
+            .collect()
     }
 
     fn entry(&self, pair: &Pair) -> Entry {
         let (spec, cells) = (&self.plan.spec, &self.plan.cells[pair.cells.clone()]);
-        let best = best_sample(Results { plan: self.plan, records: &self.records }, pair);
-        let products = cells.iter().filter_map(|cell| self.records[&cell.key].usable()?.products);
+        let best = best_sample(
+            Results {
+                plan: self.plan,
+                records: &self.records,
+            },
+            pair,
+        );
+        let products = cells
+            .iter()
+            .filter_map(|cell| self.records[&cell.key].usable()?.products);
         // A geometric mean, so that one disturbed solve moves it little.
         let log_ratios = cells
             .iter()
@@ -96,7 +128,11 @@ impl<'a> Measurement<'a> {
             mse: best.mse().map(|mse| mse.mean),
             products: Spread::of(products).map(|products| products.mean),
             runtime: Spread::of(log_ratios).map_or(0.0, |logs| libm::exp(logs.mean)),
-            unconverged: Some(records().filter(|record| record.status != CONVERGED).count() as u64),
+            unconverged: Some(
+                records()
+                    .filter(|record| record.status != CONVERGED)
+                    .count() as u64,
+            ),
             gap: gaps.reduce(f64::max),
             claimed_gap: spec.solvers[pair.solver].configured.claimed_gap(),
             success,

@@ -12,7 +12,10 @@ impl SpecBuilder {
     /// `name` becomes the folder of its results.
     pub fn new(name: &str) -> Self {
         let tables = [("name".to_owned(), name.into())].into_iter().collect();
-        Self { name: name.into(), tables }
+        Self {
+            name: name.into(),
+            tables,
+        }
     }
 
     /// Adds a `[[problem]]`.
@@ -56,7 +59,10 @@ impl SpecBuilder {
     }
 
     fn append(mut self, name: &str, section: &Section) -> Self {
-        let tables = self.tables.entry(name).or_insert_with(|| toml::Value::Array(Vec::new()));
+        let tables = self
+            .tables
+            .entry(name)
+            .or_insert_with(|| toml::Value::Array(Vec::new()));
         if let toml::Value::Array(tables) = tables {
             tables.push(section.to_toml().into());
         }

@@ -22,7 +22,11 @@ pub struct CheckOptions {
 impl CheckOptions {
     /// With the other options at their defaults.
     pub fn new(baseline: impl Into<PathBuf>) -> Self {
-        Self { baseline: baseline.into(), update: false, allow_commands: false }
+        Self {
+            baseline: baseline.into(),
+            update: false,
+            allow_commands: false,
+        }
     }
 }
 
@@ -62,7 +66,10 @@ impl Experiment {
         }
         findings.updated = options.update;
         findings.warnings = cautions(&old, &measurement.entries());
-        findings.passed = findings.comparisons.iter().all(|comparison| comparison.holds());
+        findings.passed = findings
+            .comparisons
+            .iter()
+            .all(|comparison| comparison.holds());
         Ok(findings)
     }
 }

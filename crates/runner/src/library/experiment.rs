@@ -21,7 +21,9 @@ impl Experiment {
     pub(super) fn new(spec: Spec) -> Result<Self> {
         let plan = Plan::new(spec)?;
         check_columns(&plan.spec)?;
-        Ok(Self { plan: Arc::new(plan) })
+        Ok(Self {
+            plan: Arc::new(plan),
+        })
     }
 
     /// The spec's name, which is that of its folders of results and figures.
@@ -37,7 +39,12 @@ impl Experiment {
     /// The name of each problem, which is its label and its swept values. A single problem without a label has an empty
     /// name.
     pub fn problems(&self) -> Vec<&str> {
-        self.plan.spec.problems.iter().map(|problem| problem.name.as_str()).collect()
+        self.plan
+            .spec
+            .problems
+            .iter()
+            .map(|problem| problem.name.as_str())
+            .collect()
     }
 
     /// The instances that each problem has: those that are reported, and then those for tuning.
@@ -55,29 +62,51 @@ impl Experiment {
         let spec = &self.plan.spec;
         let count = spec.problems.len();
         let problem = spec.problems.get(index);
-        let problem = problem.with_context(|| format!("there is no problem {index}; the spec has {count}, from 0"))?;
+        let problem = problem.with_context(|| {
+            format!("there is no problem {index}; the spec has {count}, from 0")
+        })?;
         let is_drawn = spec.sweep.draws().any(|own| own == draw);
-        ensure!(is_drawn, "the spec has no {draw}; it reports on {}", spec.sweep.describe_reported());
+        ensure!(
+            is_drawn,
+            "the spec has no {draw}; it reports on {}",
+            spec.sweep.describe_reported()
+        );
         let design = design_of(&self.plan, index, draw)?;
         let observation = problem.observe(&design, draw)?;
-        Ok(Instance::new(design.operator, observation.measurements, observation.truth)?)
+        Ok(Instance::new(
+            design.operator,
+            observation.measurements,
+            observation.truth,
+        )?)
     }
 
     pub(super) fn require_trust(&self, allow_commands: bool) -> Result<()> {
-        let Some((solver, program)) = self.plan.first_program().filter(|_| !allow_commands) else { return Ok(()) };
-        bail!("the solver `{solver}` runs {:?}; pass the option `allow_commands` if you trust this spec", program.words)
+        let Some((solver, program)) = self.plan.first_program().filter(|_| !allow_commands) else {
+            return Ok(());
+        };
+        bail!(
+            "the solver `{solver}` runs {:?}; pass the option `allow_commands` if you trust this spec",
+            program.words
+        )
     }
 
     /// Refuses cells that would not fit the memory at hand. Returns the bytes that they need.
     pub(super) fn require_memory(&self, cells: &[usize], jobs: usize) -> Result<f64> {
         let needed = needed_bytes(&self.plan, cells, jobs);
-        require_memory(needed, jobs.min(cells.len()), &format!("this spec, with `jobs = {jobs}`,"))?;
+        require_memory(
+            needed,
+            jobs.min(cells.len()),
+            &format!("this spec, with `jobs = {jobs}`,"),
+        )?;
         Ok(needed)
     }
 }
 
 impl fmt::Debug for Experiment {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.debug_tuple("Experiment").field(&self.name()).finish()
+        formatter
+            .debug_tuple("Experiment")
+            .field(&self.name())
+            .finish()
     }
 }

@@ -28,7 +28,9 @@ impl Default for Harness {
 impl Harness {
     /// With only what is built in.
     pub fn new() -> Self {
-        Self { plug_ins: PlugIns::built_in() }
+        Self {
+            plug_ins: PlugIns::built_in(),
+        }
     }
 
     /// Adds a method.
@@ -78,7 +80,11 @@ impl Harness {
     }
 
     /// Fits a user's data, as `trustspa solve` does.
-    pub fn fit(&self, data: trustspa_files::Data, options: &FitOptions) -> Result<Answer, HarnessError> {
+    pub fn fit(
+        &self,
+        data: trustspa_files::Data,
+        options: &FitOptions,
+    ) -> Result<Answer, HarnessError> {
         Ok(solve::fit(self.request(options)?, options, data)?)
     }
 
@@ -98,7 +104,12 @@ impl Harness {
         Ok(Request::read(options, &self.plug_ins.methods)?)
     }
 
-    fn experiment(&self, text: String, path: &Path, folder: &Path) -> Result<Experiment, HarnessError> {
+    fn experiment(
+        &self,
+        text: String,
+        path: &Path,
+        folder: &Path,
+    ) -> Result<Experiment, HarnessError> {
         names::check(&self.plug_ins)?;
         let spec = Spec::parse(text, path, folder, &self.plug_ins)?;
         Ok(Experiment::new(spec)?)

@@ -20,26 +20,44 @@ pub fn check(plug_ins: &PlugIns) -> Result<()> {
     if !plug_ins.generators.is_empty() {
         taken.extend(names_of(of_plugged_problems()));
     }
-    let methods = plug_ins.methods.all().iter().map(|method| (method.name(), method.keys()));
+    let methods = plug_ins
+        .methods
+        .all()
+        .iter()
+        .map(|method| (method.name(), method.keys()));
     check_all("method", '-', methods, &taken)?;
 
     // A generator's setting may have the name of a built-in problem's key, whose column it then shares.
     let mut taken = reserved;
     taken.extend(names_of(of_plugged_problems()));
     taken.extend(names_of(plug_ins.methods.setting_keys()));
-    let generators = plug_ins.generators.iter().map(|generator| (generator.name(), generator.keys()));
+    let generators = plug_ins
+        .generators
+        .iter()
+        .map(|generator| (generator.name(), generator.keys()));
     check_all("generator", '-', generators, &taken)?;
 
-    let metrics = plug_ins.metrics.iter().map(|metric| (metric.name(), metric.keys()));
+    let metrics = plug_ins
+        .metrics
+        .iter()
+        .map(|metric| (metric.name(), metric.keys()));
     check_all("metric", '_', metrics, &METRIC_KEYS.into())?;
     taken.extend(names_of(problem_keys()));
-    taken.extend(plug_ins.generators.iter().flat_map(|generator| names_of(generator.keys())));
+    taken.extend(
+        plug_ins
+            .generators
+            .iter()
+            .flat_map(|generator| names_of(generator.keys())),
+    );
     // `tune_for` could not tell a metric of this name from the rate of success.
     taken.insert("success");
     for metric in &plug_ins.metrics {
         let name = metric.name();
         for column in [name, metric.mean_column()] {
-            ensure!(taken.insert(column), "a metric cannot be called `{name}`, since `{column}` is in use already");
+            ensure!(
+                taken.insert(column),
+                "a metric cannot be called `{name}`, since `{column}` is in use already"
+            );
         }
     }
     Ok(())
@@ -52,10 +70,17 @@ fn check_all(
     plug_ins: impl Iterator<Item = (&'static str, Vec<Key>)>,
     taken: &HashSet<&str>,
 ) -> Result<()> {
-    let joints = if joint == '-' { "hyphens" } else { "underscores" };
+    let joints = if joint == '-' {
+        "hyphens"
+    } else {
+        "underscores"
+    };
     let mut names = HashSet::new();
     for (name, keys) in plug_ins {
-        ensure!(is_plain(name, joint), "the {kind} {name:?} needs a name of letters, digits and {joints}");
+        ensure!(
+            is_plain(name, joint),
+            "the {kind} {name:?} needs a name of letters, digits and {joints}"
+        );
         ensure!(names.insert(name), "two {kind}s are called `{name}`");
         let mut settings = HashSet::new();
         for Key { name: key, .. } in keys {
@@ -64,7 +89,10 @@ fn check_all(
                 "the setting {key:?} of `{name}` needs a name of letters, digits and underscores"
             );
             let is_free = settings.insert(key) && !taken.contains(key);
-            ensure!(is_free, "`{name}` cannot have a setting `{key}`, since a key or a column has that name already");
+            ensure!(
+                is_free,
+                "`{name}` cannot have a setting `{key}`, since a key or a column has that name already"
+            );
         }
     }
     Ok(())

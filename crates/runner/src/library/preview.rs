@@ -32,18 +32,41 @@ impl Experiment {
         let share = plan.share(options.shard);
         let needed = self.require_memory(&share, options.jobs)?;
         let stored = store::peek(&Folders::new(&options.out, self.name()).results)?;
-        let to_solve = if options.fresh { share.len() } else { store::unfinished(plan, &share, &stored).len() };
+        let to_solve = if options.fresh {
+            share.len()
+        } else {
+            store::unfinished(plan, &share, &stored).len()
+        };
 
-        let draws = if plan.spec.sweep.has_trials() { "trials" } else { "seeds" };
+        let draws = if plan.spec.sweep.has_trials() {
+            "trials"
+        } else {
+            "seeds"
+        };
         let rows = plan.pairs.iter().map(|pair| describe(plan, pair)).collect();
         let table = Table::new(&["problem", "size", "solver", "τ", draws, "cells"], 4, rows);
-        let in_shard = options.shard.map(|_| format!(", {} in this shard", share.len())).unwrap_or_default();
+        let in_shard = options
+            .shard
+            .map(|_| format!(", {} in this shard", share.len()))
+            .unwrap_or_default();
         let lines = [
             table.to_terminal(MOST_ROWS),
-            format!("\n{} cells{in_shard}, {to_solve} to solve", plan.cells.len()),
-            format!("memory: about {} with `jobs = {}`", bytes(needed), options.jobs),
+            format!(
+                "\n{} cells{in_shard}, {to_solve} to solve",
+                plan.cells.len()
+            ),
+            format!(
+                "memory: about {} with `jobs = {}`",
+                bytes(needed),
+                options.jobs
+            ),
         ];
-        Ok(Preview { cells_to_solve: to_solve, bytes: needed, text: lines.join("\n"), warnings: plan.spec.cautions() })
+        Ok(Preview {
+            cells_to_solve: to_solve,
+            bytes: needed,
+            text: lines.join("\n"),
+            warnings: plan.spec.cautions(),
+        })
     }
 }
 
@@ -56,7 +79,12 @@ fn describe(plan: &Plan, pair: &Pair) -> Vec<String> {
         (None, _) => "none".into(),
         (Some((only, _)), 1) => format!("{}={}", only.key(), short(only.value)),
         (Some((first, last)), count) => {
-            format!("{count} of {} from {} to {}", first.key(), short(first.value), short(last.value))
+            format!(
+                "{count} of {} from {} to {}",
+                first.key(),
+                short(first.value),
+                short(last.value)
+            )
         }
     };
     let size = plan.facts[pair.problem].size;

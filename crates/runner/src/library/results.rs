@@ -67,7 +67,13 @@ impl Row {
 
 impl Results {
     pub(super) fn new(plan: Arc<Plan>, records: Records, share: Vec<usize>) -> Self {
-        Self { plan, records, share, of_loading: Vec::new(), report: None }
+        Self {
+            plan,
+            records,
+            share,
+            of_loading: Vec::new(),
+            report: None,
+        }
     }
 
     pub(super) fn of_all_cells(plan: Arc<Plan>, records: Records) -> Self {
@@ -107,13 +113,18 @@ impl Results {
 
     /// Each of those cells that failed or ran out of time, with its reason.
     pub fn failures(&self) -> Vec<String> {
-        self.share.iter().filter_map(|&i| self.cells().failure(&self.plan.cells[i])).collect()
+        self.share
+            .iter()
+            .filter_map(|&i| self.cells().failure(&self.plan.cells[i]))
+            .collect()
     }
 
     /// Whether none of those cells failed or is missing.
     pub fn is_complete(&self) -> bool {
         let record_of = |i: usize| self.cells().of(&self.plan.cells[i]);
-        self.share.iter().all(|&i| record_of(i).is_some_and(|record| record.usable().is_some()))
+        self.share
+            .iter()
+            .all(|&i| record_of(i).is_some_and(|record| record.usable().is_some()))
     }
 
     pub(super) fn write_report(&mut self, folders: &Folders) -> Result<()> {
@@ -123,23 +134,36 @@ impl Results {
             text += &format!("\n\n{}", claims.to_terminal(usize::MAX));
         }
         let folder = folders.results.clone();
-        self.report = Some(Report { folder, page: written.page, text, warnings: written.warnings });
+        self.report = Some(Report {
+            folder,
+            page: written.page,
+            text,
+            warnings: written.warnings,
+        });
         Ok(())
     }
 
     fn cells(&self) -> summary::Results<'_> {
-        summary::Results { plan: &self.plan, records: &self.records }
+        summary::Results {
+            plan: &self.plan,
+            records: &self.records,
+        }
     }
 
     fn summarise(&self) -> Summary<'_> {
         let mut summary = Summary::of(self.cells());
-        summary.warnings.splice(0..0, self.of_loading.iter().cloned());
+        summary
+            .warnings
+            .splice(0..0, self.of_loading.iter().cloned());
         summary
     }
 }
 
 impl fmt::Debug for Results {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.debug_tuple("Results").field(&self.plan.spec.name).finish()
+        formatter
+            .debug_tuple("Results")
+            .field(&self.plan.spec.name)
+            .finish()
     }
 }

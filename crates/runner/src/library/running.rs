@@ -58,7 +58,11 @@ impl Experiment {
     /// A cell that fails does not fail the run; see [`Results::failures`]. Within
     /// [`Cancellation::during`](crate::Cancellation::during), the run can be stopped between two iterations. It then ends
     /// with an error, and the next run goes on from the cells that were finished.
-    pub fn run(&self, options: &RunOptions, on_progress: impl Fn(RunProgress) + Sync) -> Result<Results, HarnessError> {
+    pub fn run(
+        &self,
+        options: &RunOptions,
+        on_progress: impl Fn(RunProgress) + Sync,
+    ) -> Result<Results, HarnessError> {
         Ok(self.solve_and_report(options, &on_progress)?)
     }
 
@@ -70,7 +74,11 @@ impl Experiment {
     /// The same, and it writes the tables, the figures and the page again.
     pub fn report(&self, out: impl AsRef<Path>) -> Result<Results, HarnessError> {
         let folders = Folders::new(out.as_ref(), self.name());
-        let _lock = folders.results.is_dir().then(|| Store::open(&folders.results, Access::Shared)).transpose()?;
+        let _lock = folders
+            .results
+            .is_dir()
+            .then(|| Store::open(&folders.results, Access::Shared))
+            .transpose()?;
         let mut results = self.load_from(&folders)?;
         results.write_report(&folders)?;
         Ok(results)
@@ -80,15 +88,29 @@ impl Experiment {
         let plan = self.plan.as_ref();
         ensure!(options.jobs > 0, "the option `jobs` must be at least 1");
         let is_merge_alone = !options.merge || (options.shard.is_none() && !options.fresh);
-        ensure!(is_merge_alone, "the option `merge` solves nothing, so it takes no shard and cannot be fresh");
+        ensure!(
+            is_merge_alone,
+            "the option `merge` solves nothing, so it takes no shard and cannot be fresh"
+        );
         self.require_trust(options.allow_commands)?;
-        let share = if options.merge { Vec::new() } else { plan.share(options.shard) };
+        let share = if options.merge {
+            Vec::new()
+        } else {
+            plan.share(options.shard)
+        };
         self.require_memory(&share, options.jobs)?;
 
         let folders = Folders::new(&options.out, self.name());
         let writes_report = options.report && options.shard.is_none();
         let is_alone = options.shard.is_none() && !options.merge;
-        let store = Store::open(&folders.results, if is_alone { Access::Exclusive } else { Access::Shared })?;
+        let store = Store::open(
+            &folders.results,
+            if is_alone {
+                Access::Exclusive
+            } else {
+                Access::Shared
+            },
+        )?;
         if writes_report {
             require_room(&folders)?;
         }
@@ -105,7 +127,11 @@ impl Experiment {
             Pass::Solving => on_progress(RunProgress { stored, ..progress }),
             _ => on_progress(progress),
         };
-        let workers = Workers { plan, jobs: options.jobs, on_progress: &with_stored };
+        let workers = Workers {
+            plan,
+            jobs: options.jobs,
+            on_progress: &with_stored,
+        };
         if !options.merge {
             workers.solve_all(&pending, &writer)?;
         }
@@ -114,7 +140,10 @@ impl Experiment {
             return Ok(Results::new(self.plan.clone(), records, share));
         }
 
-        let untimed = untimed_cells(summary::Results { plan, records: &records });
+        let untimed = untimed_cells(summary::Results {
+            plan,
+            records: &records,
+        });
         if !untimed.is_empty() {
             workers.time_serially(&untimed, &writer)?;
             records = store.load()?.records;
@@ -127,7 +156,12 @@ impl Experiment {
     }
 
     /// The run's journal, and the cells of its `share` that it has to solve.
-    fn start_writing(&self, store: &Store, share: &[usize], options: &RunOptions) -> Result<(Writer, Vec<usize>)> {
+    fn start_writing(
+        &self,
+        store: &Store,
+        share: &[usize],
+        options: &RunOptions,
+    ) -> Result<(Writer, Vec<usize>)> {
         let stored = store.load()?;
         let writer = store.writer(options.shard, Origin::here(options.jobs), &stored)?;
         if !options.fresh {
@@ -147,12 +181,20 @@ impl Experiment {
         let selected = store::select(&folders.results, &self.plan)?;
         let left_out = listed(LEFT_OUT, selected.left_out.into_iter());
         // An empty report must not replace a real one.
-        if !cells.iter().any(|cell| selected.records.contains_key(&cell.key)) {
-            let missing =
-                format!("all {} cells of this spec are missing from {}", cells.len(), folders.results.display());
+        if !cells
+            .iter()
+            .any(|cell| selected.records.contains_key(&cell.key))
+        {
+            let missing = format!(
+                "all {} cells of this spec are missing from {}",
+                cells.len(),
+                folders.results.display()
+            );
             match left_out {
                 Some(left_out) => bail!("{missing}; run it again. {left_out}"),
-                None => bail!("{missing}; run it first, or name the right folder with the option `out`"),
+                None => {
+                    bail!("{missing}; run it first, or name the right folder with the option `out`")
+                }
             }
         }
 

@@ -37,7 +37,14 @@ pub struct SubmitOptions {
 impl SubmitOptions {
     /// With the other options at their defaults.
     pub fn new(out: impl Into<PathBuf>, tasks: usize) -> Self {
-        Self { out: out.into(), tasks, max_running: None, wait: false, allow_commands: false, sbatch_args: Vec::new() }
+        Self {
+            out: out.into(),
+            tasks,
+            max_running: None,
+            wait: false,
+            allow_commands: false,
+            sbatch_args: Vec::new(),
+        }
     }
 }
 
@@ -58,13 +65,21 @@ impl Experiment {
     /// and the job failed.
     ///
     /// The jobs run a copy of this executable, whose `main` must therefore end in [`Harness::main`](crate::Harness::main).
-    pub fn submit(&self, options: &SubmitOptions, on_event: impl Fn(SubmitEvent)) -> Result<bool, HarnessError> {
+    pub fn submit(
+        &self,
+        options: &SubmitOptions,
+        on_event: impl Fn(SubmitEvent),
+    ) -> Result<bool, HarnessError> {
         Ok(self.queue_jobs(options, &on_event)?)
     }
 
     fn queue_jobs(&self, options: &SubmitOptions, tell: &dyn Fn(SubmitEvent)) -> Result<bool> {
         let plan = self.plan.as_ref();
-        ensure!((1..=Shard::MOST).contains(&options.tasks), "the option `tasks` must be from 1 to {}", Shard::MOST);
+        ensure!(
+            (1..=Shard::MOST).contains(&options.tasks),
+            "the option `tasks` must be from 1 to {}",
+            Shard::MOST
+        );
         self.require_trust(options.allow_commands)?;
         let sbatch_options = read_sbatch_options(&options.sbatch_args, tell)?;
         let out = path::absolute(&options.out)?;
@@ -73,13 +88,27 @@ impl Experiment {
 
         let stored = store::peek(&folders.results)?;
         let shards = plan.shards(options.tasks);
-        let pending: Vec<usize> = shards.iter().map(|share| store::unfinished(plan, share, &stored).len()).collect();
-        let tasks: Vec<usize> = (0..options.tasks).filter(|&task| pending[task] > 0).collect();
+        let pending: Vec<usize> = shards
+            .iter()
+            .map(|share| store::unfinished(plan, share, &stored).len())
+            .collect();
+        let tasks: Vec<usize> = (0..options.tasks)
+            .filter(|&task| pending[task] > 0)
+            .collect();
         require_room_in_array(&tasks, &sbatch_options)?;
-        plan.spec.cautions().into_iter().map(SubmitEvent::Warning).for_each(tell);
+        plan.spec
+            .cautions()
+            .into_iter()
+            .map(SubmitEvent::Warning)
+            .for_each(tell);
 
         let allow_commands = options.allow_commands;
-        let request = Request { out: &out, shards: options.tasks, allow_commands, options: &sbatch_options };
+        let request = Request {
+            out: &out,
+            shards: options.tasks,
+            allow_commands,
+            options: &sbatch_options,
+        };
         let submission = Submission::prepare(plan, &request)?;
         let mut array = None;
         if tasks.is_empty() {
@@ -91,19 +120,34 @@ impl Experiment {
                 }
             })?;
             let cells: usize = pending.iter().sum();
-            let share = format!("{cells} cells in {} of {} tasks", tasks.len(), options.tasks);
-            let cluster = job.cluster.as_ref().map(|cluster| format!(", on the cluster {cluster}"));
-            tell(SubmitEvent::Result(format!("array job {}: {share}{}", job.id, cluster.unwrap_or_default())));
+            let share = format!(
+                "{cells} cells in {} of {} tasks",
+                tasks.len(),
+                options.tasks
+            );
+            let cluster = job
+                .cluster
+                .as_ref()
+                .map(|cluster| format!(", on the cluster {cluster}"));
+            tell(SubmitEvent::Result(format!(
+                "array job {}: {share}{}",
+                job.id,
+                cluster.unwrap_or_default()
+            )));
             array = Some(job);
         }
 
         let logs = submission.folder.display();
         let merge = submission.queue_merge(array.as_ref(), options.wait, &|event| match event {
-            Event::Queued { id } => tell(SubmitEvent::Result(format!("merge job {id}\nlogs: {logs}"))),
+            Event::Queued { id } => {
+                tell(SubmitEvent::Result(format!("merge job {id}\nlogs: {logs}")))
+            }
             Event::Said(line) => tell(SubmitEvent::Note(line.into())),
         });
         merge.context(match array {
-            Some(_) => "the array is queued, but its merge failed; run `trustspa report` when it ends",
+            Some(_) => {
+                "the array is queued, but its merge failed; run `trustspa report` when it ends"
+            }
             None => "the merge failed",
         })?;
         Ok(!options.wait || show_merge(&submission, tell))
@@ -112,23 +156,38 @@ impl Experiment {
 
 fn read_sbatch_options(words: &[OsString], tell: &dyn Fn(SubmitEvent)) -> Result<Options> {
     const INSTEAD: &str = "see the option `tasks`, the option `max_running` and the option `wait`";
-    for name in RESERVED_VARIABLES.iter().filter(|name| env::var_os(name).is_some()) {
-        tell(SubmitEvent::Warning(format!("{name} is ignored, {ARRANGED_HERE}; {INSTEAD}")));
+    for name in RESERVED_VARIABLES
+        .iter()
+        .filter(|name| env::var_os(name).is_some())
+    {
+        tell(SubmitEvent::Warning(format!(
+            "{name} is ignored, {ARRANGED_HERE}; {INSTEAD}"
+        )));
     }
     Options::parse(words).map_err(|refusal| match refusal {
-        Refusal::Reserved(word) => anyhow!("`{word}` cannot go to sbatch, {ARRANGED_HERE}; {INSTEAD}"),
-        Refusal::NoOption(word) => anyhow!("`{word}` is neither an option of sbatch nor the value of one"),
+        Refusal::Reserved(word) => {
+            anyhow!("`{word}` cannot go to sbatch, {ARRANGED_HERE}; {INSTEAD}")
+        }
+        Refusal::NoOption(word) => {
+            anyhow!("`{word}` is neither an option of sbatch nor the value of one")
+        }
     })
 }
 
 fn require_room_in_array(tasks: &[usize], options: &Options) -> Result<()> {
-    let Some(&last) = tasks.last() else { return Ok(()) };
+    let Some(&last) = tasks.last() else {
+        return Ok(());
+    };
     match array_limit(options) {
         Some(0) => {
-            bail!("this cluster allows no job arrays (MaxArraySize = 0); submit jobs that each run with `shard = I/N`")
+            bail!(
+                "this cluster allows no job arrays (MaxArraySize = 0); submit jobs that each run with `shard = I/N`"
+            )
         }
         Some(limit) if last >= limit => {
-            bail!("this cluster allows {limit} tasks in an array (MaxArraySize); give `tasks = {limit}` or fewer")
+            bail!(
+                "this cluster allows {limit} tasks in an array (MaxArraySize); give `tasks = {limit}` or fewer"
+            )
         }
         _ => Ok(()),
     }
@@ -137,10 +196,18 @@ fn require_room_in_array(tasks: &[usize], options: &Options) -> Result<()> {
 /// Returns whether the merge passed.
 fn show_merge(submission: &Submission, tell: &dyn Fn(SubmitEvent)) -> bool {
     let merged = submission.merged();
-    merged.log.lines().for_each(|line| tell(SubmitEvent::Note(line.into())));
-    merged.report.lines().for_each(|line| tell(SubmitEvent::Result(line.into())));
+    merged
+        .log
+        .lines()
+        .for_each(|line| tell(SubmitEvent::Note(line.into())));
+    merged
+        .report
+        .lines()
+        .for_each(|line| tell(SubmitEvent::Result(line.into())));
     if merged.passed.is_none() {
-        tell(SubmitEvent::Warning("the merge job ended before it could report; submit again to finish".into()));
+        tell(SubmitEvent::Warning(
+            "the merge job ended before it could report; submit again to finish".into(),
+        ));
     }
     merged.passed == Some(true)
 }

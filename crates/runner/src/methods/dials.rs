@@ -7,7 +7,10 @@ use super::hint::{Hint, Told};
 use crate::base::names::{intern, intern_all};
 use crate::base::settings::{ANY_NUMBER, Key, Kind, NON_NEGATIVE, POSITIVE, Settings, Value};
 
-const SECONDS: Kind = Kind::Real(|seconds| seconds > 0.0 && seconds <= 1e9, "a number of seconds above 0, up to 1e9");
+const SECONDS: Kind = Kind::Real(
+    |seconds| seconds > 0.0 && seconds <= 1e9,
+    "a number of seconds above 0, up to 1e9",
+);
 
 /// The settings that a spec gives to a method, a generator or a metric.
 ///
@@ -56,12 +59,15 @@ impl Dials {
     pub fn count(&mut self, name: &str, range: RangeInclusive<usize>, default: usize) -> usize {
         let kind = Kind::Count(*range.start() as u64, *range.end() as u64);
         self.declare(name, kind, Some(Value::Count(default as u64)));
-        self.resolved.count(name).map_or(default, |count| count as usize)
+        self.resolved
+            .count(name)
+            .map_or(default, |count| count as usize)
     }
 
     /// Declares a setting that is any finite number.
     pub fn number(&mut self, name: &str, default: f64) -> f64 {
-        self.real(name, ANY_NUMBER, Some(default)).unwrap_or(default)
+        self.real(name, ANY_NUMBER, Some(default))
+            .unwrap_or(default)
     }
 
     /// Declares a number above 0.
@@ -71,7 +77,8 @@ impl Dials {
 
     /// Declares a number from 0 up.
     pub fn non_negative(&mut self, name: &str, default: f64) -> f64 {
-        self.real(name, NON_NEGATIVE, Some(default)).unwrap_or(default)
+        self.real(name, NON_NEGATIVE, Some(default))
+            .unwrap_or(default)
     }
 
     /// Declares a number above 0 that has no default.
@@ -81,8 +88,15 @@ impl Dials {
 
     /// Declares a setting that is one of `options`.
     pub fn choice(&mut self, name: &str, options: &[&str], default: &str) -> &'static str {
-        self.declare(name, Kind::Choice(intern_all(options)), Some(Value::Text(default.into())));
-        let chosen = self.resolved.text(name).filter(|chosen| options.contains(chosen));
+        self.declare(
+            name,
+            Kind::Choice(intern_all(options)),
+            Some(Value::Text(default.into())),
+        );
+        let chosen = self
+            .resolved
+            .text(name)
+            .filter(|chosen| options.contains(chosen));
         intern(chosen.unwrap_or(default))
     }
 
@@ -90,7 +104,11 @@ impl Dials {
     ///
     /// They default to `default`. If the spec sets `stop` to the other rule, they default to that rule's usual values.
     pub fn stopping(&mut self, default: Stopping) -> Stopping {
-        let usual_rule = if default.rule == Rule::Gap { "gap" } else { "change" };
+        let usual_rule = if default.rule == Rule::Gap {
+            "gap"
+        } else {
+            "change"
+        };
         let defaults = match self.choice("stop", &["change", "gap"], usual_rule) {
             rule if rule == usual_rule => default,
             "gap" => Stopping::gap(1e-6),
@@ -102,7 +120,11 @@ impl Dials {
     /// Declares the same settings but `stop`, for a solver that has a stopping rule of its own.
     pub fn limits(&mut self, mut stopping: Stopping) -> Stopping {
         stopping.tolerance = self.non_negative("tolerance", stopping.tolerance);
-        stopping.max_iterations = self.count("max_iterations", 1..=isize::MAX as usize, stopping.max_iterations);
+        stopping.max_iterations = self.count(
+            "max_iterations",
+            1..=isize::MAX as usize,
+            stopping.max_iterations,
+        );
         stopping.time_limit = self.time_limit(stopping.time_limit);
         self.repeats = self.count("repeats", 1..=1000, 1);
         stopping
@@ -159,7 +181,11 @@ impl Dials {
     }
 
     pub(super) fn time_limit(&mut self, default: Option<Duration>) -> Option<Duration> {
-        let seconds = self.real("time_limit", SECONDS, default.map(|limit| limit.as_secs_f64()));
+        let seconds = self.real(
+            "time_limit",
+            SECONDS,
+            default.map(|limit| limit.as_secs_f64()),
+        );
         seconds.map(Duration::from_secs_f64)
     }
 

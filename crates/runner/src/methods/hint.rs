@@ -40,7 +40,11 @@ impl Told {
 
     /// A solver's name, with what it was told.
     pub fn after(&self, name: &str) -> String {
-        if self.0.is_empty() { name.into() } else { format!("{name} (told {})", self.symbols()) }
+        if self.0.is_empty() {
+            name.into()
+        } else {
+            format!("{name} (told {})", self.symbols())
+        }
     }
 
     fn pick(&self, options: [&'static str; 4]) -> &'static str {

@@ -69,8 +69,13 @@ impl Configured {
     /// The relative duality gap at which it stops, if that is its rule.
     pub fn claimed_gap(&self) -> Option<f64> {
         match &self.backend {
-            Backend::Program(program) => Some(program.tolerance).filter(|_| program.goal == Goal::Lasso),
-            Backend::Native(_) => self.resolved.real("tolerance").filter(|_| self.resolved.text("stop") == Some("gap")),
+            Backend::Program(program) => {
+                Some(program.tolerance).filter(|_| program.goal == Goal::Lasso)
+            }
+            Backend::Native(_) => self
+                .resolved
+                .real("tolerance")
+                .filter(|_| self.resolved.text("stop") == Some("gap")),
         }
     }
 }
@@ -96,14 +101,20 @@ impl Method {
     /// Marks a method that reads single columns, so that a spec with a matrix-free operator is refused
     /// before any work starts.
     pub fn needing_matrix(self) -> Self {
-        Self { needs_matrix: true, ..self }
+        Self {
+            needs_matrix: true,
+            ..self
+        }
     }
 
     /// Identifies its code by these bytes, such as `include_str!("ista.rs")`. They must change whenever its results
     /// might. Its stored cells then outlive every other change to the program; without a fingerprint, any change to the
     /// executable renews them.
     pub fn with_fingerprint(self, bytes: impl AsRef<[u8]>) -> Self {
-        Self { fingerprint: Fingerprint::of(bytes.as_ref()), ..self }
+        Self {
+            fingerprint: Fingerprint::of(bytes.as_ref()),
+            ..self
+        }
     }
 
     /// The value of `method` in a spec.
@@ -111,9 +122,18 @@ impl Method {
         self.name
     }
 
-    pub(super) fn program(name: &'static str, configure: fn(&mut Dials) -> Result<Program, Error>) -> Self {
+    pub(super) fn program(
+        name: &'static str,
+        configure: fn(&mut Dials) -> Result<Program, Error>,
+    ) -> Self {
         let configure = Arc::new(move |dials: &mut Dials| configure(dials).map(Backend::Program));
-        Self { name, needs_matrix: true, is_program: true, fingerprint: Fingerprint::BuiltIn, configure }
+        Self {
+            name,
+            needs_matrix: true,
+            is_program: true,
+            fingerprint: Fingerprint::BuiltIn,
+            configure,
+        }
     }
 
     pub(crate) fn needs_matrix(&self) -> bool {
@@ -135,9 +155,26 @@ impl Method {
     pub(crate) fn configure(&self, given: &Settings) -> Result<Configured, Error> {
         let mut dials = Dials::new(given.clone());
         let (backend, penalty, refit) = self.read(&mut dials)?;
-        let Dials { repeats, extra_vectors, most_factored, resolved, has_tau, told, .. } = dials;
-        let configured =
-            Configured { backend, has_tau, penalty, told, refit, repeats, extra_vectors, most_factored, resolved };
+        let Dials {
+            repeats,
+            extra_vectors,
+            most_factored,
+            resolved,
+            has_tau,
+            told,
+            ..
+        } = dials;
+        let configured = Configured {
+            backend,
+            has_tau,
+            penalty,
+            told,
+            refit,
+            repeats,
+            extra_vectors,
+            most_factored,
+            resolved,
+        };
         self.require_penalty_honoured(&configured)?;
         Ok(configured)
     }
@@ -170,7 +207,10 @@ impl Method {
             0.0 => "`l1_ratio = 0`",
             _ => "the option `l1_ratio`",
         };
-        Err(Error::other(format!("`{}` cannot honour {setting}, but the method `working-set` can", self.name)))
+        Err(Error::other(format!(
+            "`{}` cannot honour {setting}, but the method `working-set` can",
+            self.name
+        )))
     }
 }
 

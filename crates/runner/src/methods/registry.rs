@@ -2,7 +2,8 @@ use std::collections::HashSet;
 
 use super::method::Method;
 use super::{
-    amp, command, cosamp, fista, gpsr_bb, htp, omp, reweighted, sparsa, spgl1, trustspa, working_set, zero_sr1,
+    amp, command, cosamp, fista, gpsr_bb, htp, omp, reweighted, sparsa, spgl1, trustspa,
+    working_set, zero_sr1,
 };
 use crate::base::fingerprint::Fingerprint;
 use crate::base::settings::Key;
@@ -43,7 +44,11 @@ impl Methods {
 
     /// The built-in methods that are solvers, and not a way to run one.
     pub fn built_in_solvers(&self) -> Vec<&'static str> {
-        self.0[..BUILT_IN.len()].iter().filter(|method| method.is_native()).map(Method::name).collect()
+        self.0[..BUILT_IN.len()]
+            .iter()
+            .filter(|method| method.is_native())
+            .map(Method::name)
+            .collect()
     }
 
     pub fn all(&self) -> &[Method] {
@@ -52,12 +57,20 @@ impl Methods {
 
     /// The names of those that are `wanted`.
     pub fn names(&self, wanted: impl Fn(&Method) -> bool) -> Vec<&'static str> {
-        self.0.iter().filter(|method| wanted(method)).map(Method::name).collect()
+        self.0
+            .iter()
+            .filter(|method| wanted(method))
+            .map(Method::name)
+            .collect()
     }
 
     /// The settings of all methods, each once.
     pub fn setting_keys(&self) -> Vec<Key> {
         let mut seen = HashSet::new();
-        self.0.iter().flat_map(Method::keys).filter(|key| seen.insert(key.name)).collect()
+        self.0
+            .iter()
+            .flat_map(Method::keys)
+            .filter(|key| seen.insert(key.name))
+            .collect()
     }
 }

@@ -10,7 +10,11 @@ pub fn method() -> Method {
         };
         solver.stopping = dials.stopping(solver.stopping);
         solver.memory = dials.count("memory", 1..=100, solver.memory);
-        let gamma_of_preset = if solver.gamma == GammaRule::SyOverSs { "sy/ss" } else { "yy/sy" };
+        let gamma_of_preset = if solver.gamma == GammaRule::SyOverSs {
+            "sy/ss"
+        } else {
+            "yy/sy"
+        };
         solver.gamma = match dials.choice("gamma", &["yy/sy", "sy/ss", "fixed"], gamma_of_preset) {
             "yy/sy" => GammaRule::YyOverSy,
             "sy/ss" => GammaRule::SyOverSs,
@@ -28,8 +32,10 @@ pub fn method() -> Method {
         solver.boundary_share = dials.positive("boundary_share", solver.boundary_share);
         solver.grow_factor = dials.positive("grow_factor", solver.grow_factor);
         solver.store_rejected = dials.flag("store_rejected", solver.store_rejected);
-        solver.curvature_tolerance = dials.non_negative("curvature_tolerance", solver.curvature_tolerance);
-        solver.gradient_tolerance = dials.non_negative("gradient_tolerance", solver.gradient_tolerance);
+        solver.curvature_tolerance =
+            dials.non_negative("curvature_tolerance", solver.curvature_tolerance);
+        solver.gradient_tolerance =
+            dials.non_negative("gradient_tolerance", solver.gradient_tolerance);
         solver.rescue = dials.flag("rescue", solver.rescue);
         solver.finish = dials.flag("finish", solver.finish);
         solver.normalize = dials.flag("normalize", solver.normalize);

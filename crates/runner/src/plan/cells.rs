@@ -67,14 +67,28 @@ impl Plan {
         for problem in &mut spec.problems {
             let (size, contents) = problem.inspect(&spec.folder, &mut notes)?;
             let next_number = matrices.len();
-            let matrix = *matrices.entry(problem.matrix_identity()).or_insert(next_number);
-            facts.push(Facts { matrix, size, contents });
+            let matrix = *matrices
+                .entry(problem.matrix_identity())
+                .or_insert(next_number);
+            facts.push(Facts {
+                matrix,
+                size,
+                contents,
+            });
         }
 
         let solver_inputs = (0..spec.solvers.len()).map(|solver| Inputs::of_solver(&spec, solver));
         let solver_inputs = solver_inputs.collect::<Result<_>>()?;
         let metric_inputs = Inputs::of_metrics(&spec)?;
-        let mut plan = Self { spec, facts, solver_inputs, metric_inputs, pairs: Vec::new(), cells: Vec::new(), notes };
+        let mut plan = Self {
+            spec,
+            facts,
+            solver_inputs,
+            metric_inputs,
+            pairs: Vec::new(),
+            cells: Vec::new(),
+            notes,
+        };
         for problem in 0..plan.spec.problems.len() {
             let problem_inputs = plan.problem_inputs(problem)?;
             for solver in 0..plan.spec.solvers.len() {
@@ -86,22 +100,42 @@ impl Plan {
     }
 
     fn add_pair(&mut self, problem: usize, problem_inputs: &Inputs, solver: usize) {
-        let keys = KeyMaker::new(problem_inputs, &self.solver_inputs[solver], &self.metric_inputs);
+        let keys = KeyMaker::new(
+            problem_inputs,
+            &self.solver_inputs[solver],
+            &self.metric_inputs,
+        );
         let block = &self.spec.problem_blocks[self.spec.problems[problem].block];
         let first = self.cells.len();
         for tau in self.spec.taus_of(block, solver) {
             for draw in self.spec.sweep.draws() {
-                self.cells.push(Cell { problem, solver, tau, draw, key: keys.key(tau, draw) });
+                self.cells.push(Cell {
+                    problem,
+                    solver,
+                    tau,
+                    draw,
+                    key: keys.key(tau, draw),
+                });
             }
         }
-        self.pairs.push(Pair { problem, solver, cells: first..self.cells.len(), of_plug_ins: keys.of_plug_ins });
+        self.pairs.push(Pair {
+            problem,
+            solver,
+            cells: first..self.cells.len(),
+            of_plug_ins: keys.of_plug_ins,
+        });
     }
 
     /// The number of columns that this solver will factor on this problem.
     pub fn factored(&self, problem: usize, solver: usize) -> usize {
         let configured = &self.spec.solvers[solver].configured;
-        let given = configured.resolved.count(Hint::Sparsity.key().name).map(|count| count as usize);
-        let wanted = given.or(self.spec.problems[problem].sparsity).filter(|_| configured.most_factored.is_some());
+        let given = configured
+            .resolved
+            .count(Hint::Sparsity.key().name)
+            .map(|count| count as usize);
+        let wanted = given
+            .or(self.spec.problems[problem].sparsity)
+            .filter(|_| configured.most_factored.is_some());
         let Size { rows, columns, .. } = self.facts[problem].size;
         wanted.unwrap_or(0).min(rows).min(columns)
     }
@@ -109,19 +143,25 @@ impl Plan {
     fn require_factor_within_limit(&self, problem: usize, solver: usize) -> Result<()> {
         let nonzeros = self.factored(problem, solver);
         let limit = self.spec.solvers[solver].configured.most_factored;
-        let Some(most) = limit.filter(|&most| nonzeros > most) else { return Ok(()) };
+        let Some(most) = limit.filter(|&most| nonzeros > most) else {
+            return Ok(());
+        };
         let pair = self.describe_pair(problem, solver);
-        let cause =
-            format!("{pair} would look for {nonzeros} nonzeros, past its limit of {most}; use `cosamp` or `htp`");
+        let cause = format!(
+            "{pair} would look for {nonzeros} nonzeros, past its limit of {most}; use `cosamp` or `htp`"
+        );
         Err(self.spec.block_of(solver).line.error(cause))
     }
 
     /// The first solver that would run a program, and that program.
     pub fn first_program(&self) -> Option<(&str, &Program)> {
-        self.spec.solvers.iter().find_map(|solver| match &solver.configured.backend {
-            Backend::Program(program) => Some((solver.name.as_str(), program)),
-            Backend::Native(_) => None,
-        })
+        self.spec
+            .solvers
+            .iter()
+            .find_map(|solver| match &solver.configured.backend {
+                Backend::Program(program) => Some((solver.name.as_str(), program)),
+                Backend::Native(_) => None,
+            })
     }
 
     pub fn problem_inputs(&self, problem: usize) -> Result<Inputs> {
@@ -130,7 +170,9 @@ impl Plan {
 
     /// A hash of the pair's cells without their plug-ins' fingerprints, since a gate is there to judge edits.
     pub fn inputs_of(&self, pair: &Pair) -> CellKey {
-        let keys = self.cells[pair.cells.clone()].iter().map(|cell| cell.key ^ pair.of_plug_ins);
+        let keys = self.cells[pair.cells.clone()]
+            .iter()
+            .map(|cell| cell.key ^ pair.of_plug_ins);
         key_of(&keys.flat_map(CellKey::to_le_bytes).collect::<Vec<u8>>())
     }
 
@@ -141,7 +183,10 @@ impl Plan {
             // Noise seeds only meet tuning trials, whose numbers are negative.
             Draw::Noise(seed) => seed as i64,
         };
-        MatrixId { family: self.facts[cell.problem].matrix, draw }
+        MatrixId {
+            family: self.facts[cell.problem].matrix,
+            draw,
+        }
     }
 
     /// The multiplications in one of the cell's products, roughly.
@@ -153,8 +198,16 @@ impl Plan {
     /// Of cells with one key, the first stands for all.
     fn execution_order(&self) -> Vec<usize> {
         let (draws, mut seen) = (self.spec.sweep.draw_count(), HashSet::new());
-        let mut order: Vec<usize> = (0..self.cells.len()).filter(|&i| seen.insert(self.cells[i].key)).collect();
-        order.sort_by_key(|&i| (self.matrix_of(&self.cells[i]), self.cells[i].problem, i % draws));
+        let mut order: Vec<usize> = (0..self.cells.len())
+            .filter(|&i| seen.insert(self.cells[i].key))
+            .collect();
+        order.sort_by_key(|&i| {
+            (
+                self.matrix_of(&self.cells[i]),
+                self.cells[i].problem,
+                i % draws,
+            )
+        });
         order
     }
 
@@ -177,20 +230,33 @@ impl Plan {
 
     /// One shard's cells, or all, in execution order.
     pub fn share(&self, shard: Option<Shard>) -> Vec<usize> {
-        shard.map_or_else(|| self.execution_order(), |shard| self.shards(shard.count).swap_remove(shard.index))
+        shard.map_or_else(
+            || self.execution_order(),
+            |shard| self.shards(shard.count).swap_remove(shard.index),
+        )
     }
 
     pub fn describe_pair(&self, problem: usize, solver: usize) -> String {
-        pair_name(&self.spec.problems[problem].name, &self.spec.solvers[solver].name)
+        pair_name(
+            &self.spec.problems[problem].name,
+            &self.spec.solvers[solver].name,
+        )
     }
 
     pub fn describe(&self, cell: &Cell) -> String {
         let pair = self.describe_pair(cell.problem, cell.solver);
-        let tau = cell.tau.map(|tau| format!(", {}={}", tau.key(), exact(tau.value))).unwrap_or_default();
+        let tau = cell
+            .tau
+            .map(|tau| format!(", {}={}", tau.key(), exact(tau.value)))
+            .unwrap_or_default();
         format!("{pair}{tau}, {}", cell.draw)
     }
 }
 
 pub fn pair_name(problem: &str, solver: &str) -> String {
-    if problem.is_empty() { solver.into() } else { format!("{solver} on {problem}") }
+    if problem.is_empty() {
+        solver.into()
+    } else {
+        format!("{solver} on {problem}")
+    }
 }

@@ -65,9 +65,11 @@ impl Inputs {
         let mut inputs = Self::new(Role::Metrics, "", &Settings::default());
         for spec in &spec.metrics {
             let name = spec.metric.name();
-            inputs
-                .settings
-                .extend(spec.settings.iter().map(|(key, value)| (format!("{name}.{key}"), value.to_string())));
+            inputs.settings.extend(
+                spec.settings
+                    .iter()
+                    .map(|(key, value)| (format!("{name}.{key}"), value.to_string())),
+            );
             inputs.add_plug_in("metric", name, spec.metric.fingerprint)?;
         }
         // The order of the metrics changes no result.
@@ -79,7 +81,10 @@ impl Inputs {
     /// How these differ from the `old` ones, with one phrase for each change.
     pub fn changes_from(&self, old: &Self) -> Vec<String> {
         if self.method != old.method {
-            return vec![format!("the method was `{}`, and is now `{}`", old.method, self.method)];
+            return vec![format!(
+                "the method was `{}`, and is now `{}`",
+                old.method, self.method
+            )];
         }
         let mut changes = Vec::new();
         for (key, before, now) in differences(&old.settings, &self.settings) {
@@ -87,7 +92,11 @@ impl Inputs {
             changes.push(format!("`{key}` was {before}, and is now {now}"));
         }
         if self.files != old.files {
-            let owner = if self.role == Role::Problem { "problem's" } else { "command's" };
+            let owner = if self.role == Role::Problem {
+                "problem's"
+            } else {
+                "command's"
+            };
             changes.push(format!("the contents of the {owner} files have changed"));
         }
         for (plug_in, before, now) in differences(&old.plug_ins, &self.plug_ins) {
@@ -104,12 +113,26 @@ impl Inputs {
     }
 
     fn new(role: Role, name: &str, settings: &Settings) -> Self {
-        let settings = settings.iter().map(|(key, value)| (key.to_owned(), value.to_string())).collect();
-        Self { role, name: name.into(), method: String::new(), settings, files: String::new(), plug_ins: Vec::new() }
+        let settings = settings
+            .iter()
+            .map(|(key, value)| (key.to_owned(), value.to_string()))
+            .collect();
+        Self {
+            role,
+            name: name.into(),
+            method: String::new(),
+            settings,
+            files: String::new(),
+            plug_ins: Vec::new(),
+        }
     }
 
     fn add_plug_in(&mut self, kind: &str, name: &str, fingerprint: Fingerprint) -> Result<()> {
-        self.plug_ins.extend(fingerprint.text()?.map(|text| (format!("{kind} `{name}`"), text)));
+        self.plug_ins.extend(
+            fingerprint
+                .text()?
+                .map(|text| (format!("{kind} `{name}`"), text)),
+        );
         Ok(())
     }
 }
@@ -131,39 +154,68 @@ impl KeyMaker {
             text_of(&solver.settings),
             solver.files
         );
-        let outside = [&problem.plug_ins, &solver.plug_ins, &metrics.plug_ins, &metrics.settings];
+        let outside = [
+            &problem.plug_ins,
+            &solver.plug_ins,
+            &metrics.plug_ins,
+            &metrics.settings,
+        ];
         let outside: String = outside.into_iter().map(|pairs| text_of(pairs)).collect();
-        Self { text, of_plug_ins: if outside.is_empty() { 0 } else { key_of(outside.as_bytes()) } }
+        Self {
+            text,
+            of_plug_ins: if outside.is_empty() {
+                0
+            } else {
+                key_of(outside.as_bytes())
+            },
+        }
     }
 
     pub fn key(&self, tau: Option<Tau>, draw: Draw) -> CellKey {
-        let tau = tau.map(|tau| format!("{} {:e}", tau.key(), tau.value)).unwrap_or_default();
+        let tau = tau
+            .map(|tau| format!("{} {:e}", tau.key(), tau.value))
+            .unwrap_or_default();
         let text = format!("{}\n{tau} {}", self.text, draw.key_text());
         key_of(text.as_bytes()) ^ self.of_plug_ins
     }
 }
 
 fn text_of(pairs: &[(String, String)]) -> String {
-    pairs.iter().map(|(name, value)| format!("{name}\t{value}\t")).collect()
+    pairs
+        .iter()
+        .map(|(name, value)| format!("{name}\t{value}\t"))
+        .collect()
 }
 
 type Difference<'a> = (&'a str, Option<&'a str>, Option<&'a str>);
 
 /// Each name whose values differ, with the old value and the new one.
-fn differences<'a>(old: &'a [(String, String)], new: &'a [(String, String)]) -> Vec<Difference<'a>> {
+fn differences<'a>(
+    old: &'a [(String, String)],
+    new: &'a [(String, String)],
+) -> Vec<Difference<'a>> {
     let value_in = |pairs: &'a [(String, String)], name: &str| {
         let pair = pairs.iter().find(|(own, _)| own == name);
         pair.map(|(_, value)| value.as_str())
     };
-    let mut names: Vec<&str> = old.iter().chain(new).map(|(name, _)| name.as_str()).collect();
+    let mut names: Vec<&str> = old
+        .iter()
+        .chain(new)
+        .map(|(name, _)| name.as_str())
+        .collect();
     names.sort_unstable();
     names.dedup();
-    let values = names.into_iter().map(|name| (name, value_in(old, name), value_in(new, name)));
+    let values = names
+        .into_iter()
+        .map(|name| (name, value_in(old, name), value_in(new, name)));
     values.filter(|(_, before, now)| before != now).collect()
 }
 
 /// Hashes every word of a command that names a file, so that editing a script renews its cells.
 fn hash_of_program(words: &[String], folder: &Path) -> String {
-    let files = words.iter().map(|word| folder.join(word)).filter(|path| path.is_file());
+    let files = words
+        .iter()
+        .map(|word| folder.join(word))
+        .filter(|path| path.is_file());
     files.filter_map(|path| hash_of_file(&path).ok()).collect()
 }

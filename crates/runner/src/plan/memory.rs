@@ -12,7 +12,10 @@ pub fn needed_bytes(plan: &Plan, cells: &[usize], jobs: usize) -> f64 {
     let mut matrices = HashMap::new();
     let mut workspace = 0.0f64;
     for cell in cells.iter().map(|&i| &plan.cells[i]) {
-        matrices.insert(plan.matrix_of(cell), plan.facts[cell.problem].size.peak_bytes());
+        matrices.insert(
+            plan.matrix_of(cell),
+            plan.facts[cell.problem].size.peak_bytes(),
+        );
         workspace = workspace.max(solver_bytes(plan, cell));
     }
     // At worst each thread works on a matrix of its own.
@@ -25,14 +28,23 @@ pub fn needed_bytes(plan: &Plan, cells: &[usize], jobs: usize) -> f64 {
 
 fn solver_bytes(plan: &Plan, cell: &Cell) -> f64 {
     let size = plan.facts[cell.problem].size;
-    let (rows, columns, entries) = (size.rows as f64, size.columns as f64, size.stored_entries.unwrap_or(0.0));
+    let (rows, columns, entries) = (
+        size.rows as f64,
+        size.columns as f64,
+        size.stored_entries.unwrap_or(0.0),
+    );
     // A path keeps its estimates.
-    let own_vectors =
-        plan.spec.solvers[cell.solver].configured.extra_vectors + plan.spec.problems[cell.problem].path_length();
+    let own_vectors = plan.spec.solvers[cell.solver].configured.extra_vectors
+        + plan.spec.problems[cell.problem].path_length();
     let vectors = 48.0 + own_vectors as f64;
     // The working set's copies, which also find a figure's optimum, and TrustSpa's copy by rows.
-    let gram = entries + 8.0 * (2.0 * rows * columns.min(rows)).min(entries.max(f64::from(1 << 25)));
-    let copies = if entries > 0.0 { gram + 8.0 * entries.min(f64::from(1 << 23)) } else { 0.0 };
+    let gram =
+        entries + 8.0 * (2.0 * rows * columns.min(rows)).min(entries.max(f64::from(1 << 25)));
+    let copies = if entries > 0.0 {
+        gram + 8.0 * entries.min(f64::from(1 << 23))
+    } else {
+        0.0
+    };
     let factor = (plan.factored(cell.problem, cell.solver) as f64).powi(2) / 2.0;
     8.0 * (vectors * columns + 8.0 * rows + factor) + copies
 }

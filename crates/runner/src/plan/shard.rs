@@ -17,9 +17,17 @@ impl FromStr for Shard {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        match text.split_once('/').map(|(index, count)| (index.parse(), count.parse())) {
-            Some((Ok(index), Ok(count))) if index < count && count <= Self::MOST => Ok(Self { index, count }),
-            _ => Err(format!("expected I/N, with I from 0 to N - 1 and N at most {}", Self::MOST)),
+        match text
+            .split_once('/')
+            .map(|(index, count)| (index.parse(), count.parse()))
+        {
+            Some((Ok(index), Ok(count))) if index < count && count <= Self::MOST => {
+                Ok(Self { index, count })
+            }
+            _ => Err(format!(
+                "expected I/N, with I from 0 to N - 1 and N at most {}",
+                Self::MOST
+            )),
         }
     }
 }

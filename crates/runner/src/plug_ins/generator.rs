@@ -44,8 +44,16 @@ pub struct Instance {
 
 impl Instance {
     /// Checks that y and the truth are finite, and fit A.
-    pub fn new(operator: Box<dyn Operator>, measurements: Vec<f64>, truth: Option<Vec<f64>>) -> Result<Self, Error> {
-        let instance = Self { operator, measurements, truth };
+    pub fn new(
+        operator: Box<dyn Operator>,
+        measurements: Vec<f64>,
+        truth: Option<Vec<f64>>,
+    ) -> Result<Self, Error> {
+        let instance = Self {
+            operator,
+            measurements,
+            truth,
+        };
         instance.check()?;
         Ok(instance)
     }
@@ -62,9 +70,11 @@ impl Instance {
         }
         self.problem(1.0)?;
         match &self.truth {
-            Some(truth) if truth.len() != columns => {
-                Err(Error::Length { what: "the true signal", expected: columns, found: truth.len() })
-            }
+            Some(truth) if truth.len() != columns => Err(Error::Length {
+                what: "the true signal",
+                expected: columns,
+                found: truth.len(),
+            }),
             Some(truth) if !truth.iter().all(|entry| entry.is_finite()) => {
                 Err(Error::Invalid("the true signal must be finite"))
             }
@@ -76,22 +86,33 @@ impl Instance {
 impl Generator {
     /// `configure` reads each setting from the [`Dials`], as for a [`Method`](crate::Method). It returns the function
     /// that draws an instance. An error of that function fails the cells of that instance, with its words as the reason.
-    pub fn new<D>(name: &str, configure: impl Fn(&mut Dials) -> Result<D, Error> + Send + Sync + 'static) -> Self
+    pub fn new<D>(
+        name: &str,
+        configure: impl Fn(&mut Dials) -> Result<D, Error> + Send + Sync + 'static,
+    ) -> Self
     where
         D: Fn(Seeds) -> Result<Instance, Error> + Send + Sync + 'static,
     {
         let configure = move |dials: &mut Dials| {
             let draw = configure(dials)?;
             // The fields are public, so they may have changed since `Instance::new` checked them.
-            let checked = move |seeds| draw(seeds).and_then(|instance| instance.check().map(|()| instance));
+            let checked =
+                move |seeds| draw(seeds).and_then(|instance| instance.check().map(|()| instance));
             Ok(Box::new(checked) as DrawInstance)
         };
-        Self { name: intern(name), fingerprint: Fingerprint::Executable, configure: Arc::new(configure) }
+        Self {
+            name: intern(name),
+            fingerprint: Fingerprint::Executable,
+            configure: Arc::new(configure),
+        }
     }
 
     /// Identifies its code, as [`Method::with_fingerprint`](crate::Method::with_fingerprint) does.
     pub fn with_fingerprint(self, bytes: impl AsRef<[u8]>) -> Self {
-        Self { fingerprint: Fingerprint::of(bytes.as_ref()), ..self }
+        Self {
+            fingerprint: Fingerprint::of(bytes.as_ref()),
+            ..self
+        }
     }
 
     /// The value of `generator` in a spec.
@@ -112,6 +133,9 @@ impl Generator {
 
 impl fmt::Debug for Generator {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.debug_tuple("Generator").field(&self.name).finish()
+        formatter
+            .debug_tuple("Generator")
+            .field(&self.name)
+            .finish()
     }
 }

@@ -41,18 +41,28 @@ pub struct Solved<'a> {
 impl Metric {
     /// `configure` reads each setting from the [`Dials`], as for a [`Method`](crate::Method). It returns the function
     /// that measures. An error of that function fails the cell, and a NaN leaves its field and the mean empty.
-    pub fn new<M>(name: &str, configure: impl Fn(&mut Dials) -> Result<M, Error> + Send + Sync + 'static) -> Self
+    pub fn new<M>(
+        name: &str,
+        configure: impl Fn(&mut Dials) -> Result<M, Error> + Send + Sync + 'static,
+    ) -> Self
     where
         M: Fn(&Solved) -> Result<f64, Error> + Send + Sync + 'static,
     {
         let configure = move |dials: &mut Dials| Ok(Box::new(configure(dials)?) as Measure);
-        Self { name: intern(name), fingerprint: Fingerprint::Executable, configure: Arc::new(configure) }
+        Self {
+            name: intern(name),
+            fingerprint: Fingerprint::Executable,
+            configure: Arc::new(configure),
+        }
     }
 
     /// Identifies its code, as [`Method::with_fingerprint`](crate::Method::with_fingerprint) does. Estimates are not
     /// stored, so a changed metric renews every cell of a spec that uses it.
     pub fn with_fingerprint(self, bytes: impl AsRef<[u8]>) -> Self {
-        Self { fingerprint: Fingerprint::of(bytes.as_ref()), ..self }
+        Self {
+            fingerprint: Fingerprint::of(bytes.as_ref()),
+            ..self
+        }
     }
 
     /// The value of `name` under `[[metric]]`.

@@ -12,6 +12,10 @@ pub struct PlugIns {
 
 impl PlugIns {
     pub fn built_in() -> Self {
-        Self { methods: Methods::built_in(), generators: Vec::new(), metrics: Vec::new() }
+        Self {
+            methods: Methods::built_in(),
+            generators: Vec::new(),
+            metrics: Vec::new(),
+        }
     }
 }

@@ -63,18 +63,27 @@ impl<T> Field<T> {
 pub fn run_columns<'a>(metrics: &[MetricSpec]) -> Vec<(&'static str, Field<Run<'a>>)> {
     let mut columns = built_in_run_columns();
     for name in metrics.iter().map(|spec| spec.metric.name()) {
-        columns.push((name, Field::Metric(Box::new(|run| run.measures?.metric(name)))));
+        columns.push((
+            name,
+            Field::Metric(Box::new(|run| run.measures?.metric(name))),
+        ));
     }
     columns
 }
 
 /// Those of summary.csv, with one for each of `metrics`. Each has its name, and its title on an axis.
-pub fn summary_columns<'a>(metrics: &[MetricSpec]) -> Vec<(&'static str, &'static str, Field<Row<'a>>)> {
+pub fn summary_columns<'a>(
+    metrics: &[MetricSpec],
+) -> Vec<(&'static str, &'static str, Field<Row<'a>>)> {
     let mut columns = built_in_summary_columns();
     for MetricSpec { metric, .. } in metrics {
         let name = metric.name();
         let title = intern(&format!("mean {name}"));
-        columns.push((metric.mean_column(), title, Field::Metric(Box::new(|row| row.best.metric_mean(name)))));
+        columns.push((
+            metric.mean_column(),
+            title,
+            Field::Metric(Box::new(|row| row.best.metric_mean(name))),
+        ));
     }
     columns
 }
@@ -85,19 +94,40 @@ fn built_in_run_columns<'a>() -> Vec<(&'static str, Field<Run<'a>>)> {
         ("noise_seed", Count(|run| Some(run.noise_seed))),
         ("trial", Integer(|run| run.cell.draw.trial())),
         ("tuning", Flag(|run| run.is_tuning)),
-        ("tau", Real(|run| if run.cell.tau?.is_ratio { run.measures?.tau } else { Some(run.cell.tau?.value) })),
+        (
+            "tau",
+            Real(|run| {
+                if run.cell.tau?.is_ratio {
+                    run.measures?.tau
+                } else {
+                    Some(run.cell.tau?.value)
+                }
+            }),
+        ),
         ("tau_ratio", Real(|run| run.cell.tau?.ratio())),
         ("told", Text(|run| Some(run.told))),
-        ("status", Text(|run| Some(run.record.map_or(MISSING, |record| &record.status)))),
+        (
+            "status",
+            Text(|run| Some(run.record.map_or(MISSING, |record| &record.status))),
+        ),
         ("iterations", Count(|run| run.measures?.iterations)),
         ("products", Real(|run| run.measures?.products)),
         ("objective", Real(|run| run.measures?.objective)),
         ("relative_gap", Real(|run| run.measures?.relative_gap)),
         ("mse", Real(|run| Some(run.errors?.mse))),
         ("oracle_mse", Real(|run| run.errors?.oracle_mse)),
-        ("relative_error", Real(|run| Some(run.errors?.relative_error))),
-        ("nmse_db", Real(|run| Some(20.0 * libm::log10(run.errors?.relative_error)))),
-        ("psnr", Real(|run| run.is_picture.then_some(psnr(run.errors?.mse)))),
+        (
+            "relative_error",
+            Real(|run| Some(run.errors?.relative_error)),
+        ),
+        (
+            "nmse_db",
+            Real(|run| Some(20.0 * libm::log10(run.errors?.relative_error))),
+        ),
+        (
+            "psnr",
+            Real(|run| run.is_picture.then_some(psnr(run.errors?.mse))),
+        ),
         ("nonzeros", Count(|run| Some(run.measures?.nonzeros))),
         ("significant", Count(|run| Some(run.measures?.significant))),
         ("missed", Count(|run| Some(run.errors?.missed))),
@@ -114,36 +144,134 @@ fn built_in_summary_columns<'a>() -> Vec<(&'static str, &'static str, Field<Row<
     vec![
         ("tau", "τ", Real(|row| row.best.tau_value())),
         ("tau_ratio", "τ / ‖Aᵀy‖∞", Real(|row| row.best.tau_ratio())),
-        ("told", "what it was told", Text(|row| Some(row.best.told().field()))),
-        ("runs", "runs", Count(|row| Some(row.best.usable().count() as u64))),
-        ("failed", "failed cells", Count(|row| Some(row.failed as u64))),
-        ("missing", "missing cells", Count(|row| Some(row.missing as u64))),
-        ("unconverged", "unconverged runs", Count(|row| Some(row.best.unconverged() as u64))),
-        ("mse_mean", "mean MSE", Real(|row| Some(row.best.mse()?.mean))),
-        ("mse_std", "standard deviation of the MSE", Real(|row| row.best.mse()?.std)),
-        ("mse_low", "mean MSE, lower 95% bound", Real(|row| Some(row.best.mse()?.interval()?.0))),
-        ("mse_high", "mean MSE, upper 95% bound", Real(|row| Some(row.best.mse()?.interval()?.1))),
-        ("tuning_mse_mean", "mean MSE in tuning", Real(|row| row.tuning_mse)),
-        ("oracle_mse_mean", "mean MSE of the oracle", Real(|row| row.best.oracle_mse())),
+        (
+            "told",
+            "what it was told",
+            Text(|row| Some(row.best.told().field())),
+        ),
+        (
+            "runs",
+            "runs",
+            Count(|row| Some(row.best.usable().count() as u64)),
+        ),
+        (
+            "failed",
+            "failed cells",
+            Count(|row| Some(row.failed as u64)),
+        ),
+        (
+            "missing",
+            "missing cells",
+            Count(|row| Some(row.missing as u64)),
+        ),
+        (
+            "unconverged",
+            "unconverged runs",
+            Count(|row| Some(row.best.unconverged() as u64)),
+        ),
+        (
+            "mse_mean",
+            "mean MSE",
+            Real(|row| Some(row.best.mse()?.mean)),
+        ),
+        (
+            "mse_std",
+            "standard deviation of the MSE",
+            Real(|row| row.best.mse()?.std),
+        ),
+        (
+            "mse_low",
+            "mean MSE, lower 95% bound",
+            Real(|row| Some(row.best.mse()?.interval()?.0)),
+        ),
+        (
+            "mse_high",
+            "mean MSE, upper 95% bound",
+            Real(|row| Some(row.best.mse()?.interval()?.1)),
+        ),
+        (
+            "tuning_mse_mean",
+            "mean MSE in tuning",
+            Real(|row| row.tuning_mse),
+        ),
+        (
+            "oracle_mse_mean",
+            "mean MSE of the oracle",
+            Real(|row| row.best.oracle_mse()),
+        ),
         ("nmse_db", "NMSE (dB)", Real(|row| row.best.nmse_db())),
         ("psnr_mean", "mean PSNR (dB)", Real(|row| row.best.psnr())),
-        ("success_rate", "share recovered", Real(|row| Some(row.best.success()?.rate()))),
-        ("success_low", "share recovered, lower 95% bound", Real(|row| Some(row.best.success()?.interval().0))),
-        ("success_high", "share recovered, upper 95% bound", Real(|row| Some(row.best.success()?.interval().1))),
-        ("seconds_mean", "mean time (s)", Real(|row| Some(row.best.seconds()?.mean))),
-        ("seconds_std", "standard deviation of the time (s)", Real(|row| row.best.seconds()?.std)),
-        ("seconds_median", "median time (s)", Real(|row| Some(row.best.seconds()?.median))),
+        (
+            "success_rate",
+            "share recovered",
+            Real(|row| Some(row.best.success()?.rate())),
+        ),
+        (
+            "success_low",
+            "share recovered, lower 95% bound",
+            Real(|row| Some(row.best.success()?.interval().0)),
+        ),
+        (
+            "success_high",
+            "share recovered, upper 95% bound",
+            Real(|row| Some(row.best.success()?.interval().1)),
+        ),
+        (
+            "seconds_mean",
+            "mean time (s)",
+            Real(|row| Some(row.best.seconds()?.mean)),
+        ),
+        (
+            "seconds_std",
+            "standard deviation of the time (s)",
+            Real(|row| row.best.seconds()?.std),
+        ),
+        (
+            "seconds_median",
+            "median time (s)",
+            Real(|row| Some(row.best.seconds()?.median)),
+        ),
         (
             "seconds_from",
             "source of the times",
-            Text(|row| Some(if row.best.is_timed_serially() { "serial" } else { "sweep" })),
+            Text(|row| {
+                Some(if row.best.is_timed_serially() {
+                    "serial"
+                } else {
+                    "sweep"
+                })
+            }),
         ),
-        ("iterations_mean", "mean iterations", Real(|row| row.best.mean(|measures| Some(measures.iterations? as f64)))),
-        ("products_mean", "mean products with A or Aᵀ", Real(|row| row.best.mean(|measures| measures.products))),
-        ("objective_mean", "mean objective", Real(|row| row.best.mean(|measures| measures.objective))),
-        ("excess_mean", "mean of objective / optimum − 1", Real(|row| row.excess)),
-        ("relative_gap_max", "largest relative duality gap", Real(|row| row.best.worst_gap())),
-        ("nonzeros_mean", "mean nonzeros", Real(|row| row.best.mean(|measures| Some(measures.nonzeros as f64)))),
+        (
+            "iterations_mean",
+            "mean iterations",
+            Real(|row| row.best.mean(|measures| Some(measures.iterations? as f64))),
+        ),
+        (
+            "products_mean",
+            "mean products with A or Aᵀ",
+            Real(|row| row.best.mean(|measures| measures.products)),
+        ),
+        (
+            "objective_mean",
+            "mean objective",
+            Real(|row| row.best.mean(|measures| measures.objective)),
+        ),
+        (
+            "excess_mean",
+            "mean of objective / optimum − 1",
+            Real(|row| row.excess),
+        ),
+        (
+            "relative_gap_max",
+            "largest relative duality gap",
+            Real(|row| row.best.worst_gap()),
+        ),
+        (
+            "nonzeros_mean",
+            "mean nonzeros",
+            Real(|row| row.best.mean(|measures| Some(measures.nonzeros as f64))),
+        ),
         (
             "significant_mean",
             "mean entries above 10⁻⁶",
@@ -152,7 +280,10 @@ fn built_in_summary_columns<'a>() -> Vec<(&'static str, &'static str, Field<Row<
         (
             "missed_mean",
             "mean true entries missed",
-            Real(|row| row.best.mean(|measures| Some(measures.errors.as_ref()?.missed as f64))),
+            Real(|row| {
+                row.best
+                    .mean(|measures| Some(measures.errors.as_ref()?.missed as f64))
+            }),
         ),
     ]
 }

@@ -12,9 +12,23 @@ const STARTS: [(&str, &[&str]); 6] = [
     ("runs.csv", &["solver,method,settings,problem,"]),
     ("summary.csv", &["solver,method,settings,problem,"]),
     ("differences.csv", &["problem,solver,minus_solver,pairs,"]),
-    ("transition.csv", &["problem,solver,measurements_ratio,sparsity_ratio_at_half,"]),
-    ("summary.md", &["| solver | τ |", "| problem | solver | τ |", "| solver | runs |", "| problem | solver | runs |"]),
-    ("summary.tex", &["\\begin{tabular}{lr", "\\begin{tabular}{llr", latex::START]),
+    (
+        "transition.csv",
+        &["problem,solver,measurements_ratio,sparsity_ratio_at_half,"],
+    ),
+    (
+        "summary.md",
+        &[
+            "| solver | τ |",
+            "| problem | solver | τ |",
+            "| solver | runs |",
+            "| problem | solver | runs |",
+        ],
+    ),
+    (
+        "summary.tex",
+        &["\\begin{tabular}{lr", "\\begin{tabular}{llr", latex::START],
+    ),
 ];
 
 pub fn results(folders: &Folders) -> Vec<String> {
@@ -24,7 +38,11 @@ pub fn results(folders: &Folders) -> Vec<String> {
         let start = start_of(&folders.results.join(name));
         // Anyone's table may start like ours, but not anyone's CSV.
         let is_believable = has_manifest || name.ends_with(".csv");
-        if is_believable && starts.iter().any(|usual| start.starts_with(usual.as_bytes())) {
+        if is_believable
+            && starts
+                .iter()
+                .any(|usual| start.starts_with(usual.as_bytes()))
+        {
             names.push(name.into());
         }
     }
@@ -37,7 +55,11 @@ pub fn figures(folders: &Folders) -> Vec<String> {
     let text = fs::read_to_string(folders.figures.join(page::FILE)).unwrap_or_default();
     if let Some(shown) = page::figure_names(&text) {
         names.push(page::FILE.into());
-        names.extend(shown.iter().flat_map(|name| manifest::FIRST_FIGURE_FORMATS.map(|end| format!("{name}.{end}"))));
+        names.extend(
+            shown
+                .iter()
+                .flat_map(|name| manifest::FIRST_FIGURE_FORMATS.map(|end| format!("{name}.{end}"))),
+        );
     }
     names
 }

@@ -25,10 +25,22 @@ pub fn text(summary: &Summary, figures: &[String]) -> String {
         set("commit", origin.commit.as_str().into());
         set("build", origin.build.as_str().into());
         set("cpu", summary.cpus().join("; ").into());
-        set("threads", (origins.iter().map(|origin| origin.threads).max().unwrap_or(1) as i64).into());
+        set(
+            "threads",
+            (origins
+                .iter()
+                .map(|origin| origin.threads)
+                .max()
+                .unwrap_or(1) as i64)
+                .into(),
+        );
     }
     set("mixed_cpus", (summary.cpus().len() > 1).into());
-    for (name, count) in [("cells", plan.cells.len()), ("failed", summary.failed()), ("missing", summary.missing())] {
+    for (name, count) in [
+        ("cells", plan.cells.len()),
+        ("failed", summary.failed()),
+        ("missing", summary.missing()),
+    ] {
         set(name, (count as i64).into());
     }
     set("figures", figures.to_vec().into());
@@ -47,23 +59,46 @@ pub fn figure_files(results: &Path) -> Option<Vec<String>> {
         #[serde(rename = "mixed_cpus")]
         _mixed_cpus: bool,
     }
-    let listing: Listing = toml::from_str(&std::fs::read_to_string(results.join(FILE)).ok()?).ok()?;
-    let formats = listing.figure_formats.unwrap_or(FIRST_FIGURE_FORMATS.map(String::from).into());
-    let files_of = |name: &String| formats.iter().map(|format| format!("{name}.{format}")).collect::<Vec<_>>();
+    let listing: Listing =
+        toml::from_str(&std::fs::read_to_string(results.join(FILE)).ok()?).ok()?;
+    let formats = listing
+        .figure_formats
+        .unwrap_or(FIRST_FIGURE_FORMATS.map(String::from).into());
+    let files_of = |name: &String| {
+        formats
+            .iter()
+            .map(|format| format!("{name}.{format}"))
+            .collect::<Vec<_>>()
+    };
     Some(listing.figures.iter().flat_map(files_of).collect())
 }
 
 /// A spec in its own right, which gives the same results.
 fn resolved(spec: &Spec) -> Table {
-    let problems = spec.problem_blocks.iter().enumerate().map(|(index, block)| {
-        let generated = spec.problems.iter().filter(|problem| problem.block == index && !problem.is_from_files());
-        let mut table = block_table(&block.label, &block.grid, generated.map(|problem| &problem.settings), &block.taus);
-        table.retain(|key, _| block.source_of(key).is_none());
-        table
-    });
+    let problems = spec
+        .problem_blocks
+        .iter()
+        .enumerate()
+        .map(|(index, block)| {
+            let generated = spec
+                .problems
+                .iter()
+                .filter(|problem| problem.block == index && !problem.is_from_files());
+            let mut table = block_table(
+                &block.label,
+                &block.grid,
+                generated.map(|problem| &problem.settings),
+                &block.taus,
+            );
+            table.retain(|key, _| block.source_of(key).is_none());
+            table
+        });
     let solvers = spec.solver_blocks.iter().enumerate().map(|(index, block)| {
-        let members =
-            spec.solvers.iter().filter(|solver| solver.block == index).map(|solver| &solver.configured.resolved);
+        let members = spec
+            .solvers
+            .iter()
+            .filter(|solver| solver.block == index)
+            .map(|solver| &solver.configured.resolved);
         let mut table = toml! { method = (block.method.name()) };
         table.extend(block_table(&block.label, &block.grid, members, &block.taus));
         table
@@ -77,9 +112,16 @@ fn resolved(spec: &Spec) -> Table {
         ("sweep", sweep.into()),
         ("solver", solvers.collect::<Vec<_>>().into()),
     ];
-    let mut table: Table = entries.into_iter().map(|(name, value)| (name.into(), value)).collect();
+    let mut table: Table = entries
+        .into_iter()
+        .map(|(name, value)| (name.into(), value))
+        .collect();
     let metrics: Vec<Table> = spec.metrics.iter().map(MetricSpec::to_toml).collect();
-    let figures: Vec<Table> = spec.figures.iter().map(|figure| figure.given.clone()).collect();
+    let figures: Vec<Table> = spec
+        .figures
+        .iter()
+        .map(|figure| figure.given.clone())
+        .collect();
     for (name, tables) in [("metric", metrics), ("figure", figures)] {
         if !tables.is_empty() {
             table.insert(name.into(), tables.into());
@@ -109,7 +151,14 @@ fn block_table<'a>(
     table.retain(|name, _| !disputed.contains(name));
     for (name, values) in &grid.lists {
         let mut values: Vec<Value> = values.iter().map(settings::Value::to_toml).collect();
-        table.insert((*name).into(), if values.len() == 1 { values.remove(0) } else { values.into() });
+        table.insert(
+            (*name).into(),
+            if values.len() == 1 {
+                values.remove(0)
+            } else {
+                values.into()
+            },
+        );
     }
     table.extend(tau_entry(taus));
     table
@@ -117,5 +166,8 @@ fn block_table<'a>(
 
 fn tau_entry(taus: &Option<Vec<Tau>>) -> Option<(String, Value)> {
     let taus = taus.as_ref()?;
-    Some((taus[0].key().into(), taus.iter().map(|tau| tau.value).collect::<Vec<_>>().into()))
+    Some((
+        taus[0].key().into(),
+        taus.iter().map(|tau| tau.value).collect::<Vec<_>>().into(),
+    ))
 }

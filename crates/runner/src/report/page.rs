@@ -34,7 +34,10 @@ pub fn render(summary: &Summary, parts: Parts) -> Result<String> {
     let mut environment = Environment::new();
     // The template's ending turns on escaping.
     environment.add_template("page.html", include_str!("page.html"))?;
-    let warnings = parts.warnings.iter().map(|warning| warning.split_once(":\n").unwrap_or((warning, "")));
+    let warnings = parts
+        .warnings
+        .iter()
+        .map(|warning| warning.split_once(":\n").unwrap_or((warning, "")));
     Ok(environment.get_template("page.html")?.render(context! {
         name => spec.name,
         headline => headline::sentences(summary),
@@ -71,7 +74,11 @@ fn tuning_goal(spec: &Spec) -> String {
         TuningGoal::Success => "the most recoveries".into(),
         TuningGoal::Metric(index) => {
             let metric = &spec.metrics[index];
-            let extreme = if metric.is_higher_better { "highest" } else { "lowest" };
+            let extreme = if metric.is_higher_better {
+                "highest"
+            } else {
+                "lowest"
+            };
             format!("the {extreme} mean of {}", metric.metric.name())
         }
     }
@@ -79,8 +86,12 @@ fn tuning_goal(spec: &Spec) -> String {
 
 /// The figures on a page, if it is one of ours.
 pub fn figure_names(page: &str) -> Option<Vec<&str>> {
-    let names = page.split("<figure id=\"").skip(1).filter_map(|rest| rest.split('"').next());
-    (page.starts_with("<!doctype html>") && page.contains(" · trustspa</title>")).then(|| names.collect())
+    let names = page
+        .split("<figure id=\"")
+        .skip(1)
+        .filter_map(|rest| rest.split('"').next());
+    (page.starts_with("<!doctype html>") && page.contains(" · trustspa</title>"))
+        .then(|| names.collect())
 }
 
 fn figures(drawings: &[Drawing]) -> Vec<Value> {
@@ -89,7 +100,10 @@ fn figures(drawings: &[Drawing]) -> Vec<Value> {
         let markup = if used > FIGURE_BUDGET {
             String::new()
         } else if svg.len() > MOST_SVG_BYTES && 4 * png.len() < 3 * svg.len() {
-            format!("<img alt=\"\" src=\"data:image/png;base64,{}\">", STANDARD.encode(png))
+            format!(
+                "<img alt=\"\" src=\"data:image/png;base64,{}\">",
+                STANDARD.encode(png)
+            )
         } else {
             svg.clone()
         };

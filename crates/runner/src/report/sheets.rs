@@ -30,28 +30,39 @@ fn write(folder: &mut OutputFolder, name: &str, rows: impl Iterator<Item = Field
 pub fn runs(results: Results<'_>) -> impl Iterator<Item = Fields> {
     let spec = &results.plan.spec;
     let columns = run_columns(&spec.metrics);
-    results.plan.cells.iter().enumerate().map(move |(index, cell)| {
-        let problem = &spec.problems[cell.problem];
-        let record = results.of(cell);
-        let measures = record.and_then(|record| record.measures.as_ref());
-        let run = Run {
-            cell,
-            noise_seed: problem.noise_seed(cell.draw),
-            is_tuning: index % spec.sweep.draw_count() >= spec.sweep.reported.len(),
-            is_picture: problem.is_picture(),
-            told: told(spec, cell.solver),
-            record,
-            measures,
-            errors: measures.and_then(|measures| measures.errors.as_ref()),
-        };
-        row_of_pair(spec, cell.problem, cell.solver, &columns, &run)
-    })
+    results
+        .plan
+        .cells
+        .iter()
+        .enumerate()
+        .map(move |(index, cell)| {
+            let problem = &spec.problems[cell.problem];
+            let record = results.of(cell);
+            let measures = record.and_then(|record| record.measures.as_ref());
+            let run = Run {
+                cell,
+                noise_seed: problem.noise_seed(cell.draw),
+                is_tuning: index % spec.sweep.draw_count() >= spec.sweep.reported.len(),
+                is_picture: problem.is_picture(),
+                told: told(spec, cell.solver),
+                record,
+                measures,
+                errors: measures.and_then(|measures| measures.errors.as_ref()),
+            };
+            row_of_pair(spec, cell.problem, cell.solver, &columns, &run)
+        })
 }
 
 pub fn summary_rows(summary: &Summary) -> impl Iterator<Item = Fields> {
     let spec = &summary.results.plan.spec;
-    let columns: Vec<_> = summary_columns(&spec.metrics).into_iter().map(|(name, _, field)| (name, field)).collect();
-    summary.rows.iter().map(move |row| row_of_pair(spec, row.problem, row.solver, &columns, row))
+    let columns: Vec<_> = summary_columns(&spec.metrics)
+        .into_iter()
+        .map(|(name, _, field)| (name, field))
+        .collect();
+    summary
+        .rows
+        .iter()
+        .map(move |row| row_of_pair(spec, row.problem, row.solver, &columns, row))
 }
 
 pub fn differences(summary: &Summary) -> impl Iterator<Item = Fields> {
@@ -80,7 +91,10 @@ pub fn differences(summary: &Summary) -> impl Iterator<Item = Fields> {
 
 fn transitions(summary: &Summary) -> impl Iterator<Item = Fields> {
     let spec = &summary.results.plan.spec;
-    let columns = summary.transitions.iter().flat_map(|map| map.columns.iter().map(move |column| (map, column)));
+    let columns = summary
+        .transitions
+        .iter()
+        .flat_map(|map| map.columns.iter().map(move |column| (map, column)));
     columns.map(move |(map, column)| {
         let half = column.half.as_ref();
         let mut fields = Fields::default();
@@ -89,10 +103,16 @@ fn transitions(summary: &Summary) -> impl Iterator<Item = Fields> {
             .text("solver", &spec.solvers[map.solver].name)
             .real("measurements_ratio", column.measurements_ratio)
             .real("sparsity_ratio_at_half", column.half_point())
-            .real("donoho_tanner", trustspa_problems::donoho_tanner(column.measurements_ratio))
+            .real(
+                "donoho_tanner",
+                trustspa_problems::donoho_tanner(column.measurements_ratio),
+            )
             .text("told", told(spec, map.solver))
             .real("sparsity_ratio_at_half_low", half.and_then(|half| half.low))
-            .real("sparsity_ratio_at_half_high", half.and_then(|half| half.high));
+            .real(
+                "sparsity_ratio_at_half_high",
+                half.and_then(|half| half.high),
+            );
         fields
     })
 }
@@ -113,9 +133,15 @@ fn row_of_pair<T>(
     let solver = &spec.solvers[solver];
     let problem = &spec.problems[problem];
     let given = solver.given.describe(|_| true);
-    let identity = [&block.label, block.method.name(), &given, &spec.problem_blocks[problem.block].label];
+    let identity = [
+        &block.label,
+        block.method.name(),
+        &given,
+        &spec.problem_blocks[problem.block].label,
+    ];
 
-    let width = IDENTITY.len() + spec.problem_columns.len() + columns.len() + spec.setting_keys.len();
+    let width =
+        IDENTITY.len() + spec.problem_columns.len() + columns.len() + spec.setting_keys.len();
     let mut fields = Fields(Vec::with_capacity(width));
     for (name, text) in IDENTITY.into_iter().zip(identity) {
         fields.text(name, text);

@@ -30,28 +30,52 @@ pub fn require_room(folders: &Folders) -> Result<()> {
 
 pub fn write_all(summary: &Summary, folders: &Folders) -> Result<Written> {
     let [mut results, mut figures] = open_folders(folders)?;
-    let (overview, claims) = (tables::overview(summary, usize::MAX), claims::table(summary));
+    let (overview, claims) = (
+        tables::overview(summary, usize::MAX),
+        claims::table(summary),
+    );
     sheets::write_all(&mut results, summary)?;
     results.put(MARKDOWN, overview.to_markdown())?;
     results.put(LATEX, latex::table(&overview))?;
 
     let mut warnings = summary.warnings.clone();
     let drawings = figures::draw_all(summary, &mut warnings)?;
-    drawings.iter().try_for_each(|drawing| write_figure(&mut figures, drawing))?;
-    let names: Vec<String> = drawings.iter().map(|drawing| drawing.figure.name.clone()).collect();
+    drawings
+        .iter()
+        .try_for_each(|drawing| write_figure(&mut figures, drawing))?;
+    let names: Vec<String> = drawings
+        .iter()
+        .map(|drawing| drawing.figure.name.clone())
+        .collect();
     let manifest = manifest::text(summary, &names);
-    let parts = Parts { claims: claims.as_ref(), drawings: &drawings, warnings: &warnings, manifest: &manifest };
+    let parts = Parts {
+        claims: claims.as_ref(),
+        drawings: &drawings,
+        warnings: &warnings,
+        manifest: &manifest,
+    };
     figures.put(page::FILE, page::render(summary, parts)?)?;
     results.put(manifest::FILE, &manifest)?;
 
     warnings.extend(results.finish()?);
     warnings.extend(figures.finish()?);
-    Ok(Written { overview, claims, page: folders.figures.join(page::FILE), warnings })
+    Ok(Written {
+        overview,
+        claims,
+        page: folders.figures.join(page::FILE),
+        warnings,
+    })
 }
 
 fn open_folders(folders: &Folders) -> Result<[OutputFolder; 2]> {
     let results = OutputFolder::open(&folders.results, || inherited::results(folders));
-    for name in [sheets::RUNS, sheets::SUMMARY, MARKDOWN, LATEX, manifest::FILE] {
+    for name in [
+        sheets::RUNS,
+        sheets::SUMMARY,
+        MARKDOWN,
+        LATEX,
+        manifest::FILE,
+    ] {
         results.require_room_for(name)?;
     }
     let figures = OutputFolder::open(&folders.figures, || inherited::figures(folders));

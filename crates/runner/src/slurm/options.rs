@@ -4,7 +4,15 @@
 use std::ffi::OsString;
 
 /// These would change what the two jobs are, or queue nothing at all.
-const RESERVED: [&str; 7] = ["array", "wrap", "wait", "test-only", "help", "usage", "version"];
+const RESERVED: [&str; 7] = [
+    "array",
+    "wrap",
+    "wait",
+    "test-only",
+    "help",
+    "usage",
+    "version",
+];
 const RESERVED_LETTERS: &str = "aWhV";
 /// The same, for the environment.
 pub const RESERVED_VARIABLES: [&str; 2] = ["SBATCH_WAIT", "SBATCH_ARRAY_INX"];
@@ -52,16 +60,20 @@ impl Options {
         let mut may_be_value = false;
         for word in words {
             let text = word.to_string_lossy();
-            may_be_value = if let Some(long) = text.strip_prefix("--").filter(|long| !long.is_empty()) {
-                options.add_long(word, long)?
-            } else if let Some(letters) = text.strip_prefix('-').filter(|rest| rest.starts_with(char::is_alphabetic)) {
-                options.add_letters(word, letters)?
-            } else if may_be_value {
-                options.words.push(word.clone());
-                false
-            } else {
-                return Err(Refusal::NoOption(text.into()));
-            };
+            may_be_value =
+                if let Some(long) = text.strip_prefix("--").filter(|long| !long.is_empty()) {
+                    options.add_long(word, long)?
+                } else if let Some(letters) = text
+                    .strip_prefix('-')
+                    .filter(|rest| rest.starts_with(char::is_alphabetic))
+                {
+                    options.add_letters(word, letters)?
+                } else if may_be_value {
+                    options.words.push(word.clone());
+                    false
+                } else {
+                    return Err(Refusal::NoOption(text.into()));
+                };
         }
         Ok(options)
     }
@@ -107,10 +119,31 @@ mod tests {
 
     #[test]
     fn every_spelling_of_a_reserved_option_is_refused() {
-        for word in ["--wait", "-W", "-HW", "--wai", "--array=1-3", "--arr", "-a1", "-sa", "--wr=ls", "--test", "-h"] {
-            assert_eq!(parse(&format!("-c 2 {word}")), Err(Refusal::Reserved(word.into())));
+        for word in [
+            "--wait",
+            "-W",
+            "-HW",
+            "--wai",
+            "--array=1-3",
+            "--arr",
+            "-a1",
+            "-sa",
+            "--wr=ls",
+            "--test",
+            "-h",
+        ] {
+            assert_eq!(
+                parse(&format!("-c 2 {word}")),
+                Err(Refusal::Reserved(word.into()))
+            );
         }
-        for line in ["job.sh", "--hold job.sh", "--time=5 job.sh", "-t 5 job.sh", "-k job.sh"] {
+        for line in [
+            "job.sh",
+            "--hold job.sh",
+            "--time=5 job.sh",
+            "-t 5 job.sh",
+            "-k job.sh",
+        ] {
             assert_eq!(parse(line), Err(Refusal::NoOption("job.sh".into())));
         }
     }

@@ -29,7 +29,10 @@ pub fn call(mut command: Command, tell: &dyn Fn(Event)) -> Result<Reply> {
     for name in RESERVED_VARIABLES {
         command.env_remove(name);
     }
-    command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(errors.try_clone()?);
+    command
+        .stdin(Stdio::null())
+        .stdout(Stdio::piped())
+        .stderr(errors.try_clone()?);
     let mut child = command.spawn().map_err(|error| match error.kind() {
         ErrorKind::NotFound => {
             anyhow!("sbatch was not found on the PATH; submit from a Slurm login node, or use `trustspa run`")
@@ -43,31 +46,52 @@ pub fn call(mut command: Command, tell: &dyn Fn(Event)) -> Result<Reply> {
         let line = String::from_utf8_lossy(&line);
         match Job::parse(&line).filter(|_| job.is_none()) {
             // The id is told as soon as it comes, since `--wait` may take hours.
-            Some(queued) => tell(Event::Queued { id: &job.insert(queued).id }),
+            Some(queued) => tell(Event::Queued {
+                id: &job.insert(queued).id,
+            }),
             None => tell(Event::Said(&line)),
         }
     }
     let status = child.wait().ok();
-    let said = errors.rewind().and_then(|()| io::read_to_string(errors)).unwrap_or_default();
+    let said = errors
+        .rewind()
+        .and_then(|()| io::read_to_string(errors))
+        .unwrap_or_default();
     if let Some(job) = job {
         said.lines().map(Event::Said).for_each(tell);
         return Ok(Reply::Queued(job));
     }
-    let cause = format!("({}): {}", status.map_or("no status".into(), |status| status.to_string()), said.trim());
+    let cause = format!(
+        "({}): {}",
+        status.map_or("no status".into(), |status| status.to_string()),
+        said.trim()
+    );
     // A busy controller may accept a job, and yet answer too late.
-    let is_refusal =
-        status.and_then(|status| status.code()).is_some_and(|code| code != 0) && !said.contains("timed out");
-    Ok(if is_refusal { Reply::Rejected(cause) } else { Reply::Unclear(cause) })
+    let is_refusal = status
+        .and_then(|status| status.code())
+        .is_some_and(|code| code != 0)
+        && !said.contains("timed out");
+    Ok(if is_refusal {
+        Reply::Rejected(cause)
+    } else {
+        Reply::Unclear(cause)
+    })
 }
 
 /// MaxArraySize, which every index of an array must be below. `None` if it cannot be learnt, or if
 /// the job may go to another cluster.
 pub fn array_limit(options: &Options) -> Option<usize> {
-    let has_other_clusters = ["SBATCH_CLUSTERS", "SLURM_CLUSTERS"].iter().any(|name| env::var_os(name).is_some());
+    let has_other_clusters = ["SBATCH_CLUSTERS", "SLURM_CLUSTERS"]
+        .iter()
+        .any(|name| env::var_os(name).is_some());
     if options.names_clusters || has_other_clusters {
         return None;
     }
-    let output = Command::new("scontrol").args(["show", "config"]).stdin(Stdio::null()).output().ok()?;
+    let output = Command::new("scontrol")
+        .args(["show", "config"])
+        .stdin(Stdio::null())
+        .output()
+        .ok()?;
     let text = String::from_utf8_lossy(&output.stdout);
     let line = text.lines().find(|line| line.starts_with("MaxArraySize"))?;
     line.split_once('=')?.1.trim().parse().ok()

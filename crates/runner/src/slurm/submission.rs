@@ -15,7 +15,8 @@ use crate::plan::Plan;
 /// Where the merge job leaves what it printed, and its exit status.
 const REPORT: &str = "report.txt";
 const STATUS: &str = "status.txt";
-const ARRAY_HINT: &str = "an array has at most MaxArraySize tasks, which is 1001 unless the site says otherwise";
+const ARRAY_HINT: &str =
+    "an array has at most MaxArraySize tasks, which is 1001 unless the site says otherwise";
 
 pub struct Request<'a> {
     /// Absolute.
@@ -43,22 +44,34 @@ pub struct Submission<'a> {
 
 impl<'a> Submission<'a> {
     pub fn prepare(plan: &'a Plan, request: &Request<'a>) -> Result<Self> {
-        let (out, results) = (request.out, Folders::new(request.out, &plan.spec.name).results);
+        let (out, results) = (
+            request.out,
+            Folders::new(request.out, &plan.spec.name).results,
+        );
         let parent = results.join("slurm");
-        fs::create_dir_all(&parent).with_context(|| format!("cannot write in {}", parent.display()))?;
+        fs::create_dir_all(&parent)
+            .with_context(|| format!("cannot write in {}", parent.display()))?;
         let mut numbered = (1u64..).map(|number| parent.join(number.to_string()));
-        let folder = numbered
-            .find(|folder| !fs::create_dir(folder).is_err_and(|error| error.kind() == ErrorKind::AlreadyExists));
+        let folder = numbered.find(|folder| {
+            !fs::create_dir(folder).is_err_and(|error| error.kind() == ErrorKind::AlreadyExists)
+        });
         let folder = folder.context("there are too many submissions")?;
         // A spec without a `name` is named after its file.
-        let (spec, program) = (folder.join(format!("{}.toml", plan.spec.name)), folder.join("trustspa"));
+        let (spec, program) = (
+            folder.join(format!("{}.toml", plan.spec.name)),
+            folder.join("trustspa"),
+        );
         write_bytes(&spec, &plan.spec.text)?;
         env::current_exe()
             .and_then(|own| fs::copy(own, &program))
             .with_context(|| format!("cannot write {}", program.display()))?;
 
         let base = path::absolute(plan.spec.folder.join("."))?;
-        let trust = if request.allow_commands { " --allow-commands" } else { "" };
+        let trust = if request.allow_commands {
+            " --allow-commands"
+        } else {
+            ""
+        };
         let run = format!(
             "{} run {} --base {} --out {}{trust}",
             quoted(&program)?,
@@ -68,20 +81,39 @@ impl<'a> Submission<'a> {
         );
         write_bytes(
             &folder.join("task.sh"),
-            format!("#!/bin/sh\nexec {run} --shard \"$SLURM_ARRAY_TASK_ID/{}\"\n", request.shards),
+            format!(
+                "#!/bin/sh\nexec {run} --shard \"$SLURM_ARRAY_TASK_ID/{}\"\n",
+                request.shards
+            ),
         )?;
         let (report, status) = (quoted(&folder.join(REPORT))?, quoted(&folder.join(STATUS))?);
         let merge = format!(
             "#!/bin/sh\n{run} --merge >{report}\nstatus=$?\ncat {report}\necho $status >{status}\nexit $status\n"
         );
         write_bytes(&folder.join("merge.sh"), merge)?;
-        Ok(Self { folder, name: &plan.spec.name, options: request.options })
+        Ok(Self {
+            folder,
+            name: &plan.spec.name,
+            options: request.options,
+        })
     }
 
     /// If the array is certainly not queued, nothing of the submission is left.
-    pub fn queue_tasks(&self, tasks: &[usize], most_running: Option<usize>, tell: &dyn Fn(Event)) -> Result<Job> {
-        let cap = most_running.map(|count| format!("%{count}")).unwrap_or_default();
-        let reply = self.sbatch("task", "task-%a.log", vec![format!("--array={}{cap}", ranges(tasks))], tell);
+    pub fn queue_tasks(
+        &self,
+        tasks: &[usize],
+        most_running: Option<usize>,
+        tell: &dyn Fn(Event),
+    ) -> Result<Job> {
+        let cap = most_running
+            .map(|count| format!("%{count}"))
+            .unwrap_or_default();
+        let reply = self.sbatch(
+            "task",
+            "task-%a.log",
+            vec![format!("--array={}{cap}", ranges(tasks))],
+            tell,
+        );
         if matches!(reply, Err(_) | Ok(Reply::Rejected(_))) {
             // `prepare` made this folder.
             let _ = fs::remove_dir_all(&self.folder);
@@ -96,7 +128,12 @@ impl<'a> Submission<'a> {
             // After any ending, so that a lost task shows in the report as missing cells.
             binding.push(format!("--dependency=afterany:{}", array.id));
             // On another cluster, that id would be another job's.
-            binding.extend(array.cluster.iter().map(|cluster| format!("--clusters={cluster}")));
+            binding.extend(
+                array
+                    .cluster
+                    .iter()
+                    .map(|cluster| format!("--clusters={cluster}")),
+            );
         }
         binding.extend(wait.then(|| "--wait".into()));
         let reply = self.sbatch("merge", "merge.log", binding, tell)?;
@@ -106,17 +143,40 @@ impl<'a> Submission<'a> {
     pub fn merged(&self) -> Merged {
         let read = |name| fs::read_to_string(self.folder.join(name)).unwrap_or_default();
         let (report, status) = (read(REPORT), read(STATUS));
-        let log = read("merge.log").strip_suffix(&report).unwrap_or_default().to_owned();
-        Merged { log, report, passed: (!status.is_empty()).then(|| status.trim() == "0") }
+        let log = read("merge.log")
+            .strip_suffix(&report)
+            .unwrap_or_default()
+            .to_owned();
+        Merged {
+            log,
+            report,
+            passed: (!status.is_empty()).then(|| status.trim() == "0"),
+        }
     }
 
-    fn sbatch(&self, script: &str, log: &str, binding: Vec<String>, tell: &dyn Fn(Event)) -> Result<Reply> {
+    fn sbatch(
+        &self,
+        script: &str,
+        log: &str,
+        binding: Vec<String>,
+        tell: &dyn Fn(Event),
+    ) -> Result<Reply> {
         let mut command = Command::new("sbatch");
-        command.args(["--parsable", "--open-mode=append", &format!("--job-name=trustspa-{}-{script}", self.name)]);
-        command.arg(format!("--output={}", log_pattern(&self.folder.to_string_lossy(), log)));
+        command.args([
+            "--parsable",
+            "--open-mode=append",
+            &format!("--job-name=trustspa-{}-{script}", self.name),
+        ]);
+        command.arg(format!(
+            "--output={}",
+            log_pattern(&self.folder.to_string_lossy(), log)
+        ));
         // Of two options, sbatch obeys the later: users may change the log, but not the dependency. If
         // their last option lacks its value, it swallows a word that we can spare.
-        command.args(&self.options.words).arg("--parsable").args(binding);
+        command
+            .args(&self.options.words)
+            .arg("--parsable")
+            .args(binding);
         command.arg(self.folder.join(format!("{script}.sh")));
         sbatch::call(command, tell)
     }

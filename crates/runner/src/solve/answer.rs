@@ -105,9 +105,22 @@ impl Serialize for Validated {
             best: usize,
             chosen: usize,
         }
-        let Validation { taus, errors, standard_errors, best, .. } = &self.validation;
-        Shown { folds: self.folds, taus, errors, standard_errors, best: *best, chosen: self.chosen }
-            .serialize(serializer)
+        let Validation {
+            taus,
+            errors,
+            standard_errors,
+            best,
+            ..
+        } = &self.validation;
+        Shown {
+            folds: self.folds,
+            taus,
+            errors,
+            standard_errors,
+            best: *best,
+            chosen: self.chosen,
+        }
+        .serialize(serializer)
     }
 }
 
@@ -118,6 +131,9 @@ impl Answer {
     }
 
     pub(super) fn name_of(&self, column: usize) -> String {
-        self.column_names.get(column).cloned().unwrap_or_else(|| column.to_string())
+        self.column_names
+            .get(column)
+            .cloned()
+            .unwrap_or_else(|| column.to_string())
     }
 }

@@ -29,8 +29,15 @@ impl Answer {
             let write = |file: &mut dyn Write| Ok(npy::write(file, &[self.columns], coefficients)?);
             return Ok(replace(path, npy::is_our_vector, write)?);
         }
-        let intercept = self.remarks.preparation.intercept.then(|| ("(intercept)".to_owned(), self.intercept));
-        let named = (0..).map(|column| self.name_of(column)).zip(coefficients).chain(intercept);
+        let intercept = self
+            .remarks
+            .preparation
+            .intercept
+            .then(|| ("(intercept)".to_owned(), self.intercept));
+        let named = (0..)
+            .map(|column| self.name_of(column))
+            .zip(coefficients)
+            .chain(intercept);
         let rows = named.map(|(name, value)| {
             let mut fields = Fields::default();
             fields.text("column", &name).real("coefficient", value);
@@ -43,7 +50,9 @@ impl Answer {
     /// Draws the coefficients, and any cross-validation. It keeps another file as [`Self::write_coefficients`] does.
     pub fn write_plot(&self, path: &Path) -> Result<Option<PathBuf>, HarnessError> {
         let bytes = self.plot(ending_of(path, Self::PLOT_ENDINGS)?)?;
-        Ok(replace(path, is_drawn_here, |file| Ok(file.write_all(&bytes)?))?)
+        Ok(replace(path, is_drawn_here, |file| {
+            Ok(file.write_all(&bytes)?)
+        })?)
     }
 
     fn plot(&self, format: &str) -> Result<Vec<u8>> {
@@ -60,8 +69,17 @@ impl Answer {
 
 fn ending_of(path: &Path, endings: &[&'static str]) -> Result<&'static str> {
     let own = path.extension().unwrap_or_default();
-    let ending = endings.iter().copied().find(|ending| own.eq_ignore_ascii_case(ending));
-    ending.with_context(|| format!("{}: the name must end in .{}", path.display(), endings.join(" or .")))
+    let ending = endings
+        .iter()
+        .copied()
+        .find(|ending| own.eq_ignore_ascii_case(ending));
+    ending.with_context(|| {
+        format!(
+            "{}: the name must end in .{}",
+            path.display(),
+            endings.join(" or .")
+        )
+    })
 }
 
 /// Scripts rely on finding the answer at `path`, so another file there is copied, and not refused.
@@ -71,8 +89,13 @@ fn replace(
     fill: impl FnOnce(&mut dyn Write) -> Result<()>,
 ) -> Result<Option<PathBuf>> {
     let draft = Draft::new(path, fill)?;
-    let is_expendable = is_vacant(path) || !path.is_file() || fs::read(path).is_ok_and(|old| is_ours(&old));
-    let kept = if is_expendable { None } else { Some(keep_copy(path)?) };
+    let is_expendable =
+        is_vacant(path) || !path.is_file() || fs::read(path).is_ok_and(|old| is_ours(&old));
+    let kept = if is_expendable {
+        None
+    } else {
+        Some(keep_copy(path)?)
+    };
     draft.publish()?;
     Ok(kept)
 }

@@ -41,6 +41,13 @@ pub struct CvOptions {
 impl CvOptions {
     /// With the other settings at their defaults.
     pub fn new(folds: usize) -> Self {
-        Self { folds, seed: 1, jobs: default_jobs(), one_se: false, min_ratio: None, with_path: false }
+        Self {
+            folds,
+            seed: 1,
+            jobs: default_jobs(),
+            one_se: false,
+            min_ratio: None,
+            with_path: false,
+        }
     }
 }

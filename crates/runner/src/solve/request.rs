@@ -47,7 +47,11 @@ impl Request {
         let configured = configure(&single, DEFAULT_GAP)?;
         // There is no truth to take a hint from.
         if let Some(hint) = configured.told.0.first() {
-            bail!("`{name}` needs the option `{}`: {}", hint.key().name, hint.meaning());
+            bail!(
+                "`{name}` needs the option `{}`: {}",
+                hint.key().name,
+                hint.meaning()
+            );
         }
         let is_tau_unused = single.tau.is_some() && !configured.has_tau;
         Ok(Self {
@@ -59,7 +63,9 @@ impl Request {
             penalty: configured.penalty,
             refit: configured.refit,
             repeats: configured.repeats,
-            warnings: Vec::from_iter(is_tau_unused.then(|| format!("`{name}` has no τ, so the one given is not used"))),
+            warnings: Vec::from_iter(
+                is_tau_unused.then(|| format!("`{name}` has no τ, so the one given is not used")),
+            ),
             label: single.label,
         })
     }
@@ -71,7 +77,11 @@ fn read_solver(options: &FitOptions, methods: &Methods) -> Result<SingleSolver> 
         section = section.with("method", DEFAULT_METHOD);
     }
     let name = section.get("method").and_then(|name| name.as_text());
-    if let Some(method) = methods.all().iter().find(|method| Some(method.name()) == name) {
+    if let Some(method) = methods
+        .all()
+        .iter()
+        .find(|method| Some(method.name()) == name)
+    {
         let name = method.name();
         ensure!(method.is_native(), "`{name}` {RUNS_A_PROGRAM}");
         for key in [Hint::Sparsity, Hint::ResidualBound].map(|hint| hint.key().name) {
@@ -87,7 +97,11 @@ fn read_solver(options: &FitOptions, methods: &Methods) -> Result<SingleSolver> 
 /// Every method that can reach the minimiser stops on the gap, unless the options name another rule.
 fn configure(single: &SingleSolver, default_gap: f64) -> Result<Configured> {
     let mut settings = single.given.clone();
-    let usual_rule = if single.method.name() == TRUSTSPA { "change" } else { "gap" };
+    let usual_rule = if single.method.name() == TRUSTSPA {
+        "change"
+    } else {
+        "gap"
+    };
     if settings.text("stop").unwrap_or(usual_rule) == "gap" {
         settings.set("stop", Value::Text("gap".into()));
         settings.set_default("tolerance", Value::Real(default_gap));
@@ -106,14 +120,22 @@ fn tau_source(single: &SingleSolver, cv: Option<CvOptions>, has_tau: bool) -> Re
     let name = single.method.name();
     if let Some(cv) = cv {
         ensure!(has_tau, "the option `cv` chooses τ, and `{name}` has none");
-        ensure!(single.tau.is_none(), "the option `cv` chooses τ, so none can be given beside it");
+        ensure!(
+            single.tau.is_none(),
+            "the option `cv` chooses τ, so none can be given beside it"
+        );
         let is_share = cv.min_ratio.is_none_or(|ratio| ratio > 0.0 && ratio < 1.0);
-        ensure!(is_share, "the option `min_ratio` is a share of the largest τ, so it must be below 1, and above 0");
+        ensure!(
+            is_share,
+            "the option `min_ratio` is a share of the largest τ, so it must be below 1, and above 0"
+        );
         return Ok(TauSource::Validated(cv));
     }
     match single.tau {
         _ if !has_tau => Ok(TauSource::None),
         Some(tau) => Ok(TauSource::Given(tau)),
-        None => bail!("one of the option `tau`, the option `tau_ratio` and the option `cv` is required"),
+        None => {
+            bail!("one of the option `tau`, the option `tau_ratio` and the option `cv` is required")
+        }
     }
 }

@@ -33,8 +33,16 @@ pub fn fit(request: Request, options: &FitOptions, mut data: Data) -> Result<Ans
         folds_at_once = cv.folds.min(cv.jobs.max(1));
     }
     let objective = objective(&request, options, &mut data)?;
-    require_memory(memory::needed_bytes(&data.matrix, &objective, folds_at_once), folds_at_once, "this solve")?;
-    let mut task = Task { request, preparation, objective };
+    require_memory(
+        memory::needed_bytes(&data.matrix, &objective, folds_at_once),
+        folds_at_once,
+        "this solve",
+    )?;
+    let mut task = Task {
+        request,
+        preparation,
+        objective,
+    };
     let note = task.rescale_weights(&data);
     let mut answer = task.run(data)?;
     answer.notes.extend(note);
@@ -52,20 +60,36 @@ fn objective(request: &Request, options: &FitOptions, data: &mut Data) -> Result
             [] => format!("they go by the numbers 0 to {}", data.matrix.columns() - 1),
             names => format!("they begin {:?}", &names[..names.len().min(30)]),
         };
-        ensure!(!columns.is_empty(), "the option `unpenalized`: `{name}` is not among the columns in use; {known}");
+        ensure!(
+            !columns.is_empty(),
+            "the option `unpenalized`: `{name}` is not among the columns in use; {known}"
+        );
         objective.unpenalized.extend(columns);
     }
     Ok(objective)
 }
 
 fn require_rows_for_folds(folds: usize, data: &Data) -> Result<()> {
-    let weight = |i: usize| data.weights.as_ref().and_then(|weights| weights.get(i).copied());
-    let rows: Vec<usize> = (0..data.measurements.len()).filter(|&i| weight(i) != Some(0.0)).collect();
-    ensure!(folds <= rows.len(), "`cv = {folds}` needs at least {folds} rows, and the data has {}", rows.len());
+    let weight = |i: usize| {
+        data.weights
+            .as_ref()
+            .and_then(|weights| weights.get(i).copied())
+    };
+    let rows: Vec<usize> = (0..data.measurements.len())
+        .filter(|&i| weight(i) != Some(0.0))
+        .collect();
+    ensure!(
+        folds <= rows.len(),
+        "`cv = {folds}` needs at least {folds} rows, and the data has {}",
+        rows.len()
+    );
     if let Some(groups) = &data.groups {
         let distinct: HashSet<&usize> = rows.iter().filter_map(|&i| groups.get(i)).collect();
         let count = distinct.len();
-        ensure!(folds <= count, "`cv = {folds}` needs at least {folds} groups, and the option `groups` gives {count}");
+        ensure!(
+            folds <= count,
+            "`cv = {folds}` needs at least {folds} groups, and the option `groups` gives {count}"
+        );
     }
     Ok(())
 }
@@ -87,7 +111,12 @@ impl Task {
         let cv_seconds = cv.is_some().then(|| started.elapsed().as_secs_f64());
 
         let started = Instant::now();
-        let Data { matrix, measurements, column_names, .. } = data;
+        let Data {
+            matrix,
+            measurements,
+            column_names,
+            ..
+        } = data;
         let (rows, columns) = (matrix.rows(), matrix.columns());
         let model = Model::with_objective(matrix, measurements, self.preparation, &self.objective)?;
         let tau = match self.request.tau {
@@ -113,8 +142,18 @@ impl Task {
         let fit = model.in_original_units(&outcome.estimate);
         seconds += solve_seconds + started.elapsed().as_secs_f64();
 
-        let final_score = if is_refitted { model.score(solved_tau, &outcome.estimate)? } else { score };
-        if let (Some(cv), TauSource::Validated(CvOptions { with_path: true, .. })) = (&mut cv, self.request.tau) {
+        let final_score = if is_refitted {
+            model.score(solved_tau, &outcome.estimate)?
+        } else {
+            score
+        };
+        if let (
+            Some(cv),
+            TauSource::Validated(CvOptions {
+                with_path: true, ..
+            }),
+        ) = (&mut cv, self.request.tau)
+        {
             cv.curves = self.curves(&model, cv)?;
         }
         Ok(Answer {
@@ -169,11 +208,15 @@ impl Task {
             let size = norm_max(values);
             size > 0.0 && !SAFE_SIZES.contains(&(heaviest * size * size))
         };
-        if unit_for(heaviest) == 1.0 || !(is_at_risk(data.matrix.stored()) || is_at_risk(&data.measurements)) {
+        if unit_for(heaviest) == 1.0
+            || !(is_at_risk(data.matrix.stored()) || is_at_risk(&data.measurements))
+        {
             return None;
         }
         *weights = divided(weights, heaviest);
-        Some(format!("divided the weights by {heaviest:e}, to keep τ and the objective within the range of a double"))
+        Some(format!(
+            "divided the weights by {heaviest:e}, to keep τ and the objective within the range of a double"
+        ))
     }
 
     /// The outcome, and the least time of the request's `repeats`.
@@ -192,9 +235,15 @@ impl Task {
     }
 
     fn cross_validate(&self, data: &Data) -> Result<Option<Validated>> {
-        let TauSource::Validated(options) = self.request.tau else { return Ok(None) };
-        let model =
-            Model::with_objective(data.matrix.clone(), data.measurements.clone(), self.preparation, &self.objective)?;
+        let TauSource::Validated(options) = self.request.tau else {
+            return Ok(None);
+        };
+        let model = Model::with_objective(
+            data.matrix.clone(),
+            data.measurements.clone(),
+            self.preparation,
+            &self.objective,
+        )?;
         let (taus, ceiling) = match options.min_ratio {
             Some(end) => (model.taus_down_to(end)?, None),
             // Only a grid that we chose is extended.
@@ -214,8 +263,17 @@ impl Task {
             Some(ceiling) => settings.search(sample, &taus, ceiling, engine)?,
             None => settings.run_on(sample, &taus, engine)?,
         };
-        let chosen = if options.one_se { validation.within_one_standard_error() } else { validation.best };
-        Ok(Some(Validated { folds: options.folds, validation, chosen, curves: Vec::new() }))
+        let chosen = if options.one_se {
+            validation.within_one_standard_error()
+        } else {
+            validation.best
+        };
+        Ok(Some(Validated {
+            folds: options.folds,
+            validation,
+            chosen,
+            curves: Vec::new(),
+        }))
     }
 
     /// The path of the columns that have the largest coefficients at the chosen τ.
@@ -223,14 +281,20 @@ impl Task {
         let taus = &cv.validation.taus;
         let mut curves = BTreeMap::<usize, Vec<f64>>::new();
         let mut step = 0;
-        model.solve_path(Engine::Lasso(self.request.solver_for_folds.as_ref()), taus, |outcome| {
-            let coefficients = model.in_original_units(&outcome.estimate).coefficients;
-            for column in support_of(&coefficients) {
-                let curve = curves.entry(column).or_insert_with(|| vec![0.0; taus.len()]);
-                curve[step] = coefficients[column];
-            }
-            step += 1;
-        })?;
+        model.solve_path(
+            Engine::Lasso(self.request.solver_for_folds.as_ref()),
+            taus,
+            |outcome| {
+                let coefficients = model.in_original_units(&outcome.estimate).coefficients;
+                for column in support_of(&coefficients) {
+                    let curve = curves
+                        .entry(column)
+                        .or_insert_with(|| vec![0.0; taus.len()]);
+                    curve[step] = coefficients[column];
+                }
+                step += 1;
+            },
+        )?;
         let size = |(_, values): &Curve| values[cv.chosen].abs();
         let mut curves: Vec<Curve> = curves.into_iter().collect();
         curves.sort_by(|a, b| size(b).total_cmp(&size(a)));

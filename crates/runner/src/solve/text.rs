@@ -15,22 +15,41 @@ const REWEIGHTED: &str = "reweighted";
 impl Answer {
     /// A few lines on the solve, and a table of the largest coefficients.
     pub fn summary(&self) -> String {
-        let Self { solver, status, rows, columns, iterations, nonzeros, significant, .. } = self;
+        let Self {
+            solver,
+            status,
+            rows,
+            columns,
+            iterations,
+            nonzeros,
+            significant,
+            ..
+        } = self;
         let time = duration(self.seconds);
         let mut lines = vec![
-            format!("solver        {solver} on {rows} × {columns}, {iterations} iterations, {time}"),
+            format!(
+                "solver        {solver} on {rows} × {columns}, {iterations} iterations, {time}"
+            ),
             format!("status        {status}: {}", self.reason()),
         ];
         lines.extend(
-            self.objective_lines().unwrap_or_else(|| vec![format!("residual      {}", digits(self.residual_norm))]),
+            self.objective_lines()
+                .unwrap_or_else(|| vec![format!("residual      {}", digits(self.residual_norm))]),
         );
-        let large = if significant == nonzeros { String::new() } else { format!(", {significant} above 1e-6") };
+        let large = if significant == nonzeros {
+            String::new()
+        } else {
+            format!(", {significant} above 1e-6")
+        };
         lines.push(format!("nonzeros      {nonzeros} of {columns}{large}"));
         if self.remarks.preparation.intercept {
             lines.push(format!("intercept     {}", digits(self.intercept)));
         }
         if *nonzeros > 0 {
-            lines.push(format!("\n{}", self.coefficient_table().to_terminal(MOST_ROWS)));
+            lines.push(format!(
+                "\n{}",
+                self.coefficient_table().to_terminal(MOST_ROWS)
+            ));
         }
         lines.join("\n")
     }
@@ -40,8 +59,14 @@ impl Answer {
         let mut warnings = self.remarks.of_options.clone();
         if let [first, others @ ..] = &self.remarks.rounded[..] {
             let name = self.name_of(*first);
-            let more = if others.is_empty() { String::new() } else { format!(" (and {} more)", others.len()) };
-            warnings.push(format!("the column `{name}`{more} varies only by rounding, so it is taken as constant"));
+            let more = if others.is_empty() {
+                String::new()
+            } else {
+                format!(" (and {} more)", others.len())
+            };
+            warnings.push(format!(
+                "the column `{name}`{more} varies only by rounding, so it is taken as constant"
+            ));
         }
         if let Some(uneven) = &self.remarks.uneven {
             warnings.push(format!(
@@ -67,9 +92,9 @@ impl Answer {
                 "TrustSpa's estimate is not the LASSO minimiser: variables freeze at zero, and it stops above the \
                  optimum. For the minimiser, use `method = \"working-set\"`.",
             ),
-            REWEIGHTED => {
-                Some("The objective and the gap are those of the LASSO, which reweighting leaves on purpose.")
-            }
+            REWEIGHTED => Some(
+                "The objective and the gap are those of the LASSO, which reweighting leaves on purpose.",
+            ),
             _ => None,
         }
     }
@@ -77,9 +102,13 @@ impl Answer {
     fn reason(&self) -> &'static str {
         match self.status {
             Status::Converged if self.remarks.stops_on_gap => "the gap is within the tolerance",
-            Status::Converged if self.remarks.method == TRUSTSPA => "its objective no longer changes",
+            Status::Converged if self.remarks.method == TRUSTSPA => {
+                "its objective no longer changes"
+            }
             Status::Converged => "its stopping rule is met",
-            Status::Diverged => "the iterates grew, so this is the best before that; change the option `method`",
+            Status::Diverged => {
+                "the iterates grew, so this is the best before that; change the option `method`"
+            }
             Status::Infeasible => {
                 "no estimate meets the bound, so this is least squares; raise the option `residual_bound` above its \
                  residual"
@@ -90,7 +119,9 @@ impl Answer {
             }
             Status::TimeLimit => "the time ran out; raise `time_limit`",
             Status::Cancelled => "it was stopped from outside",
-            _ => "the iterations ran out; raise the option `max_iterations` or the option `tolerance`",
+            _ => {
+                "the iterations ran out; raise the option `max_iterations` or the option `tolerance`"
+            }
         }
     }
 
@@ -98,10 +129,18 @@ impl Answer {
     fn objective_lines(&self) -> Option<Vec<String>> {
         let mut tau = format!("tau           {}", exact(self.tau?));
         if let Some(cv) = &self.cv {
-            tau += &format!(", by {} in {}", cv_summary(cv), duration(self.cv_seconds.unwrap_or_default()));
+            tau += &format!(
+                ", by {} in {}",
+                cv_summary(cv),
+                duration(self.cv_seconds.unwrap_or_default())
+            );
         }
         if self.tau_max.is_finite() {
-            let all = if self.remarks.has_unpenalized { "all that is penalised" } else { "all" };
+            let all = if self.remarks.has_unpenalized {
+                "all that is penalised"
+            } else {
+                "all"
+            };
             tau += &format!("; {all} is zero from {}", short(self.tau_max));
         }
         let mut objective = format!("objective     {}", exact(self.objective?));
@@ -110,7 +149,10 @@ impl Answer {
         }
         let mut gap = format!("relative gap  {}", scientific(self.relative_gap?));
         if let Some(before) = self.relative_gap_before_refit {
-            gap += &format!(" ({} before the refit, which leaves the minimiser)", scientific(before));
+            gap += &format!(
+                " ({} before the refit, which leaves the minimiser)",
+                scientific(before)
+            );
         }
         Some(vec![tau, objective, gap])
     }
@@ -120,8 +162,14 @@ impl Answer {
         let size = |j: usize| self.coefficients[j].abs();
         let mut support = support_of(&self.coefficients);
         support.sort_by(|&i, &j| size(j).total_cmp(&size(i)));
-        let rows = support.into_iter().map(|j| vec![self.name_of(j), digits(self.coefficients[j])]);
-        let header = if self.column_names.is_empty() { "column (from 0)" } else { "column" };
+        let rows = support
+            .into_iter()
+            .map(|j| vec![self.name_of(j), digits(self.coefficients[j])]);
+        let header = if self.column_names.is_empty() {
+            "column (from 0)"
+        } else {
+            "column"
+        };
         Table::new(&[header, "coefficient"], 1, rows.collect())
     }
 }
@@ -129,9 +177,16 @@ impl Answer {
 fn cv_summary(cv: &Validated) -> String {
     let error = |i: usize| short(cv.validation.errors[i]);
     let best = cv.validation.best;
-    let rule =
-        if cv.chosen == best { String::new() } else { format!(", within one standard error of {}", error(best)) };
-    format!("{}-fold cross-validation (error {}{rule})", cv.folds, error(cv.chosen))
+    let rule = if cv.chosen == best {
+        String::new()
+    } else {
+        format!(", within one standard error of {}", error(best))
+    };
+    format!(
+        "{}-fold cross-validation (error {}{rule})",
+        cv.folds,
+        error(cv.chosen)
+    )
 }
 
 fn cv_warnings(cv: &Validated) -> Vec<String> {
@@ -140,15 +195,22 @@ fn cv_warnings(cv: &Validated) -> Vec<String> {
     let mut warnings = Vec::new();
     if validation.unconverged > 0 {
         let solves = cv.folds * points;
-        warnings.push(format!("{} of the {solves} solves in the folds did not converge", validation.unconverged));
+        warnings.push(format!(
+            "{} of the {solves} solves in the folds did not converge",
+            validation.unconverged
+        ));
     }
     if cv.chosen == 0 {
         let cause = "no penalised column was found to help";
-        warnings.push(format!("the chosen τ is the largest tried, at the end of the path: {cause}"));
+        warnings.push(format!(
+            "the chosen τ is the largest tried, at the end of the path: {cause}"
+        ));
     }
     if validation.best == points - 1 && !validation.has_levelled_off {
         let advice = "a smaller one may be better still; see the option `min_ratio`";
-        warnings.push(format!("the best τ is the smallest tried, at the end of the path, so {advice}"));
+        warnings.push(format!(
+            "the best τ is the smallest tried, at the end of the path, so {advice}"
+        ));
     }
     warnings
 }

@@ -22,7 +22,14 @@ pub struct Tolerances {
 
 impl Default for Tolerances {
     fn default() -> Self {
-        Self { mse: 1.25, products: 1.3, runtime: 1.5, gap: 2.0, unconverged: 0.0, success: 0.05 }
+        Self {
+            mse: 1.25,
+            products: 1.3,
+            runtime: 1.5,
+            gap: 2.0,
+            unconverged: 0.0,
+            success: 0.05,
+        }
     }
 }
 
@@ -34,7 +41,10 @@ impl Tolerances {
             (Key::new("products", FACTOR), &mut all.products),
             (Key::new("runtime", FACTOR), &mut all.runtime),
             (Key::new("gap", FACTOR), &mut all.gap),
-            (Key::new("unconverged", Kind::Count(0, u64::MAX)), &mut all.unconverged),
+            (
+                Key::new("unconverged", Kind::Count(0, u64::MAX)),
+                &mut all.unconverged,
+            ),
             (Key::new("success", SHARE), &mut all.success),
         ];
         table.allow_only(&entries.each_ref().map(|(key, _)| key.name))?;

@@ -28,7 +28,9 @@ impl Draw {
 
     /// What fixes the matrix and the signal, given the problem's `seed`. Stored cells depend on it.
     pub(crate) fn instance_seed(self, seed: u64) -> u64 {
-        let Self::Trial(number) = self else { return seed };
+        let Self::Trial(number) = self else {
+            return seed;
+        };
         // Hashed, so that neighbouring values of `seed` have no trial in common.
         let start = key_of(&seed.to_le_bytes()) as u64;
         start.wrapping_add_signed(number) % SEEDS

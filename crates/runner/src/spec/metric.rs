@@ -23,8 +23,20 @@ impl MetricSpec {
     pub fn to_toml(&self) -> toml::Table {
         let mut table = toml::Table::new();
         table.insert("name".into(), self.metric.name().into());
-        table.insert(BETTER.name.into(), if self.is_higher_better { "higher" } else { "lower" }.into());
-        table.extend(self.settings.iter().map(|(name, value)| (name.into(), value.to_toml())));
+        table.insert(
+            BETTER.name.into(),
+            if self.is_higher_better {
+                "higher"
+            } else {
+                "lower"
+            }
+            .into(),
+        );
+        table.extend(
+            self.settings
+                .iter()
+                .map(|(name, value)| (name.into(), value.to_toml())),
+        );
         table
     }
 }
@@ -47,7 +59,10 @@ fn read(table: &Table, metrics: &[Metric]) -> Result<MetricSpec> {
         return Err(table.error("name", "[[metric]] needs `name`"));
     };
     let keys = metric.keys();
-    let names: Vec<&str> = OWN_KEYS.into_iter().chain(keys.iter().map(|key| key.name)).collect();
+    let names: Vec<&str> = OWN_KEYS
+        .into_iter()
+        .chain(keys.iter().map(|key| key.name))
+        .collect();
     table.allow_only(&names)?;
     let given = table.settings(&keys)?;
     let (measure, settings) = metric.configure(&given).map_err(|error| {
@@ -55,5 +70,10 @@ fn read(table: &Table, metrics: &[Metric]) -> Result<MetricSpec> {
         table.error(given.first_named_in(&cause).unwrap_or("name"), &cause)
     })?;
     let is_higher_better = table.one(BETTER)? == Some(Value::Text("higher".into()));
-    Ok(MetricSpec { metric: metric.clone(), measure, settings, is_higher_better })
+    Ok(MetricSpec {
+        metric: metric.clone(),
+        measure,
+        settings,
+        is_higher_better,
+    })
 }

@@ -18,7 +18,9 @@ pub use self::check::Tolerances;
 pub use self::draw::Draw;
 pub use self::figure::{AxisSpec, FigureSpec};
 pub use self::metric::{MetricSpec, OWN_KEYS as METRIC_KEYS};
-pub use self::problem::{Design, LATER_KEYS, MatrixIdentity, Scene, Size, of_plugged_problems, problem_keys};
+pub use self::problem::{
+    Design, LATER_KEYS, MatrixIdentity, Scene, Size, of_plugged_problems, problem_keys,
+};
 pub use self::solver::{OWN_KEYS as SOLVER_KEYS, SingleSolver, SolverSpec};
 pub use self::sweep::TuningGoal;
 pub use self::tau::Tau;

@@ -10,24 +10,34 @@ pub fn read(kind: Kind, raw: &DeValue) -> Option<Value> {
         Kind::Flag => raw.as_bool().map(Value::Flag),
         Kind::Count(least, most) => {
             let count = u64::try_from(whole_number(raw)?).ok()?;
-            (least..=most).contains(&count).then_some(Value::Count(count))
+            (least..=most)
+                .contains(&count)
+                .then_some(Value::Count(count))
         }
         Kind::Real(holds, _) => {
             // Adding zero turns −0 into 0, so that both give the same cell.
             let real = number(raw)? + 0.0;
             (real.is_finite() && holds(real)).then_some(Value::Real(real))
         }
-        Kind::Choice(options) => line_of_text(raw).filter(|text| options.contains(text)).map(text_value),
+        Kind::Choice(options) => line_of_text(raw)
+            .filter(|text| options.contains(text))
+            .map(text_value),
         Kind::Text => line_of_text(raw).map(text_value),
         Kind::Names => {
             let names = match raw.as_array() {
-                Some(items) => items.iter().map(|item| column_name(item.get_ref())).collect::<Option<_>>()?,
+                Some(items) => items
+                    .iter()
+                    .map(|item| column_name(item.get_ref()))
+                    .collect::<Option<_>>()?,
                 None => vec![column_name(raw)?],
             };
             Some(Value::Words(names))
         }
         Kind::Words => {
-            let words = raw.as_array()?.iter().map(|item| item.get_ref().as_str().map(str::to_owned));
+            let words = raw
+                .as_array()?
+                .iter()
+                .map(|item| item.get_ref().as_str().map(str::to_owned));
             let words: Vec<String> = words.collect::<Option<_>>()?;
             (!words.is_empty()).then_some(Value::Words(words))
         }
@@ -38,27 +48,38 @@ pub fn read(kind: Kind, raw: &DeValue) -> Option<Value> {
 pub fn wanted(kind: Kind, raw: &DeValue) -> String {
     match kind {
         Kind::Flag => "true or false".into(),
-        Kind::Count(least, most) if most >= i64::MAX as u64 => format!("a whole number from {least} up"),
+        Kind::Count(least, most) if most >= i64::MAX as u64 => {
+            format!("a whole number from {least} up")
+        }
         Kind::Count(least, most) => format!("a whole number from {least} to the limit of {most}"),
         Kind::Real(_, wanted) => wanted.into(),
         Kind::Choice(options) => one_of(options, line_of_text(raw)),
         Kind::Text => "one line of text in quotes".into(),
         Kind::Names => "a list of columns such as [\"age\", \"dose\"]".into(),
-        Kind::Words => "a list of words such as [\"python\", \"solver.py\"], since no shell is involved".into(),
+        Kind::Words => {
+            "a list of words such as [\"python\", \"solver.py\"], since no shell is involved".into()
+        }
     }
 }
 
 pub fn one_of(options: &[&str], given: Option<&str>) -> String {
     let nearest = nearest(given.unwrap_or_default(), options);
-    format!("one of {}; the nearest is \"{nearest}\"", options.join(", "))
+    format!(
+        "one of {}; the nearest is \"{nearest}\"",
+        options.join(", ")
+    )
 }
 
 /// The option that a misspelt word most resembles.
 pub fn nearest<'a>(word: &str, options: &[&'a str]) -> &'a str {
     let word: String = word.to_lowercase().chars().take(60).collect();
-    let likeness =
-        |option: &str| strsim::jaro_winkler(&word, option) + strsim::normalized_damerau_levenshtein(&word, option);
-    options.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))).unwrap_or(&"")
+    let likeness = |option: &str| {
+        strsim::jaro_winkler(&word, option) + strsim::normalized_damerau_levenshtein(&word, option)
+    };
+    options
+        .iter()
+        .max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
+        .unwrap_or(&"")
 }
 
 fn integer(raw: &DeValue) -> Option<i64> {
@@ -80,7 +101,8 @@ fn whole_number(raw: &DeValue) -> Option<i64> {
 }
 
 fn line_of_text<'a>(raw: &'a DeValue) -> Option<&'a str> {
-    raw.as_str().filter(|text| !text.trim().is_empty() && !text.contains(char::is_control))
+    raw.as_str()
+        .filter(|text| !text.trim().is_empty() && !text.contains(char::is_control))
 }
 
 fn text_value(text: &str) -> Value {

@@ -71,7 +71,10 @@ pub struct SingleSolver {
 
 impl SingleSolver {
     pub fn read(section: &Section, methods: &Methods) -> Result<Self> {
-        let document = Document { name: None, text: &section.to_toml().to_string() };
+        let document = Document {
+            name: None,
+            text: &section.to_toml().to_string(),
+        };
         let entries = document.parse()?;
         let table = Table::root(document, "the solver's settings", entries.get_ref());
         let method = read_method(&table, methods)?;
@@ -89,15 +92,29 @@ impl SingleSolver {
 fn read_method(table: &Table, methods: &Methods) -> Result<Method> {
     let method = table.plug_in("method", "method", methods.all(), Method::name)?;
     let keys = method.map_or_else(|| methods.setting_keys(), Method::keys);
-    let names: Vec<&str> = OWN_KEYS.into_iter().chain(keys.iter().map(|key| key.name)).collect();
+    let names: Vec<&str> = OWN_KEYS
+        .into_iter()
+        .chain(keys.iter().map(|key| key.name))
+        .collect();
     table.allow_only(&names)?;
-    let missing =
-        || table.error("method", format!("[[solver]] needs `method`: {}", methods.names(|_| true).join(", ")));
+    let missing = || {
+        table.error(
+            "method",
+            format!(
+                "[[solver]] needs `method`: {}",
+                methods.names(|_| true).join(", ")
+            ),
+        )
+    };
     method.cloned().ok_or_else(missing)
 }
 
 /// One solver for each point of each block's grid.
-pub fn expand(blocks: &[SolverBlock], tables: &[Table], methods: &Methods) -> Result<Vec<SolverSpec>> {
+pub fn expand(
+    blocks: &[SolverBlock],
+    tables: &[Table],
+    methods: &Methods,
+) -> Result<Vec<SolverSpec>> {
     let mut solvers = Vec::new();
     for (index, (block, table)) in blocks.iter().zip(tables).enumerate() {
         for given in block.grid.points() {
@@ -121,7 +138,11 @@ pub fn expand(blocks: &[SolverBlock], tables: &[Table], methods: &Methods) -> Re
 }
 
 /// Solvers that share a label are told apart by the settings in which they differ.
-fn assign_names(solvers: &mut [SolverSpec], blocks: &[SolverBlock], tables: &[Table]) -> Result<()> {
+fn assign_names(
+    solvers: &mut [SolverSpec],
+    blocks: &[SolverBlock],
+    tables: &[Table],
+) -> Result<()> {
     let mut first_of_label: HashMap<&str, &Settings> = HashMap::new();
     let mut differing: HashSet<(&str, &'static str)> = HashSet::new();
     for solver in solvers.iter() {
@@ -138,12 +159,19 @@ fn assign_names(solvers: &mut [SolverSpec], blocks: &[SolverBlock], tables: &[Ta
     let mut names = HashSet::new();
     for solver in solvers {
         let label = blocks[solver.block].label.as_str();
-        for (key, value) in solver.given.iter().filter(|&(key, _)| differing.contains(&(label, key))) {
+        for (key, value) in solver
+            .given
+            .iter()
+            .filter(|&(key, _)| differing.contains(&(label, key)))
+        {
             solver.distinguishing.set(key, value.clone());
         }
         solver.name = solver.distinguishing.after_label(label, |_| true);
         if !names.insert(solver.name.clone()) {
-            let cause = format!("two solvers are called `{}`; give one a `label`", solver.name);
+            let cause = format!(
+                "two solvers are called `{}`; give one a `label`",
+                solver.name
+            );
             return Err(tables[solver.block].error("label", cause));
         }
     }
@@ -155,12 +183,16 @@ fn assign_names(solvers: &mut [SolverSpec], blocks: &[SolverBlock], tables: &[Ta
 fn assign_series(solvers: &mut [SolverSpec], blocks: &[SolverBlock], methods: &Methods) {
     let built_in = methods.built_in_solvers();
     let owner_of = |method: &&str| {
-        let users = (0..solvers.len()).filter(|&index| blocks[solvers[index].block].method.name() == *method);
+        let users = (0..solvers.len())
+            .filter(|&index| blocks[solvers[index].block].method.name() == *method);
         users.min_by_key(|&index| blocks[solvers[index].block].label != *method)
     };
     let owners: Vec<Option<usize>> = built_in.iter().map(owner_of).collect();
     let is_free = |series: &usize| owners.get(*series).is_none_or(Option::is_none);
-    let mut spare = (FIRST_SPARE..MOST_SERIES).chain(0..FIRST_SPARE).filter(is_free).chain(MOST_SERIES..);
+    let mut spare = (FIRST_SPARE..MOST_SERIES)
+        .chain(0..FIRST_SPARE)
+        .filter(is_free)
+        .chain(MOST_SERIES..);
     for (index, solver) in solvers.iter_mut().enumerate() {
         let own = owners.iter().position(|&owner| owner == Some(index));
         solver.series = own.or_else(|| spare.next()).unwrap_or_default();

@@ -18,7 +18,15 @@ const TUNING_SEEDS: Key = Key::new("tuning_seeds", SEED);
 const SUCCESS: Key = Key::new("success", POSITIVE);
 const TUNE_FOR: Key = Key::new("tune_for", Kind::Text);
 const SERIAL_TIMING: Key = Key::new("serial_timing", Kind::Flag);
-pub const KEYS: [Key; 7] = [TRIALS, TUNING_TRIALS, NOISE_SEEDS, TUNING_SEEDS, SUCCESS, TUNE_FOR, SERIAL_TIMING];
+pub const KEYS: [Key; 7] = [
+    TRIALS,
+    TUNING_TRIALS,
+    NOISE_SEEDS,
+    TUNING_SEEDS,
+    SUCCESS,
+    TUNE_FOR,
+    SERIAL_TIMING,
+];
 
 /// Without `success`, a relative error up to this counts as a recovery.
 const USUAL_SUCCESS: f64 = 1e-3;
@@ -61,7 +69,8 @@ impl Sweep {
         let names: Vec<&str> = KEYS.iter().map(|key| key.name).chain(TAU_KEYS).collect();
         table.allow_only(&names)?;
         refuse_rivals(table)?;
-        let reported = read_draws(table, TRIALS, 1, NOISE_SEEDS)?.unwrap_or(Self::default().reported);
+        let reported =
+            read_draws(table, TRIALS, 1, NOISE_SEEDS)?.unwrap_or(Self::default().reported);
         let tuning = read_draws(table, TUNING_TRIALS, -1, TUNING_SEEDS)?.unwrap_or_default();
         let is_reported: HashSet<&Draw> = reported.iter().collect();
         if let Some(Draw::Noise(seed)) = tuning.iter().find(|draw| is_reported.contains(draw)) {
@@ -109,17 +118,25 @@ impl Sweep {
     pub fn to_toml(&self, metrics: &[MetricSpec]) -> toml::Table {
         let mut table = toml::Table::new();
         table.insert(SERIAL_TIMING.name.into(), self.serial_timing.into());
-        for (draws, trials, seeds) in
-            [(&self.reported, TRIALS, NOISE_SEEDS), (&self.tuning, TUNING_TRIALS, TUNING_SEEDS)]
-        {
+        for (draws, trials, seeds) in [
+            (&self.reported, TRIALS, NOISE_SEEDS),
+            (&self.tuning, TUNING_TRIALS, TUNING_SEEDS),
+        ] {
             let listed = draws.iter().map(|draw| draw.noise_seed(0) as i64);
             match draws.first() {
-                Some(Draw::Trial(_)) => table.insert(trials.name.into(), (draws.len() as i64).into()),
-                Some(Draw::Noise(_)) => table.insert(seeds.name.into(), listed.collect::<Vec<_>>().into()),
+                Some(Draw::Trial(_)) => {
+                    table.insert(trials.name.into(), (draws.len() as i64).into())
+                }
+                Some(Draw::Noise(_)) => {
+                    table.insert(seeds.name.into(), listed.collect::<Vec<_>>().into())
+                }
                 None => None,
             };
         }
-        table.extend(self.success.map(|success| (SUCCESS.name.into(), success.into())));
+        table.extend(
+            self.success
+                .map(|success| (SUCCESS.name.into(), success.into())),
+        );
         let goal = match self.tuning_goal {
             TuningGoal::Mse => "mse",
             TuningGoal::Success => "success",
@@ -145,19 +162,36 @@ fn read_tuning_goal(table: &Table, metrics: &[MetricSpec]) -> Result<TuningGoal>
 }
 
 fn describe(draws: &[Draw]) -> String {
-    format!("{} {}{}", draws.len(), draws[0].noun(), if draws.len() == 1 { "" } else { "s" })
+    format!(
+        "{} {}{}",
+        draws.len(),
+        draws[0].noun(),
+        if draws.len() == 1 { "" } else { "s" }
+    )
 }
 
 fn refuse_rivals(table: &Table) -> Result<()> {
     for (trials, seeds, remedy) in [
         (TRIALS, NOISE_SEEDS, "each trial draws its own noise"),
-        (TRIALS, TUNING_SEEDS, "to choose τ on other instances, give `tuning_trials = N`"),
-        (TUNING_TRIALS, TUNING_SEEDS, "τ is chosen on one or the other"),
+        (
+            TRIALS,
+            TUNING_SEEDS,
+            "to choose τ on other instances, give `tuning_trials = N`",
+        ),
+        (
+            TUNING_TRIALS,
+            TUNING_SEEDS,
+            "τ is chosen on one or the other",
+        ),
     ] {
         if table.has(trials.name) && table.has(seeds.name) {
-            return Err(
-                table.error(seeds.name, format!("give `{}` or `{}`, not both: {remedy}", trials.name, seeds.name))
-            );
+            return Err(table.error(
+                seeds.name,
+                format!(
+                    "give `{}` or `{}`, not both: {remedy}",
+                    trials.name, seeds.name
+                ),
+            ));
         }
     }
     Ok(())
@@ -166,8 +200,20 @@ fn refuse_rivals(table: &Table) -> Result<()> {
 /// Trials that are numbered in this `direction`, or else listed seeds.
 fn read_draws(table: &Table, trials: Key, direction: i64, seeds: Key) -> Result<Option<Vec<Draw>>> {
     if let Some(count) = table.number(trials)? {
-        return Ok(Some((1..=count as i64).map(|number| Draw::Trial(direction * number)).collect()));
+        return Ok(Some(
+            (1..=count as i64)
+                .map(|number| Draw::Trial(direction * number))
+                .collect(),
+        ));
     }
-    let draw = |value: &Value| if let Value::Count(seed) = value { Some(Draw::Noise(*seed)) } else { None };
-    Ok(table.many(seeds)?.map(|values| values.iter().filter_map(draw).collect()))
+    let draw = |value: &Value| {
+        if let Value::Count(seed) = value {
+            Some(Draw::Noise(*seed))
+        } else {
+            None
+        }
+    };
+    Ok(table
+        .many(seeds)?
+        .map(|values| values.iter().filter_map(draw).collect()))
 }

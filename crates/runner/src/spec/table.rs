@@ -47,9 +47,25 @@ impl<'a> Document<'a> {
     }
 
     fn line_at(&self, offset: usize) -> Line {
-        let line = self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
-        let shown = self.text.lines().nth(line).unwrap_or_default().trim().chars().take(100).collect();
-        Line { place: self.name.map(|name| format!("{name}, line {}", line + 1)), shown }
+        let line = self
+            .text
+            .bytes()
+            .take(offset)
+            .filter(|&byte| byte == b'\n')
+            .count();
+        let shown = self
+            .text
+            .lines()
+            .nth(line)
+            .unwrap_or_default()
+            .trim()
+            .chars()
+            .take(100)
+            .collect();
+        Line {
+            place: self.name.map(|name| format!("{name}, line {}", line + 1)),
+            shown,
+        }
     }
 }
 
@@ -62,7 +78,12 @@ pub struct Table<'a> {
 
 impl<'a> Table<'a> {
     pub fn root(document: Document<'a>, title: &'static str, entries: &'a DeTable<'a>) -> Self {
-        Self { document, title, entries, span: 0..0 }
+        Self {
+            document,
+            title,
+            entries,
+            span: 0..0,
+        }
     }
 
     pub fn has(&self, name: &str) -> bool {
@@ -75,35 +96,67 @@ impl<'a> Table<'a> {
     }
 
     pub fn line_of(&self, name: &str) -> Line {
-        self.document.line_at(self.entries.get(name).map_or(self.span.start, |value| value.span().start))
+        self.document.line_at(
+            self.entries
+                .get(name)
+                .map_or(self.span.start, |value| value.span().start),
+        )
     }
 
     /// Those of the keys that it has, as they are written.
     pub fn to_toml(&self, names: &[&str]) -> toml::Table {
-        let entry =
-            |name: &&str| Some(((*name).into(), self.document.text[self.entries.get(*name)?.span()].parse().ok()?));
+        let entry = |name: &&str| {
+            Some((
+                (*name).into(),
+                self.document.text[self.entries.get(*name)?.span()]
+                    .parse()
+                    .ok()?,
+            ))
+        };
         names.iter().filter_map(entry).collect()
     }
 
     pub fn allow_only(&self, names: &[&str]) -> Result<()> {
-        let Some(unknown) = self.entries.keys().find(|key| !names.contains(&key.get_ref().as_ref())) else {
+        let Some(unknown) = self
+            .entries
+            .keys()
+            .find(|key| !names.contains(&key.get_ref().as_ref()))
+        else {
             return Ok(());
         };
         let (key, title) = (unknown.get_ref(), self.title);
-        let cause = format!("unknown key `{key}` in {title}; the nearest valid key is `{}`", nearest(key, names));
-        Err(self.document.error(unknown.span().start, format!("{cause} (all: {})", names.join(", "))))
+        let cause = format!(
+            "unknown key `{key}` in {title}; the nearest valid key is `{}`",
+            nearest(key, names)
+        );
+        Err(self.document.error(
+            unknown.span().start,
+            format!("{cause} (all: {})", names.join(", ")),
+        ))
     }
 
     /// The tables under `[name]` or `[[name]]`.
     pub fn tables(&self, name: &str, title: &'static str) -> Result<Vec<Self>> {
         let table = |value: &'a Spanned<DeValue<'a>>| match value.get_ref() {
-            DeValue::Table(entries) => Ok(Self { document: self.document, title, entries, span: value.span() }),
-            _ => Err(self.error(name, format!("`{name}` must be a table, under the heading {title}"))),
+            DeValue::Table(entries) => Ok(Self {
+                document: self.document,
+                title,
+                entries,
+                span: value.span(),
+            }),
+            _ => Err(self.error(
+                name,
+                format!("`{name}` must be a table, under the heading {title}"),
+            )),
         };
         match self.entries.get(name) {
-            Some(value) => {
-                value.get_ref().as_array().map_or(std::slice::from_ref(value), |all| all).iter().map(table).collect()
-            }
+            Some(value) => value
+                .get_ref()
+                .as_array()
+                .map_or(std::slice::from_ref(value), |all| all)
+                .iter()
+                .map(table)
+                .collect(),
             None => Ok(Vec::new()),
         }
     }
@@ -119,7 +172,10 @@ impl<'a> Table<'a> {
     }
 
     pub fn one(&self, key: Key) -> Result<Option<Value>> {
-        self.entries.get(key.name).map(|value| self.scalar(key, value)).transpose()
+        self.entries
+            .get(key.name)
+            .map(|value| self.scalar(key, value))
+            .transpose()
     }
 
     pub fn number(&self, key: Key) -> Result<Option<f64>> {
@@ -127,7 +183,9 @@ impl<'a> Table<'a> {
     }
 
     pub fn text(&self, name: &'static str) -> Result<Option<String>> {
-        Ok(self.one(Key::new(name, Kind::Text))?.map(|value| value.to_string()))
+        Ok(self
+            .one(Key::new(name, Kind::Text))?
+            .map(|value| value.to_string()))
     }
 
     /// The one of `all` that the key names. `kind` says what they are, such as "metric".
@@ -138,9 +196,14 @@ impl<'a> Table<'a> {
         all: &'p [T],
         name_of: fn(&T) -> &'static str,
     ) -> Result<Option<&'p T>> {
-        let Some(value) = self.entries.get(key) else { return Ok(None) };
+        let Some(value) = self.entries.get(key) else {
+            return Ok(None);
+        };
         if all.is_empty() {
-            return Err(self.error(key, format!("this program has no {kind}s; one of your own can add them")));
+            return Err(self.error(
+                key,
+                format!("this program has no {kind}s; one of your own can add them"),
+            ));
         }
         let given = value.get_ref().as_str();
         let names: Vec<&str> = all.iter().map(name_of).collect();
@@ -172,17 +235,25 @@ impl<'a> Table<'a> {
 
     /// The same, but a value may come again.
     pub fn list(&self, key: Key) -> Result<Option<Vec<Value>>> {
-        let Some(value) = self.entries.get(key.name) else { return Ok(None) };
+        let Some(value) = self.entries.get(key.name) else {
+            return Ok(None);
+        };
         let is_one_list = |items: &[Spanned<DeValue>]| {
-            matches!(key.kind, Kind::Words | Kind::Names) && !items.iter().any(|item| item.get_ref().is_array())
+            matches!(key.kind, Kind::Words | Kind::Names)
+                && !items.iter().any(|item| item.get_ref().is_array())
         };
         let values = match (value.get_ref(), key.kind) {
-            (DeValue::Array(items), _) if !is_one_list(items) => {
-                items.iter().map(|item| self.scalar(key, item)).collect::<Result<_>>()?
+            (DeValue::Array(items), _) if !is_one_list(items) => items
+                .iter()
+                .map(|item| self.scalar(key, item))
+                .collect::<Result<_>>()?,
+            (DeValue::Table(entries), Kind::Count(..) | Kind::Real(..)) => Self {
+                document: self.document,
+                title: "a range",
+                entries,
+                span: value.span(),
             }
-            (DeValue::Table(entries), Kind::Count(..) | Kind::Real(..)) => {
-                Self { document: self.document, title: "a range", entries, span: value.span() }.range(key)?
-            }
+            .range(key)?,
             _ => vec![self.scalar(key, value)?],
         };
         if values.is_empty() {
@@ -195,7 +266,11 @@ impl<'a> Table<'a> {
     pub fn grid(&self, keys: &[Key], paired: Vec<&'static str>) -> Result<Grid> {
         let mut lists = Vec::new();
         for &key in keys {
-            let values = if paired.contains(&key.name) { self.list(key)? } else { self.many(key)? };
+            let values = if paired.contains(&key.name) {
+                self.list(key)?
+            } else {
+                self.many(key)?
+            };
             lists.extend(values.map(|values| (key.name, values)));
         }
         Ok(Grid::new(lists, paired))
@@ -214,32 +289,55 @@ impl<'a> Table<'a> {
         let (count, step) = match (count, step.or((is_whole && count.is_none()).then_some(1.0))) {
             (Some(count), None) if from > 0.0 && to > 0.0 => (count, None),
             (Some(_), None) => {
-                return Err(self.error("from", "a range with `count` is log-spaced, so its ends must be above 0"));
+                return Err(self.error(
+                    "from",
+                    "a range with `count` is log-spaced, so its ends must be above 0",
+                ));
             }
-            (None, Some(step)) => (((to - from).abs() / step + 1e-9).floor() + 1.0, Some(step.copysign(to - from))),
-            _ => return Err(self.error("from", "a range needs either `count` (log-spaced) or `step` (evenly spaced)")),
+            (None, Some(step)) => (
+                ((to - from).abs() / step + 1e-9).floor() + 1.0,
+                Some(step.copysign(to - from)),
+            ),
+            _ => {
+                return Err(self.error(
+                    "from",
+                    "a range needs either `count` (log-spaced) or `step` (evenly spaced)",
+                ));
+            }
         };
         if count > MAX_CELLS as f64 {
-            return Err(
-                self.error("count", format!("this range has {count} values, past the limit of {MAX_CELLS} cells"))
-            );
+            return Err(self.error(
+                "count",
+                format!("this range has {count} values, past the limit of {MAX_CELLS} cells"),
+            ));
         }
         let value = |i: usize| {
             let share = i as f64 / (count - 1.0).max(1.0);
-            let real = step.map_or_else(|| log_spaced(from, to, share), |step| from + step * i as f64);
-            if is_whole { Value::Count(real.round() as u64) } else { Value::Real(tidy(real)) }
+            let real = step.map_or_else(
+                || log_spaced(from, to, share),
+                |step| from + step * i as f64,
+            );
+            if is_whole {
+                Value::Count(real.round() as u64)
+            } else {
+                Value::Real(tidy(real))
+            }
         };
         Ok((0..count as usize).map(value).collect())
     }
 
     fn scalar(&self, key: Key, value: &Spanned<DeValue>) -> Result<Value> {
         let raw = value.get_ref();
-        scalar::read(key.kind, raw).ok_or_else(|| self.wrong_value(key.name, value, &scalar::wanted(key.kind, raw)))
+        scalar::read(key.kind, raw)
+            .ok_or_else(|| self.wrong_value(key.name, value, &scalar::wanted(key.kind, raw)))
     }
 
     fn wrong_value(&self, name: &str, value: &Spanned<DeValue>, wanted: &str) -> Error {
         let given: String = self.document.text[value.span()].chars().take(40).collect();
-        self.document.error(value.span().start, format!("`{name}` is {given}, but must be {wanted}"))
+        self.document.error(
+            value.span().start,
+            format!("`{name}` is {given}, but must be {wanted}"),
+        )
     }
 }
 

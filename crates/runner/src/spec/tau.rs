@@ -30,9 +30,15 @@ pub fn read_taus(table: &Table) -> Result<Option<Vec<Tau>>> {
     if is_ratio && table.has("tau") {
         return Err(table.error("tau_ratio", "give `tau` or `tau_ratio`, not both"));
     }
-    Ok(table.many(Key::new(TAU_KEYS[usize::from(is_ratio)], POSITIVE))?.map(|values| {
-        let mut taus: Vec<Tau> = values.iter().filter_map(Value::number).map(|value| Tau { value, is_ratio }).collect();
-        taus.sort_by(|a, b| a.value.total_cmp(&b.value));
-        taus
-    }))
+    Ok(table
+        .many(Key::new(TAU_KEYS[usize::from(is_ratio)], POSITIVE))?
+        .map(|values| {
+            let mut taus: Vec<Tau> = values
+                .iter()
+                .filter_map(Value::number)
+                .map(|value| Tau { value, is_ratio })
+                .collect();
+            taus.sort_by(|a, b| a.value.total_cmp(&b.value));
+            taus
+        }))
 }

@@ -28,20 +28,35 @@ pub struct Store {
 
 impl Store {
     pub fn open(results: &Path, access: Access) -> Result<Self> {
-        fs::create_dir_all(results).with_context(|| format!("cannot write in {}", results.display()))?;
+        fs::create_dir_all(results)
+            .with_context(|| format!("cannot write in {}", results.display()))?;
         let Some(lock) = lock(&results.join(".lock"), access)? else {
             let remedy = "wait for it to end, or name another folder with the option `out`";
-            bail!("another trustspa is running in {}; {remedy}", results.display());
+            bail!(
+                "another trustspa is running in {}; {remedy}",
+                results.display()
+            );
         };
-        Ok(Self { cells: results.join("cells"), access, _lock: lock })
+        Ok(Self {
+            cells: results.join("cells"),
+            access,
+            _lock: lock,
+        })
     }
 
     /// Removes the journals of all builds, and nothing else that may lie among them.
     pub fn clear(&self) -> Result<()> {
-        for folder in entries(&self.cells).iter().filter(|folder| is_of_a_build(folder)) {
-            let ours: Vec<PathBuf> = entries(folder).into_iter().filter(|path| is_journal_or_lock(path)).collect();
+        for folder in entries(&self.cells)
+            .iter()
+            .filter(|folder| is_of_a_build(folder))
+        {
+            let ours: Vec<PathBuf> = entries(folder)
+                .into_iter()
+                .filter(|path| is_journal_or_lock(path))
+                .collect();
             for path in &ours {
-                fs::remove_file(path).with_context(|| format!("cannot remove {}", path.display()))?;
+                fs::remove_file(path)
+                    .with_context(|| format!("cannot remove {}", path.display()))?;
             }
             if !ours.is_empty() && !folder.is_symlink() {
                 // This fails, as it should, if anything else is in it.
@@ -54,18 +69,31 @@ impl Store {
     /// What it writes will count for more than all that is `stored`.
     pub fn writer(&self, shard: Option<Shard>, origin: Origin, stored: &Stored) -> Result<Writer> {
         let folder = self.cells.join(&origin.build);
-        fs::create_dir_all(&folder).with_context(|| format!("cannot write in {}", folder.display()))?;
-        let name = shard.map_or("run".into(), |shard| format!("shard-{}-of-{}", shard.index, shard.count));
+        fs::create_dir_all(&folder)
+            .with_context(|| format!("cannot write in {}", folder.display()))?;
+        let name = shard.map_or("run".into(), |shard| {
+            format!("shard-{}-of-{}", shard.index, shard.count)
+        });
         let path = folder.join(format!("{name}.jsonl"));
         let own_lock = match self.access {
             Access::Exclusive => None,
             Access::Shared => {
-                let is_taken = || format!("another trustspa is writing {}; wait for it to end", path.display());
-                Some(lock(&path.with_extension("lock"), Access::Exclusive)?.with_context(is_taken)?)
+                let is_taken = || {
+                    format!(
+                        "another trustspa is writing {}; wait for it to end",
+                        path.display()
+                    )
+                };
+                Some(
+                    lock(&path.with_extension("lock"), Access::Exclusive)?
+                        .with_context(is_taken)?,
+                )
             }
         };
         // The clock orders builds. Within one, a node whose clock is slow still comes after what it saw.
-        let now = SystemTime::UNIX_EPOCH.elapsed().map_or(0, |since| since.as_millis() as u64);
+        let now = SystemTime::UNIX_EPOCH
+            .elapsed()
+            .map_or(0, |since| since.as_millis() as u64);
         let journal = Journal::open(path, origin, now.max(stored.epoch.saturating_add(1)))?;
         Ok(Writer::new(journal, own_lock))
     }
@@ -83,15 +111,31 @@ pub fn peek(results: &Path) -> Result<Records> {
 
 /// Those of `cells` that still need solving.
 pub fn unfinished(plan: &Plan, cells: &[usize], records: &Records) -> Vec<usize> {
-    cells.iter().copied().filter(|&i| !records.get(&plan.cells[i].key).is_some_and(Record::is_final)).collect()
+    cells
+        .iter()
+        .copied()
+        .filter(|&i| {
+            !records
+                .get(&plan.cells[i].key)
+                .is_some_and(Record::is_final)
+        })
+        .collect()
 }
 
 /// `None` if another process holds it. The system releases a lock when its process dies. The file stays
 /// empty and unread, since on Windows a lock bars readers too.
 fn lock(path: &Path, access: Access) -> Result<Option<File>> {
-    let opened = File::options().read(true).append(true).create(true).open(path);
+    let opened = File::options()
+        .read(true)
+        .append(true)
+        .create(true)
+        .open(path);
     let file = opened.with_context(|| format!("cannot write {}", path.display()))?;
-    let locked = if access == Access::Exclusive { file.try_lock() } else { file.try_lock_shared() };
+    let locked = if access == Access::Exclusive {
+        file.try_lock()
+    } else {
+        file.try_lock_shared()
+    };
     // Any other failure is no obstacle: some cluster file systems have no locks.
     Ok((!matches!(locked, Err(TryLockError::WouldBlock))).then_some(file))
 }
@@ -103,7 +147,9 @@ fn is_of_a_build(folder: &Path) -> bool {
 
 fn is_journal_or_lock(path: &Path) -> bool {
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-    let is_shards = stem.strip_prefix("shard-").is_some_and(|rest| rest.replace("-of-", "/").parse::<Shard>().is_ok());
+    let is_shards = stem
+        .strip_prefix("shard-")
+        .is_some_and(|rest| rest.replace("-of-", "/").parse::<Shard>().is_ok());
     let has_our_contents = || match path.extension().and_then(|end| end.to_str()) {
         Some("jsonl") => is_journal(path),
         Some("lock") => path.is_file() && path.metadata().is_ok_and(|file| file.len() == 0),

@@ -45,8 +45,14 @@ impl Image {
             }
         }
         let mut encoder = DeflateEncoder::new(Vec::new(), Compression::default());
-        let deflated = encoder.write_all(&levels).and_then(|()| encoder.finish()).expect("it writes to memory");
-        Self { width: extent.width.div_ceil(factor), packed: STANDARD.encode(deflated) }
+        let deflated = encoder
+            .write_all(&levels)
+            .and_then(|()| encoder.finish())
+            .expect("it writes to memory");
+        Self {
+            width: extent.width.div_ceil(factor),
+            packed: STANDARD.encode(deflated),
+        }
     }
 
     /// The side of the squares of pixels that are averaged.
@@ -57,15 +63,24 @@ impl Image {
     /// From 0 to 255, row by row. `None` if the stored text is damaged.
     pub fn levels(&self) -> Option<Vec<u8>> {
         let (deflated, mut levels) = (STANDARD.decode(&self.packed).ok()?, Vec::new());
-        DeflateDecoder::new(&deflated[..]).take(LONGEST_SIDE.pow(2) as u64).read_to_end(&mut levels).ok()?;
+        DeflateDecoder::new(&deflated[..])
+            .take(LONGEST_SIDE.pow(2) as u64)
+            .read_to_end(&mut levels)
+            .ok()?;
         Some(levels)
     }
 }
 
 #[test]
 fn a_large_picture_is_averaged_and_clipped() {
-    let extent = Extent { height: 3, width: 401 };
+    let extent = Extent {
+        height: 3,
+        width: 401,
+    };
     let pixels: Vec<f64> = (0..3 * 401).map(|j| [0.2, 0.6, 7.0][j / 401]).collect();
     let image = Image::of(&pixels, extent);
-    assert_eq!((image.width, image.levels().unwrap()), (201, [[102; 201], [255; 201]].concat()));
+    assert_eq!(
+        (image.width, image.levels().unwrap()),
+        (201, [[102; 201], [255; 201]].concat())
+    );
 }

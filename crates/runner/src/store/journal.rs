@@ -57,16 +57,39 @@ pub struct Journal {
 
 impl Journal {
     pub fn open(path: PathBuf, origin: Origin, epoch: u64) -> Result<Self> {
-        ensure!(!path.exists() || is_journal(&path), "{} is not a file of cells; move it away", path.display());
+        ensure!(
+            !path.exists() || is_journal(&path),
+            "{} is not a file of cells; move it away",
+            path.display()
+        );
         let cannot_write = || format!("cannot write {}", path.display());
-        let mut file = File::options().read(true).append(true).create(true).open(&path).with_context(cannot_write)?;
+        let mut file = File::options()
+            .read(true)
+            .append(true)
+            .create(true)
+            .open(&path)
+            .with_context(cannot_write)?;
         // A line that a crash cut short must not swallow the next one.
         let mut last = *b"\n";
-        if file.seek(SeekFrom::End(-1)).and_then(|_| file.read_exact(&mut last)).is_ok() && last != *b"\n" {
+        if file
+            .seek(SeekFrom::End(-1))
+            .and_then(|_| file.read_exact(&mut last))
+            .is_ok()
+            && last != *b"\n"
+        {
             file.write_all(b"\n").with_context(cannot_write)?;
         }
-        let pending_header = Some(Line::Header { format: FORMAT, origin, epoch });
-        Ok(Self { path, file, pending_header, synced: Instant::now() })
+        let pending_header = Some(Line::Header {
+            format: FORMAT,
+            origin,
+            epoch,
+        });
+        Ok(Self {
+            path,
+            file,
+            pending_header,
+            synced: Instant::now(),
+        })
     }
 
     pub fn append(&mut self, line: &Line) -> Result<()> {
@@ -81,7 +104,10 @@ impl Journal {
             (written, self.synced) = (written.and_then(|()| self.file.sync_data()), Instant::now());
         }
         written.with_context(|| {
-            format!("cannot write {}; the finished cells are safe, and the same command resumes", self.path.display())
+            format!(
+                "cannot write {}; the finished cells are safe, and the same command resumes",
+                self.path.display()
+            )
         })
     }
 }
@@ -105,10 +131,23 @@ fn intact(line: &[u8]) -> Option<&[u8]> {
 /// Whether trustspa wrote this file, though a crash may have damaged it.
 pub fn is_journal(path: &Path) -> bool {
     const START: &[u8] = b"00000000 {\"header\":";
-    let Ok(file) = File::open(path) else { return false };
-    let mut lines = BufReader::new(file).split(b'\n').map_while(Result::ok).peekable();
-    let Some(first) = lines.peek() else { return path.is_file() };
-    let fits = |(&byte, &usual): (&u8, &u8)| if usual == b'0' { byte.is_ascii_hexdigit() } else { byte == usual };
+    let Ok(file) = File::open(path) else {
+        return false;
+    };
+    let mut lines = BufReader::new(file)
+        .split(b'\n')
+        .map_while(Result::ok)
+        .peekable();
+    let Some(first) = lines.peek() else {
+        return path.is_file();
+    };
+    let fits = |(&byte, &usual): (&u8, &u8)| {
+        if usual == b'0' {
+            byte.is_ascii_hexdigit()
+        } else {
+            byte == usual
+        }
+    };
     let is_start = first.len() >= PREFIX_BYTES && first.iter().zip(START).all(fits);
     // A power cut can leave zeros in place of what was written.
     let is_blank = !first.is_empty() && first.iter().all(|&byte| byte == 0);
@@ -123,7 +162,10 @@ pub fn read(path: &Path, mut visit: impl FnMut(Line)) -> Result<()> {
         let Some(json) = intact(&line) else { continue };
         match serde_json::from_slice(json) {
             Ok(Line::Header { format, .. }) if format > FORMAT => {
-                bail!("{} has format {format}, from a newer trustspa; upgrade to read it", path.display())
+                bail!(
+                    "{} has format {format}, from a newer trustspa; upgrade to read it",
+                    path.display()
+                )
             }
             Ok(line) => visit(line),
             Err(_) => {}

@@ -27,7 +27,8 @@ pub fn load(folder: &Path) -> Result<Stored> {
     let mut stored = Stored::default();
     let (mut timings, mut discards) = (Vec::new(), Vec::new());
     let parse = |key: &str| CellKey::from_str_radix(key, 16).unwrap_or_default();
-    let is_read = |path: &Path| path.is_file() && path.extension().is_some_and(|end| end == "jsonl");
+    let is_read =
+        |path: &Path| path.is_file() && path.extension().is_some_and(|end| end == "jsonl");
     for path in entries(folder).iter().filter(|path| is_read(path)) {
         let mut header = None;
         journal::read(path, |line| match (line, header.clone()) {
@@ -38,24 +39,41 @@ pub fn load(folder: &Path) -> Result<Stored> {
             // Without an intact header, nothing says where or when a line was written.
             (_, None) => {}
             (Line::Cell { key, record }, Some((origin, epoch))) => {
-                stored.offer(parse(&key), Record { origin: Some(origin), epoch, ..record });
+                stored.offer(
+                    parse(&key),
+                    Record {
+                        origin: Some(origin),
+                        epoch,
+                        ..record
+                    },
+                );
             }
             (Line::Inputs(inputs), Some((_, epoch))) => {
                 let latest = stored.inputs.entry(inputs).or_default();
                 *latest = epoch.max(*latest);
             }
-            (Line::SerialSeconds { key, seconds }, Some((_, epoch))) => timings.push((epoch, parse(&key), seconds)),
+            (Line::SerialSeconds { key, seconds }, Some((_, epoch))) => {
+                timings.push((epoch, parse(&key), seconds))
+            }
             (Line::Discarded { key }, Some((_, epoch))) => discards.push((epoch, parse(&key))),
         })?;
     }
     for (epoch, key) in discards {
-        if stored.records.get(&key).is_some_and(|record| record.epoch < epoch) {
+        if stored
+            .records
+            .get(&key)
+            .is_some_and(|record| record.epoch < epoch)
+        {
             stored.records.remove(&key);
         }
     }
     timings.sort_by_key(|&(epoch, ..)| epoch);
     for (epoch, key, seconds) in timings {
-        if let Some(record) = stored.records.get_mut(&key).filter(|record| record.epoch <= epoch) {
+        if let Some(record) = stored
+            .records
+            .get_mut(&key)
+            .filter(|record| record.epoch <= epoch)
+        {
             record.serial_seconds = Some(seconds);
         }
     }
@@ -67,7 +85,11 @@ impl Stored {
     /// which is right, since a whole run deletes all journals before it solves a finished cell again.
     fn offer(&mut self, key: CellKey, record: Record) {
         let rank = |record: &Record| (record.epoch, record.is_final());
-        if self.records.get(&key).is_none_or(|known| rank(known) <= rank(&record)) {
+        if self
+            .records
+            .get(&key)
+            .is_none_or(|known| rank(known) <= rank(&record))
+        {
             self.records.insert(key, record);
         }
     }

@@ -37,7 +37,11 @@ pub struct Record {
 
 impl Record {
     pub fn failed(reason: String) -> Self {
-        Self { status: FAILED.into(), reason, ..Self::default() }
+        Self {
+            status: FAILED.into(),
+            reason,
+            ..Self::default()
+        }
     }
 
     /// The measures, unless the cell failed or was cut off.
@@ -48,7 +52,11 @@ impl Record {
     /// The time of a usable cell, from the serial pass if that is preferred and covers it.
     pub fn seconds(&self, prefers_serial: bool) -> Option<f64> {
         let in_sweep = self.usable()?.seconds;
-        Some(self.serial_seconds.filter(|_| prefers_serial).unwrap_or(in_sweep))
+        Some(
+            self.serial_seconds
+                .filter(|_| prefers_serial)
+                .unwrap_or(in_sweep),
+        )
     }
 
     /// A crash may not happen again, so it is tried again. A solve that used up its time is not.
@@ -133,9 +141,18 @@ pub struct Checkpoint {
 
 impl Checkpoint {
     pub fn at_end(measures: &Measures) -> Self {
-        let (seconds, relative_gap) = (measures.seconds as f32, measures.relative_gap.map(|gap| gap as f32));
+        let (seconds, relative_gap) = (
+            measures.seconds as f32,
+            measures.relative_gap.map(|gap| gap as f32),
+        );
         let products = measures.products.map(|count| count as f32);
-        Self { seconds, products, objective: measures.objective, relative_gap, mse: measures.mse() }
+        Self {
+            seconds,
+            products,
+            objective: measures.objective,
+            relative_gap,
+            mse: measures.mse(),
+        }
     }
 }
 

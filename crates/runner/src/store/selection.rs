@@ -27,10 +27,19 @@ pub struct Selected {
 /// the latest. It takes no lock, and creates nothing.
 pub fn select(results: &Path, plan: &Plan) -> Result<Selected> {
     let folder = results.join("cells");
-    let coverage = |stored: &Stored| plan.cells.iter().filter(|cell| stored.records.contains_key(&cell.key)).count();
+    let coverage = |stored: &Stored| {
+        plan.cells
+            .iter()
+            .filter(|cell| stored.records.contains_key(&cell.key))
+            .count()
+    };
     let own = merge::load(&folder.join(BUILD))?;
     if coverage(&own) == plan.cells.len() {
-        return Ok(Selected { records: own.records, of_later_builds: 0, left_out: Vec::new() });
+        return Ok(Selected {
+            records: own.records,
+            of_later_builds: 0,
+            left_out: Vec::new(),
+        });
     }
 
     let mut history = History::default();
@@ -38,7 +47,10 @@ pub fn select(results: &Path, plan: &Plan) -> Result<Selected> {
     let mut coverages = vec![(coverage(&own), own.epoch)];
     let mut best_rank = (coverage(&own), u64::MAX);
     let mut best = own;
-    for folder in entries(&folder).iter().filter(|folder| !folder.ends_with(BUILD)) {
+    for folder in entries(&folder)
+        .iter()
+        .filter(|folder| !folder.ends_with(BUILD))
+    {
         let other = merge::load(folder)?;
         history.add(&other);
         let rank = (coverage(&other), other.epoch);
@@ -68,7 +80,10 @@ impl History {
     fn add(&mut self, stored: &Stored) {
         self.keys.extend(stored.records.keys());
         for (inputs, &epoch) in &stored.inputs {
-            let versions = self.versions.entry((inputs.role, inputs.name.clone())).or_default();
+            let versions = self
+                .versions
+                .entry((inputs.role, inputs.name.clone()))
+                .or_default();
             let latest = versions.entry(inputs.clone()).or_default();
             *latest = epoch.max(*latest);
         }
@@ -80,22 +95,34 @@ impl History {
         let mut is_any_missing = false;
         for pair in &plan.pairs {
             let cells = plan.cells[pair.cells.clone()].iter();
-            let missing: Vec<&Cell> = cells.filter(|cell| !shown.contains_key(&cell.key)).collect();
+            let missing: Vec<&Cell> = cells
+                .filter(|cell| !shown.contains_key(&cell.key))
+                .collect();
             if missing.is_empty() {
                 continue;
             }
             is_any_missing = true;
-            let now = [&plan.problem_inputs(pair.problem)?, &plan.solver_inputs[pair.solver], &plan.metric_inputs];
+            let now = [
+                &plan.problem_inputs(pair.problem)?,
+                &plan.solver_inputs[pair.solver],
+                &plan.metric_inputs,
+            ];
             let earlier = self.earlier_keys(now);
             let mut counts = BTreeMap::<&str, usize>::new();
             for cell in missing {
-                let found = earlier.iter().find(|(keys, _)| self.keys.contains(&keys.key(cell.tau, cell.draw)));
+                let found = earlier
+                    .iter()
+                    .find(|(keys, _)| self.keys.contains(&keys.key(cell.tau, cell.draw)));
                 if let Some((_, reason)) = found {
                     *counts.entry(reason).or_default() += 1;
                 }
             }
             let name = plan.describe_pair(pair.problem, pair.solver);
-            lines.extend(counts.iter().map(|(reason, &count)| format!("{name}, {}: {reason}", cells_in_words(count))));
+            lines.extend(
+                counts
+                    .iter()
+                    .map(|(reason, &count)| format!("{name}, {}: {reason}", cells_in_words(count))),
+            );
         }
         if is_any_missing && lines.is_empty() {
             lines.extend(self.unmatched(plan));
@@ -111,7 +138,8 @@ impl History {
             for solver in &solvers {
                 for metric in &metrics {
                     let then = [problem, solver, metric];
-                    let changes: Vec<String> = (0..3).flat_map(|i| now[i].changes_from(then[i])).collect();
+                    let changes: Vec<String> =
+                        (0..3).flat_map(|i| now[i].changes_from(then[i])).collect();
                     if !changes.is_empty() {
                         all.push((KeyMaker::new(problem, solver, metric), changes.join("; ")));
                     }
@@ -123,10 +151,18 @@ impl History {
 
     /// The present version, and then the latest stored ones.
     fn versions_of<'a>(&'a self, now: &'a Inputs) -> Vec<&'a Inputs> {
-        let stored = self.versions.get(&(now.role, now.name.clone())).into_iter().flatten();
-        let mut others: Vec<(&Inputs, &u64)> = stored.filter(|(inputs, _)| *inputs != now).collect();
+        let stored = self
+            .versions
+            .get(&(now.role, now.name.clone()))
+            .into_iter()
+            .flatten();
+        let mut others: Vec<(&Inputs, &u64)> =
+            stored.filter(|(inputs, _)| *inputs != now).collect();
         others.sort_by_key(|&(_, epoch)| Reverse(epoch));
-        let latest = others.into_iter().take(MOST_VERSIONS).map(|(inputs, _)| inputs);
+        let latest = others
+            .into_iter()
+            .take(MOST_VERSIONS)
+            .map(|(inputs, _)| inputs);
         [now].into_iter().chain(latest).collect()
     }
 
@@ -144,5 +180,9 @@ impl History {
 }
 
 fn cells_in_words(count: usize) -> String {
-    if count == 1 { "1 cell".into() } else { format!("{count} cells") }
+    if count == 1 {
+        "1 cell".into()
+    } else {
+        format!("{count} cells")
+    }
 }

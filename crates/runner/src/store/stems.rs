@@ -29,11 +29,25 @@ impl Stems {
         let width = values.len().div_ceil(1024).max(1);
         let mut levels = Vec::new();
         for (first, bin) in (start..).step_by(width).zip(values.chunks(width)) {
-            let entries = || (first as u32..).zip(bin.iter().map(|value| (value / unit).round() as i16));
-            levels.extend(entries().max_by_key(|entry| entry.1).filter(|entry| entry.1 > 0));
-            levels.extend(entries().min_by_key(|entry| entry.1).filter(|entry| entry.1 < 0));
+            let entries =
+                || (first as u32..).zip(bin.iter().map(|value| (value / unit).round() as i16));
+            levels.extend(
+                entries()
+                    .max_by_key(|entry| entry.1)
+                    .filter(|entry| entry.1 > 0),
+            );
+            levels.extend(
+                entries()
+                    .min_by_key(|entry| entry.1)
+                    .filter(|entry| entry.1 < 0),
+            );
         }
-        Self { start, end, unit, levels }
+        Self {
+            start,
+            end,
+            unit,
+            levels,
+        }
     }
 
     /// All of it if its stems can be told apart, and otherwise as much of its middle as can.
@@ -51,6 +65,9 @@ impl Stems {
     }
 
     pub fn points(&self) -> Vec<(f64, f64)> {
-        self.levels.iter().map(|&(position, level)| (f64::from(position), f64::from(level) * self.unit)).collect()
+        self.levels
+            .iter()
+            .map(|&(position, level)| (f64::from(position), f64::from(level) * self.unit))
+            .collect()
     }
 }

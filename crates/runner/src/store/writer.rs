@@ -17,7 +17,10 @@ pub struct Writer {
 
 impl Writer {
     pub(super) fn new(journal: Journal, lock: Option<File>) -> Self {
-        Self { journal: Mutex::new(journal), _lock: lock }
+        Self {
+            journal: Mutex::new(journal),
+            _lock: lock,
+        }
     }
 
     /// Records the inputs of these cells, which are about to be solved.
@@ -37,18 +40,29 @@ impl Writer {
     }
 
     pub fn cell(&self, key: CellKey, record: Record) -> Result<()> {
-        self.append(&Line::Cell { key: format!("{key:032x}"), record })
+        self.append(&Line::Cell {
+            key: format!("{key:032x}"),
+            record,
+        })
     }
 
     pub fn serial_seconds(&self, key: CellKey, seconds: f64) -> Result<()> {
-        self.append(&Line::SerialSeconds { key: format!("{key:032x}"), seconds })
+        self.append(&Line::SerialSeconds {
+            key: format!("{key:032x}"),
+            seconds,
+        })
     }
 
     pub fn discard(&self, key: CellKey) -> Result<()> {
-        self.append(&Line::Discarded { key: format!("{key:032x}") })
+        self.append(&Line::Discarded {
+            key: format!("{key:032x}"),
+        })
     }
 
     fn append(&self, line: &Line) -> Result<()> {
-        self.journal.lock().unwrap_or_else(PoisonError::into_inner).append(line)
+        self.journal
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .append(line)
     }
 }

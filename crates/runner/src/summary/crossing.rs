@@ -19,7 +19,8 @@ impl Crossing {
     pub fn fit(places: &[f64], shares: &[Share]) -> Option<Self> {
         let fitted = pool_adjacent_violators(shares);
         let rates: Vec<f64> = fitted.iter().map(|share| share.rate()).collect();
-        let (lower, upper): (Vec<f64>, Vec<f64>) = fitted.iter().map(|share| share.interval()).unzip();
+        let (lower, upper): (Vec<f64>, Vec<f64>) =
+            fitted.iter().map(|share| share.interval()).unzip();
         let at = first_fall(places, &rates)?.midpoint(last_fall(places, &rates)?);
         let (mut low, mut high) = (first_fall(places, &lower), last_fall(places, &upper));
 
@@ -39,12 +40,18 @@ fn pool_adjacent_violators(shares: &[Share]) -> Vec<Share> {
     for &share in shares {
         let (mut pooled, mut points) = (share, 1);
         while let Some((before, more)) = pools.pop_if(|(before, _)| before.rate() < pooled.rate()) {
-            pooled = Share { hits: pooled.hits + before.hits, count: pooled.count + before.count };
+            pooled = Share {
+                hits: pooled.hits + before.hits,
+                count: pooled.count + before.count,
+            };
             points += more;
         }
         pools.push((pooled, points));
     }
-    pools.into_iter().flat_map(|(share, points)| std::iter::repeat_n(share, points)).collect()
+    pools
+        .into_iter()
+        .flat_map(|(share, points)| std::iter::repeat_n(share, points))
+        .collect()
 }
 
 /// Where the broken line through `values` first comes down to ½.
@@ -74,7 +81,13 @@ mod tests {
     /// At 0.1, 0.2 and so on.
     fn fit(hits: &[usize], count: usize) -> Option<Crossing> {
         let places: Vec<f64> = (1..=hits.len()).map(|i| i as f64 / 10.0).collect();
-        Crossing::fit(&places, &hits.iter().map(|&hits| Share { hits, count }).collect::<Vec<_>>())
+        Crossing::fit(
+            &places,
+            &hits
+                .iter()
+                .map(|&hits| Share { hits, count })
+                .collect::<Vec<_>>(),
+        )
     }
 
     #[test]
@@ -86,10 +99,16 @@ mod tests {
             (&[100, 40, 60, 0], 0.25),
             (&[60, 55, 30], 0.22),
         ] {
-            assert!((fit(hits, 100).unwrap().at - expected).abs() < 1e-12, "{hits:?}");
+            assert!(
+                (fit(hits, 100).unwrap().at - expected).abs() < 1e-12,
+                "{hits:?}"
+            );
         }
         assert!(fit(&[100, 100, 90], 100).is_none() && fit(&[40, 10, 0], 100).is_none());
-        assert!(fit(&[60, 55, 30], 100).unwrap().low.is_some() && fit(&[6, 5, 0], 10).unwrap().low.is_none());
+        assert!(
+            fit(&[60, 55, 30], 100).unwrap().low.is_some()
+                && fit(&[6, 5, 0], 10).unwrap().low.is_none()
+        );
     }
 
     #[test]
@@ -103,12 +122,17 @@ mod tests {
             let rate = |i: usize| 1.0 / (1.0 + libm::exp((i as f64 / 10.0 - 0.53) / width));
             let mut covered = 0;
             for _ in 0..400 {
-                let hits: Vec<usize> = (1..=9).map(|i| (0..count).filter(|_| uniform() < rate(i)).count()).collect();
+                let hits: Vec<usize> = (1..=9)
+                    .map(|i| (0..count).filter(|_| uniform() < rate(i)).count())
+                    .collect();
                 let Crossing { low, high, .. } = fit(&hits, count).unwrap();
                 assert!(high.unwrap() - low.unwrap() < 0.3);
                 covered += usize::from((low.unwrap()..=high.unwrap()).contains(&0.53));
             }
-            assert!(covered >= 372, "{covered} of 400 at width {width} with {count} trials");
+            assert!(
+                covered >= 372,
+                "{covered} of 400 at width {width} with {count} trials"
+            );
         }
     }
 }

@@ -24,11 +24,19 @@ pub struct Difference {
 
 pub fn of(results: Results, rows: &[Row]) -> Vec<Difference> {
     let solvers = results.plan.spec.solvers.len();
-    let references = if solvers <= MOST_FOR_ALL_PAIRS { solvers } else { 1 };
+    let references = if solvers <= MOST_FOR_ALL_PAIRS {
+        solvers
+    } else {
+        1
+    };
     let mut differences = Vec::new();
     for rows in rows.chunks(solvers) {
         for (index, reference) in rows.iter().enumerate().take(references) {
-            differences.extend(rows[index + 1..].iter().filter_map(|row| between(results, row, reference)));
+            differences.extend(
+                rows[index + 1..]
+                    .iter()
+                    .filter_map(|row| between(results, row, reference)),
+            );
         }
     }
     differences
@@ -38,15 +46,22 @@ pub fn between(results: Results, row: &Row, reference: &Row) -> Option<Differenc
     let mse = |cell: &Cell| results.of(cell)?.usable()?.mse();
     let paired = row.best.cells.iter().zip(reference.best.cells);
     let recovered_alone = [(true, false), (false, true)].map(|outcome| {
-        let outcomes = paired.clone().map(|(own, other)| results.is_recovered(own).zip(results.is_recovered(other)));
+        let outcomes = paired
+            .clone()
+            .map(|(own, other)| results.is_recovered(own).zip(results.is_recovered(other)));
         outcomes.filter(|&both| both == Some(outcome)).count()
     });
-    let differences: Vec<f64> = paired.filter_map(|(own, other)| Some(mse(own)? - mse(other)?)).collect();
+    let differences: Vec<f64> = paired
+        .filter_map(|(own, other)| Some(mse(own)? - mse(other)?))
+        .collect();
     Some(Difference {
         problem: row.problem,
         solver: row.solver,
         reference: reference.solver,
-        wins: differences.iter().filter(|&&difference| difference < 0.0).count(),
+        wins: differences
+            .iter()
+            .filter(|&&difference| difference < 0.0)
+            .count(),
         recovered_alone,
         mse: Spread::of(differences)?,
         time_ratio: time_ratio(results, row, reference),
@@ -58,6 +73,8 @@ fn time_ratio(results: Results, row: &Row, reference: &Row) -> Option<f64> {
     let are_serial = row.best.is_timed_serially() && reference.best.is_timed_serially();
     let seconds = |cell: &Cell| results.of(cell)?.seconds(are_serial);
     let paired = row.best.cells.iter().zip(reference.best.cells);
-    let (own, other): (Vec<f64>, Vec<f64>) = paired.filter_map(|(own, other)| seconds(own).zip(seconds(other))).unzip();
+    let (own, other): (Vec<f64>, Vec<f64>) = paired
+        .filter_map(|(own, other)| seconds(own).zip(seconds(other)))
+        .unzip();
     Some(Spread::of(own)?.mean / Spread::of(other)?.mean).filter(|ratio| ratio.is_finite())
 }

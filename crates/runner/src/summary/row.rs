@@ -29,13 +29,23 @@ pub struct Row<'a> {
 /// In the order of the plan's pairs.
 pub fn rows_of(results: Results) -> Vec<Row> {
     let optima = Optima::of(results);
-    results.plan.pairs.iter().flat_map(|pair| rows_at(results, pair, [best_sample(results, pair)], &optima)).collect()
+    results
+        .plan
+        .pairs
+        .iter()
+        .flat_map(|pair| rows_at(results, pair, [best_sample(results, pair)], &optima))
+        .collect()
 }
 
 /// For each pair in turn, a row for each τ.
 pub fn rows_at_every_tau(results: Results) -> Vec<Row> {
     let optima = Optima::of(results);
-    results.plan.pairs.iter().flat_map(|pair| rows_at(results, pair, results.samples(pair), &optima)).collect()
+    results
+        .plan
+        .pairs
+        .iter()
+        .flat_map(|pair| rows_at(results, pair, results.samples(pair), &optima))
+        .collect()
 }
 
 /// The cells at the chosen τ that the serial pass has still to time, in execution order.
@@ -46,11 +56,19 @@ pub fn untimed_cells(results: Results) -> Vec<usize> {
         return Vec::new();
     }
     let is_untimed = |cell: &&Cell| {
-        results.of(cell).is_some_and(|record| record.usable().is_some() && record.serial_seconds.is_none())
+        results
+            .of(cell)
+            .is_some_and(|record| record.usable().is_some() && record.serial_seconds.is_none())
     };
-    let chosen = plan.pairs.iter().flat_map(|pair| best_sample(results, pair).cells);
+    let chosen = plan
+        .pairs
+        .iter()
+        .flat_map(|pair| best_sample(results, pair).cells);
     let keys: HashSet<_> = chosen.filter(is_untimed).map(|cell| cell.key).collect();
-    plan.share(None).into_iter().filter(|&i| keys.contains(&plan.cells[i].key)).collect()
+    plan.share(None)
+        .into_iter()
+        .filter(|&i| keys.contains(&plan.cells[i].key))
+        .collect()
 }
 
 /// The τ that best meets the spec's `tune_for`. Without a true signal or a metric, that is the smallest. A τ never gains
@@ -66,13 +84,18 @@ pub fn best_sample<'a>(results: Results<'a>, pair: &Pair) -> Sample<'a> {
             TuningGoal::Metric(index) => {
                 let metric = &spec.metrics[index];
                 let sign = if metric.is_higher_better { -1.0 } else { 1.0 };
-                judged.metric_mean(metric.metric.name()).map(|mean| sign * mean)
+                judged
+                    .metric_mean(metric.metric.name())
+                    .map(|mean| sign * mean)
             }
         };
         let mse = judged.mse().map(|mse| mse.mean);
         // In tiny units every MSE is zero, and only the relative error tells them apart.
         let measures = [by_goal, mse, judged.nmse_db()];
-        (judged.lacking(), measures.map(|measure| measure.unwrap_or(f64::INFINITY)))
+        (
+            judged.lacking(),
+            measures.map(|measure| measure.unwrap_or(f64::INFINITY)),
+        )
     };
     let ranked = results.samples(pair).map(|sample| (rank(sample), sample));
     let best = ranked.min_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(Ordering::Equal));
@@ -86,19 +109,36 @@ fn rows_at<'a>(
     samples: impl IntoIterator<Item = Sample<'a>>,
     optima: &Optima,
 ) -> Vec<Row<'a>> {
-    let records = || results.plan.cells[pair.cells.clone()].iter().map(|cell| results.of(cell));
-    let failed = records().flatten().filter(|record| record.usable().is_none()).count();
+    let records = || {
+        results.plan.cells[pair.cells.clone()]
+            .iter()
+            .map(|cell| results.of(cell))
+    };
+    let failed = records()
+        .flatten()
+        .filter(|record| record.usable().is_none())
+        .count();
     let missing = records().filter(Option::is_none).count();
     let row = |best: Sample<'a>| {
-        let excesses: Option<Vec<f64>> = best.cells.iter().map(|cell| optima.excess(results, cell)).collect();
-        let stored = best.pictured().and_then(|(_, detail)| Some((detail.optimum?, OPTIMUM_GAP)));
+        let excesses: Option<Vec<f64>> = best
+            .cells
+            .iter()
+            .map(|cell| optima.excess(results, cell))
+            .collect();
+        let stored = best
+            .pictured()
+            .and_then(|(_, detail)| Some((detail.optimum?, OPTIMUM_GAP)));
         Row {
             problem: pair.problem,
             solver: pair.solver,
             best,
-            tuning_mse: best.for_tuning().and_then(|sample| Some(sample.mse()?.mean)),
+            tuning_mse: best
+                .for_tuning()
+                .and_then(|sample| Some(sample.mse()?.mean)),
             excess: excesses.and_then(Spread::of).map(|excess| excess.mean),
-            optimum: stored.or(optima.at(&best.cells[0]).map(|optimum| (optimum, CERTIFIED_GAP))),
+            optimum: stored.or(optima
+                .at(&best.cells[0])
+                .map(|optimum| (optimum, CERTIFIED_GAP))),
             failed,
             missing,
         }
@@ -125,10 +165,17 @@ struct Posed {
 
 impl<'a> Optima<'a> {
     fn of(results: Results<'a>) -> Self {
-        let mut optima = Self { plan: results.plan, lowest: HashMap::new() };
+        let mut optima = Self {
+            plan: results.plan,
+            lowest: HashMap::new(),
+        };
         for cell in &results.plan.cells {
             let measures = results.of(cell).and_then(|record| record.usable());
-            let certified = measures.filter(|measures| measures.relative_gap.is_some_and(|gap| gap <= CERTIFIED_GAP));
+            let certified = measures.filter(|measures| {
+                measures
+                    .relative_gap
+                    .is_some_and(|gap| gap <= CERTIFIED_GAP)
+            });
             let objective = certified.and_then(|measures| measures.objective);
             if let Some((posed, objective)) = optima.posed_by(cell).zip(objective) {
                 let optimum = optima.lowest.entry(posed).or_insert(objective);

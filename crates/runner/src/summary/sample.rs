@@ -32,7 +32,9 @@ impl<'a> Results<'a> {
     /// missing, or there is no signal to recover.
     pub fn is_recovered(self, cell: &Cell) -> Option<bool> {
         let spec = &self.plan.spec;
-        let record = self.of(cell).filter(|_| spec.problems[cell.problem].has_truth())?;
+        let record = self
+            .of(cell)
+            .filter(|_| spec.problems[cell.problem].has_truth())?;
         let error = record.usable().and_then(Measures::relative_error);
         Some(error.is_some_and(|error| error <= spec.sweep.success_threshold()))
     }
@@ -40,10 +42,17 @@ impl<'a> Results<'a> {
     /// One sample for each τ, ascending.
     pub fn samples(self, pair: &Pair) -> impl Iterator<Item = Sample<'a>> + use<'a> {
         let sweep = &self.plan.spec.sweep;
-        self.plan.cells[pair.cells.clone()].chunks(sweep.draw_count()).map(move |all| {
-            let (cells, tuning_cells) = all.split_at(sweep.reported.len());
-            Sample { results: self, tau: all[0].tau, cells, tuning_cells }
-        })
+        self.plan.cells[pair.cells.clone()]
+            .chunks(sweep.draw_count())
+            .map(move |all| {
+                let (cells, tuning_cells) = all.split_at(sweep.reported.len());
+                Sample {
+                    results: self,
+                    tau: all[0].tau,
+                    cells,
+                    tuning_cells,
+                }
+            })
     }
 }
 
@@ -58,7 +67,10 @@ pub struct Sample<'a> {
 
 impl<'a> Sample<'a> {
     pub fn for_tuning(&self) -> Option<Self> {
-        (!self.tuning_cells.is_empty()).then_some(Self { cells: self.tuning_cells, ..*self })
+        (!self.tuning_cells.is_empty()).then_some(Self {
+            cells: self.tuning_cells,
+            ..*self
+        })
     }
 
     /// The runs on which τ is chosen.
@@ -67,7 +79,10 @@ impl<'a> Sample<'a> {
     }
 
     pub fn usable(&self) -> impl Iterator<Item = (&'a Record, &'a Measures)> {
-        self.cells.iter().filter_map(|cell| self.results.of(cell)).filter_map(|record| Some((record, record.usable()?)))
+        self.cells
+            .iter()
+            .filter_map(|cell| self.results.of(cell))
+            .filter_map(|record| Some((record, record.usable()?)))
     }
 
     /// The cells that failed or are missing.
@@ -76,13 +91,18 @@ impl<'a> Sample<'a> {
     }
 
     pub fn unconverged(&self) -> usize {
-        self.usable().filter(|(record, _)| record.status != CONVERGED).count()
+        self.usable()
+            .filter(|(record, _)| record.status != CONVERGED)
+            .count()
     }
 
     /// What solvers had to say of runs that did not fail, and of how many.
     pub fn notes(&self) -> BTreeMap<&'a str, usize> {
         let mut counts = BTreeMap::new();
-        for (record, _) in self.usable().filter(|(record, _)| !record.reason.is_empty()) {
+        for (record, _) in self
+            .usable()
+            .filter(|(record, _)| !record.reason.is_empty())
+        {
             *counts.entry(record.reason.as_str()).or_default() += 1;
         }
         counts
@@ -119,7 +139,9 @@ impl<'a> Sample<'a> {
     }
 
     pub fn recoveries(&self) -> impl Iterator<Item = bool> {
-        self.cells.iter().filter_map(|cell| self.results.is_recovered(cell))
+        self.cells
+            .iter()
+            .filter_map(|cell| self.results.is_recovered(cell))
     }
 
     pub fn success(&self) -> Option<Share> {
@@ -131,13 +153,18 @@ impl<'a> Sample<'a> {
     }
 
     pub fn worst_gap(&self) -> Option<f64> {
-        self.spread(|measures| measures.relative_gap).map(|gaps| gaps.most)
+        self.spread(|measures| measures.relative_gap)
+            .map(|gaps| gaps.most)
     }
 
     /// τ itself; the mean over the runs if the spec gives it as a ratio.
     pub fn tau_value(&self) -> Option<f64> {
         let tau = self.tau?;
-        if tau.is_ratio { self.mean(|measures| measures.tau) } else { Some(tau.value) }
+        if tau.is_ratio {
+            self.mean(|measures| measures.tau)
+        } else {
+            Some(tau.value)
+        }
     }
 
     pub fn tau_ratio(&self) -> Option<f64> {
@@ -145,17 +172,23 @@ impl<'a> Sample<'a> {
     }
 
     pub fn told(&self) -> &'a Told {
-        &self.results.plan.spec.solvers[self.cells[0].solver].configured.told
+        &self.results.plan.spec.solvers[self.cells[0].solver]
+            .configured
+            .told
     }
 
     pub fn is_timed_serially(&self) -> bool {
-        self.results.plan.spec.sweep.serial_timing && self.usable().all(|(record, _)| record.serial_seconds.is_some())
+        self.results.plan.spec.sweep.serial_timing
+            && self
+                .usable()
+                .all(|(record, _)| record.serial_seconds.is_some())
     }
 
     /// From the serial pass if it covers the whole sample.
     pub fn times(&self) -> impl Iterator<Item = f64> {
         let is_serial = self.is_timed_serially();
-        self.usable().filter_map(move |(record, _)| record.seconds(is_serial))
+        self.usable()
+            .filter_map(move |(record, _)| record.seconds(is_serial))
     }
 
     pub fn seconds(&self) -> Option<Spread> {

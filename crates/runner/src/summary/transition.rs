@@ -35,7 +35,9 @@ impl Column {
     fn of(measurements_ratio: f64, points: Points) -> Self {
         let (mut rates, mut places, mut shares) = (Vec::new(), Vec::new(), Vec::new());
         for (ratio, point) in points {
-            let Some(share) = Share::of(point.recoveries) else { continue };
+            let Some(share) = Share::of(point.recoveries) else {
+                continue;
+            };
             rates.push((f64::from_bits(ratio), share.rate()));
             // Two ratios that round to one k have the same trials.
             if places.last() != Some(&point.actual_ratio) {
@@ -43,7 +45,11 @@ impl Column {
                 shares.push(share);
             }
         }
-        Self { measurements_ratio, rates, half: Crossing::fit(&places, &shares) }
+        Self {
+            measurements_ratio,
+            rates,
+            half: Crossing::fit(&places, &shares),
+        }
     }
 
     pub fn half_point(&self) -> Option<f64> {
@@ -52,21 +58,43 @@ impl Column {
 }
 
 pub fn maps(spec: &Spec, rows: &[Row]) -> Vec<Transition> {
-    let is_mapped: Vec<bool> = spec.problem_blocks.iter().map(|block| block.maps_a_transition()).collect();
+    let is_mapped: Vec<bool> = spec
+        .problem_blocks
+        .iter()
+        .map(|block| block.maps_a_transition())
+        .collect();
     let mut trials: BTreeMap<(usize, usize), BTreeMap<u64, Points>> = BTreeMap::new();
     for row in rows.iter().filter(|row| row.best.success().is_some()) {
         let problem = &spec.problems[row.problem];
-        let generated = problem.generated().filter(|generated| is_mapped[problem.block] && generated.is_noiseless());
+        let generated = problem
+            .generated()
+            .filter(|generated| is_mapped[problem.block] && generated.is_noiseless());
         let Some(generated) = generated else { continue };
-        let Some((rho, k)) = generated.sparsity_ratio.zip(problem.sparsity) else { continue };
-        let (delta, actual_ratio) = (generated.matrix.undersampling(), k as f64 / generated.matrix.rows as f64);
-        let column = trials.entry((problem.block, row.solver)).or_default().entry(delta.to_bits()).or_default();
-        let point = column.entry(rho.to_bits()).or_insert(Point { actual_ratio, recoveries: Vec::new() });
+        let Some((rho, k)) = generated.sparsity_ratio.zip(problem.sparsity) else {
+            continue;
+        };
+        let (delta, actual_ratio) = (
+            generated.matrix.undersampling(),
+            k as f64 / generated.matrix.rows as f64,
+        );
+        let column = trials
+            .entry((problem.block, row.solver))
+            .or_default()
+            .entry(delta.to_bits())
+            .or_default();
+        let point = column.entry(rho.to_bits()).or_insert(Point {
+            actual_ratio,
+            recoveries: Vec::new(),
+        });
         point.recoveries.extend(row.best.recoveries());
     }
     let column = |(delta, points): (u64, Points)| Column::of(f64::from_bits(delta), points);
     trials
         .into_iter()
-        .map(|((block, solver), all)| Transition { block, solver, columns: all.into_iter().map(column).collect() })
+        .map(|((block, solver), all)| Transition {
+            block,
+            solver,
+            columns: all.into_iter().map(column).collect(),
+        })
         .collect()
 }

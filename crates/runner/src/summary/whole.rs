@@ -28,16 +28,33 @@ impl<'a> Summary<'a> {
     pub fn of(results: Results<'a>) -> Self {
         let rows = rows_of(results);
         let mut origins = Vec::new();
-        for origin in results.plan.cells.iter().filter_map(|cell| results.of(cell)?.origin.as_deref()) {
+        for origin in results
+            .plan
+            .cells
+            .iter()
+            .filter_map(|cell| results.of(cell)?.origin.as_deref())
+        {
             if !origins.contains(&origin) {
                 origins.push(origin);
             }
         }
-        let (differences, transitions) = (differences::of(results, &rows), transition::maps(&results.plan.spec, &rows));
+        let (differences, transitions) = (
+            differences::of(results, &rows),
+            transition::maps(&results.plan.spec, &rows),
+        );
         let paper_solvers = paper::solvers(&results.plan.spec, &rows);
         let warnings = warnings::of(results, &rows, &cpus_of(&origins));
         let is_about_success = is_about_success(&results.plan.spec, &rows);
-        Self { results, rows, differences, transitions, paper_solvers, is_about_success, origins, warnings }
+        Self {
+            results,
+            rows,
+            differences,
+            transitions,
+            paper_solvers,
+            is_about_success,
+            origins,
+            warnings,
+        }
     }
 
     /// What the paper reports for this solver.
@@ -56,7 +73,10 @@ impl<'a> Summary<'a> {
         let spec = &self.results.plan.spec;
         let is_unlabelled = spec.solvers[solver].name == spec.block_of(solver).method.name();
         let published = self.published(solver).filter(|_| is_unlabelled);
-        published.map_or_else(|| spec.solvers[solver].shown_name(), |paper| paper.name.into())
+        published.map_or_else(
+            || spec.solvers[solver].shown_name(),
+            |paper| paper.name.into(),
+        )
     }
 
     /// The same, for a curve along which these settings vary.
@@ -66,13 +86,16 @@ impl<'a> Summary<'a> {
         if !keys.iter().any(|key| distinguishing.has(key)) {
             return self.title(solver);
         }
-        let name = distinguishing.after_label(&spec.block_of(solver).label, |key| !keys.contains(&key));
+        let name =
+            distinguishing.after_label(&spec.block_of(solver).label, |key| !keys.contains(&key));
         spec.solvers[solver].configured.told.after(&name)
     }
 
     pub fn has_tau_grid(&self) -> bool {
         let plan = self.results.plan;
-        plan.pairs.iter().any(|pair| pair.cells.len() > plan.spec.sweep.draw_count())
+        plan.pairs
+            .iter()
+            .any(|pair| pair.cells.len() > plan.spec.sweep.draw_count())
     }
 
     /// In these rows, `best` is each τ in turn.
@@ -83,7 +106,10 @@ impl<'a> Summary<'a> {
     /// The runs behind a point that merges the listed values of `seed`.
     pub fn describe_pooled_runs(&self) -> String {
         let spec = &self.results.plan.spec;
-        let lists_seeds = spec.problem_blocks.iter().any(|block| block.seed_count() > 1);
+        let lists_seeds = spec
+            .problem_blocks
+            .iter()
+            .any(|block| block.seed_count() > 1);
         spec.sweep.describe_reported() + if lists_seeds { " for each `seed`" } else { "" }
     }
 
@@ -110,7 +136,9 @@ fn is_about_success(spec: &Spec, rows: &[Row]) -> bool {
     let is_asked = spec.sweep.success.is_some() || spec.sweep.tuning_goal == TuningGoal::Success;
     rows.iter().any(|row| {
         let is_exact = |share: Share| share.hits > 0 && spec.problems[row.problem].is_noiseless();
-        row.best.success().is_some_and(|share| is_asked || is_exact(share))
+        row.best
+            .success()
+            .is_some_and(|share| is_asked || is_exact(share))
     })
 }
 

@@ -5,14 +5,21 @@ use std::fs;
 use crate::{Desk, assert_has, project};
 
 fn files(folder: &str, ending: &str) -> Vec<std::path::PathBuf> {
-    let paths = fs::read_dir(project(folder)).unwrap().map(|entry| entry.unwrap().path());
-    paths.filter(|path| path.to_string_lossy().ends_with(ending)).collect()
+    let paths = fs::read_dir(project(folder))
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    paths
+        .filter(|path| path.to_string_lossy().ends_with(ending))
+        .collect()
 }
 
 #[test]
 fn every_spec_in_the_documentation_runs() {
     let mut count = 0;
-    for page in files("docs", ".md").into_iter().chain([project("README.md")]) {
+    for page in files("docs", ".md")
+        .into_iter()
+        .chain([project("README.md")])
+    {
         let text = fs::read_to_string(page).unwrap();
         let blocks = |language: &str| {
             text.split(&format!("```{language}\n"))
@@ -23,7 +30,14 @@ fn every_spec_in_the_documentation_runs() {
         for spec in blocks("toml") {
             let desk = Desk::with_spec(&spec);
             desk.copy_in(&project("examples"), "examples");
-            desk.run(if spec.contains("\"command\"") { "run spec.toml --dry-run" } else { "run spec.toml" }, 0);
+            desk.run(
+                if spec.contains("\"command\"") {
+                    "run spec.toml --dry-run"
+                } else {
+                    "run spec.toml"
+                },
+                0,
+            );
             count += 1;
         }
     }
@@ -34,29 +48,55 @@ fn every_spec_in_the_documentation_runs() {
 fn the_reference_names_every_column_and_no_other() {
     let desk = Desk::with_spec(crate::SMALL);
     desk.run("run spec.toml", 0);
-    let [keys, output] = ["docs/spec.md", "docs/output.md"].map(|page| fs::read_to_string(project(page)).unwrap());
-    let columns = |file: &str| desk.rows(&format!("results/small/{file}.csv")).swap_remove(0);
+    let [keys, output] =
+        ["docs/spec.md", "docs/output.md"].map(|page| fs::read_to_string(project(page)).unwrap());
+    let columns = |file: &str| {
+        desk.rows(&format!("results/small/{file}.csv"))
+            .swap_remove(0)
+    };
     for file in ["runs", "summary", "differences"] {
         for column in columns(file).keys().map(|column| format!("`{column}`")) {
-            assert!(keys.contains(&column) || output.contains(&column), "{column} of {file}.csv is not documented");
+            assert!(
+                keys.contains(&column) || output.contains(&column),
+                "{column} of {file}.csv is not documented"
+            );
         }
     }
     for file in ["runs", "summary"] {
-        let table = output.split(&format!("| {file}.csv |")).nth(1).unwrap().split("\n\n").next().unwrap();
+        let table = output
+            .split(&format!("| {file}.csv |"))
+            .nth(1)
+            .unwrap()
+            .split("\n\n")
+            .next()
+            .unwrap();
         let first_cells = table.lines().filter_map(|line| line.split('|').nth(1));
         for name in first_cells.flat_map(|cell| cell.split('`').skip(1).step_by(2)) {
-            assert!(columns(file).contains_key(name), "{file}.csv has no column {name}");
+            assert!(
+                columns(file).contains_key(name),
+                "{file}.csv has no column {name}"
+            );
         }
     }
 }
 
 #[test]
 fn every_link_leads_to_a_file() {
-    for page in files("docs", ".md").into_iter().chain([project("README.md")]) {
+    for page in files("docs", ".md")
+        .into_iter()
+        .chain([project("README.md")])
+    {
         let text = fs::read_to_string(&page).unwrap();
-        let targets = text.split("](").skip(1).map(|rest| rest.split([')', '#']).next().unwrap());
+        let targets = text
+            .split("](")
+            .skip(1)
+            .map(|rest| rest.split([')', '#']).next().unwrap());
         for target in targets.filter(|target| !target.contains("://")) {
-            assert!(page.with_file_name(target).exists(), "{} links to {target}", page.display());
+            assert!(
+                page.with_file_name(target).exists(),
+                "{} links to {target}",
+                page.display()
+            );
         }
     }
 }
@@ -69,7 +109,10 @@ fn the_starter_and_the_other_seeds_have_the_papers_settings() {
         solver.remove("time_limit");
         solver
     };
-    for other in ["crates/runner/src/cli/starter.toml", "experiments/other-seeds.toml"] {
+    for other in [
+        "crates/runner/src/cli/starter.toml",
+        "experiments/other-seeds.toml",
+    ] {
         assert_eq!(trustspa(other), trustspa("experiments/paper.toml"));
     }
 }
@@ -77,13 +120,22 @@ fn the_starter_and_the_other_seeds_have_the_papers_settings() {
 #[test]
 fn the_committed_results_belong_to_the_committed_experiments() {
     let desk = Desk::new();
-    for spec in files("experiments", ".toml").iter().filter(|path| !path.to_string_lossy().ends_with(".baseline.toml"))
+    for spec in files("experiments", ".toml")
+        .iter()
+        .filter(|path| !path.to_string_lossy().ends_with(".baseline.toml"))
     {
         let out = crate::expect(desk.command("run --dry-run --jobs 1").arg(spec), 0).out;
         let name = spec.file_stem().unwrap().display().to_string();
         if name != "check" {
-            let manifest = fs::read_to_string(project(&format!("results/{name}/manifest.toml"))).unwrap();
-            assert_has(&out, &[&format!("\n{} cells", manifest.parse::<toml::Table>().unwrap()["cells"])]);
+            let manifest =
+                fs::read_to_string(project(&format!("results/{name}/manifest.toml"))).unwrap();
+            assert_has(
+                &out,
+                &[&format!(
+                    "\n{} cells",
+                    manifest.parse::<toml::Table>().unwrap()["cells"]
+                )],
+            );
         }
     }
 }
@@ -94,13 +146,24 @@ fn the_papers_claims_are_judged_from_its_stored_cells() {
     desk.copy_in(&project("results/paper"), "results/paper");
     desk.copy_in(&project("experiments/paper.toml"), "paper.toml");
     let out = desk.run("report paper.toml", 0).out;
-    let verdict = |claim: &str| out.lines().find(|line| line.contains(claim)).unwrap().contains(" holds ");
+    let verdict = |claim: &str| {
+        out.lines()
+            .find(|line| line.contains(claim))
+            .unwrap()
+            .contains(" holds ")
+    };
     let rows = desk.rows("results/paper/summary.csv");
     let is_lower = |column| crate::number(&rows[0], column) < crate::number(&rows[1], column);
-    assert_eq!([verdict("MSE is lower"), verdict("less time")], [is_lower("mse_mean"), is_lower("seconds_mean")]);
+    assert_eq!(
+        [verdict("MSE is lower"), verdict("less time")],
+        [is_lower("mse_mean"), is_lower("seconds_mean")]
+    );
     assert_has(&out, &["9.827e-5", "1.758e-4", "579 / 786"]);
     assert!(verdict("TrustSpa's MSE, or less") && verdict("nonzeros, or fewer"));
-    let names = ["TrustSpa in the paper, 9.827×10⁻⁵", "GPSR-BB in the paper, 1.758×10⁻⁴"];
+    let names = [
+        "TrustSpa in the paper, 9.827×10⁻⁵",
+        "GPSR-BB in the paper, 1.758×10⁻⁴",
+    ];
     assert_has(
         &desk.read("figures/paper/mse-vs-tau.svg"),
         &[&names[..], &["range over 10", "entries", "time"]].concat(),
@@ -112,8 +175,20 @@ fn the_papers_claims_are_judged_from_its_stored_cells() {
 fn every_command_has_examples_and_completions() {
     let desk = Desk::new();
     let completions = desk.run("completions bash", 0).out;
-    for command in ["paper", "run", "report", "check", "init", "submit", "solve", "completions"] {
-        assert_has(&desk.run(&format!("{command} --help"), 0).out, &["Examples:", &format!("trustspa {command}")]);
+    for command in [
+        "paper",
+        "run",
+        "report",
+        "check",
+        "init",
+        "submit",
+        "solve",
+        "completions",
+    ] {
+        assert_has(
+            &desk.run(&format!("{command} --help"), 0).out,
+            &["Examples:", &format!("trustspa {command}")],
+        );
         assert_has(&completions, &[command]);
     }
 }
@@ -121,21 +196,38 @@ fn every_command_has_examples_and_completions() {
 /// A checkout on Windows turns a link into a file that holds its target's name.
 #[test]
 fn what_a_package_needs_from_outside_its_folder_is_a_true_copy() {
-    let mut copies = vec![(project("crates/runner/src/cli/paper.toml"), project("experiments/paper.toml"))];
+    let mut copies = vec![(
+        project("crates/runner/src/cli/paper.toml"),
+        project("experiments/paper.toml"),
+    )];
     for package in files("crates", "") {
-        copies.extend(["LICENSE-APACHE", "LICENSE-MIT"].map(|name| (package.join(name), project(name))));
+        copies.extend(
+            ["LICENSE-APACHE", "LICENSE-MIT"].map(|name| (package.join(name), project(name))),
+        );
     }
     for (copy, original) in copies {
         assert!(!copy.is_symlink(), "{} is a link", copy.display());
-        assert!(fs::read(&copy).unwrap() == fs::read(&original).unwrap(), "{} is out of date", copy.display());
+        assert!(
+            fs::read(&copy).unwrap() == fs::read(&original).unwrap(),
+            "{} is out of date",
+            copy.display()
+        );
     }
 }
 
 #[test]
 fn every_package_has_its_readme() {
     for package in files("crates", "") {
-        let manifest: toml::Table = fs::read_to_string(package.join("Cargo.toml")).unwrap().parse().unwrap();
-        let [name, readme] = ["name", "readme"].map(|key| manifest["package"][key].as_str().unwrap());
-        assert!(fs::read_to_string(package.join(readme)).unwrap().starts_with(&format!("# {name}\n")));
+        let manifest: toml::Table = fs::read_to_string(package.join("Cargo.toml"))
+            .unwrap()
+            .parse()
+            .unwrap();
+        let [name, readme] =
+            ["name", "readme"].map(|key| manifest["package"][key].as_str().unwrap());
+        assert!(
+            fs::read_to_string(package.join(readme))
+                .unwrap()
+                .starts_with(&format!("# {name}\n"))
+        );
     }
 }

@@ -51,7 +51,9 @@ method = "working-set"
 "#;
 
 fn project(path: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("../..")
+        .join(path)
 }
 
 fn number(row: &Row, column: &str) -> f64 {
@@ -93,16 +95,21 @@ impl Desk {
 
     fn copy_in(&self, from: &Path, name: &str) {
         match fs::read_dir(from) {
-            Ok(entries) => entries
-                .flatten()
-                .for_each(|entry| self.copy_in(&entry.path(), &format!("{name}/{}", entry.file_name().display()))),
+            Ok(entries) => entries.flatten().for_each(|entry| {
+                self.copy_in(
+                    &entry.path(),
+                    &format!("{name}/{}", entry.file_name().display()),
+                )
+            }),
             Err(_) => self.write(name, fs::read(from).unwrap()),
         }
     }
 
     fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_trustspa"));
-        command.args(shlex::split(line).unwrap()).current_dir(&self.0);
+        command
+            .args(shlex::split(line).unwrap())
+            .current_dir(&self.0);
         command
     }
 
@@ -117,19 +124,30 @@ impl Desk {
     }
 
     fn rows(&self, name: &str) -> Vec<Row> {
-        csv::Reader::from_path(self.path(name)).unwrap().deserialize().map(Result::unwrap).collect()
+        csv::Reader::from_path(self.path(name))
+            .unwrap()
+            .deserialize()
+            .map(Result::unwrap)
+            .collect()
     }
 
     /// runs.csv of the spec `small` under `out`, without its times.
     fn repeatable(&self, out: &str) -> Vec<Row> {
         let mut rows = self.rows(&format!("{out}/results/small/runs.csv"));
-        rows.iter_mut().for_each(|row| row.retain(|column, _| !column.contains("seconds")));
+        rows.iter_mut()
+            .for_each(|row| row.retain(|column, _| !column.contains("seconds")));
         rows
     }
 
     /// The folder of the one build's journals.
     fn journals(&self, out: &str) -> Option<PathBuf> {
-        Some(fs::read_dir(self.path(&format!("{out}/results/small/cells"))).ok()?.next()?.ok()?.path())
+        Some(
+            fs::read_dir(self.path(&format!("{out}/results/small/cells")))
+                .ok()?
+                .next()?
+                .ok()?
+                .path(),
+        )
     }
 }
 
@@ -137,11 +155,18 @@ impl Desk {
 fn expect(command: &mut Command, status: i32) -> Output {
     let output = command.output().unwrap();
     let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-    assert_eq!(output.status.code(), Some(status), "{command:?}\n{out}\n{err}");
+    assert_eq!(
+        output.status.code(),
+        Some(status),
+        "{command:?}\n{out}\n{err}"
+    );
     Output { out, err }
 }
 
 #[track_caller]
 fn assert_has(text: &str, words: &[&str]) {
-    assert!(words.iter().all(|word| text.contains(word)), "expected {words:?} in:\n{text}");
+    assert!(
+        words.iter().all(|word| text.contains(word)),
+        "expected {words:?} in:\n{text}"
+    );
 }

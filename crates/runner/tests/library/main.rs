@@ -37,16 +37,26 @@ fn without_report(out: &Path) -> RunOptions {
 /// Also returns the last report of progress.
 fn run(experiment: &Experiment, out: &Path) -> (Results, RunProgress) {
     let last = Mutex::new(None);
-    let results = experiment.run(&without_report(out), |progress| *last.lock().unwrap() = Some(progress)).unwrap();
+    let results = experiment
+        .run(&without_report(out), |progress| {
+            *last.lock().unwrap() = Some(progress)
+        })
+        .unwrap();
     (results, last.into_inner().unwrap().unwrap())
 }
 
 fn column(results: &Results, name: &str) -> Vec<f64> {
-    results.runs().map(|row| row.number(name).unwrap()).collect()
+    results
+        .runs()
+        .map(|row| row.number(name).unwrap())
+        .collect()
 }
 
 #[track_caller]
 fn assert_has(text: impl ToString, words: &[&str]) {
     let text = text.to_string();
-    assert!(words.iter().all(|word| text.contains(word)), "expected {words:?} in:\n{text}");
+    assert!(
+        words.iter().all(|word| text.contains(word)),
+        "expected {words:?} in:\n{text}"
+    );
 }

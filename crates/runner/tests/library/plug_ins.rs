@@ -1,8 +1,8 @@
 use tempfile::tempdir;
 use trustspa::problems::{Amplitudes, Ensemble, Noise};
 use trustspa::{
-    Draw, Error, Generator, Harness, Instance, Method, Metric, Observer, Outcome, Problem, RunOptions, Seeds, Solved,
-    Solver,
+    Draw, Error, Generator, Harness, Instance, Method, Metric, Observer, Outcome, Problem,
+    RunOptions, Seeds, Solved, Solver,
 };
 use trustspa_baselines::Fista;
 
@@ -58,13 +58,18 @@ fn a_generator_gets_the_trials_of_a_built_in_problem() {
     let harness = harness(["1"; 4]);
     let experiment = parse(&harness, OWN);
     let (results, _) = run(&experiment, own.path());
-    let twin = SMALL.replace("[problem]", "[problem]\nmatrix = 'gaussian'").replace("working-set", "first");
+    let twin = SMALL
+        .replace("[problem]", "[problem]\nmatrix = 'gaussian'")
+        .replace("working-set", "first");
     let (expected, _) = run(&parse(&harness, &twin), built_in.path());
     assert_eq!(column(&results, "mse")[..6], column(&expected, "mse"));
 
     let row = results.runs().next().unwrap();
     let instance = experiment.instance(0, Draw::Trial(1)).unwrap();
-    let f = Fista::default().solve(&instance.problem(row.number("tau").unwrap()).unwrap()).unwrap().estimate;
+    let f = Fista::default()
+        .solve(&instance.problem(row.number("tau").unwrap()).unwrap())
+        .unwrap()
+        .estimate;
     assert_eq!(row.number("mass"), Some(f.iter().map(|f| f.abs()).sum()));
 }
 
@@ -72,11 +77,17 @@ fn a_generator_gets_the_trials_of_a_built_in_problem() {
 fn a_metric_can_choose_tau() {
     for (better, tau_ratio) in [("lower", 0.1), ("higher", 0.01)] {
         let spec = OWN.replace("'mass'", &format!("'mass'\nbetter = '{better}'"));
-        let experiment = parse(&harness(["1"; 4]), &spec.replace("[sweep]", "[sweep]\ntune_for = 'mass'"));
+        let experiment = parse(
+            &harness(["1"; 4]),
+            &spec.replace("[sweep]", "[sweep]\ntune_for = 'mass'"),
+        );
         let (results, _) = run(&experiment, tempdir().unwrap().path());
         let row = &results.summary()[0];
         assert_eq!(row.number("tau_ratio"), Some(tau_ratio));
-        let chosen = results.runs().take(6).filter(|run| run.number("tau_ratio") == Some(tau_ratio));
+        let chosen = results
+            .runs()
+            .take(6)
+            .filter(|run| run.number("tau_ratio") == Some(tau_ratio));
         let mean = chosen.map(|run| run.number("mass").unwrap()).sum::<f64>() / 3.0;
         assert!((row.number("mass_mean").unwrap() / mean - 1.0).abs() < 1e-12);
     }
@@ -86,21 +97,60 @@ fn a_metric_can_choose_tau() {
 fn a_change_renews_only_its_own_cells_and_the_report_says_which_and_why() {
     let unchanged = ["1"; 4];
     for (fingerprints, spec, renewed, words) in [
-        (["1", "2", "1", "1"], OWN.into(), 6, ["second, 6 cells", "fingerprint"]),
-        (["1", "1", "2", "1"], OWN.into(), 12, ["first, 6 cells", "`own`"]),
-        (["1", "1", "1", "2"], OWN.into(), 12, ["first, 6 cells", "`mass`"]),
-        (unchanged, OWN.replace("spikes = 3", "spikes = 4"), 12, ["second, 6 cells", "spikes"]),
-        (unchanged, OWN.replace("'mass'", "'mass'\nfactor = 2"), 12, ["second, 6 cells", "factor"]),
-        (unchanged, OWN.replace("'first'", "'first'\nrefit = true"), 6, ["6 cells", "refit"]),
+        (
+            ["1", "2", "1", "1"],
+            OWN.into(),
+            6,
+            ["second, 6 cells", "fingerprint"],
+        ),
+        (
+            ["1", "1", "2", "1"],
+            OWN.into(),
+            12,
+            ["first, 6 cells", "`own`"],
+        ),
+        (
+            ["1", "1", "1", "2"],
+            OWN.into(),
+            12,
+            ["first, 6 cells", "`mass`"],
+        ),
+        (
+            unchanged,
+            OWN.replace("spikes = 3", "spikes = 4"),
+            12,
+            ["second, 6 cells", "spikes"],
+        ),
+        (
+            unchanged,
+            OWN.replace("'mass'", "'mass'\nfactor = 2"),
+            12,
+            ["second, 6 cells", "factor"],
+        ),
+        (
+            unchanged,
+            OWN.replace("'first'", "'first'\nrefit = true"),
+            6,
+            ["6 cells", "refit"],
+        ),
     ] {
         let out = tempdir().unwrap();
         run(&parse(&harness(unchanged), OWN), out.path());
         let changed = parse(&harness(fingerprints), &spec);
-        let said =
-            changed.load(out.path()).map_or_else(|error| error.to_string(), |results| results.warnings().concat());
+        let said = changed.load(out.path()).map_or_else(
+            |error| error.to_string(),
+            |results| results.warnings().concat(),
+        );
         assert_has(&said, &["left out", words[0], words[1]]);
         assert_eq!(run(&changed, out.path()).1.total, renewed, "{said}");
-        assert!(!changed.load(out.path()).unwrap().warnings().concat().contains("left out"));
+        assert!(
+            !changed
+                .load(out.path())
+                .unwrap()
+                .warnings()
+                .concat()
+                .contains("left out")
+        );
     }
 }
 
@@ -108,28 +158,51 @@ struct Failing;
 
 impl Solver for Failing {
     fn solve_observed(&self, problem: &Problem, _: &mut Observer) -> Result<Outcome, Error> {
-        Err(Error::other(format!("no licence for {} rows", problem.measurements().len())))
+        Err(Error::other(format!(
+            "no licence for {} rows",
+            problem.measurements().len()
+        )))
     }
 }
 
 #[test]
 fn each_plug_in_fails_its_cells_in_its_own_words() {
-    let second_fails =
-        |seeds: Seeds| if seeds.noise == 2 { Err(Error::other("the scanner is off")) } else { draw(3, seeds) };
+    let second_fails = |seeds: Seeds| {
+        if seeds.noise == 2 {
+            Err(Error::other("the scanner is off"))
+        } else {
+            draw(3, seeds)
+        }
+    };
     let harness = harness(["1"; 4])
         .with(Method::new("failing", |_| Ok(Failing)))
         .with_generator(Generator::new("flaky", move |_| Ok(second_fails)))
-        .with_metric(Metric::new("broken", |_| Ok(|_: &Solved| Err(Error::other("no such region")))));
-    let flaky = OWN.replace("'own'\nspikes = 3", "'flaky'").replace("trials = 3", "noise_seeds = [1, 2, 3]");
+        .with_metric(Metric::new("broken", |_| {
+            Ok(|_: &Solved| Err(Error::other("no such region")))
+        }));
+    let flaky = OWN
+        .replace("'own'\nspikes = 3", "'flaky'")
+        .replace("trials = 3", "noise_seeds = [1, 2, 3]");
     for (spec, failed, words) in [
-        (OWN.replace("'second'", "'failing'"), 6, "no licence for 24 rows"),
+        (
+            OWN.replace("'second'", "'failing'"),
+            6,
+            "no licence for 24 rows",
+        ),
         (flaky, 4, "the scanner is off"),
         (OWN.replace("'mass'", "'broken'"), 12, "no such region"),
     ] {
-        let results = parse(&harness, &spec).run(&RunOptions::new(tempdir().unwrap().path()), |_| {}).unwrap();
+        let results = parse(&harness, &spec)
+            .run(&RunOptions::new(tempdir().unwrap().path()), |_| {})
+            .unwrap();
         let failures = results.failures();
-        assert!(!results.is_complete() && failures.len() == failed, "{failures:?}");
-        failures.iter().for_each(|failure| assert_has(failure, &[words]));
+        assert!(
+            !results.is_complete() && failures.len() == failed,
+            "{failures:?}"
+        );
+        failures
+            .iter()
+            .for_each(|failure| assert_has(failure, &[words]));
     }
 }
 
@@ -144,15 +217,27 @@ fn names_that_would_clash_or_escape_are_refused() {
     };
     assert!(takes_method("my-method", "step_2") && takes_method("mine", "restart"));
     // These keys came later than methods from outside, which may have them as settings.
-    assert!(["positive", "l1_ratio", "generator", "preset"].iter().all(|setting| takes_method("mine", setting)));
-    for (name, setting) in
-        [("fista", "a"), ("", "a"), ("a b", "a"), ("mine", "../a"), ("mine", "mse"), ("mine", "refit")]
-    {
+    assert!(
+        ["positive", "l1_ratio", "generator", "preset"]
+            .iter()
+            .all(|setting| takes_method("mine", setting))
+    );
+    for (name, setting) in [
+        ("fista", "a"),
+        ("", "a"),
+        ("a b", "a"),
+        ("mine", "../a"),
+        ("mine", "mse"),
+        ("mine", "refit"),
+    ] {
         assert!(!takes_method(name, setting), "{name} with {setting}");
     }
 
-    let takes_metric =
-        |name| Harness::new().with_metric(Metric::new(name, |_| Ok(|_: &Solved| Ok(0.0)))).solver_names();
+    let takes_metric = |name| {
+        Harness::new()
+            .with_metric(Metric::new(name, |_| Ok(|_: &Solved| Ok(0.0))))
+            .solver_names()
+    };
     assert!(takes_metric("support_f1").is_ok());
     for name in ["mse", "excess", "success", "noise", "=1+1", ""] {
         assert!(takes_metric(name).is_err(), "{name}");

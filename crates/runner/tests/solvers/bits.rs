@@ -10,7 +10,10 @@ use crate::{Trial, field};
 
 fn hash(values: &[f64]) -> String {
     // Adding zero makes the two zeros one.
-    let bytes: Vec<u8> = values.iter().flat_map(|value| (value + 0.0).to_le_bytes()).collect();
+    let bytes: Vec<u8> = values
+        .iter()
+        .flat_map(|value| (value + 0.0).to_le_bytes())
+        .collect();
     blake3::hash(&bytes).to_hex()[..8].to_owned()
 }
 
@@ -19,7 +22,13 @@ fn estimates_have_their_pinned_hashes() {
     let (mut floored, mut remedied) = (TrustSpa::default(), TrustSpa::default());
     (floored.memory, floored.gamma_floor) = (5, 1.0);
     (remedied.rescue, remedied.finish) = (true, true);
-    let solvers: [&dyn Solver; 5] = [&TrustSpa::default(), &floored, &remedied, &GpsrBb::default(), &Fista::default()];
+    let solvers: [&dyn Solver; 5] = [
+        &TrustSpa::default(),
+        &floored,
+        &remedied,
+        &GpsrBb::default(),
+        &Fista::default(),
+    ];
     let cases = [
         (Ensemble::OrthonormalGaussian, 400),
         (Ensemble::Correlated(0.5), 401),
@@ -28,11 +37,24 @@ fn estimates_have_their_pinned_hashes() {
         (Ensemble::PartialDct, 401),
     ];
     let found = cases.map(|(ensemble, n)| {
-        let trial = Trial::new(ensemble, Amplitudes::DynamicRange(2.0), [101, n, 12], 0.05, 1);
+        let trial = Trial::new(
+            ensemble,
+            Amplitudes::DynamicRange(2.0),
+            [101, n, 12],
+            0.05,
+            1,
+        );
         let problem = trial.at_ratio(0.015);
-        let mut outcomes: Vec<_> = solvers.iter().map(|solver| solver.solve(&problem).unwrap()).collect();
+        let mut outcomes: Vec<_> = solvers
+            .iter()
+            .map(|solver| solver.solve(&problem).unwrap())
+            .collect();
         outcomes.push(refit(&problem, outcomes[4].clone()));
-        outcomes.iter().map(|outcome| hash(&outcome.estimate)).collect::<Vec<_>>().join(" ")
+        outcomes
+            .iter()
+            .map(|outcome| hash(&outcome.estimate))
+            .collect::<Vec<_>>()
+            .join(" ")
     });
     assert_eq!(
         found,
@@ -48,11 +70,24 @@ fn estimates_have_their_pinned_hashes() {
 
 #[test]
 fn the_fields_methods_have_their_pinned_hashes() {
-    let found = [Ensemble::Gaussian, Ensemble::Convolution, Ensemble::PartialFourier(0.0)].map(|ensemble| {
-        let trial = Trial::new(ensemble, Amplitudes::DynamicRange(2.0), [201, 701, 12], 0.05, 1);
+    let found = [
+        Ensemble::Gaussian,
+        Ensemble::Convolution,
+        Ensemble::PartialFourier(0.0),
+    ]
+    .map(|ensemble| {
+        let trial = Trial::new(
+            ensemble,
+            Amplitudes::DynamicRange(2.0),
+            [201, 701, 12],
+            0.05,
+            1,
+        );
         let problem = trial.at_ratio(0.015);
         let methods = field::methods(12, 0.3).into_iter();
-        let hashes: Vec<String> = methods.map(|(_, solver)| hash(&solver.solve(&problem).unwrap().estimate)).collect();
+        let hashes: Vec<String> = methods
+            .map(|(_, solver)| hash(&solver.solve(&problem).unwrap().estimate))
+            .collect();
         hashes.join(" ")
     });
     let pinned = [

@@ -17,7 +17,12 @@ impl Solver for Altered {
         Ok(outcome)
     }
 
-    fn solve_path(&self, problem: &Problem, taus: &[f64], each: &mut dyn FnMut(Outcome)) -> Result<(), Error> {
+    fn solve_path(
+        &self,
+        problem: &Problem,
+        taus: &[f64],
+        each: &mut dyn FnMut(Outcome),
+    ) -> Result<(), Error> {
         self.0.solve_path(problem, taus, &mut |mut outcome| {
             self.1(&mut outcome);
             each(outcome);
@@ -29,10 +34,19 @@ impl Solver for Altered {
 fn every_solver_conforms() {
     let matrix_free = Trial::new(Ensemble::PartialDct, Amplitudes::Spikes, [8, 16, 1], 0.0, 1);
     for (i, entrant) in entrants(Stopping::gap(1e-2)).iter().enumerate() {
-        let claim = if entrant.is_exact { Claim::Minimiser } else { Claim::Estimate };
-        let verdict = check(claim, |stopping| Altered(entrants(stopping).swap_remove(i).solver, |_| {}));
+        let claim = if entrant.is_exact {
+            Claim::Minimiser
+        } else {
+            Claim::Estimate
+        };
+        let verdict = check(claim, |stopping| {
+            Altered(entrants(stopping).swap_remove(i).solver, |_| {})
+        });
         verdict.unwrap_or_else(|failures| panic!("{}: {failures}", entrant.name));
-        assert_eq!(entrant.solver.solve(&matrix_free.at_ratio(0.5)).is_err(), entrant.name == "WorkingSet");
+        assert_eq!(
+            entrant.solver.solve(&matrix_free.at_ratio(0.5)).is_err(),
+            entrant.name == "WorkingSet"
+        );
     }
 }
 
@@ -47,9 +61,18 @@ fn the_suite_names_each_fault() {
         let text = failures.unwrap_err().to_string();
         assert!(expected.iter().all(|words| text.contains(words)), "{text}");
     };
-    assert_finds(|outcome| outcome.status = Status::Converged, &["its limits", "false claim"]);
-    assert_finds(|outcome| outcome.estimate[0] += 1.0, &["recovers", "units", "returns zero", "optimality", "paths"]);
-    assert_finds(|outcome| outcome.status = Status::Stalled, &["convergence only 0 times", "on only 0 of 40"]);
+    assert_finds(
+        |outcome| outcome.status = Status::Converged,
+        &["its limits", "false claim"],
+    );
+    assert_finds(
+        |outcome| outcome.estimate[0] += 1.0,
+        &["recovers", "units", "returns zero", "optimality", "paths"],
+    );
+    assert_finds(
+        |outcome| outcome.status = Status::Stalled,
+        &["convergence only 0 times", "on only 0 of 40"],
+    );
     assert_finds(|outcome| outcome.iterations += 1, &["observer"]);
     assert_finds(|outcome| outcome.products = 0.0, &["counts no work"]);
 }

@@ -69,9 +69,22 @@ struct Trial {
 }
 
 impl Trial {
-    fn new(ensemble: Ensemble, amplitudes: Amplitudes, [m, n, k]: [usize; 3], noise: f64, seed: u64) -> Self {
-        let (operator, truth) = (ensemble.draw(m, n, seed).unwrap(), amplitudes.draw(n, k, seed).unwrap());
-        Self { y: Noise::Relative(noise).measure(operator.as_ref(), &truth, seed), operator, truth }
+    fn new(
+        ensemble: Ensemble,
+        amplitudes: Amplitudes,
+        [m, n, k]: [usize; 3],
+        noise: f64,
+        seed: u64,
+    ) -> Self {
+        let (operator, truth) = (
+            ensemble.draw(m, n, seed).unwrap(),
+            amplitudes.draw(n, k, seed).unwrap(),
+        );
+        Self {
+            y: Noise::Relative(noise).measure(operator.as_ref(), &truth, seed),
+            operator,
+            truth,
+        }
     }
 
     fn at(&self, tau: f64) -> Problem<'_> {

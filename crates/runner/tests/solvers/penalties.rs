@@ -12,17 +12,41 @@ use crate::{Trial, entrants};
 fn examine(trial: &Trial, tau: f64, penalty: &Penalty, f: &[f64]) -> (f64, f64) {
     let matrix = trial.operator.as_matrix().unwrap();
     let columns: Vec<Vec<f64>> = (0..f.len()).map(|j| matrix.column(j).to_vec()).collect();
-    let fitted = |i: usize| columns.iter().zip(f).map(|(column, f)| column[i] * f).sum::<f64>();
-    let residual: Vec<f64> = trial.y.iter().enumerate().map(|(i, y)| y - fitted(i)).collect();
+    let fitted = |i: usize| {
+        columns
+            .iter()
+            .zip(f)
+            .map(|(column, f)| column[i] * f)
+            .sum::<f64>()
+    };
+    let residual: Vec<f64> = trial
+        .y
+        .iter()
+        .enumerate()
+        .map(|(i, y)| y - fitted(i))
+        .collect();
     let mut objective = residual.iter().map(|r| 0.5 * r * r).sum::<f64>();
     let mut worst = 0.0f64;
     for (j, (column, &f)) in columns.iter().zip(f).enumerate() {
         let l1 = tau * penalty.weight(j) * penalty.l1_ratio();
         let l2 = tau * penalty.weight(j) - l1;
         objective += l1 * f.abs() + 0.5 * l2 * f * f;
-        let pull = column.iter().zip(&residual).map(|(a, r)| a * r).sum::<f64>() - l2 * f;
-        let at_zero = if penalty.is_positive() { pull - l1 } else { pull.abs() - l1 };
-        worst = worst.max(if f == 0.0 { at_zero } else { (pull - l1.copysign(f)).abs() });
+        let pull = column
+            .iter()
+            .zip(&residual)
+            .map(|(a, r)| a * r)
+            .sum::<f64>()
+            - l2 * f;
+        let at_zero = if penalty.is_positive() {
+            pull - l1
+        } else {
+            pull.abs() - l1
+        };
+        worst = worst.max(if f == 0.0 {
+            at_zero
+        } else {
+            (pull - l1.copysign(f)).abs()
+        });
     }
     (objective, worst)
 }
@@ -65,13 +89,25 @@ proptest! {
 
 #[test]
 fn a_path_of_ridge_regression_on_wide_data_takes_few_rounds() {
-    let trial = Trial::new(Ensemble::Correlated(0.5), Amplitudes::Gaussian, [40, 1500, 10], 0.2, 1);
+    let trial = Trial::new(
+        Ensemble::Correlated(0.5),
+        Amplitudes::Gaussian,
+        [40, 1500, 10],
+        0.2,
+        1,
+    );
     let taus: Vec<f64> = (0..40).map(|i| 1e3 * 0.7f64.powi(i)).collect();
     let ridge = Penalty::default().with_l1_ratio(0.0).unwrap();
     let few_rounds = &mut |outcome: trustspa_lasso::Outcome| {
-        assert!(outcome.status == Status::Converged && outcome.iterations <= 3, "{} rounds", outcome.iterations);
+        assert!(
+            outcome.status == Status::Converged && outcome.iterations <= 3,
+            "{} rounds",
+            outcome.iterations
+        );
     };
-    WorkingSet::default().solve_penalized_path(&trial.at(1.0), &ridge, &taus, few_rounds).unwrap();
+    WorkingSet::default()
+        .solve_penalized_path(&trial.at(1.0), &ridge, &taus, few_rounds)
+        .unwrap();
 }
 
 #[test]
@@ -86,10 +122,21 @@ fn no_solver_takes_another_penalty_for_its_own() {
     ];
     for entrant in entrants(Stopping::gap(1e-8)) {
         for penalty in &others {
-            let ended = entrant.solver.solve_penalized(&problem, penalty, &mut |_| {});
-            assert_eq!(ended.is_ok(), entrant.solver.takes(penalty), "{}", entrant.name);
+            let ended = entrant
+                .solver
+                .solve_penalized(&problem, penalty, &mut |_| {});
+            assert_eq!(
+                ended.is_ok(),
+                entrant.solver.takes(penalty),
+                "{}",
+                entrant.name
+            );
             if let Ok(outcome) = ended {
-                assert!(examine(&trial, problem.tau(), penalty, &outcome.estimate).1 < 1e-3, "{}", entrant.name);
+                assert!(
+                    examine(&trial, problem.tau(), penalty, &outcome.estimate).1 < 1e-3,
+                    "{}",
+                    entrant.name
+                );
             }
         }
     }

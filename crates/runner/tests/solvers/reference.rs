@@ -10,22 +10,34 @@ use trustspa_problems::files::{Data, Reader, Source};
 use crate::{Entrant, entrants};
 
 fn path(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/reference").join(name)
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("tests/data/reference")
+        .join(name)
 }
 
 fn lines(name: &str) -> Vec<csv::StringRecord> {
-    csv::Reader::from_path(path(name)).unwrap().records().map(Result::unwrap).collect()
+    csv::Reader::from_path(path(name))
+        .unwrap()
+        .records()
+        .map(Result::unwrap)
+        .collect()
 }
 
 fn load(case: &str) -> Data {
     Reader::default()
-        .problem(&Source::parse(path(case).join("A.npy")), &Source::parse(path(case).join("y.npy")))
+        .problem(
+            &Source::parse(path(case).join("A.npy")),
+            &Source::parse(path(case).join("y.npy")),
+        )
         .unwrap()
 }
 
 fn sparse_copy(a: &Matrix) -> Matrix {
-    let entries =
-        (0..a.columns()).flat_map(|j| (0..).zip(a.column(j).values()).map(move |(i, &value)| (i, j as u32, value)));
+    let entries = (0..a.columns()).flat_map(|j| {
+        (0..)
+            .zip(a.column(j).values())
+            .map(move |(i, &value)| (i, j as u32, value))
+    });
     Matrix::from_entries(a.rows(), a.columns(), entries.collect()).unwrap()
 }
 
@@ -37,18 +49,30 @@ fn a_claim_of_convergence_meets_the_reference_and_the_working_set_always_converg
     for case in cases {
         let (data, optimum) = (load(&case[0]), case[4].parse::<f64>().unwrap());
         for matrix in [sparse_copy(&data.matrix), data.matrix] {
-            let problem = Problem::new(&matrix, &data.measurements, case[3].parse().unwrap()).unwrap();
-            for Entrant { name, solver, is_exact } in entrants(stopping) {
+            let problem =
+                Problem::new(&matrix, &data.measurements, case[3].parse().unwrap()).unwrap();
+            for Entrant {
+                name,
+                solver,
+                is_exact,
+            } in entrants(stopping)
+            {
                 let outcome = solver.solve(&problem).unwrap();
-                let (excess, context) =
-                    (problem.score(&outcome.estimate).objective - optimum, format!("{name} on {}", &case[0]));
-                let is_hard = ["uneven-columns", "tiny-tau", "correlated", "zero-columns"].contains(&&case[0]);
+                let (excess, context) = (
+                    problem.score(&outcome.estimate).objective - optimum,
+                    format!("{name} on {}", &case[0]),
+                );
+                let is_hard = ["uneven-columns", "tiny-tau", "correlated", "zero-columns"]
+                    .contains(&&case[0]);
                 assert!(
-                    outcome.status == Status::Converged || !is_exact || (is_hard && name != "WorkingSet"),
+                    outcome.status == Status::Converged
+                        || !is_exact
+                        || (is_hard && name != "WorkingSet"),
                     "{context}"
                 );
                 assert!(
-                    excess >= -1e-9 * optimum && (outcome.status != Status::Converged || excess <= 1e-6 * optimum),
+                    excess >= -1e-9 * optimum
+                        && (outcome.status != Status::Converged || excess <= 1e-6 * optimum),
                     "{context}"
                 );
             }
@@ -63,10 +87,19 @@ fn gpsr_bb_retraces_the_authors_program() {
         let problem = Problem::new(&matrix, &data.measurements, 0.01).unwrap();
         let mut objectives = vec![problem.score(&[0.0; 128]).objective];
         GpsrBb::default()
-            .solve_observed(&problem, &mut |progress| objectives.push(problem.score(progress.estimate).objective))
+            .solve_observed(&problem, &mut |progress| {
+                objectives.push(problem.score(progress.estimate).objective)
+            })
             .unwrap();
-        for (line, objective) in lines("spikes/gpsr-bb-trace.csv").iter().zip(&objectives[..=30]) {
-            assert!((objective / line[1].parse::<f64>().unwrap() - 1.0).abs() < 1e-9, "iteration {}", &line[0]);
+        for (line, objective) in lines("spikes/gpsr-bb-trace.csv")
+            .iter()
+            .zip(&objectives[..=30])
+        {
+            assert!(
+                (objective / line[1].parse::<f64>().unwrap() - 1.0).abs() < 1e-9,
+                "iteration {}",
+                &line[0]
+            );
         }
     }
 }

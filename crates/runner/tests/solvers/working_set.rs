@@ -69,13 +69,27 @@ proptest! {
 
 #[test]
 fn every_point_of_a_path_is_certified_whether_the_sketch_comes_first_later_or_never() {
-    for (shape, points) in [([300, 900, 30], 25), ([300, 900, 30], 4), ([40, 100, 5], 25), ([3000, 50, 20], 10)] {
-        let trial = Trial::new(Ensemble::Correlated(0.5), Amplitudes::Gaussian, shape, 0.05, 3);
+    for (shape, points) in [
+        ([300, 900, 30], 25),
+        ([300, 900, 30], 4),
+        ([40, 100, 5], 25),
+        ([3000, 50, 20], 10),
+    ] {
+        let trial = Trial::new(
+            Ensemble::Correlated(0.5),
+            Amplitudes::Gaussian,
+            shape,
+            0.05,
+            3,
+        );
         let problem = trial.at_ratio(0.9);
-        let taus: Vec<f64> =
-            (0..points).map(|i| problem.tau() * libm::exp10(-2.5 * f64::from(i) / f64::from(points))).collect();
+        let taus: Vec<f64> = (0..points)
+            .map(|i| problem.tau() * libm::exp10(-2.5 * f64::from(i) / f64::from(points)))
+            .collect();
         let mut outcomes = Vec::new();
-        precise().solve_path(&problem, &taus, &mut |outcome| outcomes.push(outcome)).unwrap();
+        precise()
+            .solve_path(&problem, &taus, &mut |outcome| outcomes.push(outcome))
+            .unwrap();
         assert_eq!(outcomes.len(), taus.len());
         for (outcome, &tau) in outcomes.iter().zip(&taus) {
             assert_optimal(&trial.at(tau), outcome);
@@ -86,9 +100,15 @@ fn every_point_of_a_path_is_certified_whether_the_sketch_comes_first_later_or_ne
 #[test]
 fn powers_of_one_variable_are_solved_though_their_rounded_gram_matrix_is_indefinite() {
     for (rows, seed) in [300, 2500].into_iter().cycle().zip(0..40) {
-        let variable: Vec<f64> = normals(rows, seed).iter().map(|x| x.abs().fract()).collect();
+        let variable: Vec<f64> = normals(rows, seed)
+            .iter()
+            .map(|x| x.abs().fract())
+            .collect();
         let powers = (0..20).flat_map(|power| variable.iter().map(move |x| x.powi(power)));
-        let matrix = Matrix::from_columns(rows, 20, powers.collect()).unwrap().centred().0;
+        let matrix = Matrix::from_columns(rows, 20, powers.collect())
+            .unwrap()
+            .centred()
+            .0;
         let y = normals(rows, 100 + seed);
         for decades in [4.0, 5.0] {
             assert_solved_in_few_rounds(&at_decades(&matrix, &y, decades));
@@ -101,11 +121,21 @@ fn near_copies_that_single_precision_cannot_tell_apart_are_solved() {
     // On these seeds, single precision lowers the objective a little in every round and the gap in none.
     for (rows, seed, is_centred) in [(300, 114, false), (2500, 10054, true)] {
         let near_copy = |j: u64| {
-            let (original, noise) = (normals(rows, 500 * seed + j / 3), normals(rows, 500 * seed + 100 + j));
-            original.into_iter().zip(noise).map(|(original, noise)| original + 1e-6 * noise)
+            let (original, noise) = (
+                normals(rows, 500 * seed + j / 3),
+                normals(rows, 500 * seed + 100 + j),
+            );
+            original
+                .into_iter()
+                .zip(noise)
+                .map(|(original, noise)| original + 1e-6 * noise)
         };
         let matrix = Matrix::from_columns(rows, 90, (0..90).flat_map(near_copy).collect()).unwrap();
-        let matrix = if is_centred { matrix.centred().0 } else { matrix };
+        let matrix = if is_centred {
+            matrix.centred().0
+        } else {
+            matrix
+        };
         assert_solved_in_few_rounds(&at_decades(&matrix, &normals(rows, seed + 77), 6.0));
     }
 }
@@ -129,7 +159,9 @@ fn precise() -> WorkingSet {
 /// With τ so many decades below the largest.
 fn at_decades<'a>(matrix: &'a Matrix, y: &'a [f64], decades: f64) -> Problem<'a> {
     let problem = Problem::new(matrix, y, 1.0).unwrap();
-    problem.with_tau(problem.tau_max() * libm::exp10(-decades)).unwrap()
+    problem
+        .with_tau(problem.tau_max() * libm::exp10(-decades))
+        .unwrap()
 }
 
 fn assert_optimal(problem: &Problem, outcome: &Outcome) {
@@ -139,7 +171,13 @@ fn assert_optimal(problem: &Problem, outcome: &Outcome) {
 fn assert_converged(problem: &Problem, outcome: &Outcome, largest_gap: f64, largest_breach: f64) {
     assert_eq!(outcome.status, Status::Converged);
     assert!(problem.score(&outcome.estimate).relative_gap <= largest_gap);
-    assert!(breach(problem.operator().as_matrix().unwrap(), problem, &outcome.estimate) < largest_breach);
+    assert!(
+        breach(
+            problem.operator().as_matrix().unwrap(),
+            problem,
+            &outcome.estimate
+        ) < largest_breach
+    );
 }
 
 /// A few common words and many rare ones. Each rare one has a copy, a multiple and a near copy.
@@ -147,7 +185,9 @@ fn words(seed: u64) -> Matrix {
     let (documents, mut entries) = (400 + 700 * (seed as usize % 2), Vec::new());
     for word in 0..500u32 {
         let count = (300 / (word as usize + 1)).max(1);
-        let weights = Amplitudes::Gaussian.draw(documents, count, 1000 * seed + u64::from(word)).unwrap();
+        let weights = Amplitudes::Gaussian
+            .draw(documents, count, 1000 * seed + u64::from(word))
+            .unwrap();
         for (i, weight) in (0..).zip(weights).filter(|(_, weight)| *weight != 0.0) {
             let forms = [1.0, 1.0, 0.8, 0.9 + 0.01 * f64::from(i % 3)];
             let kept = (0..).zip(forms).take(if count < 10 { 4 } else { 1 });

@@ -80,7 +80,8 @@ impl Lbfgs {
             GammaRule::SyOverSs => sy / (s_norm * s_norm),
             GammaRule::Fixed => 1.0,
         };
-        let usable = sy > self.curvature_tolerance * s_norm * y_norm && sy.is_normal() && gamma.is_normal();
+        let usable =
+            sy > self.curvature_tolerance * s_norm * y_norm && sy.is_normal() && gamma.is_normal();
         if !usable {
             return self.follow(g);
         }
@@ -93,11 +94,21 @@ impl Lbfgs {
 
         if moved {
             let psi_y = self.psi_psi.col_as_slice(self.psi.len() - 1);
-            self.psi_g.iter_mut().zip(psi_y).for_each(|(psi_g, psi_y)| *psi_g += s_norm * psi_y);
+            self.psi_g
+                .iter_mut()
+                .zip(psi_y)
+                .for_each(|(psi_g, psi_y)| *psi_g += s_norm * psi_y);
             self.g_g = dot(g, g);
         }
-        self.psi_g.extend(self.psi[self.psi.len() - 2..].iter().map(|column| dot(column, g)));
-        self.peak_g_g = self.peak_g_g.max(self.g_g).max(if moved { y_norm * y_norm } else { 0.0 });
+        self.psi_g.extend(
+            self.psi[self.psi.len() - 2..]
+                .iter()
+                .map(|column| dot(column, g)),
+        );
+        self.peak_g_g = self
+            .peak_g_g
+            .max(self.g_g)
+            .max(if moved { y_norm * y_norm } else { 0.0 });
         if self.g_g < CANCELLATION * self.peak_g_g {
             self.follow(g);
         }
@@ -149,7 +160,11 @@ impl Lbfgs {
         assign_scaled(&mut column, factor, vector);
         self.psi.push(column);
         let last = self.psi.len() - 1;
-        dot_each(&self.psi, &self.psi[last], self.psi_psi.col_as_slice_mut(last));
+        dot_each(
+            &self.psi,
+            &self.psi[last],
+            self.psi_psi.col_as_slice_mut(last),
+        );
         (0..last).for_each(|i| self.psi_psi[(last, i)] = self.psi_psi[(i, last)]);
     }
 

@@ -73,7 +73,11 @@ impl<'a> Objective<'a> {
     /// Fills in the rest of `point` from its x.
     pub fn evaluate(&mut self, point: &mut Point) {
         self.find_estimate(point);
-        self.a.residual(&point.estimate, self.problem.measurements(), &mut self.residual);
+        self.a.residual(
+            &point.estimate,
+            self.problem.measurements(),
+            &mut self.residual,
+        );
         self.a.correlate(&self.residual, &mut point.correlation);
         point.squared_residual = dot(&self.residual, &self.residual);
         self.find_value_and_gradient(point);
@@ -94,7 +98,12 @@ impl<'a> Objective<'a> {
 
     /// The relative duality gap of the LASSO at the point's f.
     pub fn relative_gap(&self, point: &Point) -> f64 {
-        let Point { estimate, squared_residual, correlation, .. } = point;
+        let Point {
+            estimate,
+            squared_residual,
+            correlation,
+            ..
+        } = point;
         let residual_dot_y = squared_residual + dot(estimate, correlation);
         let sums = self.penalty.gap_sums(estimate, correlation);
         sums.score(*squared_residual, residual_dot_y).relative_gap
@@ -107,7 +116,12 @@ impl<'a> Objective<'a> {
 
     /// Writes f = u − v, and leaves the slopes of the transform in the gradient.
     fn find_estimate(&mut self, point: &mut Point) {
-        transform::apply(&point.x, transform::UNDERFLOW, &mut self.sizes, &mut point.gradient);
+        transform::apply(
+            &point.x,
+            transform::UNDERFLOW,
+            &mut self.sizes,
+            &mut point.gradient,
+        );
         self.scales.apply(0..point.x.len(), &mut self.sizes);
         self.scales.apply(0..point.x.len(), &mut point.gradient);
         for (f, [u, v]) in point.estimate.iter_mut().zip(self.sizes.as_chunks().0) {

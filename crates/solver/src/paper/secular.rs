@@ -27,8 +27,11 @@ impl SecularFunction {
             if length <= self.radius * (1.0 + 1e-13) {
                 break;
             }
-            let slope: f64 =
-                self.terms.iter().map(|(lambda, g)| (g / (lambda + sigma) / length).powi(2) / (lambda + sigma)).sum();
+            let slope: f64 = self
+                .terms
+                .iter()
+                .map(|(lambda, g)| (g / (lambda + sigma) / length).powi(2) / (lambda + sigma))
+                .sum();
             sigma += (length / self.radius - 1.0) / slope;
         }
         sigma
@@ -51,11 +54,17 @@ impl SecularFunction {
 
     /// −q(p(σ)), as a sum of positive terms.
     pub(crate) fn model_decrease(&self, sigma: f64) -> f64 {
-        self.terms.iter().map(|(lambda, g)| (g / (lambda + sigma)).powi(2) * (0.5 * lambda + sigma)).sum()
+        self.terms
+            .iter()
+            .map(|(lambda, g)| (g / (lambda + sigma)).powi(2) * (0.5 * lambda + sigma))
+            .sum()
     }
 
     /// ‖v(σ)‖.
     pub fn step_norm(&self, sigma: f64) -> f64 {
-        self.terms.iter().map(|(lambda, g)| g / (lambda + sigma)).fold(0.0, libm::hypot)
+        self.terms
+            .iter()
+            .map(|(lambda, g)| g / (lambda + sigma))
+            .fold(0.0, libm::hypot)
     }
 }

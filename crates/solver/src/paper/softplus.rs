@@ -44,7 +44,11 @@ fn exp_of_negative(t: f64) -> f64 {
         terms
     };
 
-    let x = if -t < LEAST_EXPONENT { LEAST_EXPONENT } else { -t };
+    let x = if -t < LEAST_EXPONENT {
+        LEAST_EXPONENT
+    } else {
+        -t
+    };
     let shifted = x * LOG2_E + ROUNDER;
     let k = shifted - ROUNDER;
     let r = (x - k * LN_2_HIGH) - k * LN_2_LOW;
@@ -64,7 +68,11 @@ fn ln_1p(t: f64) -> f64 {
         terms
     };
 
-    let (offset, above, below) = if t > SQRT_2 - 1.0 { (LN_2, t - 1.0, t + 3.0) } else { (0.0, t, t + 2.0) };
+    let (offset, above, below) = if t > SQRT_2 - 1.0 {
+        (LN_2, t - 1.0, t + 3.0)
+    } else {
+        (0.0, t, t + 2.0)
+    };
     let s = above / below;
     offset + s * polynomial(&TWO_OVER_ODD_NUMBERS, s * s)
 }
@@ -92,7 +100,10 @@ mod tests {
     fn values_and_slopes_match_libm_to_rounding() {
         for x in (-250_000..60_000).step_by(7).map(|i| f64::from(i) / 1000.0) {
             let (value, slope) = at(x);
-            assert!((value / libm::log1p(libm::exp(x)) - 1.0).abs() < 1e-15, "{x}");
+            assert!(
+                (value / libm::log1p(libm::exp(x)) - 1.0).abs() < 1e-15,
+                "{x}"
+            );
             assert!((slope * (1.0 + libm::exp(-x)) - 1.0).abs() < 1e-15, "{x}");
         }
     }

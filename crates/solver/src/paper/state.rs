@@ -55,7 +55,9 @@ impl<'a> State<'a> {
     /// Sets the trial point to x + p, which is still to be evaluated.
     pub fn place_trial(&mut self) {
         self.trial.x.clear();
-        self.trial.x.extend(self.point.x.iter().zip(&self.p).map(|(x, p)| x + p));
+        self.trial
+            .x
+            .extend(self.point.x.iter().zip(&self.p).map(|(x, p)| x + p));
     }
 
     /// Offers B the pair of the step and the change of the gradient. If the step was `accepted`, the trial point and x
@@ -64,11 +66,24 @@ impl<'a> State<'a> {
         if !accepted && !self.settings.store_rejected {
             return;
         }
-        let (old, new) = if accepted { (&self.trial, &self.point) } else { (&self.point, &self.trial) };
-        let changes = new.gradient.iter().zip(&old.gradient).map(|(new, old)| new - old);
+        let (old, new) = if accepted {
+            (&self.trial, &self.point)
+        } else {
+            (&self.point, &self.trial)
+        };
+        let changes = new
+            .gradient
+            .iter()
+            .zip(&old.gradient)
+            .map(|(new, old)| new - old);
         self.gradient_change.clear();
         self.gradient_change.extend(changes);
-        self.b.update(&self.p, &self.gradient_change, &self.point.gradient, accepted);
+        self.b.update(
+            &self.p,
+            &self.gradient_change,
+            &self.point.gradient,
+            accepted,
+        );
     }
 
     /// `rho` is the ratio of the actual decrease to the predicted one.

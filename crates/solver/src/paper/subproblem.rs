@@ -28,8 +28,11 @@ pub fn solve(b: &Lbfgs, g: &[f64], radius: f64, p: &mut [f64]) -> Option<Solutio
     // RMRᵀ = VΛ̂Vᵀ and Λ = Λ̂ + γI. B is positive definite, but that sum can cancel to zero or below.
     let m_rt = small::solve(b.middle_inverse(), psi_rt.clone());
     let entry = |i: usize, j: usize| inner(psi_rt.col_as_slice(i), m_rt.col_as_slice(j));
-    let (lambda_hat, v) = small::symmetric_eigen(Mat::from_fn(rank, rank, |i, j| entry(i.min(j), i.max(j))))?;
-    let lambda = lambda_hat.iter().map(|hat| (hat + gamma).max(f64::EPSILON * gamma));
+    let (lambda_hat, v) =
+        small::symmetric_eigen(Mat::from_fn(rank, rank, |i, j| entry(i.min(j), i.max(j))))?;
+    let lambda = lambda_hat
+        .iter()
+        .map(|hat| (hat + gamma).max(f64::EPSILON * gamma));
     let g_tilde = (0..rank).map(|i| inner(v.col_as_slice(i), &g_in_q));
     let terms: Vec<(f64, f64)> = lambda.zip(g_tilde).collect();
 
@@ -39,14 +42,26 @@ pub fn solve(b: &Lbfgs, g: &[f64], radius: f64, p: &mut [f64]) -> Option<Solutio
     let sigma = secular.multiplier();
 
     // From (B + σ*I)p* = −g follows p* = −(g + ΨMΨᵀp*) / (γ + σ*), and Ψᵀp* is known from v*.
-    let v_star: Vec<f64> = terms.iter().map(|(lambda, g)| -g / (lambda + sigma)).collect();
+    let v_star: Vec<f64> = terms
+        .iter()
+        .map(|(lambda, g)| -g / (lambda + sigma))
+        .collect();
     let factor = -(gamma + sigma).recip();
     let weights = small::product(&m_rt, &small::product(&v, &v_star));
     assign_scaled(p, factor, g);
-    b.add_psi_times(&weights.iter().map(|weight| factor * weight).collect::<Vec<_>>(), p);
+    b.add_psi_times(
+        &weights
+            .iter()
+            .map(|weight| factor * weight)
+            .collect::<Vec<_>>(),
+        p,
+    );
 
     let model_decrease = secular.model_decrease(sigma);
-    model_decrease.is_finite().then_some(Solution { secular, model_decrease })
+    model_decrease.is_finite().then_some(Solution {
+        secular,
+        model_decrease,
+    })
 }
 
 #[cfg(test)]
@@ -71,7 +86,10 @@ mod tests {
         let n = g.len();
         let mut gradients = vec![g.to_vec()];
         for (k, (_, y)) in pairs.iter().enumerate().rev() {
-            let before = gradients[0].iter().zip(y).map(|(g, y)| if k % 2 == 1 { g - y } else { *g });
+            let before = gradients[0]
+                .iter()
+                .zip(y)
+                .map(|(g, y)| if k % 2 == 1 { g - y } else { *g });
             gradients.insert(0, before.collect());
         }
         let mut compact = Lbfgs::new(&TrustSpa::default(), 0.0, &gradients[0]);
@@ -95,24 +113,40 @@ mod tests {
         let solution = solve(&compact, g, radius, &mut p).unwrap();
         let sigma = solution.secular.multiplier();
         assert!(sigma >= 0.0 && norm(&p) <= radius * (1.0 + 1e-10));
-        assert!(sigma == 0.0 || (norm(&p) / radius - 1.0).abs() < 1e-10, "complementarity");
+        assert!(
+            sigma == 0.0 || (norm(&p) / radius - 1.0).abs() < 1e-10,
+            "complementarity"
+        );
 
         let shifted = &b + Mat::<f64>::identity(n, n) * sigma;
-        let dense_step = -shifted.llt(Side::Lower).expect("positive definite").solve(column(g));
-        assert!((column(&p) - &dense_step).norm_l2() <= 1e-7 * dense_step.norm_l2(), "dense solve");
+        let dense_step = -shifted
+            .llt(Side::Lower)
+            .expect("positive definite")
+            .solve(column(g));
+        assert!(
+            (column(&p) - &dense_step).norm_l2() <= 1e-7 * dense_step.norm_l2(),
+            "dense solve"
+        );
         let model = dot(g, &p) + 0.5 * dot(&p, (&b * column(&p)).col_as_slice(0));
-        assert!((model + solution.model_decrease).abs() <= 1e-7 * model.abs(), "model value");
+        assert!(
+            (model + solution.model_decrease).abs() <= 1e-7 * model.abs(),
+            "model value"
+        );
     }
 
     /// Pairs from a different diagonal Hessian each, with steps of very different lengths.
     fn case() -> impl Strategy<Value = (Pairs, Vec<f64>)> {
         (1..12usize).prop_flat_map(|n| {
             let vector = move |range| prop::collection::vec(range, n);
-            let pair = (vector(-1.0..1.0f64), vector(0.1..10.0f64), -6..6).prop_map(|(s, h, power)| {
-                let s: Vec<f64> = s.iter().map(|s| s * libm::exp10(f64::from(power))).collect();
-                let y = s.iter().zip(h).map(|(s, h)| s * h).collect();
-                (s, y)
-            });
+            let pair =
+                (vector(-1.0..1.0f64), vector(0.1..10.0f64), -6..6).prop_map(|(s, h, power)| {
+                    let s: Vec<f64> = s
+                        .iter()
+                        .map(|s| s * libm::exp10(f64::from(power)))
+                        .collect();
+                    let y = s.iter().zip(h).map(|(s, h)| s * h).collect();
+                    (s, y)
+                });
             (prop::collection::vec(pair, 0..6), vector(-1.0..1.0f64))
         })
     }
@@ -157,7 +191,13 @@ mod tests {
     #[test]
     fn pairs_without_positive_curvature_are_skipped() {
         let mut b = Lbfgs::new(&TrustSpa::default(), 0.0, &[1.0, 1.0]);
-        for y in [[-1.0, 0.0], [1e-12, 1.0], [0.0, 0.0], [f64::NAN, 0.0], [f64::INFINITY, 0.0]] {
+        for y in [
+            [-1.0, 0.0],
+            [1e-12, 1.0],
+            [0.0, 0.0],
+            [f64::NAN, 0.0],
+            [f64::INFINITY, 0.0],
+        ] {
             b.update(&[1.0, 0.0], &y, &[1.0, 1.0], false);
         }
         assert_eq!((b.width(), b.gamma()), (0, 1.0));

@@ -34,16 +34,30 @@ pub fn minimise<E: Evaluation>(
         if let Some(status) = reason.or_else(|| monitor.limit(k, state.point.value)) {
             break status;
         }
-        let Iteration { accepted_from, secular } = iterate(&mut state, &mut evaluation);
+        let Iteration {
+            accepted_from,
+            secular,
+        } = iterate(&mut state, &mut evaluation);
         k += 1;
         reason = reason_to_stop(&mut state, &mut evaluation, monitor, accepted_from);
-        reason = review(&mut state, &mut evaluation, k, accepted_from.is_some(), reason);
+        reason = review(
+            &mut state,
+            &mut evaluation,
+            k,
+            accepted_from.is_some(),
+            reason,
+        );
 
         let mut progress = Progress::new(k, state.objective.a.count(), evaluation.estimate(&state));
         progress.detail = secular.as_ref().map(|secular| secular as _);
         observer(&progress);
     };
-    Outcome::new(evaluation.estimate(&state).to_vec(), status, k, state.objective.a.count())
+    Outcome::new(
+        evaluation.estimate(&state).to_vec(),
+        status,
+        k,
+        state.objective.a.count(),
+    )
 }
 
 /// One pass through the body of Algorithm 2.
@@ -52,7 +66,10 @@ pub fn iterate(state: &mut State, evaluation: &mut impl Evaluation) -> Iteration
 
     // Algorithm 1 finds p, which minimises the model q within the radius δ.
     let Some(solution) = state.solve_subproblem() else {
-        return Iteration { accepted_from: None, secular: None };
+        return Iteration {
+            accepted_from: None,
+            secular: None,
+        };
     };
 
     // ρ = (Φ(x + p) − Φ(x)) / q(p).
@@ -67,7 +84,10 @@ pub fn iterate(state: &mut State, evaluation: &mut impl Evaluation) -> Iteration
     }
     state.update_b(accepted);
     state.update_radius(rho);
-    Iteration { accepted_from: accepted.then_some(phi), secular: Some(solution.secular) }
+    Iteration {
+        accepted_from: accepted.then_some(phi),
+        secular: Some(solution.secular),
+    }
 }
 
 fn reason_to_stop(
@@ -76,9 +96,10 @@ fn reason_to_stop(
     monitor: &Monitor,
     accepted_from: Option<f64>,
 ) -> Option<Status> {
-    let gap_is_small =
-        monitor.gap_is_small(|| state.relative_gap()) && monitor.gap_is_small(|| evaluation.certify(state));
-    let change_is_small = accepted_from.is_some_and(|before| monitor.change_is_small(before, state.point.value));
+    let gap_is_small = monitor.gap_is_small(|| state.relative_gap())
+        && monitor.gap_is_small(|| evaluation.certify(state));
+    let change_is_small =
+        accepted_from.is_some_and(|before| monitor.change_is_small(before, state.point.value));
     let is_flat = state.has_flat_gradient();
     // Frozen variables have no gradient, so a flat one says nothing of the gap.
     let accepts_flat = state.settings.stopping.rule != Rule::Gap;

@@ -22,15 +22,28 @@ impl Units {
     /// `correlation` is Aᵀy.
     pub fn of(squared_column_norms: &[f64], correlation: &[f64], scales: &ColumnScales) -> Self {
         let columns = 0..correlation.len();
-        let total: f64 = columns.clone().map(|j| squared_column_norms[j] * scales.of(j).powi(2)).sum();
-        let tau_max = columns.map(|j| correlation[j].abs() * scales.of(j)).fold(0.0, f64::max);
-        let in_use = squared_column_norms.iter().filter(|&&norm| norm > 0.0).count();
+        let total: f64 = columns
+            .clone()
+            .map(|j| squared_column_norms[j] * scales.of(j).powi(2))
+            .sum();
+        let tau_max = columns
+            .map(|j| correlation[j].abs() * scales.of(j))
+            .fold(0.0, f64::max);
+        let in_use = squared_column_norms
+            .iter()
+            .filter(|&&norm| norm > 0.0)
+            .count();
         let typical = total / in_use as f64;
         let signal = nearest_power_of_two(tau_max / typical / PAPER_PEAK);
         let matrix = nearest_power_of_two(typical.sqrt() / PAPER_COLUMN_NORM);
         let mean_curvature = total / squared_column_norms.len() as f64 / matrix.powi(2);
         let objective = (signal * matrix).powi(2);
-        Self { signal, objective, gradient: signal / objective, mean_curvature }
+        Self {
+            signal,
+            objective,
+            gradient: signal / objective,
+            mean_curvature,
+        }
     }
 }
 
@@ -45,8 +58,14 @@ impl ColumnScales {
         }
         let norms = column_norms(a);
         let typical = typical_norm(&norms);
-        let scales = norms.iter().map(|&norm| if norm > 0.0 { typical / norm } else { 1.0 }).collect();
-        (Self(Some(scales)), norms.iter().map(|norm| norm * norm).collect())
+        let scales = norms
+            .iter()
+            .map(|&norm| if norm > 0.0 { typical / norm } else { 1.0 })
+            .collect();
+        (
+            Self(Some(scales)),
+            norms.iter().map(|norm| norm * norm).collect(),
+        )
     }
 
     pub fn of(&self, column: usize) -> f64 {

@@ -20,7 +20,11 @@ pub struct Finish {
 
 impl Finish {
     pub fn new(unknowns: usize) -> Self {
-        Self { earlier: vec![0.0; unknowns], steps: 0, window: WINDOW }
+        Self {
+            earlier: vec![0.0; unknowns],
+            steps: 0,
+            window: WINDOW,
+        }
     }
 
     /// Counts an accepted step, and says whether the estimate has all but stopped moving.
@@ -49,10 +53,16 @@ impl Finish {
         let mut signs: Vec<f64> = live.iter().map(|&j| point.estimate[j].signum()).collect();
         let mut correlation = vec![0.0; point.estimate.len()];
         for _ in 0..MAX_PIVOTS {
-            let (support, slopes): (Vec<usize>, Vec<f64>) =
-                live.iter().zip(&signs).filter(|(_, sign)| **sign != 0.0).map(|(&j, sign)| (j, tau * sign)).unzip();
+            let (support, slopes): (Vec<usize>, Vec<f64>) = live
+                .iter()
+                .zip(&signs)
+                .filter(|(_, sign)| **sign != 0.0)
+                .map(|(&j, sign)| (j, tau * sign))
+                .unzip();
             let fit = fit_support_with_slopes(&mut objective.a, y, &support, &slopes);
-            objective.a.correlate_some(&fit.residual, &live, &mut correlation);
+            objective
+                .a
+                .correlate_some(&fit.residual, &live, &mut correlation);
             let mut optimal = true;
             for (&j, sign) in live.iter().zip(&mut signs) {
                 if fit.estimate[j] * *sign < 0.0 {

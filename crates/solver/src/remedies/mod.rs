@@ -26,7 +26,9 @@ impl Remedies {
         // Sleeping and finishing give up the optimum, which the gap rule asks for.
         let may_select = settings.stopping.rule != Rule::Gap;
         Self {
-            rescue: settings.rescue.then(|| Rescue::new(unknowns, may_select, cutoff)),
+            rescue: settings
+                .rescue
+                .then(|| Rescue::new(unknowns, may_select, cutoff)),
             finish: (settings.finish && may_select).then(|| Finish::new(unknowns)),
         }
     }
@@ -40,7 +42,11 @@ impl Remedies {
         accepted: bool,
         reason: Option<Status>,
     ) -> Option<Status> {
-        let has_settled = accepted && self.finish.as_mut().is_some_and(|finish| finish.has_settled(&state.point));
+        let has_settled = accepted
+            && self
+                .finish
+                .as_mut()
+                .is_some_and(|finish| finish.has_settled(&state.point));
         let may_end = has_settled || reason.is_some();
         let is_review_due = may_end || k.is_multiple_of(RESCUE_PERIOD);
         if is_review_due && self.rescue_changes_course(state, evaluation, may_end) {
@@ -56,8 +62,15 @@ impl Remedies {
         reason
     }
 
-    fn rescue_changes_course(&mut self, state: &mut State, evaluation: &mut impl Evaluation, may_end: bool) -> bool {
-        let Some(rescue) = &mut self.rescue else { return false };
+    fn rescue_changes_course(
+        &mut self,
+        state: &mut State,
+        evaluation: &mut impl Evaluation,
+        may_end: bool,
+    ) -> bool {
+        let Some(rescue) = &mut self.rescue else {
+            return false;
+        };
         evaluation.suspend(state);
         evaluation.certify(state);
         let changes = rescue.review(&state.objective, &mut state.point, may_end);

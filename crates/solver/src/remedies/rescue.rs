@@ -63,7 +63,10 @@ impl Rescue {
     pub fn review(&mut self, objective: &Objective, point: &mut Point, may_end: bool) -> Changes {
         let deviation = self.deviation(objective, point);
         let woke = wake(objective, point, WAKING_DEVIATIONS * deviation, 1.0);
-        let mut changes = Changes { woke, ..Changes::default() };
+        let mut changes = Changes {
+            woke,
+            ..Changes::default()
+        };
         if !self.may_sleep {
             return changes;
         }
@@ -83,7 +86,8 @@ impl Rescue {
         let has_gained = point.value < SECOND_CHANCE_GAIN * self.value_at_second_chance;
         if has_gained && is_doubtful(objective, point) {
             self.x_at_second_chance.clone_from(&point.x);
-            (self.value_at_second_chance, self.reviews_without_sleep) = (point.value, SECOND_CHANCE_REVIEWS);
+            (self.value_at_second_chance, self.reviews_without_sleep) =
+                (point.value, SECOND_CHANCE_REVIEWS);
             return wake(objective, point, 0.0, SECOND_CHANCE_SHARE);
         }
         let is_undone = !has_gained && !self.x_at_second_chance.is_empty();
@@ -96,11 +100,24 @@ impl Rescue {
 
     /// For columns of unit length.
     fn deviation(&mut self, objective: &Objective, point: &Point) -> f64 {
-        let columns = point.correlation.iter().zip(&objective.squared_column_norms);
+        let columns = point
+            .correlation
+            .iter()
+            .zip(&objective.squared_column_norms);
         self.sizes.clear();
-        self.sizes.extend(columns.filter(|(_, norm)| **norm > 0.0).map(|(c, norm)| c.abs() / norm.sqrt()));
-        let Some(last) = self.sizes.len().checked_sub(1) else { return 0.0 };
-        DEVIATION_PER_MEDIAN * *self.sizes.select_nth_unstable_by(last / 2, f64::total_cmp).1
+        self.sizes.extend(
+            columns
+                .filter(|(_, norm)| **norm > 0.0)
+                .map(|(c, norm)| c.abs() / norm.sqrt()),
+        );
+        let Some(last) = self.sizes.len().checked_sub(1) else {
+            return 0.0;
+        };
+        DEVIATION_PER_MEDIAN
+            * *self
+                .sizes
+                .select_nth_unstable_by(last / 2, f64::total_cmp)
+                .1
     }
 }
 
@@ -116,7 +133,12 @@ fn is_doubtful(objective: &Objective, point: &Point) -> bool {
 /// Moves each frozen variable whose correlation is `bar` above τ this `share` of the way to where it would be best alone.
 fn wake(objective: &Objective, point: &mut Point, bar: f64, share: f64) -> bool {
     let mut woke = false;
-    for (j, (correlation, squared_norm)) in point.correlation.iter().zip(&objective.squared_column_norms).enumerate() {
+    for (j, (correlation, squared_norm)) in point
+        .correlation
+        .iter()
+        .zip(&objective.squared_column_norms)
+        .enumerate()
+    {
         let variable = if *correlation > 0.0 { 2 * j } else { 2 * j + 1 };
         let excess = correlation.abs() - objective.penalty.slope();
         if point.x[variable] < FROZEN && excess > bar * squared_norm.sqrt() {
@@ -131,12 +153,31 @@ fn wake(objective: &Objective, point: &mut Point, bar: f64, share: f64) -> bool 
 
 /// Left alone, small variables creep up over thousands of iterations and fit the noise. Asleep they
 /// are exactly zero, cost no products, and return only by waking.
-fn put_to_sleep(objective: &Objective, point: &mut Point, deviation: f64, cutoff: f64, changes: &mut Changes) {
+fn put_to_sleep(
+    objective: &Objective,
+    point: &mut Point,
+    deviation: f64,
+    cutoff: f64,
+    changes: &mut Changes,
+) {
     // Where most columns are in use, the deviation is τ's doing and says nothing of the noise.
-    let deviation = if point.estimate.len() > objective.problem.measurements().len() { deviation } else { 0.0 };
-    for (j, (pair, squared_norm)) in point.x.chunks_mut(2).zip(&objective.squared_column_norms).enumerate() {
-        let least_size = SLEEPING_DEVIATIONS * deviation / squared_norm.sqrt() / objective.unit_of_entry(j);
-        for x in pair.iter_mut().filter(|x| **x <= FROZEN || **x < transform::inverse(least_size)) {
+    let deviation = if point.estimate.len() > objective.problem.measurements().len() {
+        deviation
+    } else {
+        0.0
+    };
+    for (j, (pair, squared_norm)) in point
+        .x
+        .chunks_mut(2)
+        .zip(&objective.squared_column_norms)
+        .enumerate()
+    {
+        let least_size =
+            SLEEPING_DEVIATIONS * deviation / squared_norm.sqrt() / objective.unit_of_entry(j);
+        for x in pair
+            .iter_mut()
+            .filter(|x| **x <= FROZEN || **x < transform::inverse(least_size))
+        {
             changes.slept |= *x > FROZEN;
             changes.tidied |= *x >= cutoff;
             *x = BEYOND_RETURN;

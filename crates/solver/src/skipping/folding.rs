@@ -65,7 +65,8 @@ impl Folding {
     }
 
     pub fn would_pay(&self, x: &[f64], b: &Lbfgs, longest_step: f64) -> bool {
-        let foldable = (0..self.listed.len()).filter(|&i| self.rule.allows_folding(i, x[i], b, longest_step));
+        let foldable =
+            (0..self.listed.len()).filter(|&i| self.rule.allows_folding(i, x[i], b, longest_step));
         let worthwhile = (WORTHWHILE_SHARE * x.len() as f64) as usize;
         foldable.count() >= worthwhile.max(LEAST_WORTHWHILE)
     }
@@ -78,8 +79,14 @@ impl Folding {
         }
         self.scratch.clone_from(&self.origin);
         add_combination(&mut self.scratch, &z, &self.basis[..self.rank]);
-        let margins = self.scratch.iter().zip(&self.intervals).map(|(x, [low, high])| (high - x).min(x - low));
-        let distances = margins.zip(&self.row_norms).map(|(margin, row_norm)| margin / row_norm);
+        let margins = self
+            .scratch
+            .iter()
+            .zip(&self.intervals)
+            .map(|(x, [low, high])| (high - x).min(x - low));
+        let distances = margins
+            .zip(&self.row_norms)
+            .map(|(margin, row_norm)| margin / row_norm);
         self.safe_distance = distances.fold(f64::INFINITY, f64::min);
         self.safe_centre = z;
         self.safe_distance <= 0.0
@@ -100,7 +107,10 @@ impl Folding {
 
         let mut vectors: Vec<&mut Vec<f64>> = b.pairs_mut().as_flattened_mut().iter_mut().collect();
         vectors.push(&mut point.gradient);
-        let coordinates: Vec<Vec<f64>> = vectors.iter().map(|vector| self.extend_basis(vector)).collect();
+        let coordinates: Vec<Vec<f64>> = vectors
+            .iter()
+            .map(|vector| self.extend_basis(vector))
+            .collect();
         for (vector, coordinates) in vectors.into_iter().zip(coordinates) {
             self.shorten(vector, &coordinates);
         }
@@ -146,7 +156,11 @@ impl Folding {
         self.scratch.clear();
         self.scratch.resize(self.folded.len(), 0.0);
         if vector[count..].iter().any(|&z| z != 0.0) {
-            add_combination(&mut self.scratch, &vector[count..], &self.basis[..self.rank]);
+            add_combination(
+                &mut self.scratch,
+                &vector[count..],
+                &self.basis[..self.rank],
+            );
         }
         vector.resize(count + self.folded.len(), 0.0);
         // From the back, so that no entry is overwritten before it has moved.

@@ -33,32 +33,63 @@ struct Held {
 impl<'a> ReducedObjective<'a> {
     pub fn new(objective: &Objective<'a>, cutoff: f64) -> Self {
         let n = objective.problem.operator().columns();
-        let held =
-            Held { estimate: Vec::with_capacity(n), columns: Vec::with_capacity(n), total_size: 0.0, gradient: vec![] };
-        Self { cutoff, live_columns: LiveColumns::new(&objective.a, objective.problem.measurements()), held }
+        let held = Held {
+            estimate: Vec::with_capacity(n),
+            columns: Vec::with_capacity(n),
+            total_size: 0.0,
+            gradient: vec![],
+        };
+        Self {
+            cutoff,
+            live_columns: LiveColumns::new(&objective.a, objective.problem.measurements()),
+            held,
+        }
     }
 
     /// Fills in the rest of `point` from its x. `live` has the point's live columns, before and after.
-    pub fn evaluate(&mut self, objective: &mut Objective, point: &mut Point, listed: &[usize], live: &mut Vec<usize>) {
+    pub fn evaluate(
+        &mut self,
+        objective: &mut Objective,
+        point: &mut Point,
+        listed: &[usize],
+        live: &mut Vec<usize>,
+    ) {
         for j in live.drain(..) {
             point.estimate[j] = 0.0;
             point.correlation[j] = 0.0;
         }
         self.find_estimate(objective, point, listed, live);
-        let Point { estimate, correlation, .. } = point;
-        point.squared_residual = self.live_columns.correlate_residual(&mut objective.a, live, estimate, correlation);
+        let Point {
+            estimate,
+            correlation,
+            ..
+        } = point;
+        point.squared_residual =
+            self.live_columns
+                .correlate_residual(&mut objective.a, live, estimate, correlation);
         self.find_value_and_gradient(objective, point, listed);
     }
 
     /// Holds those of the `folded` variables that are above the cutoff, at the values `x`. They have just been folded out
     /// of `point`. Returns whether there are any, and so whether `point` must be evaluated again.
-    pub fn hold(&mut self, objective: &mut Objective, point: &Point, folded: &[usize], x: &[f64]) -> bool {
+    pub fn hold(
+        &mut self,
+        objective: &mut Objective,
+        point: &Point,
+        folded: &[usize],
+        x: &[f64],
+    ) -> bool {
         let held = &mut self.held;
         for (&variable, &x) in folded.iter().zip(x).filter(|(_, x)| **x >= self.cutoff) {
             let size = transform::value(x) * objective.scales.of(variable / 2);
             held.total_size += size;
             held.estimate.resize(point.estimate.len(), 0.0);
-            add_entry(variable, objective.units.signal * size, &mut held.estimate, &mut held.columns);
+            add_entry(
+                variable,
+                objective.units.signal * size,
+                &mut held.estimate,
+                &mut held.columns,
+            );
         }
         if held.columns.is_empty() {
             return false;
@@ -67,7 +98,9 @@ impl<'a> ReducedObjective<'a> {
         held.gradient.extend(&point.gradient[listed..]);
         // The listed variables then only have to fit what the held entries leave of y.
         let y = objective.problem.measurements();
-        objective.a.residual_of_some(&held.estimate, &held.columns, y, &mut objective.residual);
+        objective
+            .a
+            .residual_of_some(&held.estimate, &held.columns, y, &mut objective.residual);
         self.live_columns.replace_y(&objective.residual);
         true
     }
@@ -82,7 +115,8 @@ impl<'a> ReducedObjective<'a> {
         self.held.columns.clear();
         self.held.total_size = 0.0;
         self.held.gradient.clear();
-        self.live_columns.replace_y(objective.problem.measurements());
+        self.live_columns
+            .replace_y(objective.problem.measurements());
     }
 
     /// The held entries' part of f, or nothing.
@@ -91,15 +125,35 @@ impl<'a> ReducedObjective<'a> {
     }
 
     /// Adds u − v to a zeroed estimate, and leaves the slopes of the transform in the gradient.
-    fn find_estimate(&self, objective: &mut Objective, point: &mut Point, listed: &[usize], live: &mut Vec<usize>) {
+    fn find_estimate(
+        &self,
+        objective: &mut Objective,
+        point: &mut Point,
+        listed: &[usize],
+        live: &mut Vec<usize>,
+    ) {
         point.gradient.resize(point.x.len(), 0.0);
         point.gradient[listed.len()..].fill(0.0);
-        transform::apply(&point.x[..listed.len()], self.cutoff, &mut objective.sizes, &mut point.gradient);
-        objective.scales.apply(listed.iter().copied(), &mut objective.sizes);
-        objective.scales.apply(listed.iter().copied(), &mut point.gradient);
+        transform::apply(
+            &point.x[..listed.len()],
+            self.cutoff,
+            &mut objective.sizes,
+            &mut point.gradient,
+        );
+        objective
+            .scales
+            .apply(listed.iter().copied(), &mut objective.sizes);
+        objective
+            .scales
+            .apply(listed.iter().copied(), &mut point.gradient);
         for (&variable, &size) in listed.iter().zip(&objective.sizes) {
             if size != 0.0 {
-                add_entry(variable, objective.units.signal * size, &mut point.estimate, live);
+                add_entry(
+                    variable,
+                    objective.units.signal * size,
+                    &mut point.estimate,
+                    live,
+                );
             }
         }
     }

@@ -22,7 +22,10 @@ pub struct FoldingRule {
 impl FoldingRule {
     pub fn new(tolerance: f64, may_hold: bool) -> Self {
         let negligible = tolerance.clamp(NEGLIGIBLE_RANGE.0, NEGLIGIBLE_RANGE.1);
-        Self { cutoff: transform::inverse_of_small(negligible), may_hold }
+        Self {
+            cutoff: transform::inverse_of_small(negligible),
+            may_hold,
+        }
     }
 
     /// The open interval around `x` in which the entry stays zero, or within ε of what it is.
@@ -44,7 +47,11 @@ impl FoldingRule {
             return false;
         }
         // Each stored s has length 1, so its entry is this variable's share of that step.
-        let share_of_step = b.pairs().iter().map(|[s, _]| s[i].abs()).fold(0.0, f64::max);
+        let share_of_step = b
+            .pairs()
+            .iter()
+            .map(|[s, _]| s[i].abs())
+            .fold(0.0, f64::max);
         let [_, upper_end] = self.tolerated_interval(x);
         STEPS_OF_ROOM * longest_step * share_of_step < upper_end - x
     }

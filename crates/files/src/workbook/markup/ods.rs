@@ -34,27 +34,40 @@ impl Scan {
     fn declare_columns(&mut self, element: &BytesStart) {
         let first = self.declared_columns;
         self.declared_columns += count(element, "number-columns-repeated");
-        self.markup.hidden_columns.extend(is_hidden(element).then_some(first..self.declared_columns));
+        self.markup
+            .hidden_columns
+            .extend(is_hidden(element).then_some(first..self.declared_columns));
     }
 
     fn start_row(&mut self, element: &BytesStart) {
         (self.row, self.column) = (self.next_row, 0);
         self.next_row += count(element, "number-rows-repeated");
-        self.markup.hidden_rows.extend(is_hidden(element).then_some(self.row..self.next_row));
+        self.markup
+            .hidden_rows
+            .extend(is_hidden(element).then_some(self.row..self.next_row));
     }
 
     fn add_cell(&mut self, element: &BytesStart) {
         let (top, left) = (self.row, self.column);
         self.column += count(element, "number-columns-repeated");
-        let (height, width) = (count(element, "number-rows-spanned"), count(element, "number-columns-spanned"));
+        let (height, width) = (
+            count(element, "number-rows-spanned"),
+            count(element, "number-columns-spanned"),
+        );
         if height > 1 || width > 1 {
-            self.markup.merges.push(Merge { top, left, bottom: top + height - 1, right: left + width - 1 });
+            self.markup.merges.push(Merge {
+                top,
+                left,
+                bottom: top + height - 1,
+                right: left + width - 1,
+            });
         }
         let cell = (top as u32, left as u32);
         match attribute(element, "value-type").as_deref() {
             Some("percentage") => self.markup.add_number(cell, Look::Percentage),
             None | Some("float")
-                if attribute(element, "formula").is_some() && attribute(element, "value").is_none() =>
+                if attribute(element, "formula").is_some()
+                    && attribute(element, "value").is_none() =>
             {
                 self.markup.unsaved.push(cell);
             }

@@ -40,7 +40,10 @@ impl FirstInColumn {
     }
 
     fn among(&self, columns: &Range<usize>) -> Option<String> {
-        let (&column, &row) = self.0.iter().find(|(column, _)| columns.contains(&(**column as usize)))?;
+        let (&column, &row) = self
+            .0
+            .iter()
+            .find(|(column, _)| columns.contains(&(**column as usize)))?;
         Some(name_of((row, column)))
     }
 }
@@ -100,7 +103,9 @@ impl Markup {
     /// Adds to the sheet's table, or to the reason why it has none, what its cells alone do not tell.
     pub fn annotate(&self, array: Parsed<Array>, notes: &mut Vec<String>) -> Parsed<Array> {
         let mut array = match (array, self.unsaved.first()) {
-            (Err(cause), Some(&cell)) => return Err(format!("{cause}; also, {}", no_saved_value(cell))),
+            (Err(cause), Some(&cell)) => {
+                return Err(format!("{cause}; also, {}", no_saved_value(cell)));
+            }
             (array, _) => array?,
         };
         self.mark_unsaved(&mut array, notes)?;
@@ -111,16 +116,27 @@ impl Markup {
             ));
         }
         if let Some(cell) = self.times.among(&columns) {
-            notes.push(format!("read the times and durations, from {cell}, as numbers of seconds"));
+            notes.push(format!(
+                "read the times and durations, from {cell}, as numbers of seconds"
+            ));
         }
-        let hidden: Vec<usize> =
-            array.lines.iter().copied().filter(|line| is_in(&self.hidden_rows, line - 1)).collect();
+        let hidden: Vec<usize> = array
+            .lines
+            .iter()
+            .copied()
+            .filter(|line| is_in(&self.hidden_rows, line - 1))
+            .collect();
         if let Some(first) = hidden.first() {
             let count = counted(hidden.len(), "hidden row");
-            notes.push(format!("used {count}, from row {first}; delete them to leave them out"));
+            notes.push(format!(
+                "used {count}, from row {first}; delete them to leave them out"
+            ));
         }
         for j in (0..array.columns).filter(|&j| is_in(&self.hidden_columns, columns.start + j)) {
-            let note = format!("used the hidden column {:?}; the option `drop` would leave it out", array.name_of(j));
+            let note = format!(
+                "used the hidden column {:?}; the option `drop` would leave it out",
+                array.name_of(j)
+            );
             array.details.entry(j).or_default().note.get_or_insert(note);
         }
         Ok(array)
@@ -131,18 +147,26 @@ impl Markup {
         let mut outside = None;
         for &cell @ (row, column) in self.unsaved.iter().rev() {
             let is_in_data = array.lines.binary_search(&(row as usize + 1)).is_ok();
-            match (column as usize).checked_sub(array.margin).filter(|&j| j < array.columns) {
+            match (column as usize)
+                .checked_sub(array.margin)
+                .filter(|&j| j < array.columns)
+            {
                 Some(j) if is_in_data => {
                     let detail = array.details.entry(j).or_default();
                     (detail.fault, detail.aside) = (Some(no_saved_value(cell)), None);
                 }
-                None if is_in_data && array.column_names.is_empty() => return Err(no_saved_value(cell)),
+                None if is_in_data && array.column_names.is_empty() => {
+                    return Err(no_saved_value(cell));
+                }
                 _ => outside = Some(cell),
             }
         }
-        notes.extend(
-            outside.map(|cell| format!("outside the rows and columns that were read, {}", no_saved_value(cell))),
-        );
+        notes.extend(outside.map(|cell| {
+            format!(
+                "outside the rows and columns that were read, {}",
+                no_saved_value(cell)
+            )
+        }));
         Ok(())
     }
 }
@@ -155,7 +179,9 @@ fn no_saved_value(cell: Cell) -> String {
 }
 
 fn is_in(ranges: &[Range<usize>], place: usize) -> bool {
-    ranges.get(ranges.partition_point(|range| range.end <= place)).is_some_and(|range| range.contains(&place))
+    ranges
+        .get(ranges.partition_point(|range| range.end <= place))
+        .is_some_and(|range| range.contains(&place))
 }
 
 /// Such as `B2`.

@@ -21,8 +21,12 @@ const HIDDEN_ROW: u16 = 0x20;
 
 /// One for each sheet.
 pub fn read(input: &mut Box<dyn Input>) -> Vec<Markup> {
-    let Ok(mut file) = cfb::CompoundFile::open(input) else { return Vec::new() };
-    let Ok(stream) = file.open_stream("Workbook") else { return Vec::new() };
+    let Ok(mut file) = cfb::CompoundFile::open(input) else {
+        return Vec::new();
+    };
+    let Ok(stream) = file.open_stream("Workbook") else {
+        return Vec::new();
+    };
     let (mut stream, mut scan) = (BufReader::new(stream), Scan::default());
     let (mut heading, mut body, mut offset) = ([0; 4], Vec::new(), 0);
     while stream.read_exact(&mut heading).is_ok() {
@@ -57,12 +61,24 @@ struct Scan {
 
 impl Scan {
     fn visit(&mut self, kind: u16, body: &[u8], offset: usize) {
-        let words: Vec<u16> = body.as_chunks().0.iter().copied().map(u16::from_le_bytes).collect();
+        let words: Vec<u16> = body
+            .as_chunks()
+            .0
+            .iter()
+            .copied()
+            .map(u16::from_le_bytes)
+            .collect();
         match (kind, &words[..]) {
-            (FORMAT, &[id, ..]) => drop(self.formats.insert(id, Look::of(id.into(), Some(&code_of(body))))),
+            (FORMAT, &[id, ..]) => drop(
+                self.formats
+                    .insert(id, Look::of(id.into(), Some(&code_of(body)))),
+            ),
             (XF, &[_, format, ..]) => self.styles.push(format),
             (BOUND_SHEET, &[low, high, ..]) => {
-                self.starts.insert(usize::from(high) << 16 | usize::from(low), self.sheets.len());
+                self.starts.insert(
+                    usize::from(high) << 16 | usize::from(low),
+                    self.sheets.len(),
+                );
                 self.sheets.push(Default::default());
             }
             (BOF, _) => self.current = self.starts.get(&offset).copied().or(self.current),
@@ -71,14 +87,21 @@ impl Scan {
     }
 
     fn visit_in_sheet(&mut self, kind: u16, words: &[u16]) {
-        let Some((markup, has_result)) = self.current.map(|sheet| &mut self.sheets[sheet]) else { return };
+        let Some((markup, has_result)) = self.current.map(|sheet| &mut self.sheets[sheet]) else {
+            return;
+        };
         let look_of = |style: u16| {
             let format = self.styles.get(usize::from(style)).copied().unwrap_or(0);
-            self.formats.get(&format).copied().unwrap_or(Look::of(format.into(), None))
+            self.formats
+                .get(&format)
+                .copied()
+                .unwrap_or(Look::of(format.into(), None))
         };
         let place = usize::from;
         match (kind, words) {
-            (FORMULA, &[row, column, _, 3, _, _, 0xFFFF, ..]) => markup.unsaved.push((row.into(), column.into())),
+            (FORMULA, &[row, column, _, 3, _, _, 0xFFFF, ..]) => {
+                markup.unsaved.push((row.into(), column.into()))
+            }
             (NUMBER | RK | FORMULA, &[row, column, style, ..]) => {
                 *has_result |= kind == FORMULA;
                 markup.add_number((row.into(), column.into()), look_of(style));
@@ -95,8 +118,15 @@ impl Scan {
                 markup.hidden_columns.push(place(first)..place(last) + 1);
             }
             (MERGE_CELLS, [_, ranges @ ..]) => {
-                for [top, bottom, left, right] in ranges.as_chunks().0.iter().map(|range| range.map(place)) {
-                    markup.merges.push(Merge { top, left, bottom, right });
+                for [top, bottom, left, right] in
+                    ranges.as_chunks().0.iter().map(|range| range.map(place))
+                {
+                    markup.merges.push(Merge {
+                        top,
+                        left,
+                        bottom,
+                        right,
+                    });
                 }
             }
             _ => {}
@@ -106,7 +136,17 @@ impl Scan {
 
 /// After the format's number, the length and a flag come its letters, of one byte or of two.
 fn code_of(body: &[u8]) -> String {
-    let Some((&[.., is_wide], letters)) = body.split_first_chunk::<5>() else { return String::new() };
+    let Some((&[.., is_wide], letters)) = body.split_first_chunk::<5>() else {
+        return String::new();
+    };
     let letters = letters.chunks(1 + usize::from(is_wide & 1));
-    letters.map(|letter| if letter[1..].iter().all(|&high| high == 0) { char::from(letter[0]) } else { '?' }).collect()
+    letters
+        .map(|letter| {
+            if letter[1..].iter().all(|&high| high == 0) {
+                char::from(letter[0])
+            } else {
+                '?'
+            }
+        })
+        .collect()
 }

@@ -18,14 +18,22 @@ pub fn read(zip: &mut Zip) -> Vec<Markup> {
     let mut members = HashMap::new();
     each_element(zip, "xl/_rels/workbook.xml.rels", |_, element| {
         if let Some((id, target)) = attribute(element, "Id").zip(attribute(element, "Target")) {
-            members.insert(id.into_owned(), target.strip_prefix('/').map_or(format!("xl/{target}"), str::to_owned));
+            members.insert(
+                id.into_owned(),
+                target
+                    .strip_prefix('/')
+                    .map_or(format!("xl/{target}"), str::to_owned),
+            );
         }
     });
     let looks = looks_of_styles(zip);
     // Each part is scanned once, however many sheets name it.
     let mut visited = std::collections::HashSet::new();
     let mut markup_of = |id: String| {
-        let mut scan = Scan { looks: &looks, ..Scan::default() };
+        let mut scan = Scan {
+            looks: &looks,
+            ..Scan::default()
+        };
         if let Some(member) = members.get(&id).filter(|&member| visited.insert(member)) {
             walk(zip, member, |event| scan.visit(event));
         }
@@ -57,7 +65,9 @@ fn looks_of_styles(zip: &mut Zip) -> Vec<Look> {
                 codes.insert(id, Look::of(id, unescape(&code).ok().as_deref()));
             }
             "cellXfs" | "cellStyleXfs" => is_of_cells = name == "cellXfs",
-            "xf" if is_of_cells => looks.push(codes.get(&id).copied().unwrap_or(Look::of(id, None))),
+            "xf" if is_of_cells => {
+                looks.push(codes.get(&id).copied().unwrap_or(Look::of(id, None)))
+            }
             _ => {}
         }
     });
@@ -108,23 +118,42 @@ impl Scan<'_> {
                 let named = attribute(element, "r").and_then(|name| cell_named(&name));
                 let (row, column) = named.unwrap_or((self.rows.saturating_sub(1), self.columns));
                 (self.rows, self.columns) = (row.saturating_add(1), column.saturating_add(1));
-                let (kind, style) = (attribute(element, "t"), number(element, "s").unwrap_or(0) as usize);
+                let (kind, style) = (
+                    attribute(element, "t"),
+                    number(element, "s").unwrap_or(0) as usize,
+                );
                 let is_number = kind.as_deref().is_none_or(|kind| kind == "n");
                 let may_be_empty = matches!(kind.as_deref(), Some("str" | "inlineStr"));
-                self.cell = OpenCell { style, is_number, may_be_empty, ..OpenCell::default() };
+                self.cell = OpenCell {
+                    style,
+                    is_number,
+                    may_be_empty,
+                    ..OpenCell::default()
+                };
             }
             "f" => self.cell.has_formula = true,
             "v" => self.cell.is_in_value = true,
             "row" => {
-                (self.rows, self.columns) = (number(element, "r").unwrap_or(self.rows.saturating_add(1)), 0);
+                (self.rows, self.columns) = (
+                    number(element, "r").unwrap_or(self.rows.saturating_add(1)),
+                    0,
+                );
                 let row = self.rows as usize;
-                self.markup.hidden_rows.extend(is_set(element, "hidden").then_some(row.saturating_sub(1)..row));
+                self.markup
+                    .hidden_rows
+                    .extend(is_set(element, "hidden").then_some(row.saturating_sub(1)..row));
             }
             "col" if is_set(element, "hidden") => {
-                let [first, last] = ["min", "max"].map(|end| number(element, end).unwrap_or(0) as usize);
-                self.markup.hidden_columns.push(first.saturating_sub(1)..last);
+                let [first, last] =
+                    ["min", "max"].map(|end| number(element, end).unwrap_or(0) as usize);
+                self.markup
+                    .hidden_columns
+                    .push(first.saturating_sub(1)..last);
             }
-            "mergeCell" => self.markup.merges.extend(attribute(element, "ref").and_then(|name| merge_named(&name))),
+            "mergeCell" => self
+                .markup
+                .merges
+                .extend(attribute(element, "ref").and_then(|name| merge_named(&name))),
             _ => {}
         }
     }
@@ -133,11 +162,20 @@ impl Scan<'_> {
         let place = (self.rows.saturating_sub(1), self.columns.saturating_sub(1));
         let cell = std::mem::take(&mut self.cell);
         if cell.has_value && cell.is_number {
-            self.markup.add_number(place, self.looks.get(cell.style).copied().unwrap_or(Look::Other));
+            self.markup.add_number(
+                place,
+                self.looks.get(cell.style).copied().unwrap_or(Look::Other),
+            );
         }
         match cell {
-            OpenCell { has_formula: false, .. } => {}
-            OpenCell { has_value: false, may_be_empty: false, .. } => self.markup.unsaved.push(place),
+            OpenCell {
+                has_formula: false, ..
+            } => {}
+            OpenCell {
+                has_value: false,
+                may_be_empty: false,
+                ..
+            } => self.markup.unsaved.push(place),
             OpenCell { is_zero: true, .. } => self.zeros.push(place),
             _ => self.has_result = true,
         }
@@ -147,13 +185,22 @@ impl Scan<'_> {
 /// From a name such as `B2`.
 fn cell_named(name: &str) -> Option<Cell> {
     let (letters, digits) = name.split_at(name.find(|letter: char| !letter.is_ascii_uppercase())?);
-    let column =
-        letters.bytes().try_fold(0u32, |sum, letter| sum.checked_mul(26)?.checked_add(u32::from(letter - b'@')))?;
-    Some((digits.parse::<u32>().ok()?.checked_sub(1)?, column.checked_sub(1)?))
+    let column = letters.bytes().try_fold(0u32, |sum, letter| {
+        sum.checked_mul(26)?.checked_add(u32::from(letter - b'@'))
+    })?;
+    Some((
+        digits.parse::<u32>().ok()?.checked_sub(1)?,
+        column.checked_sub(1)?,
+    ))
 }
 
 fn merge_named(name: &str) -> Option<Merge> {
     let (first, last) = name.split_once(':')?;
     let ((top, left), (bottom, right)) = (cell_named(first)?, cell_named(last)?);
-    Some(Merge { top: top as usize, left: left as usize, bottom: bottom as usize, right: right as usize })
+    Some(Merge {
+        top: top as usize,
+        left: left as usize,
+        bottom: bottom as usize,
+        right: right as usize,
+    })
 }

@@ -33,7 +33,9 @@ impl<'a, 'r> Curves<'a, 'r> {
             let problem = &spec.problems[row.problem];
             let block = &spec.problem_blocks[problem.block];
             let is_pooled = |own: &str| self.pools_seeds && block.is_repetition(own);
-            block.name_of(&problem.settings, |own| own != key && Some(own) != block.source_of(key) && !is_pooled(own))
+            block.name_of(&problem.settings, |own| {
+                own != key && Some(own) != block.source_of(key) && !is_pooled(own)
+            })
         });
         problems.retain(|(_, rows)| rows.iter().any(|row| self.across.position(row).is_some()));
 
@@ -41,11 +43,17 @@ impl<'a, 'r> Curves<'a, 'r> {
         for (title, rows) in evenly_picked(&problems) {
             let solvers = group(rows, |row| self.summary.title_without(row.solver, &[key]));
             most_solvers = most_solvers.max(solvers.len());
-            panels.push((self.panel(title, &solvers[..solvers.len().min(MOST_SERIES)]), rows[0]));
+            panels.push((
+                self.panel(title, &solvers[..solvers.len().min(MOST_SERIES)]),
+                rows[0],
+            ));
         }
         let mut omissions = omitted(MOST_SERIES, most_solvers, "solvers");
         if problems.len() > MOST_PANELS {
-            omissions += &format!(" The panels are an even sample of {MOST_PANELS} from {}.", problems.len());
+            omissions += &format!(
+                " The panels are an even sample of {MOST_PANELS} from {}.",
+                problems.len()
+            );
         }
         Drawn { panels, omissions }
     }
@@ -62,8 +70,9 @@ impl<'a, 'r> Curves<'a, 'r> {
                 by_position.extend((0..places.len()).map(|position| (position, rows.clone())));
             }
             let shift = dodge(&panel.x, index, solvers.len());
-            let point =
-                |(&position, rows): (&usize, &Vec<&Row<'a>>)| Some((places[position] + shift, (self.measure)(rows)?));
+            let point = |(&position, rows): (&usize, &Vec<&Row<'a>>)| {
+                Some((places[position] + shift, (self.measure)(rows)?))
+            };
             let points: Vec<Spread> = by_position.iter().filter_map(point).collect();
             if self.across.reading.is_key() || self.across.reading.is_tau() {
                 panel.add_spread(series, name, self.range_meaning, &points);
@@ -76,7 +85,10 @@ impl<'a, 'r> Curves<'a, 'r> {
 }
 
 /// In the order in which the names first appear.
-fn group<'a, 'r>(rows: &[&'r Row<'a>], name: impl Fn(&Row) -> String) -> Vec<(String, Vec<&'r Row<'a>>)> {
+fn group<'a, 'r>(
+    rows: &[&'r Row<'a>],
+    name: impl Fn(&Row) -> String,
+) -> Vec<(String, Vec<&'r Row<'a>>)> {
     let (mut groups, mut positions) = (Vec::<(String, Vec<_>)>::new(), HashMap::new());
     for &row in rows {
         let position = *positions.entry(name(row)).or_insert_with_key(|name| {

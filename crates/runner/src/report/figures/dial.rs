@@ -25,10 +25,21 @@ pub struct Reading<'a> {
 
 impl<'a> Reading<'a> {
     pub fn of(spec: &'a Spec, key: &str) -> Self {
-        let column = summary_columns(&spec.metrics).into_iter().find(|(name, ..)| *name == key);
+        let column = summary_columns(&spec.metrics)
+            .into_iter()
+            .find(|(name, ..)| *name == key);
         let problem_key = problem_keys().into_iter().find(|own| own.name == key);
-        let title = column.as_ref().map(|(_, title, _)| *title).or(problem_key.map(|own| own.title)).unwrap_or(key);
-        Self { spec, key: key.into(), title: title.into(), field: column.map(|(.., field)| field) }
+        let title = column
+            .as_ref()
+            .map(|(_, title, _)| *title)
+            .or(problem_key.map(|own| own.title))
+            .unwrap_or(key);
+        Self {
+            spec,
+            key: key.into(),
+            title: title.into(),
+            field: column.map(|(.., field)| field),
+        }
     }
 
     /// Whether it is a key of a problem or a solver, and not a result.
@@ -42,10 +53,20 @@ impl<'a> Reading<'a> {
 
     pub fn value(&self, row: &Row<'a>) -> Option<Value> {
         if let Some(field) = &self.field {
-            return field.number(row).filter(|value| value.is_finite()).map(Value::Real);
+            return field
+                .number(row)
+                .filter(|value| value.is_finite())
+                .map(Value::Real);
         }
-        let (problem, solver) = (&self.spec.problems[row.problem], &self.spec.solvers[row.solver]);
-        problem.settings.get(&self.key).or(solver.configured.resolved.get(&self.key)).cloned()
+        let (problem, solver) = (
+            &self.spec.problems[row.problem],
+            &self.spec.solvers[row.solver],
+        );
+        problem
+            .settings
+            .get(&self.key)
+            .or(solver.configured.resolved.get(&self.key))
+            .cloned()
     }
 
     pub fn number(&self, row: &Row<'a>) -> Option<f64> {
@@ -66,20 +87,42 @@ impl<'a> Dial<'a> {
         'a: 'r,
     {
         let (reading, mut seen) = (Reading::of(spec, key), HashSet::new());
-        let mut values: Vec<Value> = rows.into_iter().filter_map(|row| reading.value(row)).collect();
+        let mut values: Vec<Value> = rows
+            .into_iter()
+            .filter_map(|row| reading.value(row))
+            .collect();
         values.retain(|value| seen.insert(value.to_string()));
-        values.sort_by(|a, b| a.number().unwrap_or(0.0).total_cmp(&b.number().unwrap_or(0.0)));
+        values.sort_by(|a, b| {
+            a.number()
+                .unwrap_or(0.0)
+                .total_cmp(&b.number().unwrap_or(0.0))
+        });
         let positions = values.iter().map(Value::to_string).zip(0..).collect();
-        Self { reading, values, positions }
+        Self {
+            reading,
+            values,
+            positions,
+        }
     }
 
     pub fn position(&self, row: &Row<'a>) -> Option<usize> {
-        self.positions.get(&self.reading.value(row)?.to_string()).copied()
+        self.positions
+            .get(&self.reading.value(row)?.to_string())
+            .copied()
     }
 
     pub fn categories(&self) -> Axis {
-        let name = |value: &Value| if let Value::Real(real) = value { short(*real) } else { value.to_string() };
-        Axis::new(&self.reading.title, Scale::Categories(self.values.iter().map(name).collect()))
+        let name = |value: &Value| {
+            if let Value::Real(real) = value {
+                short(*real)
+            } else {
+                value.to_string()
+            }
+        };
+        Axis::new(
+            &self.reading.title,
+            Scale::Categories(self.values.iter().map(name).collect()),
+        )
     }
 
     /// The axis of a curve, and where each value lies on it.
@@ -88,10 +131,21 @@ impl<'a> Dial<'a> {
         let is_named = is_seed && self.values.len() <= MOST_NAMED_SEEDS;
         let numbers: Option<Vec<f64>> = self.values.iter().map(Value::number).collect();
         let Some(numbers) = numbers.filter(|_| !is_named) else {
-            return (self.categories(), (0..self.values.len()).map(|position| position as f64).collect());
+            return (
+                self.categories(),
+                (0..self.values.len())
+                    .map(|position| position as f64)
+                    .collect(),
+            );
         };
         let is_log = self.reading.is_tau() || (is_wide(&numbers) && !is_evenly_spaced(&numbers));
-        (Axis::new(&self.reading.title, if is_log { Scale::Log } else { Scale::Linear }), numbers)
+        (
+            Axis::new(
+                &self.reading.title,
+                if is_log { Scale::Log } else { Scale::Linear },
+            ),
+            numbers,
+        )
     }
 }
 
@@ -121,5 +175,9 @@ fn is_evenly_spaced(ascending: &[f64]) -> bool {
 /// How far beside its category one of `count` series stands, so that their bars do not overlap.
 pub fn dodge(axis: &Axis, index: usize, count: usize) -> f64 {
     let is_named = matches!(axis.scale, Scale::Categories(_));
-    if is_named { 0.5 * (index as f64 - (count - 1) as f64 / 2.0) / count as f64 } else { 0.0 }
+    if is_named {
+        0.5 * (index as f64 - (count - 1) as f64 / 2.0) / count as f64
+    } else {
+        0.0
+    }
 }

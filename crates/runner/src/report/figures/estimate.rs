@@ -21,19 +21,31 @@ pub fn figure(
     validated: Option<(&Validation, &[Curve])>,
 ) -> Option<Figure> {
     let nonzeros = estimate.iter().filter(|&&value| value != 0.0).count();
-    let at = tau.map(|tau| format!(" at {}", tau_text(tau))).unwrap_or_default();
-    let title = format!("Estimate{at}: {nonzeros} of {} entries are nonzero", estimate.len());
+    let at = tau
+        .map(|tau| format!(" at {}", tau_text(tau)))
+        .unwrap_or_default();
+    let title = format!(
+        "Estimate{at}: {nonzeros} of {} entries are nonzero",
+        estimate.len()
+    );
     let shown = Stems::of(estimate, Stems::readable_stretch(estimate));
     let mut stems = stem_panel(title, &shown, colour(0), Axis::linear("coefficient"));
     stems.x.label = "column (from 0)".into();
     stems = mention_stretch(stems, &shown, estimate.len());
     if (1..=MOST_NAMES).contains(&names.len()) {
         stems.x = Axis::new("column", Scale::Categories(names.to_vec()));
-        stems.add_guide(Shape::Markers(0), colour(0), (0..).map(f64::from).zip(estimate.iter().copied()));
+        stems.add_guide(
+            Shape::Markers(0),
+            colour(0),
+            (0..).map(f64::from).zip(estimate.iter().copied()),
+        );
     }
     let mut panels = vec![stems];
     if let (Some((validation, curves)), Some(tau)) = (validated, tau) {
-        for mut panel in [path(validation, curves, estimate, names), errors(validation)] {
+        for mut panel in [
+            path(validation, curves, estimate, names),
+            errors(validation),
+        ] {
             panel.add_upright(tau, Shape::Dashed, BLACK, "chosen τ");
             panels.push(panel);
         }
@@ -42,27 +54,60 @@ pub fn figure(
 }
 
 fn path(validation: &Validation, curves: &[Curve], estimate: &[f64], names: &[String]) -> Panel {
-    let mut panel = Panel::new("Path of the largest coefficients", Axis::log("τ"), Axis::linear("coefficient"));
+    let mut panel = Panel::new(
+        "Path of the largest coefficients",
+        Axis::log("τ"),
+        Axis::linear("coefficient"),
+    );
     let mut curves: Vec<_> = curves.iter().collect();
     curves.sort_by(|a, b| estimate[b.0].abs().total_cmp(&estimate[a.0].abs()));
-    let points = |values: &[f64]| validation.taus.iter().copied().zip(values.iter().copied()).collect::<Vec<_>>();
-    let (named, others) =
-        curves.split_at(curves.partition_point(|curve| estimate[curve.0] != 0.0).min(MOST_NAMED_CURVES));
-    others.iter().for_each(|(_, values)| panel.add(Shape::Line, (200, 200, 200), "others", points(values)));
+    let points = |values: &[f64]| {
+        validation
+            .taus
+            .iter()
+            .copied()
+            .zip(values.iter().copied())
+            .collect::<Vec<_>>()
+    };
+    let (named, others) = curves.split_at(
+        curves
+            .partition_point(|curve| estimate[curve.0] != 0.0)
+            .min(MOST_NAMED_CURVES),
+    );
+    others
+        .iter()
+        .for_each(|(_, values)| panel.add(Shape::Line, (200, 200, 200), "others", points(values)));
     for (series, (column, values)) in named.iter().enumerate() {
-        let name = names.get(*column).cloned().unwrap_or_else(|| format!("column {column}"));
+        let name = names
+            .get(*column)
+            .cloned()
+            .unwrap_or_else(|| format!("column {column}"));
         panel.add(Shape::Line, colour(series), &name, points(values));
     }
     panel
 }
 
 fn errors(validation: &Validation) -> Panel {
-    let mut panel = Panel::new("Error on held-out rows", Axis::log("τ"), Axis::log("mean squared error"));
+    let mut panel = Panel::new(
+        "Error on held-out rows",
+        Axis::log("τ"),
+        Axis::log("mean squared error"),
+    );
     let levels = validation
         .errors
         .iter()
         .zip(&validation.standard_errors)
         .map(|(mean, spread)| [(mean - spread).max(0.1 * mean), *mean, mean + spread]);
-    panel.add_spread(0, "", "± one standard error", &validation.taus.iter().copied().zip(levels).collect::<Vec<_>>());
+    panel.add_spread(
+        0,
+        "",
+        "± one standard error",
+        &validation
+            .taus
+            .iter()
+            .copied()
+            .zip(levels)
+            .collect::<Vec<_>>(),
+    );
     panel
 }

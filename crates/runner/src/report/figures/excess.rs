@@ -13,12 +13,20 @@ pub fn figure(summary: &Summary) -> Option<Figure> {
     let exact = rows.iter().find(is_exact);
     let mut panels = Vec::new();
     for (index, block) in spec.solver_blocks.iter().enumerate() {
-        let members = || rows.iter().filter(|row| spec.solvers[row.solver].block == index);
+        let members = || {
+            rows.iter()
+                .filter(|row| spec.solvers[row.solver].block == index)
+        };
         // Exact solvers all sit at zero.
         if !members().filter_map(point).any(|point| point.0 > 0.01) {
             continue;
         }
-        for (key, values) in block.grid.lists.iter().filter(|(_, values)| values.len() > 1) {
+        for (key, values) in block
+            .grid
+            .lists
+            .iter()
+            .filter(|(_, values)| values.len() > 1)
+        {
             let mut panel = Panel::new(
                 format!("{}: {key}", block.label),
                 Axis::linear("excess over the optimal objective (%)"),
@@ -26,13 +34,25 @@ pub fn figure(summary: &Summary) -> Option<Figure> {
             );
             // Each mark stands for many solvers, so its shade is none of theirs.
             for (position, value) in values.iter().enumerate().take(MOST_SERIES) {
-                let chosen = members().filter(|row| spec.solvers[row.solver].given.get(key) == Some(value));
-                let shade = shade(0.9 * position as f64 / (values.len().min(MOST_SERIES) - 1) as f64);
-                panel.add(Shape::Markers(position), shade, &value.to_string(), chosen.filter_map(point));
+                let chosen =
+                    members().filter(|row| spec.solvers[row.solver].given.get(key) == Some(value));
+                let shade =
+                    shade(0.9 * position as f64 / (values.len().min(MOST_SERIES) - 1) as f64);
+                panel.add(
+                    Shape::Markers(position),
+                    shade,
+                    &value.to_string(),
+                    chosen.filter_map(point),
+                );
             }
             if let Some(row) = exact {
                 let series = summary.series(row.solver);
-                panel.add(Shape::Markers(series), colour(series), &summary.title(row.solver), point(row));
+                panel.add(
+                    Shape::Markers(series),
+                    colour(series),
+                    &summary.title(row.solver),
+                    point(row),
+                );
             }
             panels.push(panel);
         }

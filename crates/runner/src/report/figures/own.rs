@@ -13,8 +13,16 @@ use crate::summary::{Row, Summary};
 
 /// The columns that have an interval: the column, its ends, and what they are.
 const INTERVALS: [(&str, [&str; 2], &str); 2] = [
-    ("success_rate", ["success_low", "success_high"], success::INTERVAL),
-    ("mse_mean", ["mse_low", "mse_high"], "95% confidence interval"),
+    (
+        "success_rate",
+        ["success_low", "success_high"],
+        success::INTERVAL,
+    ),
+    (
+        "mse_mean",
+        ["mse_low", "mse_high"],
+        "95% confidence interval",
+    ),
 ];
 
 /// Finds a misspelt column before any work starts.
@@ -34,28 +42,67 @@ pub fn check_columns(spec: &Spec) -> Result<()> {
 /// The numeric results, after the keys for which this spec has a value that the axis `accepts`.
 fn columns_of(spec: &Spec, accepts: fn(&Value) -> bool) -> Vec<&'static str> {
     let of_problems = spec.problems.iter().map(|problem| &problem.settings);
-    let all: Vec<&Settings> =
-        of_problems.chain(spec.solvers.iter().map(|solver| &solver.configured.resolved)).collect();
-    let mut names: Vec<&str> = spec.problem_columns.iter().chain(&spec.setting_keys).map(|key| key.name).collect();
-    names.retain(|name| all.iter().any(|settings| settings.get(name).is_some_and(accepts)));
-    names.extend(summary_columns(&spec.metrics).iter().filter(|(.., field)| field.is_numeric()).map(|(name, ..)| name));
+    let all: Vec<&Settings> = of_problems
+        .chain(
+            spec.solvers
+                .iter()
+                .map(|solver| &solver.configured.resolved),
+        )
+        .collect();
+    let mut names: Vec<&str> = spec
+        .problem_columns
+        .iter()
+        .chain(&spec.setting_keys)
+        .map(|key| key.name)
+        .collect();
+    names.retain(|name| {
+        all.iter()
+            .any(|settings| settings.get(name).is_some_and(accepts))
+    });
+    names.extend(
+        summary_columns(&spec.metrics)
+            .iter()
+            .filter(|(.., field)| field.is_numeric())
+            .map(|(name, ..)| name),
+    );
     names
 }
 
 /// Adds to `warnings` where it cannot be drawn as asked.
-pub fn figure<'a>(summary: &Summary<'a>, wanted: &FigureSpec, warnings: &mut Vec<String>) -> Option<Figure> {
+pub fn figure<'a>(
+    summary: &Summary<'a>,
+    wanted: &FigureSpec,
+    warnings: &mut Vec<String>,
+) -> Option<Figure> {
     let spec = &summary.results.plan.spec;
     let is_over_tau = Reading::of(spec, &wanted.x.column).is_tau();
     let at_every_tau = is_over_tau.then(|| summary.rows_at_every_tau());
-    let is_chosen = |row: &&Row| wanted.solvers.as_ref().is_none_or(|chosen| chosen.binary_search(&row.solver).is_ok());
-    let rows: Vec<&Row> = at_every_tau.as_ref().unwrap_or(&summary.rows).iter().filter(is_chosen).collect();
+    let is_chosen = |row: &&Row| {
+        wanted
+            .solvers
+            .as_ref()
+            .is_none_or(|chosen| chosen.binary_search(&row.solver).is_ok())
+    };
+    let rows: Vec<&Row> = at_every_tau
+        .as_ref()
+        .unwrap_or(&summary.rows)
+        .iter()
+        .filter(is_chosen)
+        .collect();
 
-    let (across, up) = (Dial::of(spec, &wanted.x.column, rows.iter().copied()), Reading::of(spec, &wanted.y.column));
+    let (across, up) = (
+        Dial::of(spec, &wanted.x.column, rows.iter().copied()),
+        Reading::of(spec, &wanted.y.column),
+    );
     let interval = INTERVALS.iter().find(|(column, ..)| *column == up.key);
     let ends = interval.map(|(_, ends, _)| ends.map(|end| Reading::of(spec, end)));
     let measure = |rows: &[&Row<'a>]| {
         let centre = up.number(rows[0])?;
-        let end = |which: usize| ends.as_ref().and_then(|ends| ends[which].number(rows[0])).unwrap_or(centre);
+        let end = |which: usize| {
+            ends.as_ref()
+                .and_then(|ends| ends[which].number(rows[0]))
+                .unwrap_or(centre)
+        };
         Some([end(0), centre, end(1)])
     };
     let heights: Vec<f64> = rows.iter().filter_map(|row| up.number(row)).collect();
@@ -79,12 +126,23 @@ pub fn figure<'a>(summary: &Summary<'a>, wanted: &FigureSpec, warnings: &mut Vec
         adjust(&mut panel.y, &wanted.y, y_is_log);
     }
     let caption = wanted.caption.clone().unwrap_or_else(|| {
-        let choice = if summary.has_tau_grid() && !is_over_tau { ", at each point's chosen τ" } else { "" };
-        format!("{} against {}, over {}{choice}.", up.key, across.reading.key, spec.sweep.describe_reported())
+        let choice = if summary.has_tau_grid() && !is_over_tau {
+            ", at each point's chosen τ"
+        } else {
+            ""
+        };
+        format!(
+            "{} against {}, over {}{choice}.",
+            up.key,
+            across.reading.key,
+            spec.sweep.describe_reported()
+        )
     });
     let Some(figure) = Figure::grid(&wanted.name, caption + &omissions, panels) else {
         let (name, x, y) = (&wanted.name, &wanted.x.column, &wanted.y.column);
-        warnings.push(format!("The figure `{name}` is not drawn: no row of summary.csv has both `{x}` and `{y}`."));
+        warnings.push(format!(
+            "The figure `{name}` is not drawn: no row of summary.csv has both `{x}` and `{y}`."
+        ));
         return None;
     };
     Some(sized(figure, wanted))
@@ -101,10 +159,17 @@ fn usual_axis(up: &Reading, heights: &[f64]) -> Axis {
 }
 
 /// The scale asked for, unless it has no place for the values.
-fn scale_of(axis: &AxisSpec, values: &[f64], figure: &FigureSpec, warnings: &mut Vec<String>) -> Option<bool> {
+fn scale_of(
+    axis: &AxisSpec,
+    values: &[f64],
+    figure: &FigureSpec,
+    warnings: &mut Vec<String>,
+) -> Option<bool> {
     if axis.is_log == Some(true) && values.iter().any(|&value| value < 0.0) {
         let (name, column) = (&figure.name, &axis.column);
-        warnings.push(format!("In the figure `{name}`, `{column}` has values below zero, so its scale is linear."));
+        warnings.push(format!(
+            "In the figure `{name}`, `{column}` has values below zero, so its scale is linear."
+        ));
         return Some(false);
     }
     axis.is_log

@@ -17,16 +17,38 @@ fn figure(summary: &Summary, rows: &[Row]) -> Option<Figure> {
     let (spec, index) = (&summary.results.plan.spec, rows[0].problem);
     let matrix = spec.problems[index].generated()?.matrix;
     let (_, first) = rows.iter().find_map(stored)?;
-    let form = if matrix.is_whole_blur() { "Measured" } else { "Measured, projected back" };
+    let form = if matrix.is_whole_blur() {
+        "Measured"
+    } else {
+        "Measured, projected back"
+    };
     let measured = psnr(first.measured_mse);
     let mut panels = vec![
-        panel("Truth", &format!("{} × {} pixels", matrix.extent.width, matrix.extent.height), &first.truth, None)?,
-        panel(form, &format!("{}, {}", in_decibels(measured), matrix.name), &first.measured, Some(measured))?,
+        panel(
+            "Truth",
+            &format!("{} × {} pixels", matrix.extent.width, matrix.extent.height),
+            &first.truth,
+            None,
+        )?,
+        panel(
+            form,
+            &format!("{}, {}", in_decibels(measured), matrix.name),
+            &first.measured,
+            Some(measured),
+        )?,
     ];
     for (row, (measures, images)) in rows.iter().filter_map(|row| Some((row, stored(row)?))) {
         let (title, decibels) = (summary.title(row.solver), psnr(measures.mse()?));
-        let tau = measures.tau.map(|tau| format!(", {}", tau_text(tau))).unwrap_or_default();
-        panels.push(panel(&title, &(in_decibels(decibels) + &tau), &images.estimate, Some(decibels))?);
+        let tau = measures
+            .tau
+            .map(|tau| format!(", {}", tau_text(tau)))
+            .unwrap_or_default();
+        panels.push(panel(
+            &title,
+            &(in_decibels(decibels) + &tau),
+            &images.estimate,
+            Some(decibels),
+        )?);
         panels.push(panel("Error", &title, &images.error, None)?);
     }
 
@@ -41,14 +63,22 @@ fn figure(summary: &Summary, rows: &[Row]) -> Option<Figure> {
         omitted(MOST_SERIES, rows.len(), "solvers"),
         omitted(MOST_PANELS, spec.problems.len(), "problems"),
     );
-    let name = if spec.problems.len() > 1 { format!("pictures-{}", index + 1) } else { "pictures".into() };
+    let name = if spec.problems.len() > 1 {
+        format!("pictures-{}", index + 1)
+    } else {
+        "pictures".into()
+    };
     let mut figure = Figure::gallery(name, caption, panels)?;
     figure.title.clone_from(&spec.problems[index].name);
     Some(figure)
 }
 
 fn in_decibels(value: f64) -> String {
-    if value.is_finite() { format!("{value:.1} dB").replace('-', "−") } else { "exact".into() }
+    if value.is_finite() {
+        format!("{value:.1} dB").replace('-', "−")
+    } else {
+        "exact".into()
+    }
 }
 
 fn stored<'a>(row: &Row<'a>) -> Option<(&'a Measures, &'a Images)> {
@@ -58,5 +88,10 @@ fn stored<'a>(row: &Row<'a>) -> Option<(&'a Measures, &'a Images)> {
 
 fn panel(title: &str, subtitle: &str, image: &Image, decibels: Option<f64>) -> Option<Panel> {
     let bitmap = Bitmap::new(image.width, image.levels()?)?;
-    Some(Panel::picture(title, subtitle, bitmap, decibels.map(|decibels| (decibels, "PSNR (dB)"))))
+    Some(Panel::picture(
+        title,
+        subtitle,
+        bitmap,
+        decibels.map(|decibels| (decibels, "PSNR (dB)")),
+    ))
 }

@@ -19,11 +19,20 @@ fn add_traces(
     point: impl Fn(&Row, &Checkpoint) -> Option<(f64, f64)>,
 ) {
     for row in rows.iter().take(MOST_SERIES) {
-        let Some((measures, detail)) = row.best.pictured() else { continue };
+        let Some((measures, detail)) = row.best.pictured() else {
+            continue;
+        };
         // A path, or a program without checkpoints, has only its end.
         let end = [Checkpoint::at_end(measures)];
-        let trace = if detail.trace.is_empty() { &end[..] } else { &detail.trace };
-        let points = trace.iter().filter_map(|at| point(row, at)).filter(|point| point.0 > 0.0);
+        let trace = if detail.trace.is_empty() {
+            &end[..]
+        } else {
+            &detail.trace
+        };
+        let points = trace
+            .iter()
+            .filter_map(|at| point(row, at))
+            .filter(|point| point.0 > 0.0);
         let series = summary.series(row.solver);
         panel.add(Shape::Curve(series), colour(series), &label(row), points);
     }
@@ -36,17 +45,33 @@ pub fn against_work(summary: &Summary) -> Option<Figure> {
         None => summary.title(row.solver),
     };
     let panel = |name, measure: fn(&Row, &Checkpoint) -> Option<f64>| {
-        let mut panel = Panel::new("", Axis::log("work (products with A or Aᵀ)"), Axis::log(name));
-        add_traces(&mut panel, summary, rows, label, |row, at| Some((at.products?.into(), measure(row, at)?)));
+        let mut panel = Panel::new(
+            "",
+            Axis::log("work (products with A or Aᵀ)"),
+            Axis::log(name),
+        );
+        add_traces(&mut panel, summary, rows, label, |row, at| {
+            Some((at.products?.into(), measure(row, at)?))
+        });
         panel
     };
-    let mut with_objective =
-        rows.iter().take(MOST_SERIES).filter(|row| row.best.tau.and(row.best.pictured()).is_some());
-    let (distances, meaning) = if with_objective.all(|row| row.optimum.is_some_and(|(value, _)| value > 0.0)) {
-        (panel("objective / own optimum − 1", excess), "Each solver's excess over the optimal objective at its own τ")
+    let mut with_objective = rows
+        .iter()
+        .take(MOST_SERIES)
+        .filter(|row| row.best.tau.and(row.best.pictured()).is_some());
+    let (distances, meaning) = if with_objective
+        .all(|row| row.optimum.is_some_and(|(value, _)| value > 0.0))
+    {
+        (
+            panel("objective / own optimum − 1", excess),
+            "Each solver's excess over the optimal objective at its own τ",
+        )
     } else {
         let gaps = panel("relative duality gap", |_, at| gap(at));
-        (gaps, "The gap, which bounds each solver's excess over the optimal objective at its own τ")
+        (
+            gaps,
+            "The gap, which bounds each solver's excess over the optimal objective at its own τ",
+        )
     };
     let mut errors = panel("MSE", |_, at| at.mse);
     add_published_mse(&mut errors, summary);
@@ -67,10 +92,15 @@ fn gap(at: &Checkpoint) -> Option<f64> {
 pub fn against_time(summary: &Summary) -> Option<Figure> {
     let spec = &summary.results.plan.spec;
     let panels = summary.by_problem().take(MOST_PANELS).map(|rows| {
-        let mut panel =
-            Panel::new(&spec.problems[rows[0].problem].name, Axis::log("time (s)"), Axis::log("relative duality gap"));
+        let mut panel = Panel::new(
+            &spec.problems[rows[0].problem].name,
+            Axis::log("time (s)"),
+            Axis::log("relative duality gap"),
+        );
         let label = |row: &Row| summary.title(row.solver);
-        add_traces(&mut panel, summary, rows, label, |_, at| Some((at.seconds.into(), gap(at)?)));
+        add_traces(&mut panel, summary, rows, label, |_, at| {
+            Some((at.seconds.into(), gap(at)?))
+        });
         panel
     });
     let caption = format!(

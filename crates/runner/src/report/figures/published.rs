@@ -6,7 +6,9 @@ use crate::summary::Summary;
 
 pub fn add_published_mse(panel: &mut Panel, summary: &Summary) {
     for solver in summary.paper_solvers.into_iter().flatten() {
-        let Some(published) = summary.published(solver) else { continue };
+        let Some(published) = summary.published(solver) else {
+            continue;
+        };
         let mse = power_of_ten(&format!("{:.3e}", published.figures.mse));
         panel.add_level(
             published.figures.mse,

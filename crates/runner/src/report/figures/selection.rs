@@ -3,7 +3,10 @@
 use anyhow::Result;
 use trustspa_charts::{Figure, MOST_SERIES, to_png, to_svg};
 
-use super::{excess, own, pictures, progress, secular, signals, success, sweeps, taus, times, tradeoff, transition};
+use super::{
+    excess, own, pictures, progress, secular, signals, success, sweeps, taus, times, tradeoff,
+    transition,
+};
 use crate::summary::Summary;
 
 pub struct Drawing {
@@ -16,22 +19,35 @@ pub struct Drawing {
 pub fn draw_all(summary: &Summary, warnings: &mut Vec<String>) -> Result<Vec<Drawing>> {
     let wanted = &summary.results.plan.spec.figures;
     let mut figures = fitting(summary);
-    figures.retain(|usual| !wanted.iter().any(|own| own.name.eq_ignore_ascii_case(&usual.name)));
+    figures.retain(|usual| {
+        !wanted
+            .iter()
+            .any(|own| own.name.eq_ignore_ascii_case(&usual.name))
+    });
     let after_the_lead = figures.len().min(1);
-    let own = wanted.iter().filter_map(|wanted| own::figure(summary, wanted, warnings));
+    let own = wanted
+        .iter()
+        .filter_map(|wanted| own::figure(summary, wanted, warnings));
     figures.splice(after_the_lead..after_the_lead, own);
     figures.into_iter().map(draw).collect()
 }
 
 fn draw(figure: Figure) -> Result<Drawing> {
     let svg = to_svg(&figure)?;
-    Ok(Drawing { png: to_png(&svg)?, svg, figure })
+    Ok(Drawing {
+        png: to_png(&svg)?,
+        svg,
+        figure,
+    })
 }
 
 /// A close look at one run says nothing about a sweep over problems, or over many settings.
 fn fitting(summary: &Summary) -> Vec<Figure> {
     let spec = &summary.results.plan.spec;
-    let sweeps_problems = spec.problem_blocks.iter().any(|block| !block.varied_keys().is_empty());
+    let sweeps_problems = spec
+        .problem_blocks
+        .iter()
+        .any(|block| !block.varied_keys().is_empty());
     let shows_runs = !sweeps_problems && spec.solvers.len() <= MOST_SERIES;
     let shows_one_problem = shows_runs && spec.problem_blocks.len() == 1;
     let is_papers = summary.paper_solvers.is_some() && !spec.sweep.has_trials();
@@ -49,7 +65,12 @@ fn fitting(summary: &Summary) -> Vec<Figure> {
     }
     let mut stems = Vec::new();
     if shows_one_problem {
-        let all = [signals::reconstruction, signals::zoom, signals::signal, secular::figure];
+        let all = [
+            signals::reconstruction,
+            signals::zoom,
+            signals::signal,
+            secular::figure,
+        ];
         stems.extend(all.into_iter().filter_map(|draw| draw(summary)));
     }
     // The paper leads with its signals.

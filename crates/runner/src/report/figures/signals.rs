@@ -17,7 +17,11 @@ fn trials<'a>(summary: &Summary<'a>) -> Vec<Trial<'a>> {
     let rows = summary.by_problem().next().unwrap_or_default().iter();
     rows.filter_map(|row| {
         let (measures, detail) = row.best.pictured()?;
-        Some(Trial { solver: row.solver, measures, pictures: detail.pictures.as_ref()? })
+        Some(Trial {
+            solver: row.solver,
+            measures,
+            pictures: detail.pictures.as_ref()?,
+        })
     })
     .collect()
 }
@@ -33,14 +37,20 @@ pub fn stem_panel(title: String, stems: &Stems, colour: Colour, y: Axis) -> Pane
 /// Says so under the axis if the panel shows only a part of so many entries.
 pub fn mention_stretch(mut panel: Panel, stems: &Stems, length: usize) -> Panel {
     if stems.end - stems.start < length {
-        panel.x.label +=
-            &format!(": the middle {} of {length}, since all would not be readable", stems.end - stems.start);
+        panel.x.label += &format!(
+            ": the middle {} of {length}, since all would not be readable",
+            stems.end - stems.start
+        );
     }
     panel
 }
 
 fn peak(stems: &Stems) -> f64 {
-    stems.points().iter().map(|point| point.1.abs()).fold(0.0, f64::max)
+    stems
+        .points()
+        .iter()
+        .map(|point| point.1.abs())
+        .fold(0.0, f64::max)
 }
 
 fn symmetric(height: f64) -> Axis {
@@ -58,7 +68,11 @@ pub fn signal(summary: &Summary) -> Option<Figure> {
         let panel = stem_panel(title.into(), stems?, BLACK, symmetric(1.15 * peak(stems?)));
         Some(mention_stretch(panel, stems?, length))
     });
-    Figure::stack("signal", format!("The signal and its measurements. {}", rule(summary)), panels.collect())
+    Figure::stack(
+        "signal",
+        format!("The signal and its measurements. {}", rule(summary)),
+        panels.collect(),
+    )
 }
 
 /// Half the height of the zoom box: just above the largest artefact in it.
@@ -80,20 +94,41 @@ fn zoom_height(trials: &[Trial]) -> f64 {
             .map(|point| point.1.abs())
             .fold(0.0, f64::max)
     };
-    1.2 * trials.iter().map(|trial| artefacts(trial).max(0.02 * peak(&trial.pictures.estimate))).fold(0.0, f64::max)
+    1.2 * trials
+        .iter()
+        .map(|trial| artefacts(trial).max(0.02 * peak(&trial.pictures.estimate)))
+        .fold(0.0, f64::max)
 }
 
 fn title(summary: &Summary, trial: &Trial) -> String {
-    let mse = trial.measures.mse().map(|mse| format!("MSE = {}", typeset(mse)));
-    let facts: Vec<String> = trial.measures.tau.map(tau_text).into_iter().chain(mse).collect();
+    let mse = trial
+        .measures
+        .mse()
+        .map(|mse| format!("MSE = {}", typeset(mse)));
+    let facts: Vec<String> = trial
+        .measures
+        .tau
+        .map(tau_text)
+        .into_iter()
+        .chain(mse)
+        .collect();
     let name = summary.title(trial.solver);
-    if facts.is_empty() { name } else { format!("{name}: {}", facts.join(", ")) }
+    if facts.is_empty() {
+        name
+    } else {
+        format!("{name}: {}", facts.join(", "))
+    }
 }
 
 pub fn reconstruction(summary: &Summary) -> Option<Figure> {
     let (plan, trials) = (summary.results.plan, trials(summary));
-    let (height, box_height) =
-        (1.15 * trials.iter().map(|trial| peak(&trial.pictures.estimate)).fold(0.0, f64::max), zoom_height(&trials));
+    let (height, box_height) = (
+        1.15 * trials
+            .iter()
+            .map(|trial| peak(&trial.pictures.estimate))
+            .fold(0.0, f64::max),
+        zoom_height(&trials),
+    );
     let panels = trials.iter().map(|trial| {
         let mut panel = stem_panel(
             title(summary, trial),
@@ -102,7 +137,14 @@ pub fn reconstruction(summary: &Summary) -> Option<Figure> {
             symmetric(height),
         );
         let Stems { start, end, .. } = trial.pictures.estimate_zoom;
-        panel.add_guide(Shape::Frame, RED, [(start as f64 - 0.5, -box_height), (end as f64 - 0.5, box_height)]);
+        panel.add_guide(
+            Shape::Frame,
+            RED,
+            [
+                (start as f64 - 0.5, -box_height),
+                (end as f64 - 0.5, box_height),
+            ],
+        );
         mention_stretch(panel, &trial.pictures.estimate, plan.facts[0].size.columns)
     });
     Figure::stack(
@@ -127,10 +169,14 @@ pub fn zoom(summary: &Summary) -> Option<Figure> {
             symmetric(height),
         );
         let truth = trial.pictures.truth_zoom.iter().flat_map(Stems::points);
-        panel.add(Shape::Markers(0), BLACK, "true entry (at the edge if off the scale)", truth);
+        panel.add(
+            Shape::Markers(0),
+            BLACK,
+            "true entry (at the edge if off the scale)",
+            truth,
+        );
         panel
     });
-    let caption =
-        "The red box, enlarged on equal axes. It lies in the middle of the signal. Stems without a dot are artefacts.";
+    let caption = "The red box, enlarged on equal axes. It lies in the middle of the signal. Stems without a dot are artefacts.";
     Figure::stack("zoom", caption, panels.collect())
 }

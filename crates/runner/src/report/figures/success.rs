@@ -22,18 +22,36 @@ pub fn figures(summary: &Summary) -> Vec<Figure> {
         return Vec::new();
     }
     let spec = &summary.results.plan.spec;
-    let of_problems = spec.problem_blocks.iter().flat_map(|block| block.varied_keys());
-    let mut keys: Vec<&str> =
-        of_problems.chain(spec.solver_blocks.iter().flat_map(|block| block.grid.axes())).collect();
+    let of_problems = spec
+        .problem_blocks
+        .iter()
+        .flat_map(|block| block.varied_keys());
+    let mut keys: Vec<&str> = of_problems
+        .chain(
+            spec.solver_blocks
+                .iter()
+                .flat_map(|block| block.grid.axes()),
+        )
+        .collect();
     let mut seen = std::collections::HashSet::new();
     keys.retain(|key| seen.insert(*key));
     // The classic curve leads.
     keys.sort_by_key(|key| !key.starts_with("sparsity"));
 
-    let mut figures: Vec<Figure> = keys.into_iter().filter_map(|key| figure(summary, key, &summary.rows)).collect();
+    let mut figures: Vec<Figure> = keys
+        .into_iter()
+        .filter_map(|key| figure(summary, key, &summary.rows))
+        .collect();
     if summary.has_tau_grid() {
-        let are_ratios = summary.rows.iter().all(|row| row.best.tau.is_none_or(|tau| tau.is_ratio));
-        figures.extend(figure(summary, if are_ratios { "tau_ratio" } else { "tau" }, &summary.rows_at_every_tau()));
+        let are_ratios = summary
+            .rows
+            .iter()
+            .all(|row| row.best.tau.is_none_or(|tau| tau.is_ratio));
+        figures.extend(figure(
+            summary,
+            if are_ratios { "tau_ratio" } else { "tau" },
+            &summary.rows_at_every_tau(),
+        ));
     }
     figures
 }
@@ -47,26 +65,47 @@ fn figure<'a>(summary: &Summary<'a>, key: &str, rows: &[Row<'a>]) -> Option<Figu
         Some([low, share.rate(), high])
     };
     let up = axis("share recovered");
-    let curves = Curves { summary, across: &across, up, measure: &measure, range_meaning: INTERVAL, pools_seeds: true };
+    let curves = Curves {
+        summary,
+        across: &across,
+        up,
+        measure: &measure,
+        range_meaning: INTERVAL,
+        pools_seeds: true,
+    };
     let Drawn { panels, omissions } = curves.draw(&rows.iter().collect::<Vec<_>>());
-    let panels = panels.into_iter().map(|(panel, row)| with_theory(panel, summary, &across, row));
+    let panels = panels
+        .into_iter()
+        .map(|(panel, row)| with_theory(panel, summary, &across, row));
     let caption = format!(
         "The share of {} with a relative error of at most {}{}.{omissions}",
         summary.describe_pooled_runs(),
         exact(spec.sweep.success_threshold()),
-        if summary.has_tau_grid() && !across.reading.is_tau() { ", at each point's chosen τ" } else { "" },
+        if summary.has_tau_grid() && !across.reading.is_tau() {
+            ", at each point's chosen τ"
+        } else {
+            ""
+        },
     );
     Figure::grid(format!("success-vs-{key}"), caption, panels.collect())
 }
 
 fn with_theory(mut panel: Panel, summary: &Summary, across: &Dial, row: &Row) -> Panel {
     let problem = summary.results.plan.spec.problems[row.problem].generated();
-    let problem = problem.filter(|problem| across.reading.key == SPARSITY_RATIO && problem.is_noiseless());
-    let Some(matrix) = problem.map(|problem| problem.matrix) else { return panel };
+    let problem =
+        problem.filter(|problem| across.reading.key == SPARSITY_RATIO && problem.is_noiseless());
+    let Some(matrix) = problem.map(|problem| problem.matrix) else {
+        return panel;
+    };
     let limit = donoho_tanner(matrix.undersampling());
     let (_, places) = across.line();
     if (places[0]..=places[places.len() - 1]).contains(&limit) {
-        panel.add(Shape::Dashed, BLACK, "Donoho–Tanner limit of ℓ₁", [(limit, 0.0), (limit, 1.0)]);
+        panel.add(
+            Shape::Dashed,
+            BLACK,
+            "Donoho–Tanner limit of ℓ₁",
+            [(limit, 0.0), (limit, 1.0)],
+        );
     }
     panel
 }

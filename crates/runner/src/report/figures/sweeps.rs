@@ -30,11 +30,20 @@ pub fn figures(summary: &Summary) -> Vec<Figure> {
     let spec = &summary.results.plan.spec;
     let mut blocks: BTreeMap<(usize, usize), Vec<&Row>> = BTreeMap::new();
     for row in &summary.rows {
-        blocks.entry((spec.problems[row.problem].block, spec.solvers[row.solver].block)).or_default().push(row);
+        blocks
+            .entry((
+                spec.problems[row.problem].block,
+                spec.solvers[row.solver].block,
+            ))
+            .or_default()
+            .push(row);
     }
     let mut by_keys: BTreeMap<Vec<&str>, Vec<Series>> = BTreeMap::new();
     for ((problem_block, solver_block), rows) in blocks {
-        let (problem, solver) = (&spec.problem_blocks[problem_block], &spec.solver_blocks[solver_block]);
+        let (problem, solver) = (
+            &spec.problem_blocks[problem_block],
+            &spec.solver_blocks[solver_block],
+        );
         let mut keys = [problem.grid.axes(), solver.grid.axes()].concat();
         let swept = keys.len();
         // Beside another key, `seed` only repeats the experiment.
@@ -44,13 +53,24 @@ pub fn figures(summary: &Summary) -> Vec<Figure> {
         let solver_name = summary.title_without(rows[0].solver, &keys);
         for keys in keys.chunks(if keys.len() == 2 { 2 } else { 1 }) {
             let is_pooled = swept > keys.len();
-            let series = Series { problem_block, solver_name: solver_name.clone(), rows: rows.clone(), is_pooled };
+            let series = Series {
+                problem_block,
+                solver_name: solver_name.clone(),
+                rows: rows.clone(),
+                is_pooled,
+            };
             by_keys.entry(keys.to_vec()).or_default().push(series);
         }
     }
     let mut figures = Vec::new();
     for (keys, all) in &by_keys {
-        let dial = |key| Dial::of(spec, key, all.iter().flat_map(|series| series.rows.iter().copied()));
+        let dial = |key| {
+            Dial::of(
+                spec,
+                key,
+                all.iter().flat_map(|series| series.rows.iter().copied()),
+            )
+        };
         figures.extend(match keys[..] {
             [first, second] => heat_map(spec, &dial(first), &dial(second), all),
             _ => curves(spec, &dial(keys[0]), all),
@@ -70,7 +90,11 @@ fn complete_groups<'a, 'r, K: Ord>(
 }
 
 fn pooled_mse(rows: &[&Row]) -> Option<Spread> {
-    Spread::of(rows.iter().flat_map(|row| row.best.usable()).filter_map(|(_, measures)| measures.mse()))
+    Spread::of(
+        rows.iter()
+            .flat_map(|row| row.best.usable())
+            .filter_map(|(_, measures)| measures.mse()),
+    )
 }
 
 fn pooled_seconds(rows: &[&Row]) -> Option<Spread> {
@@ -79,15 +103,27 @@ fn pooled_seconds(rows: &[&Row]) -> Option<Spread> {
 
 /// A pair of panels for each `[problem]` table.
 fn curves<'a>(spec: &Spec, dial: &Dial<'a>, all: &[Series<'a, '_>]) -> Option<Figure> {
-    let others = if all.iter().any(|series| series.is_pooled) { " and the other swept keys" } else { "" };
+    let others = if all.iter().any(|series| series.is_pooled) {
+        " and the other swept keys"
+    } else {
+        ""
+    };
     let runs = format!("{}{others}", spec.sweep.describe_reported());
-    let blocks: Vec<&[Series]> = all.chunk_by(|a, b| a.problem_block == b.problem_block).collect();
+    let blocks: Vec<&[Series]> = all
+        .chunk_by(|a, b| a.problem_block == b.problem_block)
+        .collect();
     let mut panels = Vec::new();
     for block in blocks.iter().take(MOST_PANELS / 2) {
-        let (shown, meaning) = (&block[..block.len().min(MOST_SERIES)], format!("range over {runs}"));
+        let (shown, meaning) = (
+            &block[..block.len().min(MOST_SERIES)],
+            format!("range over {runs}"),
+        );
         let mut errors = panel(spec, dial, shown, ("MSE", pooled_mse), &meaning);
         add_oracle(&mut errors, spec, dial, &shown[0]);
-        panels.extend([errors, panel(spec, dial, shown, ("time (s)", pooled_seconds), &meaning)]);
+        panels.extend([
+            errors,
+            panel(spec, dial, shown, ("time (s)", pooled_seconds), &meaning),
+        ]);
     }
     let caption = format!(
         "Means over {runs}, each at its chosen τ. Values with a failed cell are left out.{}{}",
@@ -105,15 +141,26 @@ fn panel<'a>(
     meaning: &str,
 ) -> Panel {
     let (axis, places) = dial.line();
-    let mut panel = Panel::new(&spec.problem_blocks[all[0].problem_block].label, axis, Axis::log(name));
+    let mut panel = Panel::new(
+        &spec.problem_blocks[all[0].problem_block].label,
+        axis,
+        Axis::log(name),
+    );
     for (index, series) in all.iter().enumerate() {
         let shift = dodge(&panel.x, index, all.len());
         let point = |(position, rows): (usize, Vec<&Row>)| {
             pooled(&rows).map(|all| (places[position] + shift, [all.least, all.mean, all.most]))
         };
-        let points: Vec<_> =
-            complete_groups(&series.rows, |row| dial.position(row)).into_iter().filter_map(point).collect();
-        panel.add_spread(spec.solvers[series.rows[0].solver].series, &series.solver_name, meaning, &points);
+        let points: Vec<_> = complete_groups(&series.rows, |row| dial.position(row))
+            .into_iter()
+            .filter_map(point)
+            .collect();
+        panel.add_spread(
+            spec.solvers[series.rows[0].solver].series,
+            &series.solver_name,
+            meaning,
+            &points,
+        );
     }
     panel
 }
@@ -122,26 +169,52 @@ fn panel<'a>(
 fn add_oracle<'a>(panel: &mut Panel, spec: &Spec, dial: &Dial<'a>, series: &Series<'a, '_>) {
     let (_, places) = dial.line();
     let point = |(position, rows): (usize, Vec<&Row>)| {
-        let noisy = rows.iter().filter(|row| !spec.problems[row.problem].is_noiseless());
-        Some((places[position], Spread::of(noisy.filter_map(|row| row.best.oracle_mse()))?.mean))
+        let noisy = rows
+            .iter()
+            .filter(|row| !spec.problems[row.problem].is_noiseless());
+        Some((
+            places[position],
+            Spread::of(noisy.filter_map(|row| row.best.oracle_mse()))?.mean,
+        ))
     };
     let groups = complete_groups(&series.rows, |row| dial.position(row));
-    panel.add(Shape::Dashed, BLACK, "oracle", groups.into_iter().filter_map(point));
+    panel.add(
+        Shape::Dashed,
+        BLACK,
+        "oracle",
+        groups.into_iter().filter_map(point),
+    );
 }
 
-fn heat_map<'a>(spec: &Spec, across: &Dial<'a>, up: &Dial<'a>, all: &[Series<'a, '_>]) -> Option<Figure> {
+fn heat_map<'a>(
+    spec: &Spec,
+    across: &Dial<'a>,
+    up: &Dial<'a>,
+    all: &[Series<'a, '_>],
+) -> Option<Figure> {
     let (width, height) = (across.values.len(), up.values.len());
     (width * height <= MOST_TILES).then_some(())?;
     let has_truth = all.iter().any(|series| pooled_mse(&series.rows).is_some());
-    let (name, pooled) =
-        if has_truth { ("mean MSE", pooled_mse as Pooling) } else { ("mean time (s)", pooled_seconds as Pooling) };
+    let (name, pooled) = if has_truth {
+        ("mean MSE", pooled_mse as Pooling)
+    } else {
+        ("mean time (s)", pooled_seconds as Pooling)
+    };
     let panels = all.iter().take(MOST_PANELS).map(|series| {
-        let groups = complete_groups(&series.rows, |row| Some((across.position(row)?, up.position(row)?)));
-        let title = pair_name(&spec.problem_blocks[series.problem_block].label, &series.solver_name);
+        let groups = complete_groups(&series.rows, |row| {
+            Some((across.position(row)?, up.position(row)?))
+        });
+        let title = pair_name(
+            &spec.problem_blocks[series.problem_block].label,
+            &series.solver_name,
+        );
         let mut panel = Panel::new(title, across.categories(), up.categories());
         panel.shade = Some(Axis::log(name));
         for (i, j) in (0..width).flat_map(|i| (0..height).map(move |j| (i, j))) {
-            let value = groups.get(&(i, j)).and_then(|rows| pooled(rows)).map(|all| all.mean);
+            let value = groups
+                .get(&(i, j))
+                .and_then(|rows| pooled(rows))
+                .map(|all| all.mean);
             let (x, y) = (i as f64, j as f64);
             panel.add_tile((x, y), [(x - 0.5, y - 0.5), (x + 0.5, y + 0.5)], value);
         }
@@ -151,5 +224,9 @@ fn heat_map<'a>(spec: &Spec, across: &Dial<'a>, up: &Dial<'a>, all: &[Series<'a,
         "Each tile is at its own chosen τ. A crossed tile has a failed cell, or none.{}",
         omitted(MOST_PANELS, all.len(), "solvers")
     );
-    Figure::grid(format!("heat-map-{}-{}", across.reading.key, up.reading.key), caption, panels.collect())
+    Figure::grid(
+        format!("heat-map-{}-{}", across.reading.key, up.reading.key),
+        caption,
+        panels.collect(),
+    )
 }

@@ -18,17 +18,42 @@ pub fn figure(summary: &Summary) -> Option<Figure> {
     if !shows_median_times(summary) {
         return None;
     }
-    let names = spec.problems.iter().rev().map(|problem| problem.name.clone()).collect();
-    let mut panel = Panel::new("", Axis::log("time (s)"), Axis::new("problem", Scale::Categories(names)));
+    let names = spec
+        .problems
+        .iter()
+        .rev()
+        .map(|problem| problem.name.clone())
+        .collect();
+    let mut panel = Panel::new(
+        "",
+        Axis::log("time (s)"),
+        Axis::new("problem", Scale::Categories(names)),
+    );
     let series = spec.solvers.len().min(MOST_SERIES);
     for row in summary.rows.iter().filter(|row| row.solver < series) {
-        let Some(seconds) = row.best.seconds() else { continue };
-        let y = (count - 1 - row.problem) as f64 + 0.6 * (0.5 - (row.solver as f64 + 0.5) / series as f64);
+        let Some(seconds) = row.best.seconds() else {
+            continue;
+        };
+        let y = (count - 1 - row.problem) as f64
+            + 0.6 * (0.5 - (row.solver as f64 + 0.5) / series as f64);
         let (own, name) = (summary.series(row.solver), summary.title(row.solver));
-        panel.add(Shape::Markers(own), colour(own), &name, [(seconds.median, y)]);
+        panel.add(
+            Shape::Markers(own),
+            colour(own),
+            &name,
+            [(seconds.median, y)],
+        );
         if seconds.count > 1 {
-            panel.add(Shape::Bar, colour(own), &name, [(seconds.least, y), (seconds.most, y)]);
-            panel.explain(Shape::Bar, &format!("range over {}", spec.sweep.describe_reported()));
+            panel.add(
+                Shape::Bar,
+                colour(own),
+                &name,
+                [(seconds.least, y), (seconds.most, y)],
+            );
+            panel.explain(
+                Shape::Bar,
+                &format!("range over {}", spec.sweep.describe_reported()),
+            );
         }
     }
     let figure = Figure::grid("seconds", "The median time of a solve.", vec![panel])?;

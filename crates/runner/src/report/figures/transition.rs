@@ -12,11 +12,22 @@ const HALF: &str = "half the trials recovered";
 pub fn figure(summary: &Summary) -> Option<Figure> {
     let spec = &summary.results.plan.spec;
     // A single m/n makes a curve, and no map.
-    let maps: Vec<&Transition> = summary.transitions.iter().filter(|map| map.columns.len() > 1).collect();
+    let maps: Vec<&Transition> = summary
+        .transitions
+        .iter()
+        .filter(|map| map.columns.len() > 1)
+        .collect();
     let title = |map: &Transition| {
-        format!("{} {}", spec.solvers[map.solver].shown_name(), spec.problem_blocks[map.block].label)
+        format!(
+            "{} {}",
+            spec.solvers[map.solver].shown_name(),
+            spec.problem_blocks[map.block].label
+        )
     };
-    let panels = maps.iter().take(MOST_PANELS).map(|map| panel(title(map), map));
+    let panels = maps
+        .iter()
+        .take(MOST_PANELS)
+        .map(|map| panel(title(map), map));
     let caption = format!(
         "The share of {} without noise that reach a relative error of {}. Below the Donoho–Tanner curve, ℓ₁ minimisation \
          recovers almost every signal as n grows.{}",
@@ -28,9 +39,17 @@ pub fn figure(summary: &Summary) -> Option<Figure> {
 }
 
 fn panel(title: String, map: &Transition) -> Panel {
-    let columns = edges(&map.columns.iter().map(|column| column.measurements_ratio).collect::<Vec<_>>());
-    let mut panel =
-        Panel::new(title, Axis::linear("measurements / unknowns (m/n)"), Axis::linear("nonzeros / measurements (k/m)"));
+    let columns = edges(
+        &map.columns
+            .iter()
+            .map(|column| column.measurements_ratio)
+            .collect::<Vec<_>>(),
+    );
+    let mut panel = Panel::new(
+        title,
+        Axis::linear("measurements / unknowns (m/n)"),
+        Axis::linear("nonzeros / measurements (k/m)"),
+    );
     let (mut bottom, mut top) = (f64::MAX, 0.0f64);
     for (column, sides) in map.columns.iter().zip(columns.windows(2)) {
         let levels = edges(&column.rates.iter().map(|rate| rate.0).collect::<Vec<_>>());
@@ -41,21 +60,30 @@ fn panel(title: String, map: &Transition) -> Panel {
         }
     }
     let (left, right) = (columns[0], columns[columns.len() - 1]);
-    let curve =
-        (0..=60).map(|i| left + (right - left) * f64::from(i) / 60.0).map(|delta| (delta, donoho_tanner(delta)));
+    let curve = (0..=60)
+        .map(|i| left + (right - left) * f64::from(i) / 60.0)
+        .map(|delta| (delta, donoho_tanner(delta)));
     panel.add(
         Shape::Line,
         RED,
         "Donoho–Tanner curve",
         curve.filter(|point| point.0 > 0.0 && (bottom..=top).contains(&point.1)),
     );
-    let halves: Vec<_> =
-        map.columns.iter().filter_map(|column| Some((column.measurements_ratio, column.half_point()?))).collect();
+    let halves: Vec<_> = map
+        .columns
+        .iter()
+        .filter_map(|column| Some((column.measurements_ratio, column.half_point()?)))
+        .collect();
     panel.add(Shape::Ringed, BLACK, HALF, halves);
     for column in &map.columns {
         let Some(half) = &column.half else { continue };
         let ends = [half.low.unwrap_or(bottom), half.high.unwrap_or(top)];
-        panel.add(Shape::Bar, BLACK, HALF, ends.map(|end| (column.measurements_ratio, end.clamp(bottom, top))));
+        panel.add(
+            Shape::Bar,
+            BLACK,
+            HALF,
+            ends.map(|end| (column.measurements_ratio, end.clamp(bottom, top))),
+        );
         panel.explain(Shape::Bar, "95% interval");
     }
     (panel.x.range, panel.y.range) = (Some((left, right)), Some((bottom, top)));
@@ -65,10 +93,18 @@ fn panel(title: String, map: &Transition) -> Panel {
 
 /// The borders of tiles around ascending centres.
 fn edges(centres: &[f64]) -> Vec<f64> {
-    let inner: Vec<f64> = centres.windows(2).map(|pair| pair[0].midpoint(pair[1])).collect();
+    let inner: Vec<f64> = centres
+        .windows(2)
+        .map(|pair| pair[0].midpoint(pair[1]))
+        .collect();
     let (first, last) = (centres[0], centres[centres.len() - 1]);
     let mirrored = |centre: f64, edge: Option<&f64>, alone: f64| {
         edge.map_or(centre * alone, |edge| (2.0 * centre - edge).max(0.0))
     };
-    [vec![mirrored(first, inner.first(), 0.9)], inner.clone(), vec![mirrored(last, inner.last(), 1.1)]].concat()
+    [
+        vec![mirrored(first, inner.first(), 0.9)],
+        inner.clone(),
+        vec![mirrored(last, inner.last(), 1.1)],
+    ]
+    .concat()
 }

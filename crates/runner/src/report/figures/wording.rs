@@ -17,7 +17,11 @@ pub fn tau_text(tau: f64) -> String {
 
 /// A sentence for a caption, if a figure has no room for everything.
 pub fn omitted(shown: usize, total: usize, what: &str) -> String {
-    if total > shown { format!(" Only the first {shown} of {total} {what} are drawn.") } else { String::new() }
+    if total > shown {
+        format!(" Only the first {shown} of {total} {what} are drawn.")
+    } else {
+        String::new()
+    }
 }
 
 /// How the trial was chosen.
@@ -28,5 +32,8 @@ pub fn rule(summary: &Summary) -> String {
     } else {
         String::new()
     };
-    format!("The run shown is the first ({}){problem}, at each solver's chosen τ.", spec.sweep.reported[0])
+    format!(
+        "The run shown is the first ({}){problem}, at each solver's chosen τ.",
+        spec.sweep.reported[0]
+    )
 }

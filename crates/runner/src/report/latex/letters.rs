@@ -31,20 +31,33 @@ impl Typeset {
     pub fn of(text: &str) -> Self {
         let mut letters: Vec<Letter> = text.chars().flat_map(letters_for).collect();
         if letters.len() > MOST_LETTERS {
-            letters.splice(MOST_LETTERS / 2..letters.len() - MOST_LETTERS / 2, letters_for('…'));
+            letters.splice(
+                MOST_LETTERS / 2..letters.len() - MOST_LETTERS / 2,
+                letters_for('…'),
+            );
         }
-        Self { width: letters.iter().map(|letter| letter.width).sum(), letters }
+        Self {
+            width: letters.iter().map(|letter| letter.width).sum(),
+            letters,
+        }
     }
 
     pub fn plain(&self) -> String {
-        self.letters.iter().map(|letter| letter.source.as_str()).collect()
+        self.letters
+            .iter()
+            .map(|letter| letter.source.as_str())
+            .collect()
     }
 
     /// With places at which a long word may break. TeX takes one only where no space will do.
     pub fn breakable(&self) -> String {
         let (mut source, mut unbroken) = (String::new(), 0.0);
         for letter in &self.letters {
-            unbroken = if letter.source == " " { 0.0 } else { unbroken + letter.width };
+            unbroken = if letter.source == " " {
+                0.0
+            } else {
+                unbroken + letter.width
+            };
             if unbroken > LONGEST_WORD {
                 source += "\\penalty200{}";
                 unbroken = letter.width;
@@ -58,8 +71,14 @@ impl Typeset {
 /// A letter that the fonts lack shows as its number, as in `[U+4E2D]`.
 fn letters_for(letter: char) -> Vec<Letter> {
     match source_of(letter) {
-        Some(source) => vec![Letter { source, width: width_of(letter) }],
-        None => format!("[U+{:04X}]", u32::from(letter)).chars().flat_map(letters_for).collect(),
+        Some(source) => vec![Letter {
+            source,
+            width: width_of(letter),
+        }],
+        None => format!("[U+{:04X}]", u32::from(letter))
+            .chars()
+            .flat_map(letters_for)
+            .collect(),
     }
 }
 
@@ -86,10 +105,19 @@ fn source_of(letter: char) -> Option<String> {
 }
 
 fn mathematics_for(letter: char) -> Option<String> {
-    let plain = |(small, plain): (&str, &str)| plain.chars().nth(small.chars().position(|own| own == letter)?);
-    let symbol = SYMBOLS.split_whitespace().find_map(|word| word.strip_prefix(letter)).map(str::to_owned);
+    let plain = |(small, plain): (&str, &str)| {
+        plain
+            .chars()
+            .nth(small.chars().position(|own| own == letter)?)
+    };
+    let symbol = SYMBOLS
+        .split_whitespace()
+        .find_map(|word| word.strip_prefix(letter))
+        .map(str::to_owned);
     let subscript = plain(SUBSCRIPTS).map(|plain| format!("_{{{plain}}}"));
-    symbol.or(subscript).or(plain(SUPERSCRIPTS).map(|plain| format!("^{{{plain}}}")))
+    symbol
+        .or(subscript)
+        .or(plain(SUPERSCRIPTS).map(|plain| format!("^{{{plain}}}")))
 }
 
 /// The most for its kind, in Computer Modern.

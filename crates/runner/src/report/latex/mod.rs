@@ -23,12 +23,20 @@ const LINES_PER_PAGE: usize = 42;
 const FILL: f64 = 0.5;
 
 pub fn table(table: &Table) -> String {
-    let cells: Vec<Vec<Typeset>> = table.lines().map(|line| line.into_iter().map(Typeset::of).collect()).collect();
+    let cells: Vec<Vec<Typeset>> = table
+        .lines()
+        .map(|line| line.into_iter().map(Typeset::of).collect())
+        .collect();
     let layout = Layout::of(&cells, table.text_columns);
     let (header, rows) = (&cells[0], &cells[1..]);
     let mut parts = Vec::new();
     for page in layout.pages(rows) {
-        parts.extend(layout.panels().into_iter().map(|numbers| layout.tabular(header, &rows[page.clone()], numbers)));
+        parts.extend(
+            layout
+                .panels()
+                .into_iter()
+                .map(|numbers| layout.tabular(header, &rows[page.clone()], numbers)),
+        );
     }
     format!("{START}{RULES}{}}}\n", parts.join("\n\\par\\medskip\n"))
 }
@@ -43,7 +51,12 @@ struct Layout {
 
 impl Layout {
     fn of(cells: &[Vec<Typeset>], labels: usize) -> Self {
-        let natural = |column: usize| cells.iter().map(|line| line[column].width).fold(0.0, f64::max);
+        let natural = |column: usize| {
+            cells
+                .iter()
+                .map(|line| line[column].width)
+                .fold(0.0, f64::max)
+        };
         let mut widths: Vec<f64> = (0..cells[0].len()).map(natural).collect();
         let mut wraps = vec![false; widths.len()];
         // A narrow column leaves the rest of its share to the wider ones.
@@ -56,7 +69,11 @@ impl Layout {
             widths[column] = widths[column].min(share);
             room -= widths[column];
         }
-        Self { labels, widths, wraps }
+        Self {
+            labels,
+            widths,
+            wraps,
+        }
     }
 
     /// The columns of numbers, in runs that fit beside the labels.
@@ -69,19 +86,30 @@ impl Layout {
     fn pages(&self, rows: &[Vec<Typeset>]) -> Vec<Range<usize>> {
         let lines_of = |row: usize| {
             let wrapped = (0..self.labels).filter(|&column| self.wraps[column]);
-            wrapped.map(|column| (rows[row][column].width / self.widths[column] / FILL).floor()).fold(1.0, f64::max)
+            wrapped
+                .map(|column| (rows[row][column].width / self.widths[column] / FILL).floor())
+                .fold(1.0, f64::max)
         };
         runs_within(LINES_PER_PAGE as f64, 0..rows.len(), lines_of)
     }
 
     fn tabular(&self, header: &[Typeset], rows: &[Vec<Typeset>], numbers: Range<usize>) -> String {
         let columns: Vec<usize> = (0..self.labels).chain(numbers).collect();
-        let alignments: String = columns.iter().map(|&column| self.alignment(column)).collect();
+        let alignments: String = columns
+            .iter()
+            .map(|&column| self.alignment(column))
+            .collect();
         let line = |cells: &[Typeset]| {
-            let shown: Vec<String> = columns.iter().map(|&column| self.cell(column, &cells[column])).collect();
+            let shown: Vec<String> = columns
+                .iter()
+                .map(|&column| self.cell(column, &cells[column]))
+                .collect();
             shown.join(" & ") + " \\\\\n"
         };
-        let (header, body) = (line(header), rows.iter().map(|row| line(row)).collect::<String>());
+        let (header, body) = (
+            line(header),
+            rows.iter().map(|row| line(row)).collect::<String>(),
+        );
         format!(
             "\\noindent\\begin{{tabular}}{{{alignments}}}\n\\toprule\n{header}\\midrule\n{body}\\bottomrule\n\\end{{tabular}}"
         )
@@ -96,12 +124,20 @@ impl Layout {
     }
 
     fn cell(&self, column: usize, text: &Typeset) -> String {
-        if self.wraps[column] { format!("\\rightskip=0pt plus 1fil\\relax {}", text.breakable()) } else { text.plain() }
+        if self.wraps[column] {
+            format!("\\rightskip=0pt plus 1fil\\relax {}", text.breakable())
+        } else {
+            text.plain()
+        }
     }
 }
 
 /// Splits `items` into runs whose sizes add up to no more than `room`. There is at least one run.
-fn runs_within(room: f64, items: Range<usize>, size_of: impl Fn(usize) -> f64) -> Vec<Range<usize>> {
+fn runs_within(
+    room: f64,
+    items: Range<usize>,
+    size_of: impl Fn(usize) -> f64,
+) -> Vec<Range<usize>> {
     let (mut runs, mut first, mut used) = (Vec::new(), items.start, 0.0);
     for item in items.clone() {
         if item > first && used + size_of(item) > room {

@@ -26,7 +26,11 @@ pub const LEVELS: Key = Key::new("levels", Kind::Count(1, 30)).titled("levels of
 
 /// `None` unless it names a wavelet.
 pub fn wavelet_order(name: &str) -> Option<usize> {
-    if name == "haar" { Some(1) } else { name.strip_prefix("daubechies-")?.parse().ok() }
+    if name == "haar" {
+        Some(1)
+    } else {
+        name.strip_prefix("daubechies-")?.parse().ok()
+    }
 }
 
 /// `None` for the identity. Fills the defaults into `settings`, and removes `levels` if it does not apply.
@@ -37,12 +41,16 @@ pub fn read(settings: &mut Settings, extent: Extent) -> Result<Option<Basis>, St
         settings.remove(LEVELS.name);
         return Ok((name != IDENTITY).then_some(Basis::Dct));
     };
-    let levels = settings.count(LEVELS.name).map_or(Basis::usual_levels(order, extent), |levels| levels as usize);
+    let levels = settings
+        .count(LEVELS.name)
+        .map_or(Basis::usual_levels(order, extent), |levels| levels as usize);
     settings.set(LEVELS.name, Value::Count(levels as u64));
     let longest = extent.height.max(extent.width);
     let most = longest.next_power_of_two().ilog2().max(1) as usize;
     if levels > most {
-        return Err(format!("`levels` is {levels}, but a side of {longest} can be halved only {most} times"));
+        return Err(format!(
+            "`levels` is {levels}, but a side of {longest} can be halved only {most} times"
+        ));
     }
     Ok(Some(Basis::Daubechies { order, levels }))
 }

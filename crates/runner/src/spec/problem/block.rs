@@ -8,8 +8,8 @@ use anyhow::Result;
 use super::bases::{BASIS, LEVELS, wavelet_order};
 use super::generators::NOISE_LEVELS;
 use super::keys::{
-    self, GENERATOR, IMAGE, IMAGE_FILE, MATRIX_FILE, MEASUREMENT_RATIO, MEASUREMENTS, MEASUREMENTS_FILE, PATH, PEAK,
-    RATIOS, SEED, SIZE, SPARSITY_RATIO, TABLE_FILE, TARGET,
+    self, GENERATOR, IMAGE, IMAGE_FILE, MATRIX_FILE, MEASUREMENT_RATIO, MEASUREMENTS,
+    MEASUREMENTS_FILE, PATH, PEAK, RATIOS, SEED, SIZE, SPARSITY_RATIO, TABLE_FILE, TARGET,
 };
 use super::pairing::paired_keys;
 use super::typed::ProblemSpec;
@@ -29,23 +29,45 @@ pub struct ProblemBlock {
 
 impl ProblemBlock {
     pub fn read(table: &Table, generators: &[Generator]) -> Result<Self> {
-        let generator = table.plug_in(GENERATOR.name, "generator", generators, Generator::name)?.cloned();
+        let generator = table
+            .plug_in(GENERATOR.name, "generator", generators, Generator::name)?
+            .cloned();
         let keys = match &generator {
             Some(generator) => [generator.keys(), keys::of_plugged_problems()].concat(),
             None => keys::problem_keys(),
         };
-        let names: Vec<&str> = keys.iter().map(|key| key.name).chain(TAU_KEYS).chain(["label"]).collect();
+        let names: Vec<&str> = keys
+            .iter()
+            .map(|key| key.name)
+            .chain(TAU_KEYS)
+            .chain(["label"])
+            .collect();
         table.allow_only(&names)?;
         if !given(table, &PATH).is_empty() {
             require_keys(table, &PATH)?;
         }
-        let grid = if generator.is_some() { table.grid(&keys, Vec::new())? } else { built_in_grid(table, &keys)? };
-        Ok(Self { label: table.text("label")?.unwrap_or_default(), grid, generator, taus: read_taus(table)? })
+        let grid = if generator.is_some() {
+            table.grid(&keys, Vec::new())?
+        } else {
+            built_in_grid(table, &keys)?
+        };
+        Ok(Self {
+            label: table.text("label")?.unwrap_or_default(),
+            grid,
+            generator,
+            taus: read_taus(table)?,
+        })
     }
 
     /// The problems of the grid. Those that differ only in a key that does not apply count once. `first` is the sweep's
     /// first draw.
-    pub fn expand(&self, block: usize, table: &Table, folder: &Path, first: Draw) -> Result<Vec<ProblemSpec>> {
+    pub fn expand(
+        &self,
+        block: usize,
+        table: &Table,
+        folder: &Path,
+        first: Draw,
+    ) -> Result<Vec<ProblemSpec>> {
         let name = |settings: &Settings| self.name_of(settings, |_| true);
         let generator = self.generator.as_ref().map(|generator| (generator, first));
         let mut problems = Vec::new();
@@ -62,8 +84,12 @@ impl ProblemBlock {
 
     /// The label, and the values of the swept keys that are `wanted`.
     pub fn name_of(&self, settings: &Settings, wanted: impl Fn(&str) -> bool) -> String {
-        let is_shown = |key: &str| self.grid.values(key).len() > 1 && wanted(self.grid.axis_of(key));
-        settings.after_label(&self.label, is_shown).trim_start().into()
+        let is_shown =
+            |key: &str| self.grid.values(key).len() > 1 && wanted(self.grid.axis_of(key));
+        settings
+            .after_label(&self.label, is_shown)
+            .trim_start()
+            .into()
     }
 
     /// Whether sweeping this key only repeats an experiment.
@@ -77,7 +103,11 @@ impl ProblemBlock {
 
     /// The swept keys that change the experiment.
     pub fn varied_keys(&self) -> Vec<&'static str> {
-        self.grid.axes().into_iter().filter(|key| !self.is_repetition(key)).collect()
+        self.grid
+            .axes()
+            .into_iter()
+            .filter(|key| !self.is_repetition(key))
+            .collect()
     }
 
     /// Whether it sweeps k/m, and nothing else but m.
@@ -107,25 +137,43 @@ fn built_in_grid(table: &Table, keys: &[Key]) -> Result<Grid> {
 }
 
 fn given(table: &Table, keys: &[Key]) -> Vec<&'static str> {
-    keys.iter().map(|key| key.name).filter(|name| table.has(name)).collect()
+    keys.iter()
+        .map(|key| key.name)
+        .filter(|name| table.has(name))
+        .collect()
 }
 
 fn refuse_rivals(table: &Table) -> Result<()> {
-    let (generating, reading) = (given(table, &keys::of_generated_problems()), given(table, &keys::of_files()));
+    let (generating, reading) = (
+        given(table, &keys::of_generated_problems()),
+        given(table, &keys::of_files()),
+    );
     if let (Some(generated), Some(file)) = (generating.first(), reading.first()) {
-        return Err(
-            table.error(generated, format!("`{generated}` generates a problem, but `{file}` reads one from files"))
-        );
+        return Err(table.error(
+            generated,
+            format!("`{generated}` generates a problem, but `{file}` reads one from files"),
+        ));
     }
-    let (pictures, drawing) = (given(table, &[IMAGE, IMAGE_FILE]), given(table, &keys::of_drawn_signals()));
+    let (pictures, drawing) = (
+        given(table, &[IMAGE, IMAGE_FILE]),
+        given(table, &keys::of_drawn_signals()),
+    );
     if let (Some(picture), Some(drawn)) = (pictures.first(), drawing.first()) {
-        return Err(table.error(drawn, format!("`{drawn}` describes a random signal, but `{picture}` gives the truth")));
+        return Err(table.error(
+            drawn,
+            format!("`{drawn}` describes a random signal, but `{picture}` gives the truth"),
+        ));
     }
     let noise: Vec<Key> = NOISE_LEVELS.iter().map(|level| level.key).collect();
     let [rows, nonzeros] = RATIOS.map(<[Key; 2]>::from);
-    for rivals in
-        [&noise[..], &rows, &nonzeros, &[MATRIX_FILE, TABLE_FILE], &[MEASUREMENTS_FILE, TARGET], &[IMAGE, IMAGE_FILE]]
-    {
+    for rivals in [
+        &noise[..],
+        &rows,
+        &nonzeros,
+        &[MATRIX_FILE, TABLE_FILE],
+        &[MEASUREMENTS_FILE, TARGET],
+        &[IMAGE, IMAGE_FILE],
+    ] {
         if let [first, second, ..] = *given(table, rivals) {
             return Err(table.error(second, format!("give `{first}` or `{second}`, not both")));
         }
@@ -135,15 +183,34 @@ fn refuse_rivals(table: &Table) -> Result<()> {
 
 fn refuse_idle_keys(table: &Table, grid: &Grid) -> Result<()> {
     let mut needs = Vec::new();
-    for keys::Parameter { key, owner, choice, .. } in keys::parameters() {
-        needs.push((key, grid.values(owner).contains(&Value::Text(choice.into())), format!("{owner} = \"{choice}\"")));
+    for keys::Parameter {
+        key, owner, choice, ..
+    } in keys::parameters()
+    {
+        needs.push((
+            key,
+            grid.values(owner).contains(&Value::Text(choice.into())),
+            format!("{owner} = \"{choice}\""),
+        ));
     }
-    let has_wavelet = grid.values(BASIS.name).iter().any(|name| wavelet_order(&name.to_string()).is_some());
+    let has_wavelet = grid
+        .values(BASIS.name)
+        .iter()
+        .any(|name| wavelet_order(&name.to_string()).is_some());
     needs.push((LEVELS, has_wavelet, "a wavelet as `basis`".into()));
-    needs.push((SIZE, table.has(IMAGE.name), "image = \"shepp-logan\"".into()));
+    needs.push((
+        SIZE,
+        table.has(IMAGE.name),
+        "image = \"shepp-logan\"".into(),
+    ));
     needs.push((PEAK, table.has(IMAGE_FILE.name), "`image_file`".into()));
-    match needs.into_iter().find(|(key, is_met, _)| table.has(key.name) && !is_met) {
-        Some((Key { name, .. }, _, need)) => Err(table.error(name, format!("`{name}` has no effect without {need}"))),
+    match needs
+        .into_iter()
+        .find(|(key, is_met, _)| table.has(key.name) && !is_met)
+    {
+        Some((Key { name, .. }, _, need)) => {
+            Err(table.error(name, format!("`{name}` has no effect without {need}")))
+        }
         None => Ok(()),
     }
 }

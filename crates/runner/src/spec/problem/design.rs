@@ -13,7 +13,12 @@ pub struct Design {
 
 impl Design {
     pub(super) fn new(operator: Box<dyn Operator>) -> Self {
-        Self { operator, given: None, scene: None, contents: String::new() }
+        Self {
+            operator,
+            given: None,
+            scene: None,
+            contents: String::new(),
+        }
     }
 }
 
@@ -43,7 +48,9 @@ impl Size {
         Self {
             rows: operator.rows(),
             columns: operator.columns(),
-            stored_entries: operator.as_matrix().map(|matrix| matrix.stored_entries() as f64),
+            stored_entries: operator
+                .as_matrix()
+                .map(|matrix| matrix.stored_entries() as f64),
             bytes_per_entry: BYTES_PER_LISTED_ENTRY,
         }
     }
@@ -51,12 +58,18 @@ impl Size {
     /// The multiplications in one product, roughly.
     pub fn product_cost(&self) -> f64 {
         let columns = self.columns as f64;
-        self.stored_entries.map_or(100.0 * columns, |entries| entries + 10.0 * columns)
+        self.stored_entries
+            .map_or(100.0 * columns, |entries| entries + 10.0 * columns)
     }
 
     pub fn peak_bytes(&self) -> f64 {
         // A transform's tables are the most where its length has a large prime factor.
-        let bytes_per_column = if self.stored_entries.is_some() { 48.0 } else { 160.0 };
-        self.bytes_per_entry * self.stored_entries.unwrap_or(0.0) + bytes_per_column * self.columns as f64
+        let bytes_per_column = if self.stored_entries.is_some() {
+            48.0
+        } else {
+            160.0
+        };
+        self.bytes_per_entry * self.stored_entries.unwrap_or(0.0)
+            + bytes_per_column * self.columns as f64
     }
 }

@@ -7,8 +7,8 @@ use trustspa_files::{Reader, Source};
 
 use super::design::{Design, Observation};
 use super::keys::{
-    CATEGORICAL, COLUMNS, COMMENTS, DECIMAL, DELIMITER, DROP, HEADER, INDEX, MATRIX_FILE, MEASUREMENTS_FILE, MISSING,
-    PAIR, SIGNAL_FILE, TABLE_FILE, TARGET, TOTALS,
+    CATEGORICAL, COLUMNS, COMMENTS, DECIMAL, DELIMITER, DROP, HEADER, INDEX, MATRIX_FILE,
+    MEASUREMENTS_FILE, MISSING, PAIR, SIGNAL_FILE, TABLE_FILE, TARGET, TOTALS,
 };
 use crate::base::hash::hash_of_file;
 use crate::base::reading::Reading;
@@ -24,8 +24,14 @@ pub struct Files {
 
 #[derive(Debug, Clone)]
 enum Layout {
-    Apart { matrix: String, measurements: String },
-    Table { file: String, target: Option<String> },
+    Apart {
+        matrix: String,
+        measurements: String,
+    },
+    Table {
+        file: String,
+        target: Option<String>,
+    },
 }
 
 impl Files {
@@ -33,8 +39,14 @@ impl Files {
     pub fn read(settings: &Settings) -> Option<Self> {
         let text = |key: Key| settings.text(key.name);
         let layout = match text(TABLE_FILE) {
-            Some(file) => Layout::Table { file: file.into(), target: text(TARGET).map(str::to_owned) },
-            None => Layout::Apart { matrix: text(MATRIX_FILE)?.into(), measurements: text(MEASUREMENTS_FILE)?.into() },
+            Some(file) => Layout::Table {
+                file: file.into(),
+                target: text(TARGET).map(str::to_owned),
+            },
+            None => Layout::Apart {
+                matrix: text(MATRIX_FILE)?.into(),
+                measurements: text(MEASUREMENTS_FILE)?.into(),
+            },
         };
         let reading = Reading {
             header: settings.flag(HEADER.name),
@@ -49,8 +61,14 @@ impl Files {
             columns: settings.words(COLUMNS.name),
             categorical: settings.words(CATEGORICAL.name),
         };
-        let reader = reading.into_reader().expect("the spec has checked its choices");
-        Some(Self { layout, signal: text(SIGNAL_FILE).map(str::to_owned), reader })
+        let reader = reading
+            .into_reader()
+            .expect("the spec has checked its choices");
+        Some(Self {
+            layout,
+            signal: text(SIGNAL_FILE).map(str::to_owned),
+            reader,
+        })
     }
 
     pub fn has_signal(&self) -> bool {
@@ -62,23 +80,41 @@ impl Files {
         let source = |file: &String| Source::parse(folder.join(file));
         let mut reader = self.reader.clone();
         let (data, mut files) = match &self.layout {
-            Layout::Apart { matrix, measurements } => {
-                (reader.problem(&source(matrix), &source(measurements))?, vec![matrix, measurements])
-            }
-            Layout::Table { file, target: Some(target) } => (reader.table(&source(file), target)?, vec![file]),
+            Layout::Apart {
+                matrix,
+                measurements,
+            } => (
+                reader.problem(&source(matrix), &source(measurements))?,
+                vec![matrix, measurements],
+            ),
+            Layout::Table {
+                file,
+                target: Some(target),
+            } => (reader.table(&source(file), target)?, vec![file]),
             Layout::Table { file, target: None } => (reader.libsvm(&source(file))?, vec![file]),
         };
         let unknowns = trustspa_lasso::Operator::columns(&data.matrix);
-        let truth = self.signal.as_ref().map(|file| reader.coefficients(&source(file), unknowns, &data.column_names));
+        let truth = self
+            .signal
+            .as_ref()
+            .map(|file| reader.coefficients(&source(file), unknowns, &data.column_names));
         let truth = truth.transpose()?;
         notes.append(&mut reader.notes);
 
         files.extend(&self.signal);
         let mut contents = String::new();
         for source in files.into_iter().map(source) {
-            contents += &hash_of_file(source.path()).with_context(|| format!("cannot read {source}"))?;
+            contents +=
+                &hash_of_file(source.path()).with_context(|| format!("cannot read {source}"))?;
         }
-        let given = Some(Observation { measurements: data.measurements, truth });
-        Ok(Design { given, contents, ..Design::new(Box::new(data.matrix)) })
+        let given = Some(Observation {
+            measurements: data.measurements,
+            truth,
+        });
+        Ok(Design {
+            given,
+            contents,
+            ..Design::new(Box::new(data.matrix))
+        })
     }
 }

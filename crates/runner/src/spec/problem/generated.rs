@@ -9,7 +9,8 @@ use super::bases;
 use super::design::{Design, Observation};
 use super::generators::{Choice, FALLOFF, MATRICES, NOISE_LEVELS, SIGNALS};
 use super::keys::{
-    self, Fault, MATRIX, MEASUREMENT_RATIO, MEASUREMENTS, SEED, SIGNAL, SPARSITY, SPARSITY_RATIO, UNKNOWNS,
+    self, Fault, MATRIX, MEASUREMENT_RATIO, MEASUREMENTS, SEED, SIGNAL, SPARSITY, SPARSITY_RATIO,
+    UNKNOWNS,
 };
 use super::matrix::RandomMatrix;
 use super::picture::PictureSpec;
@@ -49,25 +50,50 @@ impl Generated {
         settle_parameters(settings);
         let family = generator.build(settings);
         let extent = read_extent(settings, picture.as_ref())?;
-        let rows = read_count(settings, [MEASUREMENTS, MEASUREMENT_RATIO], extent.entries());
-        let rows =
-            rows.or(family.is_square_by_default().then_some(extent.entries())).ok_or_else(|| missing(MEASUREMENTS))?;
+        let rows = read_count(
+            settings,
+            [MEASUREMENTS, MEASUREMENT_RATIO],
+            extent.entries(),
+        );
+        let rows = rows
+            .or(family.is_square_by_default().then_some(extent.entries()))
+            .ok_or_else(|| missing(MEASUREMENTS))?;
         settings.set(MEASUREMENTS.name, Value::Count(rows as u64));
         settings.set_default(SEED.name, Value::Count(1));
 
         let basis = bases::read(settings, extent).map_err(|cause| (bases::LEVELS.name, cause))?;
         let seed = settings.count(SEED.name).unwrap_or(1);
-        let matrix = RandomMatrix { name: generator.name, family, rows, extent, basis, seed };
+        let matrix = RandomMatrix {
+            name: generator.name,
+            family,
+            rows,
+            extent,
+            basis,
+            seed,
+        };
         let truth = match picture {
             Some(picture) => Truth::Picture(picture),
             None => read_signal(settings, &matrix)?,
         };
-        matrix.check(if settings.has(MEASUREMENT_RATIO.name) { MEASUREMENT_RATIO.name } else { MEASUREMENTS.name })?;
-        Ok(Self { matrix, truth, sparsity_ratio: settings.real(SPARSITY_RATIO.name), noise: read_noise(settings) })
+        matrix.check(if settings.has(MEASUREMENT_RATIO.name) {
+            MEASUREMENT_RATIO.name
+        } else {
+            MEASUREMENTS.name
+        })?;
+        Ok(Self {
+            matrix,
+            truth,
+            sparsity_ratio: settings.real(SPARSITY_RATIO.name),
+            noise: read_noise(settings),
+        })
     }
 
     pub fn picture(&self) -> Option<&PictureSpec> {
-        if let Truth::Picture(picture) = &self.truth { Some(picture) } else { None }
+        if let Truth::Picture(picture) = &self.truth {
+            Some(picture)
+        } else {
+            None
+        }
     }
 
     /// Whether the truth has a number of nonzeros to speak of.
@@ -79,7 +105,12 @@ impl Generated {
         let mut design = Design::new(self.matrix.draw(draw)?);
         if let Some(picture) = self.picture() {
             let (pixels, contents) = picture.load(folder, &mut Vec::new())?;
-            design.scene = Some(Scene::new(picture.extent, pixels, self.matrix.basis, self.matrix.is_whole_blur())?);
+            design.scene = Some(Scene::new(
+                picture.extent,
+                pixels,
+                self.matrix.basis,
+                self.matrix.is_whole_blur(),
+            )?);
             design.contents = contents;
         }
         Ok(design)
@@ -88,13 +119,24 @@ impl Generated {
     pub fn observe(&self, design: &Design, draw: Draw) -> Result<Observation> {
         let (seed, unknowns) = (self.matrix.seed, self.matrix.columns());
         let truth = match self.truth {
-            Truth::Drawn(amplitudes, sparsity) => {
-                amplitudes.draw(unknowns, sparsity.unwrap_or(unknowns), draw.instance_seed(seed))?
-            }
-            Truth::Picture(_) => design.scene.as_ref().context("this design has no picture")?.coefficients(),
+            Truth::Drawn(amplitudes, sparsity) => amplitudes.draw(
+                unknowns,
+                sparsity.unwrap_or(unknowns),
+                draw.instance_seed(seed),
+            )?,
+            Truth::Picture(_) => design
+                .scene
+                .as_ref()
+                .context("this design has no picture")?
+                .coefficients(),
         };
-        let measurements = self.noise.measure(design.operator.as_ref(), &truth, draw.noise_seed(seed));
-        Ok(Observation { measurements, truth: Some(truth) })
+        let measurements =
+            self.noise
+                .measure(design.operator.as_ref(), &truth, draw.noise_seed(seed));
+        Ok(Observation {
+            measurements,
+            truth: Some(truth),
+        })
     }
 
     pub fn is_noiseless(&self) -> bool {
@@ -103,8 +145,20 @@ impl Generated {
 
     /// Whether it is the problem of Adhikari, Erway, Lockhart and Marcia, under any seed.
     pub fn is_the_papers(&self) -> bool {
-        let RandomMatrix { family, rows, extent, basis, .. } = self.matrix;
-        (family.ensemble, rows, extent, basis) == (Ensemble::OrthonormalGaussian, 1024, Extent::line(4096), None)
+        let RandomMatrix {
+            family,
+            rows,
+            extent,
+            basis,
+            ..
+        } = self.matrix;
+        (family.ensemble, rows, extent, basis)
+            == (
+                Ensemble::OrthonormalGaussian,
+                1024,
+                Extent::line(4096),
+                None,
+            )
             && matches!(self.truth, Truth::Drawn(Amplitudes::Spikes, Some(160)))
             && self.noise == Noise::Relative(0.05)
     }
@@ -114,8 +168,15 @@ fn missing(key: Key) -> Fault {
     (key.name, format!("[problem] needs `{}`", key.name))
 }
 
-fn choose<T>(key: &'static str, generators: &'static [Choice<T>], settings: &mut Settings) -> &'static Choice<T> {
-    let chosen = generators.iter().find(|entry| settings.text(key) == Some(entry.name)).unwrap_or(&generators[0]);
+fn choose<T>(
+    key: &'static str,
+    generators: &'static [Choice<T>],
+    settings: &mut Settings,
+) -> &'static Choice<T> {
+    let chosen = generators
+        .iter()
+        .find(|entry| settings.text(key) == Some(entry.name))
+        .unwrap_or(&generators[0]);
     settings.set_default(key, Value::Text(chosen.name.into()));
     chosen
 }
@@ -136,7 +197,10 @@ fn read_extent(settings: &mut Settings, picture: Option<&PictureSpec>) -> Result
         return given.map(Extent::line).ok_or_else(|| missing(UNKNOWNS));
     };
     if given.is_some_and(|given| given != extent.entries()) {
-        let cause = format!("the picture has {} × {} pixels, which set `unknowns`", extent.width, extent.height);
+        let cause = format!(
+            "the picture has {} × {} pixels, which set `unknowns`",
+            extent.width, extent.height
+        );
         return Err((UNKNOWNS.name, format!("{cause}; leave the key out")));
     }
     settings.set(UNKNOWNS.name, Value::Count(extent.entries() as u64));
@@ -146,7 +210,10 @@ fn read_extent(settings: &mut Settings, picture: Option<&PictureSpec>) -> Result
 /// The count, which joins `settings` if they give it as a share of `whole`.
 fn read_count(settings: &mut Settings, [count, ratio]: [Key; 2], whole: usize) -> Option<usize> {
     if let Some(ratio) = settings.real(ratio.name) {
-        settings.set(count.name, Value::Count((ratio * whole as f64).round().max(1.0) as u64));
+        settings.set(
+            count.name,
+            Value::Count((ratio * whole as f64).round().max(1.0) as u64),
+        );
     }
     settings.count(count.name).map(|count| count as usize)
 }
@@ -157,15 +224,25 @@ fn read_signal(settings: &mut Settings, matrix: &RandomMatrix) -> Result<Truth, 
     match read_count(settings, [SPARSITY, SPARSITY_RATIO], matrix.rows) {
         None if !matches!(amplitudes, Amplitudes::PowerLaw(_)) => Err(missing(SPARSITY)),
         Some(sparsity) if sparsity > columns => {
-            let key = if settings.has(SPARSITY_RATIO.name) { SPARSITY_RATIO } else { SPARSITY };
-            Err((key.name, format!("a sparsity of {sparsity} is above the {columns} unknowns")))
+            let key = if settings.has(SPARSITY_RATIO.name) {
+                SPARSITY_RATIO
+            } else {
+                SPARSITY
+            };
+            Err((
+                key.name,
+                format!("a sparsity of {sparsity} is above the {columns} unknowns"),
+            ))
         }
         sparsity => Ok(Truth::Drawn(amplitudes, sparsity)),
     }
 }
 
 fn read_noise(settings: &mut Settings) -> Noise {
-    let level = NOISE_LEVELS.iter().find(|level| settings.has(level.key.name)).unwrap_or(&NOISE_LEVELS[0]);
+    let level = NOISE_LEVELS
+        .iter()
+        .find(|level| settings.has(level.key.name))
+        .unwrap_or(&NOISE_LEVELS[0]);
     settings.set_default(level.key.name, Value::Real(0.0));
     (level.build)(settings.real(level.key.name).unwrap_or(0.0))
 }

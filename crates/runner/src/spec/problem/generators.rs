@@ -32,30 +32,67 @@ pub enum Storage {
     MatrixFree,
 }
 
-const CORRELATION: Key = Key::new("correlation", Kind::Real(|rho| rho.abs() < 1.0, "a number between -1 and 1"))
-    .titled("correlation of neighbouring columns");
-const DENSITY: Key = Key::new("density", Kind::Real(|share| share > 0.0 && share <= 1.0, "a number above 0, up to 1"))
-    .titled("density of A");
-const DYNAMIC_RANGE: Key =
-    Key::new("dynamic_range", Kind::Real(|ratio| (1.0..=1e15).contains(&ratio), "a ratio from 1 to 1e15"))
-        .titled("dynamic range of f");
+const CORRELATION: Key = Key::new(
+    "correlation",
+    Kind::Real(|rho| rho.abs() < 1.0, "a number between -1 and 1"),
+)
+.titled("correlation of neighbouring columns");
+const DENSITY: Key = Key::new(
+    "density",
+    Kind::Real(
+        |share| share > 0.0 && share <= 1.0,
+        "a number above 0, up to 1",
+    ),
+)
+.titled("density of A");
+const DYNAMIC_RANGE: Key = Key::new(
+    "dynamic_range",
+    Kind::Real(
+        |ratio| (1.0..=1e15).contains(&ratio),
+        "a ratio from 1 to 1e15",
+    ),
+)
+.titled("dynamic range of f");
 const BLUR_WIDTH: Key = Key::new("blur_width", POSITIVE).titled("standard deviation of the blur");
-pub const FALLOFF: Key =
-    Key::new("falloff", Kind::Real(|power| (0.0..=20.0).contains(&power), "a number from 0 to 20"))
-        .titled("falloff of the sampling with frequency");
+pub const FALLOFF: Key = Key::new(
+    "falloff",
+    Kind::Real(
+        |power| (0.0..=20.0).contains(&power),
+        "a number from 0 to 20",
+    ),
+)
+.titled("falloff of the sampling with frequency");
 const DECAY: Key = Key::new("decay", POSITIVE).titled("decay of f");
 
 /// The values of `matrix`. The first is the default.
 pub const MATRICES: &[Choice<Family>] = &[
-    Choice::plain("orthonormal-gaussian", |_| Family::orthonormal(Ensemble::OrthonormalGaussian, Storage::Dense)),
-    Choice::plain("gaussian", |_| Family::new(Ensemble::Gaussian, Storage::Dense)),
-    Choice::plain("rademacher", |_| Family::new(Ensemble::Rademacher, Storage::Dense)),
-    Choice::with("correlated", CORRELATION, 0.9, |rho| Family::new(Ensemble::Correlated(rho), Storage::Dense)),
-    Choice::with("sparse", DENSITY, 0.01, |share| Family::new(Ensemble::Sparse(share), Storage::Sparse(share))),
-    Choice::plain("partial-dct", |_| Family::orthonormal(Ensemble::PartialDct, Storage::MatrixFree)),
-    Choice::plain("mask", |_| Family::orthonormal(Ensemble::Mask, Storage::MatrixFree)),
-    Choice::with("blur", BLUR_WIDTH, 2.0, |width| Family::new(Ensemble::Blur(width), Storage::MatrixFree)),
-    Choice::plain("convolution", |_| Family::new(Ensemble::Convolution, Storage::MatrixFree)),
+    Choice::plain("orthonormal-gaussian", |_| {
+        Family::orthonormal(Ensemble::OrthonormalGaussian, Storage::Dense)
+    }),
+    Choice::plain("gaussian", |_| {
+        Family::new(Ensemble::Gaussian, Storage::Dense)
+    }),
+    Choice::plain("rademacher", |_| {
+        Family::new(Ensemble::Rademacher, Storage::Dense)
+    }),
+    Choice::with("correlated", CORRELATION, 0.9, |rho| {
+        Family::new(Ensemble::Correlated(rho), Storage::Dense)
+    }),
+    Choice::with("sparse", DENSITY, 0.01, |share| {
+        Family::new(Ensemble::Sparse(share), Storage::Sparse(share))
+    }),
+    Choice::plain("partial-dct", |_| {
+        Family::orthonormal(Ensemble::PartialDct, Storage::MatrixFree)
+    }),
+    Choice::plain("mask", |_| {
+        Family::orthonormal(Ensemble::Mask, Storage::MatrixFree)
+    }),
+    Choice::with("blur", BLUR_WIDTH, 2.0, |width| {
+        Family::new(Ensemble::Blur(width), Storage::MatrixFree)
+    }),
+    Choice::plain("convolution", |_| {
+        Family::new(Ensemble::Convolution, Storage::MatrixFree)
+    }),
     Choice::with("partial-fourier", FALLOFF, 0.0, |falloff| {
         Family::orthonormal(Ensemble::PartialFourier(falloff), Storage::MatrixFree)
     }),
@@ -65,7 +102,12 @@ pub const MATRICES: &[Choice<Family>] = &[
 pub const SIGNALS: &[Choice<Amplitudes>] = &[
     Choice::plain("spikes", |_| Amplitudes::Spikes),
     Choice::plain("gaussian", |_| Amplitudes::Gaussian),
-    Choice::with("dynamic-range", DYNAMIC_RANGE, 1000.0, Amplitudes::DynamicRange),
+    Choice::with(
+        "dynamic-range",
+        DYNAMIC_RANGE,
+        1000.0,
+        Amplitudes::DynamicRange,
+    ),
     Choice::with("power-law", DECAY, 1.0, Amplitudes::PowerLaw),
 ];
 
@@ -78,22 +120,34 @@ pub struct NoiseLevel {
 /// A problem gives at most one of these keys. Without any, the first is zero.
 pub const NOISE_LEVELS: &[NoiseLevel] = &[
     NoiseLevel {
-        key: Key::new("noise", NON_NEGATIVE).titled("noise (‖noise‖ / ‖Af‖)"), build: Noise::Relative
+        key: Key::new("noise", NON_NEGATIVE).titled("noise (‖noise‖ / ‖Af‖)"),
+        build: Noise::Relative,
     },
     NoiseLevel {
         key: Key::new("noise_sigma", NON_NEGATIVE).titled("standard deviation of the noise"),
         build: Noise::Sigma,
     },
-    NoiseLevel { key: Key::new("snr_db", ANY_NUMBER).titled("SNR (dB)"), build: Noise::SnrDb },
+    NoiseLevel {
+        key: Key::new("snr_db", ANY_NUMBER).titled("SNR (dB)"),
+        build: Noise::SnrDb,
+    },
 ];
 
 impl<T> Choice<T> {
     const fn plain(name: &'static str, build: fn(f64) -> T) -> Self {
-        Self { name, parameter: None, build }
+        Self {
+            name,
+            parameter: None,
+            build,
+        }
     }
 
     const fn with(name: &'static str, key: Key, default: f64, build: fn(f64) -> T) -> Self {
-        Self { name, parameter: Some((key, default)), build }
+        Self {
+            name,
+            parameter: Some((key, default)),
+            build,
+        }
     }
 
     pub fn build(&self, settings: &Settings) -> T {
@@ -112,10 +166,18 @@ impl Family {
     }
 
     fn new(ensemble: Ensemble, storage: Storage) -> Self {
-        Self { ensemble, storage, has_orthonormal_rows: false }
+        Self {
+            ensemble,
+            storage,
+            has_orthonormal_rows: false,
+        }
     }
 
     fn orthonormal(ensemble: Ensemble, storage: Storage) -> Self {
-        Self { ensemble, storage, has_orthonormal_rows: true }
+        Self {
+            ensemble,
+            storage,
+            has_orthonormal_rows: true,
+        }
     }
 }

@@ -17,19 +17,26 @@ const LENGTH: Kind = Kind::Count(1, MAX_LENGTH as u64);
 pub const MATRIX: &str = "matrix";
 pub const SIGNAL: &str = "signal";
 pub const MEASUREMENTS: Key = Key::new("measurements", LENGTH).titled("measurements (m)");
-pub const MEASUREMENT_RATIO: Key = Key::new("measurement_ratio", POSITIVE).titled("measurements / unknowns (m/n)");
+pub const MEASUREMENT_RATIO: Key =
+    Key::new("measurement_ratio", POSITIVE).titled("measurements / unknowns (m/n)");
 pub const UNKNOWNS: Key = Key::new("unknowns", LENGTH).titled("unknowns (n)");
-pub const SPARSITY: Key = Key::new("sparsity", Kind::Count(0, MAX_LENGTH as u64)).titled("sparsity: nonzeros (k)");
-pub const SPARSITY_RATIO: Key = Key::new("sparsity_ratio", POSITIVE).titled("nonzeros / measurements (k/m)");
+pub const SPARSITY: Key =
+    Key::new("sparsity", Kind::Count(0, MAX_LENGTH as u64)).titled("sparsity: nonzeros (k)");
+pub const SPARSITY_RATIO: Key =
+    Key::new("sparsity_ratio", POSITIVE).titled("nonzeros / measurements (k/m)");
 pub const SEED: Key = Key::new("seed", SEED_KIND);
 
 pub const IMAGE: Key = Key::new("image", Kind::Choice(&["shepp-logan"]));
-pub const SIZE: Key = Key::new("size", Kind::Count(1, MAX_PIXELS.isqrt() as u64)).titled("pixels each way");
+pub const SIZE: Key =
+    Key::new("size", Kind::Count(1, MAX_PIXELS.isqrt() as u64)).titled("pixels each way");
 pub const IMAGE_FILE: Key = Key::new("image_file", Kind::Text);
 pub const PEAK: Key = Key::new("peak", POSITIVE).titled("the value of white");
 
 /// A count, and the ratio that a spec may give in its place.
-pub const RATIOS: [(Key, Key); 2] = [(MEASUREMENTS, MEASUREMENT_RATIO), (SPARSITY, SPARSITY_RATIO)];
+pub const RATIOS: [(Key, Key); 2] = [
+    (MEASUREMENTS, MEASUREMENT_RATIO),
+    (SPARSITY, SPARSITY_RATIO),
+];
 
 pub const GENERATOR: Key = Key::new("generator", Kind::Text);
 
@@ -56,13 +63,32 @@ pub const PATH_POINTS: Key = Key::new("path_points", Kind::Count(2, 10_000));
 /// A method from outside may have had a setting of such a name before the key came. It keeps the name and its column.
 pub const LATER_KEYS: [&str; 1] = [PEAK.name];
 
-const SOURCES: [Key; 5] = [MATRIX_FILE, MEASUREMENTS_FILE, TABLE_FILE, TARGET, SIGNAL_FILE];
-const READING: [Key; 11] =
-    [HEADER, INDEX, DELIMITER, DECIMAL, COMMENTS, TOTALS, PAIR, MISSING, DROP, COLUMNS, CATEGORICAL];
+const SOURCES: [Key; 5] = [
+    MATRIX_FILE,
+    MEASUREMENTS_FILE,
+    TABLE_FILE,
+    TARGET,
+    SIGNAL_FILE,
+];
+const READING: [Key; 11] = [
+    HEADER,
+    INDEX,
+    DELIMITER,
+    DECIMAL,
+    COMMENTS,
+    TOTALS,
+    PAIR,
+    MISSING,
+    DROP,
+    COLUMNS,
+    CATEGORICAL,
+];
 pub const PATH: [Key; 2] = [PATH_FROM, PATH_POINTS];
 
-static MATRIX_NAMES: LazyLock<Vec<&str>> = LazyLock::new(|| MATRICES.iter().map(|entry| entry.name).collect());
-static SIGNAL_NAMES: LazyLock<Vec<&str>> = LazyLock::new(|| SIGNALS.iter().map(|entry| entry.name).collect());
+static MATRIX_NAMES: LazyLock<Vec<&str>> =
+    LazyLock::new(|| MATRICES.iter().map(|entry| entry.name).collect());
+static SIGNAL_NAMES: LazyLock<Vec<&str>> =
+    LazyLock::new(|| SIGNALS.iter().map(|entry| entry.name).collect());
 
 /// A key that applies only where another has a certain value.
 pub struct Parameter {
@@ -76,15 +102,28 @@ pub fn parameters() -> impl Iterator<Item = Parameter> {
     parameters_of(MATRIX, MATRICES).chain(parameters_of(SIGNAL, SIGNALS))
 }
 
-fn parameters_of<T>(owner: &'static str, generators: &[Choice<T>]) -> impl Iterator<Item = Parameter> {
+fn parameters_of<T>(
+    owner: &'static str,
+    generators: &[Choice<T>],
+) -> impl Iterator<Item = Parameter> {
     generators.iter().filter_map(move |generator| {
         let (key, default) = generator.parameter?;
-        Some(Parameter { key, default, owner, choice: generator.name })
+        Some(Parameter {
+            key,
+            default,
+            owner,
+            choice: generator.name,
+        })
     })
 }
 
 pub fn of_generated_problems() -> Vec<Key> {
-    let mut keys = vec![Key::new(MATRIX, Kind::Choice(&MATRIX_NAMES)), MEASUREMENTS, MEASUREMENT_RATIO, UNKNOWNS];
+    let mut keys = vec![
+        Key::new(MATRIX, Kind::Choice(&MATRIX_NAMES)),
+        MEASUREMENTS,
+        MEASUREMENT_RATIO,
+        UNKNOWNS,
+    ];
     keys.extend(parameters_of(MATRIX, MATRICES).map(|parameter| parameter.key));
     keys.extend([BASIS, LEVELS]);
     keys.extend(of_drawn_signals());

@@ -28,14 +28,22 @@ impl PictureSpec {
             let measured = Picture::measure(&folder.join(file));
             let [height, width] = measured.map_err(|error| (IMAGE_FILE.name, error.to_string()))?;
             let peak = settings.real(PEAK.name);
-            return Ok(Some(Self { file: Some(file.into()), peak, extent: Extent { height, width } }));
+            return Ok(Some(Self {
+                file: Some(file.into()),
+                peak,
+                extent: Extent { height, width },
+            }));
         }
         if !settings.has(IMAGE.name) {
             return Ok(None);
         }
         let size = settings.count(SIZE.name).unwrap_or(USUAL_SIZE);
         settings.set(SIZE.name, Value::Count(size));
-        Ok(Some(Self { file: None, peak: None, extent: Extent::square(size as usize) }))
+        Ok(Some(Self {
+            file: None,
+            peak: None,
+            extent: Extent::square(size as usize),
+        }))
     }
 
     pub fn is_file(&self) -> bool {
@@ -44,16 +52,22 @@ impl PictureSpec {
 
     /// The pixels, and the hash of any file. Adds to `notes` what was done to make it grey and upright.
     pub fn load(&self, folder: &Path, notes: &mut Vec<String>) -> Result<(Vec<f64>, String)> {
-        let Some(file) = &self.file else { return Ok((shepp_logan(self.extent.width), String::new())) };
+        let Some(file) = &self.file else {
+            return Ok((shepp_logan(self.extent.width), String::new()));
+        };
         let path = folder.join(file);
         let picture = Picture::read_with_peak(&path, self.peak)?;
-        for note in picture.notes.iter().map(|note| format!("{}: {note}", path.display())) {
+        for note in picture
+            .notes
+            .iter()
+            .map(|note| format!("{}: {note}", path.display()))
+        {
             if !notes.contains(&note) {
                 notes.push(note);
             }
         }
-        let contents =
-            hash_of_file(Source::parse(&path).path()).with_context(|| format!("cannot read {}", path.display()))?;
+        let contents = hash_of_file(Source::parse(&path).path())
+            .with_context(|| format!("cannot read {}", path.display()))?;
         Ok((picture.pixels, contents))
     }
 }

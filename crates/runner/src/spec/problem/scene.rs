@@ -13,8 +13,18 @@ pub struct Scene {
 }
 
 impl Scene {
-    pub(super) fn new(extent: Extent, pixels: Vec<f64>, basis: Option<Basis>, is_blurred: bool) -> Result<Self> {
-        Ok(Self { extent, pixels, is_blurred, basis: basis.map(|basis| basis.on(extent)).transpose()? })
+    pub(super) fn new(
+        extent: Extent,
+        pixels: Vec<f64>,
+        basis: Option<Basis>,
+        is_blurred: bool,
+    ) -> Result<Self> {
+        Ok(Self {
+            extent,
+            pixels,
+            is_blurred,
+            basis: basis.map(|basis| basis.on(extent)).transpose()?,
+        })
     }
 
     /// The true f.

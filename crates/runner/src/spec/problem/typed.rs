@@ -62,7 +62,14 @@ impl ProblemSpec {
             Data::Plugged(plugged) => plugged.sparsity,
             _ => count(SPARSITY),
         };
-        Ok(Self { block, name: name(&settings), settings, sparsity, data, path })
+        Ok(Self {
+            block,
+            name: name(&settings),
+            settings,
+            sparsity,
+            data,
+            path,
+        })
     }
 
     pub fn is_from_files(&self) -> bool {
@@ -76,7 +83,11 @@ impl ProblemSpec {
 
     /// `None` unless the problem comes from the built-in generators.
     pub fn generated(&self) -> Option<&Generated> {
-        if let Data::Generated(generated) = &self.data { Some(generated) } else { None }
+        if let Data::Generated(generated) = &self.data {
+            Some(generated)
+        } else {
+            None
+        }
     }
 
     pub fn has_truth(&self) -> bool {
@@ -89,16 +100,19 @@ impl ProblemSpec {
 
     /// Whether the truth can give a solver this hint.
     pub fn knows(&self, hint: Hint) -> bool {
-        self.has_truth() && (hint != Hint::Sparsity || self.generated().is_none_or(Generated::is_sparse))
+        self.has_truth()
+            && (hint != Hint::Sparsity || self.generated().is_none_or(Generated::is_sparse))
     }
 
     pub fn is_picture(&self) -> bool {
-        self.generated().is_some_and(|generated| generated.picture().is_some())
+        self.generated()
+            .is_some_and(|generated| generated.picture().is_some())
     }
 
     /// The settings in its cells' keys. Cells that were stored before there were bases name none.
     pub fn hashed_settings(&self) -> Settings {
-        self.settings.only(|name| name != BASIS.name || self.settings.text(name) != Some(IDENTITY))
+        self.settings
+            .only(|name| name != BASIS.name || self.settings.text(name) != Some(IDENTITY))
     }
 
     /// The seed of this draw's noise. A trial's matrix and signal have the same one.
@@ -118,7 +132,9 @@ impl ProblemSpec {
         match &self.data {
             Data::Generated(generated) => generated.matrix.matrix_free_cause(),
             Data::Files(_) => None,
-            Data::Plugged(plugged) => plugged.is_matrix_free.then(|| format!("\"{}\"", plugged.name())),
+            Data::Plugged(plugged) => plugged
+                .is_matrix_free
+                .then(|| format!("\"{}\"", plugged.name())),
         }
     }
 
@@ -133,20 +149,33 @@ impl ProblemSpec {
     /// The size of A, and the hash of any files. Files are read for this, so their faults show before
     /// any work starts, and their size joins the settings.
     pub fn inspect(&mut self, folder: &Path, notes: &mut Vec<String>) -> Result<(Size, String)> {
-        let Design { operator, contents, given, .. } = match &self.data {
+        let Design {
+            operator,
+            contents,
+            given,
+            ..
+        } = match &self.data {
             Data::Generated(generated) => {
                 let file = generated.picture().filter(|picture| picture.is_file());
-                let (_, contents) = file.map(|file| file.load(folder, notes)).transpose()?.unwrap_or_default();
+                let (_, contents) = file
+                    .map(|file| file.load(folder, notes))
+                    .transpose()?
+                    .unwrap_or_default();
                 return Ok((generated.matrix.size(), contents));
             }
             Data::Files(files) => files.load(folder, notes)?,
             Data::Plugged(plugged) => return Ok((plugged.size, String::new())),
         };
         let size = Size::of(operator.as_ref());
-        self.sparsity = given.and_then(|given| given.truth).as_deref().map(count_nonzeros);
+        self.sparsity = given
+            .and_then(|given| given.truth)
+            .as_deref()
+            .map(count_nonzeros);
         self.settings.set(MATRIX, Value::Text("file".into()));
-        self.settings.set(MEASUREMENTS.name, Value::Count(size.rows as u64));
-        self.settings.set(UNKNOWNS.name, Value::Count(size.columns as u64));
+        self.settings
+            .set(MEASUREMENTS.name, Value::Count(size.rows as u64));
+        self.settings
+            .set(UNKNOWNS.name, Value::Count(size.columns as u64));
         Ok((size, contents))
     }
 
@@ -162,7 +191,10 @@ impl ProblemSpec {
     pub fn observe(&self, design: &Design, draw: Draw) -> Result<Observation> {
         match &self.data {
             Data::Generated(generated) => generated.observe(design, draw),
-            Data::Files(_) | Data::Plugged(_) => design.given.clone().context("this design came without measurements"),
+            Data::Files(_) | Data::Plugged(_) => design
+                .given
+                .clone()
+                .context("this design came without measurements"),
         }
     }
 
@@ -173,8 +205,13 @@ impl ProblemSpec {
 
     /// `end`, after the path that leads to it if there is one.
     pub fn path_to(&self, end: f64) -> Vec<f64> {
-        let Some((start, points)) = self.path else { return vec![end] };
+        let Some((start, points)) = self.path else {
+            return vec![end];
+        };
         let steps = points - 1;
-        (0..steps).map(|i| log_spaced(start, end, i as f64 / steps as f64)).chain([end]).collect()
+        (0..steps)
+            .map(|i| log_spaced(start, end, i as f64 / steps as f64))
+            .chain([end])
+            .collect()
     }
 }

@@ -11,15 +11,28 @@ use crate::Trial;
 #[test]
 fn greedy_methods_are_exact_without_noise_and_equal_the_oracle_with_some() {
     let solvers: [&dyn Solver; 3] = [&Omp::new(8), &Cosamp::new(8), &Htp::new(8)];
-    for ensemble in [Ensemble::Gaussian, Ensemble::Sparse(0.3), Ensemble::PartialDct] {
+    for ensemble in [
+        Ensemble::Gaussian,
+        Ensemble::Sparse(0.3),
+        Ensemble::PartialDct,
+    ] {
         for (seed, noise) in (1..=10).zip([0.0, 0.05].into_iter().cycle()) {
-            let trial = Trial::new(ensemble, Amplitudes::DynamicRange(2.0), [128, 256, 8], noise, seed);
+            let trial = Trial::new(
+                ensemble,
+                Amplitudes::DynamicRange(2.0),
+                [128, 256, 8],
+                noise,
+                seed,
+            );
             let oracle = oracle_estimate(trial.operator.as_ref(), &trial.y, &trial.truth);
             for (i, solver) in solvers.iter().enumerate() {
                 let outcome = solver.solve(&trial.at(1.0)).unwrap();
                 let expected = if noise == 0.0 { &trial.truth } else { &oracle };
                 assert_eq!(outcome.status, Status::Converged);
-                assert!(Recovery::of(&outcome.estimate, expected).relative_error < 1e-8, "{ensemble:?} {seed} {i}");
+                assert!(
+                    Recovery::of(&outcome.estimate, expected).relative_error < 1e-8,
+                    "{ensemble:?} {seed} {i}"
+                );
             }
         }
     }
@@ -29,7 +42,9 @@ fn greedy_methods_are_exact_without_noise_and_equal_the_oracle_with_some() {
 fn risk(x: f64, s: f64, threshold: f64) -> f64 {
     let density = |z: f64| libm::exp(-0.5 * z * z) / std::f64::consts::TAU.sqrt();
     let points = (-800..=800).map(|step| 0.01 * f64::from(step));
-    points.map(|z| 0.01 * density(z) * (shrink(x + s * z, threshold) - x).powi(2)).sum()
+    points
+        .map(|z| 0.01 * density(z) * (shrink(x + s * z, threshold) - x).powi(2))
+        .sum()
 }
 
 #[test]
@@ -37,20 +52,38 @@ fn amp_follows_state_evolution() {
     const SEEDS: u64 = 6;
     let ([m, n, k], noise, deviations) = ([1000, 2000, 100], 0.1, 1.5);
     let mut solver = Amp::default();
-    (solver.threshold, solver.stopping.tolerance, solver.stopping.max_iterations) = (Some(deviations), 0.0, 15);
+    (
+        solver.threshold,
+        solver.stopping.tolerance,
+        solver.stopping.max_iterations,
+    ) = (Some(deviations), 0.0, 15);
     let mut measured = [0.0; 15];
     for seed in 1..=SEEDS {
-        let trial = Trial::new(Ensemble::Gaussian, Amplitudes::Spikes, [m, n, k], noise, seed);
+        let trial = Trial::new(
+            Ensemble::Gaussian,
+            Amplitudes::Spikes,
+            [m, n, k],
+            noise,
+            seed,
+        );
         let mse = |estimate: &[f64]| Recovery::of(estimate, &trial.truth).mse / SEEDS as f64;
-        solver.solve_observed(&trial.at(1.0), &mut |at| measured[at.iteration - 1] += mse(at.estimate)).unwrap();
+        solver
+            .solve_observed(&trial.at(1.0), &mut |at| {
+                measured[at.iteration - 1] += mse(at.estimate)
+            })
+            .unwrap();
     }
 
     let (share, undersampling) = (k as f64 / n as f64, m as f64 / n as f64);
     let mut predicted = share;
     for measured in measured {
         let s = ((noise * noise * share + predicted) / undersampling).sqrt();
-        predicted = share * risk(1.0, s, deviations * s) + (1.0 - share) * risk(0.0, s, deviations * s);
-        assert!((measured / predicted - 1.0).abs() < 0.15, "{measured} against {predicted}");
+        predicted =
+            share * risk(1.0, s, deviations * s) + (1.0 - share) * risk(0.0, s, deviations * s);
+        assert!(
+            (measured / predicted - 1.0).abs() < 0.15,
+            "{measured} against {predicted}"
+        );
     }
     assert!(predicted < 0.02 * share);
 }
@@ -67,21 +100,49 @@ fn amp_says_when_it_diverges() {
 
 #[test]
 fn spgl1_says_when_no_estimate_meets_the_bound_and_when_zero_does() {
-    let trial = Trial::new(Ensemble::Gaussian, Amplitudes::Gaussian, [60, 10, 10], 0.2, 1);
+    let trial = Trial::new(
+        Ensemble::Gaussian,
+        Amplitudes::Gaussian,
+        [60, 10, 10],
+        0.2,
+        1,
+    );
     let outcome = Spgl1::new(0.0).solve(&trial.at(1.0)).unwrap();
     let least_squares = oracle_estimate(trial.operator.as_ref(), &trial.y, &trial.truth);
     assert_eq!(outcome.status, Status::Infeasible);
     assert!(Recovery::of(&outcome.estimate, &least_squares).relative_error < 1e-7);
-    assert_eq!(Spgl1::new(1.001 * norm(&trial.y)).solve(&trial.at(1.0)).unwrap().estimate, [0.0; 10]);
+    assert_eq!(
+        Spgl1::new(1.001 * norm(&trial.y))
+            .solve(&trial.at(1.0))
+            .unwrap()
+            .estimate,
+        [0.0; 10]
+    );
 }
 
 #[test]
 fn reweighting_leaves_a_fraction_of_the_lassos_error_at_any_tau() {
     for seed in 1..=5 {
-        let trial = Trial::new(Ensemble::OrthonormalGaussian, Amplitudes::Spikes, [128, 512, 20], 0.05, seed);
-        let mse = |solver: &dyn Solver, tau| trial.error_of(&solver.solve(&trial.at(tau)).unwrap().estimate).powi(2);
-        let best_lasso = [0.001, 0.002, 0.004, 0.008, 0.016].map(|tau| mse(&WorkingSet::default(), tau));
-        assert!(best_lasso.iter().all(|lasso| mse(&Reweighted::default(), 0.02) < 0.5 * lasso), "{seed}");
+        let trial = Trial::new(
+            Ensemble::OrthonormalGaussian,
+            Amplitudes::Spikes,
+            [128, 512, 20],
+            0.05,
+            seed,
+        );
+        let mse = |solver: &dyn Solver, tau| {
+            trial
+                .error_of(&solver.solve(&trial.at(tau)).unwrap().estimate)
+                .powi(2)
+        };
+        let best_lasso =
+            [0.001, 0.002, 0.004, 0.008, 0.016].map(|tau| mse(&WorkingSet::default(), tau));
+        assert!(
+            best_lasso
+                .iter()
+                .all(|lasso| mse(&Reweighted::default(), 0.02) < 0.5 * lasso),
+            "{seed}"
+        );
     }
 }
 

@@ -10,7 +10,9 @@ pub struct Data<'a> {
 }
 
 fn soft(values: &Col<f64>, threshold: impl Fn(usize) -> f64) -> Col<f64> {
-    Col::from_fn(values.nrows(), |j| values[j].signum() * (values[j].abs() - threshold(j)).max(0.0))
+    Col::from_fn(values.nrows(), |j| {
+        values[j].signum() * (values[j].abs() - threshold(j)).max(0.0)
+    })
 }
 
 fn largest(values: &Col<f64>, count: usize) -> Vec<usize> {
@@ -29,7 +31,11 @@ fn inner(a: &Col<f64>, b: &Col<f64>) -> f64 {
 fn bisect(mut low: f64, mut high: f64, function: impl Fn(f64) -> f64) -> f64 {
     for _ in 0..30 {
         let middle = low.midpoint(high);
-        (low, high) = if function(middle) > 0.0 { (low, middle) } else { (middle, high) };
+        (low, high) = if function(middle) > 0.0 {
+            (low, middle)
+        } else {
+            (middle, high)
+        };
     }
     high
 }
@@ -37,13 +43,15 @@ fn bisect(mut low: f64, mut high: f64, function: impl Fn(f64) -> f64) -> f64 {
 impl Data<'_> {
     fn apply(&self, x: &Col<f64>) -> Col<f64> {
         let mut out = vec![0.0; self.a.rows()];
-        self.a.apply(x.try_as_col_major().unwrap().as_slice(), &mut out, &mut []);
+        self.a
+            .apply(x.try_as_col_major().unwrap().as_slice(), &mut out, &mut []);
         Col::from_fn(out.len(), |i| out[i])
     }
 
     fn apply_transpose(&self, r: &Col<f64>) -> Col<f64> {
         let mut out = vec![0.0; self.a.columns()];
-        self.a.apply_transpose(r.try_as_col_major().unwrap().as_slice(), &mut out, &mut []);
+        self.a
+            .apply_transpose(r.try_as_col_major().unwrap().as_slice(), &mut out, &mut []);
         Col::from_fn(out.len(), |j| out[j])
     }
 
@@ -61,13 +69,20 @@ impl Data<'_> {
 
     fn lipschitz(&self) -> f64 {
         let power_step = |x: Col<f64>, _| self.apply_transpose(&self.apply(&x)) / x.norm_l2();
-        1.02 * (0..50).fold(self.correlation(&self.zero()), power_step).norm_l2()
+        1.02 * (0..50)
+            .fold(self.correlation(&self.zero()), power_step)
+            .norm_l2()
     }
 
     fn least_squares(&self, support: &[usize]) -> Col<f64> {
-        let columns = Mat::from_fn(self.a.rows(), support.len(), |i, j| self.a.column(support[j]).values()[i]);
+        let columns = Mat::from_fn(self.a.rows(), support.len(), |i, j| {
+            self.a.column(support[j]).values()[i]
+        });
         let (solution, mut x) = (columns.qr().solve_lstsq(&self.y), self.zero());
-        support.iter().enumerate().for_each(|(i, &j)| x[j] = solution[i]);
+        support
+            .iter()
+            .enumerate()
+            .for_each(|(i, &j)| x[j] = solution[i]);
         x
     }
 
@@ -100,7 +115,9 @@ impl Data<'_> {
 
     /// Foucart.
     pub fn htp(&self, k: usize) -> Col<f64> {
-        (0..60).fold(self.zero(), |x, _| self.least_squares(&largest(&(&x + self.correlation(&x)), k)))
+        (0..60).fold(self.zero(), |x, _| {
+            self.least_squares(&largest(&(&x + self.correlation(&x)), k))
+        })
     }
 
     /// Donoho, Maleki and Montanari, with the threshold at so many deviations of the residual.
@@ -116,11 +133,18 @@ impl Data<'_> {
     }
 
     /// Beck and Teboulle, with a constant step, and a weight for each entry.
-    pub fn fista(&self, tau: impl Fn(usize) -> f64, start: Col<f64>, iterations: usize) -> Col<f64> {
+    pub fn fista(
+        &self,
+        tau: impl Fn(usize) -> f64,
+        start: Col<f64>,
+        iterations: usize,
+    ) -> Col<f64> {
         let (step, mut t) = (self.lipschitz().recip(), 1.0_f64);
         let (mut x, mut ahead) = (start.clone(), start);
         for _ in 0..iterations {
-            let next = soft(&(&ahead + self.correlation(&ahead) * step), |j| step * tau(j));
+            let next = soft(&(&ahead + self.correlation(&ahead) * step), |j| {
+                step * tau(j)
+            });
             let next_t = (1.0 + (1.0 + 4.0 * t * t).sqrt()) / 2.0;
             ahead = &next + (&next - &x) * ((t - 1.0) / next_t);
             (x, t) = (next, next_t);
@@ -131,7 +155,9 @@ impl Data<'_> {
     /// Candès, Wakin and Boyd, with their ε of 0.1 and four reweightings, on the penalised problem.
     pub fn reweighted(&self, tau: f64, iterations: usize) -> Col<f64> {
         let first = self.fista(|_| tau, self.zero(), iterations);
-        (0..4).fold(first, |x, _| self.fista(|j| tau * 0.1 / (x[j].abs() + 0.1), x.clone(), iterations))
+        (0..4).fold(first, |x, _| {
+            self.fista(|j| tau * 0.1 / (x[j].abs() + 0.1), x.clone(), iterations)
+        })
     }
 
     /// Figueiredo, Nowak and Wright, in the monotone form.
@@ -149,7 +175,8 @@ impl Data<'_> {
             if gamma == 0.0 {
                 break;
             }
-            let lambda = (-(inner(&du, &gradient_u) + inner(&dv, &gradient_v)) / gamma).clamp(0.0, 1.0);
+            let lambda =
+                (-(inner(&du, &gradient_u) + inner(&dv, &gradient_v)) / gamma).clamp(0.0, 1.0);
             alpha = ((du.squared_norm_l2() + dv.squared_norm_l2()) / gamma).clamp(1e-30, 1e30);
             (u, v) = (u + du * lambda, v + dv * lambda);
         }
@@ -219,12 +246,17 @@ impl Data<'_> {
             let ceiling = history.iter().rev().take(10).copied().fold(0.0, f64::max);
             let step = loop {
                 let free = &x + &correlation * alpha;
-                let slack =
-                    |threshold: f64| radius - free.iter().map(|value| (value.abs() - threshold).max(0.0)).sum::<f64>();
+                let slack = |threshold: f64| {
+                    radius
+                        - free
+                            .iter()
+                            .map(|value| (value.abs() - threshold).max(0.0))
+                            .sum::<f64>()
+                };
                 let threshold = bisect(0.0, free.norm_max(), slack);
                 let step = soft(&free, |_| threshold) - &x;
-                let is_accepted =
-                    self.residual(&(&x + &step)).squared_norm_l2() <= ceiling - 1e-4 * inner(&step, &correlation);
+                let is_accepted = self.residual(&(&x + &step)).squared_norm_l2()
+                    <= ceiling - 1e-4 * inner(&step, &correlation);
                 if is_accepted || alpha < 1e-10 {
                     break step;
                 }

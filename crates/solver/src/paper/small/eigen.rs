@@ -15,15 +15,29 @@ pub fn symmetric_eigen(mut a: Mat<f64>) -> Option<(Vec<f64>, Mat<f64>)> {
     }
     // With entries near 1, no square overflows, and one threshold serves.
     let unit = nearest_power_of_two(a.norm_max());
-    (0..size).for_each(|j| a.col_as_slice_mut(j).iter_mut().for_each(|entry| *entry /= unit));
+    (0..size).for_each(|j| {
+        a.col_as_slice_mut(j)
+            .iter_mut()
+            .for_each(|entry| *entry /= unit)
+    });
 
     let mut form = Tridiagonal::of(a);
     let is_negligible = |coupling: f64| coupling.abs() <= f64::EPSILON;
     for _ in 0..=MAX_STEPS_PER_VALUE * size {
-        let Some(last) = form.couplings.iter().rposition(|&coupling| !is_negligible(coupling)) else {
-            return Some((form.diagonal.iter().map(|value| value * unit).collect(), form.basis));
+        let Some(last) = form
+            .couplings
+            .iter()
+            .rposition(|&coupling| !is_negligible(coupling))
+        else {
+            return Some((
+                form.diagonal.iter().map(|value| value * unit).collect(),
+                form.basis,
+            ));
         };
-        let first = form.couplings[..last].iter().rposition(|&coupling| is_negligible(coupling)).map_or(0, |i| i + 1);
+        let first = form.couplings[..last]
+            .iter()
+            .rposition(|&coupling| is_negligible(coupling))
+            .map_or(0, |i| i + 1);
         form.shifted_qr_step(first, last + 1);
     }
     None
@@ -69,7 +83,11 @@ impl Tridiagonal {
         }
         let diagonal = (0..size).map(|i| a[(i, i)]).collect();
         let couplings = (1..size).map(|i| a[(i, i - 1)]).collect();
-        Self { diagonal, couplings, basis }
+        Self {
+            diagonal,
+            couplings,
+            basis,
+        }
     }
 
     /// One implicit step with Wilkinson's shift, on the rows from `first` to `last`.
@@ -77,13 +95,18 @@ impl Tridiagonal {
         let (d, e) = (&mut self.diagonal, &mut self.couplings);
         let half_gap = 0.5 * (d[last - 1] - d[last]);
         let squared = e[last - 1].powi(2);
-        let shift = d[last] - squared / (half_gap + (half_gap * half_gap + squared).sqrt().copysign(half_gap));
+        let shift = d[last]
+            - squared / (half_gap + (half_gap * half_gap + squared).sqrt().copysign(half_gap));
 
         // Each rotation turns the bulge into the entry above it, and so moves the bulge one row down.
         let (mut entry, mut bulge) = (d[first] - shift, e[first]);
         for k in first..last {
             let length = (entry * entry + bulge * bulge).sqrt();
-            let (cos, sin) = if length > 0.0 { (entry / length, bulge / length) } else { (1.0, 0.0) };
+            let (cos, sin) = if length > 0.0 {
+                (entry / length, bulge / length)
+            } else {
+                (1.0, 0.0)
+            };
             if k > first {
                 e[k - 1] = length;
             }

@@ -8,7 +8,9 @@ pub fn solve(mut a: Mat<f64>, mut b: Mat<f64>) -> Mat<f64> {
     let size = a.nrows();
     let mut multipliers = vec![0.0; size];
     for k in 0..size {
-        let pivot = (k..size).max_by(|&i, &j| a[(i, k)].abs().total_cmp(&a[(j, k)].abs())).unwrap_or(k);
+        let pivot = (k..size)
+            .max_by(|&i, &j| a[(i, k)].abs().total_cmp(&a[(j, k)].abs()))
+            .unwrap_or(k);
         swap_rows_idx(a.as_mut(), k, pivot);
         swap_rows_idx(b.as_mut(), k, pivot);
         (k + 1..size).for_each(|i| multipliers[i] = a[(i, k)] / a[(k, k)]);

@@ -24,7 +24,8 @@ mod tests {
     fn matrix() -> impl Strategy<Value = Mat<f64>> {
         let entry = || prop_oneof![1 => Just(0.0), 1 => Just(1.0), 3 => -1.0..1.0f64];
         (1..16usize, 1..16usize).prop_flat_map(move |(m, n)| {
-            prop::collection::vec(entry(), m * n).prop_map(move |all| Mat::from_fn(m, n, |i, j| all[i + j * m]))
+            prop::collection::vec(entry(), m * n)
+                .prop_map(move |all| Mat::from_fn(m, n, |i, j| all[i + j * m]))
         })
     }
 

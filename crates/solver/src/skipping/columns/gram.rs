@@ -51,7 +51,12 @@ impl<'a> Gram<'a> {
             members: Members::none(matrix.columns()),
             capacity,
             waited: 0,
-            anchor: Anchor { f: Vec::new(), correlation: Vec::new(), residual, squared_residual: 0.0 },
+            anchor: Anchor {
+                f: Vec::new(),
+                correlation: Vec::new(),
+                residual,
+                squared_residual: 0.0,
+            },
             has_anchor: false,
             difference: Vec::new(),
             correlation: Vec::new(),
@@ -87,20 +92,26 @@ impl<'a> Gram<'a> {
         correlation: &mut [f64],
     ) -> f64 {
         let anchor_holds = self.follow(a, live);
-        let squared_residual = if anchor_holds { self.step_from_anchor(a, f) } else { None };
+        let squared_residual = if anchor_holds {
+            self.step_from_anchor(a, f)
+        } else {
+            None
+        };
         if let Some(squared_residual) = squared_residual {
             self.members.scatter(&self.correlation, live, correlation);
             return squared_residual;
         }
         self.move_anchor_to(a, live, f, y);
-        self.members.scatter(&self.anchor.correlation, live, correlation);
+        self.members
+            .scatter(&self.anchor.correlation, live, correlation);
         self.anchor.squared_residual
     }
 
     /// Makes every live column a member. Says whether the anchor still holds.
     fn follow(&mut self, a: &mut Products, live: &[usize]) -> bool {
         let grown = self.members.len() + self.members.missing(live).count();
-        let is_crowded = grown > self.capacity || (grown - live.len()) as f64 > MOST_IDLE * grown as f64;
+        let is_crowded =
+            grown > self.capacity || (grown - live.len()) as f64 > MOST_IDLE * grown as f64;
         if is_crowded {
             self.retain(live);
         }
@@ -114,7 +125,14 @@ impl<'a> Gram<'a> {
 
     fn retain(&mut self, live: &[usize]) {
         let is_live = |&(_, j): &(usize, usize)| live.binary_search(&j).is_ok();
-        let kept: Vec<(usize, usize)> = self.members.columns().iter().copied().enumerate().filter(is_live).collect();
+        let kept: Vec<(usize, usize)> = self
+            .members
+            .columns()
+            .iter()
+            .copied()
+            .enumerate()
+            .filter(is_live)
+            .collect();
         self.members.clear();
         let tiles = self.tiles.all();
         // Entries move up and left, so none is overwritten before it has moved.
@@ -129,20 +147,40 @@ impl<'a> Gram<'a> {
     /// Computes the rows from `first` on, and their members' part of the anchor.
     fn extend_from(&mut self, first: usize, a: &mut Products) {
         let (members, tiles) = (self.members.columns(), self.tiles.all());
-        let values = |place: usize| self.matrix.column(members[place.min(members.len() - 1)]).values();
+        let values = |place: usize| {
+            self.matrix
+                .column(members[place.min(members.len() - 1)])
+                .values()
+        };
         let mut dot_products = members.len() - first;
         for top in (first..members.len()).step_by(SIDE) {
-            let (rows, group) = (top..members.len().min(top + SIDE), from_fn(|k| values(top + k)));
+            let (rows, group) = (
+                top..members.len().min(top + SIDE),
+                from_fn(|k| values(top + k)),
+            );
             for column in 0..rows.end {
-                for (row, product) in rows.clone().zip(dot_4(group, values(column))).filter(|(row, _)| *row >= column) {
-                    *entry(tiles, row, column) = if row == column { 0.5 * product } else { product };
+                for (row, product) in rows
+                    .clone()
+                    .zip(dot_4(group, values(column)))
+                    .filter(|(row, _)| *row >= column)
+                {
+                    *entry(tiles, row, column) = if row == column {
+                        0.5 * product
+                    } else {
+                        product
+                    };
                 }
             }
             dot_products += SIDE * rows.end;
         }
         a.charge(dot_products as f64 / self.matrix.columns() as f64);
 
-        let Anchor { f, correlation, residual, .. } = &mut self.anchor;
+        let Anchor {
+            f,
+            correlation,
+            residual,
+            ..
+        } = &mut self.anchor;
         correlation.truncate(first);
         correlation.extend((first..members.len()).map(|place| dot(values(place), residual)));
         for vector in [f, correlation] {
@@ -156,9 +194,15 @@ impl<'a> Gram<'a> {
         self.members.gather(f, &mut anchor.f);
         a.residual_of_some(f, live, y, &mut anchor.residual);
         anchor.squared_residual = dot(&anchor.residual, &anchor.residual);
-        let columns = self.members.columns().iter().map(|&j| self.matrix.column(j).values());
+        let columns = self
+            .members
+            .columns()
+            .iter()
+            .map(|&j| self.matrix.column(j).values());
         anchor.correlation.clear();
-        anchor.correlation.extend(columns.map(|column| dot(column, &anchor.residual)));
+        anchor
+            .correlation
+            .extend(columns.map(|column| dot(column, &anchor.residual)));
         anchor.correlation.resize(anchor.f.len(), 0.0);
         a.charge(self.members.len() as f64 / f.len() as f64);
     }
@@ -167,22 +211,32 @@ impl<'a> Gram<'a> {
     fn step_from_anchor(&mut self, a: &mut Products, f: &[f64]) -> Option<f64> {
         let anchor = &self.anchor;
         self.members.gather(f, &mut self.difference);
-        self.difference.iter_mut().zip(&anchor.f).for_each(|(f, anchor)| *f = anchor - *f);
+        self.difference
+            .iter_mut()
+            .zip(&anchor.f)
+            .for_each(|(f, anchor)| *f = anchor - *f);
         self.correlation.clone_from(&anchor.correlation);
 
-        let (minus_d, correlation) = (self.difference.as_chunks().0, self.correlation.as_chunks_mut().0);
+        let (minus_d, correlation) = (
+            self.difference.as_chunks().0,
+            self.correlation.as_chunks_mut().0,
+        );
         let tiles = self.tiles.all();
         let mut size_of_terms = anchor.squared_residual;
         for (b, &own) in minus_d.iter().enumerate() {
             let band = &tiles[first_tile_of(b)..=first_tile_of(b) + b];
             let image = apply_one_correlate_another(band, minus_d, band, own, correlation);
             correlation[b] = from_fn(|k| correlation[b][k] + image[k]);
-            size_of_terms += (0..SIDE).map(|k| 2.0 * band[b][k][k] * own[k] * own[k]).sum::<f64>();
+            size_of_terms += (0..SIDE)
+                .map(|k| 2.0 * band[b][k][k] * own[k] * own[k])
+                .sum::<f64>();
         }
         a.charge(self.members.len().pow(2) as f64 / self.matrix.stored_entries() as f64);
 
-        let change = dot(&self.difference, &anchor.correlation) + dot(&self.difference, &self.correlation);
-        Some(anchor.squared_residual + change).filter(|&squared| squared >= CANCELLATION * size_of_terms)
+        let change =
+            dot(&self.difference, &anchor.correlation) + dot(&self.difference, &self.correlation);
+        Some(anchor.squared_residual + change)
+            .filter(|&squared| squared >= CANCELLATION * size_of_terms)
     }
 }
 

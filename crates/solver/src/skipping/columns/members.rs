@@ -8,7 +8,10 @@ pub struct Members {
 
 impl Members {
     pub fn none(unknowns: usize) -> Self {
-        Self { columns: Vec::with_capacity(unknowns), places: vec![None; unknowns] }
+        Self {
+            columns: Vec::with_capacity(unknowns),
+            places: vec![None; unknowns],
+        }
     }
 
     pub fn columns(&self) -> &[usize] {

@@ -22,8 +22,14 @@ pub struct LiveColumns<'a> {
 
 impl<'a> LiveColumns<'a> {
     pub fn new(a: &Products<'a>, y: &[f64]) -> Self {
-        let dense = a.dense().map(|matrix| (Rows::new(matrix), Gram::new(matrix)));
-        Self { y: y.to_vec(), residual: vec![0.0; y.len()], dense }
+        let dense = a
+            .dense()
+            .map(|matrix| (Rows::new(matrix), Gram::new(matrix)));
+        Self {
+            y: y.to_vec(),
+            residual: vec![0.0; y.len()],
+            dense,
+        }
     }
 
     pub fn replace_y(&mut self, y: &[f64]) {
@@ -34,7 +40,13 @@ impl<'a> LiveColumns<'a> {
     }
 
     /// Writes the entries `live` of Aᵀr, and returns ‖r‖², for r = y − Af. f must be zero outside `live`.
-    pub fn correlate_residual(&mut self, a: &mut Products, live: &[usize], f: &[f64], correlation: &mut [f64]) -> f64 {
+    pub fn correlate_residual(
+        &mut self,
+        a: &mut Products,
+        live: &[usize],
+        f: &[f64],
+        correlation: &mut [f64],
+    ) -> f64 {
         if let Some((rows, gram)) = &mut self.dense {
             if gram.is_worth_using(live) {
                 return gram.correlate_residual(a, live, f, &self.y, correlation);

@@ -86,7 +86,12 @@ impl<'a> Rows<'a> {
         for (stretch, columns) in live.chunks(STRETCH * SIDE).enumerate() {
             // The last column fills up the last tile, where it meets zeros of f.
             let values = from_fn(|k| matrix.column(columns[k.min(columns.len() - 1)]).values());
-            transpose(values, &mut tiles[stretch * STRETCH..], columns.len().div_ceil(SIDE), width);
+            transpose(
+                values,
+                &mut tiles[stretch * STRETCH..],
+                columns.len().div_ceil(SIDE),
+                width,
+            );
         }
     }
 
@@ -100,7 +105,8 @@ impl<'a> Rows<'a> {
         let tiles = &*self.tiles.all();
         let (mut previous_band, mut previous_r) = (&tiles[..f.len()], [0.0; SIDE]);
         for (band, r) in tiles.chunks(f.len()).zip(residual.chunks_mut(SIDE)) {
-            let image = apply_one_correlate_another(band, f, previous_band, previous_r, correlation);
+            let image =
+                apply_one_correlate_another(band, f, previous_band, previous_r, correlation);
             r.iter_mut().zip(image).for_each(|(r, image)| *r -= image);
             (previous_band, previous_r) = (band, four_from(r, 0));
         }

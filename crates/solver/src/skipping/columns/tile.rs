@@ -26,7 +26,9 @@ impl Tiles {
 #[inline(always)]
 pub fn four_from(values: &[f64], first: usize) -> [f64; SIDE] {
     let rest = values.get(first..).unwrap_or_default();
-    rest.first_chunk().copied().unwrap_or_else(|| from_fn(|i| rest.get(i).copied().unwrap_or(0.0)))
+    rest.first_chunk()
+        .copied()
+        .unwrap_or_else(|| from_fn(|i| rest.get(i).copied().unwrap_or(0.0)))
 }
 
 /// Returns `band · f`, and adds `otherᵀ · r` to `correlation`. In one loop, the arithmetic on the
@@ -46,7 +48,9 @@ pub fn apply_one_correlate_another(
                 for (lanes, row) in lanes.iter_mut().zip(tile) {
                     *lanes = from_fn(|k| lanes[k] + row[k] * f[k]);
                 }
-                *out = from_fn(|k| out[k] + ((r[0] * a[k] + r[1] * b[k]) + (r[2] * c[k] + r[3] * d[k])));
+                *out = from_fn(|k| {
+                    out[k] + ((r[0] * a[k] + r[1] * b[k]) + (r[2] * c[k] + r[3] * d[k]))
+                });
             }
             // Hiding the lanes stops the optimiser from vectorising across the rows instead.
             std::hint::black_box(lanes).map(|[a, b, c, d]| (a + b) + (c + d))

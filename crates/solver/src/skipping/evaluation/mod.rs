@@ -55,10 +55,14 @@ impl<'a> Skipping<'a> {
     /// Folds all that the rule allows.
     fn fold(&mut self, state: &mut State) {
         self.unfold(state);
-        self.folding.fold(&mut state.point, &mut state.b, self.longest_step);
+        self.folding
+            .fold(&mut state.point, &mut state.b, self.longest_step);
         self.steps_since_fold = 0;
         let (folded, x) = self.folding.folded();
-        if self.objective.hold(&mut state.objective, &state.point, folded, x) {
+        if self
+            .objective
+            .hold(&mut state.objective, &state.point, folded, x)
+        {
             self.evaluate_again(state);
         }
     }
@@ -80,7 +84,11 @@ impl Evaluation for Skipping<'_> {
             return;
         }
         let is_pass_due = self.objective.is_holding() && self.steps_since_fold >= HOLD_PERIOD;
-        if is_pass_due || self.folding.would_pay(&state.point.x, &state.b, self.longest_step) {
+        if is_pass_due
+            || self
+                .folding
+                .would_pay(&state.point.x, &state.b, self.longest_step)
+        {
             self.fold(state);
         }
         self.longest_step = 0.0;
@@ -94,7 +102,12 @@ impl Evaluation for Skipping<'_> {
         self.longest_step = self.longest_step.max(norm(&state.p));
         state.place_trial();
         let listed = self.folding.listed();
-        self.objective.evaluate(&mut state.objective, &mut state.trial, listed, &mut self.live_at_trial);
+        self.objective.evaluate(
+            &mut state.objective,
+            &mut state.trial,
+            listed,
+            &mut self.live_at_trial,
+        );
     }
 
     fn move_to_trial(&mut self, state: &mut State) {
@@ -104,26 +117,42 @@ impl Evaluation for Skipping<'_> {
 
     /// Nothing may be held.
     fn certify(&mut self, state: &mut State) -> f64 {
-        let State { objective, point, .. } = state;
+        let State {
+            objective, point, ..
+        } = state;
         let operator = objective.problem.operator();
         // A matrix-free operator cannot skip columns.
         if operator.as_matrix().is_none() && operator.as_projected().is_none() {
             return objective.relative_gap(point);
         }
-        objective.a.residual(&point.estimate, objective.problem.measurements(), &mut objective.residual);
-        objective.a.correlate(&objective.residual, &mut point.correlation);
+        objective.a.residual(
+            &point.estimate,
+            objective.problem.measurements(),
+            &mut objective.residual,
+        );
+        objective
+            .a
+            .correlate(&objective.residual, &mut point.correlation);
         self.live_at_point.clear();
         self.live_at_point.extend(0..point.estimate.len());
-        objective.problem.score_with(&point.estimate, &objective.residual, &point.correlation).relative_gap
+        objective
+            .problem
+            .score_with(&point.estimate, &objective.residual, &point.correlation)
+            .relative_gap
     }
 
     fn estimate<'s>(&'s mut self, state: &'s State) -> &'s [f64] {
         if !self.objective.is_holding() {
             return &state.point.estimate;
         }
-        let parts = state.point.estimate.iter().zip(self.objective.held_estimate());
+        let parts = state
+            .point
+            .estimate
+            .iter()
+            .zip(self.objective.held_estimate());
         self.whole_estimate.clear();
-        self.whole_estimate.extend(parts.map(|(listed, held)| listed + held));
+        self.whole_estimate
+            .extend(parts.map(|(listed, held)| listed + held));
         &self.whole_estimate
     }
 
@@ -133,7 +162,12 @@ impl Evaluation for Skipping<'_> {
 
     fn evaluate_again(&mut self, state: &mut State) {
         let listed = self.folding.listed();
-        self.objective.evaluate(&mut state.objective, &mut state.point, listed, &mut self.live_at_point);
+        self.objective.evaluate(
+            &mut state.objective,
+            &mut state.point,
+            listed,
+            &mut self.live_at_point,
+        );
         state.b.follow(&state.point.gradient);
     }
 
