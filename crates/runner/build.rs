@@ -80,8 +80,8 @@ fn sources() -> Vec<PathBuf> {
     files
 }
 
-/// Covers the sources and the compiler, but not the commit: committing a spec or its results must not make stored
-/// cells stale.
+/// Covers the sources and the compiler, but not the commit: committing a spec or its results must
+/// not make stored cells stale.
 fn source_hash(mut files: Vec<PathBuf>) -> String {
     files
         .iter()

@@ -1,4 +1,5 @@
-//! What the fuzz targets share. Whatever the bytes, a reader gives an error or data that keeps its promises.
+//! What the fuzz targets share. Whatever the bytes, a reader gives an error or data that keeps its
+//! promises.
 
 use std::io::{Cursor, Write};
 use std::path::PathBuf;

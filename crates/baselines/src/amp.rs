@@ -9,30 +9,35 @@ use crate::normalised::Normalised;
 const DIVERGED: f64 = 1e3;
 /// The best threshold goes to zero as m/n goes to 1, so beyond this it stays as it is.
 const MOST_UNDERSAMPLING: f64 = 0.9;
-/// One entry that joins or leaves moves the estimate by up to about this over m, times the residual.
+/// One entry that joins or leaves moves the estimate by up to about this over m, times the
+/// residual.
 const FLICKER: f64 = 8.0;
-/// The factor by which the default threshold rises whenever it leaves more nonzeros than measurements.
+/// The factor by which the default threshold rises whenever it leaves more nonzeros than
+/// measurements.
 const RISE: f64 = 1.02;
 /// A run on its way to the truth may do that so many times.
 const GRACE: usize = 30;
-/// A held count is let go once the residual is down to this share of what it was, since it is then still converging.
+/// A held count is let go once the residual is down to this share of what it was, since it is then
+/// still converging.
 const RELEASE: f64 = 0.95;
 
-/// Approximate message passing with soft thresholding. It has no τ: the threshold follows the residual.
+/// Approximate message passing with soft thresholding. It has no τ: the threshold follows the
+/// residual.
 ///
-/// From Donoho, Maleki and Montanari, *Message-passing algorithms for compressed sensing* (2009). The theory
-/// needs independent entries in A. Far from that the method may end with [`Status::Diverged`].
+/// From Donoho, Maleki and Montanari, *Message-passing algorithms for compressed sensing* (2009).
+/// The theory needs independent entries in A. Far from that the method may end with
+/// [`Status::Diverged`].
 ///
-/// The Onsager term counts the nonzeros, so at a finite size one entry can flicker for ever. Once the steps are
-/// that small, the count is held, for as long as the residual does not fall.
+/// The Onsager term counts the nonzeros, so at a finite size one entry can flicker for ever. Once
+/// the steps are that small, the count is held, for as long as the residual does not fall.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Amp {
     /// A step of 1e-6 of the estimate's length, within 2,000 iterations. The rule is not used.
     pub stopping: Stopping,
-    /// The threshold, in standard deviations of the residual. By default, the one that recovers the most
-    /// nonzeros at this m/n. That default rises while the nonzeros outnumber the measurements, where the iteration
-    /// has no stable point, as happens with noise and orthonormal rows.
+    /// The threshold, in standard deviations of the residual. By default, the one that recovers the
+    /// most nonzeros at this m/n. That default rises while the nonzeros outnumber the measurements,
+    /// where the iteration has no stable point, as happens with noise and orthonormal rows.
     pub threshold: Option<f64>,
     /// Work on columns of norm 1; true.
     pub normalize: bool,
@@ -160,9 +165,8 @@ impl State {
             self.onsager = count_nonzeros(&self.f) as f64 / a.rows() as f64;
         }
         a.residual(&self.f, &mut self.residual);
-        self.z
-            .iter_mut()
-            .zip(&self.residual)
-            .for_each(|(z, residual)| *z = residual + self.onsager * *z);
+        for (z, residual) in self.z.iter_mut().zip(&self.residual) {
+            *z = residual + self.onsager * *z;
+        }
     }
 }

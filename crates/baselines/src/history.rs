@@ -1,5 +1,5 @@
-/// A step is accepted if it is above the ceiling by no more than this share, which is rounding error. Without
-/// that allowance a solve would stall at a gap near 1e-8.
+/// A step is accepted if it is above the ceiling by no more than this share, which is rounding
+/// error. Without that allowance a solve would stall at a gap near 1e-8.
 const ROUNDING: f64 = 1e-14;
 
 /// The last few objectives, for the non-monotone line search of Grippo, Lampariello and Lucidi.

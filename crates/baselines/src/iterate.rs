@@ -32,7 +32,8 @@ impl Iterate {
         a.correlate(&self.residual, &mut self.correlation);
     }
 
-    /// Becomes `at + momentum · (at − previous)`. r and Aᵀr are affine in f, so this costs no product.
+    /// Becomes `at + momentum · (at − previous)`. r and Aᵀr are affine in f, so this costs no
+    /// product.
     pub fn extrapolate(&mut self, at: &Self, previous: &Self, momentum: f64) {
         let extend = |out: &mut [f64], now: &[f64], before: &[f64]| {
             for ((out, now), before) in out.iter_mut().zip(now).zip(before) {
@@ -51,9 +52,9 @@ impl Iterate {
     /// Keeps `share` of the step from `from`, in f and r but not in Aᵀr.
     pub fn retreat(&mut self, from: &Self, share: f64) {
         for (now, before) in [(&mut self.f, &from.f), (&mut self.residual, &from.residual)] {
-            now.iter_mut()
-                .zip(before)
-                .for_each(|(now, before)| *now = before + share * (*now - before));
+            for (now, before) in now.iter_mut().zip(before) {
+                *now = before + share * (*now - before);
+            }
         }
     }
 

@@ -8,8 +8,8 @@
 //! | A good fit with k nonzeros | [`Omp`], [`Cosamp`], [`Htp`] |
 //! | An estimate without any parameter | [`Amp`] |
 //!
-//! Those of the last three rows ignore a problem's τ and its start. [`WorkingSet`] is the fastest of the first row,
-//! and the only one that needs a stored matrix. It also takes every [`Penalty`].
+//! Those of the last three rows ignore a problem's τ and its start. [`WorkingSet`] is the fastest
+//! of the first row, and the only one that needs a stored matrix. It also takes every [`Penalty`].
 //!
 //! ```
 //! use trustspa_baselines::{Matrix, Problem, Solver, WorkingSet};

@@ -1,8 +1,8 @@
 //! A problem in units in which every column has norm 1, and the largest measurement is about 1.
 //!
-//! The published methods assume such columns. A penalty on ‖f‖₁ becomes a weighted one in these units, so the
-//! answer is that of the problem as it was given. Without `normalize` all columns are divided by the same number,
-//! so that only their typical norm is 1.
+//! The published methods assume such columns. A penalty on ‖f‖₁ becomes a weighted one in these
+//! units, so the answer is that of the problem as it was given. Without `normalize` all columns are
+//! divided by the same number, so that only their typical norm is 1.
 
 use trustspa_lasso::internal::{
     Products, nearest_power_of_two, norm_max, typical_norm, usable_column_norms,
@@ -102,16 +102,16 @@ impl<'a> Normalised<'a> {
 
     pub fn residual(&mut self, f: &[f64], out: &mut [f64]) {
         self.apply(f, out);
-        out.iter_mut()
-            .zip(&self.y)
-            .for_each(|(out, y)| *out = y - *out);
+        for (out, y) in out.iter_mut().zip(&self.y) {
+            *out = y - *out;
+        }
     }
 
     pub fn correlate(&mut self, r: &[f64], out: &mut [f64]) {
         self.products.correlate(r, out);
-        out.iter_mut()
-            .zip(&self.scales)
-            .for_each(|(out, scale)| *out *= scale);
+        for (out, scale) in out.iter_mut().zip(&self.scales) {
+            *out *= scale;
+        }
     }
 
     /// Writes aⱼᵀr for each j in `which`, in that order.

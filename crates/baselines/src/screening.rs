@@ -1,7 +1,8 @@
 //! Aᵀr for a method that needs only its large entries exactly.
 //!
-//! A large dense matrix is read in its 8-bit [`Sketch`], which gives each entry to within a known bound. That only rules
-//! entries out. Any that may matter is then computed in full, so the method takes the steps that it would take anyway.
+//! A large dense matrix is read in its 8-bit [`Sketch`], which gives each entry to within a known
+//! bound. That only rules entries out. Any that may matter is then computed in full, so the method
+//! takes the steps that it would take anyway.
 
 use std::mem::replace;
 
@@ -17,13 +18,14 @@ pub struct Screening {
     passes_before_sketch: usize,
     /// What each column is multiplied by. It is empty if they are taken as they are.
     scales: Vec<f64>,
-    /// Whether each entry of the last Aᵀr is exact. It is empty while there is no sketch, since all are then.
+    /// Whether each entry of the last Aᵀr is exact. It is empty while there is no sketch, since all
+    /// are then.
     pub is_exact: Vec<bool>,
 }
 
 impl Screening {
-    /// Makes the sketch after so many exact passes, if the matrix suits one. The pass that makes it yields Aᵀr for
-    /// free, but rounds differently on each CPU.
+    /// Makes the sketch after so many exact passes, if the matrix suits one. The pass that makes it
+    /// yields Aᵀr for free, but rounds differently on each CPU.
     pub fn after_passes(passes_before_sketch: usize) -> Self {
         Self {
             sketch: None,
@@ -33,8 +35,8 @@ impl Screening {
         }
     }
 
-    /// For a method that must round alike on every CPU. A sketch costs about three passes over A, so it is made only if
-    /// the method `expects_many_passes`.
+    /// For a method that must round alike on every CPU. A sketch costs about three passes over A,
+    /// so it is made only if the method `expects_many_passes`.
     pub fn reproducible(a: &mut Normalised, expects_many_passes: bool) -> Self {
         let mut screening = Self::after_passes(usize::MAX);
         screening.scales.clone_from(&a.scales);
@@ -80,8 +82,8 @@ impl Screening {
         self.make_exact_where(may_be_largest, at, a);
     }
 
-    /// Makes exact each entry that `matters`, given j, fⱼ and the most that |aⱼᵀr| can be. Returns how many were not
-    /// exact before.
+    /// Makes exact each entry that `matters`, given j, fⱼ and the most that |aⱼᵀr| can be. Returns
+    /// how many were not exact before.
     pub fn make_exact_where(
         &mut self,
         matters: impl Fn(usize, f64, f64) -> bool,

@@ -8,7 +8,8 @@ pub struct Bitmap {
 }
 
 impl Bitmap {
-    /// `levels` run from 0 for black to 255 for white, row by row from the top. `None` unless they fill whole rows.
+    /// `levels` run from 0 for black to 255 for white, row by row from the top. `None` unless they
+    /// fill whole rows.
     pub fn new(width: usize, levels: Vec<u8>) -> Option<Self> {
         (!levels.is_empty() && levels.len().is_multiple_of(width)).then_some(Self { width, levels })
     }

@@ -6,7 +6,8 @@ const USUAL_WIDTH: f64 = 800.0;
 /// A narrower figure has no room for two panels side by side.
 const LEAST_FOR_TWO: f64 = 600.0;
 
-/// One or more panels. Sizes are in pixels, of which 96 make an inch, and text is 9 to 10.5 points at any size.
+/// One or more panels. Sizes are in pixels, of which 96 make an inch, and text is 9 to 10.5 points
+/// at any size.
 #[derive(Debug, Clone)]
 pub struct Figure {
     /// A short name, such as a file's stem. It is not drawn.
@@ -39,7 +40,8 @@ impl Figure {
         Some(Self { columns, ..figure }.with_height(if columns == 1 { 330.0 } else { 240.0 }))
     }
 
-    /// Panels that each hold a [picture](Panel::picture), four to a row, above one grey scale from 0 to 1.
+    /// Panels that each hold a [picture](Panel::picture), four to a row, above one grey scale from
+    /// 0 to 1.
     pub fn gallery(
         name: impl Into<String>,
         caption: impl Into<String>,

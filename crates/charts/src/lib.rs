@@ -1,7 +1,8 @@
-//! A chart as plain values, and its drawing as SVG, PNG or PDF. No system font is used, and text stays text.
+//! A chart as plain values, and its drawing as SVG, PNG or PDF. No system font is used, and text
+//! stays text.
 //!
-//! A [`Figure`] lays out [`Panel`]s. A panel has two [`Axis`] values, and marks of some [`Shape`], or else a
-//! [`Bitmap`].
+//! A [`Figure`] lays out [`Panel`]s. A panel has two [`Axis`] values, and marks of some [`Shape`],
+//! or else a [`Bitmap`].
 //!
 //! ```
 //! use trustspa_charts::{Axis, BLACK, Figure, Panel, Shape, colour, to_png, to_svg};

@@ -1,7 +1,8 @@
 /// Red, green and blue.
 pub type Colour = (u8, u8, u8);
 
-/// It starts with the palette of Okabe and Ito, which readers with any colour vision can tell apart.
+/// It starts with the palette of Okabe and Ito, which readers with any colour vision can tell
+/// apart.
 const PALETTE: [Colour; 16] = [
     (0, 114, 178),
     (230, 159, 0),

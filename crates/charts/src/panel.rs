@@ -81,8 +81,8 @@ impl Panel {
         }
     }
 
-    /// A panel for a [gallery](crate::Figure::gallery), with a second line under its title. Among the figure's
-    /// numbers it is one point: its size, with the `score` and that score's name.
+    /// A panel for a [gallery](crate::Figure::gallery), with a second line under its title. Among
+    /// the figure's numbers it is one point: its size, with the `score` and that score's name.
     pub fn picture(
         title: impl Into<String>,
         subtitle: &str,
@@ -105,8 +105,8 @@ impl Panel {
         }
     }
 
-    /// Adds a mark, without any points that are not finite. An empty label keeps the mark out of the
-    /// legend, and of marks with one label the first stands for all.
+    /// Adds a mark, without any points that are not finite. An empty label keeps the mark out of
+    /// the legend, and of marks with one label the first stands for all.
     pub fn add(
         &mut self,
         shape: Shape,

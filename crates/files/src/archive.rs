@@ -40,7 +40,8 @@ pub fn members(zip: &Zip) -> Vec<String> {
         .collect()
 }
 
-/// The wanted member. What follows a colon in the wanted name is left in `wanted`, for use within that member.
+/// The wanted member. What follows a colon in the wanted name is left in `wanted`, for use within
+/// that member.
 pub fn pick(members: &[String], wanted: &mut Wanted) -> Parsed<String> {
     if members.is_empty() {
         return Err("the archive holds no file".into());

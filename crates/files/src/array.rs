@@ -17,7 +17,8 @@ pub(super) const BYTES_PER_SPARSE_ENTRY: usize = 44;
 
 pub(super) const NEEDS_TARGET: &str =
     "name the column that is y with the option `target`; only a LIBSVM file names its own";
-pub(super) const COMPLEX: &str = "complex data is not supported; save the real problem, with [Re A, −Im A; Im A, Re A] and [Re y; Im y]";
+pub(super) const COMPLEX: &str = "complex data is not supported; save the real problem, with [Re \
+    A, −Im A; Im A, Re A] and [Re y; Im y]";
 
 pub(super) enum Values {
     /// Column after column, with NaN where a value is missing.
@@ -53,7 +54,8 @@ pub(super) struct Pixels {
     pub white: Option<f64>,
     /// The length of a third side, which the columns then include.
     pub channels: Option<usize>,
-    /// Whether the channels of a pixel are in neighbouring columns. If not, each has a block of columns.
+    /// Whether the channels of a pixel are in neighbouring columns. If not, each has a block of
+    /// columns.
     pub are_interleaved: bool,
 }
 
@@ -75,7 +77,8 @@ pub(super) fn check_size(rows: u64, columns: u64, stored: Option<u64>) -> Parsed
     }
 }
 
-/// The rows, the columns and any channels of an array with two sides, or with a third that may hold colours.
+/// The rows, the columns and any channels of an array with two sides, or with a third that may hold
+/// colours.
 pub(super) fn fold_channels(sides: &[u64]) -> Option<(u64, u64, Option<usize>)> {
     match *sides {
         [rows, columns] => Some((rows, columns, None)),
@@ -158,10 +161,9 @@ impl Array {
             Values::Dense(values) => values[j * self.rows..][..self.rows].to_vec(),
             Values::Sparse(entries) => {
                 let mut column = vec![0.0; self.rows];
-                entries
-                    .iter()
-                    .filter(|entry| entry.1 as usize == j)
-                    .for_each(|entry| column[entry.0 as usize] += entry.2);
+                for entry in entries.iter().filter(|entry| entry.1 as usize == j) {
+                    column[entry.0 as usize] += entry.2;
+                }
                 column
             }
         }
@@ -173,9 +175,9 @@ impl Array {
             Values::Dense(values) => values.clone(),
             Values::Sparse(entries) => {
                 let mut row = vec![0.0; self.columns];
-                entries
-                    .iter()
-                    .for_each(|entry| row[entry.1 as usize] += entry.2);
+                for entry in entries.iter() {
+                    row[entry.1 as usize] += entry.2;
+                }
                 row
             }
         }
@@ -211,7 +213,8 @@ impl Array {
             let last = self.columns - 1;
             let number = name.parse().ok().filter(|&j| j <= last);
             return number.ok_or(format!(
-                "no header names the column `{name}`; without one, they go by the numbers 0 to {last}"
+                "no header names the column `{name}`; without one, they go by the \
+                 numbers 0 to {last}"
             ));
         }
         match *positions_of(name, names, |own| own) {
@@ -271,10 +274,12 @@ impl Place {
 pub(super) fn place_rows(matrix: &mut [f64], rows: usize, first: usize, band: &[f64]) {
     let columns = matrix.len() / rows;
     for (j, column) in matrix.chunks_exact_mut(rows).enumerate() {
-        column[first..]
+        for (to, from) in column[first..]
             .iter_mut()
             .zip(band[j..].iter().step_by(columns))
-            .for_each(|(to, from)| *to = *from);
+        {
+            *to = *from;
+        }
     }
 }
 

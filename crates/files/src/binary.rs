@@ -81,8 +81,8 @@ impl Number {
             return Ok(());
         }
         Err(format!(
-            "the header declares {count} values ({needed} bytes), but at most {available} bytes follow; \
-             the file is truncated, so copy or save it again"
+            "the header declares {count} values ({needed} bytes), but at most {available} \
+             bytes follow; the file is truncated, so copy or save it again"
         ))
     }
 

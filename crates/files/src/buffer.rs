@@ -8,12 +8,14 @@ use crate::memory::{out_of_memory, require_memory};
 
 /// The most bytes of text, of a pipe or of anything unpacked, all of which are held in memory.
 pub const MAX_BUFFERED_BYTES: u64 = 4 << 30;
-/// A longer stream is measured before it is kept, so that one past the limit costs no more memory than this.
+/// A longer stream is measured before it is kept, so that one past the limit costs no more memory
+/// than this.
 const KEPT_ON_TRUST: u64 = 256 << 20;
 
 pub fn too_large() -> String {
     format!(
-        "the contents are past the limit of {} GiB for text, pipes and unpacked files; save the data as plain .npy",
+        "the contents are past the limit of {} GiB for text, pipes and unpacked files; save the \
+         data as plain .npy",
         MAX_BUFFERED_BYTES >> 30
     )
 }

@@ -21,7 +21,8 @@ pub struct Detail {
     pub note: Option<String>,
 }
 
-/// The distinct labels in order, and the position of each label among them; NaN where it is missing.
+/// The distinct labels in order, and the position of each label among them; NaN where it is
+/// missing.
 pub fn encode_levels<'a>(
     labels: impl Iterator<Item = Option<&'a str>> + Clone,
 ) -> (Vec<String>, Vec<f64>) {

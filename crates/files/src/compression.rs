@@ -1,5 +1,5 @@
-//! gzip, bzip2, xz and zstd. Each may be several streams laid end to end, as parallel compressors write them,
-//! and may be padded with zeros, as tapes and some transfers leave them.
+//! gzip, bzip2, xz and zstd. Each may be several streams laid end to end, as parallel compressors
+//! write them, and may be padded with zeros, as tapes and some transfers leave them.
 
 use std::io::{self, BufRead, Read, Write};
 

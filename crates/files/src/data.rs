@@ -8,7 +8,8 @@ pub struct Data {
     pub matrix: Matrix,
     /// y.
     pub measurements: Vec<f64>,
-    /// One for each column of A, or none if the file has none. An indicator is named `column=level`.
+    /// One for each column of A, or none if the file has none. An indicator is named
+    /// `column=level`.
     pub column_names: Vec<String>,
     /// One for each row, if they were asked for. None is negative, and some are positive.
     pub weights: Option<Vec<f64>>,
@@ -28,8 +29,8 @@ impl Data {
         }
     }
 
-    /// The columns of A that `name` stands for: one, or all the indicators of a category. Columns without names
-    /// go by their numbers, from 0.
+    /// The columns of A that `name` stands for: one, or all the indicators of a category. Columns
+    /// without names go by their numbers, from 0.
     pub fn columns_named(&self, name: &str) -> Vec<usize> {
         if self.column_names.is_empty() {
             return name

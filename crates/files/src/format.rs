@@ -143,7 +143,8 @@ impl Request<'_> {
             mat_v4::read(&mut *input, size, &mut self.wanted)
         } else if let Some(name) = self.wanted.name {
             Err(format!(
-                "only .mat and .npz files, workbooks and archives have named parts; leave out `:{name}`"
+                "only .mat and .npz files, workbooks and archives have named parts; leave \
+                 out `:{name}`"
             ))
         } else if head.starts_with(b"\x93NUMPY") {
             npy::read(&mut input, size)

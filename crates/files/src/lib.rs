@@ -1,7 +1,8 @@
-//! Reads matrices, vectors and tables from NumPy, MATLAB, Matrix Market, LIBSVM and delimited text files and from
-//! workbooks, compressed or not, and a [`Picture`] from the usual picture formats.
+//! Reads matrices, vectors and tables from NumPy, MATLAB, Matrix Market, LIBSVM and delimited text
+//! files and from workbooks, compressed or not, and a [`Picture`] from the usual picture formats.
 //!
-//! The contents decide the format, not the extension. Sparse data stays sparse, and text columns become indicators.
+//! The contents decide the format, not the extension. Sparse data stays sparse, and text columns
+//! become indicators.
 //!
 //! ```
 //! use trustspa_files::{Reader, Source};

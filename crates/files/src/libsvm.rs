@@ -39,7 +39,11 @@ pub fn recognises(text: &str) -> bool {
 /// The target is the last column.
 pub fn read(text: &str, role: Role, notes: &mut Vec<String>) -> Parsed<Array> {
     if !matches!(role, Role::Table { target: None }) {
-        return Err("this is a LIBSVM file, which names its own target; give it with the option `table_file`, without the option `target`".into());
+        return Err(
+            "this is a LIBSVM file, which names its own target; give it with the option \
+            `table_file`, without the option `target`"
+                .into(),
+        );
     }
     let row_count = rows(text).count();
     let stored = memchr::memchr_iter(b':', text.as_bytes()).count() + row_count;

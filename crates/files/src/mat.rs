@@ -89,14 +89,13 @@ impl<'a> Variable<'a> {
         big_endian: bool,
     ) -> Parsed<(Self, u64)> {
         input.seek(SeekFrom::Start(offset)).map_err(damaged)?;
-        let (mut kind, stored) = (
-            word(input, big_endian)?,
-            u64::from(word(input, big_endian)?),
-        );
+        let mut kind = word(input, big_endian)?;
+        let stored = u64::from(word(input, big_endian)?);
         let next = offset + 8 + stored;
         if next > size {
             return Err(format!(
-                "a variable declares {stored} bytes, but {} follow; the file is truncated, so copy or save it again",
+                "a variable declares {stored} bytes, but {} follow; the file is truncated, so \
+                 copy or save it again",
                 size - offset - 8
             ));
         }
@@ -134,7 +133,8 @@ impl<'a> Variable<'a> {
         Ok(Heading { flags, sides, name })
     }
 
-    /// Follows `path` through the fields of structs. Where it ends early, a field with a usual name is taken.
+    /// Follows `path` through the fields of structs. Where it ends early, a field with a usual name
+    /// is taken.
     fn array<'n>(
         &mut self,
         mut path: impl Iterator<Item = &'n str>,
@@ -165,10 +165,8 @@ impl<'a> Variable<'a> {
         }
         let chosen = wanted.pick(&names).map_err(|_| name_a_field(&names))?;
         for (field, name) in names[..=chosen].iter().enumerate() {
-            let (kind, bytes) = (
-                word(&mut self.input, self.big_endian)?,
-                word(&mut self.input, self.big_endian)?,
-            );
+            let kind = word(&mut self.input, self.big_endian)?;
+            let bytes = word(&mut self.input, self.big_endian)?;
             if kind != MATRIX || u64::from(bytes) > self.input.limit() {
                 return Err(format!("the field `{}` is damaged", name.escape_debug()));
             } else if field < chosen {
@@ -194,10 +192,8 @@ impl<'a> Variable<'a> {
         let (rows, columns) = check_size(rows, columns, (class == SPARSE_CLASS).then_some(0))?;
         let array = if class == SPARSE_CLASS {
             let within_limit = |count| (count <= MAX_ENTRIES).then_some(count);
-            let (indices, starts) = (
-                self.element(within_limit)?,
-                self.element(|_| Some(columns + 1))?,
-            );
+            let indices = self.element(within_limit)?;
+            let starts = self.element(|_| Some(columns + 1))?;
             let stored = starts[columns] as usize;
             let values = if flags & LOGICAL_FLAG != 0 {
                 self.truths(stored, indices.len())?
@@ -227,17 +223,17 @@ impl<'a> Variable<'a> {
         Ok(array)
     }
 
-    /// The values of a logical sparse matrix, of which some may be false. MATLAB stores a byte for each but labels
-    /// them doubles, so their size decides.
+    /// The values of a logical sparse matrix, of which some may be false. MATLAB stores a byte for
+    /// each but labels them doubles, so their size decides.
     fn truths(&mut self, stored: usize, room: usize) -> Parsed<Vec<f64>> {
         let mut tag = self.tag()?;
         if tag.bytes == room || tag.bytes == stored {
             tag.code = BYTES;
         }
         let mut values = self.values(tag, |count| (count <= MAX_ENTRIES).then_some(count))?;
-        values
-            .iter_mut()
-            .for_each(|value| *value = f64::from(*value != 0.0));
+        for value in values.iter_mut() {
+            *value = f64::from(*value != 0.0);
+        }
         Ok(values)
     }
 
@@ -286,7 +282,8 @@ impl<'a> Variable<'a> {
         let count = bytes / width;
         if expected(count) != Some(count) {
             return Err(format!(
-                "an element holds {count} values, which does not fit its header; the file is damaged"
+                "an element holds {count} values, which does not fit its header; the \
+                 file is damaged"
             ));
         }
         let available = self.input.limit();

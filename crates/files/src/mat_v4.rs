@@ -24,8 +24,11 @@ impl Header {
     fn parse(mut bytes: &[u8]) -> Option<Self> {
         let big_endian = u32::from_le_bytes(*bytes.first_chunk()?) > 52;
         let mut next = || word(&mut bytes, big_endian).ok();
-        let (code, rows, columns, imaginary, name_bytes) =
-            (next()?, next()?, next()?, next()?, next()?);
+        let code = next()?;
+        let rows = next()?;
+        let columns = next()?;
+        let imaginary = next()?;
+        let name_bytes = next()?;
         let (kind, width) = match code.checked_sub(if big_endian { 1000 } else { 0 })? / 10 {
             0 => (Kind::Float, 8),
             1 => (Kind::Float, 4),

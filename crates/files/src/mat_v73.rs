@@ -1,4 +1,5 @@
-//! MATLAB's `save -v7.3`: an HDF5 file, with a dataset for each matrix and a group for each struct or sparse matrix.
+//! MATLAB's `save -v7.3`: an HDF5 file, with a dataset for each matrix and a group for each struct
+//! or sparse matrix.
 
 use std::fmt::Display;
 use std::sync::Arc;
@@ -60,7 +61,8 @@ struct Contents {
 }
 
 impl Contents {
-    /// Follows the wanted name through the fields of structs. Where it ends early, a field with a usual name is taken.
+    /// Follows the wanted name through the fields of structs. Where it ends early, a field with a
+    /// usual name is taken.
     fn variable(&self, mut group: Group, wanted: &mut Wanted) -> Parsed<Array> {
         let mut path = wanted.name.into_iter().flat_map(|name| name.split('.'));
         let mut walked = Vec::new();
@@ -149,10 +151,8 @@ impl Contents {
     }
 
     fn values(&self, dataset: &Dataset) -> Parsed<Vec<f64>> {
-        let (number, count) = (
-            number_of(dataset)?,
-            dataset.num_elements().map_err(unreadable)?,
-        );
+        let number = number_of(dataset)?;
+        let count = dataset.num_elements().map_err(unreadable)?;
         check_size(1, 1, Some(count))?;
         let count = count as usize;
         number.check_fits(count, self.most_bytes)?;
@@ -189,6 +189,7 @@ fn number_of(dataset: &Dataset) -> Parsed<Number> {
 
 fn unreadable(cause: impl Display) -> String {
     format!(
-        "this MATLAB v7.3 file is damaged or of an unusual kind ({cause}); copy it again, or save it with -v7"
+        "this MATLAB v7.3 file is damaged or of an unusual kind ({cause}); copy it again, or \
+         save it with -v7"
     )
 }

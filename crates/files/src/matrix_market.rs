@@ -133,7 +133,8 @@ fn sizes(line: &str, banner: &Banner, file_bytes: usize) -> Parsed<(usize, usize
     };
     if count > file_bytes / 2 {
         return Err(format!(
-            "{count} entries are declared, more than {file_bytes} bytes can hold; the file is truncated"
+            "{count} entries are declared, more than {file_bytes} bytes can hold; the \
+             file is truncated"
         ));
     }
     let copies = if banner.mirror.is_some() { 2 } else { 1 };

@@ -89,9 +89,9 @@ impl Archive {
                     &values,
                 )?;
                 if let Values::Sparse(entries) = &mut array.values {
-                    entries
-                        .iter_mut()
-                        .for_each(|entry| (entry.0, entry.1) = (entry.1, entry.0));
+                    for entry in entries.iter_mut() {
+                        (entry.0, entry.1) = (entry.1, entry.0);
+                    }
                 }
                 Ok(Array::new(rows, columns, array.values))
             }
@@ -105,7 +105,11 @@ impl Archive {
                     places.resize(2 * values.len(), 0.0);
                 }
                 if places.len() != 2 * values.len() {
-                    return Err("the indices of the sparse matrix do not fit its entries; the file is damaged".into());
+                    return Err(
+                        "the indices of the sparse matrix do not fit its entries; the file \
+                        is damaged"
+                            .into(),
+                    );
                 }
                 let entries = values
                     .iter()

@@ -4,8 +4,9 @@ use std::panic::{self, AssertUnwindSafe, catch_unwind};
 
 const PARSERS: [&str; 6] = ["calamine", "cfb-", "hdf5-", "image-", "tiff-", "weezl-"];
 
-/// Some damaged files make their parser panic, which the [`Reader`](crate::Reader) turns into an error. A program
-/// calls this once, to keep those panics from the panic hook, which would print them.
+/// Some damaged files make their parser panic, which the [`Reader`](crate::Reader) turns into an
+/// error. A program calls this once, to keep those panics from the panic hook, which would print
+/// them.
 pub fn silence_caught_panics() {
     let report = panic::take_hook();
     panic::set_hook(Box::new(move |info| {

@@ -16,8 +16,8 @@ pub struct Reader {
     pub options: TextOptions,
     /// The rows and columns to use.
     pub selection: Selection,
-    /// What was taken as title, header, index or variable, and what was used and left out. Show these to the
-    /// user, on failure too.
+    /// What was taken as title, header, index or variable, and what was used and left out. Show
+    /// these to the user, on failure too.
     pub notes: Vec<String>,
 }
 
@@ -32,10 +32,8 @@ impl Reader {
             },
         )?;
         y.settle_header(a.rows, &mut self.notes);
-        let (m, n) = (
-            a.rows,
-            (0..a.columns).filter(|&j| a.aside(j).is_none()).count(),
-        );
+        let m = a.rows;
+        let n = (0..a.columns).filter(|&j| a.aside(j).is_none()).count();
         if y.len() != m {
             let hint = match y.len() {
                 length if length == n => {
@@ -73,7 +71,8 @@ impl Reader {
         self.coefficients(source, length, &[])
     }
 
-    /// Reads a value for each of `length` columns. If its labels are `names` in another order, it is put in theirs.
+    /// Reads a value for each of `length` columns. If its labels are `names` in another order, it
+    /// is put in theirs.
     pub fn coefficients(
         &mut self,
         source: &Source,

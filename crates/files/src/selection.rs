@@ -1,4 +1,5 @@
-/// Which rows and columns to use, and for what. A column goes by its name, or by its number from 0 if it has none.
+/// Which rows and columns to use, and for what. A column goes by its name, or by its number from 0
+/// if it has none.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Selection {

@@ -13,8 +13,8 @@ pub struct Source {
 }
 
 impl Source {
-    /// Reads `FILE` or `FILE:NAME`, where NAME is a variable, a struct's field, a sheet or an archive's member.
-    /// A file that exists under the whole name wins.
+    /// Reads `FILE` or `FILE:NAME`, where NAME is a variable, a struct's field, a sheet or an
+    /// archive's member. A file that exists under the whole name wins.
     pub fn parse(text: impl AsRef<Path>) -> Self {
         let whole = text.as_ref();
         let text = whole
@@ -70,7 +70,8 @@ pub(super) struct Wanted<'a> {
 }
 
 impl Wanted<'_> {
-    /// The position of the named variable; failing a name, of the only one or of one with a usual name.
+    /// The position of the named variable; failing a name, of the only one or of one with a usual
+    /// name.
     pub fn pick(&mut self, names: &[String]) -> Parsed<usize> {
         let position = |wanted: &str| names.iter().position(|name| name == wanted);
         let listing = listing(names);

@@ -5,16 +5,16 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use crate::error::Error;
 
 thread_local! {
-    /// What applies to the work on this thread. It lives here, and not in an argument, so that it also reaches
-    /// solvers that know nothing of cancelling.
+    /// What applies to the work on this thread. It lives here, and not in an argument, so that it
+    /// also reaches solvers that know nothing of cancelling.
     static CURRENT: RefCell<Cancellation> = const { RefCell::new(Cancellation { flags: Vec::new() }) };
 }
 
 /// Stops work from another thread, or from an observer. Clones share one request.
 ///
-/// A solver that uses a [`Monitor`](crate::Monitor), as all built-in ones do, stops before its next iteration. It returns
-/// its present estimate with [`Status::Cancelled`](crate::Status::Cancelled). Work that has no partial answer, such as
-/// a cross-validation, ends with an error.
+/// A solver that uses a [`Monitor`](crate::Monitor), as all built-in ones do, stops before its next
+/// iteration. It returns its present estimate with [`Status::Cancelled`](crate::Status::Cancelled).
+/// Work that has no partial answer, such as a cross-validation, ends with an error.
 ///
 /// ```
 /// use trustspa_lasso::{Cancellation, Monitor, Status, Stopping};
@@ -67,8 +67,8 @@ impl Cancellation {
         work()
     }
 
-    /// The one that applies on this thread. A solver without a `Monitor` can poll it, and one that starts threads can
-    /// pass it on to them.
+    /// The one that applies on this thread. A solver without a `Monitor` can poll it, and one that
+    /// starts threads can pass it on to them.
     pub fn current() -> Self {
         CURRENT.with_borrow(Self::clone)
     }

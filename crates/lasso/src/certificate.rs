@@ -16,7 +16,8 @@ const EXACT_FIT: f64 = 1e-28;
 const ORTHOGONAL: f64 = 1e-14;
 
 impl Penalty {
-    /// The objective ½‖Af − y‖² + τ · penalty, and its duality gap. It is infinite where f breaks the constraint.
+    /// The objective ½‖Af − y‖² + τ · penalty, and its duality gap. It is infinite where f breaks
+    /// the constraint.
     pub fn score(&self, problem: &Problem, f: &[f64]) -> Result<Score, Error> {
         require_length("the estimate", problem.operator().columns(), f.len())?;
         self.require_fit_to(f.len())?;
@@ -45,7 +46,8 @@ impl Penalty {
         self.certify(problem, &mut a, f, &residual, &correlation)
     }
 
-    /// Scores an f that meets the constraint, given r = y − Af and Aᵀr. Only unpenalised entries cost products.
+    /// Scores an f that meets the constraint, given r = y − Af and Aᵀr. Only unpenalised entries
+    /// cost products.
     #[doc(hidden)]
     pub fn certify(
         &self,
@@ -73,8 +75,9 @@ impl Penalty {
         Score::new(objective, sums.dual(dot(&theta, &theta), dot(&theta, y)))
     }
 
-    /// The dual needs aⱼᵀθ = 0 for each unpenalised column, or aⱼᵀθ ≤ 0 if f ≥ 0. So the columns that break that are
-    /// projected out of the residual, until none is left. `None` if the projection does not converge.
+    /// The dual needs aⱼᵀθ = 0 for each unpenalised column, or aⱼᵀθ ≤ 0 if f ≥ 0. So the columns
+    /// that break that are projected out of the residual, until none is left. `None` if the
+    /// projection does not converge.
     fn feasible_part(
         &self,
         residual: &[f64],

@@ -1,4 +1,5 @@
-//! The Cholesky factor behind all least squares that must round alike on every CPU. faer's does not.
+//! The Cholesky factor behind all least squares that must round alike on every CPU. faer's does
+//! not.
 
 use crate::kernels::{axpy, dot, dot_4};
 
@@ -10,8 +11,9 @@ pub struct Cholesky {
 }
 
 impl Cholesky {
-    /// `overlaps` are the new column's inner products with those before it, and last with itself. Returns false,
-    /// and changes nothing, if no more than `negligible` of its squared norm lies outside their span.
+    /// `overlaps` are the new column's inner products with those before it, and last with itself.
+    /// Returns false, and changes nothing, if no more than `negligible` of its squared norm lies
+    /// outside their span.
     pub fn append(&mut self, mut overlaps: Vec<f64>, negligible: f64) -> bool {
         let size = self.rows.len();
         self.solve_lower(&mut overlaps[..size], 0);

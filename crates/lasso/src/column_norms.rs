@@ -5,14 +5,17 @@ use crate::kernels::{assign_scaled, dot, nearest_power_of_two, norm, norm_max};
 use crate::operator::{Column, Operator};
 use crate::products::Products;
 
-/// The probes that tell whether the columns are alike, and those that then measure them if they are not.
+/// The probes that tell whether the columns are alike, and those that then measure them if they are
+/// not.
 const FIRST_PROBES: usize = 24;
 const ALL_PROBES: usize = 96;
-/// The first probes leave the squared norms of 10⁶ equal columns within these multiples of their mean.
+/// The first probes leave the squared norms of 10⁶ equal columns within these multiples of their
+/// mean.
 const CHANCE: (f64, f64) = (0.08, 3.6);
 /// Their variance over the squared mean is 2 / probes; this many times that is no longer chance.
 const MOST_VARIANCE: f64 = 1.3;
-/// A transform leaves rounding error of up to this share of the largest norm where a column is zero.
+/// A transform leaves rounding error of up to this share of the largest norm where a column is
+/// zero.
 const ROUNDING: f64 = 1e-12;
 
 /// ‖aⱼ‖ for each j. It fails if one cannot be divided by.
@@ -163,7 +166,8 @@ fn estimate(a: &mut Products) -> Vec<f64> {
         .collect()
 }
 
-/// The mean, if the sums differ from it by no more than chance. It is then far better than each of them.
+/// The mean, if the sums differ from it by no more than chance. It is then far better than each of
+/// them.
 fn common_value(sums: &[f64]) -> Option<f64> {
     let count = sums.len() as f64;
     let mean = sums.iter().sum::<f64>() / count;

@@ -6,7 +6,8 @@ use crate::products::Products;
 /// Multiplies a gradient by an approximate inverse of the Hessian.
 pub type Preconditioner<'a> = &'a dyn Fn(&[f64]) -> Vec<f64>;
 
-/// Minimises ½‖Af − y‖² + Σ (slopeᵢ fᵢ + ½ ridgeᵢ fᵢ²) over the entries in `support`. An empty slice has no effect.
+/// Minimises ½‖Af − y‖² + Σ (slopeᵢ fᵢ + ½ ridgeᵢ fᵢ²) over the entries in `support`. An empty
+/// slice has no effect.
 #[derive(Clone, Copy)]
 pub struct ConjugateGradients<'a> {
     /// The entries of f that may move.
@@ -17,7 +18,8 @@ pub struct ConjugateGradients<'a> {
     pub slopes: &'a [f64],
     /// One for each member of the support.
     pub ridges: &'a [f64],
-    /// Every step is kept orthogonal to this vector, which has one entry for each member of the support.
+    /// Every step is kept orthogonal to this vector, which has one entry for each member of the
+    /// support.
     pub normal: &'a [f64],
     /// Whether to stop where an entry reaches zero, and so stay on one face of the ℓ₁ ball.
     pub keeps_signs: bool,
@@ -99,7 +101,8 @@ impl<'a> ConjugateGradients<'a> {
             let mut step = size / curvature;
             let mut reaching_zero = None;
             if self.keeps_signs {
-                // An exact line search, so that the objective cannot rise on a nearly singular face.
+                // An exact line search, so that the objective cannot rise on a nearly singular
+                // face.
                 step = dot(&descent, &direction) / curvature;
                 reaching_zero = self
                     .first_zero(f, &direction)
@@ -109,8 +112,9 @@ impl<'a> ConjugateGradients<'a> {
             if !(step.is_finite() && step > 0.0) {
                 return Ending::Unfinished;
             }
-            // In exact arithmetic the objective falls along the direction at the rate `size`. Once it falls at under
-            // half of that, the gradient is rounding error, and further steps would climb for ever.
+            // In exact arithmetic the objective falls along the direction at the rate `size`. Once
+            // it falls at under half of that, the gradient is rounding error, and further steps
+            // would climb for ever.
             if !self.keeps_signs
                 && dot(&image, residual) - self.penalty_slope(f, &direction) < 0.5 * size
             {

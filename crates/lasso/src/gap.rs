@@ -1,8 +1,8 @@
 //! The duality gap, for every penalty and every solver.
 //!
-//! The dual of ½‖Af − y‖² + Σ gⱼ(fⱼ) is θᵀy − ½‖θ‖² − Σ gⱼ*(aⱼᵀθ), where gⱼ* is the convex conjugate. Its value at
-//! any θ is a lower bound on the optimum, and the best θ is the optimal residual. So θ is taken to be a multiple of the
-//! present residual.
+//! The dual of ½‖Af − y‖² + Σ gⱼ(fⱼ) is θᵀy − ½‖θ‖² − Σ gⱼ*(aⱼᵀθ), where gⱼ* is the convex
+//! conjugate. Its value at any θ is a lower bound on the optimum, and the best θ is the optimal
+//! residual. So θ is taken to be a multiple of the present residual.
 
 use crate::kernels::{norm_1, norm_max};
 use crate::term::Term;
@@ -34,7 +34,8 @@ impl Score {
     }
 }
 
-/// The penalty's share of the gap. It is summed entry by entry, so that coordinate descent can do so as it goes.
+/// The penalty's share of the gap. It is summed entry by entry, so that coordinate descent can do
+/// so as it goes.
 #[derive(Debug, Clone, Copy)]
 pub struct GapSums {
     /// Σ gⱼ(fⱼ).
@@ -74,7 +75,8 @@ impl GapSums {
 
     /// Adds the entry fⱼ, whose `correlation` is aⱼᵀr.
     ///
-    /// The dual needs aⱼᵀr = 0 for an unpenalised entry. The caller must see to that, up to rounding.
+    /// The dual needs aⱼᵀr = 0 for an unpenalised entry. The caller must see to that, up to
+    /// rounding.
     #[inline(always)]
     pub fn add(&mut self, term: Term, f: f64, mut correlation: f64) {
         if term.is_unpenalized {

@@ -2,7 +2,8 @@
 
 use crate::kernels::{axpy, dot};
 
-/// Takes the part in the span of an orthonormal `basis` out of `vector`, and returns that part's coordinates.
+/// Takes the part in the span of an orthonormal `basis` out of `vector`, and returns that part's
+/// coordinates.
 ///
 /// One pass leaves an error of ε times the part that it removes. A second pass removes that error.
 pub fn orthogonalise(vector: &mut [f64], basis: &[Vec<f64>]) -> Vec<f64> {

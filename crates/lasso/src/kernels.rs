@@ -94,8 +94,9 @@ pub fn norm(a: &[f64]) -> f64 {
     squared.sqrt()
 }
 
-/// What to divide by, so that values of this size can be multiplied a few times over without underflow or
-/// overflow. It is a power of two, which changes no digit, and it is 1 for all ordinary sizes.
+/// What to divide by, so that values of this size can be multiplied a few times over without
+/// underflow or overflow. It is a power of two, which changes no digit, and it is 1 for all
+/// ordinary sizes.
 pub fn unit_for(size: f64) -> f64 {
     if (1e-30..=1e30).contains(&size) {
         1.0
@@ -165,9 +166,9 @@ pub(crate) fn dot_beside_axpy(
                 lanes = std::array::from_fn(|lane| lanes[lane] + a[lane] * b[lane]);
                 *out = std::array::from_fn(|lane| out[lane] + factor * x[lane]);
             }
-            tail.iter_mut()
-                .zip(x_tail)
-                .for_each(|(out, x)| *out += factor * x);
+            for (out, x) in tail.iter_mut().zip(x_tail) {
+                *out += factor * x;
+            }
             let rest = a_tail.iter().zip(b_tail).map(|(a, b)| a * b);
             lanes
                 .into_iter()
@@ -276,10 +277,9 @@ pub fn dot_each(columns: &[Vec<f64>], r: &[f64], out: &mut [f64]) {
     for (out, group) in grouped.as_chunks_mut().0.iter_mut().zip(groups) {
         *out = dot_4(group.each_ref().map(Vec::as_slice), r);
     }
-    single
-        .iter_mut()
-        .zip(rest)
-        .for_each(|(out, column)| *out = dot(column, r));
+    for (out, column) in single.iter_mut().zip(rest) {
+        *out = dot(column, r);
+    }
 }
 
 /// `out += Σ factors[k] · columns[k]`.
@@ -289,8 +289,7 @@ pub fn add_combination(out: &mut [f64], factors: &[f64], columns: &[Vec<f64>]) {
     for (&factors, group) in factor_groups.iter().zip(groups) {
         axpy_4(out, factors, group.each_ref().map(Vec::as_slice));
     }
-    last_factors
-        .iter()
-        .zip(rest)
-        .for_each(|(&factor, column)| axpy(out, factor, column));
+    for (&factor, column) in last_factors.iter().zip(rest) {
+        axpy(out, factor, column);
+    }
 }

@@ -13,7 +13,8 @@ use crate::products::Products;
 const MAX_FACTORED_COLUMNS: usize = 2048;
 const MAX_FACTORED_ENTRIES: usize = 1 << 24;
 const MAX_ITERATIONS: usize = 1000;
-/// A column of unit length that keeps less squared length than this lies in the span of those before it.
+/// A column of unit length that keeps less squared length than this lies in the span of those
+/// before it.
 const DEPENDENT: f64 = 1e-13;
 /// The Gram matrix is formed this many columns at a time.
 const BLOCK: usize = 48;
@@ -31,8 +32,8 @@ pub struct Fit {
 }
 
 impl Fit {
-    /// After a factorisation, a vector for the support's member `i`, such that the dot product of two is the
-    /// covariance of their coefficients under unit noise.
+    /// After a factorisation, a vector for the support's member `i`, such that the dot product of
+    /// two is the covariance of their coefficients under unit noise.
     pub fn covariance_root(&self, i: usize) -> Option<Vec<f64>> {
         Some(self.covariance_roots.as_ref()?[i].clone())
     }
@@ -43,9 +44,9 @@ pub fn fit_support(a: &mut Products, y: &[f64], support: &[usize]) -> Fit {
     fit_support_with_slopes(a, y, support, &[])
 }
 
-/// Minimises `½‖Af − y‖² + Σ slopesᵢ · f[supportᵢ]`, by conjugate gradients on the normal equations.
-/// A Cholesky factor, where one is affordable, preconditions them into two or three steps and
-/// gives dependent columns the coefficient zero.
+/// Minimises `½‖Af − y‖² + Σ slopesᵢ · f[supportᵢ]`, by conjugate gradients on the normal
+/// equations. A Cholesky factor, where one is affordable, preconditions them into two or three
+/// steps and gives dependent columns the coefficient zero.
 pub fn fit_support_with_slopes(
     a: &mut Products,
     y: &[f64],
@@ -123,7 +124,8 @@ fn inverse_norms(a: &mut Products, support: &[usize]) -> Vec<f64> {
         .collect()
 }
 
-/// The columns of L⁻¹, where LLᵀ is the Gram matrix of the support. A dependent member gets a column of zeros.
+/// The columns of L⁻¹, where LLᵀ is the Gram matrix of the support. A dependent member gets a
+/// column of zeros.
 fn covariance_roots(matrix: &Matrix, support: &[usize], scales: &[f64]) -> Vec<Vec<f64>> {
     let mut columns = Mat::<f64>::zeros(matrix.rows(), support.len());
     for (i, &j) in support.iter().enumerate() {
@@ -159,9 +161,9 @@ fn covariance_roots(matrix: &Matrix, support: &[usize], scales: &[f64]) -> Vec<V
         root.iter_mut().for_each(|entry| *entry *= scales[i]);
         roots[i] = root;
     }
-    roots
-        .iter_mut()
-        .for_each(|root| root.resize(independent.len(), 0.0));
+    for root in roots.iter_mut() {
+        root.resize(independent.len(), 0.0);
+    }
     roots
 }
 

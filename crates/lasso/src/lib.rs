@@ -2,8 +2,8 @@
 //!
 //! An [`Operator`] is the A, a [`Problem`] adds y and τ, a [`Solver`] turns a problem into an
 //! [`Outcome`], and [`Problem::score`] judges any estimate by its duality gap. A solver of your own
-//! can count its work with [`Products`], and obey a [`Stopping`] and a [`Cancellation`] through a [`Monitor`].
-//! A [`Penalty`] adds weights, a ridge or positivity, for the solvers that take them.
+//! can count its work with [`Products`], and obey a [`Stopping`] and a [`Cancellation`] through a
+//! [`Monitor`]. A [`Penalty`] adds weights, a ridge or positivity, for the solvers that take them.
 //!
 //! ```
 //! use trustspa_lasso::{Matrix, Problem};

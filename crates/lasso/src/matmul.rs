@@ -34,10 +34,9 @@ pub fn add_product(mut out: MatMut<f64>, factor: f64, a: MatRef<f64>, b: MatRef<
                             .as_mut()
                             .col_mut(first_column + offset + j)
                             .subrows_mut(top, height);
-                        target
-                            .iter_mut()
-                            .zip(sums)
-                            .for_each(|(target, sum)| *target += factor * sum);
+                        for (target, sum) in target.iter_mut().zip(sums) {
+                            *target += factor * sum;
+                        }
                     }
                 }
             }

@@ -1,5 +1,6 @@
-//! Solvers multiply A, y and f a few times over, which underflows or overflows for data in extreme units. Such a
-//! problem is solved in a copy that is rescaled by powers of two. Ordinary data is neither copied nor changed.
+//! Solvers multiply A, y and f a few times over, which underflows or overflows for data in extreme
+//! units. Such a problem is solved in a copy that is rescaled by powers of two. Ordinary data is
+//! neither copied nor changed.
 
 use crate::error::Error;
 use crate::kernels::{divided, norm_max, unit_for};
@@ -122,7 +123,8 @@ impl<'a> OrdinaryUnits<'a> {
         }))
     }
 
-    /// Calls `solve` with the rescaled problem, and converts what it shows and returns. `tau` is in the original units.
+    /// Calls `solve` with the rescaled problem, and converts what it shows and returns. `tau` is in
+    /// the original units.
     pub fn solve(
         &self,
         tau: f64,

@@ -12,10 +12,8 @@ const WORTH_A_HUGE_PAGE: usize = 512 << 10;
 
 /// Asks for huge pages under `length` values from `start`, best before they are first written.
 fn prefer_huge_pages<T>(start: *const T, length: usize) {
-    let (first, end) = (
-        start.addr().next_multiple_of(HUGE_PAGE),
-        start.addr() + length * size_of::<T>(),
-    );
+    let first = start.addr().next_multiple_of(HUGE_PAGE);
+    let end = start.addr() + length * size_of::<T>();
     // A small buffer would pay for zeroing pages that it barely uses.
     if first + 4 * HUGE_PAGE <= end {
         advise(
@@ -48,8 +46,9 @@ pub fn large_zeros(length: usize) -> Vec<f64> {
     vector
 }
 
-/// Working memory of a fixed capacity. A `Vec` cannot be aligned to a huge page, so its first megabyte or two lie on
-/// small ones, whose faults would be much of a short solve. Capacity that is never used costs nothing.
+/// Working memory of a fixed capacity. A `Vec` cannot be aligned to a huge page, so its first
+/// megabyte or two lie on small ones, whose faults would be much of a short solve. Capacity that is
+/// never used costs nothing.
 pub struct Buffer<T: Copy> {
     start: NonNull<T>,
     layout: Layout,

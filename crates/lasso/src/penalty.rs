@@ -3,13 +3,16 @@ use crate::gap::{GapSums, Score};
 use crate::kernels::{dot, norm_1, norm_max};
 use crate::term::Term;
 
-/// No τ makes ridge regression zero. As in glmnet, its τ is then measured against the one that would at this ratio.
+/// No τ makes ridge regression zero. As in glmnet, its τ is then measured against the one that
+/// would at this ratio.
 pub const LEAST_L1_RATIO: f64 = 1e-3;
 
-/// What τ multiplies: Σ wⱼ (R |fⱼ| + ½ (1 − R) fⱼ²), perhaps with the constraint f ≥ 0. The default is ‖f‖₁.
+/// What τ multiplies: Σ wⱼ (R |fⱼ| + ½ (1 − R) fⱼ²), perhaps with the constraint f ≥ 0. The default
+/// is ‖f‖₁.
 ///
-/// A penalty is passed beside a [`Problem`](crate::Problem), to [`Solver::solve_penalized`](crate::Solver). So a solver
-/// that knows only ‖f‖₁ can never take another penalty for it.
+/// A penalty is passed beside a [`Problem`](crate::Problem), to
+/// [`Solver::solve_penalized`](crate::Solver). So a solver that knows only ‖f‖₁ can never take
+/// another penalty for it.
 ///
 /// ```
 /// use trustspa_lasso::{Matrix, Penalty, Problem};
@@ -24,7 +27,8 @@ pub const LEAST_L1_RATIO: f64 = 1e-3;
 /// ```
 #[derive(Debug, Clone, PartialEq)]
 pub struct Penalty {
-    /// R and 1 − R. Both are kept, since rescaling can make either too small to find from the other.
+    /// R and 1 − R. Both are kept, since rescaling can make either too small to find from the
+    /// other.
     l1_share: f64,
     l2_share: f64,
     positive: bool,
@@ -111,7 +115,8 @@ impl Penalty {
             .sum()
     }
 
-    /// The proximal step on entry j: the f that minimises ½(f − value)² plus `step` times that entry's penalty.
+    /// The proximal step on entry j: the f that minimises ½(f − value)² plus `step` times that
+    /// entry's penalty.
     #[inline(always)]
     pub fn proximal(&self, j: usize, value: f64, step: f64) -> f64 {
         self.term(j, 1.0).proximal(value, step)
@@ -178,8 +183,8 @@ impl Penalty {
         )
     }
 
-    /// The dual norm of Σ wⱼ|fⱼ|: the largest |aⱼᵀr| / wⱼ over the penalised entries. Under the constraint, only
-    /// positive correlations count.
+    /// The dual norm of Σ wⱼ|fⱼ|: the largest |aⱼᵀr| / wⱼ over the penalised entries. Under the
+    /// constraint, only positive correlations count.
     pub fn dual_norm(&self, correlation: &[f64]) -> f64 {
         if self.weights.is_empty() && !self.positive {
             return norm_max(correlation);
@@ -207,7 +212,8 @@ impl Penalty {
         sums
     }
 
-    /// Scores an f that meets the constraint, given r = y − Af and Aᵀr. No unpenalised column may correlate with r.
+    /// Scores an f that meets the constraint, given r = y − Af and Aᵀr. No unpenalised column may
+    /// correlate with r.
     pub fn score_with(
         &self,
         tau: f64,
@@ -220,7 +226,8 @@ impl Penalty {
             .score(dot(residual, residual), dot(residual, y))
     }
 
-    /// The penalty for A divided by `of_a` and y by `of_y`. Its two terms scale differently, so their ratio changes.
+    /// The penalty for A divided by `of_a` and y by `of_y`. Its two terms scale differently, so
+    /// their ratio changes.
     pub(crate) fn rescaled(&self, of_a: f64, of_y: f64) -> Self {
         if self.l1_share == 0.0 || self.l2_share == 0.0 {
             return self.clone();

@@ -146,11 +146,10 @@ impl<'a> Problem<'a> {
     pub fn score(&self, f: &[f64]) -> Score {
         let unit = unit_for(norm_max(self.measurements));
         if unit != 1.0 {
-            // The objective may underflow, but the gap must not be computed from what is left of it.
-            let (measurements, tau) = (
-                &divided(self.measurements, unit),
-                (self.tau / unit).min(f64::MAX),
-            );
+            // The objective may underflow, but the gap must not be computed from what is left of
+            // it.
+            let measurements = &divided(self.measurements, unit);
+            let tau = (self.tau / unit).min(f64::MAX);
             let score = Problem {
                 measurements,
                 tau,

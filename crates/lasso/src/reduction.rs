@@ -8,8 +8,9 @@ use crate::problem::Problem;
 use crate::solver::{Observer, Outcome, Progress, Solver, follow_path, refusal_of};
 use crate::watched::watch_problem;
 
-/// Solves under `penalty`. A solver that takes only ‖f‖₁ gets an elastic net as the equivalent LASSO, whose A has the
-/// ridge as further rows (Zou and Hastie, 2005). Any other penalty that it does not take is an error.
+/// Solves under `penalty`. A solver that takes only ‖f‖₁ gets an elastic net as the equivalent
+/// LASSO, whose A has the ridge as further rows (Zou and Hastie, 2005). Any other penalty that it
+/// does not take is an error.
 pub fn solve_under(
     solver: &dyn Solver,
     problem: &Problem,

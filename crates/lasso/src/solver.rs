@@ -8,7 +8,8 @@ use crate::watched::watch_problem;
 
 /// A method for the problem. Solvers use one thread, print nothing and open no file.
 ///
-/// Only [`Self::solve_observed`] is required. To end a solve in your own words, return [`Error::other`].
+/// Only [`Self::solve_observed`] is required. To end a solve in your own words, return
+/// [`Error::other`].
 pub trait Solver: Send + Sync {
     /// Solves, and shows each iteration to `observer`.
     fn solve_observed(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error>;
@@ -34,7 +35,8 @@ pub trait Solver: Send + Sync {
         penalty.is_l1()
     }
 
-    /// Minimises ½‖Af − y‖² + τ · `penalty`. A solver that [takes](Self::takes) more than ‖f‖₁ overrides this too.
+    /// Minimises ½‖Af − y‖² + τ · `penalty`. A solver that [takes](Self::takes) more than ‖f‖₁
+    /// overrides this too.
     fn solve_penalized(
         &self,
         problem: &Problem,
@@ -131,7 +133,8 @@ pub struct Outcome {
     pub status: Status,
     /// Iterations taken, rejected ones included.
     pub iterations: usize,
-    /// Work in full products with A or Aᵀ. A product with some of the columns counts as their share.
+    /// Work in full products with A or Aᵀ. A product with some of the columns counts as their
+    /// share.
     pub products: f64,
     /// What the caller should be told, such as that a step it asked for was skipped.
     pub note: Option<&'static str>,

@@ -27,8 +27,8 @@ impl Term {
         }
     }
 
-    /// The same term. An inner loop is compiled once more with `IS_L1`, so that the LASSO does not test each entry for
-    /// a ridge or a constraint.
+    /// The same term. An inner loop is compiled once more with `IS_L1`, so that the LASSO does not
+    /// test each entry for a ridge or a constraint.
     #[inline(always)]
     pub fn knowing<const IS_L1: bool>(self) -> Self {
         if IS_L1 { Self::absolute(self.l1) } else { self }

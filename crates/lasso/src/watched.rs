@@ -6,13 +6,15 @@ use crate::error::Error;
 use crate::operator::{Matrix, Operator, ProjectedMatrix};
 use crate::problem::Problem;
 
-/// An operator that remembers the first error of another. From then on its products are NaN, which ends any solve.
+/// An operator that remembers the first error of another. From then on its products are NaN, which
+/// ends any solve.
 struct Watched<'a> {
     inner: &'a dyn Operator,
     failure: OnceLock<Error>,
 }
 
-/// Calls `work` with the operator watched. The operator's error, if it has one, replaces the result.
+/// Calls `work` with the operator watched. The operator's error, if it has one, replaces the
+/// result.
 pub fn watch<T, E: From<Error>>(
     operator: &dyn Operator,
     work: impl FnOnce(&dyn Operator) -> Result<T, E>,

@@ -7,8 +7,8 @@ use crate::gram_schmidt::orthonormalise;
 use crate::operators::{Composed, Convolution, Mask, PartialFourier};
 use crate::streams::{Purpose, Stream};
 
-/// A family of random m × n operators. Unless its rows are orthonormal or a blur, its columns have an
-/// expected squared norm of 1.
+/// A family of random m × n operators. Unless its rows are orthonormal or a blur, its columns have
+/// an expected squared norm of 1.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub enum Ensemble {
@@ -26,12 +26,14 @@ pub enum Ensemble {
     PartialDct,
     /// Random entries of the signal. It and those below are matrix-free too.
     Mask,
-    /// Random entries, or all, of a periodic Gaussian blur. Holds its standard deviation, in entries.
+    /// Random entries, or all, of a periodic Gaussian blur. Holds its standard deviation, in
+    /// entries.
     Blur(f64),
     /// Random entries, or all, of a periodic convolution with white Gaussian noise.
     Convolution,
-    /// The real and imaginary parts of the mean and of random Fourier coefficients, as orthonormal rows. Holds p:
-    /// a frequency's chance is in proportion to its distance from zero to the power −p.
+    /// The real and imaginary parts of the mean and of random Fourier coefficients, as orthonormal
+    /// rows. Holds p: a frequency's chance is in proportion to its distance from zero to the power
+    /// −p.
     PartialFourier(f64),
 }
 
@@ -41,8 +43,8 @@ impl Ensemble {
         self.draw_for(rows, Extent::line(columns), seed)
     }
 
-    /// The same for a signal that may be a picture. Blurs, convolutions and Fourier transforms then have two
-    /// dimensions, and the others take its pixels row by row.
+    /// The same for a signal that may be a picture. Blurs, convolutions and Fourier transforms then
+    /// have two dimensions, and the others take its pixels row by row.
     pub fn draw_for(
         self,
         rows: usize,

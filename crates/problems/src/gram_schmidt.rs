@@ -1,6 +1,7 @@
 //! The Q of a thin QR with a positive diagonal, which is unique, so that the seed alone defines A.
-//! faer's QR is faster, but rounds differently on each CPU. The shared `orthogonalise` takes one vector at a time,
-//! and would read all of A from memory for each row. This one works in blocks, and every stored result rests on its bits.
+//! faer's QR is faster, but rounds differently on each CPU. The shared `orthogonalise` takes one
+//! vector at a time, and would read all of A from memory for each row. This one works in blocks,
+//! and every stored result rests on its bits.
 
 use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Mat, MatMut};
@@ -28,14 +29,14 @@ pub fn orthonormalise(mut columns: MatMut<f64>) {
     }
 }
 
-/// Works by halves, so that nearly all the work is matrix products. Notes what is left of each column.
+/// Works by halves, so that nearly all the work is matrix products. Notes what is left of each
+/// column.
 fn sweep(mut columns: MatMut<f64>, remainders: &mut Vec<f64>) {
     if columns.ncols() == 1 {
         let remainder = length(columns.rb_mut());
-        columns
-            .col_mut(0)
-            .iter_mut()
-            .for_each(|entry| *entry /= remainder);
+        for entry in columns.col_mut(0).iter_mut() {
+            *entry /= remainder;
+        }
         return remainders.push(remainder);
     }
     let half = columns.ncols() / 2;

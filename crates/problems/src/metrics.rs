@@ -43,8 +43,8 @@ fn relative_error(estimate: &[f64], truth: &[f64]) -> f64 {
     if energy > 0.0 { error / energy } else { error }.sqrt()
 }
 
-/// The peak signal-to-noise ratio in decibels, for a peak of 1. In an orthonormal basis, the coefficients have the
-/// MSE of the pixels.
+/// The peak signal-to-noise ratio in decibels, for a peak of 1. In an orthonormal basis, the
+/// coefficients have the MSE of the pixels.
 pub fn psnr(mse: f64) -> f64 {
     -10.0 * libm::log10(mse)
 }

@@ -9,7 +9,8 @@ use crate::metrics::Recovery;
 
 /// Shrinkage has little to gain while least squares has every entry right to within this share.
 const RESOLVED: f64 = 0.5;
-/// Least squares stands for the oracle unless its MSE is more than this multiple of the shrinking oracle's.
+/// Least squares stands for the oracle unless its MSE is more than this multiple of the shrinking
+/// oracle's.
 const MOST_EXCESS: f64 = 1.5;
 /// Without noise the ridge is this share of y, which only settles what least squares leaves open.
 const LEAST_NOISE: f64 = 1e-10;
@@ -29,11 +30,13 @@ pub fn oracle_estimate(operator: &dyn Operator, measurements: &[f64], truth: &[f
     units.rescaling.original(&fit.estimate)
 }
 
-/// An MSE that methods can be measured against: that of [`oracle_estimate`], wherever that is a fair bound.
+/// An MSE that methods can be measured against: that of [`oracle_estimate`], wherever that is a
+/// fair bound.
 ///
-/// Least squares amplifies the noise if true entries lie below it, or if their columns are nearly dependent. Where
-/// it has over 1.5 times the error of the Wiener filter, which is also told the size of each entry and of the noise,
-/// this is the error of that filter. It is never above the error of zero.
+/// Least squares amplifies the noise if true entries lie below it, or if their columns are nearly
+/// dependent. Where it has over 1.5 times the error of the Wiener filter, which is also told the
+/// size of each entry and of the noise, this is the error of that filter. It is never above the
+/// error of zero.
 pub fn oracle_mse(operator: &dyn Operator, measurements: &[f64], truth: &[f64]) -> f64 {
     let mse = |estimate: &[f64]| Recovery::of(estimate, truth).mse;
     let least_squares = oracle_estimate(operator, measurements, truth);
@@ -42,10 +45,8 @@ pub fn oracle_mse(operator: &dyn Operator, measurements: &[f64], truth: &[f64]) 
     if least_squares.iter().zip(truth).all(is_resolved) {
         return mse(&least_squares);
     }
-    let (plain, shrunk) = (
-        mse(&least_squares),
-        mse(&wiener_estimate(operator, measurements, truth)),
-    );
+    let plain = mse(&least_squares);
+    let shrunk = mse(&wiener_estimate(operator, measurements, truth));
     let fair = if plain <= MOST_EXCESS * shrunk {
         plain
     } else {

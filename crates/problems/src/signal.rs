@@ -13,8 +13,8 @@ pub enum Amplitudes {
     Gaussian,
     /// Random signs, with sizes log-uniform from 1 to the ratio held.
     DynamicRange(f64),
-    /// Random signs, with sizes 1, 2⁻ᵖ, 3⁻ᵖ and so on, in random order. Holds p. With as many nonzeros as
-    /// unknowns, the signal is compressible but not sparse.
+    /// Random signs, with sizes 1, 2⁻ᵖ, 3⁻ᵖ and so on, in random order. Holds p. With as many
+    /// nonzeros as unknowns, the signal is compressible but not sparse.
     PowerLaw(f64),
 }
 

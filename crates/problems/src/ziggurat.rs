@@ -4,8 +4,9 @@ pub const LAYERS: usize = 256;
 
 /// The right edge of each layer, from the bottom up. The second is where the tail starts.
 ///
-/// They follow from the recurrence in the test below, but its last bits depend on the library of elementary functions.
-/// Stored results rest on exactly these values, which are those of the `rand_distr` crate.
+/// They follow from the recurrence in the test below, but its last bits depend on the library of
+/// elementary functions. Stored results rest on exactly these values, which are those of the
+/// `rand_distr` crate.
 #[rustfmt::skip]
 pub const EDGES: [f64; LAYERS + 1] = [
     3.91075795953709, 3.654152885361009, 3.4492782985609645, 3.320244733839166,

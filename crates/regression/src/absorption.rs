@@ -1,11 +1,13 @@
-//! Takes many unpenalised indicators out of y and of the other columns, and fits them once the rest is known.
+//! Takes many unpenalised indicators out of y and of the other columns, and fits them once the rest
+//! is known.
 
 use trustspa_lasso::internal::{divided, norm_max, unit_for};
 use trustspa_lasso::{Column, Error, Matrix, Operator, Products};
 
 use crate::effects::{Effect, Effects, MANY_EFFECTS};
 
-/// The other columns are each filled in for a moment, so their number times the rows must stay below this.
+/// The other columns are each filled in for a moment, so their number times the rows must stay
+/// below this.
 const MOST_WORK: usize = 1 << 30;
 /// The entries that they may gain.
 const MOST_FILL: usize = 1 << 26;
@@ -109,14 +111,14 @@ impl Absorption {
         Matrix::from_entries(m, n, entries).map(Some)
     }
 
-    /// Fits the indicators, whose coefficients are zero so far, to what the others leave. It corrects the intercept.
+    /// Fits the indicators, whose coefficients are zero so far, to what the others leave. It
+    /// corrects the intercept.
     pub fn complete(&self, coefficients: &mut [f64], intercept: &mut f64) {
         let mut residual = vec![0.0; self.y.len()];
         Products::new(&self.matrix).residual(coefficients, &self.y, &mut residual);
-        residual
-            .iter_mut()
-            .zip(&self.roots)
-            .for_each(|(value, root)| *value = (*value - *intercept) * root);
+        for (value, root) in residual.iter_mut().zip(&self.roots) {
+            *value = (*value - *intercept) * root;
+        }
         for (column, coefficient) in self.effects.remove_from(&mut residual) {
             *column.map_or(&mut *intercept, |j| &mut coefficients[j]) += coefficient;
         }

@@ -20,7 +20,8 @@ impl Basis {
         self.vectors.len()
     }
 
-    /// Takes the part in the span out of `vector`, and returns its coordinates. What only rounding leaves becomes zero.
+    /// Takes the part in the span out of `vector`, and returns its coordinates. What only rounding
+    /// leaves becomes zero.
     pub fn remove_from(&self, vector: &mut [f64]) -> Vec<f64> {
         let before = norm(vector);
         let coordinates = orthogonalise(vector, &self.vectors);

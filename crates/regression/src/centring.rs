@@ -45,7 +45,8 @@ pub fn prepare(
     })
 }
 
-/// The factor that makes a mean square 1. `deviations` are only needed where their squares are out of range.
+/// The factor that makes a mean square 1. `deviations` are only needed where their squares are out
+/// of range.
 pub fn to_unit_size(
     sum_of_squares: f64,
     total_weight: f64,

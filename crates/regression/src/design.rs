@@ -6,7 +6,8 @@ use trustspa_lasso::{Matrix, Operator};
 #[derive(Debug, Clone)]
 pub enum Design {
     Stored(Matrix),
-    /// Taking out the intercept and the unpenalised columns would fill a large sparse matrix, so that stays implicit.
+    /// Taking out the intercept and the unpenalised columns would fill a large sparse matrix, so
+    /// that stays implicit.
     Projected(ProjectedMatrix),
 }
 

@@ -1,7 +1,8 @@
 //! Least squares on many sparse columns, such as the indicators of fixed effects.
 //!
-//! The largest set of columns that share no row costs one pass, however many they are: it is the within
-//! transformation. Only the others, such as the levels of a second factor, need a Cholesky factor.
+//! The largest set of columns that share no row costs one pass, however many they are: it is the
+//! within transformation. Only the others, such as the levels of a second factor, need a Cholesky
+//! factor.
 
 use trustspa_lasso::internal::{Cholesky, dot, norm};
 
@@ -9,7 +10,8 @@ use crate::basis::is_rounding;
 
 /// With fewer columns than this, a dense basis is as quick.
 pub const MANY_EFFECTS: usize = 32;
-/// A column that keeps less than this share of its squared norm lies in the span of those before it.
+/// A column that keeps less than this share of its squared norm lies in the span of those before
+/// it.
 const DEPENDENT: f64 = 1e-10;
 /// So many factors are tried for the one with the most levels.
 const MOST_FACTORS: usize = 8;
@@ -54,7 +56,8 @@ pub struct Effects {
 }
 
 impl Effects {
-    /// Of dependent columns, the intercept stays and a factor's last level goes. `None` past the limit on size.
+    /// Of dependent columns, the intercept stays and a factor's last level goes. `None` past the
+    /// limit on size.
     pub fn new(rows: usize, intercept: Option<Effect>, columns: Vec<Effect>) -> Option<Self> {
         let (mut disjoint, mut others) = largest_disjoint_set(rows, columns);
         if others.len() > MOST_OVERLAPPING {
@@ -81,14 +84,12 @@ impl Effects {
         Some(effects)
     }
 
-    /// Takes the part in the span out of `vector`, and returns each column with its coefficient. What only rounding
-    /// leaves becomes zero.
+    /// Takes the part in the span out of `vector`, and returns each column with its coefficient.
+    /// What only rounding leaves becomes zero.
     pub fn remove_from(&self, vector: &mut [f64]) -> Vec<(Option<usize>, f64)> {
         let before = norm(vector);
-        let (mut of_disjoint, mut of_overlapping) = (
-            vec![0.0; self.disjoint.len()],
-            vec![0.0; self.overlapping.len()],
-        );
+        let mut of_disjoint = vec![0.0; self.disjoint.len()];
+        let mut of_overlapping = vec![0.0; self.overlapping.len()];
         self.remove_disjoint(vector, &mut of_disjoint);
         // The factor squares the condition number, and a second pass wins the lost digits back.
         for _ in 0..2 {
@@ -148,7 +149,8 @@ impl Effects {
     }
 }
 
-/// That set, and the other columns. Each round takes every column that fits beside those before it, which is one factor.
+/// That set, and the other columns. Each round takes every column that fits beside those before it,
+/// which is one factor.
 fn largest_disjoint_set(rows: usize, columns: Vec<Effect>) -> (Vec<Effect>, Vec<Effect>) {
     let mut round_of = vec![None; columns.len()];
     let mut sizes = [0; MOST_FACTORS];
@@ -160,10 +162,9 @@ fn largest_disjoint_set(rows: usize, columns: Vec<Effect>) -> (Vec<Effect>, Vec<
             .filter(|(_, own)| own.is_none())
         {
             if effect.rows.iter().all(|&i| !is_taken[i as usize]) {
-                effect
-                    .rows
-                    .iter()
-                    .for_each(|&i| is_taken[i as usize] = true);
+                for &i in &effect.rows {
+                    is_taken[i as usize] = true;
+                }
                 (*own, *size) = (Some(round), *size + 1);
             }
         }

@@ -5,9 +5,10 @@ use trustspa_lasso::{Solver, Stopping};
 #[derive(Clone, Copy)]
 #[non_exhaustive]
 pub enum Engine<'a> {
-    /// Any solver. [`WorkingSet`] honours every objective. One that takes only ‖f‖₁ gets an equivalent LASSO, which is
-    /// matrix-free unless [`Model::is_stored_lasso`](crate::Model::is_stored_lasso). There is none for a positive model
-    /// or for pure ridge regression, so those are then errors.
+    /// Any solver. [`WorkingSet`] honours every objective. One that takes only ‖f‖₁ gets an
+    /// equivalent LASSO, which is matrix-free unless
+    /// [`Model::is_stored_lasso`](crate::Model::is_stored_lasso). There is none for a positive
+    /// model or for pure ridge regression, so those are then errors.
     Lasso(&'a dyn Solver),
     /// The same as [`Self::Lasso`] with a [`WorkingSet`].
     Descent(CoordinateDescent),

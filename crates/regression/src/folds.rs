@@ -15,13 +15,13 @@ pub fn fold_of_each_row(rows: usize, folds: usize, seed: u64) -> Vec<usize> {
     dealt
 }
 
-/// The same, but rows with equal `groups` share a fold. The largest groups are dealt first, each to the fold with the
-/// fewest rows so far. With fewer groups than folds, some folds stay empty.
+/// The same, but rows with equal `groups` share a fold. The largest groups are dealt first, each to
+/// the fold with the fewest rows so far. With fewer groups than folds, some folds stay empty.
 pub fn fold_of_each_grouped_row(groups: &[usize], folds: usize, seed: u64) -> Vec<usize> {
     let mut sizes = BTreeMap::<usize, usize>::new();
-    groups
-        .iter()
-        .for_each(|&group| *sizes.entry(group).or_default() += 1);
+    for &group in groups.iter() {
+        *sizes.entry(group).or_default() += 1;
+    }
     let mut order: Vec<(usize, usize)> = sizes.into_iter().collect();
     order.shuffle(&mut generator(seed));
     order.sort_by_key(|&(_, size)| Reverse(size));

@@ -2,7 +2,8 @@
 
 use trustspa_lasso::internal::log_spaced;
 
-/// A further decade of τ that lowers the error by less than this share shows that it has levelled off.
+/// A further decade of τ that lowers the error by less than this share shows that it has levelled
+/// off.
 const LEAST_GAIN: f64 = 1e-4;
 /// An error below this share of the largest is that of an exact fit.
 const EXACT: f64 = 1e-12;
@@ -59,7 +60,8 @@ impl Curve {
             .unwrap_or(best)
     }
 
-    /// The decade beyond the end at which the best τ lies, as far as it is below `ceiling`. Empty if there is none to try.
+    /// The decade beyond the end at which the best τ lies, as far as it is below `ceiling`. Empty
+    /// if there is none to try.
     pub fn next_decade(&self, ceiling: f64) -> Vec<f64> {
         let (best, last) = (self.0[self.best()], self.0.len() - 1);
         let largest_error = self.0.iter().map(|point| point.error).fold(0.0, f64::max);

@@ -25,7 +25,8 @@
 //! # Ok::<(), trustspa_regression::Error>(())
 //! ```
 //!
-//! An [`Objective`] adds weights, a ridge, positivity and unpenalised columns, each with its own duality gap.
+//! An [`Objective`] adds weights, a ridge, positivity and unpenalised columns, each with its own
+//! duality gap.
 //!
 //! ```
 //! use trustspa_baselines::WorkingSet;

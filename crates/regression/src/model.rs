@@ -18,7 +18,8 @@ use crate::projection::Projection;
 use crate::spread::{extremes, is_constant, values_of};
 
 const PATH_POINTS: usize = 60;
-/// The smallest τ, as a share of ‖Aᵀy‖∞. With more columns than rows, a smaller one only interpolates.
+/// The smallest τ, as a share of ‖Aᵀy‖∞. With more columns than rows, a smaller one only
+/// interpolates.
 const WIDE_END: f64 = 1e-3;
 const TALL_END: f64 = 1e-4;
 /// A ridge of so many times ‖aⱼ‖² leaves nothing of a coefficient, whatever the units of y.
@@ -33,7 +34,8 @@ pub type Refinement = fn(&Problem, Outcome) -> Outcome;
 
 /// Prepared data. A large sparse matrix stays sparse.
 ///
-/// Estimates are in the prepared units, until [`Model::in_original_units`] turns one into a [`Fit`].
+/// Estimates are in the prepared units, until [`Model::in_original_units`] turns one into a
+/// [`Fit`].
 #[derive(Debug, Clone)]
 pub struct Model {
     prepared: Prepared,
@@ -63,8 +65,8 @@ impl Model {
         objective.check(rows, columns)?;
         let counts: Vec<bool> = (0..rows).map(|i| objective.weight(i) > 0.0).collect();
         if counts.contains(&false) {
-            let (matrix, measurements) =
-                (matrix.select_rows(&counts)?, kept(&measurements, &counts));
+            let matrix = matrix.select_rows(&counts)?;
+            let measurements = kept(&measurements, &counts);
             return Self::with_objective(
                 matrix,
                 measurements,
@@ -113,7 +115,8 @@ impl Model {
         })
     }
 
-    /// The columns that vary by rounding alone. They are taken as constant, and their coefficients are zero.
+    /// The columns that vary by rounding alone. They are taken as constant, and their coefficients
+    /// are zero.
     pub fn constant_but_for_rounding(&self) -> &[usize] {
         &self.rounded
     }
@@ -123,7 +126,8 @@ impl Model {
         self.penalty.is_l1() && self.prepared.design.operator().as_matrix().is_some()
     }
 
-    /// The LASSO on the prepared data. An error if the model is positive or has a ridge, and so is no LASSO.
+    /// The LASSO on the prepared data. An error if the model is positive or has a ridge, and so is
+    /// no LASSO.
     pub fn problem(&self, tau: f64) -> Result<Problem<'_>, Error> {
         require(
             self.penalty.is_l1(),
@@ -139,7 +143,8 @@ impl Model {
         }))
     }
 
-    /// What a τ given as a ratio is a share of: [`Self::tau_max`], or a stand-in where that is zero or infinite.
+    /// What a τ given as a ratio is a share of: [`Self::tau_max`], or a stand-in where that is zero
+    /// or infinite.
     pub fn tau_unit(&self) -> Result<f64, Error> {
         let Some(peak) = self.largest_correlation()? else {
             return Ok(1.0);
@@ -148,10 +153,11 @@ impl Model {
         Ok(peak / self.penalty.l1_ratio().max(LEAST_L1_RATIO))
     }
 
-    /// The usual path: 60 values, from the τ at which all is zero down to 10⁻³ of ‖Aᵀy‖∞, or 10⁻⁴ for tall data.
+    /// The usual path: 60 values, from the τ at which all is zero down to 10⁻³ of ‖Aᵀy‖∞, or 10⁻⁴
+    /// for tall data.
     ///
-    /// A ridge acts whatever the size of y. So its path starts no higher than at 10³ times the largest ‖aⱼ‖², and goes
-    /// on down to that share of ‖aⱼ‖².
+    /// A ridge acts whatever the size of y. So its path starts no higher than at 10³ times the
+    /// largest ‖aⱼ‖², and goes on down to that share of ‖aⱼ‖².
     pub fn taus(&self) -> Result<Vec<f64>, Error> {
         let design = self.prepared.design.operator();
         let end = if design.columns() < design.rows() {
@@ -207,7 +213,8 @@ impl Model {
         })
     }
 
-    /// The objective, and its own duality gap. Panics unless `estimate` has one entry for each column.
+    /// The objective, and its own duality gap. Panics unless `estimate` has one entry for each
+    /// column.
     pub fn score(&self, tau: f64, estimate: &[f64]) -> Result<Score, Error> {
         self.penalty.score(&self.data_at(tau)?, estimate)
     }
@@ -217,7 +224,8 @@ impl Model {
         Ok(norm(&self.data_at(1.0)?.residual(estimate)))
     }
 
-    /// Applies `refinement` to the outcome at `tau`. It knows nothing of signs, so a positive model is an error.
+    /// Applies `refinement` to the outcome at `tau`. It knows nothing of signs, so a positive model
+    /// is an error.
     pub fn refine(
         &self,
         tau: f64,
@@ -231,8 +239,8 @@ impl Model {
         Ok(refinement(&self.data_at(tau)?, outcome))
     }
 
-    /// Undoes the preparation, and fits the unpenalised columns that it took out. Panics unless `estimate` has one
-    /// entry for each column.
+    /// Undoes the preparation, and fits the unpenalised columns that it took out. Panics unless
+    /// `estimate` has one entry for each column.
     pub fn in_original_units(&self, estimate: &[f64]) -> Fit {
         self.prepared.in_original_units(estimate)
     }
@@ -253,7 +261,8 @@ impl Model {
             .unwrap_or(1.0))
     }
 
-    /// The τ at which the ridge halves the coefficient of the longest column; infinite if there is none.
+    /// The τ at which the ridge halves the coefficient of the longest column; infinite if there is
+    /// none.
     fn ridge_unit(&self) -> f64 {
         if !self.penalty.has_ridge() {
             return f64::INFINITY;
@@ -269,8 +278,8 @@ impl Model {
         squared / (1.0 - self.penalty.l1_ratio())
     }
 
-    /// The largest correlation of a penalised column with the residual, while all their coefficients are zero. `None`
-    /// if it is zero, and zero if it underflows.
+    /// The largest correlation of a penalised column with the residual, while all their
+    /// coefficients are zero. `None` if it is zero, and zero if it underflows.
     fn largest_correlation(&self) -> Result<Option<f64>, Error> {
         let problem = self.data_at(1.0)?;
         let penalty = self.penalty.clone().with_l1_ratio(1.0)?;

@@ -5,7 +5,8 @@ use trustspa_lasso::{Error, Penalty};
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Objective {
-    /// w, one for each row. A weight of 2 equals the row given twice, and one of 0 the row left out.
+    /// w, one for each row. A weight of 2 equals the row given twice, and one of 0 the row left
+    /// out.
     pub weights: Option<Vec<f64>>,
     /// R, from 0 (ridge regression) to 1 (the LASSO); 1.
     pub l1_ratio: f64,
@@ -50,7 +51,8 @@ impl Objective {
         )
     }
 
-    /// The penalty on the prepared columns. Unpenalised ones have been projected out, unless they must stay positive.
+    /// The penalty on the prepared columns. Unpenalised ones have been projected out, unless they
+    /// must stay positive.
     pub(crate) fn penalty(&self, columns: usize) -> Result<Penalty, Error> {
         let penalty = Penalty::default()
             .with_l1_ratio(self.l1_ratio)?

@@ -28,7 +28,8 @@ pub struct Prepared {
     pub absorption: Option<Absorption>,
 }
 
-/// An unpenalised column that was taken out of y and of all columns, as one vector of an orthonormal basis.
+/// An unpenalised column that was taken out of y and of all columns, as one vector of an
+/// orthonormal basis.
 #[derive(Debug, Clone)]
 pub struct Free {
     pub column: usize,
@@ -41,13 +42,13 @@ impl Prepared {
     pub fn in_original_units(&self, estimate: &[f64]) -> Fit {
         assert_eq!(estimate.len(), self.factors.len());
         let mut coefficients = estimate.to_vec();
-        self.free
-            .iter()
-            .for_each(|free| coefficients[free.column] = 0.0);
+        for free in &self.free {
+            coefficients[free.column] = 0.0;
+        }
         if let Some(absorption) = &self.absorption {
-            (0..estimate.len())
-                .filter(|&j| absorption.absorbs(j))
-                .for_each(|j| coefficients[j] = 0.0);
+            for j in (0..estimate.len()).filter(|&j| absorption.absorbs(j)) {
+                coefficients[j] = 0.0;
+            }
         }
         // Back substitution: the residual has no part along any vector of the basis.
         for Free {
@@ -60,10 +61,9 @@ impl Prepared {
                 (of_measurements - dot(of_columns, &coefficients)) / of_columns[*column];
         }
         // Adding zero turns −0 into 0.
-        coefficients
-            .iter_mut()
-            .zip(&self.factors)
-            .for_each(|(value, factor)| *value = *value * factor + 0.0);
+        for (value, factor) in coefficients.iter_mut().zip(&self.factors) {
+            *value = *value * factor + 0.0;
+        }
         let mut intercept = self.mean - dot(&coefficients, &self.column_means);
         if let Some(absorption) = &self.absorption {
             absorption.complete(&mut coefficients, &mut intercept);

@@ -1,5 +1,5 @@
-//! Weighs the rows, and takes the intercept and the unpenalised columns out of y and of every column. What is left
-//! is a problem without either.
+//! Weighs the rows, and takes the intercept and the unpenalised columns out of y and of every
+//! column. What is left is a problem without either.
 
 use trustspa_lasso::internal::{ProjectedMatrix, dot, large_vec, require};
 use trustspa_lasso::{Column, Error, Matrix, Operator};
@@ -12,9 +12,11 @@ use crate::effects::sparse_dot;
 use crate::preparation::Preparation;
 use crate::prepared::{Free, Prepared};
 
-/// A sparse matrix with no more places than this is filled in, after which every solver can read its columns.
+/// A sparse matrix with no more places than this is filled in, after which every solver can read
+/// its columns.
 const SMALL: usize = 1 << 20;
-/// A sparse column with more of its squared length in the span is filled in, since its digits would cancel.
+/// A sparse column with more of its squared length in the span is filled in, since its digits would
+/// cancel.
 const MOSTLY_IN_SPAN: f64 = 0.9;
 /// The most numbers in the basis and the columns' coordinates: 2 GB.
 const MAX_DENSE_PART: usize = 1 << 28;
@@ -224,10 +226,9 @@ impl<'a> Projection<'a> {
     }
 
     fn weighed(&self, mut values: Vec<f64>, mean: f64, factor: f64) -> Vec<f64> {
-        values
-            .iter_mut()
-            .zip(&self.roots)
-            .for_each(|(value, root)| *value = (*value - mean) * factor * root);
+        for (value, root) in values.iter_mut().zip(&self.roots) {
+            *value = (*value - mean) * factor * root;
+        }
         values
     }
 

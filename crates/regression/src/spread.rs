@@ -6,13 +6,15 @@ use trustspa_lasso::{Column, Matrix, Operator};
 
 use crate::preparation::Preparation;
 
-/// Values this close, relative to their size, differ by the rounding of a sum or of 15 printed digits.
+/// Values this close, relative to their size, differ by the rounding of a sum or of 15 printed
+/// digits.
 const DOUBLE_ROUNDING: f64 = 128.0 * f64::EPSILON;
 const SINGLE_ROUNDING: f64 = 3.0 * f32::EPSILON as f64;
 /// What is left of a − a is below this, and has few significant bits.
 const CANCELLED: f64 = 1e-13;
 const CANCELLED_BITS: u32 = 8;
-/// A path of τ spans this factor at least, so a column that much narrower than another may never enter.
+/// A path of τ spans this factor at least, so a column that much narrower than another may never
+/// enter.
 const UNEVEN: f64 = 1e3;
 
 /// Two columns whose units are so far apart that one penalty cannot suit both.
@@ -63,8 +65,8 @@ impl Uneven {
     }
 }
 
-/// Whether the column is zero but for rounding or, if it `is_centred`, any constant but for rounding. Scaling would
-/// blow that rounding up into a predictor.
+/// Whether the column is zero but for rounding or, if it `is_centred`, any constant but for
+/// rounding. Scaling would blow that rounding up into a predictor.
 pub fn is_constant(column: Column, rows: usize, is_centred: bool) -> bool {
     let values = values_of(column, rows);
     let has_few_bits =

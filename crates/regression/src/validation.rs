@@ -75,7 +75,8 @@ pub struct CrossValidation {
 pub struct Validation {
     /// The values tried.
     pub taus: Vec<f64>,
-    /// For each, the mean squared error over the held-out rows. So a fold counts by its rows, or by their weight.
+    /// For each, the mean squared error over the held-out rows. So a fold counts by its rows, or by
+    /// their weight.
     pub errors: Vec<f64>,
     /// The standard error of that mean, from the folds, weighted likewise.
     pub standard_errors: Vec<f64>,
@@ -83,7 +84,8 @@ pub struct Validation {
     pub best: usize,
     /// The solves, over all folds, that ended without meeting their stopping rule.
     pub unconverged: usize,
-    /// Whether [`CrossValidation::search`] stopped because a further decade of τ hardly changed the error.
+    /// Whether [`CrossValidation::search`] stopped because a further decade of τ hardly changed the
+    /// error.
     pub has_levelled_off: bool,
     /// Found before the errors were put in the units of y², where they may underflow.
     within_one_standard_error: usize,
@@ -160,8 +162,8 @@ impl CrossValidation {
         ))
     }
 
-    /// The same for falling `taus`, but while the best lies at an end, a further decade is tried there. No τ above
-    /// `ceiling` is added; [`Model::tau_max`] is the one to give.
+    /// The same for falling `taus`, but while the best lies at an end, a further decade is tried
+    /// there. No τ above `ceiling` is added; [`Model::tau_max`] is the one to give.
     pub fn search(
         &self,
         sample: Sample,

@@ -1,10 +1,11 @@
 //! A problem and a metric of your own, swept over trials through the library.
 //!
-//! The problem is pooled testing. Each sample goes into a few pools, each pool reports the sum of its samples' loads,
-//! and few samples have any load. The sweep asks how many infected samples 50 pools can find among 200.
+//! The problem is pooled testing. Each sample goes into a few pools, each pool reports the sum of
+//! its samples' loads, and few samples have any load. The sweep asks how many infected samples 50
+//! pools can find among 200.
 //!
-//! Start it with `cargo run --release --example own_problem -- FOLDER`. As a crate of its own, this file needs only
-//! `trustspa` as a dependency.
+//! Start it with `cargo run --release --example own_problem -- FOLDER`. As a crate of its own, this
+//! file needs only `trustspa` as a dependency.
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -24,7 +25,8 @@ struct Pooling {
 }
 
 impl Pooling {
-    /// Everything random comes from `seeds`, so each trial has its own instance and every solver meets the same one.
+    /// Everything random comes from `seeds`, so each trial has its own instance and every solver
+    /// meets the same one.
     fn draw(self, seeds: Seeds) -> Result<Instance, Error> {
         let mut columns = Vec::new();
         for sample in 0..self.samples {
@@ -77,8 +79,8 @@ fn harness() -> Harness {
         let threshold = dials.positive("threshold", 0.5);
         Ok(move |solved: &Solved| f1_score(solved, threshold))
     });
-    // Change a fingerprint when you change its code, and its cells are solved afresh. Without one, any edit of the
-    // program has that effect.
+    // Change a fingerprint when you change its code, and its cells are solved afresh. Without one,
+    // any edit of the program has that effect.
     Harness::new()
         .with_generator(pooling.with_fingerprint("pooling 1"))
         .with_metric(f1.with_fingerprint("f1 1"))

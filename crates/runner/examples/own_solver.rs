@@ -1,8 +1,8 @@
 //! The whole `trustspa` command with one more method, `ista`.
 //!
 //! Name it in a spec, as `method = "ista"` with perhaps `advance = [1.0, 1.1]`, and start
-//! `cargo run --release --example own_solver -- run SPEC`. As a crate of its own, this file needs only
-//! `trustspa` as a dependency.
+//! `cargo run --release --example own_solver -- run SPEC`. As a crate of its own, this file needs
+//! only `trustspa` as a dependency.
 
 use std::process::ExitCode;
 

@@ -1,7 +1,8 @@
 //! The `trustspa` harness as a library. The command is a thin caller of it.
 //!
-//! A [`Harness`] turns a spec into an [`Experiment`]. That can be run, and its [`Results`] have the rows of the CSV files
-//! as values. Nothing here prints, and all of it can be stopped by a [`Cancellation`].
+//! A [`Harness`] turns a spec into an [`Experiment`]. That can be run, and its [`Results`] have the
+//! rows of the CSV files as values. Nothing here prints, and all of it can be stopped by a
+//! [`Cancellation`].
 //!
 //! ```
 //! use trustspa::{Draw, Harness, RunOptions, Section, SpecBuilder};
@@ -36,9 +37,10 @@
 //! # Ok::<(), trustspa::HarnessError>(())
 //! ```
 //!
-//! A [`Method`], a [`Generator`] of problems and a [`Metric`] of your own all plug in alike. Specs can then name them and
-//! sweep their settings, and they are resumed, gated and drawn like the built-in ones. [`conformance`] tests a solver as
-//! those are tested. `examples/own_solver.rs` and `examples/own_problem.rs` are complete programs.
+//! A [`Method`], a [`Generator`] of problems and a [`Metric`] of your own all plug in alike. Specs
+//! can then name them and sweep their settings, and they are resumed, gated and drawn like the
+//! built-in ones. [`conformance`] tests a solver as those are tested. `examples/own_solver.rs` and
+//! `examples/own_problem.rs` are complete programs.
 //!
 //! ```no_run
 //! use trustspa::{Harness, Method};

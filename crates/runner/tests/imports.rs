@@ -1,5 +1,5 @@
-//! Imports run one way: no stage imports from a later one, no files form a circle, only `cli` prints or
-//! names a flag, and it uses nothing but the public library.
+//! Imports run one way: no stage imports from a later one, no files form a circle, only `cli`
+//! prints or names a flag, and it uses nothing but the public library.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -252,7 +252,8 @@ fn no_library_names_a_flag() {
         "runner",
     ] {
         for (module, text) in sources_of(package) {
-            // Slurm's scripts call the command and sbatch, and a baseline's first line is a stored format.
+            // Slurm's scripts call the command and sbatch, and a baseline's first line is a stored
+            // format.
             let may_name_flags = module
                 .first()
                 .is_some_and(|stage| stage == "cli" || stage == "slurm");

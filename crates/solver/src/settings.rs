@@ -18,7 +18,8 @@ pub enum GammaRule {
 ///
 /// The defaults are the published method, with the choices that the paper omits made so that its
 /// result is reproduced. Radii, γ and the gradient are in normalised units, in which the paper's
-/// problem is unchanged. The start is always x = 0: a warm start would begin with every zero frozen.
+/// problem is unchanged. The start is always x = 0: a warm start would begin with every zero
+/// frozen.
 ///
 /// Observers receive each step's [`SecularFunction`](crate::SecularFunction) as the detail.
 #[derive(Debug, Clone, PartialEq)]
@@ -60,12 +61,13 @@ pub struct TrustSpa {
     /// Beyond the paper: once the live variables have settled, stop, and solve the LASSO exactly
     /// on them; false. It has no effect under the gap rule.
     pub finish: bool,
-    /// Beyond the paper: measure each entry of f in a unit that gives all columns the same norm. The objective
-    /// stays the same; false.
+    /// Beyond the paper: measure each entry of f in a unit that gives all columns the same norm.
+    /// The objective stays the same; false.
     pub normalize: bool,
-    /// Save the work on tiny entries of u and v; true. One that falls below the tolerance, and below 1e-8, counts as
-    /// zero for as long as it stays there. One that is less than 1000 times as large, and hardly moves, keeps its value
-    /// between full passes over A. Without this, every iteration works on every variable, as printed.
+    /// Save the work on tiny entries of u and v; true. One that falls below the tolerance, and
+    /// below 1e-8, counts as zero for as long as it stays there. One that is less than 1000 times
+    /// as large, and hardly moves, keeps its value between full passes over A. Without this, every
+    /// iteration works on every variable, as printed.
     pub skipping: bool,
 }
 

@@ -1,4 +1,5 @@
-//! Stacks the layers that the settings ask for: the paper's method, then the skipping, then the remedies.
+//! Stacks the layers that the settings ask for: the paper's method, then the skipping, then the
+//! remedies.
 
 use trustspa_lasso::internal::{Monitor, solve_in_ordinary_units};
 use trustspa_lasso::{Error, Observer, Outcome, Problem, Solver};

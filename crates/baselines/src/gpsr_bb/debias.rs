@@ -7,8 +7,8 @@ use trustspa_lasso::internal::{Fit, Products, dot, fit_support, squared_distance
 
 /// Beyond this share of the measurements, too little residual is left to judge the noise by.
 const MOST_NONZEROS: f64 = 0.9;
-/// An entry is beyond doubt if its t-statistic squared exceeds this times ln n. That is twice the usual
-/// bar, since the support was chosen on the same data, and so has absorbed some of the noise.
+/// An entry is beyond doubt if its t-statistic squared exceeds this times ln n. That is twice the
+/// usual bar, since the support was chosen on the same data, and so has absorbed some of the noise.
 const SIGNIFICANCE: f64 = 4.0;
 /// The fit must cut the estimated squared error to this share.
 const MOST_ERROR: f64 = 0.75;
@@ -38,10 +38,8 @@ pub fn debias(
     }
     // The truth is unknown, so the entries that are beyond doubt stand in for it.
     let stand_in = beyond_doubt(&fit, &support);
-    let (before, after) = (
-        squared_distance(estimate, &stand_in),
-        squared_distance(&fit.estimate, &stand_in),
-    );
+    let before = squared_distance(estimate, &stand_in);
+    let after = squared_distance(&fit.estimate, &stand_in);
     if after <= MOST_ERROR * before {
         Ok(fit.estimate)
     } else {

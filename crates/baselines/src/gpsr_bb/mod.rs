@@ -28,8 +28,8 @@ pub struct GpsrBb {
     pub monotone: bool,
     /// Come down to τ in stages; false.
     pub continuation: bool,
-    /// End with least squares on the nonzeros, unless that is unlikely to help, which [`Outcome::note`] then
-    /// says; false.
+    /// End with least squares on the nonzeros, unless that is unlikely to help, which
+    /// [`Outcome::note`] then says; false.
     pub debias: bool,
     /// Work on columns of norm 1, with the penalty weighted to match; false.
     pub normalize: bool,

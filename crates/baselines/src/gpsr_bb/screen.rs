@@ -1,10 +1,10 @@
 //! Skips the columns whose step is sure to be zero, which changes no iterate.
 //!
-//! An entry at zero stays there while |aⱼᵀr| ≤ τ, and |aⱼᵀr| ≤ |aⱼᵀr₀| + ‖aⱼ‖‖r − r₀‖, where r₀ is the
-//! residual of the last pass over all columns.
+//! An entry at zero stays there while |aⱼᵀr| ≤ τ, and |aⱼᵀr| ≤ |aⱼᵀr₀| + ‖aⱼ‖‖r − r₀‖, where r₀ is
+//! the residual of the last pass over all columns.
 //!
-//! `Screening` bounds aⱼᵀr too, but by a pass over a sketch of a dense matrix. This bound needs no pass at all, which
-//! suits GPSR-BB's many short steps, and it serves sparse matrices too.
+//! `Screening` bounds aⱼᵀr too, but by a pass over a sketch of a dense matrix. This bound needs no
+//! pass at all, which suits GPSR-BB's many short steps, and it serves sparse matrices too.
 
 use trustspa_lasso::internal::{Products, squared_distance};
 
@@ -42,7 +42,8 @@ impl Screen {
         }
     }
 
-    /// The other columns get their aⱼᵀr₀. Like their aⱼᵀr it is below τ, so the duality gap stays exact.
+    /// The other columns get their aⱼᵀr₀. Like their aⱼᵀr it is below τ, so the duality gap stays
+    /// exact.
     pub fn columns_that_may_move(&mut self, at: &mut Iterate, tau: f64) -> &[usize] {
         if self.column_norms.is_empty() {
             return &self.columns;
@@ -54,7 +55,8 @@ impl Screen {
         };
         self.columns.clear();
         self.columns.extend((0..at.f.len()).filter(|&j| !stays(j)));
-        // The bound loosens as r moves. Renewing it pays once a pass costs more than the mean since r₀.
+        // The bound loosens as r moves. Renewing it pays once a pass costs more than the mean since
+        // r₀.
         if self.columns.len() * self.passes > self.columns_read {
             self.columns.clear();
             self.columns.extend(0..at.f.len());

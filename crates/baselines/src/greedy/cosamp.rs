@@ -8,18 +8,20 @@ use crate::normalised::Normalised;
 /// Entries that are this many times the size of all their rivals will not be displaced.
 const CLEAR_LEAD: f64 = 5.0;
 
-/// Compressive sampling matching pursuit: add the 2k columns that the residual calls for most, fit, and keep k.
+/// Compressive sampling matching pursuit: add the 2k columns that the residual calls for most, fit,
+/// and keep k.
 ///
-/// From Needell and Tropp, *CoSaMP: Iterative signal recovery from incomplete and inaccurate samples* (2009), with
-/// the variation that ends in least squares on the k that are kept. It wants 3k well below m.
+/// From Needell and Tropp, *CoSaMP: Iterative signal recovery from incomplete and inaccurate
+/// samples* (2009), with the variation that ends in least squares on the k that are kept. It wants
+/// 3k well below m.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Cosamp {
     /// k.
     pub sparsity: usize,
-    /// A residual of 1e-10 of ‖y‖, within 1,000 iterations. The rule is not used: the search also ends in a
-    /// cycle, when its support repeats and stands clear of all rivals, or when its residual has not fallen for 50
-    /// iterations.
+    /// A residual of 1e-10 of ‖y‖, within 1,000 iterations. The rule is not used: the search also
+    /// ends in a cycle, when its support repeats and stands clear of all rivals, or when its
+    /// residual has not fallen for 50 iterations.
     pub stopping: Stopping,
     /// Work on columns of norm 1; true.
     pub normalize: bool,
@@ -66,7 +68,8 @@ impl Pursuit for Iteration {
             .filter(|j| kept.binary_search(j).is_err())
             .map(size)
             .fold(0.0, f64::max);
-        // A support that merely repeats can still change, since the next 2k columns differ from the last.
+        // A support that merely repeats can still change, since the next 2k columns differ from the
+        // last.
         let is_settled = kept == before && least_kept > CLEAR_LEAD * most_pruned;
         fit.move_to(kept, a);
         Revision { fitted, is_settled }

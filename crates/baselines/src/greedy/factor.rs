@@ -2,7 +2,8 @@
 
 use trustspa_lasso::internal::Cholesky;
 
-/// A column that keeps less than this share of its squared norm lies in the span of those before it.
+/// A column that keeps less than this share of its squared norm lies in the span of those before
+/// it.
 const DEPENDENT: f64 = 1e-13;
 
 #[derive(Default)]
@@ -13,8 +14,8 @@ pub struct Factor {
 }
 
 impl Factor {
-    /// `overlaps` are the new column's inner products with those before it, and last with itself. Returns
-    /// false, and changes nothing, if it depends on them.
+    /// `overlaps` are the new column's inner products with those before it, and last with itself.
+    /// Returns false, and changes nothing, if it depends on them.
     pub fn append(&mut self, overlaps: Vec<f64>, overlap_with_y: f64) -> bool {
         let size = self.projected.len();
         let negligible = DEPENDENT * overlaps[size];

@@ -1,4 +1,5 @@
-//! An estimate on a support, and least squares there by conjugate gradients from its present values.
+//! An estimate on a support, and least squares there by conjugate gradients from its present
+//! values.
 
 use trustspa_lasso::Status;
 use trustspa_lasso::internal::{ConjugateGradients, Ending, dot};
@@ -28,10 +29,9 @@ impl Fit {
     pub fn move_to(&mut self, support: Vec<usize>, a: &mut Normalised) {
         let kept: Vec<f64> = support.iter().map(|&j| self.at.f[j]).collect();
         self.support.iter().for_each(|&j| self.at.f[j] = 0.0);
-        support
-            .iter()
-            .zip(kept)
-            .for_each(|(&j, value)| self.at.f[j] = value);
+        for (&j, value) in support.iter().zip(kept) {
+            self.at.f[j] = value;
+        }
         self.support = support;
         a.residual(&self.at.f, &mut self.at.residual);
     }

@@ -7,7 +7,8 @@ use crate::normalised::Normalised;
 
 const MOST_HALVINGS: usize = 10;
 
-/// Hard thresholding pursuit: take a gradient step, keep the k largest entries, and fit them by least squares.
+/// Hard thresholding pursuit: take a gradient step, keep the k largest entries, and fit them by
+/// least squares.
 ///
 /// From Foucart, *Hard thresholding pursuit: an algorithm for compressive sensing* (2011).
 #[derive(Debug, Clone, PartialEq)]
@@ -15,11 +16,11 @@ const MOST_HALVINGS: usize = 10;
 pub struct Htp {
     /// k.
     pub sparsity: usize,
-    /// The length μ of the gradient step, for columns of norm 1; 1. It is halved whenever the search cycles, or
-    /// its residual has not fallen for 50 iterations.
+    /// The length μ of the gradient step, for columns of norm 1; 1. It is halved whenever the
+    /// search cycles, or its residual has not fallen for 50 iterations.
     pub step: f64,
-    /// A residual of 1e-10 of ‖y‖, within 1,000 iterations. The rule is not used: the search also ends when its
-    /// support repeats.
+    /// A residual of 1e-10 of ‖y‖, within 1,000 iterations. The rule is not used: the search also
+    /// ends when its support repeats.
     pub stopping: Stopping,
     /// Work on columns of norm 1; true.
     pub normalize: bool,

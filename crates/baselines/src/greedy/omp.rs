@@ -12,10 +12,12 @@ const MANY_STEPS: usize = 6;
 /// A correlation below this share of ‖y‖ is rounding error.
 const ROUNDING: f64 = 1e-14;
 
-/// Orthogonal matching pursuit: add the column that the residual calls for most, fit all by least squares, repeat.
+/// Orthogonal matching pursuit: add the column that the residual calls for most, fit all by least
+/// squares, repeat.
 ///
-/// From Pati, Rezaiifar and Krishnaprasad, *Orthogonal matching pursuit: recursive function approximation with
-/// applications to wavelet decomposition* (1993). Each column adds a row to a Cholesky factor.
+/// From Pati, Rezaiifar and Krishnaprasad, *Orthogonal matching pursuit: recursive function
+/// approximation with applications to wavelet decomposition* (1993). Each column adds a row to a
+/// Cholesky factor.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Omp {
@@ -85,10 +87,9 @@ impl Omp {
             }
             fit.support.push(j);
 
-            fit.support
-                .iter()
-                .zip(factor.least_squares())
-                .for_each(|(&j, value)| fit.at.f[j] = value);
+            for (&j, value) in fit.support.iter().zip(factor.least_squares()) {
+                fit.at.f[j] = value;
+            }
             a.residual(&fit.at.f, &mut fit.at.residual);
             a.report(k + 1, &fit.at.f, observer);
         };
@@ -100,9 +101,9 @@ impl Omp {
 
 /// The first column outside the support with the largest |aⱼᵀr|, and that size.
 fn most_correlated(fit: &mut Fit) -> (usize, f64) {
-    fit.support
-        .iter()
-        .for_each(|&j| fit.at.correlation[j] = 0.0);
+    for &j in &fit.support {
+        fit.at.correlation[j] = 0.0;
+    }
     let sizes = fit
         .at
         .correlation

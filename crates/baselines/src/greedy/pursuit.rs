@@ -9,8 +9,8 @@ use trustspa_lasso::{Error, Observer, Outcome, Problem, Status, Stopping};
 use super::fit::Fit;
 use crate::normalised::Normalised;
 
-/// The residual may rise for a long time before the right support is found. After this many iterations without a
-/// new least, the search is stuck.
+/// The residual may rise for a long time before the right support is found. After this many
+/// iterations without a new least, the search is stuck.
 const PATIENCE: usize = 50;
 /// A new least is at most this share of the old.
 const PROGRESS: f64 = 0.9999;
@@ -33,14 +33,15 @@ pub trait Pursuit {
 }
 
 pub struct Revision {
-    /// The columns of this iteration's least squares. They decide all later iterations, so a repeat is a cycle.
+    /// The columns of this iteration's least squares. They decide all later iterations, so a repeat
+    /// is a cycle.
     pub fitted: Vec<usize>,
     /// Whether further iterations would keep the support as it is.
     pub is_settled: bool,
 }
 
-/// Iterates until the residual is small, the support has settled, or the search is stuck. The answer is least
-/// squares on the support that had the least residual.
+/// Iterates until the residual is small, the support has settled, or the search is stuck. The
+/// answer is least squares on the support that had the least residual.
 pub fn pursue(
     problem: &Problem,
     stopping: Stopping,

@@ -6,9 +6,10 @@ use super::sparsa::SpectralStep;
 
 /// Reweighted ℓ₁: solve the LASSO, give entry j the penalty τε / (|fⱼ| + ε), and solve again.
 ///
-/// From Candès, Wakin and Boyd, *Enhancing sparsity by reweighted ℓ1 minimization* (2008), in its penalised form.
-/// A zero keeps the penalty τ, and a large entry is hardly shrunk. So the estimate is not the LASSO minimiser.
-/// [`Sparsa`](crate::Sparsa) solves each round, from the answer of the last.
+/// From Candès, Wakin and Boyd, *Enhancing sparsity by reweighted ℓ1 minimization* (2008), in its
+/// penalised form. A zero keeps the penalty τ, and a large entry is hardly shrunk. So the estimate
+/// is not the LASSO minimiser. [`Sparsa`](crate::Sparsa) solves each round, from the answer of the
+/// last.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Reweighted {
@@ -45,10 +46,8 @@ impl Reweighted {
             self.epsilon > 0.0 && self.epsilon.is_finite(),
             "epsilon must be positive and finite",
         )?;
-        let (mut descent, mut step) = (
-            Descent::new(problem, self.stopping, self.normalize)?,
-            SpectralStep::new(),
-        );
+        let mut descent = Descent::new(problem, self.stopping, self.normalize)?;
+        let mut step = SpectralStep::new();
         let plain = descent.a.penalty(problem.tau());
         let mut status = descent.minimise(&mut step, &plain, true, observer);
         let epsilon = self.epsilon * typical_size(descent.a.original(&descent.at.f));

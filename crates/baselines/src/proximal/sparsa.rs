@@ -8,8 +8,8 @@ use crate::normalised::Normalised;
 /// α stays within this factor of 1, which is the curvature along one column.
 const CURVATURE_RANGE: f64 = 1e30;
 
-/// Sparse reconstruction by separable approximation: soft thresholding with Barzilai–Borwein steps, and a
-/// non-monotone line search.
+/// Sparse reconstruction by separable approximation: soft thresholding with Barzilai–Borwein steps,
+/// and a non-monotone line search.
 ///
 /// From Wright, Nowak and Figueiredo, *Sparse reconstruction by separable approximation* (2009).
 #[derive(Debug, Clone, PartialEq)]

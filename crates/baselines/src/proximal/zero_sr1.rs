@@ -5,7 +5,8 @@ use super::descent::{Descent, SUFFICIENT, Step};
 use crate::iterate::Iterate;
 use crate::normalised::Normalised;
 
-/// The paper's γ: the diagonal is this share of the Barzilai–Borwein step, so that the update is positive.
+/// The paper's γ: the diagonal is this share of the Barzilai–Borwein step, so that the update is
+/// positive.
 const GAMMA: f64 = 0.8;
 /// The update is skipped unless its denominator is above this cosine.
 const LEAST_COSINE: f64 = 1e-8;
@@ -14,9 +15,9 @@ const MOST_HALVINGS: usize = 60;
 
 /// Zero-memory SR1: a proximal quasi-Newton method whose inverse Hessian is H = hI + uuᵀ.
 ///
-/// From Becker and Fadili, *A quasi-Newton proximal splitting method* (2012). The proximal step in that metric
-/// is soft thresholding after a shift along u, whose size is the root of a piecewise linear function. The line
-/// search is non-monotone.
+/// From Becker and Fadili, *A quasi-Newton proximal splitting method* (2012). The proximal step in
+/// that metric is soft thresholding after a shift along u, whose size is the root of a piecewise
+/// linear function. The line search is non-monotone.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct ZeroSr1 {
@@ -96,8 +97,8 @@ impl Metric {
         }
     }
 
-    /// With c = Aᵀr and z a subgradient of the penalty there, the point is f + H(c − z). That is soft thresholding
-    /// of f + hc + βu, where β = uᵀ(c − z).
+    /// With c = Aᵀr and z a subgradient of the penalty there, the point is f + H(c − z). That is
+    /// soft thresholding of f + hc + βu, where β = uᵀ(c − z).
     fn proximal_point(&self, from: &Iterate, weights: &[f64], out: &mut [f64]) {
         let shift = self.shift(from, weights);
         for (j, (out, weight)) in out.iter_mut().zip(weights).enumerate() {
@@ -187,22 +188,18 @@ fn the_proximal_point_meets_its_optimality_conditions() {
             .map(|j| libm::sin(rate * f64::from(j * j)))
             .collect::<Vec<_>>()
     };
-    let (metric, weights) = (
-        Metric {
-            h: 0.3,
-            u: wave(0.7),
-            change: Vec::new(),
-        },
-        vec![1.5; 40],
-    );
-    let (from, mut point) = (
-        Iterate {
-            f: wave(1.3),
-            residual: Vec::new(),
-            correlation: wave(2.9),
-        },
-        vec![0.0; 40],
-    );
+    let metric = Metric {
+        h: 0.3,
+        u: wave(0.7),
+        change: Vec::new(),
+    };
+    let weights = vec![1.5; 40];
+    let from = Iterate {
+        f: wave(1.3),
+        residual: Vec::new(),
+        correlation: wave(2.9),
+    };
+    let mut point = vec![0.0; 40];
     metric.proximal_point(&from, &weights, &mut point);
 
     // z = c − H⁻¹(point − f), with the inverse by Sherman and Morrison.

@@ -8,11 +8,14 @@ use trustspa_lasso::internal::{
 const MAX_ROUNDS: usize = 20;
 /// The noise is taken to be at least this share of y, so that rounding error is never significant.
 const NOISE_FLOOR: f64 = 1e-9;
-/// Missing entries inflate the noise estimate, so the bar to be tried is this share of the bar to stay.
+/// Missing entries inflate the noise estimate, so the bar to be tried is this share of the bar to
+/// stay.
 const TRIAL_SHARE: f64 = 0.75;
-/// Chance lifts one column past the threshold in one problem of five, but hardly past this multiple of it.
+/// Chance lifts one column past the threshold in one problem of five, but hardly past this multiple
+/// of it.
 pub const BEYOND_CHANCE: f64 = 1.25;
-/// Up to this many entries so near the threshold are put down to chance, if no other is within twice that.
+/// Up to this many entries so near the threshold are put down to chance, if no other is within
+/// twice that.
 const MOST_BY_CHANCE: usize = 3;
 
 pub struct Selection<'a> {
@@ -39,7 +42,8 @@ impl<'a> Selection<'a> {
             .map(f64::sqrt)
             .collect();
         let threshold = (2.0 * libm::log(column_norms.len().max(2) as f64)).sqrt();
-        // All the columns must still leave a residual to judge the noise by, even if centring took one row's worth.
+        // All the columns must still leave a residual to judge the noise by, even if centring took
+        // one row's worth.
         let max_support = if column_norms.len() + 1 < y.len() {
             column_norms.len()
         } else {
@@ -154,8 +158,9 @@ impl<'a> Selection<'a> {
         }
     }
 
-    /// Columns that stand in for each other all look weak, until all but one are gone. So the members `leaving` go
-    /// one by one, each judged without those that went before it. Returns those that then stay.
+    /// Columns that stand in for each other all look weak, until all but one are gone. So the
+    /// members `leaving` go one by one, each judged without those that went before it. Returns
+    /// those that then stay.
     fn needed_without_the_others(
         &mut self,
         candidate: &Candidate,

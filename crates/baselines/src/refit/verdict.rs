@@ -1,4 +1,5 @@
-//! Whether least squares on the chosen support is likely to beat the estimate that it would replace.
+//! Whether least squares on the chosen support is likely to beat the estimate that it would
+//! replace.
 
 use trustspa_lasso::internal::dot;
 
@@ -10,9 +11,11 @@ const EVIDENCE: f64 = 2.0;
 const CLEAR: f64 = 2.0;
 /// A clear support stands unless its predicted error is this multiple of the estimate's.
 const BENEFIT_OF_DOUBT: f64 = 1.5;
-/// An entry near the threshold could have fallen either way, and so costs this many degrees of freedom.
+/// An entry near the threshold could have fallen either way, and so costs this many degrees of
+/// freedom.
 const COST_OF_DOUBT: f64 = 8.0;
-/// An entry that moves the fit by less than this share of a typical residual is a zero that was not reached.
+/// An entry that moves the fit by less than this share of a typical residual is a zero that was not
+/// reached.
 const NEGLIGIBLE: f64 = 0.01;
 /// Least squares leaves (Af)ᵀr at zero, and shrinkage lifts it above this share of ‖r‖².
 const UNSHRUNK: f64 = 1e-3;
@@ -52,7 +55,8 @@ fn is_least_squares(residual: &[f64], y: &[f64]) -> bool {
     (dot(y, residual) - squared_error).abs() <= UNSHRUNK * squared_error
 }
 
-/// m ln(‖y‖² / ‖r‖²) for the best of all supports of this size, if y is noise: about twice the log of their number.
+/// m ln(‖y‖² / ‖r‖²) for the best of all supports of this size, if y is noise: about twice the log
+/// of their number.
 fn explained_by_chance(size: f64, columns: f64) -> f64 {
     2.0 * size * (1.0 + libm::log(columns / size))
 }

@@ -1,4 +1,5 @@
-//! The sketch's loops in AVX2, over blocks of 16 rows. The compiler's own versions take twice as long.
+//! The sketch's loops in AVX2, over blocks of 16 rows. The compiler's own versions take twice as
+//! long.
 
 use std::arch::x86_64::{__m256d, __m256i, _MM_HINT_T0};
 
@@ -23,8 +24,8 @@ pub fn round_beside_scan(
         || {
             let V3 { sse2, avx, fma, .. } = simd;
             let (scale, sign) = (avx._mm256_set1_pd(scale), avx._mm256_set1_pd(-0.0));
-            let (mut sums, mut peaks) =
-                ([avx._mm256_setzero_pd(); 4], [avx._mm256_setzero_pd(); 4]);
+            let mut sums = [avx._mm256_setzero_pd(); 4];
+            let mut peaks = [avx._mm256_setzero_pd(); 4];
             let rounding = levels
                 .as_chunks_mut::<16>()
                 .0

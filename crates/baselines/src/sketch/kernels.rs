@@ -44,13 +44,11 @@ pub fn round_beside_scan(
     next: &[f64],
     r: &[f64],
 ) -> Scan {
-    let (mut done, mut scan) = (
-        0,
-        Scan {
-            correlation: 0.0,
-            peak: 0.0,
-        },
-    );
+    let mut done = 0;
+    let mut scan = Scan {
+        correlation: 0.0,
+        peak: 0.0,
+    };
     #[cfg(target_arch = "x86_64")]
     if let Some(simd) = pulp::x86::V3::try_new() {
         (scan.correlation, scan.peak) =
@@ -99,7 +97,8 @@ fn in_groups(
     out: &mut [f64],
     dots: impl Fn([&[i8]; GROUP], &[i16]) -> [i32; GROUP],
 ) {
-    // Each column of a group comes from its own part of the matrix, so that all parts are read in order.
+    // Each column of a group comes from its own part of the matrix, so that all parts are read in
+    // order.
     let (part, last) = (out.len().div_ceil(GROUP), out.len() - 1);
     for first in 0..part {
         let group: [usize; GROUP] = from_fn(|k| last.min(first + k * part));
@@ -107,15 +106,13 @@ fn in_groups(
         for (band, rows) in r.chunks(SAFE_ROWS).enumerate() {
             let column = |k: usize| &levels[group[k] * r.len() + band * SAFE_ROWS..][..rows.len()];
             let sums = dots([column(0), column(1), column(2), column(3)], rows);
-            totals
-                .iter_mut()
-                .zip(sums)
-                .for_each(|(total, sum)| *total += f64::from(sum));
+            for (total, sum) in totals.iter_mut().zip(sums) {
+                *total += f64::from(sum);
+            }
         }
-        group
-            .into_iter()
-            .zip(totals)
-            .for_each(|(j, total)| out[j] = total);
+        for (j, total) in group.into_iter().zip(totals) {
+            out[j] = total;
+        }
     }
 }
 

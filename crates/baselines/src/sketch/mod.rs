@@ -1,4 +1,5 @@
-//! A dense matrix rounded to 8 bits, which gives Aᵀr to within a known bound from an eighth of the memory.
+//! A dense matrix rounded to 8 bits, which gives Aᵀr to within a known bound from an eighth of the
+//! memory.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;

@@ -29,8 +29,8 @@ impl Ball {
         threshold
     }
 
-    /// Michelot's method: the threshold that would serve if all survivors stayed is never too large, so those
-    /// below it can go.
+    /// Michelot's method: the threshold that would serve if all survivors stayed is never too
+    /// large, so those below it can go.
     fn threshold(&mut self, f: &[f64]) -> f64 {
         self.survivors.clear();
         self.survivors.extend(

@@ -1,6 +1,7 @@
 //! Conjugate gradients on one face of the ball, where the signs and the norm of f stay as they are.
 //!
-//! With about as many nonzeros as measurements the face is so ill-conditioned that gradient steps all but stop.
+//! With about as many nonzeros as measurements the face is so ill-conditioned that gradient steps
+//! all but stop.
 
 use trustspa_lasso::internal::{ConjugateGradients, Ending, count_nonzeros, dot, support_of};
 

@@ -22,10 +22,11 @@ const ORTHOGONAL: f64 = 1e-10;
 
 /// The least ‖f‖₁ subject to ‖Af − y‖ ≤ σ. With σ = 0 that is basis pursuit.
 ///
-/// From van den Berg and Friedlander, *Probing the Pareto frontier for basis pursuit solutions* (2008): Newton's
-/// method on the radius of the ℓ₁ ball, around spectral projected gradient steps within it. Newton's step is
-/// taken from the dual, so the radius never passes the least ‖f‖₁, however early the inner solve is left.
-/// Where those steps are slow, conjugate gradients on the current face take over now and then.
+/// From van den Berg and Friedlander, *Probing the Pareto frontier for basis pursuit solutions*
+/// (2008): Newton's method on the radius of the ℓ₁ ball, around spectral projected gradient steps
+/// within it. Newton's step is taken from the dual, so the radius never passes the least ‖f‖₁,
+/// however early the inner solve is left. Where those steps are slow, conjugate gradients on the
+/// current face take over now and then.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Spgl1 {
@@ -47,8 +48,8 @@ impl Spgl1 {
         }
     }
 
-    /// How far `f` is from the answer: the larger of (‖Af − y‖ − σ) / ‖y‖ and the relative duality gap in ‖f‖₁.
-    /// The gap is left out if σ is at most 1e-6 of ‖y‖.
+    /// How far `f` is from the answer: the larger of (‖Af − y‖ − σ) / ‖y‖ and the relative duality
+    /// gap in ‖f‖₁. The gap is left out if σ is at most 1e-6 of ‖y‖.
     pub fn shortfall(&self, problem: &Problem, f: &[f64]) -> f64 {
         let unit = unit_for(norm_max(problem.measurements()));
         let y = divided(problem.measurements(), unit);
@@ -102,7 +103,8 @@ impl Spgl1 {
             if frontier.lower_bound > ball.radius + NEWTON_SHARE * newton.max(0.0) {
                 search.widen(frontier.lower_bound);
             } else if search.is_at_rest && newton > AT_REST * ball.radius {
-                // The bound has lost its digits, but the inner solve is exact, and so is Newton's step.
+                // The bound has lost its digits, but the inner solve is exact, and so is Newton's
+                // step.
                 search.widen(ball.radius + newton);
             } else if search.is_at_rest {
                 break Status::Stalled;

@@ -62,7 +62,8 @@ impl Search {
 
         let squared_step = squared_distance(&to.f, &from.f);
         let curvature = squared_distance(&to.residual, &from.residual);
-        // The projection promises at least this slope, which is free of the cancellation in the slope itself.
+        // The projection promises at least this slope, which is free of the cancellation in the
+        // slope itself.
         let slope = squared_step / self.step_length;
         if objective(to) > self.history.ceiling() - SUFFICIENT * slope && slope < curvature {
             to.retreat(from, slope / curvature);

@@ -1,7 +1,7 @@
 //! Lets a round be undone.
 //!
-//! The rounded Gram matrix of nearly dependent columns can be indefinite. Coordinate descent on it then diverges, to a
-//! point from which later rounds would not recover.
+//! The rounded Gram matrix of nearly dependent columns can be indefinite. Coordinate descent on it
+//! then diverges, to a point from which later rounds would not recover.
 
 use trustspa_lasso::internal::dot;
 

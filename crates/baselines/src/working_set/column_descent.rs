@@ -1,4 +1,5 @@
-//! Coordinate descent on dense columns. An update costs a pass over the column, and nothing has to be formed first.
+//! Coordinate descent on dense columns. An update costs a pass over the column, and nothing has to
+//! be formed first.
 
 use pulp::{Arch, Simd, WithSimd};
 use trustspa_lasso::internal::{Buffer, axpy, count_nonzeros};
@@ -71,7 +72,8 @@ struct Epoch<'a, T> {
 }
 
 impl<T: Precision> WithSimd for Epoch<'_, T> {
-    /// The relative gap. Each correlation is taken just before its update, so this errs on the large side.
+    /// The relative gap. Each correlation is taken just before its update, so this errs on the
+    /// large side.
     type Output = f64;
 
     #[inline(always)]
@@ -99,7 +101,8 @@ impl<T: Precision> Epoch<'_, T> {
         let mut gap = InnerGap::default();
         // The start's residual times the change of the residual.
         let mut start_dot_change = 0.0;
-        // The last update reaches the residual while the next column is being read, since its own is still cached.
+        // The last update reaches the residual while the next column is being read, since its own
+        // is still cached.
         let mut pending: Option<(T, &[T])> = None;
         for (i, &column) in columns.iter().enumerate() {
             let correlation_change = match pending {

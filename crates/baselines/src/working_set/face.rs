@@ -1,8 +1,9 @@
 //! Conjugate gradients on the support, with its signs fixed.
 //!
-//! Under a ridge the support can far outnumber the rows. Its Gram matrix is then too large to form, and coordinate
-//! descent crawls along the null space of A. Conjugate gradients do not, since the Hessian has one eigenvalue there.
-//! They also finish a tiny problem, so that an example worked by hand comes out to the last digits.
+//! Under a ridge the support can far outnumber the rows. Its Gram matrix is then too large to form,
+//! and coordinate descent crawls along the null space of A. Conjugate gradients do not, since the
+//! Hessian has one eigenvalue there. They also finish a tiny problem, so that an example worked by
+//! hand comes out to the last digits.
 
 use trustspa_lasso::internal::{ConjugateGradients, Ending, Products, count_nonzeros, support_of};
 

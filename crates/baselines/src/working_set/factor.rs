@@ -1,7 +1,8 @@
-//! A Cholesky factor of the support's part of a Gram matrix, which is updated as the support changes.
+//! A Cholesky factor of the support's part of a Gram matrix, which is updated as the support
+//! changes.
 //!
-//! This one uses faer and may be in single precision. The shared `Cholesky` rounds alike on every CPU, but is several
-//! times slower, and cannot remove a column.
+//! This one uses faer and may be in single precision. The shared `Cholesky` rounds alike on every
+//! CPU, but is several times slower, and cannot remove a column.
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
@@ -18,7 +19,8 @@ use super::grid::Grid;
 /// How much faster a multiplication is inside a blocked factorisation than in an epoch.
 const BLOCKED_SPEED: f64 = 3.0;
 
-/// LLᵀ = G + the penalty's ridge + shift · I, on the members. The small shift lets dependent columns be members together.
+/// LLᵀ = G + the penalty's ridge + shift · I, on the members. The small shift lets dependent
+/// columns be members together.
 pub struct Factor<T: Copy> {
     l: Grid<T>,
     /// The Gram position of each row. A member that left leaves a row of the identity.
@@ -113,7 +115,8 @@ impl<T: Real> Factor<T> {
         }
     }
 
-    /// One step of the block Cholesky algorithm. Returns false if the matrix is not positive definite.
+    /// One step of the block Cholesky algorithm. Returns false if the matrix is not positive
+    /// definite.
     fn append(&mut self, gram: &Grid<T>, terms: &[Term], joining: &[usize]) -> bool {
         let old = self.members.len();
         let new = joining.len();
@@ -162,8 +165,9 @@ impl<T: Real> Factor<T> {
         cholesky_in_place(l22, Default::default(), Par::Seq, stack, Default::default()).is_ok()
     }
 
-    /// Folds the column of the member that leaves into the columns after it, by Givens rotations. faer's rank-one
-    /// update does the same, but took 1.6 to 2.7 times as long on factors of 50 to 700 rows.
+    /// Folds the column of the member that leaves into the columns after it, by Givens rotations.
+    /// faer's rank-one update does the same, but took 1.6 to 2.7 times as long on factors of 50 to
+    /// 700 rows.
     pub fn remove(&mut self, row: usize) {
         let size = self.members.len();
         self.members[row] = None;

@@ -22,12 +22,15 @@ impl<T: Precision> Gram<T> {
 
     /// For all columns of a dense matrix, from one reading of it and without a copy.
     ///
-    /// `None` if its first rows show columns so nearly orthogonal that a few epochs on them will do, or if the entries
-    /// are too large or too small to be multiplied before their norms are known.
+    /// `None` if its first rows show columns so nearly orthogonal that a few epochs on them will
+    /// do, or if the entries are too large or too small to be multiplied before their norms are
+    /// known.
     pub fn whole(matrix: &Matrix) -> Option<(Self, Members)> {
         const SAFE_SQUARES: std::ops::Range<f64> = 1e-20..1e30;
         let (rows, size) = (matrix.rows(), matrix.columns());
-        let (mut gram, depth) = (Self::expecting(size), rows.min(2048 / size_of::<T>()));
+        let mut gram = Self::expecting(size);
+        // The rows are taken a band at a time, which stays in the cache.
+        let depth = rows.min(2048 / size_of::<T>());
         let mut band = Grid::expecting(depth, size);
         gram.entries.resize(size, size);
         band.resize(depth, size);
@@ -38,12 +41,8 @@ impl<T: Precision> Gram<T> {
                 assign_scaled(filled, 1.0, &matrix.column(j).values()[top..top + height]);
                 rest.fill(T::default());
             }
-            add_triangle(
-                &mut gram.entries,
-                0,
-                &band,
-                0..height.next_multiple_of(PADDING),
-            );
+            let padded_rows = 0..height.next_multiple_of(PADDING);
+            add_triangle(&mut gram.entries, 0, &band, padded_rows);
             if top == 0 && gram.is_nearly_diagonal() {
                 return None;
             }
@@ -61,13 +60,8 @@ impl<T: Precision> Gram<T> {
             }
         }
         gram.mirror_from(0);
-        Some((
-            gram,
-            Members {
-                indices: (0..size).collect(),
-                scales,
-            },
-        ))
+        let indices = (0..size).collect();
+        Some((gram, Members { indices, scales }))
     }
 
     fn is_nearly_diagonal(&self) -> bool {
@@ -85,7 +79,9 @@ impl<T: Precision> Gram<T> {
 
     /// Adds those of `columns` that come after its own. Returns the multiplications spent.
     pub fn extend(&mut self, columns: &Grid<T>) -> f64 {
-        let (rows, old, size) = (columns.padded_rows(), self.size(), columns.columns());
+        let rows = columns.padded_rows();
+        let old = self.size();
+        let size = columns.columns();
         if size == old {
             return 0.0;
         }

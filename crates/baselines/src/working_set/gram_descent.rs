@@ -1,7 +1,7 @@
 //! Coordinate descent on a Gram matrix, where an update costs nothing for each row of A.
 //!
-//! Between epochs it takes Newton steps on the support, through a Cholesky factor. They do what single coordinates
-//! cannot when columns are nearly dependent.
+//! Between epochs it takes Newton steps on the support, through a Cholesky factor. They do what
+//! single coordinates cannot when columns are nearly dependent.
 
 use std::mem::take;
 
@@ -20,14 +20,14 @@ use crate::iterate::Iterate;
 const SETTLING_EPOCHS: usize = 2;
 /// Each descent adds this many epochs to the budget at once, since it will need at least that many.
 const INITIAL_BUDGET: f64 = 2.0;
-/// A Newton step that overdraws the budget delays the next by at most this many epochs. Steps are costly just where
-/// epochs achieve least.
+/// A Newton step that overdraws the budget delays the next by at most this many epochs. Steps are
+/// costly just where epochs achieve least.
 const MAX_OVERDRAFT: f64 = 5.0;
 
 pub struct GramDescent<T: Copy> {
     factor: Factor<T>,
-    /// The cost of the epochs so far, less that of the Newton steps. A step is taken only when this covers it, so a
-    /// problem that epochs solve quickly never pays for one.
+    /// The cost of the epochs so far, less that of the Newton steps. A step is taken only when this
+    /// covers it, so a problem that epochs solve quickly never pays for one.
     budget: f64,
     rows: usize,
     /// The τ of the ridge that is in the factor.
@@ -109,7 +109,8 @@ struct GramIterate<'a, T: Copy> {
     correlations: Vec<f64>,
     /// What the updates of the present epoch add to the correlations.
     changes: Vec<T>,
-    /// The updates that are not yet in `changes`. They are applied four at a time, which saves loads and stores.
+    /// The updates that are not yet in `changes`. They are applied four at a time, which saves
+    /// loads and stores.
     pending: Vec<(usize, T)>,
 }
 
@@ -203,15 +204,16 @@ impl<'a, T: Precision> GramIterate<'a, T> {
         self.changes.fill(T::default());
     }
 
-    /// Moves towards the minimiser with the present signs. An entry that reaches zero on the way stays there, and the
-    /// others go on without it.
+    /// Moves towards the minimiser with the present signs. An entry that reaches zero on the way
+    /// stays there, and the others go on without it.
     fn newton_step(&mut self, factor: &mut Factor<T>) {
         let ScaledSubproblem { x, terms, .. } = &self.scaled;
         if !factor.update(self.gram, terms, x) {
             return;
         }
         let mut target = x.clone();
-        // On the way, the gradient of the remaining entries keeps its direction, and shrinks to this share.
+        // On the way, the gradient of the remaining entries keeps its direction, and shrinks to
+        // this share.
         let mut gradient_share = 1.0;
         loop {
             let descent =

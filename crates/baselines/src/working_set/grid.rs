@@ -7,16 +7,19 @@ use trustspa_lasso::internal::Buffer;
 
 /// Columns are handed to the kernels in whole multiples of this, so that no loop has a remainder.
 pub const PADDING: usize = 32;
+/// Up to this many columns, a grid does not yet reserve its likely size.
 pub const SMALL_SIZE: usize = 7 * PADDING;
 
-/// Stored by columns. An entry starts as zero, and keeps its last value when the grid shrinks and grows again.
+/// Stored by columns. An entry starts as zero, and keeps its last value when the grid shrinks and
+/// grows again.
 pub struct Grid<T: Copy> {
     values: Buffer<T>,
     stride: usize,
     rows: usize,
     columns: usize,
-    /// The rows and columns to reserve, once the first are needed.
-    likely: (usize, usize),
+    /// The size to reserve, once the first entries are needed.
+    likely_rows: usize,
+    likely_columns: usize,
 }
 
 impl<T: Copy + Default> Grid<T> {
@@ -26,7 +29,8 @@ impl<T: Copy + Default> Grid<T> {
             stride: 0,
             rows: 0,
             columns: 0,
-            likely: (rows, columns),
+            likely_rows: rows,
+            likely_columns: columns,
         }
     }
 
@@ -37,7 +41,8 @@ impl<T: Copy + Default> Grid<T> {
     pub fn resize(&mut self, rows: usize, columns: usize) {
         self.reserve(rows, columns);
         self.values.grow_to(self.stride * columns);
-        (self.rows, self.columns) = (rows, columns);
+        self.rows = rows;
+        self.columns = columns;
     }
 
     pub fn reserve(&mut self, rows: usize, columns: usize) {
@@ -51,25 +56,29 @@ impl<T: Copy + Default> Grid<T> {
                 needed + needed / 2
             }
         };
-        self.likely = (room(rows, self.likely.0), room(columns, self.likely.1));
+        self.likely_rows = room(rows, self.likely_rows);
+        self.likely_columns = room(columns, self.likely_columns);
+
         // A small grid stays compact, so that it touches few pages.
-        let most = if columns <= SMALL_SIZE {
-            SMALL_SIZE
+        let compact_rows = self.likely_rows.min(SMALL_SIZE.max(rows));
+        let compact_columns = self.likely_columns.min(SMALL_SIZE);
+        let is_small =
+            columns <= SMALL_SIZE && compact_rows * compact_columns <= 2 * SMALL_SIZE.pow(2);
+        let (reserved_rows, reserved_columns) = if is_small {
+            (compact_rows, compact_columns)
         } else {
-            usize::MAX
+            (self.likely_rows, self.likely_columns)
         };
-        let mut capacity = (self.likely.0.min(most.max(rows)), self.likely.1.min(most));
-        if capacity.0 * capacity.1 > 2 * SMALL_SIZE * SMALL_SIZE {
-            capacity = self.likely;
-        }
+
         // An odd multiple keeps the entries of a row from sharing a set of the cache.
-        let stride = (capacity.0.div_ceil(PADDING) | 1) * PADDING;
-        let mut values = Buffer::with_capacity(stride * capacity.1);
+        let stride = (reserved_rows.div_ceil(PADDING) | 1) * PADDING;
+        let mut values = Buffer::with_capacity(stride * reserved_columns);
         values.grow_to(stride * self.columns);
         for j in 0..self.columns {
             values[j * stride..][..self.rows].copy_from_slice(self.column(j));
         }
-        (self.values, self.stride) = (values, stride);
+        self.values = values;
+        self.stride = stride;
     }
 
     #[inline(always)]
@@ -108,7 +117,8 @@ impl<T: Copy + Default> Grid<T> {
     }
 
     pub fn view_mut(&mut self) -> MatMut<'_, T> {
-        let (length, rows) = (self.stride * self.columns, self.rows);
+        let length = self.stride * self.columns;
+        let rows = self.rows;
         MatMut::from_column_major_slice_mut(&mut self.values[..length], self.stride, self.columns)
             .subrows_mut(0, rows)
     }

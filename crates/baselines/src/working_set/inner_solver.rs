@@ -1,7 +1,9 @@
-//! Chooses how to solve each subproblem, from the shape and the density of the data and from the work so far.
+//! Chooses how to solve each subproblem, from the shape and the density of the data and from the
+//! work so far.
 //!
-//! There are three layouts for coordinate descent, and each is several times the fastest on some data: dense columns,
-//! sparse columns, and a Gram matrix. They share the update, `Term::proximal`, and the gap, `InnerGap`.
+//! There are three layouts for coordinate descent, and each is several times the fastest on some
+//! data: dense columns, sparse columns, and a Gram matrix. They share the update, `Term::proximal`,
+//! and the gap, `InnerGap`.
 
 use trustspa_lasso::Operator;
 use trustspa_lasso::internal::Products;
@@ -72,7 +74,8 @@ impl<'a> InnerSolver<'a> {
         }
     }
 
-    /// Forms the Gram matrix of all columns of a narrow matrix, if most of them have |aⱼᵀr| above `threshold`.
+    /// Forms the Gram matrix of all columns of a narrow matrix, if most of them have |aⱼᵀr| above
+    /// `threshold`.
     pub fn consider_whole_gram(&mut self, threshold: f64, at: &Iterate, a: &mut Products) {
         let matrix = self.columns.matrix;
         let is_narrow =
@@ -120,7 +123,8 @@ impl<'a> InnerSolver<'a> {
         let epoch = self.cost_of_an_epoch(set);
         let outside_gram = self.cache.count_missing(set, self.cache.gram_size());
         let mut gram_in_epochs = self.cost_of_gram(set.len(), outside_gram, epoch) / epoch;
-        // Under a ridge the support can far outnumber the rows, and conjugate gradients then beat Newton steps.
+        // Under a ridge the support can far outnumber the rows, and conjugate gradients then beat
+        // Newton steps.
         if subproblem.penalty.has_ridge() && set.len() > 2 * self.columns.matrix.rows() {
             gram_in_epochs = f64::INFINITY;
         }
@@ -165,7 +169,8 @@ impl<'a> InnerSolver<'a> {
         outcome.status
     }
 
-    /// Cached columns outside the working set lengthen every epoch on a Gram matrix, and every new column of it.
+    /// Cached columns outside the working set lengthen every epoch on a Gram matrix, and every new
+    /// column of it.
     fn drop_idle_columns(&mut self, set: &[usize], uses_gram: bool) {
         let members = self.cache.members().len();
         let with_set = members + self.cache.count_missing(set, members);

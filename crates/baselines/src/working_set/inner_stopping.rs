@@ -1,13 +1,14 @@
 //! Decides when coordinate descent on columns stops.
 //!
-//! It stops when the subproblem is solved. It also extrapolates the rate at which the gap falls, and gives up if the
-//! remaining epochs would cost more than a stronger method.
+//! It stops when the subproblem is solved. It also extrapolates the rate at which the gap falls,
+//! and gives up if the remaining epochs would cost more than a stronger method.
 
 use super::subproblem::{InnerStatus, MAX_EPOCHS, Subproblem};
 
 /// The rate is estimated once this many gaps are known, from the later half of them.
 const GAPS_FOR_A_RATE: usize = 6;
-/// The estimate always allows for reducing the gap by this factor, since later rounds will ask for a smaller one.
+/// The estimate always allows for reducing the gap by this factor, since later rounds will ask for
+/// a smaller one.
 const LEAST_REDUCTION: f64 = 100.0;
 /// A long descent pauses once its gap has fallen by this factor.
 const REDUCTION_FOR_A_PAUSE: f64 = 100.0;
@@ -58,21 +59,24 @@ impl<'a> InnerStopping<'a> {
         });
         let remaining = self.remaining_epochs();
 
-        // An early rate can mislead, so it is only trusted after a quarter of the alternative's cost.
+        // An early rate can mislead, so it is only trusted after a quarter of the alternative's
+        // cost.
         let is_rate_trusted = spent >= 0.25 * self.costs.stronger_method;
         let is_too_slow = is_rate_trusted && remaining > 1.5 * self.costs.stronger_method;
         if is_too_slow || gap.is_nan() {
             return Some(InnerStatus::TooSlow);
         }
 
-        // Columns that join late would undo the progress, so a long descent pauses to look for them.
+        // Columns that join late would undo the progress, so a long descent pauses to look for
+        // them.
         let is_long = spent.min(remaining) > 2.0 * self.costs.round;
         let has_progressed = REDUCTION_FOR_A_PAUSE * gap < self.history[0].least_gap;
         let should_pause = (is_long && has_progressed) || epochs >= 2 * MAX_EPOCHS;
         should_pause.then_some(InnerStatus::Paused)
     }
 
-    /// The epochs that the subproblem still needs at the recent rate. It is zero until that rate is known.
+    /// The epochs that the subproblem still needs at the recent rate. It is zero until that rate is
+    /// known.
     fn remaining_epochs(&self) -> f64 {
         let count = self.history.len();
         if count < GAPS_FOR_A_RATE {

@@ -94,11 +94,10 @@ pub fn axpy_then_dot<S: Simd, T: Precision>(
     moved: &[T],
     next: &[T],
 ) -> T {
-    let (factor, mut sums) = (factor.splat(simd), [T::default().splat(simd); 4]);
-    let (moved, next) = (
-        T::lanes::<S>(moved).as_chunks::<4>().0,
-        T::lanes::<S>(next).as_chunks::<4>().0,
-    );
+    let factor = factor.splat(simd);
+    let mut sums = [T::default().splat(simd); 4];
+    let moved = T::lanes::<S>(moved).as_chunks::<4>().0;
+    let next = T::lanes::<S>(next).as_chunks::<4>().0;
     for ((vector, moved), next) in T::lanes_mut::<S>(vector)
         .as_chunks_mut::<4>()
         .0
@@ -138,10 +137,11 @@ fn total_of_4<S: Simd, T: Precision>(simd: S, [a, b, c, d]: [T::Lanes<S>; 4]) ->
     )
 }
 
-/// Adds to the columns of `gram` from `first` on, down to the diagonal, the products of `columns` over `rows`.
+/// Adds to the columns of `gram` from `first` on, down to the diagonal, the products of `columns`
+/// over `rows`.
 ///
-/// It reads columns where they lie, so adding a few costs no more per entry than adding many; a general matrix product
-/// repacks all of them each time.
+/// It reads columns where they lie, so adding a few costs no more per entry than adding many; a
+/// general matrix product repacks all of them each time.
 pub fn add_triangle<T: Precision>(
     gram: &mut Grid<T>,
     first: usize,
@@ -186,10 +186,9 @@ impl<T: Precision> WithSimd for Triangle<'_, T> {
                 for i in (band..size.min(band + BAND).min(j + RIGHT)).step_by(LEFT) {
                     let left = from_fn(|k| parts[(i + k).min(size - 1)]);
                     for (j, sums) in (j..size).zip(tile::<S, T>(simd, left, right)) {
-                        gram.column_mut(j)[i..]
-                            .iter_mut()
-                            .zip(sums)
-                            .for_each(|(entry, sum)| *entry += sum);
+                        for (entry, sum) in gram.column_mut(j)[i..].iter_mut().zip(sums) {
+                            *entry += sum;
+                        }
                     }
                 }
             }

@@ -1,5 +1,5 @@
-//! The working-set solver. `rounds` has its outer loop, and `inner_solver` picks one of three layouts for coordinate
-//! descent on each working set.
+//! The working-set solver. `rounds` has its outer loop, and `inner_solver` picks one of three
+//! layouts for coordinate descent on each working set.
 
 mod cache;
 mod checkpoint;
@@ -31,7 +31,8 @@ use trustspa_lasso::{Error, Observer, Outcome, Penalty, Problem, Solver, Stoppin
 use self::columns::Columns;
 use self::rounds::Rounds;
 
-/// An exact solver for dense and sparse matrices, which stops on the duality gap of the full problem.
+/// An exact solver for dense and sparse matrices, which stops on the duality gap of the full
+/// problem.
 ///
 /// It lowers τ in stages, and in each round solves on the support and the columns that the residual
 /// calls for most. That solve is coordinate descent: on a cached Gram matrix, with Newton steps,

@@ -59,7 +59,8 @@ impl<'a, T: Real> Panel<'a, T> {
         (rows * (self.copies.columns() - old)) as f64
     }
 
-    /// Drops the members outside `set`, which is ascending. Returns the old positions of the others, in order.
+    /// Drops the members outside `set`, which is ascending. Returns the old positions of the
+    /// others, in order.
     pub fn retain(&mut self, set: &[usize]) -> Vec<usize> {
         let Members { indices, scales } = &mut self.members;
         let kept: Vec<usize> = (0..indices.len())
@@ -83,7 +84,8 @@ impl<'a, T: Real> Panel<'a, T> {
     }
 }
 
-/// What gives a column length 1. It is zero for a column of zeros, which may join through a warm start.
+/// What gives a column length 1. It is zero for a column of zeros, which may join through a warm
+/// start.
 pub fn unit_scale(squared_norm: f64) -> f64 {
     let scale = squared_norm.sqrt().recip();
     if scale.is_normal() { scale } else { 0.0 }

@@ -1,7 +1,9 @@
-//! Finds the columns of a sparse matrix that are redundant, because a longer one is parallel to them.
+//! Finds the columns of a sparse matrix that are redundant, because a longer one is parallel to
+//! them.
 //!
-//! Words that occur in one document are such, and pairs of words that always come together. Some minimiser leaves them
-//! all at zero, and none can violate the optimality conditions unless the longer one does. The certificate still checks them.
+//! Words that occur in one document are such, and pairs of words that always come together. Some
+//! minimiser leaves them all at zero, and none can violate the optimality conditions unless the
+//! longer one does. The certificate still checks them.
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
@@ -69,7 +71,8 @@ fn leading(column: Column) -> f64 {
     column.values().first().copied().unwrap_or(1.0)
 }
 
-/// A hash of the rows, and of the rough ratio of the last value to the first. Parallel columns share it.
+/// A hash of the rows, and of the rough ratio of the last value to the first. Parallel columns
+/// share it.
 fn signature(column: Column) -> u64 {
     let proportion = (column.values().last().unwrap_or(&1.0) / leading(column)) as f32;
     let mix = |hash: u64, &row: &u32| {

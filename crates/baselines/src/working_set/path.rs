@@ -37,7 +37,8 @@ pub fn follow(
     Ok(())
 }
 
-/// Aᵀr is linear along the line through the last two solutions, so an entry is exact if it was at both.
+/// Aᵀr is linear along the line through the last two solutions, so an entry is exact if it was at
+/// both.
 fn predict(
     rounds: &Rounds,
     before_last: &Iterate,

@@ -1,4 +1,5 @@
-//! The outer loop. Each round scores every column, picks a working set, solves on it, and checks the full gap.
+//! The outer loop. Each round scores every column, picks a working set, solves on it, and checks
+//! the full gap.
 
 use std::mem::replace;
 
@@ -22,11 +23,13 @@ use crate::screening::Screening;
 const FINAL_MARGIN: f64 = 0.7;
 /// The objective has settled once a round leaves more than this share of it.
 const SETTLED: f64 = 0.999;
-/// A matrix of this many entries comes from memory in every pass, so its sketch is made while the CPU waits.
+/// A matrix of this many entries comes from memory in every pass, so its sketch is made while the
+/// CPU waits.
 const BEYOND_CACHE: usize = 1 << 20;
 /// A smaller one gets its sketch once this many passes are made or foreseen.
 const PASSES_FOR_A_SKETCH: usize = 6;
-/// Continuation treats a smaller l1 ratio as this one, since it would otherwise start from a huge τ.
+/// Continuation treats a smaller l1 ratio as this one, since it would otherwise start from a huge
+/// τ.
 const LEAST_RATIO_FOR_CONTINUATION: f64 = 0.01;
 
 /// A guess at the solution, from the two before it on a path.
@@ -75,11 +78,9 @@ impl<'a> Rounds<'a> {
             inner_solver: InnerSolver::new(columns, solves),
         };
         if penalty.is_positive() {
-            rounds
-                .at
-                .f
-                .iter_mut()
-                .for_each(|entry| *entry = entry.max(0.0));
+            for entry in &mut rounds.at.f {
+                *entry = entry.max(0.0);
+            }
         }
         rounds.refresh(problem);
         if solves == 1 {
@@ -101,7 +102,8 @@ impl<'a> Rounds<'a> {
         let tau = problem.tau();
         let mut round_tau = f64::INFINITY;
         let mut previous_objective = f64::INFINITY;
-        // The true gap costs more than its estimate, so it is found only where the solve may be over.
+        // The true gap costs more than its estimate, so it is found only where the solve may be
+        // over.
         let mut may_be_last = prediction.is_none();
         let mut score = self.score(problem, may_be_last);
         let mut stall = StallDetector::new(score);
@@ -171,7 +173,8 @@ impl<'a> Rounds<'a> {
                 .schedule
                 .next_tau(norm_max(&self.at.correlation), last_tau);
         }
-        // A ridge raises the correlations on the support, so only those outside it tell which τ has been reached.
+        // A ridge raises the correlations on the support, so only those outside it tell which τ has
+        // been reached.
         let outside_support =
             |(&f, &correlation): (&f64, &f64)| if f == 0.0 { correlation } else { 0.0 };
         let correlation: Vec<f64> = self
@@ -194,7 +197,8 @@ impl<'a> Rounds<'a> {
     }
 
     fn inner_tolerance(&self, may_be_last: bool, score: Score, stall: &StallDetector) -> f64 {
-        // After a round without progress, the inner solver's own gap has proved too small, so it must aim lower.
+        // After a round without progress, the inner solver's own gap has proved too small, so it
+        // must aim lower.
         let caution = 0.1f64.powi(stall.rounds_without_progress as i32);
         let tight = FINAL_MARGIN * self.stopping.tolerance * caution;
         if may_be_last {
@@ -219,7 +223,8 @@ impl<'a> Rounds<'a> {
         let status = self
             .inner_solver
             .solve(layout, set, subproblem, &mut self.at, &mut self.a);
-        // Where descent on columns crawls under a ridge, the gap that it sums as it goes is far too small.
+        // Where descent on columns crawls under a ridge, the gap that it sums as it goes is far too
+        // small.
         let may_crawl = layout != Layout::Gram && self.penalty.has_ridge();
         let needs_face = match status {
             InnerStatus::TooSlow => may_crawl,
@@ -250,7 +255,8 @@ impl<'a> Rounds<'a> {
     fn score(&mut self, problem: &Problem, exact: bool) -> Score {
         let (penalty, tau) = (self.penalty, problem.tau());
         if exact {
-            // The gap does not depend on the correlation of a zero entry that is sure to be below its threshold.
+            // The gap does not depend on the correlation of a zero entry that is sure to be below
+            // its threshold.
             let (at, a) = (&mut self.at, &mut self.a);
             if penalty.is_l1() {
                 self.screening

@@ -1,7 +1,7 @@
 //! The subproblem in units in which every column, and the objective, have size 1.
 //!
-//! Coordinate descent starts from the exact correlations, and uses its rounded copies of A only for their changes. So
-//! the error of those copies shrinks with the distance that is left to go.
+//! Coordinate descent starts from the exact correlations, and uses its rounded copies of A only for
+//! their changes. So the error of those copies shrinks with the distance that is left to go.
 
 use trustspa_lasso::internal::{Term, dot};
 
@@ -64,7 +64,8 @@ impl ScaledSubproblem {
         }
     }
 
-    /// Writes x to f in the problem's own units. Returns false, and writes nothing, if x is not finite.
+    /// Writes x to f in the problem's own units. Returns false, and writes nothing, if x is not
+    /// finite.
     pub fn write_if_finite(&self, members: &Members, f: &mut [f64]) -> bool {
         if !dot(&self.x, &self.x).is_finite() {
             return false;

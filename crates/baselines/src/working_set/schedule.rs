@@ -12,7 +12,8 @@ pub struct Schedule {
     growth: f64,
     /// but at least this many.
     least_admitted: usize,
-    /// A round that cannot be the last solves its subproblem to this share of the full problem's gap.
+    /// A round that cannot be the last solves its subproblem to this share of the full problem's
+    /// gap.
     gap_share: f64,
 }
 
@@ -23,14 +24,15 @@ const DENSE: Schedule = Schedule {
     least_admitted: 128,
     gap_share: 0.1,
 };
-/// Continuation keeps the support from outgrowing the rows. With far more rows than columns it cannot, so τ falls fast.
+/// Continuation keeps the support from outgrowing the rows. With far more rows than columns it
+/// cannot, so τ falls fast.
 const TALL: Schedule = Schedule {
     share_of_correlation: 0.02,
     ..DENSE
 };
 const ROWS_PER_COLUMN_IF_TALL: usize = 4;
-/// A sparse matrix gets fewer and larger rounds. It has no sketch to make a round cheap, and the columns that join late
-/// have few entries.
+/// A sparse matrix gets fewer and larger rounds. It has no sketch to make a round cheap, and the
+/// columns that join late have few entries.
 const SPARSE: Schedule = Schedule {
     share_of_correlation: 0.1,
     share_of_last_tau: 0.5,
@@ -52,7 +54,8 @@ impl Schedule {
         }
     }
 
-    /// The τ of the next round. `entering_tau` is the one below which a further column would enter the support.
+    /// The τ of the next round. `entering_tau` is the one below which a further column would enter
+    /// the support.
     pub fn next_tau(self, entering_tau: f64, last_tau: f64) -> f64 {
         (self.share_of_correlation * entering_tau).min(self.share_of_last_tau * last_tau)
     }

@@ -7,7 +7,8 @@ use super::parallel_columns::ParallelColumns;
 use super::schedule::Schedule;
 use crate::iterate::Iterate;
 
-/// Columns join from this share of their threshold on, so that few are found to be missing after the round.
+/// Columns join from this share of their threshold on, so that few are found to be missing after
+/// the round.
 const NEAR_VIOLATION: f64 = 0.95;
 /// In a smaller set, parallel columns cost less than the search for them.
 const LEAST_SET_FOR_A_SEARCH: usize = 128;
@@ -21,7 +22,8 @@ pub struct Selector<'a> {
 pub struct Selection {
     /// Ascending.
     pub set: Vec<usize>,
-    /// Whether the columns that violate the optimality conditions are few enough for this set to be the last.
+    /// Whether the columns that violate the optimality conditions are few enough for this set to be
+    /// the last.
     pub is_complete: bool,
 }
 

@@ -1,7 +1,8 @@
 //! The working set's sparse columns, side by side, and a residual to which they can be added.
 //!
-//! Centring or a projection makes each column its stored entries plus a combination of a few orthonormal directions U.
-//! That dense part is kept as coordinates in U, so adding a column costs only its stored entries.
+//! Centring or a projection makes each column its stored entries plus a combination of a few
+//! orthonormal directions U. That dense part is kept as coordinates in U, so adding a column costs
+//! only its stored entries.
 
 use trustspa_lasso::Operator;
 use trustspa_lasso::internal::dot;

@@ -14,8 +14,9 @@ use super::subproblem::{InnerGap, InnerOutcome, InnerStatus, relaxation};
 use crate::iterate::Iterate;
 
 const PLAIN_EPOCHS: usize = 12;
-/// Where some columns are far longer than most, those converge first and cost the most. So an update is then skipped
-/// unless its gain, for each entry of its column, is this share of the last epoch's mean.
+/// Where some columns are far longer than most, those converge first and cost the most. So an
+/// update is then skipped unless its gain, for each entry of its column, is this share of the last
+/// epoch's mean.
 const LEAST_SHARE_OF_GAIN: f64 = 0.4;
 
 pub fn descend(
@@ -100,7 +101,8 @@ impl<F: Fn(usize) -> Term + Copy> SparseIterate<'_, F> {
         })
     }
 
-    /// An epoch forwards and one backwards make a symmetric step, so Nesterov's momentum applies to the pair.
+    /// An epoch forwards and one backwards make a symmetric step, so Nesterov's momentum applies to
+    /// the pair.
     fn run_with_momentum(&mut self, stopping: &mut InnerStopping) -> InnerStatus {
         let mut previous = self.clone();
         let mut previous_objective = f64::INFINITY;
@@ -187,8 +189,8 @@ impl<F: Fn(usize) -> Term + Copy> SparseIterate<'_, F> {
         gap
     }
 
-    /// Goes on by `momentum` times the step from `previous`, which then takes the present values. No entry crosses
-    /// zero, or leaves it.
+    /// Goes on by `momentum` times the step from `previous`, which then takes the present values.
+    /// No entry crosses zero, or leaves it.
     fn extrapolate(&mut self, previous: &mut Self, momentum: f64) {
         self.residual.extrapolate(&mut previous.residual, momentum);
         for (i, (now, before)) in self.x.iter_mut().zip(&mut previous.x).enumerate() {

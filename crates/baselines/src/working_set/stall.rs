@@ -1,11 +1,12 @@
-//! Notices when the rounds stop making progress, which calls first for double precision and then for an end.
+//! Notices when the rounds stop making progress, which calls first for double precision and then
+//! for an end.
 
 use trustspa_lasso::Score;
 
 /// A solve has stalled after this many rounds in a row without progress.
 const MOST_ROUNDS_WITHOUT_PROGRESS: usize = 4;
-/// Single precision can lower the objective a little in every round, for ever. So it is given up after this many rounds
-/// in a row in which the gap did not fall.
+/// Single precision can lower the objective a little in every round, for ever. So it is given up
+/// after this many rounds in a row in which the gap did not fall.
 const MOST_ROUNDS_AT_ONE_GAP: usize = 8;
 /// A gap has fallen once it is below this share of the least so far.
 const FALLEN_GAP: f64 = 0.9;
@@ -27,7 +28,8 @@ impl StallDetector {
         }
     }
 
-    /// A round of continuation solves for a larger τ than the problem's, so it always counts as progress.
+    /// A round of continuation solves for a larger τ than the problem's, so it always counts as
+    /// progress.
     pub fn record(&mut self, score: Score, is_continuation: bool) {
         let has_advanced =
             is_continuation || score.relative_gap < FALLEN_GAP * self.best.relative_gap;

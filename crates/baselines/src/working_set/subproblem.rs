@@ -3,8 +3,8 @@
 use trustspa_lasso::Penalty;
 use trustspa_lasso::internal::{GapSums, Term};
 
-/// An epoch updates every coordinate once. After this many, the inner solver returns, so that the outer loop can check
-/// its limits and recompute the gradient.
+/// An epoch updates every coordinate once. After this many, the inner solver returns, so that the
+/// outer loop can check its limits and recompute the gradient.
 pub const MAX_EPOCHS: usize = 500;
 /// Rounding hides any smaller gap from the sums of an inner solver.
 const LEAST_GAP: f64 = 1e-14;
@@ -88,14 +88,16 @@ impl InnerGap {
         let squared_residual = squared_residual.max(0.0);
         let residual_dot_y = squared_residual + self.fit_dot_residual;
         let score = self.sums.score(squared_residual, residual_dot_y);
-        // The true gap would project the unpenalised columns out of r. This is about what that would change.
+        // The true gap would project the unpenalised columns out of r. This is about what that
+        // would change.
         let projection = (self.unpenalized_gradient * squared_residual).sqrt();
         score.relative_gap + projection / score.objective.max(f64::MIN_POSITIVE)
     }
 }
 
-/// The factor ω of successive over-relaxation. It is the best one for `nonzeros` random columns of length `rows`, whose
-/// Gram matrix has the Marchenko–Pastur spectrum. Any factor below 2 lowers the objective.
+/// The factor ω of successive over-relaxation. It is the best one for `nonzeros` random columns of
+/// length `rows`, whose Gram matrix has the Marchenko–Pastur spectrum. Any factor below 2 lowers
+/// the objective.
 pub fn relaxation(nonzeros: usize, rows: usize) -> f64 {
     let aspect_ratio = (nonzeros as f64 / rows as f64).min(0.85);
     2.0 / (2.0 - aspect_ratio)

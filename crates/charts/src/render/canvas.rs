@@ -156,8 +156,9 @@ impl Canvas<'_> {
         let data = STANDARD.encode(bitmap.enlarged(factor.max(1)).to_png()?);
         let ((x, y), (width, height)) = (fine(corner), fine(size));
         *self.bitmaps.borrow_mut() += &format!(
-            "<image x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" preserveAspectRatio=\"none\" \
-             xmlns:xlink=\"http://www.w3.org/1999/xlink\" xlink:href=\"data:image/png;base64,{data}\"/>\n"
+            "<image x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" \
+             preserveAspectRatio=\"none\" xmlns:xlink=\"http://www.w3.org/1999/xlink\" \
+             xlink:href=\"data:image/png;base64,{data}\"/>\n"
         );
         Ok(())
     }

@@ -51,7 +51,8 @@ pub fn to_pdf(svg: &str) -> Result<Vec<u8>> {
     Ok(with_sorted_resources(&file))
 }
 
-/// The converter lists resources in a random order, one to a line, and a figure must repeat to the byte.
+/// The converter lists resources in a random order, one to a line, and a figure must repeat to the
+/// byte.
 fn with_sorted_resources(file: &[u8]) -> Vec<u8> {
     let is_resource = |line: &[u8]| {
         let is_named = [b"/gs", b"/xo"]

@@ -57,10 +57,8 @@ impl<'a> Legend<'a> {
     pub fn draw(&self, canvas: &Canvas, (left, top): Point) -> Result<()> {
         for (mark, text, (x, y)) in &self.entries {
             let (x, y) = (left + x, top + y);
-            let (ends, middle) = (
-                [(x, y), (x + SAMPLE_WIDTH - 6.0, y)],
-                [(x + SAMPLE_WIDTH / 2.0 - 3.0, y)],
-            );
+            let ends = [(x, y), (x + SAMPLE_WIDTH - 6.0, y)];
+            let middle = [(x + SAMPLE_WIDTH / 2.0 - 3.0, y)];
             match mark.shape {
                 Shape::Markers(_) | Shape::Ringed | Shape::Circled => {
                     marks::draw(canvas, &mark.shape, mark.colour, &middle, y)?

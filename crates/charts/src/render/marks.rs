@@ -25,8 +25,8 @@ pub fn outline((left, top): Point, (right, bottom): Point) -> [Point; 5] {
     ]
 }
 
-/// `points` and `zero`, the height from which stems rise, are in pixels. A tile's points are its corners.
-/// A curve is drawn as the legend shows it; in a plot, `series` draws it.
+/// `points` and `zero`, the height from which stems rise, are in pixels. A tile's points are its
+/// corners. A curve is drawn as the legend shows it; in a plot, `series` draws it.
 pub fn draw(
     canvas: &Canvas,
     shape: &Shape,

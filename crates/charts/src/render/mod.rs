@@ -1,4 +1,5 @@
-//! Lays out a figure around its measured text, as SVG, and from that as PNG and PDF. No system font is used.
+//! Lays out a figure around its measured text, as SVG, and from that as PNG and PDF. No system font
+//! is used.
 
 mod canvas;
 mod convert;
@@ -34,10 +35,8 @@ pub fn to_svg(figure: &Figure) -> Result<String> {
         .collect();
     // Equal margins line the frames up.
     let margin = |side: fn(&Plot) -> f64| plots.iter().map(side).fold(0.0, f64::max);
-    let (left, right) = (
-        margin(|plot| plot.left_margin()),
-        margin(|plot| plot.right_margin()),
-    );
+    let left = margin(|plot| plot.left_margin());
+    let right = margin(|plot| plot.right_margin());
     let cell_width = figure.width / figure.columns as f64;
 
     let is_shared = Legend::can_serve(&figure.panels);
@@ -85,11 +84,9 @@ pub fn to_svg(figure: &Figure) -> Result<String> {
         shared.draw(canvas, (left, 6.0 + heading))?;
         for (index, plot) in plots.iter().enumerate() {
             let row = index / figure.columns;
-            let (x, y, head) = (
-                cell_width * (index % figure.columns) as f64,
-                top_of(row),
-                heads[row],
-            );
+            let x = cell_width * (index % figure.columns) as f64;
+            let y = top_of(row);
+            let head = heads[row];
             let title = &figure.panels[index].title;
             canvas.fitted_text(
                 title,

@@ -78,10 +78,8 @@ impl<'a> Plot<'a> {
 
     /// The corners are those of the frame. Labels go into the margins around it.
     pub fn draw(&self, canvas: &Canvas, (left, top): Point, (right, bottom): Point) -> Result<()> {
-        let (across, up) = (
-            |share: f64| left + share * (right - left),
-            |share: f64| bottom + share * (top - bottom),
-        );
+        let across = |share: f64| left + share * (right - left);
+        let up = |share: f64| bottom + share * (top - bottom);
         let widest = widest_tick(&self.x) + 6.0;
         let closest = self
             .x
@@ -89,7 +87,8 @@ impl<'a> Plot<'a> {
             .windows(2)
             .map(|pair| across(pair[1].0) - across(pair[0].0))
             .fold(f64::INFINITY, f64::min);
-        // Crowded names take turns on two lines. If that is not enough, or of numbers, some are left out.
+        // Crowded names take turns on two lines. If that is not enough, or of numbers, some are
+        // left out.
         let lines = if matches!(self.panel.x.scale, Scale::Categories(_)) && widest > closest {
             2
         } else {

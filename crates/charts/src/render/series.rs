@@ -1,7 +1,7 @@
 //! Curves and markers, drawn so that none hides another.
 //!
-//! Where curves coincide they take turns in stripes, and where markers do, the later ones are open and
-//! larger. Nothing is moved from its place.
+//! Where curves coincide they take turns in stripes, and where markers do, the later ones are open
+//! and larger. Nothing is moved from its place.
 
 use super::canvas::Canvas;
 use super::marks::{CURVE_MARKER, LINE_WIDTH, LONE_MARKER, marker, open_marker};
@@ -110,7 +110,8 @@ pub fn draw(canvas: &Canvas, all: &[Series]) -> Result<()> {
     Ok(())
 }
 
-/// How many of the series that `coincide` with this one come before it, and how many there are with it.
+/// How many of the series that `coincide` with this one come before it, and how many there are with
+/// it.
 fn rank_among(all: &[Series], own: usize, coincide: impl Fn(&Series) -> bool) -> (usize, usize) {
     let count = |others: &[Series]| others.iter().filter(|other| coincide(other)).count();
     let rank = count(&all[..own]);
@@ -130,7 +131,8 @@ fn visible_stretches(all: &[Series], own: usize) -> Vec<Vec<Point>> {
             let (rank, count) = rank_among(all, own, |other| {
                 other.passes_through(from) && other.passes_through(to)
             });
-            // Stripes are counted in the same way for every curve, along whichever axis it follows more.
+            // Stripes are counted in the same way for every curve, along whichever axis it follows
+            // more.
             let progress = if (to.0 - from.0).abs() >= (to.1 - from.1).abs() {
                 from.0
             } else {

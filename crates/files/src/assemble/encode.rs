@@ -24,10 +24,8 @@ pub fn encode(mut array: Array, columns: &[usize], keep: &[bool]) -> Parsed<(Mat
             compacted(values, array.rows, columns, &rows),
         ),
         Values::Sparse(mut entries) => {
-            let (new_row, new_column) = (
-                renumbering(&rows, array.rows),
-                renumbering(columns, array.columns),
-            );
+            let new_row = renumbering(&rows, array.rows);
+            let new_column = renumbering(columns, array.columns);
             entries.retain_mut(|(i, j, _)| {
                 (*i, *j) = (new_row[*i as usize], new_column[*j as usize]);
                 (*i).max(*j) != LEFT_OUT
@@ -50,9 +48,9 @@ const LEFT_OUT: u32 = u32::MAX;
 
 fn renumbering(kept: &[usize], length: usize) -> Vec<u32> {
     let mut numbers = vec![LEFT_OUT; length];
-    kept.iter()
-        .zip(0..)
-        .for_each(|(&old, new)| numbers[old] = new);
+    for (&old, new) in kept.iter().zip(0..) {
+        numbers[old] = new;
+    }
     numbers
 }
 
@@ -61,9 +59,9 @@ fn compacted(mut values: Vec<f64>, height: usize, columns: &[usize], rows: &[usi
     for (new, &old) in columns.iter().enumerate() {
         let (from, to) = (old * height, new * rows.len());
         if rows.len() < height {
-            rows.iter()
-                .enumerate()
-                .for_each(|(k, &i)| values[to + k] = values[from + i]);
+            for (k, &i) in rows.iter().enumerate() {
+                values[to + k] = values[from + i];
+            }
         } else if from != to {
             values.copy_within(from..from + height, to);
         }

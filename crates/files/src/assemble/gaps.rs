@@ -42,12 +42,11 @@ pub fn complete_rows(
     let worst =
         worst.map(|j| format!("{:?} lacks {}", array.name_of(j), counted(gaps[j], "value")));
     if let Some((i, j)) = first.filter(|_| !may_drop) {
-        let (place, worst) = (
-            array.place_of(j).describe(i, &array.lines),
-            worst.unwrap_or_default(),
-        );
+        let place = array.place_of(j).describe(i, &array.lines);
+        let worst = worst.unwrap_or_default();
         return Err(error(format!(
-            "{place}: {MISSING}, {DROP_THEM}, or leave out a column with the option `drop` ({worst})"
+            "{place}: {MISSING}, {DROP_THEM}, or leave out a column with the option \
+             `drop` ({worst})"
         )));
     }
     for series in others {
@@ -92,9 +91,9 @@ fn visit_non_finite(array: &Array, columns: &[usize], mut visit: impl FnMut(usiz
                     .iter()
                     .fold(true, |all, value| all & value.is_finite())
                 {
-                    (0..array.rows)
-                        .filter(|&i| !column[i].is_finite())
-                        .for_each(|i| visit(i, j, column[i]));
+                    for i in (0..array.rows).filter(|&i| !column[i].is_finite()) {
+                        visit(i, j, column[i]);
+                    }
                 }
             }
         }

@@ -90,13 +90,17 @@ impl<'a> Assembly<'a> {
         {
             Pairing::AsGiven => {}
             Pairing::Unrelated => {
-                notes.push(format!("{source}: paired the rows by position, since the matrix labels them another way"));
+                notes.push(format!(
+                    "{source}: paired the rows by position, since the matrix \
+                    labels them another way"
+                ));
                 return Ok(series);
             }
             Pairing::Rearranged(order) => {
                 series.rearrange(&order);
                 notes.push(format!(
-                    "{source}: paired the rows with those of the matrix by their labels, not their order"
+                    "{source}: paired the rows with those of the matrix by their labels, \
+                     not their order"
                 ));
             }
         }

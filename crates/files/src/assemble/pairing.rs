@@ -30,8 +30,8 @@ impl Labels {
         }
     }
 
-    /// The column of `array` that answers to these labels: one of the same name, or else its index, or else its
-    /// first column if that is text.
+    /// The column of `array` that answers to these labels: one of the same name, or else its index,
+    /// or else its first column if that is text.
     pub fn counterpart_in(&self, array: &Array) -> Option<usize> {
         let named = array
             .column_names
@@ -76,8 +76,8 @@ pub fn pair(leading: &[String], others: &[String]) -> Parsed<Pairing> {
         return Ok(Pairing::Unrelated);
     }
     Err(format!(
-        "row {} is labelled {:?} here and {:?} in the matrix, and the two files' labels do not match one to one; \
-         mend them, or say `pair = \"position\"`",
+        "row {} is labelled {:?} here and {:?} in the matrix, and the two files' labels do not \
+         match one to one; mend them, or say `pair = \"position\"`",
         first_difference + 1,
         others[first_difference],
         leading[first_difference]

@@ -18,11 +18,9 @@ pub fn choose(
     notes: &mut Vec<String>,
 ) -> Parsed<Vec<usize>> {
     let find = |names: &[String]| array.columns_named(names);
-    let (dropped, listed, categorical) = (
-        find(&selection.drop)?,
-        find(&selection.columns)?,
-        find(&selection.categorical)?,
-    );
+    let dropped = find(&selection.drop)?;
+    let listed = find(&selection.columns)?;
+    let categorical = find(&selection.categorical)?;
     let mut is_wanted = vec![listed.is_empty(); array.columns];
     listed.iter().for_each(|&j| is_wanted[j] = true);
     dropped
@@ -123,7 +121,11 @@ fn make_category(array: &mut Array, j: usize) -> Parsed<()> {
             .map(|label| Some(label.as_str()).filter(|own| !own.is_empty())),
     );
     let Values::Dense(values) = &mut array.values else {
-        return Err("a column of a sparse matrix cannot be made a category; leave out the option `categorical`".into());
+        return Err(
+            "a column of a sparse matrix cannot be made a category; leave out the option \
+            `categorical`"
+                .into(),
+        );
     };
     values[j * array.rows..][..array.rows].copy_from_slice(&codes);
     let detail = array.details.entry(j).or_default();

@@ -109,7 +109,8 @@ impl Series {
             )),
             levels => {
                 let cause = format!(
-                    "the target is text with {} values ({}); it must be numbers, or text with two values",
+                    "the target is text with {} values ({}); it must be numbers, or text \
+                     with two values",
                     levels.len(),
                     preview(levels.iter())
                 );

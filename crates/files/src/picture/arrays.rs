@@ -20,7 +20,10 @@ pub fn read(source: &Source, notes: &mut Vec<&'static str>) -> Parsed<(Samples, 
     let mut choices = Vec::new();
     let array = format::read(source, Role::Picture, &TextOptions::default(), &mut choices)?;
     if !choices.is_empty() {
-        notes.push("of its variables, took the one named image, img, im, I, X or x; FILE:NAME picks another");
+        notes.push(
+            "of its variables, took the one named image, img, im, I, X or x; FILE:NAME \
+            picks another",
+        );
     }
     let Pixels {
         white,

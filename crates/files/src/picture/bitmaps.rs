@@ -34,10 +34,8 @@ fn size_of(decoder: ImageResult<impl ImageDecoder>) -> Parsed<[usize; 2]> {
 
 fn samples_of(decoder: ImageResult<impl ImageDecoder>) -> Parsed<Samples> {
     let decoder = decoder.map_err(unreadable)?;
-    let (colour, mut bytes) = (
-        decoder.color_type(),
-        vec![0; decoder.total_bytes() as usize],
-    );
+    let colour = decoder.color_type();
+    let mut bytes = vec![0; decoder.total_bytes() as usize];
     decoder.read_image(&mut bytes).map_err(unreadable)?;
     let levels = if colour.bytes_per_pixel() > colour.channel_count() {
         Levels::Words(
@@ -73,7 +71,8 @@ fn decode_gif(file: &mut BufReader<File>) -> Parsed<Samples> {
     })
 }
 
-/// The header names its own white. The decoder stretches the levels to 8 or 16 bits, which is undone.
+/// The header names its own white. The decoder stretches the levels to 8 or 16 bits, which is
+/// undone.
 fn decode_netpbm(file: &mut BufReader<File>) -> Parsed<Samples> {
     let (file, header) = PnmDecoder::new(file).map_err(unreadable)?.into_inner();
     std::io::Seek::rewind(file).map_err(|error| unreadable(error.into()))?;

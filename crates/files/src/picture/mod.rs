@@ -38,8 +38,8 @@ const BYTES_PER_PIXEL: usize = 24;
 
 /// A picture in grey.
 ///
-/// Colour becomes the luma of ITU-R BT.601, from the stored values. What is transparent shows white, and an
-/// orientation tag is obeyed.
+/// Colour becomes the luma of ITU-R BT.601, from the stored values. What is transparent shows
+/// white, and an orientation tag is obeyed.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Picture {
@@ -54,8 +54,8 @@ pub struct Picture {
 }
 
 impl Picture {
-    /// Decodes a PNG, JPEG, TIFF, BMP, GIF or Netpbm file, or an array of NumPy's or MATLAB's, which `FILE:NAME` may
-    /// name. The contents decide the format.
+    /// Decodes a PNG, JPEG, TIFF, BMP, GIF or Netpbm file, or an array of NumPy's or MATLAB's,
+    /// which `FILE:NAME` may name. The contents decide the format.
     pub fn read(path: &Path) -> Result<Self, FileError> {
         Self::read_with_peak(path, None)
     }

@@ -11,7 +11,8 @@ pub struct Orientation(u32);
 impl Orientation {
     pub const UPRIGHT: Self = Self(1);
 
-    /// Like a viewer, it takes a missing or senseless tag for upright, and ignores faults in other tags.
+    /// Like a viewer, it takes a missing or senseless tag for upright, and ignores faults in other
+    /// tags.
     pub fn of(file: &mut (impl BufRead + Seek)) -> Self {
         let read = Reader::new()
             .continue_on_error(true)

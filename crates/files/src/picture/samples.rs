@@ -22,7 +22,8 @@ pub enum Levels {
     Reals(Vec<f64>),
 }
 
-/// For each pixel in turn: grey, or red, green and blue; and then alpha, if the channels are even in number.
+/// For each pixel in turn: grey, or red, green and blue; and then alpha, if the channels are even
+/// in number.
 pub struct Samples {
     pub levels: Levels,
     pub channels: usize,

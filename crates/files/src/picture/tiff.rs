@@ -62,7 +62,8 @@ fn open(bytes: &[u8]) -> Parsed<InMemory<'_>> {
         .with_limits(limits))
 }
 
-/// The decoder refuses a palette, so such a file is relabelled as grey, and its levels are then looked up.
+/// The decoder refuses a palette, so such a file is relabelled as grey, and its levels are then
+/// looked up.
 fn take_palette(bytes: &mut [u8]) -> Parsed<Option<Vec<u16>>> {
     let mut decoder = open(bytes)?;
     if decoder
@@ -223,7 +224,8 @@ fn unpacked(bytes: &[u8], width: usize, bits: u8) -> Samples {
 
 fn unsupported(kind: String) -> String {
     format!(
-        "this kind of TIFF is not supported ({kind}); save it as PNG, or as a TIFF without compression"
+        "this kind of TIFF is not supported ({kind}); save it as PNG, or as a TIFF \
+         without compression"
     )
 }
 

@@ -5,7 +5,8 @@ use crate::error::Parsed;
 
 macro_rules! notes_on_depths {
     ($($bits:literal $peak:literal),*) => {
-        [$(concat!("its levels use only ", $bits, " of their bits, so it is dark; peak = ", $peak, " would make that white")),*]
+        [$(concat!("its levels use only ", $bits, " of their bits, so it is dark; peak \
+            = ", $peak, " would make that white")),*]
     };
 }
 
@@ -15,7 +16,8 @@ const PARTIAL_DEPTHS: [&str; 15] = notes_on_depths!(
 /// A level that is so many times white may still be noise or ringing.
 const OVERSHOOT: f64 = 2.0;
 
-/// `peak`, or else the file's own, or else the usual one that fits its levels. Adds to `notes` where it may be wrong.
+/// `peak`, or else the file's own, or else the usual one that fits its levels. Adds to `notes`
+/// where it may be wrong.
 pub fn white_of(
     samples: &Samples,
     peak: Option<f64>,

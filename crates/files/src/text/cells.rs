@@ -131,10 +131,9 @@ impl<'a> Cells<'a> {
                 .iter()
                 .zip(padded)
                 .filter(|(has_text, _)| **has_text);
-            texts
-                .iter_mut()
-                .zip(wanted)
-                .for_each(|(column, (_, field))| column.push(field));
+            for (column, (_, field)) in texts.iter_mut().zip(wanted) {
+                column.push(field);
+            }
         }
         self.texts = columns.into_iter().zip(texts).collect();
         Ok(())
@@ -147,7 +146,8 @@ fn ragged(record: &Record, layout: &Layout) -> String {
         .zip(1..)
         .filter(|(field, _)| !field.text.is_empty());
     format!(
-        "line {}: this row has {} fields where the others have {}; mend the ragged row, or start it with # if it is a remark",
+        "line {}: this row has {} fields where the others have {}; mend the ragged row, or start \
+         it with # if it is a remark",
         record.line,
         filled.last().map_or(0, |(_, count)| count),
         layout.margin + layout.width

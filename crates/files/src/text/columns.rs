@@ -38,7 +38,8 @@ impl Columns<'_> {
                     .filter(|_| grouping.is_doubtful(self.marks.is_proven, self.layout.delimiter));
                 detail.fault = doubt.map(|(i, field)| {
                     let cause =
-                        "is a decimal mark or groups thousands; say `decimal = \"point\"` or `decimal = \"comma\"`";
+                        "is a decimal mark or groups thousands; say `decimal = \"point\"` or \
+                         `decimal = \"comma\"`";
                     format!("{}: the mark in {} {cause}", self.place(*i, j), shown(field))
                 });
             }
@@ -113,7 +114,8 @@ impl Columns<'_> {
             ""
         };
         format!(
-            " (or use the option `categorical` if the column is a category{index}{header}, or leave it out with the option `drop`)"
+            " (or use the option `categorical` if the column is a category{index}{header}, or \
+             leave it out with the option `drop`)"
         )
     }
 

@@ -5,8 +5,8 @@ use super::value::{Kind, kind};
 use crate::error::Parsed;
 use crate::role::Role;
 
-/// Moves the marked lines that are rows among the others. `declared` is whether marks start comments.
-/// Returns how many of those that stay comments have the shape of a row.
+/// Moves the marked lines that are rows among the others. `declared` is whether marks start
+/// comments. Returns how many of those that stay comments have the shape of a row.
 pub fn restore_rows(
     records: &mut Records,
     delimiter: char,
@@ -62,7 +62,8 @@ pub fn restore_rows(
             false
         } else {
             return Err(format!(
-                "line {}: {label:?} starts a comment, or labels a row; say `comments = true` or `comments = false`",
+                "line {}: {label:?} starts a comment, or labels a row; say `comments = true` or \
+                 `comments = false`",
                 line.line
             ));
         };

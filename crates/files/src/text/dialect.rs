@@ -23,8 +23,8 @@ pub struct Marks {
     pub is_proven: bool,
 }
 
-/// The delimiter that sets the target's name apart and splits all rows alike; of equals, the one that yields the most
-/// numbers and the least else.
+/// The delimiter that sets the target's name apart and splits all rows alike; of equals, the one
+/// that yields the most numbers and the least else.
 pub fn delimiter(
     records: &Records,
     role: Role,
@@ -100,7 +100,8 @@ pub fn delimiter(
     }
 }
 
-/// Whether the delimiter serves as one more blank: it leaves several numbers in a field, or it pads full rows.
+/// Whether the delimiter serves as one more blank: it leaves several numbers in a field, or it pads
+/// full rows.
 fn only_aligns(rows: &[&Record], delimiter: char) -> bool {
     let is_run = |text: &str| {
         kind(text) == Kind::Text && text.split_whitespace().all(|word| kind(word) != Kind::Text)
@@ -189,7 +190,8 @@ fn is_one_column_of_decimals(
     });
     if body.len() > 1 && matches!(counts_from(wholes), Some(0 | 1)) {
         return Err(format!(
-            "line {}: {:?} is an index and a value, or one decimal; say `decimal = \"point\"` or `decimal = \"comma\"`",
+            "line {}: {:?} is an index and a value, or one decimal; say `decimal = \"point\"` or \
+             `decimal = \"comma\"`",
             body[0].line, body[0].text
         ));
     }
@@ -243,7 +245,8 @@ pub fn marks(
                 amount(&field.text, Decimal::Comma),
             ) {
                 (Some(_), None) if field.text.contains(',') => return found(Decimal::Point, true),
-                // A later `1,234` is then an error, unless quotes mark it as a spreadsheet's grouping.
+                // A later `1,234` is then an error, unless quotes mark it as a spreadsheet's
+                // grouping.
                 (Some(_), None) => {
                     return found(
                         if delimiter == ',' {
@@ -275,7 +278,8 @@ pub fn marks(
         }
         Some((line, text)) if has_integer && delimiter != ',' => {
             notes.push(format!(
-                "line {line}: read {text:?} with a decimal point; if that groups thousands, say `decimal = \"comma\"`"
+                "line {line}: read {text:?} with a decimal point; if that groups thousands, say \
+                 `decimal = \"comma\"`"
             ));
             Ok(Marks {
                 decimal: Decimal::Plain,

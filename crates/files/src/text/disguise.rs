@@ -1,4 +1,5 @@
-//! Text that is meant as a number, though it cannot be read as one. To take it for a label would lose a predictor.
+//! Text that is meant as a number, though it cannot be read as one. To take it for a label would
+//! lose a predictor.
 
 use super::amount::amount;
 use super::number::Decimal;

@@ -2,7 +2,8 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-/// Decodes UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark. `None` if it is not text.
+/// Decodes UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark. `None` if it is not
+/// text.
 pub fn decode_text(bytes: &[u8]) -> Option<Cow<'_, str>> {
     let head = &bytes[..bytes.len().min(256)];
     let mostly_zero = |parity: usize| {

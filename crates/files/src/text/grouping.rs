@@ -64,7 +64,8 @@ impl Grouping {
         self.first_marked.as_ref().filter(|_| !self.is_cleared)
     }
 
-    /// Whether the doubt is too great to go on. `is_mark_proven` if another number shows it to be the decimal one.
+    /// Whether the doubt is too great to go on. `is_mark_proven` if another number shows it to be
+    /// the decimal one.
     pub fn is_doubtful(&self, is_mark_proven: bool, delimiter: char) -> bool {
         let is_odd_as_decimals = self.has_final_zero
             || (self.largest_bare >= 100 && self.largest_bare > self.largest_lead);

@@ -55,7 +55,8 @@ impl HeaderSearch<'_> {
         })
     }
 
-    /// Whether row `i` has a name for each column, or for all but the labels of the rows from `first`.
+    /// Whether row `i` has a name for each column, or for all but the labels of the rows from
+    /// `first`.
     fn spans(&self, i: usize, first: usize) -> bool {
         let (shape, row) = (self.shape, self.shape.row(i));
         let is_short_by_one =
@@ -138,11 +139,9 @@ impl HeaderSearch<'_> {
         if below == 0 {
             return Ok(false);
         }
-        let (row, next, line) = (
-            self.shape.row(first),
-            self.shape.row(first + 1),
-            self.shape.rows[first].line,
-        );
+        let row = self.shape.row(first);
+        let next = self.shape.row(first + 1);
+        let line = self.shape.rows[first].line;
         // Quotes mark names, unless a comma in the number called for them.
         if row.is_all_quoted()
             && !next.is_all_quoted()
@@ -173,10 +172,14 @@ impl HeaderSearch<'_> {
             Role::Vector { .. } => Ok(below == 1 && self.shape.width > 2),
             _ if start == 0 && has_decimals_below => Ok(true),
             _ if start == 0 => Err(format!(
-                "line {line}: this row counts from 0, so it may be pandas' header or data; say `header = true` or `header = false`"
+                "line {line}: this row counts from 0, so it may be pandas' header or data; say \
+                 `header = true` or `header = false`"
             )),
             _ => {
-                notes.push(format!("kept line {line} as data, though it counts from 1; `header = true` would skip it"));
+                notes.push(format!(
+                    "kept line {line} as data, though it counts from 1; `header = \
+                    true` would skip it"
+                ));
                 Ok(false)
             }
         }

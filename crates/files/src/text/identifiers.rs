@@ -110,8 +110,8 @@ pub fn judge(
         _ if name.is_some() => keeps(", though it counts the rows"),
         _ => {
             return Err(format!(
-                "from line {first_line}: the first column counts the rows, so it may be an index or data; \
-                 say `index = true` or `index = false`"
+                "from line {first_line}: the first column counts the rows, so it may be an \
+                 index or data; say `index = true` or `index = false`"
             ));
         }
     })
@@ -130,7 +130,8 @@ fn ends_in_id(name: &str) -> bool {
         || ["Id", "ID"].into_iter().any(after_small_letter)
 }
 
-/// R reads its own unnamed row names back as `X`, `X1` or `V1`. Beside a `Y` or an `X2` that is a variable.
+/// R reads its own unnamed row names back as `X`, `X1` or `V1`. Beside a `Y` or an `X2` that is a
+/// variable.
 fn is_second_hand_row_name(j: usize, layout: &Layout) -> bool {
     let names = &layout.names;
     let is_such = |name: &String| matches!(name.as_str(), "X" | "X.1" | "X.2" | "X1" | "V1");

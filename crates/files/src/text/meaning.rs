@@ -33,10 +33,9 @@ struct Tally {
 
 pub fn meaning<'a>(cells: &'a [Cow<str>], decimal: Decimal) -> Meaning<'a> {
     let mut counts: HashMap<&str, usize> = HashMap::new();
-    cells
-        .iter()
-        .filter(|cell| !is_missing_among_numbers(cell))
-        .for_each(|cell| *counts.entry(cell).or_default() += 1);
+    for cell in cells.iter().filter(|cell| !is_missing_among_numbers(cell)) {
+        *counts.entry(cell).or_default() += 1;
+    }
     let (mut numeric, mut words) = (Tally::default(), Tally::default());
     for (cell, count) in &counts {
         let tally = if looks_numeric(cell) {

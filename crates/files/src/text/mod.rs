@@ -111,7 +111,8 @@ pub(super) fn read(
         } else {
             let line = body[last].line;
             notes.push(format!(
-                "used line {line}, which holds the means of the other rows; `totals = \"drop\"` would not"
+                "used line {line}, which holds the means of the other rows; `totals \
+                 = \"drop\"` would not"
             ));
         }
     }

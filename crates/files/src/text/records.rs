@@ -9,7 +9,8 @@ use crate::memory::require_memory;
 
 /// Lines that a quoted field may span. A quote that stays open longer is taken as plain text.
 const MAX_QUOTED_LINES: usize = 20;
-/// What the reader keeps for each line, and for each field of the rows from which it judges the layout.
+/// What the reader keeps for each line, and for each field of the rows from which it judges the
+/// layout.
 const BYTES_PER_LINE: usize = 96;
 const BYTES_PER_SAMPLED_FIELD: usize = 72;
 
@@ -91,10 +92,9 @@ impl<'a> Records<'a> {
                 if has_open_quote(&text)
                     && let Some(extra) = lines_to_closing_quote(lines.clone())
                 {
-                    lines
-                        .by_ref()
-                        .take(extra)
-                        .for_each(|(_, next)| *text.to_mut() += &format!(" {next}"));
+                    for (_, next) in lines.by_ref().take(extra) {
+                        *text.to_mut() += &format!(" {next}");
+                    }
                 }
                 records.rows.push(Record { line, text });
             }
@@ -159,7 +159,8 @@ pub fn without_mark(line: &str) -> Option<&str> {
     (kind(first_field) != Kind::Missing && !is_whole_field).then_some(rest.trim_start())
 }
 
-/// How many of the next lines belong to a field whose quote is open. Two quotes in a row stand for one.
+/// How many of the next lines belong to a field whose quote is open. Two quotes in a row stand for
+/// one.
 fn lines_to_closing_quote<'a>(next: impl Iterator<Item = (usize, &'a str)>) -> Option<usize> {
     next.take(MAX_QUOTED_LINES)
         .position(|(_, line)| line.matches('"').count() % 2 == 1)

@@ -92,7 +92,8 @@ impl<'a> Shape<'a> {
         row.is_numbers(self.width) || (fits && (self.delimiter != ' ' || row.len() == self.width))
     }
 
-    /// Whether a word of this row comes again further down its column, as the values of a category do.
+    /// Whether a word of this row comes again further down its column, as the values of a category
+    /// do.
     pub fn recurs(&self, i: usize) -> bool {
         let row = self.row(i);
         let words: Vec<usize> = (0..row.len())

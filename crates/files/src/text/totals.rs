@@ -51,7 +51,8 @@ enum Label {
     Weak,
 }
 
-/// The rows to leave out, ascending. Those that only seem to be totals are an error, unless `drops` says so.
+/// The rows to leave out, ascending. Those that only seem to be totals are an error, unless `drops`
+/// says so.
 pub fn find(cells: &Cells, body: &[Record], is_table: bool, drops: bool) -> Parsed<Vec<usize>> {
     let labels: Vec<Option<Label>> = (0..cells.rows).map(|i| label_of_row(cells, i)).collect();
     let tail = labels
@@ -70,7 +71,8 @@ pub fn find(cells: &Cells, body: &[Record], is_table: bool, drops: bool) -> Pars
         .filter_map(|(i, label)| Some((i, (*label)?)))
     {
         let end = ordinary.partition_point(|&row| row < i);
-        // Only the ends of the table are tried against all of it, and only so often, to stay linear.
+        // Only the ends of the table are tried against all of it, and only so often, to stay
+        // linear.
         let may_be_grand = (end == 0 || i >= tail) && checked_against_all < 20;
         checked_against_all += usize::from(may_be_grand);
         let is_sum = is_sum_of(cells, i, &ordinary[section..end])
@@ -102,7 +104,8 @@ pub fn find(cells: &Cells, body: &[Record], is_table: bool, drops: bool) -> Pars
     Ok(found)
 }
 
-/// Whether the last row holds the means of the others, to its own decimals. A design's centre point may do so too.
+/// Whether the last row holds the means of the others, to its own decimals. A design's centre point
+/// may do so too.
 pub fn ends_with_means(cells: &Cells) -> bool {
     let (mut agreeing, mut differing) = (0, 0);
     for column in cells.values.chunks(cells.rows) {
@@ -134,7 +137,8 @@ pub fn ends_with_means(cells: &Cells) -> bool {
 
 fn doubt(record: &Record, why: &str) -> String {
     format!(
-        "line {}: this row {why}; say `totals = \"drop\"` to leave out such rows, or `totals = \"keep\"`",
+        "line {}: this row {why}; say `totals = \"drop\"` to leave out such rows, or \
+         `totals = \"keep\"`",
         record.line
     )
 }
@@ -186,7 +190,8 @@ fn is_sum_of(cells: &Cells, i: usize, parts: &[usize]) -> bool {
         && agreeing_columns(cells, i, parts) >= if cells.groupings.len() > 2 { 2 } else { 1 }
 }
 
-/// The columns in which row `i` is the sum of `parts` and larger than each; none unless most of them agree.
+/// The columns in which row `i` is the sum of `parts` and larger than each; none unless most of
+/// them agree.
 fn agreeing_columns(cells: &Cells, i: usize, parts: &[usize]) -> usize {
     let (mut tried, mut agreeing, mut has_larger) = (0, 0, false);
     for column in cells

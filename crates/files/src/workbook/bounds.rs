@@ -15,7 +15,8 @@ const MAX_XML_BYTES: u64 = 2 << 30;
 /// A value and a formula, each twice while the sheet is laid out.
 const BYTES_PER_ODS_CELL: usize = 112;
 
-/// The most cells that the sheets of an .xls file may span, since calamine lays them all out at once.
+/// The most cells that the sheets of an .xls file may span, since calamine lays them all out at
+/// once.
 pub fn affordable_xls_cells() -> usize {
     affordable(MAX_CELLS, 2 * size_of::<calamine::Data>())
 }

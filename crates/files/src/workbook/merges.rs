@@ -1,4 +1,5 @@
-//! A merged cell stores its value once, at its top left, but means it for all the cells that it covers.
+//! A merged cell stores its value once, at its top left, but means it for all the cells that it
+//! covers.
 
 use std::collections::HashMap;
 
@@ -12,7 +13,8 @@ const TOP_ROWS: usize = 50;
 
 type Rows<'a> = Vec<Vec<&'a str>>;
 
-/// Turns a header of merged rows into one row, and repeats a label that is merged down the rows of the data.
+/// Turns a header of merged rows into one row, and repeats a label that is merged down the rows of
+/// the data.
 pub fn spread(text: String, merges: &[Merge]) -> Parsed<String> {
     if merges.is_empty() {
         return Ok(text);
@@ -75,7 +77,8 @@ struct Header {
 }
 
 impl Header {
-    /// `None` unless a name is merged across columns. A merged cell that is alone in its row is a title.
+    /// `None` unless a name is merged across columns. A merged cell that is alone in its row is a
+    /// title.
     fn find(rows: &Rows, merges: &[Merge], first_data: usize) -> Option<Self> {
         let top = (0..first_data.min(TOP_ROWS)).find(|&i| filled(&rows[i]) > 1)?;
         let starting_in = |row: usize| merges.iter().filter(move |merge| merge.top == row);
@@ -136,9 +139,9 @@ impl Header {
 /// The positions of the names that come more than once.
 fn repeated(names: &[String]) -> Vec<usize> {
     let mut counts = HashMap::<&str, usize>::new();
-    names
-        .iter()
-        .for_each(|name| *counts.entry(name).or_default() += 1);
+    for name in names.iter() {
+        *counts.entry(name).or_default() += 1;
+    }
     (0..names.len())
         .filter(|&j| !names[j].is_empty() && counts[names[j].as_str()] > 1)
         .collect()

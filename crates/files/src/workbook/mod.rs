@@ -228,6 +228,7 @@ fn has_heading(text: &str, target: &str) -> bool {
 
 fn unreadable(cause: impl Display) -> String {
     format!(
-        "the workbook is damaged, locked by a password or of another kind ({cause}); save it again as .xlsx or CSV"
+        "the workbook is damaged, locked by a password or of another kind ({cause}); save it \
+         again as .xlsx or CSV"
     )
 }

@@ -1,4 +1,5 @@
-//! A sheet as tab-separated text, so that one reader finds the header, the index and the categories of every table.
+//! A sheet as tab-separated text, so that one reader finds the header, the index and the categories
+//! of every table.
 
 use calamine::DataRef;
 

@@ -7,7 +7,8 @@ use crate::archive::Zip;
 use crate::binary::damaged;
 use crate::error::Parsed;
 
-/// Shows `visit` each event of a member, until either fails. An empty element has a start and an end.
+/// Shows `visit` each event of a member, until either fails. An empty element has a start and an
+/// end.
 pub fn try_walk(
     zip: &mut Zip,
     member: &str,

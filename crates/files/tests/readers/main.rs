@@ -1,4 +1,5 @@
-//! The readers of users' files. `data/` holds one 6 × 10 problem, saved by NumPy, SciPy, pandas and others.
+//! The readers of users' files. `data/` holds one 6 × 10 problem, saved by NumPy, SciPy, pandas and
+//! others.
 
 mod faults;
 mod guesses;

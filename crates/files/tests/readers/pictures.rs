@@ -1,5 +1,6 @@
-//! `pictures/` holds one ramp of 24 × 16 pixels, saved by Pillow, ImageMagick, tifffile, NumPy and SciPy. At row i and column j its grey is
-//! g = 8i + 5j, its colour (g, 255 − g, 3j + 60) and its alpha 10j.
+//! `pictures/` holds one ramp of 24 × 16 pixels, saved by Pillow, ImageMagick, tifffile, NumPy and
+//! SciPy. At row i and column j its grey is g = 8i + 5j, its colour (g, 255 − g, 3j + 60) and its
+//! alpha 10j.
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -1,5 +1,6 @@
-//! `shown.*` is one sheet, saved by openpyxl and converted by LibreOffice. It has a merged header of two rows, labels
-//! merged down two rows each, times, durations, percentages, a hidden row and a hidden column.
+//! `shown.*` is one sheet, saved by openpyxl and converted by LibreOffice. It has a merged header
+//! of two rows, labels merged down two rows each, times, durations, percentages, a hidden row and a
+//! hidden column.
 
 use trustspa_files::Reader;
 

@@ -47,10 +47,9 @@ impl Chirp {
         padded[values.len()..].fill(c64::default());
         self.padded.transform(padded, scratch);
         // Between two conjugations, the transform is its own inverse.
-        padded
-            .iter_mut()
-            .zip(&self.kernel)
-            .for_each(|(value, kernel)| *value = (*value * kernel).conj());
+        for (value, kernel) in padded.iter_mut().zip(&self.kernel) {
+            *value = (*value * kernel).conj();
+        }
         self.padded.transform(padded, scratch);
         for ((value, padded), chirp) in values.iter_mut().zip(padded).zip(&self.chirp) {
             *value = padded.conj() * chirp;

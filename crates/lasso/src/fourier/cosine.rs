@@ -1,8 +1,8 @@
 //! The DCT-II through one FFT: Makhoul, *A fast cosine transform in one and two dimensions* (1980).
 //!
 //! With v the even entries of x followed by the odd ones reversed, and V its Fourier transform,
-//! Xₖ − iXₙ₋ₖ = e^(−πik/2n) Vₖ. If n is even, v goes into a transform of half the length, two entries
-//! to a complex number.
+//! Xₖ − iXₙ₋ₖ = e^(−πik/2n) Vₖ. If n is even, v goes into a transform of half the length, two
+//! entries to a complex number.
 
 use bytemuck::cast_slice_mut;
 use faer::c64;
@@ -49,9 +49,9 @@ impl Cosine {
         if spacing > 1 {
             v.fill(0.0);
         }
-        x.iter()
-            .enumerate()
-            .for_each(|(j, &x)| v[self.place(j) * spacing] = x);
+        for (j, &x) in x.iter().enumerate() {
+            v[self.place(j) * spacing] = x;
+        }
         let z: &mut [c64] = cast_slice_mut(v);
         self.fourier.transform(z, cast_slice_mut(scratch));
 
@@ -69,7 +69,8 @@ impl Cosine {
         }
     }
 
-    /// In place. The transposed steps run backwards, and the forward FFT serves for conjugated values.
+    /// In place. The transposed steps run backwards, and the forward FFT serves for conjugated
+    /// values.
     pub fn transform_transposed(&self, values: &mut [f64], scratch: &mut [f64]) {
         let (n, spacing) = (self.length, self.spacing());
         let (v, scratch) = scratch[..self.scratch_len()].split_at_mut(n * spacing);
@@ -94,10 +95,9 @@ impl Cosine {
             }
         }
         self.fourier.transform(z, cast_slice_mut(scratch));
-        values
-            .iter_mut()
-            .enumerate()
-            .for_each(|(j, value)| *value = v[self.place(j) * spacing]);
+        for (j, value) in values.iter_mut().enumerate() {
+            *value = v[self.place(j) * spacing];
+        }
     }
 
     /// Where xⱼ lies in v.

@@ -18,8 +18,9 @@ pub trait Operator: Send + Sync {
     /// Writes Aᵀr to `out`.
     fn apply_transpose(&self, r: &[f64], out: &mut [f64], scratch: &mut [f64]);
 
-    /// [`Self::apply`] for an operator that can fail, such as one that calls other code. An error ends the solve,
-    /// which returns it. Solves use this in place of `apply`, so that one may simply panic with the error.
+    /// [`Self::apply`] for an operator that can fail, such as one that calls other code. An error
+    /// ends the solve, which returns it. Solves use this in place of `apply`, so that one may
+    /// simply panic with the error.
     fn try_apply(&self, f: &[f64], out: &mut [f64], scratch: &mut [f64]) -> Result<(), Error> {
         self.apply(f, out, scratch);
         Ok(())
@@ -52,8 +53,8 @@ pub trait Operator: Send + Sync {
         None
     }
 
-    /// The norm that all columns have, or nearly, if that is known. For a matrix-free operator it saves the
-    /// solvers that rescale columns from estimating their norms.
+    /// The norm that all columns have, or nearly, if that is known. For a matrix-free operator it
+    /// saves the solvers that rescale columns from estimating their norms.
     fn common_column_norm(&self) -> Option<f64> {
         None
     }

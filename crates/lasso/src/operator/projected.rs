@@ -1,4 +1,5 @@
-//! A sparse matrix from whose columns a few dense directions are projected out, such as an intercept's.
+//! A sparse matrix from whose columns a few dense directions are projected out, such as an
+//! intercept's.
 //!
 //! Doing that to the entries would fill the matrix, so the projection stays implicit.
 
@@ -6,7 +7,8 @@ use super::matrix::Matrix;
 use crate::error::Error;
 use crate::kernels::{axpy, divided, dot, norm};
 
-/// Column j is that of a stored matrix, less an orthonormal basis times the column's coordinates in it.
+/// Column j is that of a stored matrix, less an orthonormal basis times the column's coordinates in
+/// it.
 #[derive(Debug, Clone)]
 pub struct ProjectedMatrix {
     matrix: Matrix,
@@ -16,7 +18,8 @@ pub struct ProjectedMatrix {
 }
 
 impl ProjectedMatrix {
-    /// `matrix` is sparse and has no offsets. `coordinates` holds basisᵀ times each of its columns in turn.
+    /// `matrix` is sparse and has no offsets. `coordinates` holds basisᵀ times each of its columns
+    /// in turn.
     pub fn new(matrix: Matrix, basis: Vec<Vec<f64>>, coordinates: Vec<f64>) -> Self {
         Self {
             matrix,

@@ -21,9 +21,9 @@ impl Matrix {
             }
             Storage::Sparse(sparse) => {
                 let mut renumbered = vec![None; keep.len()];
-                kept.iter()
-                    .zip(0..)
-                    .for_each(|(&old, new)| renumbered[old] = Some(new));
+                for (&old, new) in kept.iter().zip(0..) {
+                    renumbered[old] = Some(new);
+                }
                 let mut selected = Sparse::with_capacity(sparse.values.len());
                 for j in 0..self.columns() {
                     let (rows, values, _) = sparse.column(j);
@@ -56,9 +56,9 @@ impl Matrix {
             if 2 * column.values().len() > rows {
                 let mut full = column.to_vec();
                 means.push(centre(&mut full));
-                (0..)
-                    .zip(full)
-                    .for_each(|(i, value)| centred.push(i, value));
+                for (i, value) in (0..).zip(full) {
+                    centred.push(i, value);
+                }
                 centred.offsets.push(0.0);
             } else {
                 let stored_mean = column.values().iter().sum::<f64>() / rows as f64;
@@ -97,8 +97,8 @@ impl Matrix {
 fn centre(values: &mut [f64]) -> f64 {
     let first = values[0];
     let shift = values.iter().map(|value| value - first).sum::<f64>() / values.len() as f64;
-    values
-        .iter_mut()
-        .for_each(|value| *value = (*value - first) - shift);
+    for value in values.iter_mut() {
+        *value = (*value - first) - shift;
+    }
     first + shift
 }

@@ -37,16 +37,13 @@ impl CosineBasis {
         let (column, scratch) = scratch.split_at_mut(height);
         let (transformed, scratch) = scratch.split_at_mut(height);
         for j in 0..width {
-            column
-                .iter_mut()
-                .zip(out[j..].iter().step_by(width))
-                .for_each(|(column, out)| *column = *out);
+            for (column, out) in column.iter_mut().zip(out[j..].iter().step_by(width)) {
+                *column = *out;
+            }
             transform(&self.down, column, transformed, scratch);
-            out[j..]
-                .iter_mut()
-                .step_by(width)
-                .zip(&*transformed)
-                .for_each(|(out, value)| *out = *value);
+            for (out, value) in out[j..].iter_mut().step_by(width).zip(&*transformed) {
+                *out = *value;
+            }
         }
     }
 }

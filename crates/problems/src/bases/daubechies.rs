@@ -1,5 +1,5 @@
-//! The low-pass filters of Daubechies, *Orthonormal bases of compactly supported wavelets* (1988): for 1 to 10
-//! vanishing moments, the spectral factor of least phase.
+//! The low-pass filters of Daubechies, *Orthonormal bases of compactly supported wavelets* (1988):
+//! for 1 to 10 vanishing moments, the spectral factor of least phase.
 
 use std::f64::consts::FRAC_1_SQRT_2;
 

@@ -1,7 +1,7 @@
 //! One level of a periodic wavelet transform along one axis, in place.
 //!
-//! The even and the odd items are copied apart, each with the few that wrap around. Every tap is then one pass
-//! over unbroken memory, whichever the axis.
+//! The even and the odd items are copied apart, each with the few that wrap around. Every tap is
+//! then one pass over unbroken memory, whichever the axis.
 
 use trustspa_lasso::internal::axpy;
 

@@ -18,11 +18,11 @@ use crate::extent::Extent;
 pub enum Basis {
     /// The DCT-II along each axis.
     Dct,
-    /// Daubechies' wavelets, as PyWavelets has them in its `periodization` mode, with the coefficients laid out
-    /// as by its `coeffs_to_array`.
+    /// Daubechies' wavelets, as PyWavelets has them in its `periodization` mode, with the
+    /// coefficients laid out as by its `coeffs_to_array`.
     ///
-    /// At a level where an axis has an odd length, its last entry joins the coarse ones unchanged. So any extent
-    /// works, and has as many coefficients as entries.
+    /// At a level where an axis has an odd length, its last entry joins the coarse ones unchanged.
+    /// So any extent works, and has as many coefficients as entries.
     Daubechies {
         /// The vanishing moments, from 1 to 10. The filter has twice as many taps, and 1 is Haar's.
         order: usize,

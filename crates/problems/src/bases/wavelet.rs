@@ -40,7 +40,8 @@ impl WaveletBasis {
         (0..rows).map(|row| row * self.extent.width)
     }
 
-    /// The first column of each strip of the corner, and its axis, unless there is nothing to split down.
+    /// The first column of each strip of the corner, and its axis, unless there is nothing to split
+    /// down.
     fn strips(&self, corner: Extent) -> impl Iterator<Item = (usize, Axis)> {
         let columns = if corner.height > 1 { corner.width } else { 0 };
         let axis = move |lanes: usize| Axis {
@@ -75,20 +76,24 @@ impl Operator for WaveletBasis {
     fn apply(&self, f: &[f64], out: &mut [f64], scratch: &mut [f64]) {
         out.copy_from_slice(f);
         for &corner in self.corners.iter().rev() {
-            self.strips(corner)
-                .for_each(|(first, axis)| self.bank.merge(&mut out[first..], axis, scratch));
-            self.row_starts(corner)
-                .for_each(|start| self.bank.merge(&mut out[start..], across(corner), scratch));
+            for (first, axis) in self.strips(corner) {
+                self.bank.merge(&mut out[first..], axis, scratch);
+            }
+            for start in self.row_starts(corner) {
+                self.bank.merge(&mut out[start..], across(corner), scratch);
+            }
         }
     }
 
     fn apply_transpose(&self, r: &[f64], out: &mut [f64], scratch: &mut [f64]) {
         out.copy_from_slice(r);
         for &corner in &self.corners {
-            self.row_starts(corner)
-                .for_each(|start| self.bank.split(&mut out[start..], across(corner), scratch));
-            self.strips(corner)
-                .for_each(|(first, axis)| self.bank.split(&mut out[first..], axis, scratch));
+            for start in self.row_starts(corner) {
+                self.bank.split(&mut out[start..], across(corner), scratch);
+            }
+            for (first, axis) in self.strips(corner) {
+                self.bank.split(&mut out[first..], axis, scratch);
+            }
         }
     }
 

@@ -1,7 +1,8 @@
 use trustspa_lasso::internal::require;
 use trustspa_lasso::{Error, Operator};
 
-/// The product of two operators, such as a measurement and a [`Basis`](crate::Basis). It is matrix-free.
+/// The product of two operators, such as a measurement and a [`Basis`](crate::Basis). It is
+/// matrix-free.
 pub struct Composed {
     outer: Box<dyn Operator>,
     inner: Box<dyn Operator>,

@@ -58,10 +58,9 @@ impl Convolution {
     ) {
         let (spectrum, scratch) = self.fourier.split(scratch);
         self.fourier.forward(signal, spectrum, scratch);
-        spectrum
-            .iter_mut()
-            .zip(&self.response)
-            .for_each(|(value, &response)| *value *= adjust(response));
+        for (value, &response) in spectrum.iter_mut().zip(&self.response) {
+            *value *= adjust(response);
+        }
         self.fourier.backward(spectrum, out, scratch);
     }
 }

@@ -29,9 +29,9 @@ impl Operator for Mask {
     }
 
     fn apply(&self, f: &[f64], out: &mut [f64], _: &mut [f64]) {
-        out.iter_mut()
-            .zip(&self.seen)
-            .for_each(|(out, &j)| *out = f[j]);
+        for (out, &j) in out.iter_mut().zip(&self.seen) {
+            *out = f[j];
+        }
     }
 
     fn apply_transpose(&self, r: &[f64], out: &mut [f64], _: &mut [f64]) {

@@ -21,8 +21,9 @@ struct Row {
 }
 
 impl PartialFourier {
-    /// Each frequency is (down, across), and gives its real part and then its imaginary part, if it has one. Of
-    /// a frequency and its mirror image, which holds the same, name the one that [`Self::frequencies`] lists.
+    /// Each frequency is (down, across), and gives its real part and then its imaginary part, if it
+    /// has one. Of a frequency and its mirror image, which holds the same, name the one that
+    /// [`Self::frequencies`] lists.
     pub fn new(extent: Extent, frequencies: &[(usize, usize)]) -> Result<Self, Error> {
         require(
             !frequencies.is_empty(),
@@ -61,8 +62,8 @@ impl PartialFourier {
         all.filter(move |&(down, across)| is_listed(extent, down, across))
     }
 
-    /// The mean, and then frequencies with a chance in proportion to their distance from it to the power
-    /// −`falloff`. If one row too many comes of that, the last imaginary part is left out.
+    /// The mean, and then frequencies with a chance in proportion to their distance from it to the
+    /// power −`falloff`. If one row too many comes of that, the last imaginary part is left out.
     pub(crate) fn random(
         extent: Extent,
         rows: usize,
@@ -122,18 +123,18 @@ impl Operator for PartialFourier {
         let (spectrum, scratch) = self.fourier.split(scratch);
         self.fourier.forward(f, spectrum, scratch);
         let parts: &mut [f64] = cast_slice_mut(spectrum);
-        out.iter_mut()
-            .zip(&self.rows)
-            .for_each(|(out, row)| *out = row.scale * parts[row.place]);
+        for (out, row) in out.iter_mut().zip(&self.rows) {
+            *out = row.scale * parts[row.place];
+        }
     }
 
     fn apply_transpose(&self, r: &[f64], out: &mut [f64], scratch: &mut [f64]) {
         let (spectrum, scratch) = self.fourier.split(scratch);
         let parts: &mut [f64] = cast_slice_mut(spectrum);
         parts.fill(0.0);
-        r.iter()
-            .zip(&self.rows)
-            .for_each(|(r, row)| parts[row.place] += row.scale_back * r);
+        for (r, row) in r.iter().zip(&self.rows) {
+            parts[row.place] += row.scale_back * r;
+        }
         self.fourier.backward(spectrum, out, scratch);
     }
 

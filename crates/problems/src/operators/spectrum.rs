@@ -1,7 +1,7 @@
 //! The Fourier transform of a real signal of one or two dimensions.
 //!
-//! The spectrum is symmetric, so only the frequencies across from 0 to width / 2 are kept, each with all of its
-//! frequencies down. Two rows share one complex transform.
+//! The spectrum is symmetric, so only the frequencies across from 0 to width / 2 are kept, each
+//! with all of its frequencies down. Two rows share one complex transform.
 
 use bytemuck::cast_slice_mut;
 use faer::c64;
@@ -62,19 +62,19 @@ impl RealFourier {
         self.transform_columns(spectrum, scratch);
     }
 
-    /// n times the inverse, which uses up the spectrum. Where that lacks the symmetry, the real part.
+    /// n times the inverse, which uses up the spectrum. Where that lacks the symmetry, the real
+    /// part.
     pub fn backward(&self, spectrum: &mut [c64], signal: &mut [f64], scratch: &mut [c64]) {
         let Extent { height, width } = self.extent;
         let (line, scratch) = scratch.split_at_mut(width);
-        // The forward transform of the conjugate is the conjugate of the inverse, and the result is real.
+        // The forward transform of the conjugate is the conjugate of the inverse, and the result is
+        // real.
         spectrum.iter_mut().for_each(|value| *value = value.conj());
         self.transform_columns(spectrum, scratch);
         for (top, rows) in (0..).step_by(2).zip(signal.chunks_mut(2 * width)) {
             for (k, column) in spectrum.chunks_exact(height).enumerate() {
-                let (upper, lower) = (
-                    column[top],
-                    column.get(top + 1).copied().unwrap_or_default(),
-                );
+                let upper = column[top];
+                let lower = column.get(top + 1).copied().unwrap_or_default();
                 if is_own_mirror(k, width) {
                     line[k] = c64::new(upper.re, lower.re);
                 } else {
@@ -84,22 +84,20 @@ impl RealFourier {
             }
             self.across.transform(line, scratch);
             let (first, second) = rows.split_at_mut(width);
-            first
-                .iter_mut()
-                .zip(&*line)
-                .for_each(|(out, value)| *out = value.re);
-            second
-                .iter_mut()
-                .zip(&*line)
-                .for_each(|(out, value)| *out = value.im);
+            for (out, value) in first.iter_mut().zip(&*line) {
+                *out = value.re;
+            }
+            for (out, value) in second.iter_mut().zip(&*line) {
+                *out = value.im;
+            }
         }
     }
 
     fn transform_columns(&self, spectrum: &mut [c64], scratch: &mut [c64]) {
         if self.extent.height > 1 {
-            spectrum
-                .chunks_exact_mut(self.extent.height)
-                .for_each(|column| self.down.transform(column, scratch));
+            for column in spectrum.chunks_exact_mut(self.extent.height) {
+                self.down.transform(column, scratch);
+            }
         }
     }
 }

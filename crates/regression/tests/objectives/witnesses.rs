@@ -5,7 +5,8 @@ use trustspa_regression::{Engine, Model, Preparation, Stopping};
 
 use crate::table::{Table, assert_close, descent, fit, objective, preparation, whole_weights};
 
-/// From scikit-learn 1.9.1: `ElasticNet(alpha=30 / w.sum(), l1_ratio=0.6, positive=…).fit(X, y, sample_weight=w)`.
+/// From scikit-learn 1.9.1:
+/// `ElasticNet(alpha=30 / w.sum(), l1_ratio=0.6, positive=…).fit(X, y, sample_weight=w)`.
 #[test]
 fn scikit_learns_elastic_net() {
     let column = |j: u32| {

@@ -45,8 +45,8 @@ impl Draft {
         &self.file
     }
 
-    /// Readers see the old file or the whole new one, whatever happens. The caller has made sure that
-    /// the old one is ours.
+    /// Readers see the old file or the whole new one, whatever happens. The caller has made sure
+    /// that the old one is ours.
     pub fn publish(self) -> Result<()> {
         let published = self
             .file
@@ -60,7 +60,8 @@ pub fn write_bytes(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
     Draft::new(path, |writer| Ok(writer.write_all(bytes.as_ref())?))?.publish()
 }
 
-/// Copies a file that is about to be replaced to a name that nothing has, such as `summary.kept-1.tex`.
+/// Copies a file that is about to be replaced to a name that nothing has, such as
+/// `summary.kept-1.tex`.
 pub fn keep_copy(path: &Path) -> Result<PathBuf> {
     let ending = path.extension().unwrap_or_default().display();
     let copy = || -> io::Result<PathBuf> {

@@ -4,8 +4,8 @@ use trustspa_lasso::Error;
 
 /// Why the harness could not do what was asked. Its text names the file, the place and the cause.
 ///
-/// It names no flag of the command. Where an option would help, it says "the option \`name\`" or "\`name = value\`", with
-/// the name that the option has in this library or in a spec.
+/// It names no flag of the command. Where an option would help, it says "the option \`name\`" or
+/// "\`name = value\`", with the name that the option has in this library or in a spec.
 pub struct HarnessError(anyhow::Error);
 
 impl HarnessError {

@@ -1,4 +1,5 @@
-//! The hashes under which results are stored. Stored files depend on them, so they must never change.
+//! The hashes under which results are stored. Stored files depend on them, so they must never
+//! change.
 
 use std::fs::File;
 use std::io;

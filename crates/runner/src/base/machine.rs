@@ -16,7 +16,8 @@ pub struct Origin {
     pub threads: usize,
 }
 
-/// Identifies this library's code, its compiler and its target. It names the folder of the stored cells.
+/// Identifies this library's code, its compiler and its target. It names the folder of the stored
+/// cells.
 pub const BUILD: &str = env!("TRUSTSPA_SOURCE_HASH");
 
 impl Origin {

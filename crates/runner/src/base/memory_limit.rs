@@ -1,4 +1,5 @@
-//! The memory that this process may use: the least of the machine's, its control group's, its Slurm job's and its own.
+//! The memory that this process may use: the least of the machine's, its control group's, its Slurm
+//! job's and its own.
 
 use std::path::Path;
 use std::{env, fs};
@@ -94,7 +95,8 @@ fn of_slurm_job() -> Option<u64> {
     per_node.max(per_cpu)
 }
 
-/// The least limit of the process's own group and of those above it, in either version of the hierarchy.
+/// The least limit of the process's own group and of those above it, in either version of the
+/// hierarchy.
 fn of_control_groups(membership: &str, root: &Path) -> Option<u64> {
     let mut limits = Vec::new();
     for line in membership.lines() {

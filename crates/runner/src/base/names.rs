@@ -1,7 +1,7 @@
 //! Names that come from plug-ins at run time.
 //!
-//! Keys and columns are copied everywhere as `&'static str`, and the released functions return them so. Each distinct
-//! name is therefore stored once, for the life of the process.
+//! Keys and columns are copied everywhere as `&'static str`, and the released functions return them
+//! so. Each distinct name is therefore stored once, for the life of the process.
 
 use std::collections::BTreeSet;
 use std::sync::{Mutex, PoisonError};
@@ -29,7 +29,8 @@ pub fn intern_all(names: &[&str]) -> &'static [&'static str] {
     stored
 }
 
-/// Whether it is a letter followed by letters, digits and `joint`, and so is safe as a key, a column and a file name.
+/// Whether it is a letter followed by letters, digits and `joint`, and so is safe as a key, a
+/// column and a file name.
 pub fn is_plain(name: &str, joint: char) -> bool {
     name.starts_with(|letter: char| letter.is_ascii_alphabetic())
         && name

@@ -255,9 +255,9 @@ impl Grid {
                 } else {
                     std::slice::from_ref(name)
                 };
-                moving
-                    .iter()
-                    .for_each(|key| settings.set(key, self.values(key)[position].clone()));
+                for key in moving.iter() {
+                    settings.set(key, self.values(key)[position].clone());
+                }
                 rest /= values.len();
             }
             settings

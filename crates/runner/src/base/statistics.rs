@@ -17,7 +17,9 @@ impl Spread {
     pub fn of(values: impl IntoIterator<Item = f64>) -> Option<Self> {
         let mut values: Vec<f64> = values.into_iter().collect();
         values.sort_by(f64::total_cmp);
-        let (count, least, most) = (values.len(), *values.first()?, *values.last()?);
+        let count = values.len();
+        let least = *values.first()?;
+        let most = *values.last()?;
         let mean = values.iter().sum::<f64>() / count as f64;
         let distance = values
             .iter()

@@ -2,6 +2,9 @@
 
 use serde::Serialize;
 
+/// A terminal's column is padded to no more characters than this.
+const MOST_WIDTH: usize = 200;
+
 #[derive(Serialize)]
 pub struct Table {
     pub headers: Vec<&'static str>,
@@ -27,58 +30,36 @@ impl Table {
     }
 
     pub fn to_terminal(&self, most_rows: usize) -> String {
-        let lines: Vec<Vec<&str>> = self.lines().take(most_rows.saturating_add(1)).collect();
-        let width = |i: usize| {
-            lines
-                .iter()
-                .map(|line| line[i].chars().count())
-                .max()
-                .unwrap_or(0)
-                .min(200)
-        };
-        let widths: Vec<usize> = (0..self.headers.len()).map(width).collect();
-        let pad = |(i, (cell, &width)): (usize, (&&str, &usize))| {
-            if i < self.text_columns {
-                format!("{cell:width$}")
-            } else {
-                format!("{cell:>width$}")
+        let shown: Vec<Vec<&str>> = self.lines().take(most_rows.saturating_add(1)).collect();
+        let mut lines = vec![String::new(); shown.len()];
+        for column in 0..self.headers.len() {
+            let lengths = shown.iter().map(|cells| cells[column].chars().count());
+            let width = lengths.max().unwrap_or(0).min(MOST_WIDTH);
+            for (line, cells) in lines.iter_mut().zip(&shown) {
+                let cell = cells[column];
+                if column < self.text_columns {
+                    *line += &format!("{cell:width$}  ");
+                } else {
+                    *line += &format!("{cell:>width$}  ");
+                }
             }
-        };
-        let join = |line: &Vec<&str>| {
-            line.iter()
-                .zip(&widths)
-                .enumerate()
-                .map(pad)
-                .collect::<Vec<_>>()
-                .join("  ")
-                .trim_end()
-                .to_owned()
-        };
-        let rest = (self.rows.len() > most_rows)
-            .then(|| format!("… and {} more rows", self.rows.len() - most_rows));
-        lines
-            .iter()
-            .map(join)
-            .chain(rest)
-            .collect::<Vec<_>>()
-            .join("\n")
+        }
+        if self.rows.len() > most_rows {
+            lines.push(format!("… and {} more rows", self.rows.len() - most_rows));
+        }
+        let trimmed: Vec<&str> = lines.iter().map(|line| line.trim_end()).collect();
+        trimmed.join("\n")
     }
 
     pub fn to_markdown(&self) -> String {
-        let escaped = |line: Vec<&str>| line.into_iter().map(escape_markdown).collect::<Vec<_>>();
-        let mut lines: Vec<String> = self
-            .lines()
-            .map(|line| format!("| {} |\n", escaped(line).join(" | ")))
-            .collect();
-        let number_columns = self.headers.len() - self.text_columns;
-        lines.insert(
-            1,
-            format!(
-                "|{}{}\n",
-                " --- |".repeat(self.text_columns),
-                " ---: |".repeat(number_columns)
-            ),
-        );
+        let mut lines = Vec::new();
+        for cells in self.lines() {
+            let escaped: Vec<String> = cells.into_iter().map(escape_markdown).collect();
+            lines.push(format!("| {} |\n", escaped.join(" | ")));
+        }
+        let left = " --- |".repeat(self.text_columns);
+        let right = " ---: |".repeat(self.headers.len() - self.text_columns);
+        lines.insert(1, format!("|{left}{right}\n"));
         lines.concat()
     }
 

@@ -9,7 +9,8 @@ use super::{check, completions, console, init, paper, report, run, solve, submit
 use crate::library::Harness;
 
 impl Harness {
-    /// The whole `trustspa` command: reads the process's arguments, and does what they ask. Return the result from `main`.
+    /// The whole `trustspa` command: reads the process's arguments, and does what they ask. Return
+    /// the result from `main`.
     pub fn main(self) -> ExitCode {
         trustspa_files::silence_caught_panics();
         match dispatch(&self) {
@@ -80,12 +81,15 @@ enum Command {
     Run(run::RunArgs),
     /// Redraw tables, figures and page from stored results, solving nothing
     #[command(
-        after_help = "Examples:\n  trustspa report sweep.toml\n  trustspa report sweep.toml --out rerun"
+        after_help = "Examples:\n  trustspa report sweep.toml\n  trustspa report \
+            sweep.toml --out rerun"
     )]
     Report(report::ReportArgs),
-    /// Solve a spec afresh, and fail if MSE, success, convergence, work or runtime is worse than its baseline
+    /// Solve a spec afresh, and fail if MSE, success, convergence, work or runtime is worse than
+    /// its baseline
     #[command(
-        after_help = "Examples:\n  trustspa check sweep.toml --update\n  trustspa check sweep.toml\n  trustspa check sweep.toml --markdown >>\"$GITHUB_STEP_SUMMARY\""
+        after_help = "Examples:\n  trustspa check sweep.toml --update\n  trustspa check \
+            sweep.toml\n  trustspa check sweep.toml --markdown >>\"$GITHUB_STEP_SUMMARY\""
     )]
     Check(check::CheckArgs),
     /// Write a commented spec that runs in seconds

@@ -1,5 +1,5 @@
-//! One file for each subcommand, with its flags. Only this stage prints, reads arguments or picks an exit status, and it
-//! uses only what the library exports.
+//! One file for each subcommand, with its flags. Only this stage prints, reads arguments or picks
+//! an exit status, and it uses only what the library exports.
 
 mod check;
 mod commands;

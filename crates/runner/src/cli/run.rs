@@ -82,7 +82,8 @@ pub fn solve_and_show(experiment: &Experiment, options: &RunOptions) -> Result<V
     }
     let failures = results.failures();
     failures.iter().for_each(console::warn);
-    let (cells, failed) = (results.cell_count(), failures.len());
+    let cells = results.cell_count();
+    let failed = failures.len();
     console::result(format!(
         "This shard has {cells} cells; {failed} failed. `trustspa report` merges the shards."
     ));

@@ -27,7 +27,8 @@ pub struct SolveArgs {
     /// With --cv, take the largest τ within one standard error of the best
     #[arg(long)]
     one_se: bool,
-    /// With --cv, the smallest τ to try, as a share of the largest [default: 1e-3; for tall data, 1e-4]
+    /// With --cv, the smallest τ to try, as a share of the largest [default: 1e-3; for tall data,
+    /// 1e-4]
     #[arg(long, value_name = "R", value_parser = positive, allow_negative_numbers = true)]
     min_ratio: Option<f64>,
     /// Deals the rows into folds
@@ -47,7 +48,8 @@ pub struct SolveArgs {
     /// For spgl1, in place of τ: the most that ‖Af − y‖ may be; 0 is basis pursuit
     #[arg(long, value_name = "SIGMA", value_parser = non_negative, allow_negative_numbers = true)]
     residual_bound: Option<f64>,
-    /// Stop at this relative duality gap, or by the method's own rule [default: 1e-9; for trustspa, 1e-8]
+    /// Stop at this relative duality gap, or by the method's own rule [default: 1e-9; for trustspa,
+    /// 1e-8]
     #[arg(long, value_name = "T", value_parser = positive, allow_negative_numbers = true)]
     tolerance: Option<f64>,
     /// Give up after this many iterations

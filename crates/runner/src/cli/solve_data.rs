@@ -17,7 +17,8 @@ const TEXT: &str = "Text files and sheets (detected unless given)";
 #[derive(Args)]
 #[command(group(ArgGroup::new("data").required(true).args(["matrix", "table"])))]
 pub struct DataArgs {
-    /// A, as .npy, .npz, .mat, Matrix Market, text or a workbook; FILE:NAME picks a variable, sheet or member
+    /// A, as .npy, .npz, .mat, Matrix Market, text or a workbook; FILE:NAME picks a variable, sheet
+    /// or member
     #[arg(long, value_name = "FILE", requires = "measurements", help_heading = DATA)]
     matrix: Option<PathBuf>,
     /// y, as a row or a column

@@ -15,7 +15,8 @@ use crate::library::{Harness, Shard, SubmitEvent, SubmitOptions};
 pub struct SubmitArgs {
     /// The TOML spec
     spec: PathBuf,
-    /// The number of shares into which the cells are split; at most the cluster's MaxArraySize, 1001 by default
+    /// The number of shares into which the cells are split; at most the cluster's MaxArraySize,
+    /// 1001 by default
     #[arg(long, value_name = "N", value_parser = count(1, Shard::MOST as u64))]
     tasks: usize,
     /// Let at most this many tasks run at once

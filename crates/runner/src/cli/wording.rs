@@ -1,7 +1,7 @@
 //! The library's messages name options, and the command's users know them as flags.
 //!
-//! The library writes "the option \`name\`" or "\`name = value\`". Under `solve`, the options for reading and fitting are
-//! flags too. Elsewhere they are keys of the spec, and stay as they are.
+//! The library writes "the option \`name\`" or "\`name = value\`". Under `solve`, the options for
+//! reading and fitting are flags too. Elsewhere they are keys of the spec, and stay as they are.
 
 const OF_EVERY_COMMAND: [&str; 9] = [
     "out",
@@ -86,7 +86,8 @@ fn as_argument(value: &str) -> &str {
 
 #[test]
 fn options_become_flags_and_users_names_stay() {
-    let text = "the column `drop`: say `header = true`, `decimal = \"comma\"` or the option `drop`, with `jobs = 4`";
+    let text = "the column `drop`: say `header = true`, `decimal = \"comma\"` or the option \
+        `drop`, with `jobs = 4`";
     assert_eq!(of_any_command(text), text.replace("`jobs = 4`", "--jobs 4"));
     assert_eq!(
         of_solve(text),

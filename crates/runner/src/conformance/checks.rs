@@ -93,10 +93,8 @@ fn ignores_units(build: Build) -> Result<()> {
 }
 
 fn returns_zero(build: Build) -> Result<()> {
-    let (trial, nothing) = (
-        Trial::easy(Ensemble::Gaussian)?,
-        Matrix::from_entries(64, 128, Vec::new())?,
-    );
+    let trial = Trial::easy(Ensemble::Gaussian)?;
+    let nothing = Matrix::from_entries(64, 128, Vec::new())?;
     for (case, problem) in [
         ("τ = ‖Aᵀy‖∞", trial.at_ratio(1.0)?),
         ("a huge τ", trial.at_ratio(1e200)?),
@@ -117,8 +115,10 @@ fn returns_zero(build: Build) -> Result<()> {
 
 fn obeys_limits(build: Build) -> Result<()> {
     let trial = Trial::easy(Ensemble::Correlated(0.9))?;
-    let (mut short, mut hurried) = (Stopping::gap(1e-12), Stopping::gap(1e-12));
-    (short.max_iterations, hurried.time_limit) = (2, Some(Duration::ZERO));
+    let mut short = Stopping::gap(1e-12);
+    let mut hurried = Stopping::gap(1e-12);
+    short.max_iterations = 2;
+    hurried.time_limit = Some(Duration::ZERO);
     for (stopping, expected) in [
         (short, (Status::IterationLimit, 2)),
         (hurried, (Status::TimeLimit, 0)),
@@ -150,11 +150,10 @@ fn claims_nothing_false(build: Build) -> Result<()> {
 }
 
 fn is_observable(build: Build) -> Result<()> {
-    let (trial, solver) = (
-        Trial::easy(Ensemble::Rademacher)?,
-        build(Stopping::relative_change(1e-8)),
-    );
-    let (problem, mut seen) = (trial.at_ratio(0.05)?, Vec::new());
+    let trial = Trial::easy(Ensemble::Rademacher)?;
+    let solver = build(Stopping::relative_change(1e-8));
+    let problem = trial.at_ratio(0.05)?;
+    let mut seen = Vec::new();
     let outcome = solver.solve_observed(&problem, &mut |progress| seen.push(progress.iteration))?;
     ensure!(
         seen.into_iter().eq(1..=outcome.iterations),
@@ -168,8 +167,8 @@ fn is_observable(build: Build) -> Result<()> {
     Ok(())
 }
 
-/// A solver that never claims convergence would pass unexamined. So it also gets a tolerance that any solver can meet,
-/// and must then make enough claims.
+/// A solver that never claims convergence would pass unexamined. So it also gets a tolerance that
+/// any solver can meet, and must then make enough claims.
 fn is_optimal_when_it_says_so(build: Build) -> Result<()> {
     let claims = count_true_claims(build, TIGHT_GAP)? + count_true_claims(build, LOOSE_GAP)?;
     ensure!(
@@ -188,8 +187,8 @@ fn reaches_a_tight_gap(build: Build) -> Result<()> {
     Ok(())
 }
 
-/// Solves small problems, wide and tall, and fails at a false claim of convergence. A problem whose answer is zero is
-/// checked too, but does not count.
+/// Solves small problems, wide and tall, and fails at a false claim of convergence. A problem whose
+/// answer is zero is checked too, but does not count.
 fn count_true_claims(build: Build, tolerance: f64) -> Result<usize> {
     let ensembles = [
         Ensemble::Gaussian,
@@ -244,7 +243,8 @@ fn follows_paths(build: Build) -> Result<()> {
         0.05,
         1,
     )?;
-    let (problem, solver) = (trial.at_ratio(1.0)?, build(Stopping::gap(1e-7)));
+    let problem = trial.at_ratio(1.0)?;
+    let solver = build(Stopping::gap(1e-7));
     let taus: Vec<f64> = (0..12).map(|i| problem.tau() * 0.7f64.powi(i)).collect();
     let mut outcomes = Vec::new();
     solver.solve_path(&problem, &taus, &mut |outcome| outcomes.push(outcome))?;
@@ -259,10 +259,8 @@ fn follows_paths(build: Build) -> Result<()> {
         ensure!(gap <= 1e-7, "the gap at τ = {tau} is {gap:e}");
     }
     let last = problem.with_tau(taus[11])?;
-    let (warm, cold) = (
-        solver.solve(&last.starting_at(&outcomes[11].estimate)?)?,
-        solver.solve(&last)?,
-    );
+    let warm = solver.solve(&last.starting_at(&outcomes[11].estimate)?)?;
+    let cold = solver.solve(&last)?;
     ensure!(
         warm.products < 0.5 * cold.products,
         "a start at the answer saves less than half the work"

@@ -34,7 +34,8 @@ pub enum Claim {
 /// The checks that a solver failed, each with its cause.
 pub struct Failures(Vec<(&'static str, String)>);
 
-/// Runs the suite, which takes a second or so. `build` makes the solver, which must obey the given stopping rule.
+/// Runs the suite, which takes a second or so. `build` makes the solver, which must obey the given
+/// stopping rule.
 pub fn check<S: Solver + 'static>(
     claim: Claim,
     build: impl Fn(Stopping) -> S,

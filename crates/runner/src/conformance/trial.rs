@@ -17,7 +17,8 @@ impl Trial {
         noise: f64,
         seed: u64,
     ) -> Result<Self> {
-        let (operator, truth) = (ensemble.draw(m, n, seed)?, amplitudes.draw(n, k, seed)?);
+        let operator = ensemble.draw(m, n, seed)?;
+        let truth = amplitudes.draw(n, k, seed)?;
         Ok(Self {
             y: Noise::Relative(noise).measure(operator.as_ref(), &truth, seed),
             operator,
@@ -54,8 +55,8 @@ impl Trial {
     }
 }
 
-/// The worst breach of the optimality conditions, as a share of τ. It uses plain sums, and so shares no
-/// code with any solver. `matrix` is the problem's operator.
+/// The worst breach of the optimality conditions, as a share of τ. It uses plain sums, and so
+/// shares no code with any solver. `matrix` is the problem's operator.
 pub fn breach(matrix: &Matrix, problem: &Problem, f: &[f64]) -> f64 {
     let columns: Vec<Vec<f64>> = (0..f.len()).map(|j| matrix.column(j).to_vec()).collect();
     let fitted = |i: usize| {

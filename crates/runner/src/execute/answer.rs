@@ -1,6 +1,7 @@
 use trustspa_lasso::Status;
 
-/// What a solver or a program hands back: an estimate for each τ of the cell, or one if it has none.
+/// What a solver or a program hands back: an estimate for each τ of the cell, or one if it has
+/// none.
 pub struct Answer {
     pub estimates: Vec<Vec<f64>>,
     /// `None` for a program, which is not asked.

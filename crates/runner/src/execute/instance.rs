@@ -39,7 +39,8 @@ impl Instance {
     pub fn build(plan: &Plan, cell: &Cell, design: Arc<Design>) -> Result<Self> {
         let problem = &plan.spec.problems[cell.problem];
         let observation = problem.observe(&design, cell.draw)?;
-        let (measurements, truth) = (observation.measurements, observation.truth);
+        let measurements = observation.measurements;
+        let truth = observation.truth;
         // With more nonzeros than measurements, least squares has no single answer.
         let has_oracle = |truth: &&[f64]| {
             problem.knows(Hint::Sparsity) && count_nonzeros(truth) <= measurements.len()
@@ -81,7 +82,8 @@ impl Instance {
         })
     }
 
-    /// What a `tau_ratio` is a share of: the τ from which the estimate is zero. `problem` is this instance's.
+    /// What a `tau_ratio` is a share of: the τ from which the estimate is zero. `problem` is this
+    /// instance's.
     pub fn tau_unit(&self, penalty: &Penalty, problem: &Problem) -> Result<f64> {
         let mut largest_correlation = self.tau_unit.clone()?;
         if penalty.is_positive() {

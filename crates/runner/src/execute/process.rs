@@ -43,9 +43,9 @@ pub fn locate(name: &str, home: &Path) -> PathBuf {
 
 /// `None` if it was stopped at the limit.
 ///
-/// The program gets a process group, so that its children can be stopped with it. But then it misses
-/// Ctrl-C. So the group's leader is a watchdog, which kills the group if the pipe from this process closes
-/// without a word. That covers every way to die, on every Unix.
+/// The program gets a process group, so that its children can be stopped with it. But then it
+/// misses Ctrl-C. So the group's leader is a watchdog, which kills the group if the pipe from this
+/// process closes without a word. That covers every way to die, on every Unix.
 #[cfg(unix)]
 pub fn run(command: &mut Command, limit: Duration) -> io::Result<Option<ExitStatus>> {
     use std::io::Write;

@@ -81,7 +81,9 @@ fn write_request(
     program: &Program,
 ) -> Result<()> {
     let create = |name: &str| File::create(folder.join(name)).map(BufWriter::new);
-    let (rows, columns, entries) = (matrix.rows(), matrix.columns(), matrix.stored_entries());
+    let rows = matrix.rows();
+    let columns = matrix.columns();
+    let entries = matrix.stored_entries();
     let each_column = || (0..columns).map(|j| matrix.column(j));
     let values = each_column().flat_map(|column| column.values().iter().copied());
     if matrix.is_sparse() {
@@ -114,7 +116,8 @@ fn write_request(
 }
 
 fn execute(program: &Program, spec_folder: &Path, folder: &Path, log: &File) -> Result<()> {
-    let (name, home) = (&program.words[0], path::absolute(spec_folder.join("."))?);
+    let name = &program.words[0];
+    let home = path::absolute(spec_folder.join("."))?;
     let mut command = Command::new(process::locate(name, &home));
     command
         .args(&program.words[1..])

@@ -10,7 +10,8 @@ pub enum Pass {
     Checking,
 }
 
-/// How far a pass has come. It is reported once at the start, and after each cell, by one thread at a time.
+/// How far a pass has come. It is reported once at the start, and after each cell, by one thread at
+/// a time.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct RunProgress {

@@ -23,7 +23,8 @@ pub fn worst_gap(
     taus: &[f64],
     answer: &Answer,
 ) -> Result<Option<f64>> {
-    let (unknowns, count) = (problem.operator().columns(), taus.len().max(1));
+    let unknowns = problem.operator().columns();
+    let count = taus.len().max(1);
     let is_whole =
         answer.estimates.len() == count && answer.estimates.iter().all(|f| f.len() == unknowns);
     ensure!(
@@ -102,7 +103,8 @@ pub fn errors(estimate: &[f64], instance: &Instance) -> Result<Option<Errors>> {
     }))
 }
 
-/// Squares of numbers below 1e-154 are lost, and a zero in their place would read as an exact recovery.
+/// Squares of numbers below 1e-154 are lost, and a zero in their place would read as an exact
+/// recovery.
 pub fn underflow_note(measures: &Measures) -> Option<&'static str> {
     let errors = measures.errors.as_ref()?;
     let is_lost = errors.relative_error > 0.0 && errors.mse < f64::MIN_POSITIVE;

@@ -1,14 +1,15 @@
 //! Picks the subproblem of a solve whose secular function is drawn.
 //!
-//! Where a solve meets its radius, φ is all but straight, which is why Newton's method is so quick on
-//! it. So the subproblem that bends most is drawn, with one radius for each of the two cases.
+//! Where a solve meets its radius, φ is all but straight, which is why Newton's method is so quick
+//! on it. So the subproblem that bends most is drawn, with one radius for each of the two cases.
 
 use trustspa_solver::SecularFunction;
 
 use crate::store::record::SecularCurve;
 
 const SAMPLES: u32 = 120;
-/// The widths tried for the plot, from the last pole on, as multiples of that pole's distance from zero.
+/// The widths tried for the plot, from the last pole on, as multiples of that pole's distance from
+/// zero.
 const WIDTHS: [f64; 3] = [2.5, 4.0, 6.0];
 /// The plot goes on to the left of the last pole by this share of its width.
 const BEYOND_THE_POLE: f64 = 0.12;
@@ -38,7 +39,8 @@ impl SecularChoice {
         }
     }
 
-    /// First with twice the radius that the quasi-Newton step needs, then with one that it overshoots.
+    /// First with twice the radius that the quasi-Newton step needs, then with one that it
+    /// overshoots.
     pub fn curves(&self) -> Vec<SecularCurve> {
         let Some(best) = &self.0 else {
             return Vec::new();
@@ -55,8 +57,8 @@ impl SecularChoice {
     }
 }
 
-/// How far φ lies above its chord, as a share of the plot's height. It counts for less if φ has done
-/// most of its rising by σ = 0, since the second case then looks like the first.
+/// How far φ lies above its chord, as a share of the plot's height. It counts for less if φ has
+/// done most of its rising by σ = 0, since the second case then looks like the first.
 fn bend(function: &SecularFunction, width: f64) -> f64 {
     let at = |share: f64| {
         function
@@ -71,7 +73,8 @@ impl Candidate {
     fn curve(&self, radius: f64, multiplier: f64) -> Option<SecularCurve> {
         let phi = |sigma: f64| self.function.step_norm(sigma).recip() - radius.recip();
         let pole = -self.function.smallest_eigenvalue();
-        let (start, end) = (pole - BEYOND_THE_POLE * self.width, pole + self.width);
+        let start = pole - BEYOND_THE_POLE * self.width;
+        let end = pole + self.width;
         let evenly =
             (0..=SAMPLES).map(|i| start + (end - start) * f64::from(i) / f64::from(SAMPLES));
         let poles = self
@@ -86,7 +89,8 @@ impl Candidate {
             .map(|sigma| (sigma as f32, phi(sigma) as f32))
             .collect();
         points.retain(|(sigma, value)| sigma.is_finite() && value.is_finite());
-        let (iteration, value_at_zero) = (self.iteration, phi(0.0));
+        let iteration = self.iteration;
+        let value_at_zero = phi(0.0);
         let is_drawable = !points.is_empty() && radius.is_normal() && value_at_zero.is_finite();
         is_drawable.then_some(SecularCurve {
             iteration,

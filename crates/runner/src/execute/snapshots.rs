@@ -9,7 +9,8 @@ use crate::store::record::Pictures;
 use crate::store::stems::Stems;
 
 pub fn signals(estimate: &[f64], instance: &Instance) -> Pictures {
-    let (truth, y) = (instance.truth.as_deref(), &instance.measurements);
+    let truth = instance.truth.as_deref();
+    let y = &instance.measurements;
     // Chosen by the truth, so that all solvers show the same stretch.
     let shown = Stems::readable_stretch(truth.unwrap_or(estimate));
     // The zoom is the middle tenth of that, but from 32 to 400 entries.

@@ -56,24 +56,16 @@ impl TimedSolve<'_> {
         }
         let seconds = started.elapsed().as_secs_f64() - tracing;
 
-        let unconverged = outcomes
-            .iter()
-            .find(|outcome| outcome.status != Status::Converged);
+        let mut statuses = outcomes.iter().map(|outcome| outcome.status);
+        let first_fault = statuses.find(|&status| status != Status::Converged);
+        let iterations = outcomes.iter().map(|outcome| outcome.iterations as u64);
         Ok(Answer {
             seconds,
-            status: Some(unconverged.map_or(Status::Converged, |outcome| outcome.status)),
-            iterations: Some(
-                outcomes
-                    .iter()
-                    .map(|outcome| outcome.iterations as u64)
-                    .sum(),
-            ),
+            status: Some(first_fault.unwrap_or(Status::Converged)),
+            iterations: Some(iterations.sum()),
             products: Some(outcomes.iter().map(|outcome| outcome.products).sum()),
             note: outcomes.last().and_then(|outcome| outcome.note),
-            estimates: outcomes
-                .into_iter()
-                .map(|outcome| outcome.estimate)
-                .collect(),
+            estimates: outcomes.into_iter().map(|own| own.estimate).collect(),
         })
     }
 }

@@ -31,8 +31,8 @@ impl Workers<'_> {
         })
     }
 
-    /// Solves `cells` again, one at a time, since parallel solves compete for memory. In execution order
-    /// the solvers take turns, so a drift in the machine's speed meets them all.
+    /// Solves `cells` again, one at a time, since parallel solves compete for memory. In execution
+    /// order the solvers take turns, so a drift in the machine's speed meets them all.
     pub fn time_serially(&self, cells: &[usize], writer: &Writer) -> Result<()> {
         Workers { jobs: 1, ..*self }.for_each_cell(Pass::Timing, cells, |cell, instance| {
             match record_of(self.plan, cell, instance, Depth::Measures)?.usable() {
@@ -42,8 +42,9 @@ impl Workers<'_> {
         })
     }
 
-    /// Calls `task` for each of `cells`, which are in execution order. It gets the cell's instance, or the reason why that
-    /// could not be built. The first error, or a cancellation, stops all threads.
+    /// Calls `task` for each of `cells`, which are in execution order. It gets the cell's instance,
+    /// or the reason why that could not be built. The first error, or a cancellation, stops all
+    /// threads.
     pub fn for_each_cell(
         &self,
         pass: Pass,
@@ -112,8 +113,9 @@ impl Workers<'_> {
 
 /// Hands out the cells by matrix.
 ///
-/// Each thread takes a matrix of its own while any are left, so that none waits for another's to be built. Then it helps
-/// with the others. So no more matrices are alive than there are threads, however many trials there are.
+/// Each thread takes a matrix of its own while any are left, so that none waits for another's to be
+/// built. Then it helps with the others. So no more matrices are alive than there are threads,
+/// however many trials there are.
 struct Queue<'a, F> {
     plan: &'a Plan,
     waiting: ChunkBy<'a, usize, F>,
@@ -136,7 +138,8 @@ impl<'a, F: FnMut(&usize, &usize) -> bool> Queue<'a, F> {
     }
 }
 
-/// The cell's record, which says so if it failed. Only a cancellation is an error, since its cell must not be stored.
+/// The cell's record, which says so if it failed. Only a cancellation is an error, since its cell
+/// must not be stored.
 pub fn record_of(
     plan: &Plan,
     cell: &Cell,

@@ -1,4 +1,5 @@
-//! The baseline file. These names are a stored format: add optional fields only, and raise `FORMAT`.
+//! The baseline file. These names are a stored format: add optional fields only, and raise
+//! `FORMAT`.
 
 use std::path::Path;
 
@@ -87,12 +88,13 @@ pub fn read(path: &Path) -> Result<Vec<Entry>> {
         "there is no baseline at {}; write one with the option `update`",
         path.display()
     );
-    let (text, is_damaged) = (read_text(path)?, || {
+    let text = read_text(path)?;
+    let is_damaged = || {
         format!(
             "{} is not a valid baseline; the option `update` writes a new one",
             path.display()
         )
-    });
+    };
     toml::from_str::<Versioned>(&text)
         .with_context(is_damaged)?
         .require_known(path)?;
@@ -135,7 +137,8 @@ pub fn require_replaceable(path: &Path) -> Result<()> {
         || toml::from_str::<Baseline>(&text).is_ok();
     ensure!(
         is_baseline,
-        "{} is not a baseline, so it was left as it is; name another file with the option `baseline`",
+        "{} is not a baseline, so it was left as it is; name another file with the \
+         option `baseline`",
         path.display()
     );
     toml::from_str(&text).map_or(Ok(()), |versioned: Versioned| versioned.require_known(path))

@@ -26,11 +26,9 @@ impl Kernel {
     /// The seconds of one pair of products.
     pub fn time(&self) -> f64 {
         let a = &self.0;
-        let (f, mut r, mut correlation) = (
-            Col::<f64>::ones(a.ncols()),
-            Col::<f64>::zeros(a.nrows()),
-            Col::<f64>::zeros(a.ncols()),
-        );
+        let f = Col::<f64>::ones(a.ncols());
+        let mut r = Col::<f64>::zeros(a.nrows());
+        let mut correlation = Col::<f64>::zeros(a.ncols());
         let mut products = || {
             matmul(
                 r.as_mat_mut(),
@@ -51,7 +49,8 @@ impl Kernel {
             black_box(&correlation);
         };
         products();
-        let (repeats, started) = (ENTRIES_PER_TIMING / (a.nrows() * a.ncols()), Instant::now());
+        let repeats = ENTRIES_PER_TIMING / (a.nrows() * a.ncols());
+        let started = Instant::now();
         (0..repeats).for_each(|_| products());
         started.elapsed().as_secs_f64() / repeats as f64
     }

@@ -118,8 +118,11 @@ pub fn cautions(old: &[Entry], new: &[Entry]) -> Vec<String> {
         }
     }
     if old.iter().any(Entry::is_of_format_1) {
-        cautions
-            .push("a baseline of format 1 holds no convergence, gap or success; the option `update` adds them".into());
+        cautions.push(
+            "a baseline of format 1 holds no convergence, gap or success; the option \
+                `update` adds them"
+                .into(),
+        );
     }
     cautions
 }
@@ -148,7 +151,8 @@ fn compare_entry(
             }
             _ => Verdict::Regression,
         };
-        let (problem, solver) = (named.problem.clone(), named.solver.clone());
+        let problem = named.problem.clone();
+        let solver = named.solver.clone();
         comparisons.push(Comparison {
             problem,
             solver,
@@ -173,7 +177,8 @@ fn measures_to_compare(old: Option<&Entry>, new: Option<&Entry>) -> Vec<Measure>
     let candidates = [
         (Measure::Mse, true),
         (Measure::Success, !is_format_1 && tells_of_success),
-        // Format 1 may have been written with unconverged runs, but it cannot vouch for those of an edited spec.
+        // Format 1 may have been written with unconverged runs, but it cannot vouch for those of an
+        // edited spec.
         (Measure::Unconverged, !is_format_1 || is_edited),
         (
             Measure::Gap,

@@ -71,7 +71,8 @@ fn verdicts(comparisons: &[Comparison], measure: Measure) -> Vec<bool> {
 }
 
 fn against_unharmed(harm: Harm) -> Vec<Comparison> {
-    let (sound, harmed) = (plan(SMALL, None), plan(SMALL, Some(harm)));
+    let sound = plan(SMALL, None);
+    let harmed = plan(SMALL, Some(harm));
     compare(
         &measured(&sound).entries(),
         &measured(&harmed).entries(),
@@ -83,11 +84,9 @@ fn against_unharmed(harm: Harm) -> Vec<Comparison> {
 fn one_and_a_half_times_the_mse_fails() {
     let comparisons = against_unharmed(|solver, problem, truth| {
         let mut outcome = solver.solve(problem).unwrap();
-        outcome
-            .estimate
-            .iter_mut()
-            .zip(truth)
-            .for_each(|(f, truth)| *f = truth + 1.5f64.sqrt() * (*f - truth));
+        for (f, truth) in outcome.estimate.iter_mut().zip(truth) {
+            *f = truth + 1.5f64.sqrt() * (*f - truth);
+        }
         outcome
     });
     assert_eq!(

@@ -23,7 +23,8 @@ pub struct Findings {
     /// How far the baseline applies.
     pub warnings: Vec<String>,
     pub(crate) comparisons: Vec<Comparison>,
-    /// What the texts tell the reader to do after a regression. It is empty until the caller fills it in.
+    /// What the texts tell the reader to do after a regression. It is empty until the caller fills
+    /// it in.
     #[serde(skip)]
     pub advice: String,
 }

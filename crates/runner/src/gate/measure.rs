@@ -12,7 +12,7 @@ use crate::base::statistics::{Share, Spread};
 use crate::execute::{Depth, OnProgress, Pass, Workers, record_of};
 use crate::plan::{Pair, Plan};
 use crate::store::Records;
-use crate::store::record::{CONVERGED, Record};
+use crate::store::record::{CONVERGED, Measures, Record};
 use crate::summary::{Results, best_sample};
 
 /// A baseline takes this many rounds of timing, and so may a check that looks slow.
@@ -72,14 +72,9 @@ impl<'a> Measurement<'a> {
     }
 
     pub fn failures(&self) -> Vec<String> {
-        let results = Results {
-            plan: self.plan,
-            records: &self.records,
-        };
-        self.plan
-            .cells
-            .iter()
-            .filter_map(|cell| results.failure(cell))
+        let cells = self.plan.cells.iter();
+        cells
+            .filter_map(|cell| self.results().failure(cell))
             .collect()
     }
 
@@ -91,35 +86,27 @@ impl<'a> Measurement<'a> {
             .collect()
     }
 
+    fn results(&self) -> Results<'_> {
+        Results {
+            plan: self.plan,
+            records: &self.records,
+        }
+    }
+
     fn entry(&self, pair: &Pair) -> Entry {
-        let (spec, cells) = (&self.plan.spec, &self.plan.cells[pair.cells.clone()]);
-        let best = best_sample(
-            Results {
-                plan: self.plan,
-                records: &self.records,
-            },
-            pair,
-        );
-        let products = cells
-            .iter()
-            .filter_map(|cell| self.records[&cell.key].usable()?.products);
-        // A geometric mean, so that one disturbed solve moves it little.
-        let log_ratios = cells
-            .iter()
-            .filter_map(|cell| self.times.get(&cell.key))
-            .map(|(seconds, unit)| libm::log(seconds.max(1e-9) / unit));
-        let rounding = best.mean(|measures| {
-            let errors = measures.errors.as_ref()?;
-            Some(if errors.relative_error > 0.0 {
-                errors.mse * (ROUNDING / errors.relative_error).powi(2)
-            } else {
-                0.0
-            })
-        });
+        let spec = &self.plan.spec;
+        let cells = &self.plan.cells[pair.cells.clone()];
         let records = || cells.iter().map(|cell| &self.records[&cell.key]);
-        let gaps = records()
-            .filter_map(Record::usable)
-            .filter_map(|measures| measures.gap_before_refit.or(measures.relative_gap));
+        let usable = || records().filter_map(Record::usable);
+        let products = usable().filter_map(|measures| measures.products);
+        let gaps = usable().filter_map(|own| own.gap_before_refit.or(own.relative_gap));
+        let unconverged = records().filter(|record| record.status != CONVERGED);
+
+        // The runtime is a geometric mean, so that one disturbed solve moves it little.
+        let times = cells.iter().filter_map(|cell| self.times.get(&cell.key));
+        let log_ratios = times.map(|(seconds, unit)| libm::log(seconds.max(1e-9) / unit));
+
+        let best = best_sample(self.results(), pair);
         let success = best.success().map(Share::rate);
         Entry {
             problem: spec.problems[pair.problem].name.clone(),
@@ -128,17 +115,23 @@ impl<'a> Measurement<'a> {
             mse: best.mse().map(|mse| mse.mean),
             products: Spread::of(products).map(|products| products.mean),
             runtime: Spread::of(log_ratios).map_or(0.0, |logs| libm::exp(logs.mean)),
-            unconverged: Some(
-                records()
-                    .filter(|record| record.status != CONVERGED)
-                    .count() as u64,
-            ),
+            unconverged: Some(unconverged.count() as u64),
             gap: gaps.reduce(f64::max),
             claimed_gap: spec.solvers[pair.solver].configured.claimed_gap(),
             success,
             success_threshold: success.map(|_| spec.sweep.success_threshold()),
             is_about_success: spec.sweep.success.is_some(),
-            rounding_mse: rounding.unwrap_or(0.0),
+            rounding_mse: best.mean(rounding_mse).unwrap_or(0.0),
         }
+    }
+}
+
+/// The MSE that this run would have if its error were only rounding.
+fn rounding_mse(measures: &Measures) -> Option<f64> {
+    let errors = measures.errors.as_ref()?;
+    if errors.relative_error > 0.0 {
+        Some(errors.mse * (ROUNDING / errors.relative_error).powi(2))
+    } else {
+        Some(0.0)
     }
 }

@@ -1,7 +1,7 @@
 use crate::base::section::Section;
 
-/// A spec, built in code. It has the tables and keys of a TOML spec, and [`Harness::build`](crate::Harness::build)
-/// checks it in the same way.
+/// A spec, built in code. It has the tables and keys of a TOML spec, and
+/// [`Harness::build`](crate::Harness::build) checks it in the same way.
 #[derive(Debug, Clone)]
 pub struct SpecBuilder {
     pub(super) name: String,

@@ -31,7 +31,8 @@ impl CheckOptions {
 }
 
 impl Experiment {
-    /// Solves every cell afresh on one thread, and compares the errors, the work and the time with a baseline.
+    /// Solves every cell afresh on one thread, and compares the errors, the work and the time with
+    /// a baseline.
     pub fn check(
         &self,
         options: &CheckOptions,

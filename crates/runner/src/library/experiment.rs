@@ -11,7 +11,8 @@ use crate::plug_ins::Instance;
 use crate::report::figures::check_columns;
 use crate::spec::{Draw, Spec};
 
-/// A checked spec, with the cells that it asks for. A cell is one solver on one instance of one problem, at one τ.
+/// A checked spec, with the cells that it asks for. A cell is one solver on one instance of one
+/// problem, at one τ.
 #[derive(Clone)]
 pub struct Experiment {
     pub(super) plan: Arc<Plan>,
@@ -36,8 +37,8 @@ impl Experiment {
         &self.plan.notes
     }
 
-    /// The name of each problem, which is its label and its swept values. A single problem without a label has an empty
-    /// name.
+    /// The name of each problem, which is its label and its swept values. A single problem without
+    /// a label has an empty name.
     pub fn problems(&self) -> Vec<&str> {
         self.plan
             .spec
@@ -52,8 +53,8 @@ impl Experiment {
         self.plan.spec.sweep.draws().collect()
     }
 
-    /// Builds A, y and the truth again, exactly as the solvers met them. `problem` is a position among
-    /// [`Self::problems`], and `draw` is one of [`Self::draws`].
+    /// Builds A, y and the truth again, exactly as the solvers met them. `problem` is a position
+    /// among [`Self::problems`], and `draw` is one of [`Self::draws`].
     pub fn instance(&self, problem: usize, draw: Draw) -> Result<Instance, HarnessError> {
         Ok(self.build_instance(problem, draw)?)
     }
@@ -85,7 +86,8 @@ impl Experiment {
             return Ok(());
         };
         bail!(
-            "the solver `{solver}` runs {:?}; pass the option `allow_commands` if you trust this spec",
+            "the solver `{solver}` runs {:?}; pass the option `allow_commands` if you \
+             trust this spec",
             program.words
         )
     }

@@ -10,10 +10,11 @@ use crate::plug_ins::{Generator, Metric, PlugIns};
 use crate::solve::{self, Answer, FitOptions, Request};
 use crate::spec::Spec;
 
-/// The built-in methods and problems, with any of your own. It reads specs, fits data, and can be the whole `trustspa`
-/// command.
+/// The built-in methods and problems, with any of your own. It reads specs, fits data, and can be
+/// the whole `trustspa` command.
 ///
-/// If the name of a plug-in or of one of its settings clashes with another, every use of the harness fails and says so.
+/// If the name of a plug-in or of one of its settings clashes with another, every use of the
+/// harness fails and says so.
 #[derive(Debug, Clone)]
 pub struct Harness {
     plug_ins: PlugIns,

@@ -1,5 +1,5 @@
-//! The names of plug-ins and of their settings become keys, columns and parts of file names. So they must be plain, and
-//! must not clash.
+//! The names of plug-ins and of their settings become keys, columns and parts of file names. So
+//! they must be plain, and must not clash.
 
 use std::collections::HashSet;
 
@@ -27,7 +27,8 @@ pub fn check(plug_ins: &PlugIns) -> Result<()> {
         .map(|method| (method.name(), method.keys()));
     check_all("method", '-', methods, &taken)?;
 
-    // A generator's setting may have the name of a built-in problem's key, whose column it then shares.
+    // A generator's setting may have the name of a built-in problem's key, whose column it then
+    // shares.
     let mut taken = reserved;
     taken.extend(names_of(of_plugged_problems()));
     taken.extend(names_of(plug_ins.methods.setting_keys()));
@@ -63,7 +64,8 @@ pub fn check(plug_ins: &PlugIns) -> Result<()> {
     Ok(())
 }
 
-/// Checks the plug-ins of one `kind`, whose names may contain `joint`. No setting may have a name that is `taken`.
+/// Checks the plug-ins of one `kind`, whose names may contain `joint`. No setting may have a name
+/// that is `taken`.
 fn check_all(
     kind: &str,
     joint: char,
@@ -91,7 +93,8 @@ fn check_all(
             let is_free = settings.insert(key) && !taken.contains(key);
             ensure!(
                 is_free,
-                "`{name}` cannot have a setting `{key}`, since a key or a column has that name already"
+                "`{name}` cannot have a setting `{key}`, since a key or a column has \
+                 that name already"
             );
         }
     }

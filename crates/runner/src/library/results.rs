@@ -96,7 +96,8 @@ impl Results {
         sheets::differences(&self.summarise()).map(Row).collect()
     }
 
-    /// What a reader must know before trusting the summary, such as which stored cells were left out, and why.
+    /// What a reader must know before trusting the summary, such as which stored cells were left
+    /// out, and why.
     pub fn warnings(&self) -> Vec<String> {
         self.summarise().warnings
     }

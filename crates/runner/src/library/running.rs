@@ -56,8 +56,9 @@ impl Experiment {
     /// Solves the cells that are not stored yet, stores them, and writes the report.
     ///
     /// A cell that fails does not fail the run; see [`Results::failures`]. Within
-    /// [`Cancellation::during`](crate::Cancellation::during), the run can be stopped between two iterations. It then ends
-    /// with an error, and the next run goes on from the cells that were finished.
+    /// [`Cancellation::during`](crate::Cancellation::during), the run can be stopped between two
+    /// iterations. It then ends with an error, and the next run goes on from the cells that were
+    /// finished.
     pub fn run(
         &self,
         options: &RunOptions,
@@ -66,7 +67,8 @@ impl Experiment {
         Ok(self.solve_and_report(options, &on_progress)?)
     }
 
-    /// The results that are stored under `out`. It solves nothing and writes nothing, and fails if there are none.
+    /// The results that are stored under `out`. It solves nothing and writes nothing, and fails if
+    /// there are none.
     pub fn load(&self, out: impl AsRef<Path>) -> Result<Results, HarnessError> {
         Ok(self.load_from(&Folders::new(out.as_ref(), self.name()))?)
     }
@@ -167,7 +169,8 @@ impl Experiment {
         if !options.fresh {
             return Ok((writer, unfinished(&self.plan, share, &stored.records)));
         }
-        // Other journals may hold these cells, and a shard that is cut short must not fall back on them.
+        // Other journals may hold these cells, and a shard that is cut short must not fall back on
+        // them.
         for key in share.iter().map(|&i| self.plan.cells[i].key) {
             if stored.records.contains_key(&key) {
                 writer.discard(key)?;
@@ -201,7 +204,8 @@ impl Experiment {
         let mut results = Results::of_all_cells(self.plan.clone(), selected.records);
         if selected.of_later_builds > 0 {
             results.of_loading.push(format!(
-                "this report shows the cells of an earlier build, since later ones have solved only {} of the {}",
+                "this report shows the cells of an earlier build, since later ones have solved \
+                 only {} of the {}",
                 selected.of_later_builds,
                 cells.len()
             ));

@@ -61,10 +61,11 @@ pub enum SubmitEvent {
 }
 
 impl Experiment {
-    /// Queues a job array of shards, and a job that merges them and reports. Returns false if it waited for that job,
-    /// and the job failed.
+    /// Queues a job array of shards, and a job that merges them and reports. Returns false if it
+    /// waited for that job, and the job failed.
     ///
-    /// The jobs run a copy of this executable, whose `main` must therefore end in [`Harness::main`](crate::Harness::main).
+    /// The jobs run a copy of this executable, whose `main` must therefore end in
+    /// [`Harness::main`](crate::Harness::main).
     pub fn submit(
         &self,
         options: &SubmitOptions,
@@ -181,12 +182,14 @@ fn require_room_in_array(tasks: &[usize], options: &Options) -> Result<()> {
     match array_limit(options) {
         Some(0) => {
             bail!(
-                "this cluster allows no job arrays (MaxArraySize = 0); submit jobs that each run with `shard = I/N`"
+                "this cluster allows no job arrays (MaxArraySize = 0); submit jobs that each run \
+                 with `shard = I/N`"
             )
         }
         Some(limit) if last >= limit => {
             bail!(
-                "this cluster allows {limit} tasks in an array (MaxArraySize); give `tasks = {limit}` or fewer"
+                "this cluster allows {limit} tasks in an array (MaxArraySize); give `tasks = \
+                 {limit}` or fewer"
             )
         }
         _ => Ok(()),
@@ -196,14 +199,12 @@ fn require_room_in_array(tasks: &[usize], options: &Options) -> Result<()> {
 /// Returns whether the merge passed.
 fn show_merge(submission: &Submission, tell: &dyn Fn(SubmitEvent)) -> bool {
     let merged = submission.merged();
-    merged
-        .log
-        .lines()
-        .for_each(|line| tell(SubmitEvent::Note(line.into())));
-    merged
-        .report
-        .lines()
-        .for_each(|line| tell(SubmitEvent::Result(line.into())));
+    for line in merged.log.lines() {
+        tell(SubmitEvent::Note(line.into()));
+    }
+    for line in merged.report.lines() {
+        tell(SubmitEvent::Result(line.into()));
+    }
     if merged.passed.is_none() {
         tell(SubmitEvent::Warning(
             "the merge job ended before it could report; submit again to finish".into(),

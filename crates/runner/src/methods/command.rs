@@ -15,7 +15,8 @@ pub fn method() -> Method {
         let time_limit = dials
             .time_limit(Some(USUAL_TIME_LIMIT))
             .unwrap_or(USUAL_TIME_LIMIT);
-        let (words, goal) = (dials.words("command"), goal(dials)?);
+        let words = dials.words("command");
+        let goal = goal(dials)?;
         let missing =
             Error::Invalid("the method `command` needs `command = [\"program\", \"argument\", …]`");
         Ok(Program {

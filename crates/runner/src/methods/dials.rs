@@ -14,8 +14,8 @@ const SECONDS: Kind = Kind::Real(
 
 /// The settings that a spec gives to a method, a generator or a metric.
 ///
-/// Each function here declares one setting, which makes it a key of the spec. It returns the value that the spec gives,
-/// which the harness has checked, or else the default.
+/// Each function here declares one setting, which makes it a key of the spec. It returns the value
+/// that the spec gives, which the harness has checked, or else the default.
 pub struct Dials {
     given: Settings,
     /// The settings that have been declared so far.
@@ -43,7 +43,8 @@ impl Dials {
         }
     }
 
-    /// The settings that `configure` declares. It may fail for lack of a value, but has declared them by then.
+    /// The settings that `configure` declares. It may fail for lack of a value, but has declared
+    /// them by then.
     pub(crate) fn keys_of<T>(configure: impl FnOnce(&mut Self) -> T) -> Vec<Key> {
         let mut dials = Self::new(Settings::default());
         configure(&mut dials);
@@ -102,7 +103,8 @@ impl Dials {
 
     /// Declares a solver's `stop`, `tolerance`, `max_iterations`, `time_limit` and `repeats`.
     ///
-    /// They default to `default`. If the spec sets `stop` to the other rule, they default to that rule's usual values.
+    /// They default to `default`. If the spec sets `stop` to the other rule, they default to that
+    /// rule's usual values.
     pub fn stopping(&mut self, default: Stopping) -> Stopping {
         let usual_rule = if default.rule == Rule::Gap {
             "gap"
@@ -130,48 +132,52 @@ impl Dials {
         stopping
     }
 
-    /// Says that a solver holds this many vectors as long as f, beyond the few dozen that any solver may hold. The
-    /// harness uses that to estimate a run's memory.
+    /// Says that a solver holds this many vectors as long as f, beyond the few dozen that any
+    /// solver may hold. The harness uses that to estimate a run's memory.
     pub fn reserve_vectors(&mut self, count: usize) {
         self.extra_vectors = count;
     }
 
-    /// Says that a solver ignores τ. It then solves each instance once, and its results have no objective or gap.
+    /// Says that a solver ignores τ. It then solves each instance once, and its results have no
+    /// objective or gap.
     pub fn without_tau(&mut self) {
         self.has_tau = false;
     }
 
     /// Declares `target_sparsity`, the number k of nonzeros that a solver looks for.
     ///
-    /// If the spec does not give it, the harness builds the solver again for each instance, with the true k. The results
-    /// then say that the solver was told k.
+    /// If the spec does not give it, the harness builds the solver again for each instance, with
+    /// the true k. The results then say that the solver was told k.
     pub fn target_sparsity(&mut self) -> usize {
         self.target_sparsity_if(true).unwrap_or(0)
     }
 
     /// Declares `residual_bound`, the most that ‖Af − y‖ may be.
     ///
-    /// If the spec does not give it, the harness builds the solver again for each instance, with the true norm σ of the
-    /// noise. The results then say that the solver was told σ.
+    /// If the spec does not give it, the harness builds the solver again for each instance, with
+    /// the true norm σ of the noise. The results then say that the solver was told σ.
     pub fn residual_bound(&mut self) -> f64 {
         self.residual_bound_if(true).unwrap_or(0.0)
     }
 
-    /// Declares [`Self::target_sparsity`] for a solver that needs it only under some settings. Unless it `is_used`, this
-    /// returns `None`, and the results do not say that the solver was told k.
+    /// Declares [`Self::target_sparsity`] for a solver that needs it only under some settings.
+    /// Unless it `is_used`, this returns `None`, and the results do not say that the solver was
+    /// told k.
     pub fn target_sparsity_if(&mut self, is_used: bool) -> Option<usize> {
         let given = self.hint(Hint::Sparsity, is_used);
         is_used.then_some(given.unwrap_or(0.0) as usize)
     }
 
-    /// Declares [`Self::residual_bound`] for a solver that needs it only under some settings. Unless it `is_used`, this
-    /// returns `None`, and the results do not say that the solver was told σ.
+    /// Declares [`Self::residual_bound`] for a solver that needs it only under some settings.
+    /// Unless it `is_used`, this returns `None`, and the results do not say that the solver was
+    /// told σ.
     pub fn residual_bound_if(&mut self, is_used: bool) -> Option<f64> {
         let given = self.hint(Hint::ResidualBound, is_used);
         is_used.then_some(given.unwrap_or(0.0))
     }
 
-    /// Returns the hint if the spec gives it. Otherwise, if it `is_needed`, notes that it must come from the truth.
+    /// Returns the hint if the spec gives it. Otherwise, if it `is_needed`, notes that it must come
+    /// from the truth.
     pub(super) fn hint(&mut self, hint: Hint, is_needed: bool) -> Option<f64> {
         let given = self.real(hint.key().name, hint.key().kind, None);
         if given.is_none() && is_needed {

@@ -1,7 +1,7 @@
 use crate::base::settings::{Key, Kind, NON_NEGATIVE};
 
-/// A fact about the truth that some methods need. Unless the spec gives it, they are *told* the true value, and every
-/// table and figure says so.
+/// A fact about the truth that some methods need. Unless the spec gives it, they are *told* the
+/// true value, and every table and figure says so.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Hint {
     Sparsity,

@@ -51,8 +51,8 @@ pub struct Configured {
     pub backend: Backend,
     pub has_tau: bool,
     pub penalty: Penalty,
-    /// What it must be told of the truth. Unless that is nothing, it is built again for each instance, and `backend`
-    /// never solves.
+    /// What it must be told of the truth. Unless that is nothing, it is built again for each
+    /// instance, and `backend` never solves.
     pub told: Told,
     pub refit: bool,
     /// The solves of which the fastest is reported.
@@ -81,9 +81,9 @@ impl Configured {
 }
 
 impl Method {
-    /// `configure` reads each setting from the [`Dials`], and builds the solver. That one call declares
-    /// the setting too: the spec's key, its check and its column in the results all follow from it. So
-    /// read every setting each time, before returning any error.
+    /// `configure` reads each setting from the [`Dials`], and builds the solver. That one call
+    /// declares the setting too: the spec's key, its check and its column in the results all follow
+    /// from it. So read every setting each time, before returning any error.
     pub fn new<S: Solver + 'static>(
         name: &str,
         configure: impl Fn(&mut Dials) -> Result<S, Error> + Send + Sync + 'static,
@@ -98,8 +98,8 @@ impl Method {
         }
     }
 
-    /// Marks a method that reads single columns, so that a spec with a matrix-free operator is refused
-    /// before any work starts.
+    /// Marks a method that reads single columns, so that a spec with a matrix-free operator is
+    /// refused before any work starts.
     pub fn needing_matrix(self) -> Self {
         Self {
             needs_matrix: true,
@@ -107,9 +107,9 @@ impl Method {
         }
     }
 
-    /// Identifies its code by these bytes, such as `include_str!("ista.rs")`. They must change whenever its results
-    /// might. Its stored cells then outlive every other change to the program; without a fingerprint, any change to the
-    /// executable renews them.
+    /// Identifies its code by these bytes, such as `include_str!("ista.rs")`. They must change
+    /// whenever its results might. Its stored cells then outlive every other change to the program;
+    /// without a fingerprint, any change to the executable renews them.
     pub fn with_fingerprint(self, bytes: impl AsRef<[u8]>) -> Self {
         Self {
             fingerprint: Fingerprint::of(bytes.as_ref()),
@@ -190,7 +190,8 @@ impl Method {
     fn require_penalty_honoured(&self, configured: &Configured) -> Result<(), Error> {
         let penalty = &configured.penalty;
         if configured.refit && penalty.is_positive() {
-            let cause = "the option `refit` is plain least squares, so it cannot honour the option `positive`";
+            let cause = "the option `refit` is plain least squares, so it cannot honour the \
+                option `positive`";
             return Err(Error::Invalid(cause));
         }
         let is_honoured = match &configured.backend {
@@ -214,7 +215,8 @@ impl Method {
     }
 }
 
-/// A method from outside may have had a setting of either name before the harness did. It keeps that for its own use.
+/// A method from outside may have had a setting of either name before the harness did. It keeps
+/// that for its own use.
 fn read_penalty(dials: &mut Dials) -> Result<Penalty, Error> {
     let mut penalty = Penalty::default();
     if !dials.has_declared("positive") {

@@ -8,7 +8,8 @@ use super::{
 use crate::base::fingerprint::Fingerprint;
 use crate::base::settings::Key;
 
-/// A new method joins at the end, since the order is that of the settings' columns and of the colours in figures.
+/// A new method joins at the end, since the order is that of the settings' columns and of the
+/// colours in figures.
 const BUILT_IN: [fn() -> Method; 13] = [
     trustspa::method,
     gpsr_bb::method,

@@ -148,7 +148,8 @@ impl Plan {
         };
         let pair = self.describe_pair(problem, solver);
         let cause = format!(
-            "{pair} would look for {nonzeros} nonzeros, past its limit of {most}; use `cosamp` or `htp`"
+            "{pair} would look for {nonzeros} nonzeros, past its limit of {most}; use \
+             `cosamp` or `htp`"
         );
         Err(self.spec.block_of(solver).line.error(cause))
     }
@@ -168,7 +169,8 @@ impl Plan {
         Inputs::of_problem(&self.spec, problem, &self.facts[problem].contents)
     }
 
-    /// A hash of the pair's cells without their plug-ins' fingerprints, since a gate is there to judge edits.
+    /// A hash of the pair's cells without their plug-ins' fingerprints, since a gate is there to
+    /// judge edits.
     pub fn inputs_of(&self, pair: &Pair) -> CellKey {
         let keys = self.cells[pair.cells.clone()]
             .iter()
@@ -197,7 +199,8 @@ impl Plan {
     /// The cells by matrix and then by measurements, so that few of either are in use at a time.
     /// Of cells with one key, the first stands for all.
     fn execution_order(&self) -> Vec<usize> {
-        let (draws, mut seen) = (self.spec.sweep.draw_count(), HashSet::new());
+        let draws = self.spec.sweep.draw_count();
+        let mut seen = HashSet::new();
         let mut order: Vec<usize> = (0..self.cells.len())
             .filter(|&i| seen.insert(self.cells[i].key))
             .collect();

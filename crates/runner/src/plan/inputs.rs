@@ -1,7 +1,7 @@
 //! All that decides a cell's result, and the key that is made from it.
 //!
-//! Stored cells depend on these keys, so the text that is hashed must never change. The inputs are stored beside the
-//! cells too, so that a report can say why a stored cell no longer applies.
+//! Stored cells depend on these keys, so the text that is hashed must never change. The inputs are
+//! stored beside the cells too, so that a report can say why a stored cell no longer applies.
 
 use std::path::Path;
 
@@ -51,7 +51,8 @@ impl Inputs {
     }
 
     pub fn of_solver(spec: &Spec, index: usize) -> Result<Self> {
-        let (solver, method) = (&spec.solvers[index], &spec.block_of(index).method);
+        let solver = &spec.solvers[index];
+        let method = &spec.block_of(index).method;
         let mut inputs = Self::new(Role::Solver, &solver.name, &solver.given);
         inputs.method = method.name().into();
         if let Backend::Program(program) = &solver.configured.backend {

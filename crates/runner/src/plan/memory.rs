@@ -28,11 +28,9 @@ pub fn needed_bytes(plan: &Plan, cells: &[usize], jobs: usize) -> f64 {
 
 fn solver_bytes(plan: &Plan, cell: &Cell) -> f64 {
     let size = plan.facts[cell.problem].size;
-    let (rows, columns, entries) = (
-        size.rows as f64,
-        size.columns as f64,
-        size.stored_entries.unwrap_or(0.0),
-    );
+    let rows = size.rows as f64;
+    let columns = size.columns as f64;
+    let entries = size.stored_entries.unwrap_or(0.0);
     // A path keeps its estimates.
     let own_vectors = plan.spec.solvers[cell.solver].configured.extra_vectors
         + plan.spec.problems[cell.problem].path_length();

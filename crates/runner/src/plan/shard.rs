@@ -1,7 +1,7 @@
 use std::str::FromStr;
 
-/// One of several shares of a spec's cells, which separate processes can solve. It is parsed from `I/N`, where I counts
-/// from 0.
+/// One of several shares of a spec's cells, which separate processes can solve. It is parsed from
+/// `I/N`, where I counts from 0.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Shard {
     pub(crate) index: usize,

@@ -25,9 +25,11 @@ pub struct Generator {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Seeds {
-    /// The seed of A and of the signal. Each trial has its own, while a list of `noise_seeds` shares one.
+    /// The seed of A and of the signal. Each trial has its own, while a list of `noise_seeds`
+    /// shares one.
     pub instance: u64,
-    /// The seed of the noise. In a trial it equals the other, so draw the noise from a stream of its own.
+    /// The seed of the noise. In a trial it equals the other, so draw the noise from a stream of
+    /// its own.
     pub noise: u64,
 }
 
@@ -84,8 +86,9 @@ impl Instance {
 }
 
 impl Generator {
-    /// `configure` reads each setting from the [`Dials`], as for a [`Method`](crate::Method). It returns the function
-    /// that draws an instance. An error of that function fails the cells of that instance, with its words as the reason.
+    /// `configure` reads each setting from the [`Dials`], as for a [`Method`](crate::Method). It
+    /// returns the function that draws an instance. An error of that function fails the cells of
+    /// that instance, with its words as the reason.
     pub fn new<D>(
         name: &str,
         configure: impl Fn(&mut Dials) -> Result<D, Error> + Send + Sync + 'static,

@@ -13,8 +13,8 @@ type Configure = dyn Fn(&mut Dials) -> Result<Measure, Error> + Send + Sync;
 
 /// A measure of estimates under the name by which specs call it, with its settings.
 ///
-/// A spec uses it with `name = "NAME"` under `[[metric]]`. It then becomes the column `NAME` of runs.csv, and
-/// `NAME_mean` of summary.csv. It is computed off the solver's clock.
+/// A spec uses it with `name = "NAME"` under `[[metric]]`. It then becomes the column `NAME` of
+/// runs.csv, and `NAME_mean` of summary.csv. It is computed off the solver's clock.
 #[derive(Clone)]
 pub struct Metric {
     name: &'static str,
@@ -39,8 +39,9 @@ pub struct Solved<'a> {
 }
 
 impl Metric {
-    /// `configure` reads each setting from the [`Dials`], as for a [`Method`](crate::Method). It returns the function
-    /// that measures. An error of that function fails the cell, and a NaN leaves its field and the mean empty.
+    /// `configure` reads each setting from the [`Dials`], as for a [`Method`](crate::Method). It
+    /// returns the function that measures. An error of that function fails the cell, and a NaN
+    /// leaves its field and the mean empty.
     pub fn new<M>(
         name: &str,
         configure: impl Fn(&mut Dials) -> Result<M, Error> + Send + Sync + 'static,
@@ -56,8 +57,8 @@ impl Metric {
         }
     }
 
-    /// Identifies its code, as [`Method::with_fingerprint`](crate::Method::with_fingerprint) does. Estimates are not
-    /// stored, so a changed metric renews every cell of a spec that uses it.
+    /// Identifies its code, as [`Method::with_fingerprint`](crate::Method::with_fingerprint) does.
+    /// Estimates are not stored, so a changed metric renews every cell of a spec that uses it.
     pub fn with_fingerprint(self, bytes: impl AsRef<[u8]>) -> Self {
         Self {
             fingerprint: Fingerprint::of(bytes.as_ref()),

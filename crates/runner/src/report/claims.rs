@@ -18,19 +18,14 @@ pub fn table(summary: &Summary) -> Option<Table> {
             nonzeros,
         })
     };
-    let ours = figures(
-        trustspa,
-        trustspa
-            .best
-            .mean(|measures| Some(measures.significant as f64))?,
-    )?;
-    let theirs = figures(
-        gpsr,
-        gpsr.best.mean(|measures| Some(measures.nonzeros as f64))?,
-    )?;
+    let significant = trustspa.best.mean(|own| Some(own.significant as f64))?;
+    let nonzeros = gpsr.best.mean(|own| Some(own.nonzeros as f64))?;
+    let ours = figures(trustspa, significant)?;
+    let theirs = figures(gpsr, nonzeros)?;
     let difference = differences::between(summary.results, trustspa, gpsr)?.mse;
     let work = |row: &Row| row.best.mean(|measures| measures.products);
 
+    // `measure` words a claim's figure, from the results of TrustSpa and of GPSR-BB.
     let line =
         |claim: &str, holds: Option<bool>, measure: &dyn Fn(&Figures, &Figures) -> String| {
             let verdict = holds.map_or("", |holds| if holds { "holds" } else { "does not hold" });

@@ -1,4 +1,5 @@
-//! The columns of runs.csv and summary.csv that are not keys of a spec. Each is one entry of a list here.
+//! The columns of runs.csv and summary.csv that are not keys of a spec. Each is one entry of a list
+//! here.
 
 use trustspa_problems::psnr;
 
@@ -71,7 +72,8 @@ pub fn run_columns<'a>(metrics: &[MetricSpec]) -> Vec<(&'static str, Field<Run<'
     columns
 }
 
-/// Those of summary.csv, with one for each of `metrics`. Each has its name, and its title on an axis.
+/// Those of summary.csv, with one for each of `metrics`. Each has its name, and its title on an
+/// axis.
 pub fn summary_columns<'a>(
     metrics: &[MetricSpec],
 ) -> Vec<(&'static str, &'static str, Field<Row<'a>>)> {

@@ -57,7 +57,8 @@ fn crossing(summary: &Summary, map: &Transition) -> Option<String> {
         let (ratio, limit) = (short(ratio), donoho_tanner(ratio));
         let (at, interval) = (half.at, interval_of(half));
         return Some(format!(
-            "{name} recovers half the signals at k/m = {at:.3} ({interval}; m/n = {ratio}; the limit of ℓ₁ is {limit:.3})."
+            "{name} recovers half the signals at k/m = {at:.3} ({interval}; m/n = {ratio}; the \
+             limit of ℓ₁ is {limit:.3})."
         ));
     }
     let offsets = || {
@@ -65,10 +66,11 @@ fn crossing(summary: &Summary, map: &Transition) -> Option<String> {
             .iter()
             .map(|&(ratio, half)| half.at - donoho_tanner(ratio))
     };
-    let (least, most) = (offsets().reduce(f64::min)?, offsets().reduce(f64::max)?);
+    let least = offsets().reduce(f64::min)?;
+    let most = offsets().reduce(f64::max)?;
     Some(format!(
-        "{name} recovers half the signals at a k/m that differs from the Donoho–Tanner curve by {least:+.3} to {most:+.3}, \
-         over {} values of m/n.",
+        "{name} recovers half the signals at a k/m that differs from the Donoho–Tanner curve by \
+         {least:+.3} to {most:+.3}, over {} values of m/n.",
         halves.len()
     ))
 }
@@ -194,7 +196,8 @@ fn certainty(summary: &Summary) -> Option<String> {
         "includes"
     };
     Some(format!(
-        "The first is below the second in {} of {}, and the 95% interval of their difference {verdict} zero.",
+        "The first is below the second in {} of {}, and the 95% interval of their difference \
+         {verdict} zero.",
         difference.wins,
         spec.sweep.describe_reported()
     ))

@@ -1,4 +1,5 @@
-//! The files of a report that left no list of them: an older release's, or a copy without hidden files.
+//! The files of a report that left no list of them: an older release's, or a copy without hidden
+//! files.
 
 use std::fs::{self, File};
 use std::io::Read;

@@ -70,7 +70,8 @@ impl OutputFolder {
         let path = self.folder.join(name);
         ensure!(
             is_vacant(&path) || (path.is_file() && self.known.contains_key(name)),
-            "{} is in the way, and trustspa did not write it; move it, or change the option `out` or the spec's `name`",
+            "{} is in the way, and trustspa did not write it; move it, or change the option `out` \
+             or the spec's `name`",
             path.display()
         );
         Ok(())
@@ -86,7 +87,8 @@ impl OutputFolder {
         name: &str,
         fill: impl FnOnce(&mut dyn Write) -> Result<()>,
     ) -> Result<()> {
-        let (path, owner) = (self.folder.join(name), self.owner_of(name));
+        let path = self.folder.join(name);
+        let owner = self.owner_of(name);
         if owner == Owner::User {
             let advice = "Move it and run `trustspa report` to get ours";
             self.warnings.push(format!(
@@ -112,8 +114,8 @@ impl OutputFolder {
         draft.publish()
     }
 
-    /// Removes the untouched files of earlier reports that this one has no use for, and returns what
-    /// the user should know.
+    /// Removes the untouched files of earlier reports that this one has no use for, and returns
+    /// what the user should know.
     pub fn finish(self) -> Result<Vec<String>> {
         for name in self
             .known

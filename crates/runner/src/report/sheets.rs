@@ -121,7 +121,8 @@ fn told(spec: &Spec, solver: usize) -> &'static str {
     spec.solvers[solver].configured.told.field()
 }
 
-/// The names of the solver and the problem, the problem's keys, the `columns` of `item`, and the solver's settings.
+/// The names of the solver and the problem, the problem's keys, the `columns` of `item`, and the
+/// solver's settings.
 fn row_of_pair<T>(
     spec: &Spec,
     problem: usize,

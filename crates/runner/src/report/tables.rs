@@ -32,6 +32,11 @@ fn overview_row(summary: &Summary, row: &Row) -> Vec<(&'static str, String)> {
         }
     };
     let success = best.success().filter(|_| summary.is_about_success);
+    let nmse = best.nmse_db().filter(|_| spec.sweep.has_trials());
+    let oracle_mse = best.oracle_mse().filter(|_| !problem.is_noiseless());
+    let seconds = best.seconds().map(|seconds| seconds.mean);
+    let products = best.mean(|measures| measures.products);
+    let significant = best.mean(|measures| Some(measures.significant as f64));
 
     let mut cells = vec![
         ("problem", problem.name.clone()),
@@ -40,38 +45,17 @@ fn overview_row(summary: &Summary, row: &Row) -> Vec<(&'static str, String)> {
         ("τ", shown(best.tau_value(), short)),
         ("recovered", success.map(with_interval).unwrap_or_default()),
         ("MSE", best.mse().map(with_margin).unwrap_or_default()),
-        (
-            "NMSE (dB)",
-            shown(best.nmse_db().filter(|_| spec.sweep.has_trials()), decibels),
-        ),
+        ("NMSE (dB)", shown(nmse, decibels)),
         ("PSNR (dB)", shown(best.psnr(), decibels)),
     ];
     for name in spec.metrics.iter().map(|spec| spec.metric.name()) {
         cells.push((name, shown(best.metric_mean(name), short)));
     }
     cells.extend([
-        (
-            "oracle MSE",
-            shown(
-                best.oracle_mse().filter(|_| !problem.is_noiseless()),
-                scientific,
-            ),
-        ),
-        (
-            "time",
-            shown(best.seconds().map(|seconds| seconds.mean), duration),
-        ),
-        (
-            "products",
-            shown(best.mean(|measures| measures.products), short),
-        ),
-        (
-            "above 1e-6",
-            shown(
-                best.mean(|measures| Some(measures.significant as f64)),
-                short,
-            ),
-        ),
+        ("oracle MSE", shown(oracle_mse, scientific)),
+        ("time", shown(seconds, duration)),
+        ("products", shown(products, short)),
+        ("above 1e-6", shown(significant, short)),
         ("gap", shown(best.worst_gap(), |gap| format!("{gap:.1e}"))),
         ("runs", best.usable().count().to_string()),
         ("failed", unless_zero(row.failed)),
@@ -82,40 +66,32 @@ fn overview_row(summary: &Summary, row: &Row) -> Vec<(&'static str, String)> {
 
 pub fn differences(summary: &Summary, most_rows: usize) -> Table {
     let spec = &summary.results.plan.spec;
-    let with_success = summary.is_about_success;
-    let rows = summary
-        .differences
-        .iter()
-        .take(most_rows)
-        .map(|difference| {
-            let [own, other] = difference.recovered_alone;
-            vec![
-                spec.problems[difference.problem].name.clone(),
-                spec.solvers[difference.solver].shown_name(),
-                spec.solvers[difference.reference].shown_name(),
-                with_margin(difference.mse),
-                format!("{} of {}", difference.wins, difference.mse.count),
-                if with_success {
-                    format!("{own} against {other}")
-                } else {
-                    String::new()
-                },
-                difference.time_ratio.map(short).unwrap_or_default(),
-            ]
-        });
-    Table::new(
-        &[
-            "problem",
-            "solver",
-            "against",
-            "MSE difference",
-            "lower on",
-            "recovers alone",
-            "time ratio",
-        ],
-        3,
-        rows.collect(),
-    )
+    let headers = [
+        "problem",
+        "solver",
+        "against",
+        "MSE difference",
+        "lower on",
+        "recovers alone",
+        "time ratio",
+    ];
+    let mut rows = Vec::new();
+    for difference in summary.differences.iter().take(most_rows) {
+        let [own, other] = difference.recovered_alone;
+        let recovers_alone = summary
+            .is_about_success
+            .then(|| format!("{own} against {other}"));
+        rows.push(vec![
+            spec.problems[difference.problem].name.clone(),
+            spec.solvers[difference.solver].shown_name(),
+            spec.solvers[difference.reference].shown_name(),
+            with_margin(difference.mse),
+            format!("{} of {}", difference.wins, difference.mse.count),
+            recovers_alone.unwrap_or_default(),
+            difference.time_ratio.map(short).unwrap_or_default(),
+        ]);
+    }
+    Table::new(&headers, 3, rows)
 }
 
 fn with_interval(share: Share) -> String {
@@ -129,9 +105,8 @@ fn with_interval(share: Share) -> String {
 }
 
 fn with_margin(spread: Spread) -> String {
-    scientific(spread.mean)
-        + &spread
-            .margin()
-            .map(|margin| format!(" ± {margin:.1e}"))
-            .unwrap_or_default()
+    match spread.margin() {
+        Some(margin) => format!("{} ± {margin:.1e}", scientific(spread.mean)),
+        None => scientific(spread.mean),
+    }
 }

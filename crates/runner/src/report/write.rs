@@ -30,10 +30,8 @@ pub fn require_room(folders: &Folders) -> Result<()> {
 
 pub fn write_all(summary: &Summary, folders: &Folders) -> Result<Written> {
     let [mut results, mut figures] = open_folders(folders)?;
-    let (overview, claims) = (
-        tables::overview(summary, usize::MAX),
-        claims::table(summary),
-    );
+    let overview = tables::overview(summary, usize::MAX);
+    let claims = claims::table(summary);
     sheets::write_all(&mut results, summary)?;
     results.put(MARKDOWN, overview.to_markdown())?;
     results.put(LATEX, latex::table(&overview))?;

@@ -1,5 +1,5 @@
-//! The user's arguments for sbatch, read as sbatch reads them: a long option may be abbreviated, and
-//! short ones may share a dash.
+//! The user's arguments for sbatch, read as sbatch reads them: a long option may be abbreviated,
+//! and short ones may share a dash.
 
 use std::ffi::OsString;
 
@@ -91,7 +91,8 @@ impl Options {
         Ok(name == long && !FLAGS.iter().any(|flag| flag.starts_with(name)))
     }
 
-    /// The first letter that is no flag takes the rest of the word, or else the next word, as its value.
+    /// The first letter that is no flag takes the rest of the word, or else the next word, as its
+    /// value.
     fn add_letters(&mut self, word: &OsString, letters: &str) -> Result<bool, Refusal> {
         let valued = letters.trim_start_matches(|letter| FLAG_LETTERS.contains(letter));
         if valued.starts_with(|letter| RESERVED_LETTERS.contains(letter)) {
@@ -150,7 +151,8 @@ mod tests {
 
     #[test]
     fn only_quiet_is_taken_out_of_the_others() {
-        let line = "--wait-all-nodes=1 -JWaQ -A lab --time 2:00 --qos low -pQueue --account x --hint nomultithread";
+        let line = "--wait-all-nodes=1 -JWaQ -A lab --time 2:00 --qos low -pQueue --account x \
+            --hint nomultithread";
         assert_eq!(parse(line).unwrap().words.join(" ".as_ref()), line);
         assert_eq!(parse("--quiet -HQp main -Q --qui"), parse("-Hp main"));
         assert!(parse("-M a,b").unwrap().names_clusters && !parse(line).unwrap().names_clusters);

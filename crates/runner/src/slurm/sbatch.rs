@@ -35,7 +35,10 @@ pub fn call(mut command: Command, tell: &dyn Fn(Event)) -> Result<Reply> {
         .stderr(errors.try_clone()?);
     let mut child = command.spawn().map_err(|error| match error.kind() {
         ErrorKind::NotFound => {
-            anyhow!("sbatch was not found on the PATH; submit from a Slurm login node, or use `trustspa run`")
+            anyhow!(
+                "sbatch was not found on the PATH; submit from a Slurm login node, or use \
+                `trustspa run`"
+            )
         }
         _ => anyhow!("cannot start sbatch: {error}"),
     })?;

@@ -44,10 +44,8 @@ pub struct Submission<'a> {
 
 impl<'a> Submission<'a> {
     pub fn prepare(plan: &'a Plan, request: &Request<'a>) -> Result<Self> {
-        let (out, results) = (
-            request.out,
-            Folders::new(request.out, &plan.spec.name).results,
-        );
+        let out = request.out;
+        let results = Folders::new(request.out, &plan.spec.name).results;
         let parent = results.join("slurm");
         fs::create_dir_all(&parent)
             .with_context(|| format!("cannot write in {}", parent.display()))?;
@@ -57,10 +55,8 @@ impl<'a> Submission<'a> {
         });
         let folder = folder.context("there are too many submissions")?;
         // A spec without a `name` is named after its file.
-        let (spec, program) = (
-            folder.join(format!("{}.toml", plan.spec.name)),
-            folder.join("trustspa"),
-        );
+        let spec = folder.join(format!("{}.toml", plan.spec.name));
+        let program = folder.join("trustspa");
         write_bytes(&spec, &plan.spec.text)?;
         env::current_exe()
             .and_then(|own| fs::copy(own, &program))
@@ -86,9 +82,11 @@ impl<'a> Submission<'a> {
                 request.shards
             ),
         )?;
-        let (report, status) = (quoted(&folder.join(REPORT))?, quoted(&folder.join(STATUS))?);
+        let report = quoted(&folder.join(REPORT))?;
+        let status = quoted(&folder.join(STATUS))?;
         let merge = format!(
-            "#!/bin/sh\n{run} --merge >{report}\nstatus=$?\ncat {report}\necho $status >{status}\nexit $status\n"
+            "#!/bin/sh\n{run} --merge >{report}\nstatus=$?\ncat {report}\necho $status \
+             >{status}\nexit $status\n"
         );
         write_bytes(&folder.join("merge.sh"), merge)?;
         Ok(Self {
@@ -171,8 +169,8 @@ impl<'a> Submission<'a> {
             "--output={}",
             log_pattern(&self.folder.to_string_lossy(), log)
         ));
-        // Of two options, sbatch obeys the later: users may change the log, but not the dependency. If
-        // their last option lacks its value, it swallows a word that we can spare.
+        // Of two options, sbatch obeys the later: users may change the log, but not the dependency.
+        // If their last option lacks its value, it swallows a word that we can spare.
         command
             .args(&self.options.words)
             .arg("--parsable")
@@ -189,8 +187,8 @@ impl<'a> Submission<'a> {
             }
             Reply::Rejected(cause) => bail!("sbatch rejected the {script} job {cause}"),
             Reply::Unclear(cause) => bail!(
-                "sbatch gave no id for the {script} job {cause}\nIt may be queued all the same, so {} is kept. See \
-                 `squeue`, and run `trustspa report` when it has ended.",
+                "sbatch gave no id for the {script} job {cause}\nIt may be queued all the same, \
+                 so {} is kept. See `squeue`, and run `trustspa report` when it has ended.",
                 self.folder.display()
             ),
         }

@@ -12,7 +12,8 @@ pub struct Job {
 }
 
 impl Job {
-    /// From `ID` or `ID;CLUSTER`, or from the sentence that some wrappers print. Sites add lines of their own.
+    /// From `ID` or `ID;CLUSTER`, or from the sentence that some wrappers print. Sites add lines of
+    /// their own.
     pub fn parse(line: &str) -> Option<Self> {
         let line = line.trim().trim_start_matches("Submitted batch job ");
         let parts = line.split_once(';').or(line.split_once(" on cluster "));

@@ -22,7 +22,8 @@ impl Answer {
 
     /// Writes them in the format that the path's ending names.
     ///
-    /// A file that was there, and that no fit wrote, is kept under another name. That name is then returned.
+    /// A file that was there, and that no fit wrote, is kept under another name. That name is then
+    /// returned.
     pub fn write_coefficients(&self, path: &Path) -> Result<Option<PathBuf>, HarnessError> {
         let coefficients = self.coefficients.iter().copied();
         if ending_of(path, Self::COEFFICIENT_ENDINGS)? == "npy" {
@@ -47,7 +48,8 @@ impl Answer {
         Ok(replace(path, is_ours, |file| csv::write(file, rows))?)
     }
 
-    /// Draws the coefficients, and any cross-validation. It keeps another file as [`Self::write_coefficients`] does.
+    /// Draws the coefficients, and any cross-validation. It keeps another file as
+    /// [`Self::write_coefficients`] does.
     pub fn write_plot(&self, path: &Path) -> Result<Option<PathBuf>, HarnessError> {
         let bytes = self.plot(ending_of(path, Self::PLOT_ENDINGS)?)?;
         Ok(replace(path, is_drawn_here, |file| {

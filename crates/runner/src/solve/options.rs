@@ -5,10 +5,11 @@ use crate::base::section::Section;
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct FitOptions {
-    /// Any keys of a `[[solver]]`, with one value each. A method with a τ needs `tau`, `tau_ratio` or [`Self::cv`].
+    /// Any keys of a `[[solver]]`, with one value each. A method with a τ needs `tau`, `tau_ratio`
+    /// or [`Self::cv`].
     ///
-    /// The default `method` is `working-set`. Every method that can reach the minimiser stops on a gap of 1e-9, unless
-    /// this says otherwise.
+    /// The default `method` is `working-set`. Every method that can reach the minimiser stops on a
+    /// gap of 1e-9, unless this says otherwise.
     pub solver: Section,
     /// Choose τ by cross-validation.
     pub cv: Option<CvOptions>,
@@ -32,7 +33,8 @@ pub struct CvOptions {
     pub jobs: usize,
     /// Take the largest τ within one standard error of the best; false.
     pub one_se: bool,
-    /// The smallest τ to try, as a share of the largest. By default the range grows while the best τ lies at its end.
+    /// The smallest τ to try, as a share of the largest. By default the range grows while the best
+    /// τ lies at its end.
     pub min_ratio: Option<f64>,
     /// Also solve the path on all rows, so that a plot can show it; false.
     pub with_path: bool,

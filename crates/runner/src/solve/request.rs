@@ -94,7 +94,8 @@ fn read_solver(options: &FitOptions, methods: &Methods) -> Result<SingleSolver> 
     SingleSolver::read(&section, methods)
 }
 
-/// Every method that can reach the minimiser stops on the gap, unless the options name another rule.
+/// Every method that can reach the minimiser stops on the gap, unless the options name another
+/// rule.
 fn configure(single: &SingleSolver, default_gap: f64) -> Result<Configured> {
     let mut settings = single.given.clone();
     let usual_rule = if single.method.name() == TRUSTSPA {

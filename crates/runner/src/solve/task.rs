@@ -19,7 +19,8 @@ use super::request::{Request, TauSource};
 use crate::base::memory_limit::require_memory;
 use crate::report::figures::estimate::Curve;
 
-/// A weight times the square of an entry must lie within this, or τ and the objective may leave the range of a double.
+/// A weight times the square of an entry must lie within this, or τ and the objective may leave the
+/// range of a double.
 const SAFE_SIZES: Range<f64> = 1e-250..1e250;
 const MOST_CURVES: usize = 60;
 
@@ -190,7 +191,8 @@ impl Task {
         })
     }
 
-    /// Only a τ that is set by the widest column shuts the others out, so one that is given outright needs no check.
+    /// Only a τ that is set by the widest column shuts the others out, so one that is given
+    /// outright needs no check.
     fn uneven_columns(&self, data: &Data) -> Option<Uneven> {
         match self.request.tau {
             TauSource::None => None,
@@ -199,7 +201,8 @@ impl Task {
         }
     }
 
-    /// Unless τ is given outright, only the weights' ratios matter. Returns a note if their size put τ out of range.
+    /// Unless τ is given outright, only the weights' ratios matter. Returns a note if their size
+    /// put τ out of range.
     fn rescale_weights(&mut self, data: &Data) -> Option<String> {
         let is_tau_fixed = matches!(self.request.tau, TauSource::Given(tau) if !tau.is_ratio);
         let weights = self.objective.weights.as_mut().filter(|_| !is_tau_fixed)?;
@@ -215,7 +218,8 @@ impl Task {
         }
         *weights = divided(weights, heaviest);
         Some(format!(
-            "divided the weights by {heaviest:e}, to keep τ and the objective within the range of a double"
+            "divided the weights by {heaviest:e}, to keep τ and the objective within the \
+             range of a double"
         ))
     }
 

@@ -70,8 +70,8 @@ impl Answer {
         }
         if let Some(uneven) = &self.remarks.uneven {
             warnings.push(format!(
-                "the column `{}` spans {} times as much as `{}`, so the penalty may shut out the columns in small \
-                 units; use the option `standardize`",
+                "the column `{}` spans {} times as much as `{}`, so the penalty may shut out the \
+                 columns in small units; use the option `standardize`",
                 self.name_of(uneven.widest),
                 short(uneven.ratio),
                 self.name_of(uneven.narrowest)
@@ -89,11 +89,12 @@ impl Answer {
     pub fn caveat(&self) -> Option<&'static str> {
         match self.remarks.method {
             TRUSTSPA if !self.remarks.stops_on_gap => Some(
-                "TrustSpa's estimate is not the LASSO minimiser: variables freeze at zero, and it stops above the \
-                 optimum. For the minimiser, use `method = \"working-set\"`.",
+                "TrustSpa's estimate is not the LASSO minimiser: variables freeze at zero, and it \
+                 stops above the optimum. For the minimiser, use `method = \"working-set\"`.",
             ),
             REWEIGHTED => Some(
-                "The objective and the gap are those of the LASSO, which reweighting leaves on purpose.",
+                "The objective and the gap are those of the LASSO, which reweighting \
+                 leaves on purpose.",
             ),
             _ => None,
         }
@@ -110,17 +111,18 @@ impl Answer {
                 "the iterates grew, so this is the best before that; change the option `method`"
             }
             Status::Infeasible => {
-                "no estimate meets the bound, so this is least squares; raise the option `residual_bound` above its \
-                 residual"
+                "no estimate meets the bound, so this is least squares; raise the option \
+                 `residual_bound` above its residual"
             }
             Status::Stalled => {
-                "rounding error allows no further progress; raise the option `tolerance`, or use the option \
-                 `standardize`"
+                "rounding error allows no further progress; raise the option `tolerance`, or \
+                 use the option `standardize`"
             }
             Status::TimeLimit => "the time ran out; raise `time_limit`",
             Status::Cancelled => "it was stopped from outside",
             _ => {
-                "the iterations ran out; raise the option `max_iterations` or the option `tolerance`"
+                "the iterations ran out; raise the option `max_iterations` or the \
+                 option `tolerance`"
             }
         }
     }

@@ -13,8 +13,8 @@ const SEEDS: u64 = 1 << 48;
 pub enum Draw {
     /// The problem's one matrix and signal, under this noise seed.
     Noise(u64),
-    /// A matrix, a signal and noise of its own. Reported trials count up from 1 and tuning trials down
-    /// from −1, so that either can grow without touching the other.
+    /// A matrix, a signal and noise of its own. Reported trials count up from 1 and tuning trials
+    /// down from −1, so that either can grow without touching the other.
     Trial(i64),
 }
 

@@ -1,10 +1,12 @@
-//! A TOML spec, checked in full before any work starts. Strings end here: later stages get typed values.
+//! A TOML spec, checked in full before any work starts. Strings end here: later stages get typed
+//! values.
 
 mod check;
 mod draw;
 mod figure;
 mod metric;
 mod problem;
+mod range;
 #[cfg(test)]
 mod reference;
 mod scalar;

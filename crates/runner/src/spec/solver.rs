@@ -14,7 +14,8 @@ use crate::methods::{Configured, Method, Methods};
 /// The keys of every `[[solver]]`, beside its method's settings.
 pub const OWN_KEYS: [&str; 4] = ["method", "label", TAU_KEYS[0], TAU_KEYS[1]];
 
-/// A series is a colour and a marker. Those below this belong to the most used methods, so other solvers get them last.
+/// A series is a colour and a marker. Those below this belong to the most used methods, so other
+/// solvers get them last.
 const FIRST_SPARE: usize = 4;
 
 /// One `[[solver]]` table.
@@ -179,7 +180,8 @@ fn assign_names(
 }
 
 /// Each built-in method has a series of its own in every run. It goes to the solver that bears the
-/// method's name, or else to the first that uses it. The others get series that are free in this run.
+/// method's name, or else to the first that uses it. The others get series that are free in this
+/// run.
 fn assign_series(solvers: &mut [SolverSpec], blocks: &[SolverBlock], methods: &Methods) {
     let built_in = methods.built_in_solvers();
     let owner_of = |method: &&str| {

@@ -6,7 +6,8 @@ use anyhow::Result;
 
 use super::draw::Draw;
 use super::metric::MetricSpec;
-use super::table::{MAX_CELLS, Table};
+use super::range::MAX_CELLS;
+use super::table::Table;
 use super::tau::{TAU_KEYS, Tau, read_taus};
 use crate::base::names::intern_all;
 use crate::base::settings::{Key, Kind, POSITIVE, SEED, Value};

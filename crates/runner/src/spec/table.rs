@@ -5,12 +5,10 @@ use std::ops::Range;
 use anyhow::{Error, Result, anyhow};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
-use trustspa_lasso::internal::log_spaced;
 
+use super::range::{self, Spacing};
 use super::scalar::{self, nearest, one_of};
 use crate::base::settings::{Grid, Key, Kind, POSITIVE, Settings, Value, first_repeat};
-
-pub const MAX_CELLS: usize = 2_000_000;
 
 #[derive(Clone, Copy)]
 pub struct Document<'a> {
@@ -47,21 +45,10 @@ impl<'a> Document<'a> {
     }
 
     fn line_at(&self, offset: usize) -> Line {
-        let line = self
-            .text
-            .bytes()
-            .take(offset)
-            .filter(|&byte| byte == b'\n')
-            .count();
-        let shown = self
-            .text
-            .lines()
-            .nth(line)
-            .unwrap_or_default()
-            .trim()
-            .chars()
-            .take(100)
-            .collect();
+        let before = self.text.bytes().take(offset);
+        let line = before.filter(|&byte| byte == b'\n').count();
+        let text = self.text.lines().nth(line).unwrap_or_default();
+        let shown = text.trim().chars().take(100).collect();
         Line {
             place: self.name.map(|name| format!("{name}, line {}", line + 1)),
             shown,
@@ -105,13 +92,10 @@ impl<'a> Table<'a> {
 
     /// Those of the keys that it has, as they are written.
     pub fn to_toml(&self, names: &[&str]) -> toml::Table {
-        let entry = |name: &&str| {
-            Some((
-                (*name).into(),
-                self.document.text[self.entries.get(*name)?.span()]
-                    .parse()
-                    .ok()?,
-            ))
+        let entry = |&name: &&str| {
+            let span = self.entries.get(name)?.span();
+            let value = self.document.text[span].parse().ok()?;
+            Some((name.into(), value))
         };
         names.iter().filter_map(entry).collect()
     }
@@ -137,27 +121,30 @@ impl<'a> Table<'a> {
 
     /// The tables under `[name]` or `[[name]]`.
     pub fn tables(&self, name: &str, title: &'static str) -> Result<Vec<Self>> {
-        let table = |value: &'a Spanned<DeValue<'a>>| match value.get_ref() {
-            DeValue::Table(entries) => Ok(Self {
-                document: self.document,
-                title,
-                entries,
-                span: value.span(),
-            }),
-            _ => Err(self.error(
-                name,
-                format!("`{name}` must be a table, under the heading {title}"),
-            )),
+        let Some(value) = self.entries.get(name) else {
+            return Ok(Vec::new());
         };
-        match self.entries.get(name) {
-            Some(value) => value
-                .get_ref()
-                .as_array()
-                .map_or(std::slice::from_ref(value), |all| all)
-                .iter()
-                .map(table)
-                .collect(),
-            None => Ok(Vec::new()),
+        let items = match value.get_ref() {
+            DeValue::Array(items) => &items[..],
+            _ => std::slice::from_ref(value),
+        };
+        let mut tables = Vec::new();
+        for item in items {
+            let DeValue::Table(entries) = item.get_ref() else {
+                let cause = format!("`{name}` must be a table, under the heading {title}");
+                return Err(self.error(name, cause));
+            };
+            tables.push(self.child(title, entries, item.span()));
+        }
+        Ok(tables)
+    }
+
+    fn child(&self, title: &'static str, entries: &'a DeTable<'a>, span: Range<usize>) -> Self {
+        Self {
+            document: self.document,
+            title,
+            entries,
+            span,
         }
     }
 
@@ -247,13 +234,9 @@ impl<'a> Table<'a> {
                 .iter()
                 .map(|item| self.scalar(key, item))
                 .collect::<Result<_>>()?,
-            (DeValue::Table(entries), Kind::Count(..) | Kind::Real(..)) => Self {
-                document: self.document,
-                title: "a range",
-                entries,
-                span: value.span(),
+            (DeValue::Table(entries), Kind::Count(..) | Kind::Real(..)) => {
+                self.child("a range", entries, value.span()).range(key)?
             }
-            .range(key)?,
             _ => vec![self.scalar(key, value)?],
         };
         if values.is_empty() {
@@ -262,7 +245,8 @@ impl<'a> Table<'a> {
         Ok(Some(values))
     }
 
-    /// The values of those of `keys` that the table has, in the order of `keys`. The `paired` lists are equally long.
+    /// The values of those of `keys` that the table has, in the order of `keys`. The `paired` lists
+    /// are equally long.
     pub fn grid(&self, keys: &[Key], paired: Vec<&'static str>) -> Result<Grid> {
         let mut lists = Vec::new();
         for &key in keys {
@@ -282,48 +266,25 @@ impl<'a> Table<'a> {
             Some(value) => Ok(self.scalar(key, value)?.number().unwrap_or_default()),
             None => Err(self.error(name, format!("the range of `{}` needs `{name}`", key.name))),
         };
-        let (from, to) = (end("from")?, end("to")?);
+        let from = end("from")?;
+        let to = end("to")?;
         let count = self.number(Key::new("count", Kind::Count(1, u64::MAX)))?;
         let step = self.number(Key::new("step", POSITIVE))?;
         let is_whole = matches!(key.kind, Kind::Count(..));
-        let (count, step) = match (count, step.or((is_whole && count.is_none()).then_some(1.0))) {
-            (Some(count), None) if from > 0.0 && to > 0.0 => (count, None),
-            (Some(_), None) => {
-                return Err(self.error(
-                    "from",
-                    "a range with `count` is log-spaced, so its ends must be above 0",
-                ));
-            }
-            (None, Some(step)) => (
-                ((to - from).abs() / step + 1e-9).floor() + 1.0,
-                Some(step.copysign(to - from)),
-            ),
+        let spacing = match (count, step) {
+            (Some(count), None) => Spacing::Logarithmic { count },
+            (None, Some(step)) => Spacing::Even { step },
+            (None, None) if is_whole => Spacing::Even { step: 1.0 },
             _ => {
-                return Err(self.error(
-                    "from",
-                    "a range needs either `count` (log-spaced) or `step` (evenly spaced)",
-                ));
+                let cause = "a range needs either `count` (log-spaced) or `step` (evenly spaced)";
+                return Err(self.error("from", cause));
             }
         };
-        if count > MAX_CELLS as f64 {
-            return Err(self.error(
-                "count",
-                format!("this range has {count} values, past the limit of {MAX_CELLS} cells"),
-            ));
-        }
-        let value = |i: usize| {
-            let share = i as f64 / (count - 1.0).max(1.0);
-            let real = step.map_or_else(
-                || log_spaced(from, to, share),
-                |step| from + step * i as f64,
-            );
-            if is_whole {
-                Value::Count(real.round() as u64)
-            } else {
-                Value::Real(tidy(real))
-            }
-        };
-        Ok((0..count as usize).map(value).collect())
+        let numbers = spacing.numbers(from, to);
+        let numbers = numbers.map_err(|(name, cause)| self.error(name, cause))?;
+        Ok(numbers
+            .map(|number| range::rounded(number, is_whole))
+            .collect())
     }
 
     fn scalar(&self, key: Key, value: &Spanned<DeValue>) -> Result<Value> {
@@ -339,9 +300,4 @@ impl<'a> Table<'a> {
             format!("`{name}` is {given}, but must be {wanted}"),
         )
     }
-}
-
-/// Rounds to 12 digits, so that 0.004 from a range is the same cell as 0.004 from a list.
-fn tidy(value: f64) -> f64 {
-    format!("{value:.11e}").parse().unwrap_or(value)
 }

@@ -10,9 +10,10 @@ use super::draw::Draw;
 use super::figure::{self, FigureSpec};
 use super::metric::{self, MetricSpec};
 use super::problem::{GENERATOR, ProblemBlock, ProblemSpec, problem_columns};
+use super::range::MAX_CELLS;
 use super::solver::{self, SolverBlock, SolverSpec};
 use super::sweep::{Sweep, TRIALS, TUNING_TRIALS};
-use super::table::{Document, MAX_CELLS, Table};
+use super::table::{Document, Table};
 use super::tau::Tau;
 use crate::base::folders::name_on_windows;
 use crate::base::settings::{Key, Kind};
@@ -43,7 +44,8 @@ pub struct Spec {
 }
 
 impl Spec {
-    /// `path` names the spec in errors, and gives it a name if it has none. Its paths start at `folder`.
+    /// `path` names the spec in errors, and gives it a name if it has none. Its paths start at
+    /// `folder`.
     pub fn parse(text: String, path: &Path, folder: &Path, plug_ins: &PlugIns) -> Result<Self> {
         let methods = &plug_ins.methods;
         let shown_path = path.display().to_string();
@@ -94,7 +96,8 @@ impl Spec {
         };
         if problem_tables.is_empty() || solver_tables.is_empty() {
             bail!(
-                "{shown_path}: a spec needs a [problem] and a [[solver]]; `trustspa init FILE` writes an example"
+                "{shown_path}: a spec needs a [problem] and a [[solver]]; `trustspa init FILE` \
+                 writes an example"
             );
         }
 
@@ -209,8 +212,9 @@ impl Spec {
             .unwrap_or(1);
         if seeds > 1 && !self.sweep.has_trials() {
             cautions.push(format!(
-                "`seed` lists {seeds} values, so each is a problem of its own, with its own row and its own τ. For one \
-                 row and one τ over {seeds} random instances, give one `seed`, and `trials = {seeds}` under [sweep]."
+                "`seed` lists {seeds} values, so each is a problem of its own, with its own row \
+                 and its own τ. For one row and one τ over {seeds} random instances, give one \
+                 `seed`, and `trials = {seeds}` under [sweep]."
             ));
         }
         for solver in self
@@ -243,7 +247,8 @@ impl Spec {
         let pairs = problems * total(&mut self.solver_blocks.iter().map(|block| block.grid.size()));
         if pairs > MAX_PAIRS as f64 {
             let cause = format!(
-                "the lists multiply into {pairs} pairs of problem and solver, past the limit of {MAX_PAIRS}"
+                "the lists multiply into {pairs} pairs of problem and solver, past the limit \
+                 of {MAX_PAIRS}"
             );
             return Err(root.error(
                 "problem",
@@ -254,7 +259,8 @@ impl Spec {
     }
 
     fn count_cells(&self, root: &Table) -> Result<()> {
-        let (draws, mut cells) = (self.sweep.draw_count() as f64, 0.0);
+        let draws = self.sweep.draw_count() as f64;
+        let mut cells = 0.0;
         for problem in &self.problem_blocks {
             for solver in 0..self.solvers.len() {
                 let taus = self.taus_of(problem, solver).len();
@@ -273,7 +279,8 @@ impl Spec {
         Ok(())
     }
 
-    /// The solver's own τ, or else the problem's, or else the sweep's. A method without one has a single `None`.
+    /// The solver's own τ, or else the problem's, or else the sweep's. A method without one has a
+    /// single `None`.
     pub fn taus_of<'a>(
         &'a self,
         problem: &'a ProblemBlock,
@@ -295,7 +302,8 @@ impl Spec {
     }
 }
 
-/// A generator's setting shares the column of a built-in key with its name. A method's setting keeps its own.
+/// A generator's setting shares the column of a built-in key with its name. A method's setting
+/// keeps its own.
 fn problem_columns_with(plug_ins: &PlugIns) -> Vec<Key> {
     let mut columns = problem_columns();
     if !plug_ins.generators.is_empty() {

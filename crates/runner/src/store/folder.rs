@@ -90,7 +90,8 @@ impl Store {
                 )
             }
         };
-        // The clock orders builds. Within one, a node whose clock is slow still comes after what it saw.
+        // The clock orders builds. Within one, a node whose clock is slow still comes after what it
+        // saw.
         let now = SystemTime::UNIX_EPOCH
             .elapsed()
             .map_or(0, |since| since.as_millis() as u64);
@@ -122,8 +123,8 @@ pub fn unfinished(plan: &Plan, cells: &[usize], records: &Records) -> Vec<usize>
         .collect()
 }
 
-/// `None` if another process holds it. The system releases a lock when its process dies. The file stays
-/// empty and unread, since on Windows a lock bars readers too.
+/// `None` if another process holds it. The system releases a lock when its process dies. The file
+/// stays empty and unread, since on Windows a lock bars readers too.
 fn lock(path: &Path, access: Access) -> Result<Option<File>> {
     let opened = File::options()
         .read(true)

@@ -62,7 +62,8 @@ impl Image {
 
     /// From 0 to 255, row by row. `None` if the stored text is damaged.
     pub fn levels(&self) -> Option<Vec<u8>> {
-        let (deflated, mut levels) = (STANDARD.decode(&self.packed).ok()?, Vec::new());
+        let deflated = STANDARD.decode(&self.packed).ok()?;
+        let mut levels = Vec::new();
         DeflateDecoder::new(&deflated[..])
             .take(LONGEST_SIDE.pow(2) as u64)
             .read_to_end(&mut levels)

@@ -26,7 +26,8 @@ pub enum Line {
     Header {
         format: u32,
         origin: Origin,
-        /// Higher than that of any line that its writer could see, so that the latest word on a cell counts.
+        /// Higher than that of any line that its writer could see, so that the latest word on a
+        /// cell counts.
         #[serde(default)]
         epoch: u64,
     },
@@ -46,7 +47,8 @@ pub enum Line {
     },
 }
 
-/// It is neither locked nor truncated: Windows would deny the one to readers, and the other to an appender.
+/// It is neither locked nor truncated: Windows would deny the one to readers, and the other to an
+/// appender.
 pub struct Journal {
     path: PathBuf,
     file: File,
@@ -101,7 +103,8 @@ impl Journal {
         }
         let mut written = self.file.write_all(text.as_bytes());
         if self.synced.elapsed() >= SYNC_PERIOD {
-            (written, self.synced) = (written.and_then(|()| self.file.sync_data()), Instant::now());
+            written = written.and_then(|()| self.file.sync_data());
+            self.synced = Instant::now();
         }
         written.with_context(|| {
             format!(

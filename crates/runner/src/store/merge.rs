@@ -25,7 +25,8 @@ pub struct Stored {
 
 pub fn load(folder: &Path) -> Result<Stored> {
     let mut stored = Stored::default();
-    let (mut timings, mut discards) = (Vec::new(), Vec::new());
+    let mut timings = Vec::new();
+    let mut discards = Vec::new();
     let parse = |key: &str| CellKey::from_str_radix(key, 16).unwrap_or_default();
     let is_read =
         |path: &Path| path.is_file() && path.extension().is_some_and(|end| end == "jsonl");
@@ -81,8 +82,9 @@ pub fn load(folder: &Path) -> Result<Stored> {
 }
 
 impl Stored {
-    /// The later record wins. Old journals have no epochs, and then the one that is read later wins. That is a shard's,
-    /// which is right, since a whole run deletes all journals before it solves a finished cell again.
+    /// The later record wins. Old journals have no epochs, and then the one that is read later
+    /// wins. That is a shard's, which is right, since a whole run deletes all journals before it
+    /// solves a finished cell again.
     fn offer(&mut self, key: CellKey, record: Record) {
         let rank = |record: &Record| (record.epoch, record.is_final());
         if self

@@ -141,10 +141,8 @@ pub struct Checkpoint {
 
 impl Checkpoint {
     pub fn at_end(measures: &Measures) -> Self {
-        let (seconds, relative_gap) = (
-            measures.seconds as f32,
-            measures.relative_gap.map(|gap| gap as f32),
-        );
+        let seconds = measures.seconds as f32;
+        let relative_gap = measures.relative_gap.map(|gap| gap as f32);
         let products = measures.products.map(|count| count as f32);
         Self {
             seconds,

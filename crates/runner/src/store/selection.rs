@@ -23,8 +23,8 @@ pub struct Selected {
     pub left_out: Vec<String>,
 }
 
-/// Builds never mix, so this takes the build that has the most cells of the plan. Of equals it takes this build, and then
-/// the latest. It takes no lock, and creates nothing.
+/// Builds never mix, so this takes the build that has the most cells of the plan. Of equals it
+/// takes this build, and then the latest. It takes no lock, and creates nothing.
 pub fn select(results: &Path, plan: &Plan) -> Result<Selected> {
     let folder = results.join("cells");
     let coverage = |stored: &Stored| {
@@ -130,7 +130,8 @@ impl History {
         Ok(lines)
     }
 
-    /// Each other combination of the versions of a pair's inputs, with how it differs from the present one.
+    /// Each other combination of the versions of a pair's inputs, with how it differs from the
+    /// present one.
     fn earlier_keys(&self, now: [&Inputs; 3]) -> Vec<(KeyMaker, String)> {
         let [problems, solvers, metrics] = now.map(|inputs| self.versions_of(inputs));
         let mut all = Vec::new();
@@ -171,7 +172,8 @@ impl History {
         let planned: HashSet<CellKey> = plan.cells.iter().map(|cell| cell.key).collect();
         let count = self.keys.difference(&planned).count();
         let reason = if self.versions.is_empty() {
-            "a setting or a file has changed, but the release that stored them did not record which they had"
+            "a setting or a file has changed, but the release that stored them did not record \
+             which they had"
         } else {
             "they have a τ, a trial, a problem or a solver that the spec no longer lists"
         };

@@ -24,7 +24,9 @@ pub struct Stems {
 impl Stems {
     /// Keeps the highest and the lowest entry of each of at most 1024 bins.
     pub fn of(vector: &[f64], stretch: Range<usize>) -> Self {
-        let (start, end, values) = (stretch.start, stretch.end, &vector[stretch]);
+        let start = stretch.start;
+        let end = stretch.end;
+        let values = &vector[stretch];
         let unit = (norm_max(values) / 9999.0).max(f64::MIN_POSITIVE);
         let width = values.len().div_ceil(1024).max(1);
         let mut levels = Vec::new();

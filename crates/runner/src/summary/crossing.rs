@@ -1,7 +1,7 @@
 //! Where a falling rate of success crosses ½.
 //!
-//! The rates are fitted by isotonic regression, which assumes only that they fall. The crossing then depends on the
-//! points beside it, and not on where the grid ends.
+//! The rates are fitted by isotonic regression, which assumes only that they fall. The crossing
+//! then depends on the points beside it, and not on where the grid ends.
 
 use crate::base::statistics::Share;
 
@@ -22,7 +22,8 @@ impl Crossing {
         let (lower, upper): (Vec<f64>, Vec<f64>) =
             fitted.iter().map(|share| share.interval()).unzip();
         let at = first_fall(places, &rates)?.midpoint(last_fall(places, &rates)?);
-        let (mut low, mut high) = (first_fall(places, &lower), last_fall(places, &upper));
+        let mut low = first_fall(places, &lower);
+        let mut high = last_fall(places, &upper);
 
         // A step that takes most of the fall does not show where within it the fall happens.
         let step = (1..rates.len()).find(|&i| rates[i - 1] - rates[i] > HALF);
@@ -34,7 +35,8 @@ impl Crossing {
     }
 }
 
-/// The falling rates that are most likely. Each point gets the share of the run of points that it was pooled with.
+/// The falling rates that are most likely. Each point gets the share of the run of points that it
+/// was pooled with.
 fn pool_adjacent_violators(shares: &[Share]) -> Vec<Share> {
     let mut pools: Vec<(Share, usize)> = Vec::new();
     for &share in shares {

@@ -1,4 +1,5 @@
-//! The experiment of Adhikari, Erway, Lockhart and Marcia, and the rows of a summary that repeat it.
+//! The experiment of Adhikari, Erway, Lockhart and Marcia, and the rows of a summary that repeat
+//! it.
 
 use super::row::Row;
 use crate::base::settings::Value;
@@ -38,7 +39,8 @@ pub const GPSR_BB: Published = Published {
     },
 };
 
-/// The solvers that are TrustSpa and GPSR-BB as published, if the spec runs both on the paper's problem alone.
+/// The solvers that are TrustSpa and GPSR-BB as published, if the spec runs both on the paper's
+/// problem alone.
 pub fn solvers(spec: &Spec, rows: &[Row]) -> Option<[usize; 2]> {
     let [problem] = &spec.problems[..] else {
         return None;

@@ -71,8 +71,9 @@ pub fn untimed_cells(results: Results) -> Vec<usize> {
         .collect()
 }
 
-/// The τ that best meets the spec's `tune_for`. Without a true signal or a metric, that is the smallest. A τ never gains
-/// by losing its hard runs to failures, since complete samples come first.
+/// The τ that best meets the spec's `tune_for`. Without a true signal or a metric, that is the
+/// smallest. A τ never gains by losing its hard runs to failures, since complete samples come
+/// first.
 pub fn best_sample<'a>(results: Results<'a>, pair: &Pair) -> Sample<'a> {
     let spec = &results.plan.spec;
     // Lower is better in each part of the rank.

@@ -116,7 +116,8 @@ impl<'a> Sample<'a> {
         self.spread(measure).map(|spread| spread.mean)
     }
 
-    /// `None` unless every usable run has a value, since a mean over some would not compare with a mean over all.
+    /// `None` unless every usable run has a value, since a mean over some would not compare with a
+    /// mean over all.
     pub fn metric_mean(&self, name: &str) -> Option<f64> {
         let spread = self.spread(|measures| measures.metric(name))?;
         (spread.count == self.usable().count() && !spread.mean.is_nan()).then_some(spread.mean)

@@ -33,7 +33,9 @@ pub struct Column {
 
 impl Column {
     fn of(measurements_ratio: f64, points: Points) -> Self {
-        let (mut rates, mut places, mut shares) = (Vec::new(), Vec::new(), Vec::new());
+        let mut rates = Vec::new();
+        let mut places = Vec::new();
+        let mut shares = Vec::new();
         for (ratio, point) in points {
             let Some(share) = Share::of(point.recoveries) else {
                 continue;
@@ -73,10 +75,8 @@ pub fn maps(spec: &Spec, rows: &[Row]) -> Vec<Transition> {
         let Some((rho, k)) = generated.sparsity_ratio.zip(problem.sparsity) else {
             continue;
         };
-        let (delta, actual_ratio) = (
-            generated.matrix.undersampling(),
-            k as f64 / generated.matrix.rows as f64,
-        );
+        let delta = generated.matrix.undersampling();
+        let actual_ratio = k as f64 / generated.matrix.rows as f64;
         let column = trials
             .entry((problem.block, row.solver))
             .or_default()

@@ -65,7 +65,8 @@ pub fn of(results: Results, rows: &[Row], cpus: &[&str]) -> Vec<String> {
             for_each_row(unconverged_in_tuning),
         ),
         listed(
-            "The columns are unequal and the methods differ in `normalize`, which alone may decide the comparison",
+            "The columns are unequal and the methods differ in `normalize`, which alone may \
+             decide the comparison",
             unlike,
         ),
         listed(
@@ -84,7 +85,8 @@ pub fn of(results: Results, rows: &[Row], cpus: &[&str]) -> Vec<String> {
         .collect()
 }
 
-// Each of the next functions checks one row. It returns the text that follows the row's name, for each finding.
+// Each of the next functions checks one row. It returns the text that follows the row's name, for
+// each finding.
 
 fn tau_at_edge(results: Results, row: &Row, pair: &Pair) -> Vec<String> {
     let cells = &results.plan.cells[pair.cells.clone()];
@@ -215,7 +217,8 @@ fn unlike_in_normalize(results: Results, rows: &[Row]) -> Option<String> {
     if spread < UNEQUAL {
         return None;
     }
-    let (with, without) = (names_with(true)?, names_with(false)?);
+    let with = names_with(true)?;
+    let without = names_with(false)?;
     let problem = &spec.problems[rows[0].problem].name;
     let place = if problem.is_empty() {
         String::new()

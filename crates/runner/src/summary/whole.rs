@@ -38,10 +38,8 @@ impl<'a> Summary<'a> {
                 origins.push(origin);
             }
         }
-        let (differences, transitions) = (
-            differences::of(results, &rows),
-            transition::maps(&results.plan.spec, &rows),
-        );
+        let differences = differences::of(results, &rows);
+        let transitions = transition::maps(&results.plan.spec, &rows);
         let paper_solvers = paper::solvers(&results.plan.spec, &rows);
         let warnings = warnings::of(results, &rows, &cpus_of(&origins));
         let is_about_success = is_about_success(&results.plan.spec, &rows);

@@ -4,7 +4,8 @@ use crate::{Desk, assert_has, number};
 
 const RUNS: &str = "results/spec/runs.csv";
 
-/// Twelve rows of six columns, the j-th in units of `growth` to the power j, and two signals with their measurements.
+/// Twelve rows of six columns, the j-th in units of `growth` to the power j, and two signals with
+/// their measurements.
 fn desk_with_files(growth: f64, signals: [[f64; 6]; 2], noise: f64) -> Desk {
     let desk = Desk::new();
     let entry =
@@ -138,7 +139,8 @@ fn greedy_methods_stay_finite_on_a_blur() {
     );
     desk.run("run spec.toml", 0);
     for row in desk.rows(RUNS) {
-        // The blur passes the highest frequency at 3e-9, so least squares may make that much of the noise.
+        // The blur passes the highest frequency at 3e-9, so least squares may make that much of the
+        // noise.
         assert!(
             number(&row, "relative_error") < 1e7 && number(&row, "oracle_mse") <= 3.0 / 63.0,
             "{row:?}"

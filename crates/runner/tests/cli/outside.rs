@@ -88,8 +88,9 @@ fn an_outside_method_is_swept_resumed_gated_and_drawn() {
 #[test]
 fn an_edit_of_the_program_renews_only_the_cells_of_its_own_method() {
     let desk = Desk::with_spec(&(SMALL.to_owned() + ISTA));
-    // A byte after its end changes the executable, and it still runs. A shell writes it, since a child of
-    // another test could inherit an open file of this process, and so keep it from running.
+    // A byte after its end changes the executable, and it still runs. A shell writes it, since a
+    // child of another test could inherit an open file of this process, and so keep it from
+    // running.
     let edited = desk.path("edited");
     expect(
         Command::new("sh")

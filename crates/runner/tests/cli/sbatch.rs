@@ -1,4 +1,5 @@
-//! `trustspa submit` against a script that stands in for sbatch, for what one real cluster cannot show.
+//! `trustspa submit` against a script that stands in for sbatch, for what one real cluster cannot
+//! show.
 
 use std::process::Command;
 
@@ -11,7 +12,8 @@ fn submit(reply: &str, flags: &str, status: i32) -> (Desk, Output) {
         "script",
         format!("#!/bin/sh\necho \"$SBATCH_WAIT$SBATCH_ARRAY_INX|$*\" >>calls\n{reply}\n"),
     );
-    // A shell writes it, since a child of another test could inherit an open file, and so keep it from running.
+    // A shell writes it, since a child of another test could inherit an open file, and so keep it
+    // from running.
     expect(
         Command::new("sh")
             .args(["-c", "cp script sbatch && chmod +x sbatch"])

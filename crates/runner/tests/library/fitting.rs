@@ -2,7 +2,8 @@ use trustspa::{Cancellation, CvOptions, Data, FitOptions, Harness, Matrix, Secti
 
 use crate::assert_has;
 
-/// y = 5 + 2x₀, and x₁ has no effect. The columns are centred and orthogonal, with squared norms of 8.
+/// y = 5 + 2x₀, and x₁ has no effect. The columns are centred and orthogonal, with squared norms of
+/// 8.
 fn data() -> Data {
     let rows: Vec<[f64; 2]> = (0..8)
         .map(|i| [1.0 - f64::from(i % 2 * 2), 1.0 - f64::from(i / 4 * 2)])

@@ -1,5 +1,6 @@
-//! Estimates are the same to the last bit on every x86-64 CPU, in every build profile. A change to the
-//! order of any sum changes these hashes; make it on purpose, and regenerate the committed results.
+//! Estimates are the same to the last bit on every x86-64 CPU, in every build profile. A change to
+//! the order of any sum changes these hashes; make it on purpose, and regenerate the committed
+//! results.
 
 use trustspa_baselines::{Fista, GpsrBb, refit};
 use trustspa_lasso::Solver;

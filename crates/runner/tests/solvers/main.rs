@@ -29,7 +29,8 @@ struct Entrant {
     is_exact: bool,
 }
 
-/// Every method for the LASSO, and its main variants. A new one joins the suite here; any other joins `field`.
+/// Every method for the LASSO, and its main variants. A new one joins the suite here; any other
+/// joins `field`.
 fn entrants(stopping: Stopping) -> Vec<Entrant> {
     macro_rules! entrant {
         ($method:ty, $is_exact:expr $(, $setting:ident = $value:expr)*) => {{

@@ -96,7 +96,8 @@ fn trustspa_takes_the_same_early_steps_as_the_printed_method() {
     }
 }
 
-/// Rounding sends a few runs apart, by up to half their error. The mean over 100 has a standard error of 0.8%.
+/// Rounding sends a few runs apart, by up to half their error. The mean over 100 has a standard
+/// error of 0.8%.
 #[test]
 fn trustspa_has_the_error_of_the_printed_method_over_many_trials() {
     let mut log_ratios = Vec::new();

@@ -118,7 +118,8 @@ fn powers_of_one_variable_are_solved_though_their_rounded_gram_matrix_is_indefin
 
 #[test]
 fn near_copies_that_single_precision_cannot_tell_apart_are_solved() {
-    // On these seeds, single precision lowers the objective a little in every round and the gap in none.
+    // On these seeds, single precision lowers the objective a little in every round and the gap in
+    // none.
     for (rows, seed, is_centred) in [(300, 114, false), (2500, 10054, true)] {
         let near_copy = |j: u64| {
             let (original, noise) = (

@@ -1,4 +1,5 @@
-//! How the loop evaluates Φ. Each default here is the paper's way, and a layer on top may replace it with a cheaper one.
+//! How the loop evaluates Φ. Each default here is the paper's way, and a layer on top may replace
+//! it with a cheaper one.
 
 use std::mem::swap;
 
@@ -35,7 +36,7 @@ pub trait Evaluation {
     /// Evaluates x again, after other code has changed it.
     fn evaluate_again(&mut self, state: &mut State) {
         state.objective.evaluate(&mut state.point);
-        state.b.follow(&state.point.gradient);
+        state.b.set_gradient(&state.point.gradient);
     }
 
     /// Ends what [`Self::suspend`] began.

@@ -1,7 +1,7 @@
 //! The compact form B = γI + ΨMΨᵀ of Byrd, Nocedal and Schnabel.
 //!
-//! Here Ψ = [s₀ y₀ s₁ y₁ …]. That is the paper's [γS Y] with its columns reordered and γ moved into M,
-//! so that a new γ changes no stored inner product.
+//! Here Ψ = [s₀ y₀ s₁ y₁ …]. That is the paper's [γS Y] with its columns reordered and γ moved into
+//! M, so that a new γ changes no stored inner product.
 
 use faer::Mat;
 use trustspa_lasso::internal::{add_combination, assign_scaled, dot, dot_each, norm};
@@ -12,8 +12,8 @@ use crate::settings::{GammaRule, TrustSpa};
 const CANCELLATION: f64 = 1e-8;
 
 pub struct Lbfgs {
-    /// The newest pairs, oldest first. Each is divided by ‖s‖: B does not change, and M⁻¹ stays well
-    /// scaled when the lengths of the steps differ by orders of magnitude.
+    /// The newest pairs, oldest first. Each is divided by ‖s‖: B does not change, and M⁻¹ stays
+    /// well scaled when the lengths of the steps differ by orders of magnitude.
     psi: Vec<Vec<f64>>,
     spare: Vec<Vec<f64>>,
     /// ΨᵀΨ, in the top left corner.
@@ -71,8 +71,8 @@ impl Lbfgs {
         self.psi_g.clear();
     }
 
-    /// Stores the pair, unless it would cost B its positive definiteness. `g` is the gradient at the
-    /// current point, which has grown by `y` if `moved`.
+    /// Stores the pair, unless it would cost B its positive definiteness. `g` is the gradient at
+    /// the current point, which has grown by `y` if `moved`.
     pub fn update(&mut self, s: &[f64], y: &[f64], g: &[f64], moved: bool) {
         let (s_norm, y_norm, sy) = (norm(s), norm(y), dot(s, y));
         let gamma = match self.rule {
@@ -80,10 +80,9 @@ impl Lbfgs {
             GammaRule::SyOverSs => sy / (s_norm * s_norm),
             GammaRule::Fixed => 1.0,
         };
-        let usable =
-            sy > self.curvature_tolerance * s_norm * y_norm && sy.is_normal() && gamma.is_normal();
-        if !usable {
-            return self.follow(g);
+        let has_curvature = sy > self.curvature_tolerance * s_norm * y_norm;
+        if !(has_curvature && sy.is_normal() && gamma.is_normal()) {
+            return self.set_gradient(g);
         }
         self.gamma = gamma.max(self.least_gamma);
         if self.spare.is_empty() {
@@ -92,30 +91,26 @@ impl Lbfgs {
         self.push(s_norm.recip(), s);
         self.push(s_norm.recip(), y);
 
+        // For the older columns, Ψᵀg has grown by Ψᵀy, which is a column of ΨᵀΨ.
         if moved {
             let psi_y = self.psi_psi.col_as_slice(self.psi.len() - 1);
-            self.psi_g
-                .iter_mut()
-                .zip(psi_y)
-                .for_each(|(psi_g, psi_y)| *psi_g += s_norm * psi_y);
+            for (psi_g, psi_y) in self.psi_g.iter_mut().zip(psi_y) {
+                *psi_g += s_norm * psi_y;
+            }
             self.g_g = dot(g, g);
+            self.peak_g_g = self.peak_g_g.max(y_norm * y_norm);
         }
-        self.psi_g.extend(
-            self.psi[self.psi.len() - 2..]
-                .iter()
-                .map(|column| dot(column, g)),
-        );
-        self.peak_g_g = self
-            .peak_g_g
-            .max(self.g_g)
-            .max(if moved { y_norm * y_norm } else { 0.0 });
+        for new_column in &self.psi[self.psi.len() - 2..] {
+            self.psi_g.push(dot(new_column, g));
+        }
+        self.peak_g_g = self.peak_g_g.max(self.g_g);
         if self.g_g < CANCELLATION * self.peak_g_g {
-            self.follow(g);
+            self.set_gradient(g);
         }
     }
 
     /// Forms Ψᵀg afresh.
-    pub fn follow(&mut self, g: &[f64]) {
+    pub fn set_gradient(&mut self, g: &[f64]) {
         self.psi_g.resize(self.psi.len(), 0.0);
         dot_each(&self.psi, g, &mut self.psi_g);
         self.g_g = dot(g, g);
@@ -160,19 +155,20 @@ impl Lbfgs {
         assign_scaled(&mut column, factor, vector);
         self.psi.push(column);
         let last = self.psi.len() - 1;
-        dot_each(
-            &self.psi,
-            &self.psi[last],
-            self.psi_psi.col_as_slice_mut(last),
-        );
-        (0..last).for_each(|i| self.psi_psi[(last, i)] = self.psi_psi[(i, last)]);
+        let products = self.psi_psi.col_as_slice_mut(last);
+        dot_each(&self.psi, &self.psi[last], products);
+        for i in 0..last {
+            self.psi_psi[(last, i)] = self.psi_psi[(i, last)];
+        }
     }
 
     fn drop_oldest_pair(&mut self) {
         self.spare.extend(self.psi.drain(..2));
         self.psi_g.drain(..2);
         for j in 0..self.psi.len() {
-            (0..self.psi.len()).for_each(|i| self.psi_psi[(i, j)] = self.psi_psi[(i + 2, j + 2)]);
+            for i in 0..self.psi.len() {
+                self.psi_psi[(i, j)] = self.psi_psi[(i + 2, j + 2)];
+            }
         }
     }
 }

@@ -9,7 +9,8 @@
 //! | `subproblem`, `secular` | Algorithm 1 |
 //! | `trust_region`, `state` | Algorithm 2, and its steps |
 //!
-//! `units` adds the one thing that the paper lacks: a choice of units, which leaves its own problem as it is.
+//! `units` adds the one thing that the paper lacks: a choice of units, which leaves its own problem
+//! as it is.
 
 pub mod evaluation;
 pub mod lbfgs;

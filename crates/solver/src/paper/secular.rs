@@ -27,11 +27,11 @@ impl SecularFunction {
             if length <= self.radius * (1.0 + 1e-13) {
                 break;
             }
-            let slope: f64 = self
-                .terms
-                .iter()
-                .map(|(lambda, g)| (g / (lambda + sigma) / length).powi(2) / (lambda + sigma))
-                .sum();
+            let mut slope = 0.0;
+            for (lambda, g) in &self.terms {
+                let share_of_v = g / (lambda + sigma) / length;
+                slope += share_of_v.powi(2) / (lambda + sigma);
+            }
             sigma += (length / self.radius - 1.0) / slope;
         }
         sigma

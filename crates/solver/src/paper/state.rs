@@ -60,8 +60,8 @@ impl<'a> State<'a> {
             .extend(self.point.x.iter().zip(&self.p).map(|(x, p)| x + p));
     }
 
-    /// Offers B the pair of the step and the change of the gradient. If the step was `accepted`, the trial point and x
-    /// have changed places.
+    /// Offers B the pair of the step and the change of the gradient. If the step was `accepted`,
+    /// the trial point and x have changed places.
     pub fn update_b(&mut self, accepted: bool) {
         if !accepted && !self.settings.store_rejected {
             return;

@@ -19,43 +19,46 @@ pub struct Solution {
 
 /// Writes p* to `p`. Returns `None` if rounding has left B without a usable spectrum.
 pub fn solve(b: &Lbfgs, g: &[f64], radius: f64, p: &mut [f64]) -> Option<Solution> {
-    let (gamma, width) = (b.gamma(), b.width());
-    let rt = small::rank_revealing_cholesky(&b.gram_with_gradient());
-    let rank = rt.ncols();
-    let psi_rt = rt.subrows(0, width).to_owned();
-    let g_in_q: Vec<f64> = rt.row(width).iter().copied().collect();
+    let gamma = b.gamma();
+    let width = b.width();
 
-    // RMRᵀ = VΛ̂Vᵀ and Λ = Λ̂ + γI. B is positive definite, but that sum can cancel to zero or below.
+    // [Ψ g] = QR. The first rows of Rᵀ belong to Ψ, and its last row is Qᵀg.
+    let r_transposed = small::rank_revealing_cholesky(&b.gram_with_gradient());
+    let rank = r_transposed.ncols();
+    let psi_rt = r_transposed.subrows(0, width).to_owned();
+    let g_in_q: Vec<f64> = r_transposed.row(width).iter().copied().collect();
+
+    // RMRᵀ = VΛ̂Vᵀ.
     let m_rt = small::solve(b.middle_inverse(), psi_rt.clone());
     let entry = |i: usize, j: usize| inner(psi_rt.col_as_slice(i), m_rt.col_as_slice(j));
-    let (lambda_hat, v) =
-        small::symmetric_eigen(Mat::from_fn(rank, rank, |i, j| entry(i.min(j), i.max(j))))?;
-    let lambda = lambda_hat
-        .iter()
-        .map(|hat| (hat + gamma).max(f64::EPSILON * gamma));
-    let g_tilde = (0..rank).map(|i| inner(v.col_as_slice(i), &g_in_q));
-    let terms: Vec<(f64, f64)> = lambda.zip(g_tilde).collect();
+    let r_m_rt = Mat::from_fn(rank, rank, |i, j| entry(i.min(j), i.max(j)));
+    let (lambda_hat, v) = small::symmetric_eigen(r_m_rt)?;
 
-    // If g lies in the span of Ψ, the eigenvalue γ has no part of it.
+    // Λ = Λ̂ + γI, and g̃ = VᵀQᵀg. B is positive definite, but that sum can cancel to zero or
+    // below.
+    let mut terms = Vec::with_capacity(rank + 1);
+    for (i, lambda_hat) in lambda_hat.iter().enumerate() {
+        let lambda = (lambda_hat + gamma).max(f64::EPSILON * gamma);
+        let g_tilde = inner(v.col_as_slice(i), &g_in_q);
+        terms.push((lambda, g_tilde));
+    }
+
+    // σ* solves the secular equation. If g lies in the span of Ψ, the eigenvalue γ has no part of
+    // g.
     let outside = (rank <= width).then_some((gamma, 0.0));
     let secular = SecularFunction::new(terms.iter().copied().chain(outside).collect(), radius);
     let sigma = secular.multiplier();
 
     // From (B + σ*I)p* = −g follows p* = −(g + ΨMΨᵀp*) / (γ + σ*), and Ψᵀp* is known from v*.
-    let v_star: Vec<f64> = terms
-        .iter()
-        .map(|(lambda, g)| -g / (lambda + sigma))
-        .collect();
+    let entry_of_v = |(lambda, g_tilde): &(f64, f64)| -g_tilde / (lambda + sigma);
+    let v_star: Vec<f64> = terms.iter().map(entry_of_v).collect();
     let factor = -(gamma + sigma).recip();
-    let weights = small::product(&m_rt, &small::product(&v, &v_star));
+    let mut weights = small::product(&m_rt, &small::product(&v, &v_star));
+    for weight in &mut weights {
+        *weight *= factor;
+    }
     assign_scaled(p, factor, g);
-    b.add_psi_times(
-        &weights
-            .iter()
-            .map(|weight| factor * weight)
-            .collect::<Vec<_>>(),
-        p,
-    );
+    b.add_psi_times(&weights, p);
 
     let model_decrease = secular.model_decrease(sigma);
     model_decrease.is_finite().then_some(Solution {
@@ -80,8 +83,8 @@ mod tests {
         Mat::from_fn(values.len(), 1, |i, _| values[i])
     }
 
-    /// The compact form of `pairs`, and the dense matrix from the BFGS recursion on the newest three.
-    /// Every second step is accepted, and the gradient ends at `g`.
+    /// The compact form of `pairs`, and the dense matrix from the BFGS recursion on the newest
+    /// three. Every second step is accepted, and the gradient ends at `g`.
     fn both_forms(pairs: &Pairs, g: &[f64]) -> (Lbfgs, Mat<f64>) {
         let n = g.len();
         let mut gradients = vec![g.to_vec()];
@@ -178,7 +181,9 @@ mod tests {
         let y = vec![2.0, 1.0, 0.0, -3.0];
         let parallel = vec![(s.clone(), s.iter().map(|s| 3.0 * s).collect())];
         let repeated = vec![(s.clone(), y.clone()); 3];
-        let (in_span, orthogonal, zero) = (s.clone(), vec![0.0, 0.0, 1.0, 0.0], vec![0.0; 4]);
+        let in_span = s.clone();
+        let orthogonal = vec![0.0, 0.0, 1.0, 0.0];
+        let zero = vec![0.0; 4];
         for pairs in [Vec::new(), parallel, repeated] {
             for g in [&in_span, &orthogonal, &zero] {
                 for radius in [1e-100, 0.1, 1e100] {

@@ -1,7 +1,7 @@
 //! The change of variables u = softplus(x) = ln(1 + eˣ), with all that depends on its shape.
 //!
-//! Far below zero, u and its slope are both about eˣ. A variable that gets there has next to no gradient, and so stays.
-//! It is then called *frozen*.
+//! Far below zero, u and its slope are both about eˣ. A variable that gets there has next to no
+//! gradient, and so stays. It is then called *frozen*.
 
 use super::softplus::{LEAST_EXPONENT, softplus, softplus_of};
 

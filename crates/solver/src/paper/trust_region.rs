@@ -17,8 +17,9 @@ pub struct Iteration {
 
 /// Iterates until a stopping rule is met.
 ///
-/// After iteration k, `review` gets k, whether its step was accepted, and the paper's reason to stop, if it has one. It
-/// returns the reason that counts. For the method as printed, that is the same one.
+/// After iteration k, `review` gets k, whether its step was accepted, and the paper's reason to
+/// stop, if it has one. It returns the reason that counts. For the method as printed, that is the
+/// same one.
 pub fn minimise<E: Evaluation>(
     mut state: State,
     mut evaluation: E,
@@ -26,7 +27,8 @@ pub fn minimise<E: Evaluation>(
     mut review: impl FnMut(&mut State, &mut E, usize, bool, Option<Status>) -> Option<Status>,
     observer: &mut Observer,
 ) -> Outcome {
-    // The transform only approaches zero, so the one case in which zero is the answer is settled here.
+    // The transform only approaches zero, so the one case in which zero is the answer is settled
+    // here.
     let is_zero_optimal = state.relative_gap() == 0.0 && state.point.value.is_finite();
     let mut reason = is_zero_optimal.then_some(Status::Converged);
     let mut k = 0;

@@ -1,4 +1,5 @@
-//! The transform bends at a fixed size, so the solver measures f and Φ in units that follow the data.
+//! The transform bends at a fixed size, so the solver measures f and Φ in units that follow the
+//! data.
 
 use trustspa_lasso::internal::{Products, column_norms, nearest_power_of_two, typical_norm};
 
@@ -21,18 +22,14 @@ pub struct Units {
 impl Units {
     /// `correlation` is Aᵀy.
     pub fn of(squared_column_norms: &[f64], correlation: &[f64], scales: &ColumnScales) -> Self {
-        let columns = 0..correlation.len();
-        let total: f64 = columns
-            .clone()
-            .map(|j| squared_column_norms[j] * scales.of(j).powi(2))
-            .sum();
-        let tau_max = columns
-            .map(|j| correlation[j].abs() * scales.of(j))
-            .fold(0.0, f64::max);
-        let in_use = squared_column_norms
-            .iter()
-            .filter(|&&norm| norm > 0.0)
-            .count();
+        let mut total = 0.0;
+        let mut tau_max = 0.0f64;
+        let mut in_use = 0;
+        for (j, &squared_norm) in squared_column_norms.iter().enumerate() {
+            total += squared_norm * scales.of(j).powi(2);
+            tau_max = tau_max.max(correlation[j].abs() * scales.of(j));
+            in_use += usize::from(squared_norm > 0.0);
+        }
         let typical = total / in_use as f64;
         let signal = nearest_power_of_two(tau_max / typical / PAPER_PEAK);
         let matrix = nearest_power_of_two(typical.sqrt() / PAPER_COLUMN_NORM);
@@ -47,7 +44,8 @@ impl Units {
     }
 }
 
-/// Under `normalize`, entry j of f has this multiple of the unit, which gives its column the typical norm.
+/// Under `normalize`, entry j of f has this multiple of the unit, which gives its column the
+/// typical norm.
 pub struct ColumnScales(Option<Vec<f64>>);
 
 impl ColumnScales {

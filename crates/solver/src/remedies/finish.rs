@@ -1,4 +1,4 @@
-//! Ends the slow tail of the iteration with an exact solve on the variables still alive.
+//! Ends the slow tail of the iteration with an exact solve on the entries that are not tiny.
 
 use trustspa_lasso::internal::{dot, fit_support_with_slopes, squared_distance};
 
@@ -6,8 +6,8 @@ use crate::paper::objective::{Objective, Point};
 
 /// The estimate has settled when a window of steps moves it by less than this share of its length.
 const SETTLED: f64 = 3e-3;
-/// A variable above this size, in normalised units, is alive.
-const LIVE: f64 = 1e-4;
+/// An entry above this size, in normalised units, takes part.
+const LEAST_SIZE: f64 = 1e-4;
 /// Accepted steps between two looks at the estimate.
 const WINDOW: usize = 10;
 const MAX_PIVOTS: usize = 12;
@@ -39,36 +39,49 @@ impl Finish {
         moved <= SETTLED.powi(2) * dot(&point.estimate, &point.estimate)
     }
 
-    /// The LASSO minimiser over the live variables, if pivoting on their signs reaches it.
-    pub fn solve_live(&mut self, objective: &mut Objective, point: &Point) -> Option<Vec<f64>> {
+    /// The LASSO minimiser over the entries that take part, if pivoting on their signs reaches it.
+    pub fn solve_on_support(
+        &mut self,
+        objective: &mut Objective,
+        point: &Point,
+    ) -> Option<Vec<f64>> {
         // A failure makes the next attempt wait longer.
         self.window *= 2;
         let y = objective.problem.measurements();
         let tau = objective.penalty.slope();
-        let is_live = |&j: &usize| point.estimate[j].abs() > LIVE * objective.unit_of_entry(j);
-        let live: Vec<usize> = (0..point.estimate.len()).filter(is_live).collect();
-        if live.is_empty() || live.len() > y.len() {
+        let is_large =
+            |&j: &usize| point.estimate[j].abs() > LEAST_SIZE * objective.unit_of_entry(j);
+        let candidates: Vec<usize> = (0..point.estimate.len()).filter(is_large).collect();
+        if candidates.is_empty() || candidates.len() > y.len() {
             return None;
         }
-        let mut signs: Vec<f64> = live.iter().map(|&j| point.estimate[j].signum()).collect();
+        let mut signs: Vec<f64> = candidates
+            .iter()
+            .map(|&j| point.estimate[j].signum())
+            .collect();
         let mut correlation = vec![0.0; point.estimate.len()];
         for _ in 0..MAX_PIVOTS {
-            let (support, slopes): (Vec<usize>, Vec<f64>) = live
-                .iter()
-                .zip(&signs)
-                .filter(|(_, sign)| **sign != 0.0)
-                .map(|(&j, sign)| (j, tau * sign))
-                .unzip();
-            let fit = fit_support_with_slopes(&mut objective.a, y, &support, &slopes);
-            objective
-                .a
-                .correlate_some(&fit.residual, &live, &mut correlation);
+            let mut support = Vec::new();
+            let mut slopes = Vec::new();
+            for (&j, &sign) in candidates.iter().zip(&signs) {
+                if sign != 0.0 {
+                    support.push(j);
+                    slopes.push(tau * sign);
+                }
+            }
+            let a = &mut objective.a;
+            let fit = fit_support_with_slopes(a, y, &support, &slopes);
+            a.correlate_some(&fit.residual, &candidates, &mut correlation);
+
+            // An entry of the wrong sign leaves, and one whose correlation is above τ joins.
             let mut optimal = true;
-            for (&j, sign) in live.iter().zip(&mut signs) {
+            for (&j, sign) in candidates.iter().zip(&mut signs) {
                 if fit.estimate[j] * *sign < 0.0 {
-                    (*sign, optimal) = (0.0, false);
+                    *sign = 0.0;
+                    optimal = false;
                 } else if fit.estimate[j] == 0.0 && correlation[j].abs() > tau * (1.0 + 1e-6) {
-                    (*sign, optimal) = (correlation[j].signum(), false);
+                    *sign = correlation[j].signum();
+                    optimal = false;
                 }
             }
             if optimal {

@@ -54,7 +54,7 @@ impl Remedies {
         }
         if may_end
             && let Some(finish) = &mut self.finish
-            && let Some(estimate) = finish.solve_live(&mut state.objective, &state.point)
+            && let Some(estimate) = finish.solve_on_support(&mut state.objective, &state.point)
         {
             state.point.estimate = estimate;
             return Some(Status::Converged);

@@ -1,7 +1,8 @@
 //! Lets the residual, rather than the luck of the early steps, decide which variables are frozen.
 //!
-//! To *wake* a frozen variable is to move it to where it has a gradient again. To put one to *sleep* is to make its entry
-//! exactly zero, until it is woken. Both tests are in robust standard deviations of Aᵀr, so they need no noise level and no units.
+//! To *wake* a frozen variable is to move it to where it has a gradient again. To put one to
+//! *sleep* is to make its entry exactly zero, until it is woken. Both tests are in robust standard
+//! deviations of Aᵀr, so they need no noise level and no units.
 
 use trustspa_lasso::internal::norm;
 
@@ -13,14 +14,15 @@ use crate::paper::transform::{self, BEYOND_RETURN, FROZEN};
 const WAKING_DEVIATIONS: f64 = 3.0;
 /// A variable sleeps if it moves its own correlation by less than this.
 const SLEEPING_DEVIATIONS: f64 = 2.0;
-/// A solve that would end with more than this share of y unexplained wakes every variable whose correlation is above τ.
-/// Lost solves were seen down to about 0.2.
+/// A solve that would end with more than this share of y unexplained wakes every variable whose
+/// correlation is above τ. Lost solves were seen down to about 0.2.
 const DOUBTFUL_RESIDUAL: f64 = 0.15;
 /// So many wake at once that each moves only this share of the way.
 const SECOND_CHANCE_SHARE: f64 = 0.25;
 /// They have this many reviews to grow before they may sleep again.
 const SECOND_CHANCE_REVIEWS: usize = 2;
-/// A second chance that does not bring Φ below this share of what it was has only fitted noise, and is undone.
+/// A second chance that does not bring Φ below this share of what it was has only fitted noise, and
+/// is undone.
 const SECOND_CHANCE_GAIN: f64 = 0.9;
 /// The standard deviation of a centred normal variable, over the median of its size.
 const DEVIATION_PER_MEDIAN: f64 = 1.4826;
@@ -59,7 +61,8 @@ impl Rescue {
         }
     }
 
-    /// Wakes some variables and puts others to sleep. `point` must have every variable, and all of Aᵀr.
+    /// Wakes some variables and puts others to sleep. `point` must have every variable, and all of
+    /// Aᵀr.
     pub fn review(&mut self, objective: &Objective, point: &mut Point, may_end: bool) -> Changes {
         let deviation = self.deviation(objective, point);
         let woke = wake(objective, point, WAKING_DEVIATIONS * deviation, 1.0);
@@ -81,13 +84,14 @@ impl Rescue {
         changes
     }
 
-    /// Starts a second chance, or undoes one that gained too little. Returns whether the point moved.
+    /// Starts a second chance, or undoes one that gained too little. Returns whether the point
+    /// moved.
     fn reconsider_ending(&mut self, objective: &Objective, point: &mut Point) -> bool {
         let has_gained = point.value < SECOND_CHANCE_GAIN * self.value_at_second_chance;
         if has_gained && is_doubtful(objective, point) {
             self.x_at_second_chance.clone_from(&point.x);
-            (self.value_at_second_chance, self.reviews_without_sleep) =
-                (point.value, SECOND_CHANCE_REVIEWS);
+            self.value_at_second_chance = point.value;
+            self.reviews_without_sleep = SECOND_CHANCE_REVIEWS;
             return wake(objective, point, 0.0, SECOND_CHANCE_SHARE);
         }
         let is_undone = !has_gained && !self.x_at_second_chance.is_empty();
@@ -98,30 +102,25 @@ impl Rescue {
         is_undone
     }
 
-    /// For columns of unit length.
+    /// The robust standard deviation of Aᵀr, as if the columns had length 1.
     fn deviation(&mut self, objective: &Objective, point: &Point) -> f64 {
-        let columns = point
-            .correlation
-            .iter()
-            .zip(&objective.squared_column_norms);
         self.sizes.clear();
-        self.sizes.extend(
-            columns
-                .filter(|(_, norm)| **norm > 0.0)
-                .map(|(c, norm)| c.abs() / norm.sqrt()),
-        );
+        for (j, &squared_norm) in objective.squared_column_norms.iter().enumerate() {
+            if squared_norm > 0.0 {
+                let size = point.correlation[j].abs() / squared_norm.sqrt();
+                self.sizes.push(size);
+            }
+        }
         let Some(last) = self.sizes.len().checked_sub(1) else {
             return 0.0;
         };
-        DEVIATION_PER_MEDIAN
-            * *self
-                .sizes
-                .select_nth_unstable_by(last / 2, f64::total_cmp)
-                .1
+        let (_, median, _) = self.sizes.select_nth_unstable_by(last / 2, f64::total_cmp);
+        DEVIATION_PER_MEDIAN * *median
     }
 }
 
-/// Once most spikes are lost, the residual looks like loud noise and none stands out. Only its size tells.
+/// Once most spikes are lost, the residual looks like loud noise and none stands out. Only its size
+/// tells.
 fn is_doubtful(objective: &Objective, point: &Point) -> bool {
     let y = objective.problem.measurements();
     let nonzeros = point.estimate.iter().filter(|&&value| value != 0.0).count();
@@ -130,21 +129,19 @@ fn is_doubtful(objective: &Objective, point: &Point) -> bool {
     point.squared_residual.sqrt() > DOUBTFUL_RESIDUAL * free_share * norm(y)
 }
 
-/// Moves each frozen variable whose correlation is `bar` above τ this `share` of the way to where it would be best alone.
+/// Moves each frozen variable whose correlation is `bar` above τ this `share` of the way to where
+/// it would be best alone.
 fn wake(objective: &Objective, point: &mut Point, bar: f64, share: f64) -> bool {
     let mut woke = false;
-    for (j, (correlation, squared_norm)) in point
-        .correlation
-        .iter()
-        .zip(&objective.squared_column_norms)
-        .enumerate()
-    {
-        let variable = if *correlation > 0.0 { 2 * j } else { 2 * j + 1 };
+    for (j, squared_norm) in objective.squared_column_norms.iter().enumerate() {
+        let correlation = point.correlation[j];
+        let variable = if correlation > 0.0 { 2 * j } else { 2 * j + 1 };
         let excess = correlation.abs() - objective.penalty.slope();
         if point.x[variable] < FROZEN && excess > bar * squared_norm.sqrt() {
             let x = transform::inverse(share * excess / squared_norm / objective.unit_of_entry(j));
             if x > FROZEN {
-                (point.x[variable], woke) = (x, true);
+                point.x[variable] = x;
+                woke = true;
             }
         }
     }
@@ -161,23 +158,15 @@ fn put_to_sleep(
     changes: &mut Changes,
 ) {
     // Where most columns are in use, the deviation is τ's doing and says nothing of the noise.
-    let deviation = if point.estimate.len() > objective.problem.measurements().len() {
-        deviation
-    } else {
-        0.0
-    };
-    for (j, (pair, squared_norm)) in point
-        .x
-        .chunks_mut(2)
-        .zip(&objective.squared_column_norms)
-        .enumerate()
-    {
-        let least_size =
-            SLEEPING_DEVIATIONS * deviation / squared_norm.sqrt() / objective.unit_of_entry(j);
-        for x in pair
-            .iter_mut()
-            .filter(|x| **x <= FROZEN || **x < transform::inverse(least_size))
-        {
+    let is_wide = point.estimate.len() > objective.problem.measurements().len();
+    let deviation = if is_wide { deviation } else { 0.0 };
+    for (variable, x) in point.x.iter_mut().enumerate() {
+        let j = variable / 2;
+        let least_size = || {
+            let norm = objective.squared_column_norms[j].sqrt();
+            SLEEPING_DEVIATIONS * deviation / norm / objective.unit_of_entry(j)
+        };
+        if *x <= FROZEN || *x < transform::inverse(least_size()) {
             changes.slept |= *x > FROZEN;
             changes.tidied |= *x >= cutoff;
             *x = BEYOND_RETURN;

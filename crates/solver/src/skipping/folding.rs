@@ -1,9 +1,10 @@
 //! Takes variables out of the L-BFGS algebra, without changing any step.
 //!
-//! The gradient of a folded variable is zero, or constant. It still moves, since each step is made of the gradient and
-//! the stored pairs, but all such motion lies in the span of those few vectors. So the folded variables are x₀ + Qz,
-//! with Q an orthonormal basis of that span. The few coordinates z stand in for them at the end of every vector, and
-//! lengths and inner products stay as they were.
+//! The gradient of a folded variable is zero, or constant. It still moves, since each step is made
+//! of the gradient and the stored pairs, but all such motion lies in the span of those few vectors.
+//! So the folded variables are x₀ + Qz, with Q an orthonormal basis of that span. The few
+//! coordinates z stand in for them at the end of every vector, and lengths and inner products stay
+//! as they were.
 
 use trustspa_lasso::internal::{add_combination, norm, orthogonalise, squared_distance};
 
@@ -11,7 +12,8 @@ use super::rule::FoldingRule;
 use crate::paper::lbfgs::Lbfgs;
 use crate::paper::objective::Point;
 
-/// Folding costs several iterations' algebra, so it waits until it removes this share of the variables.
+/// Folding costs several iterations' algebra, so it waits until it removes this share of the
+/// variables.
 const WORTHWHILE_SHARE: f64 = 0.3;
 const LEAST_WORTHWHILE: usize = 32;
 /// A vector that keeps less than this share of its length lies in the span of those before it.
@@ -64,6 +66,7 @@ impl Folding {
         (&self.folded, &self.origin)
     }
 
+    /// Whether enough of the listed variables could be folded now.
     pub fn would_pay(&self, x: &[f64], b: &Lbfgs, longest_step: f64) -> bool {
         let foldable =
             (0..self.listed.len()).filter(|&i| self.rule.allows_folding(i, x[i], b, longest_step));
@@ -79,15 +82,12 @@ impl Folding {
         }
         self.scratch.clone_from(&self.origin);
         add_combination(&mut self.scratch, &z, &self.basis[..self.rank]);
-        let margins = self
-            .scratch
-            .iter()
-            .zip(&self.intervals)
-            .map(|(x, [low, high])| (high - x).min(x - low));
-        let distances = margins
-            .zip(&self.row_norms)
-            .map(|(margin, row_norm)| margin / row_norm);
-        self.safe_distance = distances.fold(f64::INFINITY, f64::min);
+        self.safe_distance = f64::INFINITY;
+        let bounds = self.intervals.iter().zip(&self.row_norms);
+        for (x, ([low, high], row_norm)) in self.scratch.iter().zip(bounds) {
+            let margin = (high - x).min(x - low);
+            self.safe_distance = self.safe_distance.min(margin / row_norm);
+        }
         self.safe_centre = z;
         self.safe_distance <= 0.0
     }
@@ -127,6 +127,7 @@ impl Folding {
         self.safe_distance = 0.0;
     }
 
+    /// Lists all variables again.
     pub fn unfold(&mut self, point: &mut Point, b: &mut Lbfgs) {
         if self.folded.is_empty() {
             return;

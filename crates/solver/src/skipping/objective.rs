@@ -1,8 +1,9 @@
 //! Φ and ∇Φ from the listed variables and the live columns alone.
 //!
-//! Suppose that d entries are below the cutoff or held, and let c = τ + ‖Aᵀr‖∞. To first order in ε, they move Φ by at
-//! most dεc, and each entry of ∇Φ by at most εc + dε·max ‖aⱼ‖². A held entry's own derivative also misses the change Δr
-//! of the residual since the last full pass, which is at most 1000ε‖aⱼ‖‖Δr‖ more.
+//! Suppose that d entries are below the cutoff or held, and let c = τ + ‖Aᵀr‖∞. To first order in
+//! ε, they move Φ by at most dεc, and each entry of ∇Φ by at most εc + dε·max ‖aⱼ‖². A held entry's
+//! own derivative also misses the change Δr of the residual since the last full pass, which is at
+//! most 1000ε‖aⱼ‖‖Δr‖ more.
 
 use trustspa_lasso::internal::{dot, norm_1};
 
@@ -10,8 +11,9 @@ use super::columns::LiveColumns;
 use crate::paper::objective::{Objective, Point, entry_and_sign};
 use crate::paper::transform;
 
-/// In the points that it evaluates, x and ∇Φ hold the listed variables, and then the coordinates of the folded ones.
-/// The estimate lacks the held entries, and Aᵀr may be zero outside the live columns.
+/// In the points that it evaluates, x and ∇Φ hold the listed variables, and then the coordinates of
+/// the folded ones. The estimate lacks the held entries, and Aᵀr may be zero outside the live
+/// columns.
 pub struct ReducedObjective<'a> {
     cutoff: f64,
     live_columns: LiveColumns<'a>,
@@ -46,7 +48,8 @@ impl<'a> ReducedObjective<'a> {
         }
     }
 
-    /// Fills in the rest of `point` from its x. `live` has the point's live columns, before and after.
+    /// Fills in the rest of `point` from its x. `live` has the point's live columns, before and
+    /// after.
     pub fn evaluate(
         &mut self,
         objective: &mut Objective,
@@ -70,8 +73,9 @@ impl<'a> ReducedObjective<'a> {
         self.find_value_and_gradient(objective, point, listed);
     }
 
-    /// Holds those of the `folded` variables that are above the cutoff, at the values `x`. They have just been folded out
-    /// of `point`. Returns whether there are any, and so whether `point` must be evaluated again.
+    /// Holds those of the `folded` variables that are above the cutoff, at the values `x`. They
+    /// have just been folded out of `point`. Returns whether there are any, and so whether `point`
+    /// must be evaluated again.
     pub fn hold(
         &mut self,
         objective: &mut Objective,

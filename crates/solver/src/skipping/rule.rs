@@ -37,7 +37,8 @@ impl FoldingRule {
         [x - distance, x + distance]
     }
 
-    /// Whether variable `i`, which is at `x`, may be folded. No recent step was longer than `longest_step`.
+    /// Whether variable `i`, which is at `x`, may be folded. No recent step was longer than
+    /// `longest_step`.
     pub fn allows_folding(self, i: usize, x: f64, b: &Lbfgs, longest_step: f64) -> bool {
         let is_far_below = x < transform::scaled(self.cutoff, -SAFELY_BELOW);
         if is_far_below && b.pairs().iter().all(|[_, y]| y[i] == 0.0) {

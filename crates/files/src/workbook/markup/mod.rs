@@ -1,4 +1,5 @@
-//! What a sheet shows its reader, and calamine does not report. Damage here is left for calamine to find.
+//! What a sheet shows its reader, and calamine does not report. Damage here is left for calamine to
+//! find.
 
 mod ods;
 mod record;

@@ -50,10 +50,8 @@ impl Scan {
     fn add_cell(&mut self, element: &BytesStart) {
         let (top, left) = (self.row, self.column);
         self.column += count(element, "number-columns-repeated");
-        let (height, width) = (
-            count(element, "number-rows-spanned"),
-            count(element, "number-columns-spanned"),
-        );
+        let height = count(element, "number-rows-spanned");
+        let width = count(element, "number-columns-spanned");
         if height > 1 || width > 1 {
             self.markup.merges.push(Merge {
                 top,

@@ -77,7 +77,8 @@ impl Look {
     }
 }
 
-/// The letters of a format that mean something: not those in quotes or brackets, or after an escape.
+/// The letters of a format that mean something: not those in quotes or brackets, or after an
+/// escape.
 fn marks_of(code: &str) -> String {
     let (mut marks, mut letters) = (String::new(), code.chars());
     while let Some(letter) = letters.next() {
@@ -100,7 +101,8 @@ impl Markup {
         }
     }
 
-    /// Adds to the sheet's table, or to the reason why it has none, what its cells alone do not tell.
+    /// Adds to the sheet's table, or to the reason why it has none, what its cells alone do not
+    /// tell.
     pub fn annotate(&self, array: Parsed<Array>, notes: &mut Vec<String>) -> Parsed<Array> {
         let mut array = match (array, self.unsaved.first()) {
             (Err(cause), Some(&cell)) => {
@@ -112,7 +114,8 @@ impl Markup {
         let columns = array.margin..array.margin + array.columns;
         if let Some(cell) = self.percentages.among(&columns) {
             notes.push(format!(
-                "read the percent cells, from {cell}, as stored: 20% is 0.2, where in a text file it is 20"
+                "read the percent cells, from {cell}, as stored: 20% is 0.2, where in a text \
+                 file it is 20"
             ));
         }
         if let Some(cell) = self.times.among(&columns) {
@@ -173,7 +176,8 @@ impl Markup {
 
 fn no_saved_value(cell: Cell) -> String {
     format!(
-        "the formulas have no saved values, from {} on; open the workbook in Excel or LibreOffice, recalculate and save it",
+        "the formulas have no saved values, from {} on; open the workbook in Excel or \
+         LibreOffice, recalculate and save it",
         name_of(cell)
     )
 }

@@ -38,7 +38,8 @@ pub fn read(input: &mut Box<dyn Input>) -> Vec<Markup> {
         offset += heading.len() + body.len();
     }
     let finish = |(mut markup, has_result): (Markup, bool)| {
-        // A library saves an empty text for every formula. Beside other results, that is a result too.
+        // A library saves an empty text for every formula. Beside other results, that is a result
+        // too.
         if has_result {
             markup.unsaved.clear();
         }

@@ -118,10 +118,8 @@ impl Scan<'_> {
                 let named = attribute(element, "r").and_then(|name| cell_named(&name));
                 let (row, column) = named.unwrap_or((self.rows.saturating_sub(1), self.columns));
                 (self.rows, self.columns) = (row.saturating_add(1), column.saturating_add(1));
-                let (kind, style) = (
-                    attribute(element, "t"),
-                    number(element, "s").unwrap_or(0) as usize,
-                );
+                let kind = attribute(element, "t");
+                let style = number(element, "s").unwrap_or(0) as usize;
                 let is_number = kind.as_deref().is_none_or(|kind| kind == "n");
                 let may_be_empty = matches!(kind.as_deref(), Some("str" | "inlineStr"));
                 self.cell = OpenCell {

@@ -1,16 +1,17 @@
-//! Some measure against one key: a curve for each solver, and a panel for each problem that the key leaves.
+//! Some measure against one key: a curve for each solver, and a panel for each problem that the key
+//! leaves.
 
 use std::collections::HashMap;
 
 use trustspa_charts::{Axis, MOST_SERIES, Panel, Spread};
 
-use super::dial::{Dial, dodge, rows_by};
+use super::quantity::{AxisValues, dodge, rows_by};
 use super::wording::{MOST_PANELS, omitted};
 use crate::summary::{Row, Summary};
 
 pub struct Curves<'a, 'r> {
     pub summary: &'r Summary<'a>,
-    pub across: &'r Dial<'a>,
+    pub across: &'r AxisValues<'a>,
     pub up: Axis,
     /// Low, centre and high, for the rows at one point.
     pub measure: &'r dyn Fn(&[&Row<'a>]) -> Option<[f64; 3]>,
@@ -28,7 +29,7 @@ pub struct Drawn<'a, 'r> {
 impl<'a, 'r> Curves<'a, 'r> {
     pub fn draw(&self, rows: &[&'r Row<'a>]) -> Drawn<'a, 'r> {
         let spec = &self.summary.results.plan.spec;
-        let key = self.across.reading.key.as_str();
+        let key = self.across.quantity.key.as_str();
         let mut problems = group(rows, |row| {
             let problem = &spec.problems[row.problem];
             let block = &spec.problem_blocks[problem.block];
@@ -65,8 +66,8 @@ impl<'a, 'r> Curves<'a, 'r> {
             let series = self.summary.series(rows[0].solver);
             let mut by_position = rows_by(rows, |row| self.across.position(row));
             // A solver that lacks the setting, or τ, is the same at all its values.
-            let lacks_tau = self.across.reading.is_tau() && rows[0].best.tau.is_none();
-            if by_position.is_empty() && (self.across.reading.is_key() || lacks_tau) {
+            let lacks_tau = self.across.quantity.is_tau() && rows[0].best.tau.is_none();
+            if by_position.is_empty() && (self.across.quantity.is_key() || lacks_tau) {
                 by_position.extend((0..places.len()).map(|position| (position, rows.clone())));
             }
             let shift = dodge(&panel.x, index, solvers.len());
@@ -74,7 +75,7 @@ impl<'a, 'r> Curves<'a, 'r> {
                 Some((places[position] + shift, (self.measure)(rows)?))
             };
             let points: Vec<Spread> = by_position.iter().filter_map(point).collect();
-            if self.across.reading.is_key() || self.across.reading.is_tau() {
+            if self.across.quantity.is_key() || self.across.quantity.is_tau() {
                 panel.add_spread(series, name, self.range_meaning, &points);
             } else {
                 panel.add_bars(series, name, self.range_meaning, &points);
@@ -89,7 +90,8 @@ fn group<'a, 'r>(
     rows: &[&'r Row<'a>],
     name: impl Fn(&Row) -> String,
 ) -> Vec<(String, Vec<&'r Row<'a>>)> {
-    let (mut groups, mut positions) = (Vec::<(String, Vec<_>)>::new(), HashMap::new());
+    let mut groups = Vec::<(String, Vec<_>)>::new();
+    let mut positions = HashMap::new();
     for &row in rows {
         let position = *positions.entry(name(row)).or_insert_with_key(|name| {
             groups.push((name.clone(), Vec::new()));

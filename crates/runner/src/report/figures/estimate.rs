@@ -74,9 +74,9 @@ fn path(validation: &Validation, curves: &[Curve], estimate: &[f64], names: &[St
             .partition_point(|curve| estimate[curve.0] != 0.0)
             .min(MOST_NAMED_CURVES),
     );
-    others
-        .iter()
-        .for_each(|(_, values)| panel.add(Shape::Line, (200, 200, 200), "others", points(values)));
+    for (_, values) in others.iter() {
+        panel.add(Shape::Line, (200, 200, 200), "others", points(values));
+    }
     for (series, (column, values)) in named.iter().enumerate() {
         let name = names
             .get(*column)

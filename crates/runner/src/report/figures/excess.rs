@@ -58,7 +58,8 @@ pub fn figure(summary: &Summary) -> Option<Figure> {
         }
     }
     panels.truncate(MOST_PANELS);
-    let caption = "Each point is one choice of settings at its own chosen τ, as a mean over the runs of the first problem. The excess \
-                   is measured from a certified solve of the same data at the same τ.";
+    let caption = "Each point is one choice of settings at its own chosen τ, as a mean over the \
+        runs of the first problem. The excess is measured from a certified solve of the same data \
+        at the same τ.";
     Figure::grid("mse-vs-excess", caption, panels)
 }

@@ -1,13 +1,13 @@
 //! Figures, from stored results alone. What was swept decides which are drawn.
 
 mod curves;
-mod dial;
 pub mod estimate;
 mod excess;
 mod own;
 mod pictures;
 mod progress;
 mod published;
+mod quantity;
 mod secular;
 mod selection;
 mod signals;

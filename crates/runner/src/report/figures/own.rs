@@ -4,7 +4,7 @@ use anyhow::Result;
 use trustspa_charts::{Axis, Figure, PIXELS_PER_INCH, Panel, Scale};
 
 use super::curves::{Curves, Drawn};
-use super::dial::{Dial, Reading, is_wide};
+use super::quantity::{AxisValues, Quantity, is_wide};
 use super::success;
 use crate::base::settings::{Settings, Value};
 use crate::report::columns::summary_columns;
@@ -75,7 +75,7 @@ pub fn figure<'a>(
     warnings: &mut Vec<String>,
 ) -> Option<Figure> {
     let spec = &summary.results.plan.spec;
-    let is_over_tau = Reading::of(spec, &wanted.x.column).is_tau();
+    let is_over_tau = Quantity::of(spec, &wanted.x.column).is_tau();
     let at_every_tau = is_over_tau.then(|| summary.rows_at_every_tau());
     let is_chosen = |row: &&Row| {
         wanted
@@ -90,12 +90,10 @@ pub fn figure<'a>(
         .filter(is_chosen)
         .collect();
 
-    let (across, up) = (
-        Dial::of(spec, &wanted.x.column, rows.iter().copied()),
-        Reading::of(spec, &wanted.y.column),
-    );
+    let across = AxisValues::of(spec, &wanted.x.column, rows.iter().copied());
+    let up = Quantity::of(spec, &wanted.y.column);
     let interval = INTERVALS.iter().find(|(column, ..)| *column == up.key);
-    let ends = interval.map(|(_, ends, _)| ends.map(|end| Reading::of(spec, end)));
+    let ends = interval.map(|(_, ends, _)| ends.map(|end| Quantity::of(spec, end)));
     let measure = |rows: &[&Row<'a>]| {
         let centre = up.number(rows[0])?;
         let end = |which: usize| {
@@ -134,12 +132,14 @@ pub fn figure<'a>(
         format!(
             "{} against {}, over {}{choice}.",
             up.key,
-            across.reading.key,
+            across.quantity.key,
             spec.sweep.describe_reported()
         )
     });
     let Some(figure) = Figure::grid(&wanted.name, caption + &omissions, panels) else {
-        let (name, x, y) = (&wanted.name, &wanted.x.column, &wanted.y.column);
+        let name = &wanted.name;
+        let x = &wanted.x.column;
+        let y = &wanted.y.column;
         warnings.push(format!(
             "The figure `{name}` is not drawn: no row of summary.csv has both `{x}` and `{y}`."
         ));
@@ -148,7 +148,7 @@ pub fn figure<'a>(
     Some(sized(figure, wanted))
 }
 
-fn usual_axis(up: &Reading, heights: &[f64]) -> Axis {
+fn usual_axis(up: &Quantity, heights: &[f64]) -> Axis {
     if up.key.starts_with("success_") {
         success::axis(&up.title)
     } else if is_wide(heights) {

@@ -14,7 +14,8 @@ pub fn figures(summary: &Summary) -> Vec<Figure> {
 }
 
 fn figure(summary: &Summary, rows: &[Row]) -> Option<Figure> {
-    let (spec, index) = (&summary.results.plan.spec, rows[0].problem);
+    let spec = &summary.results.plan.spec;
+    let index = rows[0].problem;
     let matrix = spec.problems[index].generated()?.matrix;
     let (_, first) = rows.iter().find_map(stored)?;
     let form = if matrix.is_whole_blur() {
@@ -38,7 +39,8 @@ fn figure(summary: &Summary, rows: &[Row]) -> Option<Figure> {
         )?,
     ];
     for (row, (measures, images)) in rows.iter().filter_map(|row| Some((row, stored(row)?))) {
-        let (title, decibels) = (summary.title(row.solver), psnr(measures.mse()?));
+        let title = summary.title(row.solver);
+        let decibels = psnr(measures.mse()?);
         let tau = measures
             .tau
             .map(|tau| format!(", {}", tau_text(tau)))
@@ -57,8 +59,8 @@ fn figure(summary: &Summary, rows: &[Row]) -> Option<Figure> {
         factor => format!(" Each point is the mean of {factor} × {factor} pixels."),
     };
     let caption = format!(
-        "The first run ({}), at each solver's chosen τ: its estimate with the PSNR, and then |estimate − truth|, all on \
-         one grey scale.{reduction}{}{}",
+        "The first run ({}), at each solver's chosen τ: its estimate with the PSNR, and then \
+         |estimate − truth|, all on one grey scale.{reduction}{}{}",
         spec.sweep.reported[0],
         omitted(MOST_SERIES, rows.len(), "solvers"),
         omitted(MOST_PANELS, spec.problems.len(), "problems"),

@@ -104,8 +104,8 @@ pub fn against_time(summary: &Summary) -> Option<Figure> {
         panel
     });
     let caption = format!(
-        "The gap against time, for the first run ({}) at each solver's chosen τ. The gap bounds the distance from the \
-         optimal objective.{}",
+        "The gap against time, for the first run ({}) at each solver's chosen τ. The gap bounds \
+         the distance from the optimal objective.{}",
         spec.sweep.reported[0],
         omitted(MOST_PANELS, spec.problems.len(), "problems")
     );

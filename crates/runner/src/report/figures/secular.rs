@@ -23,8 +23,9 @@ pub fn figure(summary: &Summary) -> Option<Figure> {
         None => "in one subproblem of each case",
     };
     let caption = format!(
-        "φ(σ) = 1/‖v(σ)‖ − 1/δ {origin}. It falls to −1/δ at the negative of each eigenvalue of B, and is concave to the \
-         right of them all. If φ(0) ≥ 0 the quasi-Newton step fits the trust region and σ* = 0; otherwise σ* is the root. {}",
+        "φ(σ) = 1/‖v(σ)‖ − 1/δ {origin}. It falls to −1/δ at the negative of each eigenvalue of \
+         B, and is concave to the right of them all. If φ(0) ≥ 0 the quasi-Newton step fits the \
+         trust region and σ* = 0; otherwise σ* is the root. {}",
         rule(summary)
     );
     Figure::grid(

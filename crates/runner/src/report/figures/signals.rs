@@ -27,7 +27,8 @@ fn trials<'a>(summary: &Summary<'a>) -> Vec<Trial<'a>> {
 }
 
 pub fn stem_panel(title: String, stems: &Stems, colour: Colour, y: Axis) -> Panel {
-    let (start, end) = (stems.start as f64 - 0.5, stems.end as f64 - 0.5);
+    let start = stems.start as f64 - 0.5;
+    let end = stems.end as f64 - 0.5;
     let mut panel = Panel::new(title, Axis::linear("index").between(start, end), y);
     panel.add_guide(Shape::Stems, colour, [(start, 0.0), (end, 0.0)]);
     panel.add(Shape::Stems, colour, "", stems.points());
@@ -121,14 +122,14 @@ fn title(summary: &Summary, trial: &Trial) -> String {
 }
 
 pub fn reconstruction(summary: &Summary) -> Option<Figure> {
-    let (plan, trials) = (summary.results.plan, trials(summary));
-    let (height, box_height) = (
-        1.15 * trials
+    let plan = summary.results.plan;
+    let trials = trials(summary);
+    let height = 1.15
+        * trials
             .iter()
             .map(|trial| peak(&trial.pictures.estimate))
-            .fold(0.0, f64::max),
-        zoom_height(&trials),
-    );
+            .fold(0.0, f64::max);
+    let box_height = zoom_height(&trials);
     let panels = trials.iter().map(|trial| {
         let mut panel = stem_panel(
             title(summary, trial),
@@ -177,6 +178,7 @@ pub fn zoom(summary: &Summary) -> Option<Figure> {
         );
         panel
     });
-    let caption = "The red box, enlarged on equal axes. It lies in the middle of the signal. Stems without a dot are artefacts.";
+    let caption = "The red box, enlarged on equal axes. It lies in the middle of the signal. \
+        Stems without a dot are artefacts.";
     Figure::stack("zoom", caption, panels.collect())
 }

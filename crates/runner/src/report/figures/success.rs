@@ -4,7 +4,7 @@ use trustspa_charts::{Axis, BLACK, Figure, Panel, Shape};
 use trustspa_problems::donoho_tanner;
 
 use super::curves::{Curves, Drawn};
-use super::dial::Dial;
+use super::quantity::AxisValues;
 use crate::base::number::exact;
 use crate::base::statistics::Share;
 use crate::summary::{Row, Summary};
@@ -58,7 +58,7 @@ pub fn figures(summary: &Summary) -> Vec<Figure> {
 
 fn figure<'a>(summary: &Summary<'a>, key: &str, rows: &[Row<'a>]) -> Option<Figure> {
     let spec = &summary.results.plan.spec;
-    let across = Dial::of(spec, key, rows);
+    let across = AxisValues::of(spec, key, rows);
     let measure = |rows: &[&Row]| {
         let share = Share::of(rows.iter().flat_map(|row| row.best.recoveries()))?;
         let (low, high) = share.interval();
@@ -81,7 +81,7 @@ fn figure<'a>(summary: &Summary<'a>, key: &str, rows: &[Row<'a>]) -> Option<Figu
         "The share of {} with a relative error of at most {}{}.{omissions}",
         summary.describe_pooled_runs(),
         exact(spec.sweep.success_threshold()),
-        if summary.has_tau_grid() && !across.reading.is_tau() {
+        if summary.has_tau_grid() && !across.quantity.is_tau() {
             ", at each point's chosen τ"
         } else {
             ""
@@ -90,10 +90,10 @@ fn figure<'a>(summary: &Summary<'a>, key: &str, rows: &[Row<'a>]) -> Option<Figu
     Figure::grid(format!("success-vs-{key}"), caption, panels.collect())
 }
 
-fn with_theory(mut panel: Panel, summary: &Summary, across: &Dial, row: &Row) -> Panel {
+fn with_theory(mut panel: Panel, summary: &Summary, across: &AxisValues, row: &Row) -> Panel {
     let problem = summary.results.plan.spec.problems[row.problem].generated();
     let problem =
-        problem.filter(|problem| across.reading.key == SPARSITY_RATIO && problem.is_noiseless());
+        problem.filter(|problem| across.quantity.key == SPARSITY_RATIO && problem.is_noiseless());
     let Some(matrix) = problem.map(|problem| problem.matrix) else {
         return panel;
     };

@@ -1,11 +1,11 @@
-//! Error and time over the keys that a spec sweeps: curves for one, a heat map for two, and curves for
-//! each in turn for more.
+//! Error and time over the keys that a spec sweeps: curves for one, a heat map for two, and curves
+//! for each in turn for more.
 
 use std::collections::BTreeMap;
 
 use trustspa_charts::{Axis, BLACK, Figure, MOST_SERIES, Panel, Shape};
 
-use super::dial::{Dial, dodge, rows_by};
+use super::quantity::{AxisValues, dodge, rows_by};
 use super::wording::{MOST_PANELS, omitted};
 use crate::base::statistics::Spread;
 use crate::plan::pair_name;
@@ -30,20 +30,17 @@ pub fn figures(summary: &Summary) -> Vec<Figure> {
     let spec = &summary.results.plan.spec;
     let mut blocks: BTreeMap<(usize, usize), Vec<&Row>> = BTreeMap::new();
     for row in &summary.rows {
+        let problem_block = spec.problems[row.problem].block;
+        let solver_block = spec.solvers[row.solver].block;
         blocks
-            .entry((
-                spec.problems[row.problem].block,
-                spec.solvers[row.solver].block,
-            ))
+            .entry((problem_block, solver_block))
             .or_default()
             .push(row);
     }
     let mut by_keys: BTreeMap<Vec<&str>, Vec<Series>> = BTreeMap::new();
     for ((problem_block, solver_block), rows) in blocks {
-        let (problem, solver) = (
-            &spec.problem_blocks[problem_block],
-            &spec.solver_blocks[solver_block],
-        );
+        let problem = &spec.problem_blocks[problem_block];
+        let solver = &spec.solver_blocks[solver_block];
         let mut keys = [problem.grid.axes(), solver.grid.axes()].concat();
         let swept = keys.len();
         // Beside another key, `seed` only repeats the experiment.
@@ -64,16 +61,11 @@ pub fn figures(summary: &Summary) -> Vec<Figure> {
     }
     let mut figures = Vec::new();
     for (keys, all) in &by_keys {
-        let dial = |key| {
-            Dial::of(
-                spec,
-                key,
-                all.iter().flat_map(|series| series.rows.iter().copied()),
-            )
-        };
+        let rows = all.iter().flat_map(|series| series.rows.iter().copied());
+        let values_of = |key| AxisValues::of(spec, key, rows.clone());
         figures.extend(match keys[..] {
-            [first, second] => heat_map(spec, &dial(first), &dial(second), all),
-            _ => curves(spec, &dial(keys[0]), all),
+            [first, second] => heat_map(spec, &values_of(first), &values_of(second), all),
+            _ => curves(spec, &values_of(keys[0]), all),
         });
     }
     figures
@@ -102,7 +94,7 @@ fn pooled_seconds(rows: &[&Row]) -> Option<Spread> {
 }
 
 /// A pair of panels for each `[problem]` table.
-fn curves<'a>(spec: &Spec, dial: &Dial<'a>, all: &[Series<'a, '_>]) -> Option<Figure> {
+fn curves<'a>(spec: &Spec, across: &AxisValues<'a>, all: &[Series<'a, '_>]) -> Option<Figure> {
     let others = if all.iter().any(|series| series.is_pooled) {
         " and the other swept keys"
     } else {
@@ -114,15 +106,13 @@ fn curves<'a>(spec: &Spec, dial: &Dial<'a>, all: &[Series<'a, '_>]) -> Option<Fi
         .collect();
     let mut panels = Vec::new();
     for block in blocks.iter().take(MOST_PANELS / 2) {
-        let (shown, meaning) = (
-            &block[..block.len().min(MOST_SERIES)],
-            format!("range over {runs}"),
-        );
-        let mut errors = panel(spec, dial, shown, ("MSE", pooled_mse), &meaning);
-        add_oracle(&mut errors, spec, dial, &shown[0]);
+        let shown = &block[..block.len().min(MOST_SERIES)];
+        let meaning = format!("range over {runs}");
+        let mut errors = panel(spec, across, shown, ("MSE", pooled_mse), &meaning);
+        add_oracle(&mut errors, spec, across, &shown[0]);
         panels.extend([
             errors,
-            panel(spec, dial, shown, ("time (s)", pooled_seconds), &meaning),
+            panel(spec, across, shown, ("time (s)", pooled_seconds), &meaning),
         ]);
     }
     let caption = format!(
@@ -130,17 +120,17 @@ fn curves<'a>(spec: &Spec, dial: &Dial<'a>, all: &[Series<'a, '_>]) -> Option<Fi
         omitted(MOST_PANELS / 2, blocks.len(), "problems"),
         omitted(MOST_SERIES, blocks[0].len(), "solvers")
     );
-    Figure::grid(format!("mse-vs-{}", dial.reading.key), caption, panels)
+    Figure::grid(format!("mse-vs-{}", across.quantity.key), caption, panels)
 }
 
 fn panel<'a>(
     spec: &Spec,
-    dial: &Dial<'a>,
+    across: &AxisValues<'a>,
     all: &[Series<'a, '_>],
     (name, pooled): (&str, Pooling),
     meaning: &str,
 ) -> Panel {
-    let (axis, places) = dial.line();
+    let (axis, places) = across.line();
     let mut panel = Panel::new(
         &spec.problem_blocks[all[0].problem_block].label,
         axis,
@@ -151,7 +141,7 @@ fn panel<'a>(
         let point = |(position, rows): (usize, Vec<&Row>)| {
             pooled(&rows).map(|all| (places[position] + shift, [all.least, all.mean, all.most]))
         };
-        let points: Vec<_> = complete_groups(&series.rows, |row| dial.position(row))
+        let points: Vec<_> = complete_groups(&series.rows, |row| across.position(row))
             .into_iter()
             .filter_map(point)
             .collect();
@@ -166,8 +156,13 @@ fn panel<'a>(
 }
 
 /// Without noise the oracle is exact, and its rounding error would squash the curves.
-fn add_oracle<'a>(panel: &mut Panel, spec: &Spec, dial: &Dial<'a>, series: &Series<'a, '_>) {
-    let (_, places) = dial.line();
+fn add_oracle<'a>(
+    panel: &mut Panel,
+    spec: &Spec,
+    across: &AxisValues<'a>,
+    series: &Series<'a, '_>,
+) {
+    let (_, places) = across.line();
     let point = |(position, rows): (usize, Vec<&Row>)| {
         let noisy = rows
             .iter()
@@ -177,7 +172,7 @@ fn add_oracle<'a>(panel: &mut Panel, spec: &Spec, dial: &Dial<'a>, series: &Seri
             Spread::of(noisy.filter_map(|row| row.best.oracle_mse()))?.mean,
         ))
     };
-    let groups = complete_groups(&series.rows, |row| dial.position(row));
+    let groups = complete_groups(&series.rows, |row| across.position(row));
     panel.add(
         Shape::Dashed,
         BLACK,
@@ -188,12 +183,15 @@ fn add_oracle<'a>(panel: &mut Panel, spec: &Spec, dial: &Dial<'a>, series: &Seri
 
 fn heat_map<'a>(
     spec: &Spec,
-    across: &Dial<'a>,
-    up: &Dial<'a>,
+    across: &AxisValues<'a>,
+    up: &AxisValues<'a>,
     all: &[Series<'a, '_>],
 ) -> Option<Figure> {
-    let (width, height) = (across.values.len(), up.values.len());
-    (width * height <= MOST_TILES).then_some(())?;
+    let width = across.values.len();
+    let height = up.values.len();
+    if width * height > MOST_TILES {
+        return None;
+    }
     let has_truth = all.iter().any(|series| pooled_mse(&series.rows).is_some());
     let (name, pooled) = if has_truth {
         ("mean MSE", pooled_mse as Pooling)
@@ -225,7 +223,7 @@ fn heat_map<'a>(
         omitted(MOST_PANELS, all.len(), "solvers")
     );
     Figure::grid(
-        format!("heat-map-{}-{}", across.reading.key, up.reading.key),
+        format!("heat-map-{}-{}", across.quantity.key, up.quantity.key),
         caption,
         panels.collect(),
     )

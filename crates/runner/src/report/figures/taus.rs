@@ -11,7 +11,8 @@ use crate::summary::{Sample, Summary};
 type Measure = fn(&Measures) -> Option<f64>;
 
 pub fn figure(summary: &Summary) -> Option<Figure> {
-    let (results, spec) = (summary.results, &summary.results.plan.spec);
+    let results = summary.results;
+    let spec = &summary.results.plan.spec;
     let has_grid = summary.has_tau_grid();
     // With one τ and many problems, the sweep's own figures say more.
     if spec.problems.len() > 1 && !has_grid {
@@ -25,8 +26,9 @@ pub fn figure(summary: &Summary) -> Option<Figure> {
     let mut panels: Vec<Panel> = problems.map(|pairs| errors(summary, pairs)).collect();
     panels.iter().find(|panel| !panel.is_empty())?;
     let caption = format!(
-        "Means over {}, with a band from the least to the greatest. The oracle is least squares on the true \
-         support, with shrinkage where that alone would amplify the noise.{}{}{}{}",
+        "Means over {}, with a band from the least to the greatest. The oracle is least \
+         squares on the true support, with shrinkage where that alone would amplify the \
+         noise.{}{}{}{}",
         spec.sweep.describe_reported(),
         if summary.rows.iter().any(|row| row.best.tau.is_none()) {
             " A method without τ is a dashed level."
@@ -76,7 +78,8 @@ fn errors(summary: &Summary, pairs: &[Pair]) -> Panel {
 }
 
 fn curves(summary: &Summary, pairs: &[Pair], name: &str, measure: Measure) -> Panel {
-    let (results, spec) = (summary.results, &summary.results.plan.spec);
+    let results = summary.results;
+    let spec = &summary.results.plan.spec;
     let pairs = &pairs[..pairs.len().min(MOST_SERIES)];
     let is_ratio = pairs.iter().all(|pair| {
         results.plan.cells[pair.cells.start]

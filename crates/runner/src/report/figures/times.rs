@@ -36,7 +36,8 @@ pub fn figure(summary: &Summary) -> Option<Figure> {
         };
         let y = (count - 1 - row.problem) as f64
             + 0.6 * (0.5 - (row.solver as f64 + 0.5) / series as f64);
-        let (own, name) = (summary.series(row.solver), summary.title(row.solver));
+        let own = summary.series(row.solver);
+        let name = summary.title(row.solver);
         panel.add(
             Shape::Markers(own),
             colour(own),

@@ -18,7 +18,8 @@ pub fn figure(summary: &Summary) -> Option<Figure> {
         .take(MOST_PANELS)
         .map(|rows| panel(summary, rows));
     let caption = format!(
-        "Mean MSE against mean time over {}{}. A solver with a failed or missing run is left out.{}",
+        "Mean MSE against mean time over {}{}. A solver with a failed or missing run \
+         is left out.{}",
         spec.sweep.describe_reported(),
         if summary.has_tau_grid() {
             ", at each solver's chosen τ"

@@ -29,8 +29,8 @@ pub fn figure(summary: &Summary) -> Option<Figure> {
         .take(MOST_PANELS)
         .map(|map| panel(title(map), map));
     let caption = format!(
-        "The share of {} without noise that reach a relative error of {}. Below the Donoho–Tanner curve, ℓ₁ minimisation \
-         recovers almost every signal as n grows.{}",
+        "The share of {} without noise that reach a relative error of {}. Below the Donoho–Tanner \
+         curve, ℓ₁ minimisation recovers almost every signal as n grows.{}",
         summary.describe_pooled_runs(),
         exact(spec.sweep.success_threshold()),
         omitted(MOST_PANELS, maps.len(), "solvers")
@@ -53,13 +53,15 @@ fn panel(title: String, map: &Transition) -> Panel {
     let (mut bottom, mut top) = (f64::MAX, 0.0f64);
     for (column, sides) in map.columns.iter().zip(columns.windows(2)) {
         let levels = edges(&column.rates.iter().map(|rate| rate.0).collect::<Vec<_>>());
-        (bottom, top) = (bottom.min(levels[0]), top.max(levels[levels.len() - 1]));
+        bottom = bottom.min(levels[0]);
+        top = top.max(levels[levels.len() - 1]);
         for (rate, ends) in column.rates.iter().zip(levels.windows(2)) {
             let corners = [(sides[0], ends[0]), (sides[1], ends[1])];
             panel.add_tile((column.measurements_ratio, rate.0), corners, Some(rate.1));
         }
     }
-    let (left, right) = (columns[0], columns[columns.len() - 1]);
+    let left = columns[0];
+    let right = columns[columns.len() - 1];
     let curve = (0..=60)
         .map(|i| left + (right - left) * f64::from(i) / 60.0)
         .map(|delta| (delta, donoho_tanner(delta)));
@@ -86,7 +88,8 @@ fn panel(title: String, map: &Transition) -> Panel {
         );
         panel.explain(Shape::Bar, "95% interval");
     }
-    (panel.x.range, panel.y.range) = (Some((left, right)), Some((bottom, top)));
+    panel.x.range = Some((left, right));
+    panel.y.range = Some((bottom, top));
     panel.shade = Some(Axis::linear("share recovered").between(0.0, 1.0));
     panel
 }
@@ -97,7 +100,8 @@ fn edges(centres: &[f64]) -> Vec<f64> {
         .windows(2)
         .map(|pair| pair[0].midpoint(pair[1]))
         .collect();
-    let (first, last) = (centres[0], centres[centres.len() - 1]);
+    let first = centres[0];
+    let last = centres[centres.len() - 1];
     let mirrored = |centre: f64, edge: Option<&f64>, alone: f64| {
         edge.map_or(centre * alone, |edge| (2.0 * centre - edge).max(0.0))
     };

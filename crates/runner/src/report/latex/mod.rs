@@ -1,6 +1,7 @@
 //! A table as LaTeX that needs no package, and fits the page of a plain article.
 //!
-//! Long labels wrap. Columns that do not fit go into a further table below, under the same labels, and so do rows.
+//! Long labels wrap. Columns that do not fit go into a further table below, under the same labels,
+//! and so do rows.
 
 mod letters;
 
@@ -13,7 +14,8 @@ use crate::base::table::Table;
 pub const START: &str = "{\\footnotesize\\setlength{\\tabcolsep}{3pt}%\n";
 const RULES: &str = "\\providecommand{\\toprule}{\\hline}\\providecommand{\\midrule}{\\hline}\\providecommand{\\bottomrule}{\\hline}%\n";
 
-/// Widths are in ems of the table's type. An article's line holds 40 of them at 10 points, and 39 at 11 or 12.
+/// Widths are in ems of the table's type. An article's line holds 40 of them at 10 points, and 39
+/// at 11 or 12.
 const LINE_WIDTH: f64 = 38.5;
 const COLUMN_GAP: f64 = 0.71;
 /// The most that the labels take together.
@@ -106,10 +108,8 @@ impl Layout {
                 .collect();
             shown.join(" & ") + " \\\\\n"
         };
-        let (header, body) = (
-            line(header),
-            rows.iter().map(|row| line(row)).collect::<String>(),
-        );
+        let header = line(header);
+        let body = rows.iter().map(|row| line(row)).collect::<String>();
         format!(
             "\\noindent\\begin{{tabular}}{{{alignments}}}\n\\toprule\n{header}\\midrule\n{body}\\bottomrule\n\\end{{tabular}}"
         )
@@ -138,11 +138,14 @@ fn runs_within(
     items: Range<usize>,
     size_of: impl Fn(usize) -> f64,
 ) -> Vec<Range<usize>> {
-    let (mut runs, mut first, mut used) = (Vec::new(), items.start, 0.0);
+    let mut runs = Vec::new();
+    let mut first = items.start;
+    let mut used = 0.0;
     for item in items.clone() {
         if item > first && used + size_of(item) > room {
             runs.push(first..item);
-            (first, used) = (item, 0.0);
+            first = item;
+            used = 0.0;
         }
         used += size_of(item);
     }

@@ -33,7 +33,8 @@ pub fn wavelet_order(name: &str) -> Option<usize> {
     }
 }
 
-/// `None` for the identity. Fills the defaults into `settings`, and removes `levels` if it does not apply.
+/// `None` for the identity. Fills the defaults into `settings`, and removes `levels` if it does not
+/// apply.
 pub fn read(settings: &mut Settings, extent: Extent) -> Result<Option<Basis>, String> {
     settings.set_default(BASIS.name, Value::Text(IDENTITY.into()));
     let name = settings.text(BASIS.name).unwrap_or(IDENTITY).to_owned();

@@ -59,8 +59,8 @@ impl ProblemBlock {
         })
     }
 
-    /// The problems of the grid. Those that differ only in a key that does not apply count once. `first` is the sweep's
-    /// first draw.
+    /// The problems of the grid. Those that differ only in a key that does not apply count once.
+    /// `first` is the sweep's first draw.
     pub fn expand(
         &self,
         block: usize,
@@ -126,7 +126,8 @@ impl ProblemBlock {
 
 fn built_in_grid(table: &Table, keys: &[Key]) -> Result<Grid> {
     refuse_rivals(table)?;
-    // A table needs no other key, since a LIBSVM file names its own target. A generated problem checks for itself.
+    // A table needs no other key, since a LIBSVM file names its own target. A generated problem
+    // checks for itself.
     let reads_files = !given(table, &keys::of_files()).is_empty();
     if reads_files && !table.has(TABLE_FILE.name) {
         require_keys(table, &[MATRIX_FILE, MEASUREMENTS_FILE])?;
@@ -144,20 +145,16 @@ fn given(table: &Table, keys: &[Key]) -> Vec<&'static str> {
 }
 
 fn refuse_rivals(table: &Table) -> Result<()> {
-    let (generating, reading) = (
-        given(table, &keys::of_generated_problems()),
-        given(table, &keys::of_files()),
-    );
+    let generating = given(table, &keys::of_generated_problems());
+    let reading = given(table, &keys::of_files());
     if let (Some(generated), Some(file)) = (generating.first(), reading.first()) {
         return Err(table.error(
             generated,
             format!("`{generated}` generates a problem, but `{file}` reads one from files"),
         ));
     }
-    let (pictures, drawing) = (
-        given(table, &[IMAGE, IMAGE_FILE]),
-        given(table, &keys::of_drawn_signals()),
-    );
+    let pictures = given(table, &[IMAGE, IMAGE_FILE]);
+    let drawing = given(table, &keys::of_drawn_signals());
     if let (Some(picture), Some(drawn)) = (pictures.first(), drawing.first()) {
         return Err(table.error(
             drawn,

@@ -39,7 +39,8 @@ pub struct Size {
     pub(super) bytes_per_entry: f64,
 }
 
-/// Building a sparse matrix takes a list of its entries, room to sort that, and the matrix itself. No reader needs more.
+/// Building a sparse matrix takes a list of its entries, room to sort that, and the matrix itself.
+/// No reader needs more.
 pub const BYTES_PER_LISTED_ENTRY: f64 = 36.0;
 
 impl Size {

@@ -117,7 +117,8 @@ impl Generated {
     }
 
     pub fn observe(&self, design: &Design, draw: Draw) -> Result<Observation> {
-        let (seed, unknowns) = (self.matrix.seed, self.matrix.columns());
+        let seed = self.matrix.seed;
+        let unknowns = self.matrix.columns();
         let truth = match self.truth {
             Truth::Drawn(amplitudes, sparsity) => amplitudes.draw(
                 unknowns,

@@ -1,7 +1,8 @@
 //! The built-in choices of `matrix`, `signal` and noise.
 //!
-//! To add a choice, add one entry to a list here. The entry gives its name and, if it has a parameter, that parameter's
-//! key and default. The spec's checks and the columns of the results follow from it.
+//! To add a choice, add one entry to a list here. The entry gives its name and, if it has a
+//! parameter, that parameter's key and default. The spec's checks and the columns of the results
+//! follow from it.
 
 use trustspa_problems::{Amplitudes, Ensemble, Noise};
 

@@ -60,7 +60,8 @@ pub const CATEGORICAL: Key = Key::new("categorical", Kind::Names);
 pub const PATH_FROM: Key = Key::new("path_from", POSITIVE);
 pub const PATH_POINTS: Key = Key::new("path_points", Kind::Count(2, 10_000));
 
-/// A method from outside may have had a setting of such a name before the key came. It keeps the name and its column.
+/// A method from outside may have had a setting of such a name before the key came. It keeps the
+/// name and its column.
 pub const LATER_KEYS: [&str; 1] = [PEAK.name];
 
 const SOURCES: [Key; 5] = [
@@ -153,8 +154,9 @@ pub fn of_plugged_problems() -> Vec<Key> {
     [&[GENERATOR, SEED][..], &PATH].concat()
 }
 
-/// The keys that are columns of the results. The reading options are not: `index`, `drop` and `columns` would shadow attributes of every pandas frame, and
-/// the summary has a `missing` of its own. A swept one shows in the problem's name.
+/// The keys that are columns of the results. The reading options are not: `index`, `drop` and
+/// `columns` would shadow attributes of every pandas frame, and the summary has a `missing` of its
+/// own. A swept one shows in the problem's name.
 pub fn problem_columns() -> Vec<Key> {
     [of_generated_problems(), SOURCES.to_vec(), PATH.to_vec()].concat()
 }

@@ -59,7 +59,9 @@ impl RandomMatrix {
     }
 
     pub fn size(&self) -> Size {
-        let (family, rows, columns) = (self.family, self.rows, self.columns());
+        let family = self.family;
+        let rows = self.rows;
+        let columns = self.columns();
         let (per_column, bytes_per_entry) = match family.storage {
             // It is built by rows, and then transposed.
             Storage::Dense if family.has_orthonormal_rows => (Some(rows as f64), 20.0),

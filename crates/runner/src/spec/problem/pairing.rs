@@ -1,4 +1,5 @@
-//! Lists of files belong together by position: the second y goes with the second A and the second truth.
+//! Lists of files belong together by position: the second y goes with the second A and the second
+//! truth.
 
 use anyhow::Result;
 
@@ -6,7 +7,8 @@ use super::keys::{MATRIX_FILE, MEASUREMENTS_FILE, SIGNAL_FILE, TABLE_FILE, TARGE
 use crate::base::settings::Key;
 use crate::spec::table::Table;
 
-/// The keys whose lists advance together; none unless there are two. A single file serves every position.
+/// The keys whose lists advance together; none unless there are two. A single file serves every
+/// position.
 pub fn paired_keys(table: &Table) -> Result<Vec<&'static str>> {
     let length_of = |key: Key| {
         table
@@ -27,7 +29,8 @@ pub fn paired_keys(table: &Table) -> Result<Vec<&'static str>> {
     }
     if let [(name, length)] = lists[..] {
         let cause = format!(
-            "`{name}` lists {length} files, but there is one y; list the measurements of each beside it"
+            "`{name}` lists {length} files, but there is one y; list the measurements of \
+             each beside it"
         );
         return if has_several_truths {
             Err(table.error(name, cause))

@@ -50,7 +50,8 @@ impl PictureSpec {
         self.file.is_some()
     }
 
-    /// The pixels, and the hash of any file. Adds to `notes` what was done to make it grey and upright.
+    /// The pixels, and the hash of any file. Adds to `notes` what was done to make it grey and
+    /// upright.
     pub fn load(&self, folder: &Path, notes: &mut Vec<String>) -> Result<(Vec<f64>, String)> {
         let Some(file) = &self.file else {
             return Ok((shepp_logan(self.extent.width), String::new()));

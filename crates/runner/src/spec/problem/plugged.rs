@@ -22,8 +22,8 @@ pub struct Plugged {
 }
 
 impl Plugged {
-    /// Draws the `first` instance, so that the spec can be checked against it. Its size, and the generator's defaults,
-    /// join `settings`.
+    /// Draws the `first` instance, so that the spec can be checked against it. Its size, and the
+    /// generator's defaults, join `settings`.
     pub fn read(
         generator: &Generator,
         settings: &mut Settings,

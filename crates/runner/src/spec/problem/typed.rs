@@ -21,7 +21,8 @@ pub struct ProblemSpec {
     pub block: usize,
     /// The label and the swept values; empty if the spec has one unlabelled problem.
     pub name: String,
-    /// The keys, with defaults filled in, for hashing and for showing. Nothing is computed from them.
+    /// The keys, with defaults filled in, for hashing and for showing. Nothing is computed from
+    /// them.
     pub settings: Settings,
     /// The true k, if there is one. That of a file is known once it is inspected.
     pub sparsity: Option<usize>,
@@ -146,8 +147,8 @@ impl ProblemSpec {
         })
     }
 
-    /// The size of A, and the hash of any files. Files are read for this, so their faults show before
-    /// any work starts, and their size joins the settings.
+    /// The size of A, and the hash of any files. Files are read for this, so their faults show
+    /// before any work starts, and their size joins the settings.
     pub fn inspect(&mut self, folder: &Path, notes: &mut Vec<String>) -> Result<(Size, String)> {
         let Design {
             operator,

@@ -65,7 +65,8 @@ fn their_answers_follow_the_units() {
     }
 }
 
-/// ‖f‖₁ depends on the columns' sizes, so the methods that use it are left to their optimality conditions.
+/// ‖f‖₁ depends on the columns' sizes, so the methods that use it are left to their optimality
+/// conditions.
 #[test]
 fn unequal_columns_do_not_mislead_those_without_a_penalty() {
     let trial = easy(Ensemble::Gaussian, 0.0);

@@ -1,4 +1,5 @@
-//! The answers of Python's packages, on a problem with unequal columns that a few lines of NumPy can rebuild.
+//! The answers of Python's packages, on a problem with unequal columns that a few lines of NumPy
+//! can rebuild.
 
 use trustspa_baselines::{Omp, Spgl1};
 use trustspa_lasso::internal::{norm, norm_1};

@@ -1,4 +1,5 @@
-//! Each baseline as its paper prints it, on a dense matrix. Only the two products are shared with the solvers.
+//! Each baseline as its paper prints it, on a dense matrix. Only the two products are shared with
+//! the solvers.
 
 use faer::prelude::*;
 use faer::{Col, Mat};
@@ -229,7 +230,8 @@ impl Data<'_> {
         x
     }
 
-    /// Van den Berg and Friedlander, for σ = 0: Newton's method on the radius, around spectral projected gradients.
+    /// Van den Berg and Friedlander, for σ = 0: Newton's method on the radius, around spectral
+    /// projected gradients.
     pub fn spgl1(&self, iterations: usize) -> Col<f64> {
         let (mut x, mut radius, mut alpha) = (self.zero(), 0.0, 1.0);
         let mut history = vec![f64::INFINITY];

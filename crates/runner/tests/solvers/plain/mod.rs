@@ -44,8 +44,8 @@ fn trial(k: usize, seed: u64) -> Trial {
     }
 }
 
-/// For each trial, whether ours recovers it and whether the plain algorithm does, which must be neither always nor
-/// hardly ever.
+/// For each trial, whether ours recovers it and whether the plain algorithm does, which must be
+/// neither always nor hardly ever.
 #[track_caller]
 fn recoveries(
     ours: &dyn Solver,
@@ -88,7 +88,8 @@ fn assert_recovers_as_much(
     assert_eq!(lost.count(), 0);
 }
 
-/// Where ours sets a threshold in a way of its own, it may trade one instance at the limit for another.
+/// Where ours sets a threshold in a way of its own, it may trade one instance at the limit for
+/// another.
 #[track_caller]
 fn assert_recovers_as_many(
     ours: &dyn Solver,

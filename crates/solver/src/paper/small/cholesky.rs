@@ -5,11 +5,11 @@ use super::vectors::subtract;
 /// A vector that keeps less than this share of its squared length lies in the span of the others.
 const DEPENDENT: f64 = 1e-14;
 
-/// L with LLᵀ = `gram`, and only as many columns as the rank. Row i holds the coordinates of vector i
-/// in an orthonormal basis of their span, so Lᵀ is the R of a pivoted QR.
+/// L with LLᵀ = `gram`, and only as many columns as the rank. Row i holds the coordinates of vector
+/// i in an orthonormal basis of their span, so Lᵀ is the R of a pivoted QR.
 ///
-/// The shared `Cholesky` takes its columns in order, and drops a dependent one. The columns of Ψ are often nearly
-/// dependent, so this one pivots, and gives every vector its coordinates.
+/// The shared `Cholesky` takes its columns in order, and drops a dependent one. The columns of Ψ
+/// are often nearly dependent, so this one pivots, and gives every vector its coordinates.
 pub fn rank_revealing_cholesky(gram: &Mat<f64>) -> Mat<f64> {
     let size = gram.nrows();
     let mut l = Mat::<f64>::zeros(size, size);

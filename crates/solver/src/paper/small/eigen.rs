@@ -15,29 +15,23 @@ pub fn symmetric_eigen(mut a: Mat<f64>) -> Option<(Vec<f64>, Mat<f64>)> {
     }
     // With entries near 1, no square overflows, and one threshold serves.
     let unit = nearest_power_of_two(a.norm_max());
-    (0..size).for_each(|j| {
-        a.col_as_slice_mut(j)
-            .iter_mut()
-            .for_each(|entry| *entry /= unit)
-    });
+    for j in 0..size {
+        for entry in a.col_as_slice_mut(j) {
+            *entry /= unit;
+        }
+    }
 
     let mut form = Tridiagonal::of(a);
-    let is_negligible = |coupling: f64| coupling.abs() <= f64::EPSILON;
+    let is_negligible = |coupling: &f64| coupling.abs() <= f64::EPSILON;
     for _ in 0..=MAX_STEPS_PER_VALUE * size {
-        let Some(last) = form
-            .couplings
-            .iter()
-            .rposition(|&coupling| !is_negligible(coupling))
-        else {
-            return Some((
-                form.diagonal.iter().map(|value| value * unit).collect(),
-                form.basis,
-            ));
+        // Each step works on the last block of rows that are still coupled.
+        let couplings = &form.couplings;
+        let Some(last) = couplings.iter().rposition(|entry| !is_negligible(entry)) else {
+            let eigenvalues = form.diagonal.iter().map(|value| value * unit).collect();
+            return Some((eigenvalues, form.basis));
         };
-        let first = form.couplings[..last]
-            .iter()
-            .rposition(|&coupling| is_negligible(coupling))
-            .map_or(0, |i| i + 1);
+        let split = couplings[..last].iter().rposition(is_negligible);
+        let first = split.map_or(0, |i| i + 1);
         form.shifted_qr_step(first, last + 1);
     }
     None
@@ -56,7 +50,8 @@ impl Tridiagonal {
     fn of(mut a: Mat<f64>) -> Self {
         let size = a.nrows();
         let mut basis = Mat::<f64>::identity(size, size);
-        let (mut reflector, mut image) = (vec![0.0; size], vec![0.0; size]);
+        let mut reflector = vec![0.0; size];
+        let mut image = vec![0.0; size];
         for k in 1..size.saturating_sub(1) {
             let h = &mut reflector[k..];
             h.copy_from_slice(&a.col_as_slice(k - 1)[k..]);
@@ -98,7 +93,8 @@ impl Tridiagonal {
         let shift = d[last]
             - squared / (half_gap + (half_gap * half_gap + squared).sqrt().copysign(half_gap));
 
-        // Each rotation turns the bulge into the entry above it, and so moves the bulge one row down.
+        // Each rotation turns the bulge into the entry above it, and so moves the bulge one row
+        // down.
         let (mut entry, mut bulge) = (d[first] - shift, e[first]);
         for k in first..last {
             let length = (entry * entry + bulge * bulge).sqrt();

@@ -3,7 +3,8 @@ use faer::perm::swap_rows_idx;
 
 use super::vectors::subtract;
 
-/// A⁻¹B, by Gaussian elimination with partial pivoting. A singular A gives entries that are not finite.
+/// A⁻¹B, by Gaussian elimination with partial pivoting. A singular A gives entries that are not
+/// finite.
 pub fn solve(mut a: Mat<f64>, mut b: Mat<f64>) -> Mat<f64> {
     let size = a.nrows();
     let mut multipliers = vec![0.0; size];

@@ -30,35 +30,36 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(seeded())]
-        #[test]
-        fn the_cholesky_factor_reproduces_a_singular_matrix(a in matrix()) {
-            let gram = a.transpose() * &a;
-            let l = rank_revealing_cholesky(&gram);
-            prop_assert!(l.ncols() <= a.nrows() + 1);
-            prop_assert!((&l * l.transpose() - &gram).norm_max() <= 1e-13 * gram.norm_max());
-        }
+            #![proptest_config(seeded())]
+            #[test]
+            fn the_cholesky_factor_reproduces_a_singular_matrix(a in matrix()) {
+                let gram = a.transpose() * &a;
+                let l = rank_revealing_cholesky(&gram);
+                prop_assert!(l.ncols() <= a.nrows() + 1);
+                prop_assert!((&l * l.transpose() - &gram).norm_max() <= 1e-13 * gram.norm_max());
+            }
 
-        #[test]
-        fn the_eigenvalues_are_faers_and_the_vectors_orthonormal(a in matrix(), shift in -2.0..2.0f64, power in -150..150) {
-            let (n, unit) = (a.ncols(), libm::exp10(f64::from(power)));
-            let identity = Mat::<f64>::identity(n, n);
-            let symmetric = a.transpose() * &a + &identity * shift;
-            let (scaled, v) = symmetric_eigen(&symmetric * unit).unwrap();
-            let mut values: Vec<f64> = scaled.iter().map(|value| value / unit).collect();
-            prop_assert!((&symmetric * &v - Mat::from_fn(n, n, |i, j| v[(i, j)] * values[j])).norm_max() < 1e-12);
-            prop_assert!((v.transpose() * &v - identity).norm_max() < 1e-13);
-            values.sort_by(f64::total_cmp);
-            let expected = symmetric.self_adjoint_eigenvalues(Side::Lower).unwrap();
-            prop_assert!(values.iter().zip(expected).all(|(own, expected)| (own - expected).abs() < 1e-12));
-        }
+            #[test]
+            fn the_eigenvalues_are_faers_and_the_vectors_orthonormal(a in matrix(), shift in -2.0..2.0f64, power in -150..150) {
+    let n = a.ncols();
+    let unit = libm::exp10(f64::from(power));
+                let identity = Mat::<f64>::identity(n, n);
+                let symmetric = a.transpose() * &a + &identity * shift;
+                let (scaled, v) = symmetric_eigen(&symmetric * unit).unwrap();
+                let mut values: Vec<f64> = scaled.iter().map(|value| value / unit).collect();
+                prop_assert!((&symmetric * &v - Mat::from_fn(n, n, |i, j| v[(i, j)] * values[j])).norm_max() < 1e-12);
+                prop_assert!((v.transpose() * &v - identity).norm_max() < 1e-13);
+                values.sort_by(f64::total_cmp);
+                let expected = symmetric.self_adjoint_eigenvalues(Side::Lower).unwrap();
+                prop_assert!(values.iter().zip(expected).all(|(own, expected)| (own - expected).abs() < 1e-12));
+            }
 
-        #[test]
-        fn elimination_solves_a_system_that_needs_pivoting(b in matrix()) {
-            let n = b.nrows();
-            let regular = &b * b.transpose() + Mat::<f64>::identity(n, n);
-            let upside_down = regular.reverse_rows().to_owned();
-            prop_assert!((&upside_down * solve(upside_down.clone(), b.clone()) - b).norm_max() < 1e-12);
+            #[test]
+            fn elimination_solves_a_system_that_needs_pivoting(b in matrix()) {
+                let n = b.nrows();
+                let regular = &b * b.transpose() + Mat::<f64>::identity(n, n);
+                let upside_down = regular.reverse_rows().to_owned();
+                prop_assert!((&upside_down * solve(upside_down.clone(), b.clone()) - b).norm_max() < 1e-12);
+            }
         }
-    }
 }

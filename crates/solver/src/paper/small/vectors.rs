@@ -8,15 +8,15 @@ pub fn inner(a: &[f64], b: &[f64]) -> f64 {
 /// Ax.
 pub fn product(a: &Mat<f64>, x: &[f64]) -> Vec<f64> {
     let mut out = vec![0.0; a.nrows()];
-    x.iter()
-        .enumerate()
-        .for_each(|(j, x)| subtract(&mut out, -x, a.col_as_slice(j)));
+    for (j, x) in x.iter().enumerate() {
+        subtract(&mut out, -x, a.col_as_slice(j));
+    }
     out
 }
 
 /// `out −= factor · x`.
 pub fn subtract(out: &mut [f64], factor: f64, x: &[f64]) {
-    out.iter_mut()
-        .zip(x)
-        .for_each(|(out, x)| *out -= factor * x);
+    for (out, x) in out.iter_mut().zip(x) {
+        *out -= factor * x;
+    }
 }

@@ -1,4 +1,5 @@
-//! One triangle of the live columns' Gram matrix G, which is far smaller than they are when they are few.
+//! One triangle of the live columns' Gram matrix G, which is far smaller than they are when they
+//! are few.
 //!
 //! With d = f − f₀ and c₀ = Aᵀr₀ at an anchor f₀, Aᵀr = c₀ − Gd and ‖r‖² = ‖r₀‖² − dᵀ(c₀ + Aᵀr).
 
@@ -14,7 +15,7 @@ use super::tile::{SIDE, Tile, Tiles, apply_one_correlate_another};
 const MAX_MEMBERS: usize = 2048;
 /// Building G takes about as long as one evaluation without it for every so many members.
 const MEMBERS_PER_EVALUATION: usize = 8;
-/// Idle members are dropped when they exceed this share.
+/// Members that are no longer live are dropped when they exceed this share.
 const MOST_IDLE: f64 = 0.15;
 /// The anchor moves when ‖r‖² is less than this share of the terms that it is made of.
 const CANCELLATION: f64 = 1e-3;
@@ -63,6 +64,7 @@ impl<'a> Gram<'a> {
         }
     }
 
+    /// Counts one more evaluation, and says whether the wait has paid for the missing members.
     pub fn is_worth_using(&mut self, live: &[usize]) -> bool {
         // At twice as many columns as rows, the triangle is as large as they are.
         if live.len() > self.capacity.min(self.matrix.rows() * 3 / 2) {
@@ -91,7 +93,7 @@ impl<'a> Gram<'a> {
         y: &[f64],
         correlation: &mut [f64],
     ) -> f64 {
-        let anchor_holds = self.follow(a, live);
+        let anchor_holds = self.update_members(a, live);
         let squared_residual = if anchor_holds {
             self.step_from_anchor(a, f)
         } else {
@@ -108,10 +110,10 @@ impl<'a> Gram<'a> {
     }
 
     /// Makes every live column a member. Says whether the anchor still holds.
-    fn follow(&mut self, a: &mut Products, live: &[usize]) -> bool {
+    fn update_members(&mut self, a: &mut Products, live: &[usize]) -> bool {
         let grown = self.members.len() + self.members.missing(live).count();
-        let is_crowded =
-            grown > self.capacity || (grown - live.len()) as f64 > MOST_IDLE * grown as f64;
+        let idle = grown - live.len();
+        let is_crowded = grown > self.capacity || idle as f64 > MOST_IDLE * grown as f64;
         if is_crowded {
             self.retain(live);
         }
@@ -146,7 +148,8 @@ impl<'a> Gram<'a> {
 
     /// Computes the rows from `first` on, and their members' part of the anchor.
     fn extend_from(&mut self, first: usize, a: &mut Products) {
-        let (members, tiles) = (self.members.columns(), self.tiles.all());
+        let members = self.members.columns();
+        let tiles = self.tiles.all();
         let values = |place: usize| {
             self.matrix
                 .column(members[place.min(members.len() - 1)])
@@ -154,21 +157,13 @@ impl<'a> Gram<'a> {
         };
         let mut dot_products = members.len() - first;
         for top in (first..members.len()).step_by(SIDE) {
-            let (rows, group) = (
-                top..members.len().min(top + SIDE),
-                from_fn(|k| values(top + k)),
-            );
+            let rows = top..members.len().min(top + SIDE);
+            let group = from_fn(|k| values(top + k));
             for column in 0..rows.end {
-                for (row, product) in rows
-                    .clone()
-                    .zip(dot_4(group, values(column)))
-                    .filter(|(row, _)| *row >= column)
-                {
-                    *entry(tiles, row, column) = if row == column {
-                        0.5 * product
-                    } else {
-                        product
-                    };
+                let products = dot_4(group, values(column));
+                for row in top.max(column)..rows.end {
+                    let share = if row == column { 0.5 } else { 1.0 };
+                    *entry(tiles, row, column) = share * products[row - top];
                 }
             }
             dot_products += SIDE * rows.end;
@@ -211,16 +206,13 @@ impl<'a> Gram<'a> {
     fn step_from_anchor(&mut self, a: &mut Products, f: &[f64]) -> Option<f64> {
         let anchor = &self.anchor;
         self.members.gather(f, &mut self.difference);
-        self.difference
-            .iter_mut()
-            .zip(&anchor.f)
-            .for_each(|(f, anchor)| *f = anchor - *f);
+        for (f, anchor) in self.difference.iter_mut().zip(&anchor.f) {
+            *f = anchor - *f;
+        }
         self.correlation.clone_from(&anchor.correlation);
 
-        let (minus_d, correlation) = (
-            self.difference.as_chunks().0,
-            self.correlation.as_chunks_mut().0,
-        );
+        let minus_d = self.difference.as_chunks().0;
+        let correlation = self.correlation.as_chunks_mut().0;
         let tiles = self.tiles.all();
         let mut size_of_terms = anchor.squared_residual;
         for (b, &own) in minus_d.iter().enumerate() {
@@ -235,8 +227,8 @@ impl<'a> Gram<'a> {
 
         let change =
             dot(&self.difference, &anchor.correlation) + dot(&self.difference, &self.correlation);
-        Some(anchor.squared_residual + change)
-            .filter(|&squared| squared >= CANCELLATION * size_of_terms)
+        let squared_residual = anchor.squared_residual + change;
+        (squared_residual >= CANCELLATION * size_of_terms).then_some(squared_residual)
     }
 }
 
@@ -244,8 +236,8 @@ fn first_tile_of(band: usize) -> usize {
     band * (band + 1) / 2
 }
 
-/// For `column ≤ row`. What lies above the diagonal stays zero, and rows past the last member meet only
-/// zeros of d.
+/// For `column ≤ row`. What lies above the diagonal stays zero, and rows past the last member meet
+/// only zeros of d.
 fn entry(tiles: &mut [Tile], row: usize, column: usize) -> &mut f64 {
     &mut tiles[first_tile_of(row / SIDE) + column / SIDE][row % SIDE][column % SIDE]
 }

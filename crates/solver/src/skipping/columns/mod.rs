@@ -1,8 +1,9 @@
 //! ‖y − Af‖² and Aᵀ(y − Af) on the live columns, by the cheapest of three means.
 //!
 //! Columns of a dense matrix are used where they lie, then from a copy by rows, and at last through
-//! their Gram matrix. Each of the two is built once the work that it would have saved equals its price.
-//! The choice rests on counts alone, never on a clock or the CPU, since it affects the rounding.
+//! their Gram matrix. Each of the two is built once the work that it would have saved equals its
+//! cost. The choice rests on counts alone, never on a clock or the CPU, since it affects the
+//! rounding.
 
 mod gram;
 mod members;
@@ -39,7 +40,8 @@ impl<'a> LiveColumns<'a> {
         }
     }
 
-    /// Writes the entries `live` of Aᵀr, and returns ‖r‖², for r = y − Af. f must be zero outside `live`.
+    /// Writes the entries `live` of Aᵀr, and returns ‖r‖², for r = y − Af. f must be zero outside
+    /// `live`.
     pub fn correlate_residual(
         &mut self,
         a: &mut Products,
@@ -71,7 +73,8 @@ mod tests {
     proptest! {
         #![proptest_config(ProptestConfig { cases: 24, ..seeded() })]
 
-        /// The live set shrinks, drifts and jumps, so that every means is built, extended and dropped.
+        /// The live set shrinks, drifts and jumps, so that every means is built, extended and
+        /// dropped.
         #[test]
         fn every_means_agrees_with_plain_sums(m in 1..140usize, n in 1..170usize, seed in 0..1000usize) {
             let noise = |a: usize, b: usize| libm::sin(((a + 1) * (a + seed + 2) + 977 * b * (a + b)) as f64);

@@ -1,7 +1,7 @@
 //! A copy of the live columns by rows.
 //!
-//! Stored by columns, A must be read twice, since r is complete only after the last column. By rows it
-//! is read once: each band gives its part of r, and is still in the cache for its part of Aᵀr.
+//! Stored by columns, A must be read twice, since r is complete only after the last column. By rows
+//! it is read once: each band gives its part of r, and is still in the cache for its part of Aᵀr.
 
 use std::array::from_fn;
 
@@ -14,7 +14,7 @@ use super::tile::{SIDE, Tile, Tiles, apply_one_correlate_another, four_from};
 /// 64 MB. More columns than fit are used where they lie.
 const MAX_TILES: usize = 1 << 19;
 /// Copying a column takes about as long as reading it this many times.
-const PRICE: usize = 4;
+const COPY_COST: usize = 4;
 /// With fewer columns, a row is too short for the kernel.
 const LEAST_COLUMNS: usize = 32;
 /// So many tiles of a band are written together, which keeps both ends of the copy streaming.
@@ -25,7 +25,7 @@ pub struct Rows<'a> {
     tiles: Tiles,
     members: Members,
     /// The live columns that the copy lacks.
-    loose: Vec<usize>,
+    uncopied: Vec<usize>,
     /// The reads of a column that a fresh copy would have saved so far.
     waste: usize,
     f: Vec<f64>,
@@ -39,9 +39,9 @@ impl<'a> Rows<'a> {
             matrix,
             tiles: Tiles::new(tile_count(matrix, n).min(MAX_TILES)),
             members: Members::none(n),
-            loose: Vec::with_capacity(n),
+            uncopied: Vec::with_capacity(n),
             // No solve is so short that the first copy would not pay.
-            waste: PRICE * n,
+            waste: COPY_COST * n,
             f: Vec::with_capacity(n + SIDE),
             correlation: Vec::with_capacity(n + SIDE),
         }
@@ -60,7 +60,7 @@ impl<'a> Rows<'a> {
         let missing = self.members.missing(live).count();
         let idle = self.members.len() + missing - live.len();
         self.waste += idle + missing;
-        if self.waste > PRICE * live.len() {
+        if self.waste > COPY_COST * live.len() {
             self.members.clear();
             self.waste = 0;
             if live.len() >= LEAST_COLUMNS && tile_count(self.matrix, live.len()) <= MAX_TILES {
@@ -69,20 +69,22 @@ impl<'a> Rows<'a> {
             }
         }
 
-        self.loose.clear();
-        self.loose.extend(self.members.missing(live));
-        a.residual_of_some(f, &self.loose, y, residual);
+        self.uncopied.clear();
+        self.uncopied.extend(self.members.missing(live));
+        a.residual_of_some(f, &self.uncopied, y, residual);
         if self.members.len() > 0 {
             self.sweep(f, residual);
             self.members.scatter(&self.correlation, live, correlation);
             a.charge(2.0 * share(self.members.len()));
         }
-        a.correlate_some(residual, &self.loose, correlation);
+        a.correlate_some(residual, &self.uncopied, correlation);
     }
 
     fn copy(&mut self, live: &[usize]) {
         live.iter().for_each(|&j| self.members.add(j));
-        let (matrix, width, tiles) = (self.matrix, live.len().div_ceil(SIDE), self.tiles.all());
+        let matrix = self.matrix;
+        let width = live.len().div_ceil(SIDE);
+        let tiles = self.tiles.all();
         for (stretch, columns) in live.chunks(STRETCH * SIDE).enumerate() {
             // The last column fills up the last tile, where it meets zeros of f.
             let values = from_fn(|k| matrix.column(columns[k.min(columns.len() - 1)]).values());
@@ -101,14 +103,17 @@ impl<'a> Rows<'a> {
         self.correlation.clear();
         self.correlation.resize(self.f.len(), 0.0);
 
-        let (f, correlation) = (self.f.as_chunks().0, self.correlation.as_chunks_mut().0);
+        let f = self.f.as_chunks().0;
+        let correlation = self.correlation.as_chunks_mut().0;
         let tiles = &*self.tiles.all();
-        let (mut previous_band, mut previous_r) = (&tiles[..f.len()], [0.0; SIDE]);
+        let mut previous_band = &tiles[..f.len()];
+        let mut previous_r = [0.0; SIDE];
         for (band, r) in tiles.chunks(f.len()).zip(residual.chunks_mut(SIDE)) {
             let image =
                 apply_one_correlate_another(band, f, previous_band, previous_r, correlation);
             r.iter_mut().zip(image).for_each(|(r, image)| *r -= image);
-            (previous_band, previous_r) = (band, four_from(r, 0));
+            previous_band = band;
+            previous_r = four_from(r, 0);
         }
         apply_one_correlate_another(previous_band, f, previous_band, previous_r, correlation);
     }

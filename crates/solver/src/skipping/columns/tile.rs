@@ -1,4 +1,5 @@
-//! Matrices stored as bands of four rows, each a run of 4 × 4 tiles, so that a product reads one stream.
+//! Matrices stored as bands of four rows, each a run of 4 × 4 tiles, so that a product reads one
+//! stream.
 
 use std::array::from_fn;
 

@@ -33,7 +33,8 @@ pub struct Skipping<'a> {
 impl<'a> Skipping<'a> {
     /// For a state at the origin.
     pub fn new(state: &State<'a>) -> Self {
-        let (settings, n) = (state.settings, state.point.estimate.len());
+        let settings = state.settings;
+        let n = state.point.estimate.len();
         // The gap needs every correlation as it is now, which holding does not give.
         let may_hold = state.objective.a.dense().is_some() && settings.stopping.rule != Rule::Gap;
         let rule = FoldingRule::new(settings.stopping.tolerance, may_hold);
@@ -67,7 +68,8 @@ impl<'a> Skipping<'a> {
         }
     }
 
-    /// Lists all variables. If entries were held, this is the full pass that brings them up to date.
+    /// Lists all variables. If entries were held, this is the full pass that brings them up to
+    /// date.
     fn unfold(&mut self, state: &mut State) {
         self.folding.unfold(&mut state.point, &mut state.b);
         if self.objective.is_holding() {
@@ -168,7 +170,7 @@ impl Evaluation for Skipping<'_> {
             listed,
             &mut self.live_at_point,
         );
-        state.b.follow(&state.point.gradient);
+        state.b.set_gradient(&state.point.gradient);
     }
 
     fn resume(&mut self, state: &mut State) {

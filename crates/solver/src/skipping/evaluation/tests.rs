@@ -31,18 +31,19 @@ fn settings() -> TrustSpa {
 
 /// x and the solver's own ∇Φ for all variables, without the full pass that unfolding would make.
 fn written_out(state: &State, skipping: &mut Skipping) -> [Vec<f64>; 2] {
-    let (mut x, mut gradient) = (state.point.x.clone(), state.point.gradient.clone());
+    let mut x = state.point.x.clone();
+    let mut gradient = state.point.gradient.clone();
     skipping.folding.unfold_step(&mut x);
     skipping.folding.unfold_step(&mut gradient);
     let (folded, origin) = skipping.folding.folded();
-    folded
-        .iter()
-        .zip(origin)
-        .for_each(|(&i, origin)| x[i] += origin);
+    for (&i, origin) in folded.iter().zip(origin) {
+        x[i] += origin;
+    }
     [x, gradient]
 }
 
-/// An evaluation with nothing left out. `value`, `gradient` and `c` = τ + ‖Aᵀr‖∞ are in normalised units.
+/// An evaluation with nothing left out. `value`, `gradient` and `c` = τ + ‖Aᵀr‖∞ are in normalised
+/// units.
 struct InFull {
     estimate: Vec<f64>,
     residual: Vec<f64>,
@@ -52,7 +53,8 @@ struct InFull {
 }
 
 fn in_full(state: &State, x: &[f64]) -> InFull {
-    let (problem, units) = (state.objective.problem, state.objective.units);
+    let problem = state.objective.problem;
+    let units = state.objective.units;
     let tau = problem.tau();
     let sizes: Vec<f64> = x
         .iter()
@@ -83,7 +85,9 @@ fn in_full(state: &State, x: &[f64]) -> InFull {
 #[test]
 fn value_and_gradient_stay_within_the_stated_bound() {
     const EPSILON: f64 = 1e-8;
-    let (mut fewest_listed, mut steps_with_held, mut full_passes) = (usize::MAX, 0, 0);
+    let mut fewest_listed = usize::MAX;
+    let mut steps_with_held = 0;
+    let mut full_passes = 0;
     for seed in 1..=8 {
         let ((a, y), settings) = (
             data(seed),
@@ -99,7 +103,8 @@ fn value_and_gradient_stay_within_the_stated_bound() {
             / units.objective.sqrt();
         let mut residual_at_pass = y.clone();
         for _ in 0..700 {
-            let (before, was_holding) = (state.point.value, skipping.objective.is_holding());
+            let before = state.point.value;
+            let was_holding = skipping.objective.is_holding();
             let [x, _] = written_out(&state, &mut skipping);
             iterate(&mut state, &mut skipping);
             if skipping.steps_since_fold == 0 {
@@ -162,7 +167,8 @@ fn folding_changes_no_step_and_a_folded_variable_returns_on_time() {
         for _ in 0..10 {
             (0..9).for_each(|_| drop(iterate(&mut state, &mut skipping)));
             skipping.unfold(&mut state);
-            let (x, mut whole_p) = (state.point.x.clone(), state.point.x.clone());
+            let x = state.point.x.clone();
+            let mut whole_p = state.point.x.clone();
             subproblem::solve(&state.b, &state.point.gradient, state.radius, &mut whole_p).unwrap();
 
             skipping
@@ -188,7 +194,8 @@ fn folding_changes_no_step_and_a_folded_variable_returns_on_time() {
             skipping.folding.unfold_step(&mut p);
             assert!(squared_distance(&p, &whole_p).sqrt() <= 1e-12 * norm(&whole_p));
 
-            // The small matrices were carried over, and must still be those of the shortened vectors.
+            // The small matrices were carried over, and must still be those of the shortened
+            // vectors.
             let columns = [
                 state.b.pairs().as_flattened(),
                 std::slice::from_ref(&state.point.gradient),
@@ -210,13 +217,11 @@ fn gamma_keeps_above_its_floor_in_any_units() {
     let (a, y) = data(1);
     let mean = dot(a.stored(), a.stored()) / 256.0;
     for unit in [1.0, 1e6] {
-        let (a, settings) = (
-            a.clone().scaled(&[unit; 256]).unwrap(),
-            TrustSpa {
-                gamma_floor: 8.0,
-                ..settings()
-            },
-        );
+        let a = a.clone().scaled(&[unit; 256]).unwrap();
+        let settings = TrustSpa {
+            gamma_floor: 8.0,
+            ..settings()
+        };
         let mut state = State::at_origin(&settings, &Problem::new(&a, &y, TAU * unit).unwrap());
         let mut skipping = Skipping::new(&state);
         for _ in 0..20 {

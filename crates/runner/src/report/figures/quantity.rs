@@ -14,8 +14,8 @@ const MOST_NAMED_SEEDS: usize = 100;
 /// Values that span this factor get a log scale.
 const WIDE_SPAN: f64 = 16.0;
 
-/// Finds a column of summary.csv in a row.
-pub struct Reading<'a> {
+/// A column of summary.csv, which it can read from any row.
+pub struct Quantity<'a> {
     spec: &'a Spec,
     pub key: String,
     /// What to call it on an axis.
@@ -23,7 +23,7 @@ pub struct Reading<'a> {
     field: Option<Field<Row<'a>>>,
 }
 
-impl<'a> Reading<'a> {
+impl<'a> Quantity<'a> {
     pub fn of(spec: &'a Spec, key: &str) -> Self {
         let column = summary_columns(&spec.metrics)
             .into_iter()
@@ -58,10 +58,8 @@ impl<'a> Reading<'a> {
                 .filter(|value| value.is_finite())
                 .map(Value::Real);
         }
-        let (problem, solver) = (
-            &self.spec.problems[row.problem],
-            &self.spec.solvers[row.solver],
-        );
+        let problem = &self.spec.problems[row.problem];
+        let solver = &self.spec.solvers[row.solver];
         problem
             .settings
             .get(&self.key)
@@ -74,22 +72,23 @@ impl<'a> Reading<'a> {
     }
 }
 
-/// A reading with the values that it takes: numbers ascending, others as listed.
-pub struct Dial<'a> {
-    pub reading: Reading<'a>,
+/// A quantity with the values that it takes: numbers ascending, others as listed.
+pub struct AxisValues<'a> {
+    pub quantity: Quantity<'a>,
     pub values: Vec<Value>,
     positions: HashMap<String, usize>,
 }
 
-impl<'a> Dial<'a> {
+impl<'a> AxisValues<'a> {
     pub fn of<'r>(spec: &'a Spec, key: &str, rows: impl IntoIterator<Item = &'r Row<'a>>) -> Self
     where
         'a: 'r,
     {
-        let (reading, mut seen) = (Reading::of(spec, key), HashSet::new());
+        let quantity = Quantity::of(spec, key);
+        let mut seen = HashSet::new();
         let mut values: Vec<Value> = rows
             .into_iter()
-            .filter_map(|row| reading.value(row))
+            .filter_map(|row| quantity.value(row))
             .collect();
         values.retain(|value| seen.insert(value.to_string()));
         values.sort_by(|a, b| {
@@ -99,7 +98,7 @@ impl<'a> Dial<'a> {
         });
         let positions = values.iter().map(Value::to_string).zip(0..).collect();
         Self {
-            reading,
+            quantity,
             values,
             positions,
         }
@@ -107,7 +106,7 @@ impl<'a> Dial<'a> {
 
     pub fn position(&self, row: &Row<'a>) -> Option<usize> {
         self.positions
-            .get(&self.reading.value(row)?.to_string())
+            .get(&self.quantity.value(row)?.to_string())
             .copied()
     }
 
@@ -120,14 +119,14 @@ impl<'a> Dial<'a> {
             }
         };
         Axis::new(
-            &self.reading.title,
+            &self.quantity.title,
             Scale::Categories(self.values.iter().map(name).collect()),
         )
     }
 
     /// The axis of a curve, and where each value lies on it.
     pub fn line(&self) -> (Axis, Vec<f64>) {
-        let is_seed = self.reading.spec.problem_blocks[0].is_repetition(&self.reading.key);
+        let is_seed = self.quantity.spec.problem_blocks[0].is_repetition(&self.quantity.key);
         let is_named = is_seed && self.values.len() <= MOST_NAMED_SEEDS;
         let numbers: Option<Vec<f64>> = self.values.iter().map(Value::number).collect();
         let Some(numbers) = numbers.filter(|_| !is_named) else {
@@ -138,10 +137,10 @@ impl<'a> Dial<'a> {
                     .collect(),
             );
         };
-        let is_log = self.reading.is_tau() || (is_wide(&numbers) && !is_evenly_spaced(&numbers));
+        let is_log = self.quantity.is_tau() || (is_wide(&numbers) && !is_evenly_spaced(&numbers));
         (
             Axis::new(
-                &self.reading.title,
+                &self.quantity.title,
                 if is_log { Scale::Log } else { Scale::Linear },
             ),
             numbers,
