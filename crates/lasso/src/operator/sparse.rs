@@ -1,4 +1,5 @@
 use crate::error::{Error, require};
+use crate::kernels::axpy;
 
 /// Compressed sparse columns, each with a constant that is added to all of its rows.
 #[derive(Debug, Clone, PartialEq)]
@@ -75,6 +76,23 @@ impl Sparse {
             for (&i, value) in rows.iter().zip(values) {
                 out[i as usize] += factor * value;
             }
+        }
+    }
+
+    /// All of Aᵀr. Columns are short, so walking through them costs much less than looking up each.
+    pub fn correlate_all(&self, r: &[f64], out: &mut [f64]) {
+        let rows = &self.rows[..];
+        let values = &self.values[..rows.len()];
+        for (out, ends) in out.iter_mut().zip(self.starts.windows(2)) {
+            let entries = ends[0]..ends[1];
+            let mut sum = 0.0;
+            for (&i, value) in rows[entries.clone()].iter().zip(&values[entries]) {
+                sum += value * r[i as usize];
+            }
+            *out = sum;
+        }
+        if !self.offsets.is_empty() {
+            axpy(out, r.iter().sum(), &self.offsets);
         }
     }
 
