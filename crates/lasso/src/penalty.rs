@@ -106,6 +106,9 @@ impl Penalty {
         if self.is_l1() {
             return tau * norm_1(f);
         }
+        if let Some(terms) = self.absolute_terms(tau) {
+            return terms.zip(f).map(|(term, f)| term.l1 * f.abs()).sum();
+        }
         if !self.allows(f) {
             return f64::INFINITY;
         }
@@ -148,6 +151,30 @@ impl Penalty {
             l2: tau * self.l2_share * weight,
             positive: self.positive,
             is_unpenalized: weight == 0.0,
+        }
+    }
+
+    /// Each entry's term, if there are weights and nothing else. Loops over these test for no
+    /// ridge or constraint.
+    fn absolute_terms(&self, tau: f64) -> Option<impl Iterator<Item = Term>> {
+        let has_only_weights = !self.weights.is_empty() && !self.has_ridge() && !self.positive;
+        let term = move |&weight: &f64| Term {
+            is_unpenalized: weight == 0.0,
+            ..Term::absolute(tau * weight)
+        };
+        has_only_weights.then(|| self.weights.iter().map(term))
+    }
+
+    /// Takes the proximal step on every entry.
+    pub fn proximal_all(&self, values: &mut [f64], step: f64) {
+        if let Some(terms) = self.absolute_terms(1.0) {
+            for (value, term) in values.iter_mut().zip(terms) {
+                *value = term.proximal(*value, step);
+            }
+            return;
+        }
+        for (j, value) in values.iter_mut().enumerate() {
+            *value = self.proximal(j, *value, step);
         }
     }
 
@@ -206,6 +233,12 @@ impl Penalty {
             return GapSums::of_l1(tau, f, correlation);
         }
         let mut sums = GapSums::default();
+        if let Some(terms) = self.absolute_terms(tau) {
+            for (term, (&entry, &correlation)) in terms.zip(f.iter().zip(correlation)) {
+                sums.add(term, entry, correlation);
+            }
+            return sums;
+        }
         for (j, (&entry, &correlation)) in f.iter().zip(correlation).enumerate() {
             sums.add(self.term(j, tau), entry, correlation);
         }

@@ -124,7 +124,8 @@ impl<'a> Descent<'a> {
                 history.ceiling(),
                 &mut self.a,
             );
-            (before, objective) = (objective, self.at.objective(penalty, 1.0));
+            before = objective;
+            objective = self.at.objective(penalty, 1.0);
             history.push(objective);
             self.iterations += 1;
             self.a.report(self.iterations, &self.at.f, observer);

@@ -1,4 +1,4 @@
-use trustspa_lasso::internal::{squared_distance, watch_problem};
+use trustspa_lasso::internal::{axpy, squared_distance, watch_problem};
 use trustspa_lasso::{Error, Observer, Outcome, Penalty, Problem, Solver, Stopping};
 
 use super::descent::{Descent, SUFFICIENT, Step};
@@ -75,13 +75,9 @@ impl Step for SpectralStep {
     ) {
         let squared_step = loop {
             let length = self.alpha.recip();
-            for (j, (to, (from, correlation))) in
-                to.f.iter_mut()
-                    .zip(from.f.iter().zip(&from.correlation))
-                    .enumerate()
-            {
-                *to = penalty.proximal(j, from + length * correlation, length);
-            }
+            to.f.copy_from_slice(&from.f);
+            axpy(&mut to.f, length, &from.correlation);
+            penalty.proximal_all(&mut to.f, length);
             a.residual(&to.f, &mut to.residual);
             let squared_step = squared_distance(&to.f, &from.f);
             let is_accepted = to.objective(penalty, 1.0)

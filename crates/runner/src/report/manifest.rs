@@ -91,7 +91,7 @@ fn problem_tables(spec: &Spec) -> Vec<Table> {
         let generated = members.filter(|problem| !problem.is_from_files());
         let settings = generated.map(|problem| &problem.settings);
         let mut table = block_table(&block.label, &block.grid, settings, &block.taus);
-        table.retain(|key, _| block.source_of(key).is_none());
+        table.retain(|key, _| block.can_state(key));
         tables.push(table);
     }
     tables

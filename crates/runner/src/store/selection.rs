@@ -124,6 +124,9 @@ impl History {
                     .map(|(reason, &count)| format!("{name}, {}: {reason}", cells_in_words(count))),
             );
         }
+        if is_any_missing {
+            lines.extend(self.no_longer_listed(plan));
+        }
         if is_any_missing && lines.is_empty() {
             lines.extend(self.unmatched(plan));
         }
@@ -167,6 +170,35 @@ impl History {
         [now].into_iter().chain(latest).collect()
     }
 
+    /// The name of a problem or a solver shows its swept values. So a change of one of those leaves
+    /// its cells under a name that the spec no longer has.
+    fn no_longer_listed(&self, plan: &Plan) -> Vec<String> {
+        let spec = &plan.spec;
+        let problems = spec.problems.iter().map(|own| (Role::Problem, &own.name));
+        let solvers = spec.solvers.iter().map(|own| (Role::Solver, &own.name));
+        let listed: HashSet<(Role, &String)> = problems.chain(solvers).collect();
+        let mut lines = Vec::new();
+        for (role, name) in self.versions.keys() {
+            let kind = match role {
+                Role::Problem => "problem",
+                Role::Solver => "solver",
+                Role::Metrics => continue,
+            };
+            if !listed.contains(&(*role, name)) {
+                let name = if name.is_empty() {
+                    "the single problem"
+                } else {
+                    name
+                };
+                lines.push(format!(
+                    "{name}: the spec no longer has a {kind} of this name"
+                ));
+            }
+        }
+        lines.sort();
+        lines
+    }
+
     /// What can be said of stored cells that have no counterpart in the plan.
     fn unmatched(&self, plan: &Plan) -> Option<String> {
         let planned: HashSet<CellKey> = plan.cells.iter().map(|cell| cell.key).collect();
@@ -175,7 +207,7 @@ impl History {
             "a setting or a file has changed, but the release that stored them did not record \
              which they had"
         } else {
-            "they have a τ, a trial, a problem or a solver that the spec no longer lists"
+            "they have a τ or a trial that the spec no longer lists"
         };
         (count > 0).then(|| format!("{}: {reason}", cells_in_words(count)))
     }

@@ -74,3 +74,20 @@ fn the_program_stays_unless_the_array_was_certainly_rejected() {
         );
     }
 }
+
+/// A job runs a copy of the spec, which lies in another folder.
+#[test]
+fn a_job_finds_the_picture_beside_the_original_spec() {
+    let problem = "[problem]\nimage_file = 'picture.pgm'\nmatrix = 'blur'\n";
+    let desk = Desk::new();
+    desk.write(
+        "copy/spec.toml",
+        format!("{problem}[sweep]\ntau = 0.1\n[[solver]]\nmethod = 'fista'"),
+    );
+    desk.write("original/picture.pgm", "P2\n2 2\n255\n0 90 200 255\n");
+    assert_has(
+        &desk.run("run copy/spec.toml --shard 0/1", 2).err,
+        &["picture.pgm"],
+    );
+    desk.run("run copy/spec.toml --shard 0/1 --base original", 0);
+}

@@ -243,3 +243,17 @@ fn names_that_would_clash_or_escape_are_refused() {
         assert!(takes_metric(name).is_err(), "{name}");
     }
 }
+
+#[test]
+fn the_manifest_holds_a_spec_with_the_same_results() {
+    let [first, second] = [(); 2].map(|()| tempdir().unwrap());
+    let harness = harness(["1"; 4]);
+    let results = parse(&harness, OWN)
+        .run(&RunOptions::new(first.path()), |_| {})
+        .unwrap();
+    let path = results.report().unwrap().folder.join("manifest.toml");
+    let manifest: toml::Table = std::fs::read_to_string(path).unwrap().parse().unwrap();
+    let spec = manifest["spec"].as_table().unwrap().to_string();
+    let (again, _) = run(&parse(&harness, &spec), second.path());
+    assert_eq!(column(&again, "mass"), column(&results, "mass"));
+}

@@ -203,3 +203,18 @@ fn the_papers_preset_is_the_solver_of_the_papers_spec() {
         mse_of("method = 'trustspa'\npreset = 'paper'\nmemory = 2")
     );
 }
+
+#[test]
+fn a_changed_value_of_a_sweep_is_named_among_the_cells_left_out() {
+    let out = tempdir().unwrap();
+    let sweep = |values| parse(&Harness::new(), &SMALL.replace("sparsity = 3", values));
+    run(&sweep("sparsity = [3, 5]"), out.path());
+    let warnings = sweep("sparsity = [3, 6]")
+        .load(out.path())
+        .unwrap()
+        .warnings();
+    assert_has(
+        &warnings[0],
+        &["left out", "(1)", "sparsity=5: the spec no longer has"],
+    );
+}

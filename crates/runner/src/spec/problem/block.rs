@@ -10,6 +10,7 @@ use super::generators::NOISE_LEVELS;
 use super::keys::{
     self, GENERATOR, IMAGE, IMAGE_FILE, MATRIX_FILE, MEASUREMENT_RATIO, MEASUREMENTS,
     MEASUREMENTS_FILE, PATH, PEAK, RATIOS, SEED, SIZE, SPARSITY_RATIO, TABLE_FILE, TARGET,
+    UNKNOWNS,
 };
 use super::pairing::paired_keys;
 use super::typed::ProblemSpec;
@@ -32,10 +33,7 @@ impl ProblemBlock {
         let generator = table
             .plug_in(GENERATOR.name, "generator", generators, Generator::name)?
             .cloned();
-        let keys = match &generator {
-            Some(generator) => [generator.keys(), keys::of_plugged_problems()].concat(),
-            None => keys::problem_keys(),
-        };
+        let keys = keys_of(generator.as_ref());
         let names: Vec<&str> = keys
             .iter()
             .map(|key| key.name)
@@ -117,10 +115,26 @@ impl ProblemBlock {
         keys == [SPARSITY_RATIO.name]
     }
 
+    /// Whether its table could give this key, and the harness does not work it out from others.
+    pub fn can_state(&self, key: &str) -> bool {
+        let is_derived_size = [MEASUREMENTS.name, UNKNOWNS.name].contains(&key)
+            && !keys_of(self.generator.as_ref())
+                .iter()
+                .any(|own| own.name == key);
+        !is_derived_size && self.source_of(key).is_none()
+    }
+
     /// The ratio from which the problems' settings derive this key, if they do.
     pub fn source_of(&self, key: &str) -> Option<&'static str> {
         let (_, ratio) = RATIOS.iter().find(|(count, _)| count.name == key)?;
         (!self.grid.values(ratio.name).is_empty()).then_some(ratio.name)
+    }
+}
+
+fn keys_of(generator: Option<&Generator>) -> Vec<Key> {
+    match generator {
+        Some(generator) => [generator.keys(), keys::of_plugged_problems()].concat(),
+        None => keys::problem_keys(),
     }
 }
 
@@ -178,38 +192,24 @@ fn refuse_rivals(table: &Table) -> Result<()> {
     Ok(())
 }
 
+/// Refuses a key that would have no effect.
 fn refuse_idle_keys(table: &Table, grid: &Grid) -> Result<()> {
-    let mut needs = Vec::new();
-    for keys::Parameter {
-        key, owner, choice, ..
-    } in keys::parameters()
-    {
-        needs.push((
-            key,
-            grid.values(owner).contains(&Value::Text(choice.into())),
-            format!("{owner} = \"{choice}\""),
-        ));
-    }
-    let has_wavelet = grid
-        .values(BASIS.name)
-        .iter()
-        .any(|name| wavelet_order(&name.to_string()).is_some());
-    needs.push((LEVELS, has_wavelet, "a wavelet as `basis`".into()));
-    needs.push((
-        SIZE,
-        table.has(IMAGE.name),
-        "image = \"shepp-logan\"".into(),
-    ));
-    needs.push((PEAK, table.has(IMAGE_FILE.name), "`image_file`".into()));
-    match needs
-        .into_iter()
-        .find(|(key, is_met, _)| table.has(key.name) && !is_met)
-    {
-        Some((Key { name, .. }, _, need)) => {
-            Err(table.error(name, format!("`{name}` has no effect without {need}")))
+    let require = |Key { name, .. }: Key, is_met: bool, need: &str| {
+        if table.has(name) && !is_met {
+            return Err(table.error(name, format!("`{name}` has no effect without {need}")));
         }
-        None => Ok(()),
+        Ok(())
+    };
+    for parameter in keys::parameters() {
+        let (owner, choice) = (parameter.owner, parameter.choice);
+        let is_chosen = grid.values(owner).contains(&Value::Text(choice.into()));
+        require(parameter.key, is_chosen, &format!("{owner} = \"{choice}\""))?;
     }
+    let mut bases = grid.values(BASIS.name).iter();
+    let has_wavelet = bases.any(|name| wavelet_order(&name.to_string()).is_some());
+    require(LEVELS, has_wavelet, "a wavelet as `basis`")?;
+    require(SIZE, table.has(IMAGE.name), "image = \"shepp-logan\"")?;
+    require(PEAK, table.has(IMAGE_FILE.name), "`image_file`")
 }
 
 fn require_keys(table: &Table, required: &[Key]) -> Result<()> {
