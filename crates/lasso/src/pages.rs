@@ -50,39 +50,53 @@ pub fn large_zeros(length: usize) -> Vec<f64> {
 /// megabyte or two lie on small ones, whose faults would be much of a short solve. Capacity that is
 /// never used costs nothing.
 pub struct Buffer<T: Copy> {
-    start: NonNull<T>,
+    allocation: NonNull<u8>,
     layout: Layout,
+    /// The first cache line within the allocation.
+    start: NonNull<T>,
+    capacity: usize,
     length: usize,
 }
 
 impl<T: Copy + Default> Buffer<T> {
     /// Empty, with room for at least `capacity` values.
     pub fn with_capacity(capacity: usize) -> Self {
-        let bytes = capacity.saturating_mul(size_of::<T>()).max(1);
-        let alignment = if bytes >= WORTH_A_HUGE_PAGE {
-            HUGE_PAGE
+        const { assert!(align_of::<T>() <= CACHE_LINE) };
+        let bytes = capacity.saturating_mul(size_of::<T>());
+        let is_huge = bytes >= WORTH_A_HUGE_PAGE;
+        // A small buffer is aligned by hand. glibc does not give a freed block to an aligned
+        // request of the same size, so each solve would fault in fresh pages.
+        let layout = if is_huge {
+            Layout::from_size_align(bytes, HUGE_PAGE)
         } else {
-            CACHE_LINE.max(align_of::<T>())
+            Layout::from_size_align(bytes + CACHE_LINE, 1)
         };
-        let layout = Layout::from_size_align(bytes, alignment)
-            .expect("a buffer fits in memory")
-            .pad_to_align();
+        let layout = layout.expect("a buffer fits in memory").pad_to_align();
         // SAFETY: the layout's size is not zero.
-        let start =
-            NonNull::new(unsafe { alloc(layout) }).unwrap_or_else(|| handle_alloc_error(layout));
-        if alignment == HUGE_PAGE {
-            advise(start.as_ptr(), layout.size());
+        let allocation = NonNull::new(unsafe { alloc(layout) });
+        let allocation = allocation.unwrap_or_else(|| handle_alloc_error(layout));
+        if is_huge {
+            advise(allocation.as_ptr(), layout.size());
         }
+        let address = allocation.addr().get();
+        let skipped = address.next_multiple_of(CACHE_LINE) - address;
         Self {
-            start: start.cast(),
+            allocation,
             layout,
+            // SAFETY: less than a cache line is skipped, and the allocation has at least one.
+            start: unsafe { allocation.add(skipped) }.cast(),
+            capacity: if is_huge {
+                layout.size() / size_of::<T>()
+            } else {
+                capacity
+            },
             length: 0,
         }
     }
 
     /// The most values that it can hold.
     pub fn capacity(&self) -> usize {
-        self.layout.size() / size_of::<T>()
+        self.capacity
     }
 
     /// Appends zeros until there are at least `length` values. Panics past the capacity.
@@ -115,7 +129,7 @@ impl<T: Copy> DerefMut for Buffer<T> {
 impl<T: Copy> Drop for Buffer<T> {
     fn drop(&mut self) {
         // SAFETY: the memory was allocated with this layout.
-        unsafe { dealloc(self.start.as_ptr().cast(), self.layout) };
+        unsafe { dealloc(self.allocation.as_ptr(), self.layout) };
     }
 }
 

@@ -52,15 +52,11 @@ impl<'a> Selector<'a> {
         let threshold = |j: usize| term(j).l1;
         let priority = |j: usize| magnitude(j) / penalty.weight(j);
 
-        let mut set = Vec::new();
-        let mut joining = Vec::new();
-        for (j, (&value, &correlation)) in at.f.iter().zip(&at.correlation).enumerate() {
-            if value != 0.0 {
-                set.push(j);
-            } else if term(j).magnitude(correlation) > NEAR_VIOLATION * threshold(j) {
-                joining.push(j);
-            }
-        }
+        let is_near = |j, correlation| {
+            let term = term(j);
+            term.magnitude(correlation) > NEAR_VIOLATION * term.l1
+        };
+        let (mut set, mut joining) = support_and_candidates(at, is_near);
         // Ridge regression is not sparse, so all its columns join at once.
         let is_sparse = penalty.l1_ratio() > 0.0;
         let most_admitted = if is_sparse {
@@ -85,6 +81,33 @@ impl<'a> Selector<'a> {
         set.sort_unstable();
         Selection { set, is_complete }
     }
+}
+
+/// The nonzero entries, and those of the others that are near their threshold.
+fn support_and_candidates(
+    at: &Iterate,
+    is_near: impl Fn(usize, f64) -> bool,
+) -> (Vec<usize>, Vec<usize>) {
+    const CHUNK: usize = 256;
+    let mut support = Vec::new();
+    let mut candidates = Vec::new();
+    let mut nonzero = [0; CHUNK];
+    let mut near = [0; CHUNK];
+    let chunks = at.f.chunks(CHUNK).zip(at.correlation.chunks(CHUNK));
+    for (first, (f, correlation)) in (0..).step_by(CHUNK).zip(chunks) {
+        // This loop has no branch, since the CPU could not predict which columns qualify.
+        let mut nonzero_count = 0;
+        let mut near_count = 0;
+        for (j, (&value, &correlation)) in (first..).zip(f.iter().zip(correlation)) {
+            nonzero[nonzero_count % CHUNK] = j;
+            near[near_count % CHUNK] = j;
+            nonzero_count += usize::from(value != 0.0);
+            near_count += usize::from((value == 0.0) & is_near(j, correlation));
+        }
+        support.extend(&nonzero[..nonzero_count]);
+        candidates.extend(&near[..near_count]);
+    }
+    (support, candidates)
 }
 
 fn keep_largest(columns: &mut Vec<usize>, count: usize, priority: impl Fn(usize) -> f64) {
