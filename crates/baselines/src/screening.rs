@@ -94,10 +94,8 @@ impl Screening {
         // This loop has no branch, since the CPU could not predict which columns matter.
         let mut columns = vec![0; at.f.len()];
         let mut count = 0;
-        let is_scaled = !self.scales.is_empty();
         for (j, (&f, correlation)) in at.f.iter().zip(&at.correlation).enumerate() {
-            let scale = if is_scaled { self.scales[j] } else { 1.0 };
-            let upper_bound = correlation.abs() + sketch.error_bound(j) * scale;
+            let upper_bound = correlation.abs() + sketch.error_bound(j) * self.scale(j);
             columns[count] = j;
             count += usize::from(matters(j, f, upper_bound));
         }

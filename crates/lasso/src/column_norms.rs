@@ -47,7 +47,7 @@ pub fn typical_norm(norms: &[f64]) -> f64 {
 /// ‖aⱼ‖ for each j.
 pub fn column_norms(a: &mut Products) -> Vec<f64> {
     let operator = a.operator();
-    if is_stored(operator) {
+    if a.is_stored() {
         a.charge(1.0);
         return (0..operator.columns())
             .map(|j| norm_of_column(a, j))
@@ -84,7 +84,7 @@ impl Products<'_> {
             self.charge(1.0);
             return (0..n).map(|j| matrix.column(j).squared_norm()).collect();
         }
-        if is_stored(operator) {
+        if self.is_stored() {
             return column_norms(self).iter().map(|norm| norm * norm).collect();
         }
         // One probe is enough for the mean over all columns. For orthonormal rows it is exact.
@@ -92,10 +92,6 @@ impl Products<'_> {
         let correlation = probes.next(self);
         vec![dot(correlation, correlation) / n as f64; n]
     }
-}
-
-fn is_stored(operator: &dyn Operator) -> bool {
-    operator.as_matrix().is_some() || operator.as_projected().is_some()
 }
 
 /// ‖aⱼ‖, even where its square is out of range.

@@ -41,12 +41,16 @@ impl<'a> Products<'a> {
         self.count += products;
     }
 
+    /// Whether single columns can be read, and so skipped.
+    #[doc(hidden)]
+    pub fn is_stored(&self) -> bool {
+        self.operator.as_matrix().is_some() || self.operator.as_projected().is_some()
+    }
+
     /// Writes Af. A stored matrix is charged for the nonzeros of f only.
     pub fn apply(&mut self, f: &[f64], out: &mut [f64]) {
         self.operator.apply(f, out, &mut self.scratch);
-        let is_stored =
-            self.operator.as_matrix().is_some() || self.operator.as_projected().is_some();
-        self.count += if is_stored {
+        self.count += if self.is_stored() {
             count_nonzeros(f) as f64 / f.len() as f64
         } else {
             1.0

@@ -221,18 +221,19 @@ fn the_runner_follows_its_flow() {
     assert_eq!(breaches(&sources_of("runner")), [""; 0]);
 }
 
+const LIBRARIES: [&str; 7] = [
+    "lasso",
+    "solver",
+    "baselines",
+    "problems",
+    "files",
+    "regression",
+    "charts",
+];
+
 #[test]
 fn no_library_has_a_circle() {
-    let packages = [
-        "lasso",
-        "solver",
-        "baselines",
-        "problems",
-        "files",
-        "regression",
-        "charts",
-    ];
-    let found: Vec<String> = packages
+    let found: Vec<String> = LIBRARIES
         .iter()
         .flat_map(|package| circles(&sources_of(package)))
         .collect();
@@ -241,16 +242,7 @@ fn no_library_has_a_circle() {
 
 #[test]
 fn no_library_names_a_flag() {
-    for package in [
-        "lasso",
-        "solver",
-        "baselines",
-        "problems",
-        "files",
-        "regression",
-        "charts",
-        "runner",
-    ] {
+    for package in LIBRARIES.into_iter().chain(["runner"]) {
         for (module, text) in sources_of(package) {
             // Slurm's scripts call the command and sbatch, and a baseline's first line is a stored
             // format.

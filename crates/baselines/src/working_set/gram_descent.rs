@@ -150,9 +150,13 @@ impl<'a, T: Precision> GramIterate<'a, T> {
         } = &self.scaled;
         let mut gap = InnerGap::default();
         let mut squared_residual = start.squared_residual;
-        for (i, &correlation) in self.correlations.iter().enumerate() {
-            gap.add(terms[i].knowing::<IS_L1>(), x[i], correlation, 1.0);
-            squared_residual -= (x[i] - start.x[i]) * (correlation + start.correlations[i]);
+        let now = x.iter().zip(&self.correlations);
+        let at_start = start.x.iter().zip(&start.correlations);
+        for (term, (now, at_start)) in terms.iter().zip(now.zip(at_start)) {
+            let (&x, &correlation) = now;
+            let (start_x, start_correlation) = at_start;
+            gap.add(term.knowing::<IS_L1>(), x, correlation, 1.0);
+            squared_residual -= (x - start_x) * (correlation + start_correlation);
         }
         gap.relative(squared_residual)
     }

@@ -134,7 +134,7 @@ impl Matrix {
     pub(super) fn correlate_all(&self, r: &[f64], out: &mut [f64]) {
         assert_eq!((r.len(), out.len()), (self.rows, self.columns));
         match &self.storage {
-            Storage::Sparse(sparse) => sparse.correlate_all(r, out),
+            Storage::Sparse(sparse) => sparse.apply_transpose(r, 0..self.columns, out),
             // One unbroken stream is what memory delivers fastest.
             Storage::Dense(values) => out
                 .iter_mut()

@@ -1,5 +1,4 @@
 use crate::error::{Error, require};
-use crate::kernels::axpy;
 
 /// Compressed sparse columns, each with a constant that is added to all of its rows.
 #[derive(Debug, Clone, PartialEq)]
@@ -79,36 +78,26 @@ impl Sparse {
         }
     }
 
-    /// All of Aᵀr. Columns are short, so walking through them costs much less than looking up each.
-    pub fn correlate_all(&self, r: &[f64], out: &mut [f64]) {
+    /// Writes the entries `which` of Aᵀr.
+    pub fn apply_transpose(
+        &self,
+        r: &[f64],
+        which: impl Iterator<Item = usize> + Clone,
+        out: &mut [f64],
+    ) {
         let rows = &self.rows[..];
         let values = &self.values[..rows.len()];
-        for (out, ends) in out.iter_mut().zip(self.starts.windows(2)) {
-            let entries = ends[0]..ends[1];
+        for j in which.clone() {
+            let entries = self.starts[j]..self.starts[j + 1];
             let mut sum = 0.0;
             for (&i, value) in rows[entries.clone()].iter().zip(&values[entries]) {
                 sum += value * r[i as usize];
             }
-            *out = sum;
+            out[j] = sum;
         }
         if !self.offsets.is_empty() {
-            axpy(out, r.iter().sum(), &self.offsets);
-        }
-    }
-
-    pub fn apply_transpose(&self, r: &[f64], which: impl Iterator<Item = usize>, out: &mut [f64]) {
-        let total: f64 = if self.offsets.is_empty() {
-            0.0
-        } else {
-            r.iter().sum()
-        };
-        for j in which {
-            let (rows, values, offset) = self.column(j);
-            let terms = rows
-                .iter()
-                .zip(values)
-                .map(|(&i, value)| value * r[i as usize]);
-            out[j] = terms.sum::<f64>() + offset * total;
+            let total: f64 = r.iter().sum();
+            which.for_each(|j| out[j] += self.offsets[j] * total);
         }
     }
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use anyhow::{Context, Result, ensure};
 use trustspa_baselines::Spgl1;
 use trustspa_lasso::internal::count_nonzeros;
-use trustspa_lasso::{Penalty, Problem, Status};
+use trustspa_lasso::{Penalty, Problem, Score, Status};
 use trustspa_problems::Recovery;
 
 use super::answer::Answer;
@@ -16,13 +16,13 @@ use crate::plug_ins::Solved;
 use crate::spec::MetricSpec;
 use crate::store::record::{CONVERGED, Errors, INEXACT, Measures};
 
-/// The largest gap of the estimates for `taus`; `None` without any τ.
-pub fn worst_gap(
+/// The score of the estimate for each of `taus`.
+pub fn scores(
     problem: &Problem,
     penalty: &Penalty,
     taus: &[f64],
     answer: &Answer,
-) -> Result<Option<f64>> {
+) -> Result<Vec<Score>> {
     let unknowns = problem.operator().columns();
     let count = taus.len().max(1);
     let is_whole =
@@ -40,19 +40,17 @@ pub fn worst_gap(
         is_finite && answer.status != Some(Status::Overflow),
         "the objective overflowed"
     );
-    let mut gaps = Vec::new();
+    let mut scores = Vec::new();
     for (&tau, estimate) in taus.iter().zip(&answer.estimates) {
         ensure!(
             penalty.allows(estimate),
             "the estimate has a negative entry"
         );
-        let gap = penalty
-            .score(&problem.with_tau(tau)?, estimate)?
-            .relative_gap;
-        ensure!(gap.is_finite(), "the objective overflowed");
-        gaps.push(gap);
+        let score = penalty.score(&problem.with_tau(tau)?, estimate)?;
+        ensure!(score.relative_gap.is_finite(), "the objective overflowed");
+        scores.push(score);
     }
-    Ok(gaps.into_iter().reduce(f64::max))
+    Ok(scores)
 }
 
 pub fn status(

@@ -109,16 +109,21 @@ impl CellSolve<'_> {
                 program::run(program, &plan.spec.folder, &problem, &taus, traced)?
             }
         };
-        let worst_gap = scoring::worst_gap(&problem, penalty, &taus, &answer)?;
+        let scores = scoring::scores(&problem, penalty, &taus, &answer)?;
+        let worst_gap = scores
+            .iter()
+            .map(|score| score.relative_gap)
+            .reduce(f64::max);
         let status = scoring::status(&configured.backend, &problem, &answer, worst_gap);
         let mut estimate = answer.estimates.pop().unwrap_or_default();
+        let mut score = scores.last().copied();
         if configured.refit {
             estimate = refitted(&problem, estimate, &mut answer);
+            score = tau
+                .map(|_| penalty.score(&problem, &estimate))
+                .transpose()?;
         }
 
-        let score = tau
-            .map(|_| penalty.score(&problem, &estimate))
-            .transpose()?;
         let solved = Solved {
             estimate: &estimate,
             truth,

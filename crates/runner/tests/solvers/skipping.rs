@@ -53,6 +53,17 @@ fn trustspa_reaches_the_same_estimate_for_less_work() {
     );
 }
 
+/// The paper's problem at an eighth of its size.
+fn like_the_papers(seed: u64) -> Trial {
+    Trial::new(
+        Ensemble::OrthonormalGaussian,
+        Amplitudes::Spikes,
+        [128, 512, 20],
+        0.05,
+        seed,
+    )
+}
+
 /// The paper's settings, with and without skipping.
 fn both_ways() -> [TrustSpa; 2] {
     [true, false].map(|skipping| {
@@ -65,13 +76,7 @@ fn both_ways() -> [TrustSpa; 2] {
 #[test]
 fn trustspa_takes_the_same_early_steps_as_the_printed_method() {
     for seed in 1..=5 {
-        let trial = Trial::new(
-            Ensemble::OrthonormalGaussian,
-            Amplitudes::Spikes,
-            [128, 512, 20],
-            0.05,
-            seed,
-        );
+        let trial = like_the_papers(seed);
         let [skipping, printed] = both_ways().map(|solver| {
             let mut iterates = Vec::new();
             let outcome = solver.solve_observed(&trial.at_ratio(0.01), &mut |now| {
@@ -103,13 +108,7 @@ fn trustspa_has_the_error_of_the_printed_method_over_many_trials() {
     let mut log_ratios = Vec::new();
     let mut work = [0.0; 2];
     for seed in 1..=100 {
-        let trial = Trial::new(
-            Ensemble::OrthonormalGaussian,
-            Amplitudes::Spikes,
-            [128, 512, 20],
-            0.05,
-            seed,
-        );
+        let trial = like_the_papers(seed);
         let [skipping, printed] =
             both_ways().map(|solver| solver.solve(&trial.at_ratio(0.01)).unwrap());
         log_ratios.push(libm::log(

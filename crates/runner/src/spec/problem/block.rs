@@ -10,7 +10,6 @@ use super::generators::NOISE_LEVELS;
 use super::keys::{
     self, GENERATOR, IMAGE, IMAGE_FILE, MATRIX_FILE, MEASUREMENT_RATIO, MEASUREMENTS,
     MEASUREMENTS_FILE, PATH, PEAK, RATIOS, SEED, SIZE, SPARSITY_RATIO, TABLE_FILE, TARGET,
-    UNKNOWNS,
 };
 use super::pairing::paired_keys;
 use super::typed::ProblemSpec;
@@ -34,13 +33,7 @@ impl ProblemBlock {
             .plug_in(GENERATOR.name, "generator", generators, Generator::name)?
             .cloned();
         let keys = keys_of(generator.as_ref());
-        let names: Vec<&str> = keys
-            .iter()
-            .map(|key| key.name)
-            .chain(TAU_KEYS)
-            .chain(["label"])
-            .collect();
-        table.allow_only(&names)?;
+        table.allow_only(&allowed_names(&keys))?;
         if !given(table, &PATH).is_empty() {
             require_keys(table, &PATH)?;
         }
@@ -117,11 +110,8 @@ impl ProblemBlock {
 
     /// Whether its table could give this key, and the harness does not work it out from others.
     pub fn can_state(&self, key: &str) -> bool {
-        let is_derived_size = [MEASUREMENTS.name, UNKNOWNS.name].contains(&key)
-            && !keys_of(self.generator.as_ref())
-                .iter()
-                .any(|own| own.name == key);
-        !is_derived_size && self.source_of(key).is_none()
+        let is_allowed = allowed_names(&keys_of(self.generator.as_ref())).contains(&key);
+        is_allowed && self.source_of(key).is_none()
     }
 
     /// The ratio from which the problems' settings derive this key, if they do.
@@ -136,6 +126,11 @@ fn keys_of(generator: Option<&Generator>) -> Vec<Key> {
         Some(generator) => [generator.keys(), keys::of_plugged_problems()].concat(),
         None => keys::problem_keys(),
     }
+}
+
+fn allowed_names(keys: &[Key]) -> Vec<&'static str> {
+    let names = keys.iter().map(|key| key.name);
+    names.chain(TAU_KEYS).chain(["label"]).collect()
 }
 
 fn built_in_grid(table: &Table, keys: &[Key]) -> Result<Grid> {

@@ -3,7 +3,7 @@
 use std::mem::swap;
 
 use trustspa_lasso::Rule;
-use trustspa_lasso::internal::norm;
+use trustspa_lasso::internal::{dot, norm};
 
 use super::folding::Folding;
 use super::objective::ReducedObjective;
@@ -122,9 +122,8 @@ impl Evaluation for Skipping<'_> {
         let State {
             objective, point, ..
         } = state;
-        let operator = objective.problem.operator();
         // A matrix-free operator cannot skip columns.
-        if operator.as_matrix().is_none() && operator.as_projected().is_none() {
+        if !objective.a.is_stored() {
             return objective.relative_gap(point);
         }
         objective.a.residual(
@@ -137,10 +136,12 @@ impl Evaluation for Skipping<'_> {
             .correlate(&objective.residual, &mut point.correlation);
         self.live_at_point.clear();
         self.live_at_point.extend(0..point.estimate.len());
-        objective
-            .problem
-            .score_with(&point.estimate, &objective.residual, &point.correlation)
-            .relative_gap
+        let r = &objective.residual;
+        let residual_dot_y = dot(r, objective.problem.measurements());
+        let sums = objective
+            .penalty
+            .gap_sums(&point.estimate, &point.correlation);
+        sums.score(dot(r, r), residual_dot_y).relative_gap
     }
 
     fn estimate<'s>(&'s mut self, state: &'s State) -> &'s [f64] {
