@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from penalty import Penalty
+
 Vector = NDArray[np.float64]
 # A dense array in Fortran order or a CSC matrix: the layouts that all the libraries prefer.
 Matrix = Any
@@ -26,6 +28,7 @@ class Request:
     taus: Vector
     tolerance: float
     residual_bound: float | None = None
+    penalty: Penalty = Penalty()
 
     @classmethod
     def read(cls, folder: Path) -> "Request":
@@ -70,8 +73,4 @@ class Request:
         return max(excess, float(1 - least_norm / np.abs(f).sum()))
 
     def relative_gap(self, f: Vector, tau: float) -> float:
-        residual = self.y - self.a @ f
-        primal = 0.5 * residual @ residual + tau * np.abs(f).sum()
-        scale = tau / max(tau, np.abs(self.a.T @ residual).max())
-        dual = scale * (residual @ self.y) - 0.5 * scale**2 * (residual @ residual)
-        return float((primal - dual) / primal) if primal > 0 else 0.0
+        return self.penalty.relative_gap(self.a, self.y, f, tau)

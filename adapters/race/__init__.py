@@ -1,1 +1,1 @@
-"""Times `working-set` against each peer at its best settings. docs/performance.md has the method."""
+"""Times our public calls against each peer's, at its best settings. docs/performance.md has the method."""

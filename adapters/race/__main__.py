@@ -1,70 +1,75 @@
-"""python -m race TRUSTSPA [CASE ...]"""
+"""python -m race [CASE ...]"""
 
 import argparse
 import sys
-import tempfile
-import timeit
 import warnings
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
+from scipy import sparse
 from threadpoolctl import threadpool_limits
 
-from race import ours, peers, results, validation
+from race import peers, results, validation
 from race.cases import Case, cases
 from race.entrant import Entrant, WrongAnswer, interleave
 from race.real import Unavailable
-from request import Request
+from race.settings import Known
+
+# From the peers' known settings, to the entrants and the bytes of A.
+Heat = Callable[[Known], tuple[list[Entrant], int | None]]
+
+
+def heats(seed: int) -> dict[str, Heat]:
+    return {case.name: partial(on_a_matrix, case) for case in cases(seed)}
+
+
+def on_a_matrix(case: Case, known: Known) -> tuple[list[Entrant], int]:
+    request = case.request()
+    if case.is_validated:
+        entrants = validation.entrants(request, known, case.at_default_tolerance)
+    else:
+        entrants = peers.entrants(request, known)
+    a = request.a
+    # Every solver has to read A at least once.
+    one_pass = Entrant("one pass", {}, partial(a.T.dot, request.y))
+    size = a.data.nbytes + a.indices.nbytes + a.indptr.nbytes if sparse.issparse(a) else a.nbytes
+    return [*entrants, one_pass], size
 
 
 def arguments() -> argparse.Namespace:
-    names = [case.name for case in cases(0)]
-    parser = argparse.ArgumentParser(prog="race", description="Time working-set against each peer at its best.")
-    parser.add_argument("trustspa", type=Path, help="the release binary")
+    names = list(heats(0))
+    parser = argparse.ArgumentParser(prog="race", description="Time trustspa against each peer at its best.")
     parser.add_argument("cases", nargs="*", help=f"any of {', '.join(names)}; all by default")
     parser.add_argument("--seed", type=int, default=1, help="of the generated problems")
     parser.add_argument("--out", type=Path, help="a CSV file for the results")
+    parser.add_argument("--settings", type=Path, help="such a file, whose settings spare the peers their search")
     given = parser.parse_intermixed_args()
     for name in set(given.cases) - set(names):
         parser.error(f"there is no case `{name}`; choose from {', '.join(names)}")
-    if not given.trustspa.is_file():
-        parser.error(f"{given.trustspa} is missing; build it with `cargo build --release`")
+    if given.settings and not given.settings.is_file():
+        parser.error(f"{given.settings} is missing")
     return given
-
-
-def yardstick(request: Request) -> Entrant:
-    """Every solver has to read A at least once."""
-    transposed = request.a.T
-    return Entrant("one pass", "Aᵀy", lambda: timeit.timeit(lambda: transposed @ request.y, number=1))
-
-
-def race(case: Case, binary: Path) -> list[results.Row]:
-    request = case.request()
-    with tempfile.TemporaryDirectory() as folder:
-        command = ours.Command(binary, Path(folder), request)
-        if case.folds:
-            entrants = validation.entrants(command, case.folds)
-        else:
-            entrants = [*command.entrants(), *peers.entrants(request)]
-        entrants.append(yardstick(request))
-        interleave(entrants)
-    return results.rows_of(case.name, entrants)
 
 
 def main() -> int:
     given = arguments()
+    known = results.settings_in(given.settings)
     # Loose tolerances are tried on purpose, and the gap judges each answer.
     warnings.simplefilter("ignore")
     threadpool_limits(1)
     rows, status = [], 0
-    for case in cases(given.seed):
-        if given.cases and case.name not in given.cases:
+    for name, heat in heats(given.seed).items():
+        if given.cases and name not in given.cases:
             continue
         try:
-            own = race(case, given.trustspa.resolve())
+            entrants, bytes_of_a = heat(known[name])
         except (Unavailable, WrongAnswer) as error:
-            print(f"error: {case.name}: {error}", file=sys.stderr)
+            print(f"error: {name}: {error}", file=sys.stderr)
             status = 1
             continue
+        interleave(entrants)
+        own = results.rows_of(name, entrants, bytes_of_a)
         print(*own, sep="\n", end="\n\n", flush=True)
         rows += own
         if given.out:

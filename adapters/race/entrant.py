@@ -1,12 +1,19 @@
-"""A solver that is ready to be timed, and the timing itself."""
+"""A call that is ready to be timed, and the timing itself."""
 
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
+
+from race.memory import extra_bytes
+from race.settings import Settings
 
 ROUNDS = 15
 LEAST_ROUNDS = 3
 # A slow solver leaves after its least rounds, once it has used this long.
 BUDGET_SECONDS = 5.0
+# A call that is shorter than this is repeated at once, so that it is not timed in the cache that another has left.
+SHORT_SECONDS = 0.1
 
 
 class WrongAnswer(Exception):
@@ -16,10 +23,28 @@ class WrongAnswer(Exception):
 @dataclass
 class Entrant:
     name: str
-    settings: str
-    # Solves once, and returns the seconds.
-    solve: Callable[[], float]
+    settings: Settings
+    call: Callable[[], Any]
     seconds: list[float] = field(default_factory=list)
+    # Of its first call, which must fetch all its memory from the system.
+    first_seconds: float = 0.0
+    extra_bytes: int | None = None
+
+    def warm_up(self) -> Any:
+        """Returns its answer."""
+        with extra_bytes() as peak:
+            started = time.perf_counter()
+            answer = self.call()
+            self.first_seconds = time.perf_counter() - started
+        self.extra_bytes = peak.bytes
+        return answer
+
+    def time_once(self) -> None:
+        if min(self.seconds, default=self.first_seconds) < SHORT_SECONDS:
+            self.call()
+        started = time.perf_counter()
+        self.call()
+        self.seconds.append(time.perf_counter() - started)
 
 
 def interleave(entrants: list[Entrant]) -> None:
@@ -27,4 +52,4 @@ def interleave(entrants: list[Entrant]) -> None:
     for number in range(ROUNDS):
         for entrant in entrants:
             if number < LEAST_ROUNDS or sum(entrant.seconds) < BUDGET_SECONDS:
-                entrant.seconds.append(entrant.solve())
+                entrant.time_once()

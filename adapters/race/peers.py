@@ -1,42 +1,58 @@
-"""The peers, each at its best settings, in this process and warm."""
+"""One fit or one path: ours, and each peer at its best settings."""
 
 import math
-from collections.abc import Iterable
 from functools import partial
 
-import with_adelie
-import with_celer
-import with_scikit_learn
-import with_skglm
-from protocol import as_run
+from race import ours
 from race.entrant import Entrant, WrongAnswer
-from request import Request
-from tuning import Attempt, best_settings, timed
+from race.libraries import libraries_for
+from race.settings import Known, Settings
+from request import MARGIN, Request
+from tuning import best_settings, timed
 
-PEERS = {"celer": with_celer, "skglm": with_skglm, "adelie": with_adelie, "scikit-learn": with_scikit_learn}
 # No finer tolerance makes up for this factor behind another peer, and above a second the search for it is long.
 FAR_BEHIND = 2.0
 LONG_SECONDS = 1.0
 
 
-def tuned(names: Iterable[str], request: Request) -> dict[str, Attempt]:
-    settings: dict[str, Attempt] = {}
-    for name in names:
-        fastest = min((best.seconds for best in settings.values()), default=math.inf)
+def tuned(request: Request, known: Known, names: list[str] | None = None) -> Known:
+    """It searches for the settings of those peers whose own are not `known`."""
+    settings, fastest = dict(known), math.inf
+    for name, library in libraries_for(request).items():
+        if name in known or (names and name not in names):
+            continue
         too_slow = max(FAR_BEHIND * fastest, LONG_SECONDS)
-        settings[name] = best_settings(as_run(PEERS[name].solve), request, PEERS[name].choices(request), too_slow)
-        if not settings[name].is_accurate:
+        best = best_settings(library.fit, request, library.choices(request), too_slow)
+        if not best.is_accurate:
             raise WrongAnswer(f"{name} reaches the gap at none of its settings")
+        settings[name] = {"digits": best.exponent, **best.options}
+        fastest = min(fastest, best.seconds)
     return settings
 
 
-def describe(best: Attempt) -> str:
-    options = [f"{name}={value}" for name, value in best.options.items()]
-    return " ".join([f"tol={best.tolerance:.2g}", *options])
+def fastest_at(name: str, request: Request, digits: int) -> Settings:
+    """The peer's fastest options at a given tolerance, whatever gap that leaves."""
+    library = libraries_for(request)[name]
+    choices = library.choices(request)
+    best = {option: values[0] for option, values in choices.items()}
+    for option, values in choices.items():
+        rivals = [best | {option: value} for value in values]
+        best = min(rivals, key=lambda options: timed(library.fit, request, options, digits)[0])
+    return {"digits": digits, **best}
 
 
-def entrants(request: Request) -> list[Entrant]:
-    def solve(name: str, best: Attempt) -> float:
-        return timed(as_run(PEERS[name].solve), request, best.options, best.exponent)[0]
+def tolerance_and_options(settings: Settings) -> tuple[float, Settings]:
+    options = dict(settings)
+    return 10.0 ** -options.pop("digits"), options
 
-    return [Entrant(name, describe(best), partial(solve, name, best)) for name, best in tuned(PEERS, request).items()]
+
+def entrants(request: Request, known: Known) -> list[Entrant]:
+    all_of_them = [Entrant(ours.NAME, {}, partial(ours.fit, request))]
+    settings = tuned(request, known)
+    for name, library in libraries_for(request).items():
+        tolerance, options = tolerance_and_options(settings[name])
+        all_of_them.append(Entrant(name, settings[name], partial(library.fit, request, tolerance, **options)))
+    for entrant in all_of_them:
+        if not request.excess(entrant.warm_up()) * MARGIN**2 <= 1:
+            raise WrongAnswer(f"{entrant.name} misses the gap")
+    return all_of_them

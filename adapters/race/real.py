@@ -22,7 +22,7 @@ class Unavailable(Exception):
 def standardised(table: Matrix, target: Vector) -> tuple[Matrix, Vector]:
     """Centres both, drops the constant columns, and gives the others unit variance."""
     varying = table[:, table.std(axis=0) > 0]
-    return np.asfortranarray((varying - varying.mean(axis=0)) / varying.std(axis=0)), target - target.mean()
+    return np.asfortranarray((varying - varying.mean(axis=0)) / varying.std(axis=0)), target - target.mean(axis=0)
 
 
 def islp_file(name: str) -> Path:
@@ -38,6 +38,12 @@ def islp_table(name: str) -> Matrix:
 def khan() -> tuple[Matrix, Vector]:
     """The number of a tumour's class, from its genes."""
     return standardised(islp_table("Khan_xtrain.csv").astype(float), islp_table("Khan_ytrain.csv")[:, 0].astype(float))
+
+
+def khan_with_powers() -> tuple[Matrix, Vector]:
+    """An additive model: each gene is a group of three columns, its first three powers."""
+    genes, target = khan()
+    return standardised(np.stack([genes, genes**2, genes**3], axis=2).reshape(len(genes), -1), target)
 
 
 def nci60() -> tuple[Matrix, Vector]:
@@ -56,6 +62,13 @@ def digits() -> tuple[Matrix, Vector]:
     """The digit, from its pixels and the products of their pairs."""
     pixels, digit = load_digits(return_X_y=True)
     return standardised(PolynomialFeatures(2, include_bias=False).fit_transform(pixels), digit.astype(float))
+
+
+def digits_by_class() -> tuple[Matrix, Vector]:
+    """The same columns, and an indicator for each digit."""
+    a, digit = digits()
+    indicators = digit[:, np.newaxis] == np.unique(digit)
+    return a, np.asfortranarray(indicators - indicators.mean(axis=0))
 
 
 def fortunes() -> tuple[Matrix, Vector]:

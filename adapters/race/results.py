@@ -1,12 +1,14 @@
 """One row for each solver of a case, as a line on the terminal and in a CSV file."""
 
 import csv
+from collections import defaultdict
 from dataclasses import astuple, dataclass, fields
 from pathlib import Path
 
 import numpy as np
 
 from race.entrant import Entrant
+from race.settings import Known, as_text, from_text
 
 
 @dataclass
@@ -20,22 +22,28 @@ class Row:
     # The median over that of the first entrant.
     ratio: float
     settings: str
+    first_ms: float
+    # The first call's extra memory, over the size of A.
+    memory: float | None
 
     def __str__(self) -> str:
         spread = f"({self.lower_quartile_ms:g} to {self.upper_quartile_ms:g})"
-        return f"{self.case:17}{self.solver:18}{self.median_ms:8g} ms {spread:20}{self.ratio:7g}  {self.settings}"
+        return f"{self.case:24}{self.solver:14}{self.median_ms:8g} ms {spread:20}{self.ratio:7g}  {self.settings}"
 
 
 def rounded(value: float) -> float:
     return float(f"{value:.3g}")
 
 
-def rows_of(case: str, entrants: list[Entrant]) -> list[Row]:
+def rows_of(case: str, entrants: list[Entrant], bytes_of_a: int | None) -> list[Row]:
     rows = []
     for entrant in entrants:
         median, lower, upper = (rounded(1000 * time) for time in np.quantile(entrant.seconds, [0.5, 0.25, 0.75]))
         ratio = rounded(float(np.median(entrant.seconds) / np.median(entrants[0].seconds)))
-        rows.append(Row(case, entrant.name, len(entrant.seconds), median, lower, upper, ratio, entrant.settings))
+        memory = rounded(entrant.extra_bytes / bytes_of_a) if bytes_of_a and entrant.extra_bytes is not None else None
+        times = len(entrant.seconds), median, lower, upper, ratio
+        first = rounded(1000 * entrant.first_seconds)
+        rows.append(Row(case, entrant.name, *times, as_text(entrant.settings), first, memory))
     return rows
 
 
@@ -45,3 +53,13 @@ def write(path: Path, rows: list[Row]) -> None:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(field.name for field in fields(Row))
         writer.writerows(astuple(row) for row in rows)
+
+
+def settings_in(path: Path | None) -> dict[str, Known]:
+    """Those of an earlier race, by the name of the case."""
+    known: dict[str, Known] = defaultdict(dict)
+    if path:
+        with path.open(newline="", encoding="utf-8") as file:
+            for row in csv.DictReader(file):
+                known[row["case"]][row["solver"]] = from_text(row["settings"])
+    return known

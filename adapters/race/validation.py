@@ -1,70 +1,79 @@
 """Cross-validation with an intercept, and the fit at the chosen τ: the same folds and grid for everyone."""
 
-import time
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import celer
 import numpy as np
 from sklearn import linear_model
-from sklearn.model_selection import PredefinedSplit
+from sklearn.model_selection import KFold
 
+import trustspa.sklearn
 from race import ours, peers
 from race.entrant import Entrant, WrongAnswer
+from race.settings import Known
 from request import Request, Vector
-from tuning import Attempt
 
-
-class CelerLassoCV(celer.LassoCV):  # type: ignore[misc]
-    """celer's own constructor passes on `n_alphas`, which scikit-learn has dropped. The rest is unchanged."""
-
-    def __init__(
-        self, alphas: Vector, cv: PredefinedSplit, tol: float, p0: int, prune: bool, precompute: bool = False
-    ) -> None:
-        super(celer.LassoCV, self).__init__(alphas=alphas, cv=cv, tol=tol, precompute=precompute, max_iter=1000)
-        self.p0, self.prune, self.max_epochs = p0, prune, 50_000
-
-
-ESTIMATORS: dict[str, Callable[..., Any]] = {
-    "celer": CelerLassoCV,
-    "scikit-learn": partial(linear_model.LassoCV, max_iter=100_000, random_state=0),
-}
-# How closely a peer's held-out errors must match ours.
+FOLDS = 5
+# How closely a peer's held-out errors must match ours, at the gap of the race.
 AGREEMENT = 0.01
 
 
-def entrants(command: ours.Command, folds: int) -> list[Entrant]:
-    fold_of_row = np.arange(len(command.request.y), dtype=float) % folds
-    curve = command.cross_validate(fold_of_row)["cv"]
+class CelerCV(celer.ElasticNetCV):  # type: ignore[misc]
+    """celer's own constructor passes on `n_alphas`, which scikit-learn has dropped. The rest is unchanged."""
 
-    def time_ours() -> float:
-        answer = command.cross_validate(fold_of_row)
-        return float(answer["cv_seconds"] + answer["seconds"])
+    def __init__(
+        self,
+        l1_ratio: float,
+        alphas: int,
+        eps: float,
+        cv: KFold,
+        tol: float = 1e-4,
+        p0: int = 10,
+        prune: bool = True,
+        precompute: bool = False,
+    ) -> None:
+        super(celer.ElasticNetCV, self).__init__(alphas=alphas, eps=eps, cv=cv, tol=tol, precompute=precompute)
+        self.l1_ratio, self.p0, self.prune = l1_ratio, p0, prune
+        self.max_iter, self.max_epochs = 1000, 50_000
 
-    settings = peers.tuned(ESTIMATORS, first_fold(command.request, fold_of_row, np.array(curve["taus"])))
-    others = [peer(name, best, command.request, fold_of_row, curve) for name, best in settings.items()]
-    return [Entrant(ours.COLD, "", time_ours), *others]
+
+ESTIMATORS: dict[str, Any] = {
+    "celer": CelerCV,
+    "scikit-learn": partial(linear_model.ElasticNetCV, max_iter=100_000, random_state=0),
+}
 
 
-def first_fold(whole: Request, fold_of_row: Vector, taus: Vector) -> Request:
+def held_out_errors(estimator: Any, request: Request, **settings: Any) -> Vector:
+    """Each library makes its own grid from the length and the range of the request's, and all make the same."""
+    grid = {"alphas": len(request.taus), "eps": request.taus[-1] / request.taus[0]}
+    model = estimator(l1_ratio=request.penalty.l1_ratio, cv=KFold(FOLDS), **grid, **settings)
+    return np.asarray(model.fit(request.a, request.y).mse_path_.mean(axis=1))
+
+
+def entrants(request: Request, known: Known, at_default_tolerance: bool) -> list[Entrant]:
+    """Ours always reaches the gap of the race."""
+    own = Entrant(ours.NAME, {}, partial(held_out_errors, trustspa.sklearn.ElasticNetCV, request, tol=request.tolerance))
+    errors = own.warm_up()
+    fold = first_fold(request)
+    if at_default_tolerance:
+        settings = {name: known.get(name) or peers.fastest_at(name, fold, 4) for name in ESTIMATORS}
+    else:
+        settings = peers.tuned(fold, known, list(ESTIMATORS))
+    others = []
+    for name, estimator in ESTIMATORS.items():
+        tolerance, options = peers.tolerance_and_options(settings[name])
+        other = Entrant(name, settings[name], partial(held_out_errors, estimator, request, tol=tolerance, **options))
+        do_agree = np.allclose(other.warm_up(), errors, rtol=AGREEMENT, atol=0)
+        if not (do_agree or at_default_tolerance):
+            raise WrongAnswer(f"the held-out errors of {name} differ from those of {ours.NAME}")
+        others.append(other)
+    return [own, *others]
+
+
+def first_fold(whole: Request) -> Request:
     """Settings are chosen on this fold alone. That favours the peer, since another may need a tighter tolerance."""
-    a, y = whole.a[fold_of_row != 0], whole.y[fold_of_row != 0]
+    training, _ = next(KFold(FOLDS).split(whole.y))
+    a, y = whole.a[training], whole.y[training]
     centred = np.asfortranarray(a - a.mean(axis=0))
-    return Request(centred, y - y.mean(), taus * len(y) / len(whole.y), whole.tolerance)
-
-
-def peer(name: str, best: Attempt, whole: Request, fold_of_row: Vector, curve: dict[str, Any]) -> Entrant:
-    taus = np.array(curve["taus"])
-    splits = PredefinedSplit(fold_of_row)
-
-    def solve() -> float:
-        started = time.perf_counter()
-        model = ESTIMATORS[name](alphas=taus / len(whole.y), cv=splits, tol=best.tolerance, **best.options)
-        model.fit(whole.a, whole.y)
-        seconds = time.perf_counter() - started
-        if not np.allclose(model.mse_path_.mean(axis=1), curve["errors"], rtol=AGREEMENT, atol=0):
-            raise WrongAnswer(f"the held-out errors of {name} differ from those of {ours.WARM}")
-        return seconds
-
-    return Entrant(name, peers.describe(best), solve)
+    return Request(centred, y - y.mean(), whole.taus * len(y) / len(whole.y), whole.tolerance, penalty=whole.penalty)

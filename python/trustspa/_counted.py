@@ -13,7 +13,9 @@ from trustspa._arrays import Entries, Layout
 class CountedOperator(LinearOperator):  # type: ignore[misc]
     """It calls `on_product` for each product with a vector, or with as many as the problem has."""
 
-    def __init__(self, operator: _native.Operator, on_product: Callable[[], None], is_adjoint: bool = False) -> None:
+    def __init__(
+        self, operator: _native.Operator, on_product: Callable[[], None] | None, is_adjoint: bool = False
+    ) -> None:
         rows, columns = operator.shape
         self._layout = Layout(*operator.layout)
         dtype = np.complex128 if self._layout.is_complex else np.float64
@@ -21,9 +23,13 @@ class CountedOperator(LinearOperator):  # type: ignore[misc]
         self._operator = operator
         self._on_product = on_product
         self._is_adjoint = is_adjoint
+        # With nothing to count, `solve` need not go through this class.
+        is_plain = on_product is None and not is_adjoint and self._layout.vectors == 1
+        self._trustspa_native = operator if is_plain else None
 
     def _product(self, values: Any) -> Entries:
-        self._on_product()
+        if self._on_product:
+            self._on_product()
         vector = self._layout.flattened(values, self.shape[1], "the vector", finite=False)
         return self._layout.shaped(self._operator.product(vector, self._is_adjoint))
 

@@ -102,7 +102,7 @@ def instance(spec: Spec, trial: int = 1, *, problem: str | int | None = None, al
     name = None if problem is None else str(problem)
     operator, y, truth = experiment_of(spec, allow_commands).instance(name, trial)
     shaped = Layout(*operator.layout).shaped
-    return Instance(A=exported(operator, lambda: None), y=shaped(y), truth=None if truth is None else shaped(truth))
+    return Instance(A=exported(operator), y=shaped(y), truth=None if truth is None else shaped(truth))
 
 
 def check(spec: Spec, baseline: str | os.PathLike[str], *, update: bool = False, allow_commands: bool = False) -> None:

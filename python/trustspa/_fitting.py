@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from trustspa._arrays import Layout, Vector, require_finite
-from trustspa._matrices import Operator
+from trustspa._matrices import STORED_VALUES, Operator, Sparse
+
+NOT_FINITE = "the matrix holds a value that is not finite"
 
 
 class Request(NamedTuple):
@@ -41,10 +43,12 @@ def numbered(labels: Any, columns: int, what: str) -> list[int]:
 
 @contextmanager
 def placing_nans(operator: Operator) -> Iterator[None]:
-    """The compiled module says only that a dense A is not finite. This finds out where."""
+    """The compiled module says only that A is not finite. This finds out where."""
     try:
         yield
     except ValueError as error:
-        if isinstance(operator, np.ndarray) and str(error) == "the matrix holds a value that is not finite":
+        if str(error) == NOT_FINITE and isinstance(operator, np.ndarray):
             require_finite(operator, "A")
+        if str(error) == NOT_FINITE and isinstance(operator, Sparse):
+            require_finite(operator.data, STORED_VALUES)
         raise

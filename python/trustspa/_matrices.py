@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from trustspa import _native
 from trustspa._arrays import Entries, Layout, Vector, as_numbers, require_finite, require_numbers
 
 # The limits of the command's files.
@@ -16,6 +17,7 @@ MOST_ENTRIES = 10**9
 MOST_LENGTH = 5 * 10**7
 # Products in single precision meet this, and a wrong transpose misses it by far.
 TRANSPOSE_TOLERANCE = 1e-3
+STORED_VALUES = "the list of the stored values of A"
 
 
 class Sparse(NamedTuple):
@@ -24,7 +26,7 @@ class Sparse(NamedTuple):
     rows: int
     columns: int
     data: Vector
-    indices: NDArray[np.int32]
+    indices: NDArray[np.uint32]
     indptr: NDArray[np.int32]
 
 
@@ -41,6 +43,8 @@ class MatrixFree(NamedTuple):
     is_complex: bool
     apply: Callable[[Vector], Vector]
     apply_transpose: Callable[[Vector], Vector]
+    # The library's own operator behind those products, which a solve then uses without entering Python.
+    native: _native.Operator | None = None
 
 
 Operator: TypeAlias = NDArray[np.float64] | Sparse | Complex | MatrixFree
@@ -106,6 +110,26 @@ def as_sparse(given: Any) -> Sparse | Complex:
     rows, columns = checked_shape(given.shape)
     require_numbers(given.dtype, "A")
     require_few_entries(given.nnz)
+    matrix = given if is_plain_csc(given) else checked_csc(given)
+    indices, indptr = (np.require(part, np.int32, ["C", "A"]) for part in (matrix.indices, matrix.indptr))
+
+    def with_values(data: Entries) -> Sparse:
+        return Sparse(rows, columns, np.require(data, np.float64, ["C", "A"]), indices.view(np.uint32), indptr)
+
+    if matrix.dtype.kind == "c":
+        return Complex(with_values(matrix.data.real), with_values(matrix.data.imag))
+    return with_values(matrix.data)
+
+
+def is_plain_csc(given: Any) -> bool:
+    """The compiled module checks the indices and the values of such a one, several times as fast."""
+    if given.format != "csc" or given.dtype.kind == "c" or given.indices.dtype != np.int32:
+        return False
+    has_all_starts = given.indptr.dtype == np.int32 and given.indptr.shape == (given.shape[1] + 1,)
+    return bool(has_all_starts and given.indptr[0] == 0 and given.indices.shape == given.data.shape == (given.nnz,))
+
+
+def checked_csc(given: Any) -> Any:
     # SciPy's conversions trust the indices, and crash on bad ones.
     if given.format in ("csr", "csc", "bsr"):
         given = type(given)((given.data, given.indices, given.indptr), shape=given.shape)
@@ -113,15 +137,8 @@ def as_sparse(given: Any) -> Sparse | Complex:
     elif given.format == "coo":
         given = type(given)((given.data, (given.row, given.col)), shape=given.shape)
     matrix = given.tocsc()
-    require_finite(matrix.data, "the list of the stored values of A")
-    indices, indptr = (np.require(part, np.int32, ["C", "A"]) for part in (matrix.indices, matrix.indptr))
-
-    def with_values(data: Entries) -> Sparse:
-        return Sparse(rows, columns, np.require(data, np.float64, ["C", "A"]), indices, indptr)
-
-    if matrix.dtype.kind == "c":
-        return Complex(with_values(matrix.data.real), with_values(matrix.data.imag))
-    return with_values(matrix.data)
+    require_finite(matrix.data, STORED_VALUES)
+    return matrix
 
 
 def as_matrix_free(given: Any) -> MatrixFree:
@@ -131,7 +148,8 @@ def as_matrix_free(given: Any) -> MatrixFree:
     rows, columns = checked_shape(given.shape)
     # Not every operator has a `dtype`, and one that has may not keep to it.
     says_complex = np.dtype(getattr(given, "dtype", None)).kind == "c"
-    layout = Layout(says_complex or np.iscomplexobj(given.matvec(np.ones(columns))))
+    native = getattr(given, "_trustspa_native", None)
+    layout = Layout(says_complex or (native is None and np.iscomplexobj(given.matvec(np.ones(columns)))))
 
     def product(function: Callable[[Entries], Any], length: int, what: str) -> Callable[[Vector], Vector]:
         def checked(vector: Vector) -> Vector:
@@ -145,11 +163,13 @@ def as_matrix_free(given: Any) -> MatrixFree:
 
     apply = product(given.matvec, rows, "the result of A.matvec")
     apply_transpose = product(given.rmatvec, columns, "the result of A.rmatvec")
-    return MatrixFree(rows, columns, layout.is_complex, apply, apply_transpose)
+    return MatrixFree(rows, columns, layout.is_complex, apply, apply_transpose, native)
 
 
 def check_transpose(given: MatrixFree) -> None:
     """Warns unless rᵀ(Af) = (Aᵀr)ᵀf. With a wrong transpose, a solve converges to a wrong answer."""
+    if given.native is not None:
+        return
     f = np.random.default_rng(0).standard_normal(given.columns * (2 if given.is_complex else 1))
     r = given.apply(f.copy()).copy()
     size = np.abs(r).max()

@@ -6,7 +6,7 @@ from typing import Any, Self, TypeAlias, final
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["VERSION", "Experiment", "Operator", "Server", "fit", "fit_path", "main", "method_names", "validate"]
+__all__ = ["VERSION", "Experiment", "Operator", "Server", "fit", "fit_path", "main", "method_names", "tau_max", "validate"]
 
 _Vector: TypeAlias = NDArray[np.float64]
 _Path: TypeAlias = str | PathLike[str]
@@ -19,6 +19,7 @@ def main(arguments: Sequence[str], executable: _Path, captured: bytes) -> int: .
 def method_names() -> list[str]: ...
 def fit(request: object, start: _Vector | None, callback: _Callback | None) -> dict[str, Any]: ...
 def fit_path(request: object, taus: Sequence[float], callback: _Callback | None) -> list[dict[str, Any]]: ...
+def tau_max(request: object) -> float: ...
 def validate(
     request: object, splits: Sequence[tuple[list[int], list[int]]], taus: Sequence[float], jobs: int
 ) -> tuple[list[list[float]], int]: ...

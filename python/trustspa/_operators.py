@@ -7,7 +7,7 @@ from trustspa import _native
 from trustspa._arrays import Vector
 
 
-def exported(operator: _native.Operator, on_product: Callable[[], None]) -> Any:
+def exported(operator: _native.Operator, on_product: Callable[[], None] | None = None) -> Any:
     """A copy as an array in Fortran order or as a `csc_array`, or else a `LinearOperator`."""
     parts = [matrix_of(values, indices, operator.shape) for values, indices in operator.parts()]
     # SciPy is slow to import, so only the problems that need it do.

@@ -29,7 +29,23 @@ thread_local! {
 #[derive(Debug, Clone)]
 pub struct Cancellation {
     /// Its own flag, and then those of the enclosing calls of [`Self::during`].
-    flags: Vec<Arc<AtomicBool>>,
+    flags: Vec<Arc<Flag>>,
+}
+
+#[derive(Debug, Default)]
+struct Flag {
+    is_raised: AtomicBool,
+    /// It is asked whenever the flag is, and can raise it.
+    poll: Option<fn() -> bool>,
+}
+
+impl Flag {
+    fn is_raised(&self) -> bool {
+        if !self.is_raised.load(Ordering::Relaxed) && self.poll.is_some_and(|poll| poll()) {
+            self.is_raised.store(true, Ordering::Relaxed);
+        }
+        self.is_raised.load(Ordering::Relaxed)
+    }
 }
 
 impl Default for Cancellation {
@@ -46,16 +62,28 @@ impl Cancellation {
         }
     }
 
+    /// One that is also cancelled once `poll` returns true. The work calls that, on its own thread.
+    #[doc(hidden)]
+    pub fn polling(poll: fn() -> bool) -> Self {
+        let flag = Flag {
+            poll: Some(poll),
+            ..Flag::default()
+        };
+        Self {
+            flags: vec![Arc::new(flag)],
+        }
+    }
+
     /// Asks the work to stop. This cannot be taken back.
     pub fn cancel(&self) {
         if let Some(own) = self.flags.first() {
-            own.store(true, Ordering::Relaxed);
+            own.is_raised.store(true, Ordering::Relaxed);
         }
     }
 
     /// Whether the work has been asked to stop.
     pub fn is_cancelled(&self) -> bool {
-        self.flags.iter().any(|flag| flag.load(Ordering::Relaxed))
+        self.flags.iter().any(|flag| flag.is_raised())
     }
 
     /// Runs `work`, which this can then stop. So can any cancellation that applied already.

@@ -126,6 +126,23 @@ pub fn norm_1(a: &[f64]) -> f64 {
     )
 }
 
+/// Σ (aᵢ − origin).
+pub fn sum_about(a: &[f64], origin: f64) -> f64 {
+    vectorised(
+        #[inline(always)]
+        || reduce::<f64, 16>(a, a, |a, _| a - origin, |s, t| s + t),
+    )
+}
+
+/// Whether no entry is infinite or NaN.
+pub fn are_finite(a: &[f64]) -> bool {
+    let zeros = vectorised(
+        #[inline(always)]
+        || reduce::<f64, 16>(a, a, |a, _| a * 0.0, |s, t| s + t),
+    );
+    zeros == 0.0
+}
+
 /// ‖a‖∞.
 pub fn norm_max(a: &[f64]) -> f64 {
     vectorised(
@@ -262,7 +279,10 @@ pub fn log_spaced(from: f64, to: f64, share: f64) -> f64 {
 
 /// The number of nonzero entries.
 pub fn count_nonzeros(f: &[f64]) -> usize {
-    f.iter().filter(|&&entry| entry != 0.0).count()
+    vectorised(
+        #[inline(always)]
+        || f.iter().map(|&entry| usize::from(entry != 0.0)).sum(),
+    )
 }
 
 /// The indices of the nonzero entries.

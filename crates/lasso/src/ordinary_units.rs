@@ -42,6 +42,7 @@ impl Rescaling {
         }
         Outcome {
             estimate,
+            last_score: None,
             ..outcome
         }
     }
@@ -100,9 +101,12 @@ impl<'a> OrdinaryUnits<'a> {
     ) -> Result<Option<Self>, Error> {
         // A useful τ for ‖f‖₁ is a share of ‖Aᵀy‖∞, so it shows the size of A without a product.
         let size_of_y = norm_max(problem.measurements());
-        if penalty.is_l1()
-            && unit_for(size_of_y) == 1.0
-            && unit_for(problem.tau() / size_of_y) == 1.0
+        let is_ordinary = |size: f64| unit_for(size) == 1.0;
+        // Under any other penalty τ says less, so some entries of A must bear it out.
+        let is_borne_out = || sampled_size(problem.operator()).is_some_and(is_ordinary);
+        if is_ordinary(size_of_y)
+            && is_ordinary(problem.tau() / size_of_y)
+            && (penalty.is_l1() || is_borne_out())
         {
             return Ok(None);
         }
@@ -178,6 +182,16 @@ impl<'a> OrdinaryUnits<'a> {
             &self.start,
         )
     }
+}
+
+/// The largest of a few entries from all over a stored matrix. `None` if it finds only zeros.
+fn sampled_size(operator: &dyn Operator) -> Option<f64> {
+    const SAMPLES: usize = 64;
+    let real = operator.as_parts().map_or(operator, |parts| &*parts.real);
+    let stored = real.as_matrix()?.stored();
+    let samples = stored.iter().step_by(stored.len() / SAMPLES + 1);
+    let size = samples.fold(0.0, |size: f64, value| size.max(value.abs()));
+    size.is_normal().then_some(size)
 }
 
 /// A copy in another unit. `None` if the operator is matrix-free.

@@ -2,6 +2,7 @@ use std::any::Any;
 use std::fmt;
 
 use crate::error::Error;
+use crate::gap::Score;
 use crate::layout::Layout;
 use crate::penalty::Penalty;
 use crate::problem::Problem;
@@ -153,6 +154,10 @@ pub struct Outcome {
     /// had.
     #[doc(hidden)]
     pub certified_gap: Option<f64>,
+    /// What scoring the estimate afresh would give, if the solver has that. A solver from outside
+    /// may have changed the estimate since, so only one who knows the solver can use it.
+    #[doc(hidden)]
+    pub last_score: Option<Score>,
 }
 
 impl Outcome {
@@ -165,6 +170,7 @@ impl Outcome {
             products,
             note: None,
             certified_gap: None,
+            last_score: None,
         }
     }
 }

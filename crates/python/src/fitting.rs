@@ -1,6 +1,5 @@
 //! Solves on a user's data.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
@@ -8,14 +7,18 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use trustspa::binding::{Callback, FitData, Split, lift};
 use trustspa::{
-    Answer, Cancellation, CvOptions, Data, FitOptions, Harness, HarnessError, Layout, Progress,
+    Answer, CvOptions, Data, FitOptions, Harness, HarnessError, Layout, Operator, Progress,
     Status,
 };
 
-use crate::errors::{from_panic, value_error};
-use crate::inward::{Detached, Entries, FirstException, Given, PythonOperator};
+use crate::errors::value_error;
+use crate::inward::{Detached, Entries, FirstException, Given};
 use crate::values::section_of;
-use crate::waiting::{in_background, quietly};
+use crate::waiting::{in_background, on_this_thread, quietly};
+
+/// No step on a matrix of so few entries keeps Ctrl-C waiting, and starting a thread would be much
+/// of its solve.
+const FEW_ENTRIES: usize = 1 << 20;
 
 /// `trustspa._fitting.Request`.
 #[derive(FromPyObject)]
@@ -89,6 +92,17 @@ pub fn fit_path<'py>(
         .collect()
 }
 
+/// The τ from which every coefficient is zero.
+#[pyfunction]
+pub fn tau_max(py: Python, request: Request) -> PyResult<f64> {
+    let (real, imaginary, rest) = request.stored()?;
+    let work = move || {
+        let (data, options) = rest.with(real, imaginary)?;
+        Harness::new().tau_max(data, &options)
+    };
+    quietly(py, work)?.map_err(value_error)
+}
+
 /// For each split, the held-out error at each τ. Also the number of solves that ran out of
 /// iterations.
 #[pyfunction]
@@ -99,9 +113,7 @@ pub fn validate(
     taus: Vec<f64>,
     jobs: usize,
 ) -> PyResult<(Vec<Vec<f64>>, usize)> {
-    let (Detached::Stored(real, imaginary), rest) = request.detached()? else {
-        return Err(value_error("cross-validation needs a stored matrix"));
-    };
+    let (real, imaginary, rest) = request.stored()?;
     let splits = splits
         .into_iter()
         .map(|(training, held_out)| Split { training, held_out });
@@ -123,6 +135,13 @@ pub fn validate(
 }
 
 impl Request<'_> {
+    fn stored(self) -> PyResult<(Entries, Option<Entries>, Rest)> {
+        match self.detached()? {
+            (Detached::Stored(real, imaginary), rest) => Ok((real, imaginary, rest)),
+            _ => Err(value_error("cross-validation needs a stored matrix")),
+        }
+    }
+
     fn detached(self) -> PyResult<(Detached, Rest)> {
         let mut options = FitOptions::default();
         options.solver = section_of(&self.settings)?;
@@ -156,6 +175,26 @@ impl Rest {
         data.weights = self.weights;
         Ok((data, self.options))
     }
+
+    fn with_any(
+        self,
+        given: Detached,
+        first_exception: FirstException,
+    ) -> Result<(FitData, FitOptions), HarnessError> {
+        let operator: Arc<dyn Operator> = match given {
+            Detached::Stored(real, imaginary) => {
+                let (data, options) = self.with(real, imaginary)?;
+                return Ok((FitData::Stored(data), options));
+            }
+            Detached::Native(operator) => Arc::new(operator),
+            Detached::MatrixFree(mut operator) => {
+                operator.first_exception = Some(first_exception);
+                Arc::new(operator)
+            }
+        };
+        let data = FitData::MatrixFree(lift(operator, self.layout), self.measurements);
+        Ok((data, self.options))
+    }
 }
 
 fn solve(
@@ -164,67 +203,33 @@ fn solve(
     callback: Option<Py<PyAny>>,
     work: impl FnOnce(FitData, &FitOptions, Option<&mut Callback>) -> Solved + Send + 'static,
 ) -> PyResult<Vec<Answer>> {
-    let (real, imaginary, rest) = match request.detached()? {
-        (Detached::Stored(real, imaginary), rest) => (real, imaginary, rest),
-        (Detached::MatrixFree(operator), rest) => {
-            return solve_here(py, operator, rest, callback, work);
-        }
-    };
-    let has_callback = callback.is_some();
-    let work = move |send: &(dyn Fn(Step) + Sync)| {
-        let (data, options) = rest.with(real, imaginary)?;
-        let mut observe = |tau, progress: &Progress| send(Step::of(tau, progress));
-        work(
-            FitData::Stored(data),
-            &options,
-            has_callback.then_some(&mut observe),
-        )
-    };
-    let on_step = |step: Step| {
-        callback
-            .as_ref()
-            .map_or(Ok(false), |callback| step.show(py, callback))
-    };
-    in_background(py, work, on_step)?.map_err(value_error)
-}
-
-/// A Python operator is called on its caller's thread, where it also meets Ctrl-C.
-fn solve_here(
-    py: Python,
-    mut operator: PythonOperator,
-    rest: Rest,
-    callback: Option<Py<PyAny>>,
-    work: impl FnOnce(FitData, &FitOptions, Option<&mut Callback>) -> Solved + Send,
-) -> PyResult<Vec<Answer>> {
+    let (given, rest) = request.detached()?;
     let first_exception = FirstException::default();
-    operator.first_exception = Some(first_exception.clone());
-    let data = FitData::MatrixFree(lift(Arc::new(operator), rest.layout), rest.measurements);
-    let cancellation = Cancellation::new();
-    let mut observe = |tau, progress: &Progress| {
-        let Some(callback) = callback
-            .as_ref()
-            .filter(|_| !cancellation.is_cancelled() && first_exception.get().is_none())
-        else {
-            return;
-        };
-        let wish = Python::attach(|py| Step::of(tau, progress).show(py, callback));
-        if !matches!(wish, Ok(false)) {
-            cancellation.cancel();
-        }
-        if let Err(exception) = wish {
-            let _ = first_exception.set(exception);
-        }
+    // An operator in Python must be called on its caller's thread.
+    let stays_here = match &given {
+        Detached::Stored(real, _) => real.count() <= FEW_ENTRIES && rest.options.cv.is_none(),
+        Detached::Native(_) => false,
+        Detached::MatrixFree(_) => true,
     };
-    let solved = py.detach(|| {
-        let observer = callback.is_some().then_some(&mut observe as &mut Callback);
-        catch_unwind(AssertUnwindSafe(|| {
-            cancellation.during(|| work(data, &rest.options, observer))
-        }))
-    });
+    let (has_callback, of_operator) = (callback.is_some(), first_exception.clone());
+    let work = move |send: &(dyn Fn(Step) + Sync)| {
+        let (data, options) = rest.with_any(given, of_operator)?;
+        let mut observe = |tau, progress: &Progress| send(Step::of(tau, progress));
+        work(data, &options, has_callback.then_some(&mut observe))
+    };
+    let on_step = |py: Python, step: Step| match &callback {
+        Some(callback) if first_exception.get().is_none() => step.show(py, callback),
+        _ => Ok(false),
+    };
+    let solved = if stays_here {
+        on_this_thread(py, work, on_step)
+    } else {
+        in_background(py, work, |step| on_step(py, step))
+    };
     if let Some(exception) = first_exception.get() {
         return Err(exception.clone_ref(py));
     }
-    solved.map_err(from_panic)?.map_err(value_error)
+    solved?.map_err(value_error)
 }
 
 impl Step {
@@ -260,7 +265,6 @@ fn fields_of(py: Python, answer: Answer) -> PyResult<Bound<PyDict>> {
     )?;
     fields.set_item("status", answer.status.to_string())?;
     fields.set_item("tau", answer.tau)?;
-    fields.set_item("tau_max", answer.tau_max)?;
     fields.set_item("objective", answer.objective)?;
     fields.set_item("relative_gap", answer.relative_gap)?;
     fields.set_item("iterations", answer.iterations)?;

@@ -119,6 +119,7 @@ impl Functions for Host {
                     let parts = Parts::of_matrices(own(real)?, imaginary.map(own).transpose()?);
                     lift_parts(parts, layout)
                 }
+                Detached::Native(operator) => lift(Arc::new(operator), layout),
                 Detached::MatrixFree(operator) => lift(Arc::new(operator), layout),
             };
             let truth = truth.map(|truth| truth.to_vec()).transpose()?;

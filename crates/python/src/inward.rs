@@ -1,14 +1,15 @@
 //! A user's A, as the library needs it.
 
-use std::panic::RefUnwindSafe;
 use std::sync::{Arc, OnceLock};
 
 use numpy::{PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray1, PyUntypedArrayMethods};
 use pyo3::prelude::*;
-use trustspa::binding::Compressed;
+use trustspa::binding::{Compressed, SharedOperator};
 use trustspa::{Error, Layout, Matrix, Operator};
 
-use crate::errors::{from_exception, value_error};
+use crate::borrowed::Borrowed;
+use crate::errors::from_exception;
+use crate::outward;
 
 /// What `trustspa._matrices.as_operator` gives.
 #[derive(FromPyObject)]
@@ -17,6 +18,10 @@ pub enum Given<'py> {
     Complex {
         real: Part<'py>,
         imaginary: Part<'py>,
+    },
+    /// One of the library's own, which `trustspa.instance` has handed out.
+    Native {
+        native: Bound<'py, outward::Operator>,
     },
     MatrixFree {
         rows: usize,
@@ -33,8 +38,8 @@ pub enum Part<'py> {
     Dense(Bound<'py, PyArray2<f64>>),
     Sparse {
         rows: usize,
-        data: PyReadonlyArray1<'py, f64>,
-        indices: PyReadonlyArray1<'py, i32>,
+        data: Bound<'py, PyArray1<f64>>,
+        indices: Bound<'py, PyArray1<u32>>,
         indptr: PyReadonlyArray1<'py, i32>,
     },
 }
@@ -43,13 +48,20 @@ pub enum Part<'py> {
 pub enum Detached {
     /// The real part, and any imaginary one.
     Stored(Entries, Option<Entries>),
+    Native(NativeOperator),
     MatrixFree(PythonOperator),
 }
 
 pub enum Entries {
-    ByColumns(Borrowed),
-    ByRows(Borrowed),
-    Sparse(usize, Compressed, Vec<f64>),
+    /// With the numbers of rows and of columns.
+    ByColumns(usize, usize, Borrowed<f64>),
+    ByRows(usize, usize, Borrowed<f64>),
+    Sparse {
+        rows: usize,
+        starts: Vec<i32>,
+        indices: Arc<Borrowed<u32>>,
+        values: Arc<Borrowed<f64>>,
+    },
 }
 
 impl Given<'_> {
@@ -59,6 +71,9 @@ impl Given<'_> {
             Self::Complex { real, imaginary } => {
                 Detached::Stored(real.detached()?, Some(imaginary.detached()?))
             }
+            Self::Native { native } => {
+ Detached::Native(NativeOperator(native.get().shared.clone()))
+},
             Self::MatrixFree {
                 rows,
                 columns,
@@ -80,85 +95,131 @@ impl Given<'_> {
 impl Part<'_> {
     fn detached(self) -> PyResult<Entries> {
         Ok(match self {
-            Self::Dense(array) if array.is_fortran_contiguous() => {
-                Entries::ByColumns(Borrowed::new(array)?)
+            Self::Dense(array) => {
+                let (rows, columns) = (array.shape()[0], array.shape()[1]);
+                if array.is_fortran_contiguous() {
+                    Entries::ByColumns(rows, columns, Borrowed::new(array)?)
+                } else {
+                    Entries::ByRows(rows, columns, Borrowed::new(array)?)
+                }
             }
-            Self::Dense(array) => Entries::ByRows(Borrowed::new(array)?),
             Self::Sparse {
                 rows,
                 data,
                 indices,
                 indptr,
-            } => {
-                let indices = Compressed {
-                    rows: indices.to_vec()?,
-                    starts: indptr.to_vec()?,
-                };
-                Entries::Sparse(rows, indices, data.to_vec()?)
-            }
+            } => Entries::Sparse {
+                rows,
+                starts: indptr.to_vec()?,
+                indices: Arc::new(Borrowed::new(indices)?),
+                values: Arc::new(Borrowed::new(data)?),
+            },
         })
     }
 }
 
 impl Entries {
-    /// An array by columns is read in place.
+    /// The number of stored values.
+    pub fn count(&self) -> usize {
+        match self {
+            Self::ByColumns(rows, columns, _) | Self::ByRows(rows, columns, _) => rows * columns,
+            Self::Sparse { values, .. } => (**values).as_ref().len(),
+        }
+    }
+
+    /// An array by columns is read in place, and so are compressed columns that are in order.
     pub fn into_matrix(self) -> Result<Matrix, Error> {
         match self {
-            Self::ByColumns(array) => {
-                Matrix::from_shared_columns(array.rows, array.columns, Arc::new(array))
+            Self::ByColumns(rows, columns, array) => {
+                Matrix::from_shared_columns(rows, columns, Arc::new(array))
             }
-            other => other.into_own_matrix(),
+            Self::Sparse {
+                rows,
+                ref starts,
+                ref indices,
+                ref values,
+            } => {
+                let starts = starts.iter().map(|&start| start as usize).collect();
+                Matrix::from_shared_compressed(rows, starts, indices.clone(), values.clone())
+                    .map_or_else(|| self.into_own_matrix(), Ok)
+            }
+            Self::ByRows(..) => self.into_own_matrix(),
         }
     }
 
     /// It shares nothing, so that no later write to the array can reach it.
     pub fn into_own_matrix(self) -> Result<Matrix, Error> {
         match self {
-            Self::ByColumns(array) => {
-                Matrix::from_columns(array.rows, array.columns, array.as_ref().to_vec())
+            Self::ByColumns(rows, columns, array) => {
+                Matrix::from_columns(rows, columns, array.as_ref().to_vec())
             }
-            Self::ByRows(array) => Matrix::from_rows(array.rows, array.columns, array.as_ref()),
-            Self::Sparse(rows, indices, values) => indices.with_values(rows, &values),
+            Self::ByRows(rows, columns, array) => Matrix::from_rows(rows, columns, array.as_ref()),
+            Self::Sparse {
+                rows,
+                starts,
+                indices,
+                values,
+            } => {
+                let signed = (*indices).as_ref().iter().map(|&row| row as i32);
+                let compressed = Compressed {
+                    rows: signed.collect(),
+                    starts,
+                };
+                compressed.with_values(rows, (*values).as_ref())
+            }
         }
     }
 }
 
-/// The entries of a contiguous array, which this keeps alive.
-pub struct Borrowed {
-    _array: Py<PyArray2<f64>>,
-    start: *const f64,
-    rows: usize,
-    columns: usize,
-}
+/// Its products never enter Python.
+pub struct NativeOperator(SharedOperator);
 
-// SAFETY: the pointer is only read through, and a reference to a Python object may be on any thread.
-unsafe impl Send for Borrowed {}
-// SAFETY: as above.
-unsafe impl Sync for Borrowed {}
-impl RefUnwindSafe for Borrowed {}
-
-impl Borrowed {
-    fn new(array: Bound<PyArray2<f64>>) -> PyResult<Self> {
-        // This fails unless the entries are contiguous and aligned.
-        let start = array
-            .try_readonly()?
-            .as_slice()
-            .map_err(value_error)?
-            .as_ptr();
-        Ok(Self {
-            start,
-            rows: array.shape()[0],
-            columns: array.shape()[1],
-            _array: array.unbind(),
-        })
+impl NativeOperator {
+    fn inner(&self) -> &dyn Operator {
+        (*self.0).as_ref()
     }
 }
 
-impl AsRef<[f64]> for Borrowed {
-    fn as_ref(&self) -> &[f64] {
-        // SAFETY: `new` saw a slice of this length there. NumPy neither frees nor moves the entries
-        // of an array that has another reference, and users are told not to write to A meanwhile.
-        unsafe { std::slice::from_raw_parts(self.start, self.rows * self.columns) }
+impl Operator for NativeOperator {
+    fn rows(&self) -> usize {
+        self.inner().rows()
+    }
+
+    fn columns(&self) -> usize {
+        self.inner().columns()
+    }
+
+    fn layout(&self) -> Layout {
+        self.inner().layout()
+    }
+
+    fn scratch_len(&self) -> usize {
+        self.inner().scratch_len()
+    }
+
+    fn common_column_norm(&self) -> Option<f64> {
+        self.inner().common_column_norm()
+    }
+
+    fn apply(&self, f: &[f64], out: &mut [f64], scratch: &mut [f64]) {
+        self.inner().apply(f, out, scratch);
+    }
+
+    fn apply_transpose(&self, r: &[f64], out: &mut [f64], scratch: &mut [f64]) {
+        self.inner().apply_transpose(r, out, scratch);
+    }
+
+    fn try_apply(&self, f: &[f64], out: &mut [f64], scratch: &mut [f64]) -> Result<(), Error> {
+        self.inner().try_apply(f, out, scratch)
+    }
+
+    fn try_apply_transpose(
+        &self,
+        r: &[f64],
+        out: &mut [f64],
+        scratch: &mut [f64],
+    ) -> Result<(), Error> {
+        self.inner().try_apply_transpose(r, out, scratch)
     }
 }
 

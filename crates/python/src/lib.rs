@@ -1,6 +1,7 @@
 //! `trustspa._native`. It only converts: the work is the library's, and the checks of Python's
 //! objects are the package's. `python/trustspa/_native.pyi` has its types.
 
+mod borrowed;
 mod errors;
 mod experiment;
 mod fitting;
@@ -24,7 +25,7 @@ mod _native {
     #[pymodule_export]
     use crate::experiment::Experiment;
     #[pymodule_export]
-    use crate::fitting::{fit, fit_path, validate};
+    use crate::fitting::{fit, fit_path, tau_max, validate};
     #[pymodule_export]
     use crate::functions::Server;
     #[pymodule_export]

@@ -18,7 +18,7 @@ type Part<'py> = (Array<'py, f64>, Option<(Array<'py, i32>, Array<'py, i32>)>);
 /// It gives out copies and products, so nothing can write to it.
 #[pyclass(frozen, module = "trustspa._native")]
 pub struct Operator {
-    shared: SharedOperator,
+    pub shared: SharedOperator,
     scratch: Mutex<Vec<f64>>,
 }
 

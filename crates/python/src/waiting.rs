@@ -1,10 +1,11 @@
 //! Long work, which must neither hold the interpreter's lock nor keep Ctrl-C waiting.
 
+use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::sync::{Mutex, PoisonError};
 use std::thread::{self, JoinHandle};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use pyo3::prelude::*;
 use trustspa::Cancellation;
@@ -17,6 +18,12 @@ const TIME_TO_STOP: Duration = Duration::from_millis(400);
 
 /// The threads that were left so.
 static LEFT_RUNNING: Mutex<Vec<JoinHandle<()>>> = Mutex::new(Vec::new());
+
+thread_local! {
+    /// For work on its caller's own thread: when it last looked for signals, and what one raised.
+    static LAST_LOOK: Cell<Instant> = Cell::new(Instant::now());
+    static INTERRUPTION: Cell<Option<PyErr>> = const { Cell::new(None) };
+}
 
 enum Message<Event, T> {
     /// The work waits until the sender beside the event is dropped.
@@ -73,6 +80,44 @@ pub fn in_background<Event: Send + 'static, T: Send + 'static>(
         .unwrap_or_else(PoisonError::into_inner)
         .push(thread);
     Err(exception)
+}
+
+/// The same without another thread. It looks for signals only between the steps of the work.
+pub fn on_this_thread<Event, T: Send>(
+    py: Python,
+    work: impl FnOnce(&(dyn Fn(Event) + Sync)) -> T + Send,
+    on_event: impl Fn(Python, Event) -> PyResult<bool> + Sync,
+) -> PyResult<T> {
+    let cancellation = Cancellation::polling(is_interrupted);
+    let handle = |event| {
+        if cancellation.is_cancelled() {
+            return;
+        }
+        let wish = Python::attach(|py| on_event(py, event));
+        if !matches!(wish, Ok(false)) {
+            cancellation.cancel();
+        }
+        INTERRUPTION.set(wish.err());
+    };
+    LAST_LOOK.set(Instant::now());
+    let result = py.detach(|| {
+        catch_unwind(AssertUnwindSafe(|| cancellation.during(|| work(&handle))))
+    });
+    match INTERRUPTION.take() {
+        Some(exception) => Err(exception),
+        None => result.map_err(from_panic),
+    }
+}
+
+fn is_interrupted() -> bool {
+    if LAST_LOOK.get().elapsed() < SIGNAL_PERIOD {
+        return false;
+    }
+    let signalled = Python::attach(|py| py.check_signals());
+    LAST_LOOK.set(Instant::now());
+    signalled
+        .map_err(|exception| INTERRUPTION.set(Some(exception)))
+        .is_err()
 }
 
 /// A run that was interrupted keeps its folder locked until it has ended.

@@ -4,26 +4,24 @@ from typing import Any, Self
 
 import numpy as np
 from sklearn import linear_model
-from sklearn.utils.validation import validate_data
 
-from trustspa.sklearn._regression import X_CHECKS, Regression
+from trustspa.sklearn._checks import checked, reporting_nans
+from trustspa.sklearn._regression import Regression
 
 
 def fit_at_alpha(model: Any, X: Any, y: Any, sample_weight: Any) -> None:
     """Each column of y is a problem of its own."""
-    model._validate_params()
-    X, y = validate_data(model, X, y, multi_output=True, y_numeric=True, **X_CHECKS)
-    regression = Regression(model, X, sample_weight)
-    if not isinstance(y, np.ndarray):
-        raise TypeError("Sparse data was passed for y, but dense data is required")
+    X, y = checked(model, X, y, multi_output=True)
     targets = y.reshape(len(y), -1).T
     is_warm = model.warm_start and hasattr(model, "coef_")
     starts = np.atleast_2d(model.coef_) if is_warm else [None] * len(targets)
     if len(starts) != len(targets):
         raise ValueError(f"the warm start has {len(starts)} targets, but y has {len(targets)}")
     solutions = []
-    for target, start in zip(targets, starts, strict=True):
-        solutions.append(regression.solve(target, model.alpha, model.l1_ratio, start))
+    with reporting_nans(model, X):
+        regression = Regression(model, X, sample_weight)
+        for target, start in zip(targets, starts, strict=True):
+            solutions.append(regression.solve(target, model.alpha, model.l1_ratio, start))
 
     coefficients, intercepts, gaps, iterations = zip(*solutions, strict=True)
     only = 0 if len(targets) == 1 else slice(None)

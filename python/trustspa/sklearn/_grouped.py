@@ -11,7 +11,8 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from trustspa._arrays import as_vector
 from trustspa._fitting import numbered
-from trustspa.sklearn._regression import X_CHECKS, Regression
+from trustspa.sklearn._checks import X_CHECKS, checked, reporting_nans
+from trustspa.sklearn._regression import Regression
 
 
 class MultiTaskLasso(linear_model.MultiTaskLasso):  # type: ignore[misc]
@@ -30,15 +31,13 @@ class MultiTaskLasso(linear_model.MultiTaskLasso):  # type: ignore[misc]
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
         """Fit the model."""
-        self._validate_params()
-        X, y = validate_data(self, X, y, multi_output=True, y_numeric=True, **X_CHECKS)
-        if not isinstance(y, np.ndarray):
-            raise TypeError("Sparse data was passed for y, but dense data is required")
+        X, y = checked(self, X, y, multi_output=True)
         if y.ndim == 1:
             raise ValueError("For mono-task outputs, use Lasso")
-        regression = Regression(self, X, sample_weight, group_size=1)
         start = getattr(self, "coef_", None) if self.warm_start else None
-        solution = regression.solve(y, self.alpha, 1.0, None if start is None else start.T)
+        with reporting_nans(self, X):
+            regression = Regression(self, X, sample_weight, group_size=1)
+            solution = regression.solve(y, self.alpha, 1.0, None if start is None else start.T)
         self.coef_ = solution.coefficients.reshape(-1, y.shape[1]).T.astype(X.dtype)
         self.intercept_ = np.atleast_1d(solution.intercept).astype(X.dtype) if self.fit_intercept else 0.0
         self.dual_gap_ = X.dtype.type(solution.dual_gap)
@@ -108,12 +107,13 @@ class GroupLasso(RegressorMixin, BaseEstimator):  # type: ignore[misc]
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
         """Fit the model."""
-        self._validate_params()
-        X, y = validate_data(self, X, y, y_numeric=True, **X_CHECKS)
+        X, y = checked(self, X, y)
         labels = labels_of(self.groups, X.shape[1])
         weights = None if self.weights is None else as_vector(self.weights, max(labels) + 1, "weights")[labels].tolist()
-        regression = Regression(self, X, sample_weight, column_groups=labels, column_weights=weights)
-        solution = regression.solve(y, self.alpha, 1.0, getattr(self, "coef_", None) if self.warm_start else None)
+        start = getattr(self, "coef_", None) if self.warm_start else None
+        with reporting_nans(self, X):
+            regression = Regression(self, X, sample_weight, column_groups=labels, column_weights=weights)
+            solution = regression.solve(y, self.alpha, 1.0, start)
         self.coef_ = solution.coefficients.astype(X.dtype)
         self.intercept_ = X.dtype.type(solution.intercept) if self.fit_intercept else 0.0
         self.dual_gap_ = X.dtype.type(solution.dual_gap)
@@ -136,7 +136,7 @@ def labels_of(groups: Any, features: int) -> list[int]:
     if isinstance(groups, numbers.Integral):
         if features % int(groups):
             raise ValueError(f"groups={groups} does not divide the {features} features")
-        return [j // int(groups) for j in range(features)]
+        return list((np.arange(features) // int(groups)).tolist())
     if all(np.ndim(group) == 1 for group in groups):
         label_of = {int(j): label for label, group in enumerate(groups) for j in group}
         if sorted(label_of) != list(range(features)) or sum(map(len, groups)) != features:

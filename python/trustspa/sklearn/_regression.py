@@ -13,9 +13,6 @@ from trustspa._arrays import Entries, Layout, Vector, as_vector
 from trustspa._fitting import Request
 from trustspa._matrices import as_operator
 
-FLOATS = [np.float64, np.float32]
-# The checks of X. Its entries are converted later, and only if they must be.
-X_CHECKS = {"accept_sparse": ["csc", "csr", "coo"], "dtype": FLOATS}
 USUAL_ITERATIONS = 100_000
 # With so few entries a fit to within rounding takes no time. It then depends on the model alone, and not on whether a
 # row was repeated or weighted.
@@ -58,7 +55,7 @@ class Regression:
 
     def largest_alpha(self, y: Any, l1_ratio: float) -> float:
         """The least α at which every coefficient is zero."""
-        return float(_native.fit(self.request(y, l1_ratio, tau_ratio=1.0), None, None)["tau_max"] / self.rows)
+        return float(_native.tau_max(self.request(y, l1_ratio, tau=1.0)) / self.rows)
 
     def solve(self, y: Any, alpha: float, l1_ratio: float, start: Any = None) -> Solution:
         if alpha == 0:

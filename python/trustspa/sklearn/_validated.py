@@ -12,7 +12,8 @@ from sklearn.utils.validation import check_consistent_length, column_or_1d, vali
 
 from trustspa import _native
 from trustspa._arrays import Vector, as_real, as_vector
-from trustspa.sklearn._regression import FLOATS, X_CHECKS, Regression, warn_of_convergence
+from trustspa.sklearn._checks import FLOATS, X_CHECKS
+from trustspa.sklearn._regression import Regression, warn_of_convergence
 
 # scikit-learn's grid for a y that no column correlates with.
 LEAST_ALPHA = float(np.finfo(np.float64).resolution)

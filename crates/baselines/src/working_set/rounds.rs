@@ -3,7 +3,7 @@
 
 use std::mem::replace;
 
-use trustspa_lasso::internal::{Monitor, Products, norm_max};
+use trustspa_lasso::internal::{Monitor, Products, are_finite, norm_max};
 use trustspa_lasso::{
     Error, Observer, Outcome, Penalty, Problem, Progress, Score, Status, Stopping,
 };
@@ -92,6 +92,10 @@ impl<'a> Rounds<'a> {
         };
         penalty.make_allowed(&mut rounds.at.f);
         rounds.refresh(problem);
+        // An entry of A that is not finite shows in this first product.
+        if !are_finite(&rounds.at.correlation) {
+            columns.matrix.require_finite()?;
+        }
         if solves == 1 && rounds.group_descent.is_none() {
             let threshold = problem.tau() * penalty.l1_ratio();
             rounds
@@ -177,7 +181,13 @@ impl<'a> Rounds<'a> {
         };
         let restarted = Products::new(self.a.operator());
         let products = replace(&mut self.a, restarted).count();
-        Ok(Outcome::new(self.at.f.clone(), status, k, products))
+        let mut outcome = Outcome::new(self.at.f.clone(), status, k, products);
+        if status == Status::Converged {
+            // The estimate of MCP is scored as one of the LASSO.
+            let is_convex = self.penalty.is_convex();
+            outcome.last_score = Some(if is_convex { score } else { self.at.score(problem) });
+        }
+        Ok(outcome)
     }
 
     /// The τ of the next round, unless that is below the problem's own.

@@ -1,10 +1,12 @@
 use faer::{MatMut, MatRef};
 
-use super::dense::{Dense, SharedEntries};
+use super::store::{Shared, Store};
 use super::sparse::Sparse;
 use crate::error::{Error, require, require_length};
-use crate::kernels::{Real, assign_scaled, axpy, axpy_4, dot, dot_1, dot_4};
+use crate::kernels::{Real, are_finite, assign_scaled, axpy, axpy_4, dot, dot_1, dot_4};
 use crate::pages::large_zeros;
+
+const NOT_FINITE: &str = "the matrix holds a value that is not finite";
 
 /// A dense or sparse matrix of finite numbers, stored by columns.
 #[derive(Debug, Clone, PartialEq)]
@@ -16,7 +18,7 @@ pub struct Matrix {
 
 #[derive(Debug, Clone, PartialEq)]
 pub(super) enum Storage {
-    Dense(Dense),
+    Dense(Store<f64>),
     Sparse(Sparse),
 }
 
@@ -33,19 +35,49 @@ impl Matrix {
     /// A dense matrix from its columns, laid end to end.
     pub fn from_columns(rows: usize, columns: usize, values: Vec<f64>) -> Result<Self, Error> {
         require_length("the matrix", rows.saturating_mul(columns), values.len())?;
-        Self::checked(rows, columns, Storage::Dense(Dense::Owned(values)))
+        Self::checked(rows, columns, Storage::Dense(Store::Owned(values)))
     }
 
     /// The same without a copy. The entries are copied only if the matrix is centred or scaled.
+    ///
+    /// They are not even read, so [`Self::require_finite`] must come before any use that would not
+    /// itself show a NaN.
     #[doc(hidden)]
     pub fn from_shared_columns(
         rows: usize,
         columns: usize,
-        values: SharedEntries,
+        values: Shared<f64>,
     ) -> Result<Self, Error> {
-        let values = Dense::Shared(values);
+        let values = Store::shared(values);
         require_length("the matrix", rows.saturating_mul(columns), values.len())?;
-        Self::checked(rows, columns, Storage::Dense(values))
+        Self::unchecked(rows, columns, Storage::Dense(values))
+    }
+
+    /// A sparse matrix from compressed columns, without a copy. `None` unless the rows of each
+    /// column ascend, and the values are finite and not zero.
+    #[doc(hidden)]
+    pub fn from_shared_compressed(
+        rows: usize,
+        starts: Vec<usize>,
+        indices: Shared<u32>,
+        values: Shared<f64>,
+    ) -> Option<Self> {
+        let columns = starts.len().checked_sub(1)?;
+        let sparse = Sparse {
+            starts,
+            rows: Store::shared(indices),
+            values: Store::shared(values),
+            offsets: Vec::new(),
+        };
+        let storage = sparse.is_canonical(rows).then_some(Storage::Sparse(sparse))?;
+        Self::unchecked(rows, columns, storage).ok()
+    }
+
+    /// The check that [`Self::from_shared_columns`] puts off. It costs nothing for any other matrix.
+    #[doc(hidden)]
+    pub fn require_finite(&self) -> Result<(), Error> {
+        let is_unread = matches!(&self.storage, Storage::Dense(values) if values.is_shared());
+        require(!is_unread || are_finite(self.stored()), NOT_FINITE)
     }
 
     /// A dense matrix from its rows, laid end to end.
@@ -60,7 +92,7 @@ impl Matrix {
                 .subrows_mut(first, height)
                 .copy_from(source.subrows(first, height));
         }
-        Self::checked(rows, columns, Storage::Dense(Dense::Owned(transposed)))
+        Self::checked(rows, columns, Storage::Dense(Store::Owned(transposed)))
     }
 
     /// A sparse matrix from (row, column, value), counted from 0. Repeated places add up.
@@ -81,18 +113,19 @@ impl Matrix {
     }
 
     pub(super) fn checked(rows: usize, columns: usize, storage: Storage) -> Result<Self, Error> {
+        let matrix = Self::unchecked(rows, columns, storage)?;
+        require(are_finite(matrix.stored()), NOT_FINITE)?;
+        Ok(matrix)
+    }
+
+    /// For values that are known to be finite.
+    pub(super) fn unchecked(rows: usize, columns: usize, storage: Storage) -> Result<Self, Error> {
         require(rows > 0 && columns > 0, "the matrix is empty")?;
-        let matrix = Self {
+        Ok(Self {
             rows,
             columns,
             storage,
-        };
-        let finite = matrix
-            .stored()
-            .iter()
-            .fold(true, |all, value| all & value.is_finite());
-        require(finite, "the matrix holds a value that is not finite")?;
-        Ok(matrix)
+        })
     }
 
     /// The stored values, column by column.

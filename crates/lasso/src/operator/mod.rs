@@ -1,11 +1,11 @@
 mod cosine_basis;
-mod dense;
 mod lifted;
 mod linear_map;
 mod matrix;
 mod partial_dct;
 mod projected;
 mod sparse;
+mod store;
 mod transform;
 
 pub use cosine_basis::CosineBasis;

@@ -1,11 +1,13 @@
+use super::store::Store;
 use crate::error::{Error, require};
+use crate::kernels::vectorised;
 
 /// Compressed sparse columns, each with a constant that is added to all of its rows.
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Sparse {
     pub starts: Vec<usize>,
-    pub rows: Vec<u32>,
-    pub values: Vec<f64>,
+    pub rows: Store<u32>,
+    pub values: Store<f64>,
     /// Empty unless the matrix was centred.
     pub offsets: Vec<f64>,
 }
@@ -14,8 +16,8 @@ impl Sparse {
     pub fn with_capacity(entries: usize) -> Self {
         Self {
             starts: vec![0],
-            rows: Vec::with_capacity(entries),
-            values: Vec::with_capacity(entries),
+            rows: Store::Owned(Vec::with_capacity(entries)),
+            values: Store::Owned(Vec::with_capacity(entries)),
             offsets: Vec::new(),
         }
     }
@@ -43,10 +45,36 @@ impl Sparse {
         Ok(sparse)
     }
 
+    /// Whether it is as [`Self::from_entries`] would have made it, and finite.
+    pub fn is_canonical(&self, height: usize) -> bool {
+        let (starts, rows, values) = (&self.starts[..], &self.rows[..], &self.values[..]);
+        let covers_all = starts.first() == Some(&0) && starts.last() == Some(&rows.len());
+        if !(covers_all && starts.is_sorted() && values.len() == rows.len()) {
+            return false;
+        }
+        // The rows may fall only where a column begins. Counting the falls needs no branch.
+        let is_inner = |ends: &&[usize]| 0 < ends[0] && ends[0] < ends[1];
+        let beginnings = starts.windows(2).filter(is_inner).map(|ends| ends[0]);
+        let allowed_falls: usize = beginnings
+            .map(|k| usize::from(rows[k] <= rows[k - 1]))
+            .sum();
+        vectorised(
+            #[inline(always)]
+            || {
+                let pairs = rows.iter().zip(rows.get(1..).unwrap_or_default());
+                let falls: usize = pairs.map(|(row, next)| usize::from(next <= row)).sum();
+                let last_row = rows.iter().fold(0, |last, &row| row.max(last));
+                let is_proper = |value: &f64| (value.abs() > 0.0) & (value.abs() < f64::INFINITY);
+                let are_proper = values.iter().fold(true, |all, own| all & is_proper(own));
+                falls == allowed_falls && (last_row as usize) < height && are_proper
+            },
+        )
+    }
+
     pub fn push(&mut self, row: u32, value: f64) {
         if value != 0.0 {
-            self.rows.push(row);
-            self.values.push(value);
+            self.rows.to_mut().push(row);
+            self.values.to_mut().push(value);
         }
     }
 

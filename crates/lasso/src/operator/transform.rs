@@ -1,11 +1,15 @@
 //! Row selection, centring and scaling, all of which keep a sparse matrix sparse.
 
-use super::dense::Dense;
+use super::store::Store;
 use super::linear_map::Operator;
 use super::matrix::{Matrix, Storage};
 use super::sparse::Sparse;
 use crate::error::{Error, require_length};
+use crate::kernels::{sum_about, vectorised};
 use crate::pages::large_vec;
+
+/// So many neighbouring rows are faster copied at once than one by one.
+const LONG_RUN: usize = 16;
 
 impl Matrix {
     /// The rows for which `keep` is true.
@@ -15,10 +19,18 @@ impl Matrix {
         let storage = match &self.storage {
             Storage::Dense(values) => {
                 let mut selected = large_vec(kept.len() * self.columns());
+                let runs: Vec<&[usize]> = kept.chunk_by(|i, next| i + 1 == *next).collect();
+                let are_runs_long = kept.len() >= LONG_RUN * runs.len();
                 for column in values.chunks(self.rows()) {
-                    selected.extend(kept.iter().map(|&i| column[i]));
+                    if are_runs_long {
+                        for run in &runs {
+                            selected.extend_from_slice(&column[run[0]..][..run.len()]);
+                        }
+                    } else {
+                        selected.extend(kept.iter().map(|&i| column[i]));
+                    }
                 }
-                Storage::Dense(Dense::Owned(selected))
+                Storage::Dense(Store::Owned(selected))
             }
             Storage::Sparse(sparse) => {
                 let mut renumbered = vec![None; keep.len()];
@@ -39,7 +51,7 @@ impl Matrix {
                 Storage::Sparse(selected)
             }
         };
-        Self::checked(kept.len(), self.columns(), storage)
+        Self::unchecked(kept.len(), self.columns(), storage)
     }
 
     /// Subtracts from each column its mean, and returns the means too.
@@ -47,7 +59,7 @@ impl Matrix {
     pub fn centred(mut self) -> (Self, Vec<f64>) {
         let rows = self.rows();
         if let Storage::Dense(values) = &mut self.storage {
-            let means = values.to_mut().chunks_mut(rows).map(centre).collect();
+            let means = centre_columns(values, rows);
             return (self, means);
         }
         let mut centred = Sparse::with_capacity(self.stored_entries());
@@ -64,8 +76,8 @@ impl Matrix {
             } else {
                 let stored_mean = column.values().iter().sum::<f64>() / rows as f64;
                 means.push(stored_mean + column.offset());
-                centred.rows.extend(column.rows().unwrap_or_default());
-                centred.values.extend(column.values());
+                centred.rows.to_mut().extend(column.rows().unwrap_or_default());
+                centred.values.to_mut().extend(column.values());
                 centred.offsets.push(-stored_mean);
             }
             centred.end_column();
@@ -85,7 +97,7 @@ impl Matrix {
                     if let Some(offset) = sparse.offsets.get_mut(j) {
                         *offset *= factor;
                     }
-                    &mut sparse.values[sparse.starts[j]..sparse.starts[j + 1]]
+                    &mut sparse.values.to_mut()[sparse.starts[j]..sparse.starts[j + 1]]
                 }
             };
             values.iter_mut().for_each(|value| *value *= factor);
@@ -94,12 +106,29 @@ impl Matrix {
     }
 }
 
+/// Returns the means. Shared columns are copied one by one, and centred while they are in the cache.
+fn centre_columns(values: &mut Store<f64>, rows: usize) -> Vec<f64> {
+    if !values.is_shared() {
+        return values.to_mut().chunks_mut(rows).map(centre).collect();
+    }
+    let mut copy = large_vec(values.len());
+    let copy_and_centre = |column: &[f64]| {
+        let start = copy.len();
+        copy.extend_from_slice(column);
+        centre(&mut copy[start..])
+    };
+    let means = values.chunks(rows).map(copy_and_centre).collect();
+    *values = Store::Owned(copy);
+    means
+}
+
 /// Works from the first value, so that a constant leaves no rounding error behind.
 fn centre(values: &mut [f64]) -> f64 {
     let first = values[0];
-    let shift = values.iter().map(|value| value - first).sum::<f64>() / values.len() as f64;
-    for value in values.iter_mut() {
-        *value = (*value - first) - shift;
-    }
+    let shift = sum_about(values, first) / values.len() as f64;
+    vectorised(
+        #[inline(always)]
+        || (values.iter_mut()).for_each(|value| *value = (*value - first) - shift),
+    );
     first + shift
 }

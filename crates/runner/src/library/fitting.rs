@@ -9,13 +9,14 @@ use super::harness::Harness;
 use super::names;
 use crate::base::error::HarnessError;
 use crate::solve::{
-    self, Answer, Callback, FitData, FitOptions, Posed, Request, Setup, TauSource, Traits,
+    self, Answer, Callback, Detail, FitData, FitOptions, Posed, Request, Setup, TauSource, Traits,
 };
 
 impl Harness {
     /// Fits a user's data, as `trustspa solve` does.
     pub fn fit(&self, data: Data, options: &FitOptions) -> Result<Answer, HarnessError> {
-        self.fit_from(FitData::Stored(data), options, None, None)
+        let posed = self.pose(FitData::Stored(data), options)?;
+        Ok(solve::fit(posed, Detail::Full, None, None)?)
     }
 
     /// Finds the faults of these options that [`Self::fit`] would, before any data has been read.
@@ -24,7 +25,8 @@ impl Harness {
         Ok(())
     }
 
-    /// The same as [`Self::fit`] for any operator, from a warm start, and with a callback.
+    /// The same as [`Self::fit`] for any operator, from a warm start, and with a callback. Its
+    /// answer is brief, as are those of a path.
     #[doc(hidden)]
     pub fn fit_from(
         &self,
@@ -33,9 +35,15 @@ impl Harness {
         start: Option<&[f64]>,
         callback: Option<&mut Callback>,
     ) -> Result<Answer, HarnessError> {
-        let request = self.request(options, traits_of(&data))?;
-        let posed = Posed::new(request, options, data, 1)?;
-        Ok(solve::fit(posed, start, callback)?)
+        let posed = self.pose(data, options)?;
+        Ok(solve::fit(posed, Detail::Brief, start, callback)?)
+    }
+
+    /// The τ from which every penalised coefficient is zero. The τ of the options is not used.
+    #[doc(hidden)]
+    pub fn tau_max(&self, data: Data, options: &FitOptions) -> Result<f64, HarnessError> {
+        data.matrix.require_finite()?;
+        Ok(self.pose(FitData::Stored(data), options)?.model.tau_max()?)
     }
 
     /// Fits at each of `taus` in turn, each time from the last estimate.
@@ -63,12 +71,20 @@ impl Harness {
         jobs: usize,
     ) -> Result<Vec<HeldOut>, HarnessError> {
         let request = self.request_for_path(options, of_stored(data.layout), taus)?;
+        data.matrix.require_finite()?;
         let setup = Setup::for_data(request, options, &mut data)?;
         Ok(solve::on_splits(&setup, &data, splits, taus, jobs)?)
     }
 
+    fn pose(&self, data: FitData, options: &FitOptions) -> Result<Posed> {
+        let request = self.request(options, traits_of(&data))?;
+        Posed::new(request, options, data, 1)
+    }
+
     fn request(&self, options: &FitOptions, traits: Traits) -> Result<Request> {
-        names::check(&self.plug_ins)?;
+        if self.plug_ins.has_any() {
+            names::check(&self.plug_ins)?;
+        }
         Request::read(options, &self.plug_ins.methods, traits)
     }
 

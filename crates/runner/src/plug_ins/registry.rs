@@ -13,6 +13,11 @@ pub struct PlugIns {
 }
 
 impl PlugIns {
+    /// Whether anything was added to what is built in.
+    pub fn has_any(&self) -> bool {
+        !(self.methods.added().is_empty() && self.generators.is_empty() && self.metrics.is_empty())
+    }
+
     pub fn built_in() -> Self {
         Self {
             methods: Methods::built_in(),

@@ -16,5 +16,5 @@ pub use self::options::{CvOptions, FitOptions};
 pub use self::posed::{FitData, Posed};
 pub use self::request::{Request, TauSource, Traits};
 pub use self::setup::Setup;
-pub use self::task::{Callback, fit, fit_path};
+pub use self::task::{Callback, Detail, fit, fit_path};
 pub use self::validation::on_splits;

@@ -79,6 +79,12 @@ impl Posed {
             folds_at_once = cv.folds.min(cv.jobs.max(1));
         }
         let mut setup = Setup::for_data(request, options, &mut data)?;
+        if !setup.leaves_first_reading_to_rounds() {
+            data.matrix.require_finite()?;
+        }
+        if let Some(imaginary) = &data.imaginary {
+            imaginary.require_finite()?;
+        }
         memory::require_for_matrix(&data, &setup, folds_at_once, estimates)?;
         let notes = Vec::from_iter(setup.rescale_weights(&data));
 

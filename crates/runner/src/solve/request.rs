@@ -95,6 +95,12 @@ impl Request {
             label: single.label,
         })
     }
+
+    /// Whether its solver is made of the working set's rounds. Those begin with a product that
+    /// shows whether A is finite, and end with an exact gap.
+    pub fn runs_rounds(&self) -> bool {
+        [DEFAULT_METHOD, "mcp"].contains(&self.method)
+    }
 }
 
 fn refuse_idle_options(options: &FitOptions, penalty: PenaltyChoice) -> Result<()> {

@@ -68,6 +68,15 @@ impl Setup {
         Ok(setup)
     }
 
+    /// Whether nothing reads A before a solver that notices if it is not finite.
+    pub fn leaves_first_reading_to_rounds(&self) -> bool {
+        let is_tau_fixed = matches!(self.request.tau, TauSource::Given(tau) if !tau.is_ratio);
+        let is_prepared = self.preparation != Preparation::default()
+            || self.objective.weights.is_some()
+            || !self.objective.unpenalized.is_empty();
+        self.request.runs_rounds() && is_tau_fixed && !is_prepared
+    }
+
     /// Only a τ that is set by the widest column shuts the others out, so one that is given
     /// outright needs no check.
     pub fn uneven_columns(&self, data: &Data) -> Option<Uneven> {

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use anyhow::{Result, ensure};
 use trustspa_baselines::refit;
-use trustspa_lasso::internal::count_nonzeros;
+use trustspa_lasso::internal::{are_finite, count_nonzeros};
 use trustspa_lasso::{Observer, Outcome, Progress, Status};
 use trustspa_problems::significant_entries;
 use trustspa_regression::Engine;
@@ -22,9 +22,18 @@ pub type Callback<'a> = dyn FnMut(Option<f64>, &Progress) + 'a;
 /// An outcome, and the seconds that it took.
 type Timed = (Outcome, f64);
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Detail {
+    Full,
+    /// `tau_max` and `residual_norm` are NaN, and the gap may be the solver's own. Finding them
+    /// afresh takes as many passes over A as an easy solve.
+    Brief,
+}
+
 /// `start` is in the units of the data.
 pub fn fit(
     mut posed: Posed,
+    detail: Detail,
     start: Option<&[f64]>,
     callback: Option<&mut Callback>,
 ) -> Result<Answer> {
@@ -34,7 +43,7 @@ pub fn fit(
     posed.seconds += started.elapsed().as_secs_f64();
 
     let timed = fastest_solve(&posed, tau, start.as_deref(), callback)?;
-    let mut answer = answer_of(&posed, tau, posed.model.tau_max()?, timed)?;
+    let mut answer = answer_of(&posed, tau, detail, timed)?;
     answer.seconds += posed.seconds;
     if let Some((mut cv, seconds)) = posed.cv {
         if let TauSource::Validated(CvOptions {
@@ -78,8 +87,7 @@ pub fn fit_path(
             )?);
         }
     }
-    let tau_max = posed.model.tau_max()?;
-    let each = |(timed, &tau)| answer_of(&posed, Some(tau), tau_max, timed);
+    let each = |(timed, &tau)| answer_of(&posed, Some(tau), Detail::Brief, timed);
     solves.into_iter().zip(taus).map(each).collect()
 }
 
@@ -131,13 +139,16 @@ fn solve_once(
 fn answer_of(
     posed: &Posed,
     tau: Option<f64>,
-    tau_max: f64,
+    detail: Detail,
     (mut outcome, seconds): Timed,
 ) -> Result<Answer> {
     let Posed { setup, model, .. } = posed;
     let request = &setup.request;
     let solved_tau = tau.unwrap_or(1.0);
-    let score = model.score_outcome(solved_tau, &outcome)?;
+    let score = match outcome.last_score {
+        Some(score) if detail == Detail::Brief && request.runs_rounds() => score,
+        _ => model.score_outcome(solved_tau, &outcome)?,
+    };
     let is_finite = outcome.status != Status::Overflow && score.relative_gap.is_finite();
     ensure!(is_finite, "the objective overflowed; rescale the data");
 
@@ -147,16 +158,16 @@ fn answer_of(
     }
     let fit = model.in_original_units(&outcome.estimate);
     let seconds = seconds + started.elapsed().as_secs_f64();
-    let is_in_range = fit
-        .coefficients
-        .iter()
-        .chain(&fit.intercepts)
-        .all(|value| value.is_finite());
+    let is_in_range = are_finite(&fit.coefficients) && are_finite(&fit.intercepts);
     ensure!(is_in_range, "a coefficient overflowed; rescale the data");
     let final_score = if request.refit {
         model.score(solved_tau, &outcome.estimate)?
     } else {
         score
+    };
+    let (tau_max, residual_norm) = match detail {
+        Detail::Full => (model.tau_max()?, model.residual_norm(&outcome.estimate)?),
+        Detail::Brief => (f64::NAN, f64::NAN),
     };
     let sizes = by_column(&fit.coefficients, model.layout());
     Ok(Answer {
@@ -169,7 +180,7 @@ fn answer_of(
         tau_max,
         objective: tau.map(|_| final_score.objective),
         relative_gap: tau.map(|_| final_score.relative_gap),
-        residual_norm: model.residual_norm(&outcome.estimate)?,
+        residual_norm,
         relative_gap_before_refit: tau.filter(|_| request.refit).map(|_| score.relative_gap),
         iterations: outcome.iterations,
         products: outcome.products,

@@ -1,0 +1,48 @@
+"""scikit-learn's checks of an estimator and of its data, without the parts that would take as long as a fit."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from sklearn.utils import assert_all_finite
+from sklearn.utils.validation import validate_data
+
+from trustspa._fitting import NOT_FINITE
+
+FLOATS = [np.float64, np.float32]
+# The checks of X. Its entries are converted later, and only if they must be.
+X_CHECKS = {"accept_sparse": ["csc", "csr", "coo"], "dtype": FLOATS}
+# The solver's first product shows whether X is finite, and `reporting_nans` words that.
+UNREAD_X_CHECKS = {**X_CHECKS, "ensure_all_finite": False}
+
+
+def checked(model: Any, X: Any, y: Any, *, multi_output: bool = False) -> tuple[Any, Any]:
+    """X and y for a fit, which must run inside `reporting_nans`."""
+    model._validate_params()
+    if not (is_ready(X, y, multi_output) and not hasattr(model, "feature_names_in_")):
+        X, y = validate_data(model, X, y, multi_output=multi_output, y_numeric=True, **UNREAD_X_CHECKS)
+    model.n_features_in_ = X.shape[1]
+    if not isinstance(y, np.ndarray):
+        raise TypeError("Sparse data was passed for y, but dense data is required")
+    return X, y
+
+
+def is_ready(X: Any, y: Any, multi_output: bool) -> bool:
+    """Whether `validate_data` would find no fault, and change nothing."""
+    if type(X) not in (np.ndarray, sparse.csc_array, sparse.csc_matrix) or type(y) is not np.ndarray:
+        return False
+    have_shapes = X.ndim == 2 and y.ndim in (1, 1 + multi_output) and X.shape[0] == len(y) and 0 not in X.shape + y.shape
+    return bool(have_shapes and X.dtype == y.dtype == np.float64 and np.isfinite(y).all())
+
+
+@contextmanager
+def reporting_nans(model: Any, X: Any) -> Iterator[None]:
+    """Raises scikit-learn's own error for an X that is not finite."""
+    try:
+        yield
+    except ValueError as error:
+        if str(error) == NOT_FINITE or sparse.issparse(X):
+            assert_all_finite(X, estimator_name=type(model).__name__, input_name="X")
+        raise
