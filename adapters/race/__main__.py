@@ -10,7 +10,7 @@ from pathlib import Path
 from scipy import sparse
 from threadpoolctl import threadpool_limits
 
-from race import peers, results, validation
+from race import imaging, peers, pictures, results, validation
 from race.cases import Case, cases
 from race.entrant import Entrant, WrongAnswer, interleave
 from race.real import Unavailable
@@ -21,7 +21,14 @@ Heat = Callable[[Known], tuple[list[Entrant], int | None]]
 
 
 def heats(seed: int) -> dict[str, Heat]:
-    return {case.name: partial(on_a_matrix, case) for case in cases(seed)}
+    on_matrices: dict[str, Heat] = {case.name: partial(on_a_matrix, case) for case in cases(seed)}
+    return on_matrices | {name: partial(on_a_picture, name, seed) for name in pictures.CASES}
+
+
+def on_a_picture(name: str, seed: int, known: Known) -> tuple[list[Entrant], None]:
+    picture = pictures.CASES[name](seed)
+    one_pass = Entrant("one pass", {}, partial(picture.a.T.dot, picture.y))
+    return [*imaging.entrants(picture, known), one_pass], None
 
 
 def on_a_matrix(case: Case, known: Known) -> tuple[list[Entrant], int]:

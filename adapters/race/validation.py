@@ -53,7 +53,9 @@ def held_out_errors(estimator: Any, request: Request, **settings: Any) -> Vector
 
 def entrants(request: Request, known: Known, at_default_tolerance: bool) -> list[Entrant]:
     """Ours always reaches the gap of the race."""
-    own = Entrant(ours.NAME, {}, partial(held_out_errors, trustspa.sklearn.ElasticNetCV, request, tol=request.tolerance))
+    own = Entrant(
+        ours.NAME, {}, partial(held_out_errors, trustspa.sklearn.ElasticNetCV, request, tol=request.tolerance)
+    )
     errors = own.warm_up()
     fold = first_fold(request)
     if at_default_tolerance:

@@ -71,7 +71,7 @@ def test_every_method_finds_the_support(method, form):
     needs = {"omp": "k", "cosamp": "k", "htp": "k", "spgl1": "sigma", "amp": "nothing", "vamp": "nothing"}
     told = needs.get(method, "tau")
     settings = {"k": {"target_sparsity": 3}, "sigma": {"residual_bound": 0.06}, "nothing": {}, "tau": {"tau": TAU}}
-    if method in ("working-set", "mcp") and form is aslinearoperator:
+    if method == "mcp" and form is aslinearoperator:
         with pytest.raises(ValueError, match="matrix-free"):
             trustspa.solve(form(A), Y, method=method, tau=TAU)
         return

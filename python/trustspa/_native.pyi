@@ -6,7 +6,18 @@ from typing import Any, Self, TypeAlias, final
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["VERSION", "Experiment", "Operator", "Server", "fit", "fit_path", "main", "method_names", "tau_max", "validate"]
+__all__ = [
+    "VERSION",
+    "Experiment",
+    "Operator",
+    "Server",
+    "fit",
+    "fit_path",
+    "main",
+    "method_names",
+    "tau_max",
+    "validate",
+]
 
 _Vector: TypeAlias = NDArray[np.float64]
 _Path: TypeAlias = str | PathLike[str]

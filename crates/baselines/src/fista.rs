@@ -74,7 +74,8 @@ impl Solver for Fista {
 }
 
 impl Fista {
-    fn minimise(
+    /// It takes a ridge too.
+    pub(crate) fn minimise(
         &self,
         problem: &Problem,
         penalty: &Penalty,
@@ -118,13 +119,7 @@ impl Fista {
                 &mut a,
             );
 
-            let moves = at.f.iter().zip(&ahead.f).zip(&previous.f);
-            let slopes = moves.map(|((f, ahead), previous)| (ahead - f) * (f - previous));
-            let uphill = slopes
-                .enumerate()
-                .map(|(j, slope)| preconditioner.weigh(slope, j))
-                .sum::<f64>()
-                > 0.0;
+            let uphill = preconditioner.dot_of_moves(&ahead.f, &at.f, &previous.f) > 0.0;
             t = if self.restart && uphill { 1.0 } else { next_t };
 
             before = score.objective;
@@ -149,12 +144,7 @@ fn proximal_step(
     let rounding = 1e-29 * dot(y, y);
     loop {
         let length = lipschitz.recip();
-        let step = |j: usize| preconditioner.step(length, j);
-        let entries = to.f.iter_mut().zip(&from.f).zip(&from.correlation);
-        for (j, ((to, from), correlation)) in entries.enumerate() {
-            *to = from + step(j) * correlation;
-        }
-        penalty.proximal_each(&mut to.f, |j| step(j) * problem.tau());
+        preconditioner.proximal_step(&mut to.f, from, length, (penalty, problem.tau()));
         a.residual(&to.f, y, &mut to.residual);
         let squared_step = preconditioner.squared_distance(&from.f, &to.f);
         let too_long =

@@ -1,4 +1,4 @@
-use trustspa_lasso::internal::{Products, dot};
+use trustspa_lasso::internal::{Products, dot, vectorised};
 use trustspa_lasso::{Penalty, Problem, Score};
 
 /// An estimate f with r = y − Af and Aᵀr.
@@ -36,9 +36,14 @@ impl Iterate {
     /// product.
     pub fn extrapolate(&mut self, at: &Self, previous: &Self, momentum: f64) {
         let extend = |out: &mut [f64], now: &[f64], before: &[f64]| {
-            for ((out, now), before) in out.iter_mut().zip(now).zip(before) {
-                *out = now + momentum * (now - before);
-            }
+            vectorised(
+                #[inline(always)]
+                || {
+                    for ((out, now), before) in out.iter_mut().zip(now).zip(before) {
+                        *out = now + momentum * (now - before);
+                    }
+                },
+            );
         };
         extend(&mut self.f, &at.f, &previous.f);
         extend(&mut self.residual, &at.residual, &previous.residual);

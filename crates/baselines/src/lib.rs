@@ -62,4 +62,6 @@ pub use trustspa_lasso::{
     Rule, Score, Solver, Status, Stopping,
 };
 pub use vamp::Vamp;
+#[doc(hidden)]
+pub use working_set::CrossProducts;
 pub use working_set::{Mcp, WorkingSet};

@@ -3,7 +3,7 @@
 //! A gradient step on such columns is the step in which entry j moves 1 / ‖aⱼ‖² times as far.
 
 use trustspa_lasso::internal::{
-    Products, dot, nearest_power_of_two, squared_distance, usable_column_norms,
+    Products, dot, nearest_power_of_two, squared_distance, usable_column_norms, vectorised,
 };
 use trustspa_lasso::{Error, Penalty};
 
@@ -54,6 +54,45 @@ impl Preconditioner {
         self.0
             .as_ref()
             .map_or(square, |factors| square / factors[j])
+    }
+
+    /// Writes the proximal gradient step of this `length`.
+    pub fn proximal_step(
+        &self,
+        to: &mut [f64],
+        from: &Iterate,
+        length: f64,
+        (penalty, tau): (&Penalty, f64),
+    ) {
+        let entries = to.iter_mut().zip(&from.f).zip(&from.correlation);
+        let Some(factors) = &self.0 else {
+            vectorised(
+                #[inline(always)]
+                || entries.for_each(|((to, from), own)| *to = from + length * own),
+            );
+            return penalty.proximal_all(to, length * tau);
+        };
+        for (((to, from), correlation), factor) in entries.zip(factors) {
+            *to = from + length * factor * correlation;
+        }
+        penalty.proximal_each(to, |j| length * factors[j] * tau);
+    }
+
+    /// The product of the move from `b` to `a` with that from `c` to `b`.
+    pub fn dot_of_moves(&self, a: &[f64], b: &[f64], c: &[f64]) -> f64 {
+        const LANES: usize = 8;
+        let product = |j: usize| (a[j] - b[j]) * (b[j] - c[j]);
+        let [blocks_a, blocks_b, blocks_c] = [a, b, c].map(|own| own.as_chunks::<LANES>().0);
+        let mut lanes = [0.0; LANES];
+        let mut done = 0;
+        if self.0.is_none() {
+            for ((a, b), c) in blocks_a.iter().zip(blocks_b).zip(blocks_c) {
+                (0..LANES).for_each(|k| lanes[k] += (a[k] - b[k]) * (b[k] - c[k]));
+            }
+            done = LANES * blocks_a.len();
+        }
+        let rest = (done..a.len()).map(|j| self.weigh(product(j), j));
+        lanes.into_iter().chain(rest).sum()
     }
 
     pub fn squared_distance(&self, from: &[f64], to: &[f64]) -> f64 {

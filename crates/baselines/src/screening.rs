@@ -6,7 +6,7 @@
 
 use std::mem::replace;
 
-use trustspa_lasso::internal::Products;
+use trustspa_lasso::internal::{Groups, Products, group_norm};
 
 use crate::iterate::Iterate;
 use crate::normalised::Normalised;
@@ -100,6 +100,25 @@ impl Screening {
             count += usize::from(matters(j, f, upper_bound));
         }
         self.make_exact(columns[..count].iter().copied(), at, a)
+    }
+
+    /// Makes exact each group that is not zero, or whose norm may be above the `threshold` of its
+    /// entries.
+    pub fn make_groups_exact(
+        &mut self,
+        groups: &Groups,
+        threshold: impl Fn(usize) -> f64,
+        at: &mut Iterate,
+        a: &mut Products,
+    ) {
+        let Some(sketch) = &self.sketch else { return };
+        let upper_bound = |&j: &usize| at.correlation[j].abs() + sketch.error_bound(j);
+        let matters = |members: &&[usize]| {
+            members.iter().any(|&j| at.f[j] != 0.0)
+                || group_norm(members.iter().map(upper_bound)) > threshold(members[0])
+        };
+        let columns: Vec<usize> = groups.iter().filter(matters).flatten().copied().collect();
+        self.make_exact(columns.into_iter(), at, a);
     }
 
     /// Makes the entries of these columns exact. Returns how many were not exact before.

@@ -1,6 +1,6 @@
 //! What a column of a table holds, where that is more than plain numbers.
 
-use std::collections::HashMap;
+use indexmap::IndexSet;
 
 /// Why a column is no predictor, unless the user asks for it.
 #[derive(Clone, Copy, PartialEq)]
@@ -26,27 +26,25 @@ pub struct Detail {
 pub fn encode_levels<'a>(
     labels: impl Iterator<Item = Option<&'a str>> + Clone,
 ) -> (Vec<String>, Vec<f64>) {
-    let mut positions: HashMap<&str, usize> =
-        labels.clone().flatten().map(|label| (label, 0)).collect();
-    let as_number = |label: &str| label.parse().unwrap_or(f64::INFINITY);
-    let mut levels: Vec<(f64, &str)> = positions
-        .keys()
-        .map(|&label| (as_number(label), label))
-        .collect();
+    let distinct: IndexSet<Option<&str>> = labels.clone().collect();
+    let (levels, codes) = rank_levels(distinct.iter().copied());
+    let code_of = |label| distinct.get_index_of(&label).map_or(f64::NAN, |i| codes[i]);
+    (levels, labels.map(code_of).collect())
+}
+
+/// The same for labels of which none comes twice.
+pub fn rank_levels<'a>(labels: impl Iterator<Item = Option<&'a str>>) -> (Vec<String>, Vec<f64>) {
+    let (mut levels, mut codes) = (Vec::new(), Vec::new());
+    for (i, label) in labels.enumerate() {
+        levels.extend(label.map(|label| (label.parse().unwrap_or(f64::INFINITY), label, i)));
+        codes.push(f64::NAN);
+    }
     levels.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(b.1)));
-    positions.extend(
-        levels
-            .iter()
-            .zip(0..)
-            .map(|(level, position)| (level.1, position)),
-    );
-    let codes = labels
-        .map(|label| label.map_or(f64::NAN, |label| positions[label] as f64))
-        .collect();
-    (
-        levels.into_iter().map(|level| level.1.to_owned()).collect(),
-        codes,
-    )
+    for (position, &(_, _, i)) in levels.iter().enumerate() {
+        codes[i] = position as f64;
+    }
+    let names = levels.into_iter().map(|(_, label, _)| label.to_owned());
+    (names.collect(), codes)
 }
 
 /// A value as the file had it; empty if it is missing.

@@ -40,6 +40,15 @@ impl Groups {
         }
     }
 
+    /// The number of each entry's group.
+    pub fn labels(&self) -> Vec<usize> {
+        let mut labels = vec![0; self.entries()];
+        for (group, members) in self.iter().enumerate() {
+            members.iter().for_each(|&j| labels[j] = group);
+        }
+        labels
+    }
+
     /// The entries in all groups together.
     pub fn entries(&self) -> usize {
         self.members.len()

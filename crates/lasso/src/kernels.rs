@@ -208,12 +208,17 @@ pub fn assign_scaled<T: Real>(out: &mut [T], factor: f64, x: &[f64]) {
     );
 }
 
-/// aᵀb in the eight lanes of [`dot_4`].
-pub(crate) fn dot_1(a: &[f64], b: &[f64]) -> f64 {
+/// Writes the product of `r` with each of the `columns`, which lie end to end, in the eight lanes of
+/// [`dot_4`].
+pub(crate) fn dot_with_each(columns: &[f64], r: &[f64], out: &mut [f64]) {
     vectorised(
         #[inline(always)]
-        || reduce::<f64, 8>(a, b, |a, b| a * b, |s, t| s + t),
-    )
+        || {
+            for (out, column) in out.iter_mut().zip(columns.chunks_exact(r.len())) {
+                *out = reduce::<f64, 8>(column, r, |a, b| a * b, |s, t| s + t);
+            }
+        },
+    );
 }
 
 /// Four dot products with `r` at once, which keeps more loads in flight than one does.
@@ -222,7 +227,8 @@ pub fn dot_4(columns: [&[f64]; 4], r: &[f64]) -> [f64; 4] {
         #[inline(always)]
         || {
             let (blocks, tail) = r.as_chunks::<8>();
-            let [a, b, c, d] = columns.map(|column| column.as_chunks::<8>().0);
+            let in_blocks = |k: usize| columns[k].as_chunks::<8>().0;
+            let [a, b, c, d] = [in_blocks(0), in_blocks(1), in_blocks(2), in_blocks(3)];
             let mut lanes = [[0.0; 8]; 4];
             for ((((r, a), b), c), d) in blocks.iter().zip(a).zip(b).zip(c).zip(d) {
                 for (lanes, block) in lanes.iter_mut().zip([a, b, c, d]) {
@@ -285,9 +291,54 @@ pub fn count_nonzeros(f: &[f64]) -> usize {
     )
 }
 
+/// Calls `visit` with each j, ascending, at which `holds(a[j], b[j])`. That is tested for many at
+/// once, so the search is quick where few qualify. `holds` should have no branch.
+#[inline(always)]
+pub fn for_each_where(
+    a: &[f64],
+    b: &[f64],
+    holds: impl Fn(f64, f64) -> bool,
+    mut visit: impl FnMut(usize),
+) {
+    const CHUNK: usize = 256;
+    for (first, (a, b)) in (0..)
+        .step_by(CHUNK)
+        .zip(a.chunks(CHUNK).zip(b.chunks(CHUNK)))
+    {
+        let mut flags = [0u8; CHUNK];
+        vectorised(
+            #[inline(always)]
+            || {
+                for ((flag, &a), &b) in flags.iter_mut().zip(a).zip(b) {
+                    *flag = u8::from(holds(a, b));
+                }
+            },
+        );
+        for (start, flags) in (first..).step_by(64).zip(flags.as_chunks::<64>().0) {
+            let mut bits = as_bits(flags);
+            while bits != 0 {
+                visit(start + bits.trailing_zeros() as usize);
+                bits &= bits - 1;
+            }
+        }
+    }
+}
+
+/// Bit k is flag k, which is 0 or 1.
+#[inline(always)]
+fn as_bits(flags: &[u8; 64]) -> u64 {
+    // The product gathers the lowest bit of each of eight bytes in the highest byte.
+    let of_eight =
+        |eight: &[u8; 8]| u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+    let eights = flags.as_chunks::<8>().0.iter().rev();
+    eights.fold(0, |bits, eight| bits << 8 | of_eight(eight))
+}
+
 /// The indices of the nonzero entries.
 pub fn support_of(f: &[f64]) -> Vec<usize> {
-    (0..f.len()).filter(|&j| f[j] != 0.0).collect()
+    let mut support = Vec::new();
+    for_each_where(f, f, |entry, _| entry != 0.0, |j| support.push(j));
+    support
 }
 
 /// Writes the dot product of each of `columns` with `r`.
@@ -311,5 +362,20 @@ pub fn add_combination(out: &mut [f64], factors: &[f64], columns: &[Vec<f64>]) {
     }
     for (&factor, column) in last_factors.iter().zip(rest) {
         axpy(out, factor, column);
+    }
+}
+
+#[test]
+fn the_quick_search_visits_what_a_plain_one_would() {
+    for length in [0, 1, 63, 64, 65, 256, 700] {
+        let a: Vec<f64> = (0..length).map(|j| libm::sin((j * j) as f64)).collect();
+        let b: Vec<f64> = a.iter().rev().copied().collect();
+        let mut visited = Vec::new();
+        for_each_where(&a, &b, |a, b| a >= b, |j| visited.push(j));
+        assert!(
+            visited
+                .into_iter()
+                .eq((0..length).filter(|&j| a[j] >= b[j]))
+        );
     }
 }

@@ -34,6 +34,7 @@ mod kernels;
 mod layout;
 mod least_squares;
 mod matmul;
+mod moduli;
 mod monitor;
 mod operator;
 mod ordinary_units;
@@ -80,7 +81,7 @@ pub mod internal {
     pub use crate::matmul::add_product;
     pub use crate::monitor::Monitor;
     pub use crate::operator::{
-        CosineBasis, Parts, ProjectedMatrix, complex_operator, lift, lift_parts,
+        CosineBasis, NOT_FINITE, Parts, ProjectedMatrix, complex_operator, lift, lift_parts,
     };
     pub use crate::ordinary_units::{
         OrdinaryUnits, solve_in_ordinary_units, solve_penalized_in_ordinary_units,
@@ -89,7 +90,7 @@ pub mod internal {
     pub use crate::penalty::LEAST_L1_RATIO;
     pub use crate::products::Products;
     pub use crate::reduction::{can_solve_under, solve_path_under, solve_under};
-    pub use crate::solver::refusal_of;
+    pub use crate::solver::{follow_path, refusal_of};
     pub use crate::term::Term;
     pub use crate::theory::sparsity_limit;
     pub use crate::variation_bound::VariationBound;

@@ -5,8 +5,9 @@ use crate::differences::Differences;
 use crate::error::{Error, require, require_length};
 use crate::gap::{GapSums, Score};
 use crate::groups::{Groups, group_norm};
-use crate::kernels::{dot, norm_1, norm_max, shrink};
+use crate::kernels::{dot, for_each_where, norm_1, norm_max, shrink, vectorised};
 use crate::layout::Layout;
+use crate::moduli;
 use crate::term::Term;
 
 /// No τ makes ridge regression zero. As in glmnet, its τ is then measured against the one that
@@ -350,6 +351,9 @@ impl Penalty {
             }
             return;
         }
+        if self.is_complex_l1() {
+            return moduli::shrink(values, step);
+        }
         self.proximal_each(values, |_| step);
     }
 
@@ -362,9 +366,14 @@ impl Penalty {
                 term.group_proximal(values, members.iter().copied(), step(members[0]));
             }
         } else if self.is_l1() {
-            for (j, value) in values.iter_mut().enumerate() {
-                *value = shrink(*value, step(j));
-            }
+            vectorised(
+                #[inline(always)]
+                || {
+                    for (j, value) in values.iter_mut().enumerate() {
+                        *value = shrink(*value, step(j));
+                    }
+                },
+            );
         } else {
             for (j, value) in values.iter_mut().enumerate() {
                 *value = self.proximal(j, *value, step(j));
@@ -385,6 +394,19 @@ impl Penalty {
         self.l1_share > 0.0 && !self.positive && self.weights.is_empty() && self.is_convex()
     }
 
+    /// The penalty on these `entries` alone, which are whole groups. It must be convex, and not the
+    /// total variation.
+    pub fn on_entries(&self, entries: &[usize]) -> Self {
+        let weights = entries.iter().filter_map(|&j| self.weights.get(j).copied());
+        let mut restricted = self.reweighted(weights.collect());
+        if let Some(groups) = self.groups() {
+            let labels = groups.labels();
+            let kept: Vec<usize> = entries.iter().map(|&j| labels[j]).collect();
+            restricted = restricted.with_groups(&kept);
+        }
+        restricted
+    }
+
     /// The entries with a weight of zero.
     pub fn unpenalized(&self) -> Vec<usize> {
         (0..self.weights.len())
@@ -394,7 +416,7 @@ impl Penalty {
 
     /// Whether f meets the constraint.
     pub fn allows(&self, f: &[f64]) -> bool {
-        !self.positive || !f.iter().any(|&entry| entry < 0.0)
+        !self.positive || !f.iter().fold(false, |any, &entry| any | (entry < 0.0))
     }
 
     pub fn require_fit_to(&self, columns: usize) -> Result<(), Error> {
@@ -445,6 +467,10 @@ impl Penalty {
         if self.is_l1() {
             return GapSums::of_l1(tau, f, correlation);
         }
+        if self.is_complex_l1() {
+            // One entry with these two norms has the same sums.
+            return GapSums::of_l1(tau, &[moduli::sum(f)], &[moduli::largest(correlation)]);
+        }
         let mut sums = GapSums::default();
         if let Some(terms) = self.absolute_terms(tau) {
             for (term, (&entry, &correlation)) in terms.zip(f.iter().zip(correlation)) {
@@ -459,9 +485,17 @@ impl Penalty {
             }
             return sums;
         }
-        for (j, (&entry, &correlation)) in f.iter().zip(correlation).enumerate() {
-            sums.add(self.term(j, tau), entry, correlation);
-        }
+        // A zero whose correlation is below its threshold adds nothing. The first entry counts
+        // anyway, since it shows the kind of the terms.
+        let least_threshold = if self.weights.is_empty() {
+            tau * self.l1_share
+        } else {
+            -1.0
+        };
+        let is_active = |entry: f64, own: f64| (entry != 0.0) | (own.abs() > least_threshold);
+        let mut add = |j: usize| sums.add(self.term(j, tau), f[j], correlation[j]);
+        add(0);
+        for_each_where(&f[1..], &correlation[1..], is_active, |j| add(j + 1));
         sums
     }
 

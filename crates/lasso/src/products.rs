@@ -1,4 +1,4 @@
-use crate::kernels::{axpy, count_nonzeros, dot, dot_beside_axpy};
+use crate::kernels::{axpy, count_nonzeros, dot, dot_beside_axpy, vectorised};
 use crate::operator::{Matrix, Operator, Parts, correlate_parts};
 
 /// An operator with its working space and a count of the work done, in full products.
@@ -69,7 +69,10 @@ impl<'a> Products<'a> {
     /// Writes y − Af.
     pub fn residual(&mut self, f: &[f64], y: &[f64], out: &mut [f64]) {
         self.apply(f, out);
-        out.iter_mut().zip(y).for_each(|(out, y)| *out = y - *out);
+        vectorised(
+            #[inline(always)]
+            || out.iter_mut().zip(y).for_each(|(out, y)| *out = y - *out),
+        );
     }
 
     /// Writes y − Σ fⱼaⱼ over the j in `which`. Panics unless the operator is a dense matrix.

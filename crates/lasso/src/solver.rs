@@ -75,7 +75,7 @@ pub trait Solver: Send + Sync {
 }
 
 /// Calls `solve` at each of `taus`, each time from the last estimate.
-pub(crate) fn follow_path(
+pub fn follow_path(
     problem: &Problem,
     taus: &[f64],
     each: &mut dyn FnMut(Outcome),

@@ -7,8 +7,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use trustspa::binding::{Callback, FitData, Split, lift};
 use trustspa::{
-    Answer, CvOptions, Data, FitOptions, Harness, HarnessError, Layout, Operator, Progress,
-    Status,
+    Answer, CvOptions, Data, FitOptions, Harness, HarnessError, Layout, Operator, Progress, Status,
 };
 
 use crate::errors::value_error;

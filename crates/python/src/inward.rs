@@ -72,8 +72,8 @@ impl Given<'_> {
                 Detached::Stored(real.detached()?, Some(imaginary.detached()?))
             }
             Self::Native { native } => {
- Detached::Native(NativeOperator(native.get().shared.clone()))
-},
+                Detached::Native(NativeOperator(native.get().shared.clone()))
+            }
             Self::MatrixFree {
                 rows,
                 columns,

@@ -100,9 +100,8 @@ pub fn on_this_thread<Event, T: Send>(
         INTERRUPTION.set(wish.err());
     };
     LAST_LOOK.set(Instant::now());
-    let result = py.detach(|| {
-        catch_unwind(AssertUnwindSafe(|| cancellation.during(|| work(&handle))))
-    });
+    let result =
+        py.detach(|| catch_unwind(AssertUnwindSafe(|| cancellation.during(|| work(&handle)))));
     match INTERRUPTION.take() {
         Some(exception) => Err(exception),
         None => result.map_err(from_panic),

@@ -1,6 +1,6 @@
 //! Centring and scaling in place, for rows of equal weight.
 
-use trustspa_lasso::internal::norm;
+use trustspa_lasso::internal::{NOT_FINITE, are_finite, norm, require};
 use trustspa_lasso::{Error, Matrix, Operator};
 
 use crate::design::Design;
@@ -17,6 +17,7 @@ pub fn prepare(
     let (mut mean, mut column_means) = (0.0, vec![0.0; columns]);
     if preparation.intercept {
         (matrix, column_means) = matrix.centred();
+        require(are_finite(&column_means), NOT_FINITE)?;
         (measurements, mean) = centred(measurements)?;
     }
     let factor = |j: usize| match constant[j] {

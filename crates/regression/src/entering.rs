@@ -1,7 +1,9 @@
 //! The τ at which the first penalised column enters.
 
 use trustspa_baselines::{Fista, WorkingSet};
-use trustspa_lasso::internal::{OrdinaryUnits, column_norms, fit_support, norm};
+use trustspa_lasso::internal::{
+    OrdinaryUnits, column_norms, fit_support, norm, norm_max, unit_for,
+};
 use trustspa_lasso::{Cancellation, Error, Penalty, Problem, Products, Solver};
 
 /// The largest correlation of a penalised column or group with the residual, while all their
@@ -9,6 +11,16 @@ use trustspa_lasso::{Cancellation, Error, Penalty, Problem, Products, Solver};
 #[doc(hidden)]
 pub fn largest_correlation(problem: &Problem, penalty: &Penalty) -> Result<Option<f64>, Error> {
     let penalty = penalty.clone().with_l1_ratio(1.0)?;
+    // Without unpenalised columns, the answer itself shows whether the units are ordinary.
+    let size_of_y = norm_max(problem.measurements());
+    if penalty.unpenalized().is_empty()
+        && unit_for(size_of_y) == 1.0
+        && let Some(largest) = in_ordinary_units(problem, &penalty)?
+        && (largest / size_of_y).is_normal()
+        && unit_for(largest / size_of_y) == 1.0
+    {
+        return Ok(Some(largest));
+    }
     let Some(units) = OrdinaryUnits::measured(problem, &penalty)? else {
         return in_ordinary_units(problem, &penalty);
     };

@@ -63,6 +63,7 @@ mod preparation;
 mod prepared;
 mod projection;
 mod sample;
+mod shared_gram;
 mod spread;
 mod validation;
 
@@ -74,9 +75,9 @@ pub use model::{Model, Refinement};
 pub use objective::Objective;
 pub use preparation::Preparation;
 pub use prepared::Fit;
-pub use sample::{Sample, Split};
+pub use sample::{HeldOut, Sample, Split};
 pub use spread::Uneven;
 pub use trustspa_lasso::{
     Error, Matrix, Operator, Outcome, Problem, Score, Solver, Status, Stopping,
 };
-pub use validation::{CrossValidation, HeldOut, Validation};
+pub use validation::{CrossValidation, Validation};

@@ -1,7 +1,7 @@
 //! The data of a cross-validation, and its division into rows to fit and rows to hold out.
 
 use trustspa_lasso::internal::{norm_max, require, unit_for};
-use trustspa_lasso::{Error, Layout, Matrix, Operator};
+use trustspa_lasso::{Error, Layout, Matrix, Operator, Status};
 
 use crate::dataset::{Dataset, Rows};
 use crate::objective::{Objective, kept, require_one_for_each_row};
@@ -144,4 +144,13 @@ impl<'a> Sample<'a> {
         }
         counts
     }
+}
+
+/// How one split did on its held-out rows.
+#[doc(hidden)]
+pub struct HeldOut {
+    /// The weight of those rows.
+    pub weight: f64,
+    /// For each τ, the mean squared error, and how the solve ended.
+    pub errors: Vec<(f64, Status)>,
 }

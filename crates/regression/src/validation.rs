@@ -11,7 +11,8 @@ use crate::held_out::{Curve, Point};
 use crate::model::{Model, Refinement};
 use crate::objective::{Objective, kept};
 use crate::preparation::Preparation;
-use crate::sample::{Sample, Split};
+use crate::sample::{HeldOut, Sample, Split};
+use crate::shared_gram::SharedGram;
 
 /// The most decades by which a path is extended.
 const MOST_EXTENSIONS: usize = 20;
@@ -30,6 +31,10 @@ pub struct CrossValidation {
     pub threads: usize,
     /// None by default.
     pub refinement: Option<Refinement>,
+    /// Whether the solver finds the minimiser, and so sees the rows only through their products.
+    /// Folds of tall data can then share those; false.
+    #[doc(hidden)]
+    pub may_share_gram: bool,
 }
 
 /// The error on held-out rows, along a path.
@@ -94,6 +99,7 @@ impl CrossValidation {
             seed: 1,
             threads: 1,
             refinement: None,
+            may_share_gram: false,
         }
     }
 
@@ -185,18 +191,29 @@ impl CrossValidation {
         engine: Engine,
     ) -> Result<Vec<HeldOut>, Error> {
         let cancellation = Cancellation::current();
-        let try_split = |index: usize| {
-            cancellation.check()?;
-            let split = split_of(index);
-            let errors = cancellation.during(|| self.solve_split(sample, &split, taus, engine));
-            cancellation.check()?;
-            errors
-        };
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(self.threads.clamp(1, count))
             .build();
         let pool =
             pool.map_err(|_| Error::Invalid("the threads for the folds could not be started"))?;
+        let may_share = self.may_share_gram && self.refinement.is_none();
+        let share = || SharedGram::new(sample, self.preparation, count, &split_of);
+        let shared = may_share.then(|| pool.install(|| cancellation.during(share)));
+        let shared = shared.flatten();
+        let solve = |index: usize| {
+            if let Some(shared) = &shared
+                && let Some(errors) = shared.solve(index, taus, engine)?
+            {
+                return Ok(errors);
+            }
+            self.solve_split(sample, &split_of(index), taus, engine)
+        };
+        let try_split = |index: usize| {
+            cancellation.check()?;
+            let errors = cancellation.during(|| solve(index));
+            cancellation.check()?;
+            errors
+        };
         pool.install(|| {
             (0..count)
                 .into_par_iter()
@@ -300,13 +317,4 @@ impl CrossValidation {
             errors: errors.into_iter().collect::<Result<_, _>>()?,
         })
     }
-}
-
-/// How one split did on its held-out rows.
-#[doc(hidden)]
-pub struct HeldOut {
-    /// The weight of those rows.
-    pub weight: f64,
-    /// For each τ, the mean squared error, and how the solve ended.
-    pub errors: Vec<(f64, Status)>,
 }

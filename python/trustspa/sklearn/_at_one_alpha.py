@@ -25,7 +25,7 @@ def fit_at_alpha(model: Any, X: Any, y: Any, sample_weight: Any) -> None:
 
     coefficients, intercepts, gaps, iterations = zip(*solutions, strict=True)
     only = 0 if len(targets) == 1 else slice(None)
-    model.coef_ = np.array(coefficients, dtype=X.dtype)[only]
+    model.coef_ = np.asarray(coefficients[only], dtype=X.dtype)
     model.dual_gap_ = np.array(gaps, dtype=X.dtype)[only]
     model.n_iter_ = [max(1, count) for count in iterations][only]
     if not model.fit_intercept:

@@ -12,7 +12,7 @@ from sklearn.utils.validation import check_consistent_length, column_or_1d, vali
 
 from trustspa import _native
 from trustspa._arrays import Vector, as_real, as_vector
-from trustspa.sklearn._checks import FLOATS, X_CHECKS
+from trustspa.sklearn._checks import FLOATS, UNREAD_X_CHECKS, reporting_nans
 from trustspa.sklearn._regression import Regression, warn_of_convergence
 
 # scikit-learn's grid for a y that no column correlates with.
@@ -25,13 +25,17 @@ Split = tuple[list[int], list[int]]
 
 def fit_by_validation(model: Any, X: Any, y: Any, sample_weight: Any, routed: dict[str, Any]) -> None:
     model._validate_params()
-    X, y = validate_data(model, X, y, validate_separately=(X_CHECKS, {"dtype": FLOATS, "ensure_2d": False}))
+    X, y = validate_data(model, X, y, validate_separately=(UNREAD_X_CHECKS, {"dtype": FLOATS, "ensure_2d": False}))
     check_consistent_length(X, y)
     if y.ndim > 1 and y.shape[1] > 1:
         raise ValueError(f"For multi-task outputs, use MultiTask{type(model).__name__}")
     y = column_or_1d(y, warn=True)
-    regression = Regression(model, X, sample_weight)
     splits = splits_of(model, X, y, sample_weight, routed)
+    with reporting_nans(model, X):
+        choose_and_fit(model, Regression(model, X, sample_weight), y, splits, X.dtype)
+
+
+def choose_and_fit(model: Any, regression: Regression, y: Any, splits: list[Split], dtype: Any) -> None:
     l1_ratios = np.atleast_1d(getattr(model, "l1_ratio", 1.0))
     count = number_of_alphas(model)
     grids = np.array([grid_of(model, regression, y, ratio) if count else given_alphas(model) for ratio in l1_ratios])
@@ -47,9 +51,9 @@ def fit_by_validation(model: Any, X: Any, y: Any, sample_weight: Any, routed: di
         model.l1_ratio_ = l1_ratios[best[0]]
 
     solution = regression.solve(y, model.alpha_, l1_ratios[best[0]])
-    model.coef_ = solution.coefficients.astype(X.dtype)
-    model.intercept_ = X.dtype.type(solution.intercept) if model.fit_intercept else 0.0
-    model.dual_gap_ = X.dtype.type(solution.dual_gap)
+    model.coef_ = solution.coefficients.astype(dtype)
+    model.intercept_ = dtype.type(solution.intercept) if model.fit_intercept else 0.0
+    model.dual_gap_ = dtype.type(solution.dual_gap)
     model.n_iter_ = max(1, solution.iterations)
 
 

@@ -1,7 +1,7 @@
 //! One step towards the saddle point of θᵀ(y − Af) − ½‖θ‖² + τ pᵀDf, where p is nowhere longer than
 //! 1. Under ‖f‖₁ there is no p, and the penalty stays with f.
 
-use trustspa_lasso::internal::{Products, axpy, dot, norm_max, vectorised};
+use trustspa_lasso::internal::{Products, dot, norm_max, vectorised};
 use trustspa_lasso::{Penalty, Problem};
 
 use crate::power_method::largest_eigenvalue;
@@ -120,8 +120,8 @@ impl<'a> Iteration<'a> {
         if let Some(d) = differences {
             d.add_transposed(direction, -tau, &from.field);
         }
-        to.f.copy_from_slice(&from.f);
-        axpy(&mut to.f, self.step, direction);
+        let step = self.step;
+        combine(&mut to.f, &from.f, direction, |f, own| f + step * own);
         match differences {
             Some(_) => self.penalty.make_allowed(&mut to.f),
             None => self.penalty.proximal_all(&mut to.f, self.step * tau),
@@ -129,8 +129,9 @@ impl<'a> Iteration<'a> {
 
         // The dual variables climb at the point as far beyond the new f as that is from the old.
         let reflected = direction;
-        reflected.copy_from_slice(&from.f);
-        move_towards(reflected, &to.f, 2.0);
+        combine(reflected, &from.f, &to.f, |old, new| {
+            old + 2.0 * (new - old)
+        });
         let share_of_a = differences.map_or(1.0, |_| SHARE_OF_A);
         let sigma = share_of_a / (self.step * self.squared_norm_of_a);
         a.residual(reflected, y, &mut to.theta);
@@ -155,6 +156,17 @@ fn move_towards(values: &mut [f64], goal: &[f64], share: f64) {
         || {
             for (value, goal) in values.iter_mut().zip(goal) {
                 *value += share * (goal - *value);
+            }
+        },
+    );
+}
+
+fn combine(out: &mut [f64], a: &[f64], b: &[f64], rule: impl Fn(f64, f64) -> f64) {
+    vectorised(
+        #[inline(always)]
+        || {
+            for ((out, &a), &b) in out.iter_mut().zip(a).zip(b) {
+                *out = rule(a, b);
             }
         },
     );

@@ -109,7 +109,10 @@ impl PrimalDual {
         let mut k = 0;
         let (status, score) = loop {
             let limit = monitor.limit(k, iteration.next.f[0]);
-            if limit.is_some() || certifier.is_due(k) {
+            let is_due = certifier.is_due(k);
+            // No gap of this method comes to zero, but for that of the start.
+            let may_suffice = self.stopping.tolerance > 0.0 || k == 0;
+            if limit.is_some() || (is_due && may_suffice) {
                 let score = match &bound {
                     Some(bound) => certify(bound, &iteration, &mut best_dual, &mut a),
                     None => penalty.score_as_given(problem, &mut a, &iteration.next.f)?,
@@ -120,9 +123,9 @@ impl PrimalDual {
                 if let Some(status) = monitor.limit(k, score.objective).or(limit) {
                     break (status, score);
                 }
-                if (1..=LAST_ADJUSTMENT).contains(&k) {
-                    iteration.adjust_step();
-                }
+            }
+            if is_due && (1..=LAST_ADJUSTMENT).contains(&k) {
+                iteration.adjust_step();
             }
             iteration.advance(&mut a);
             k += 1;

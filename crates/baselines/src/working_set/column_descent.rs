@@ -6,6 +6,7 @@ use trustspa_lasso::internal::{Buffer, axpy, count_nonzeros};
 
 use super::inner_stopping::InnerStopping;
 use super::kernels::{Precision, axpy_then_dot, dot};
+use super::momentum::{EpochEnd, Momentum, extrapolate};
 use super::panel::{Members, Panel};
 use super::scaled::ScaledSubproblem;
 use super::subproblem::{InnerGap, InnerOutcome, InnerStatus};
@@ -31,25 +32,38 @@ pub fn descend<T: Precision>(
         .map(|&i| panel.copies.padded_column(i))
         .collect();
     let mut scaled = ScaledSubproblem::new(&members, stopping.subproblem, at);
-    let mut residual_change = Buffer::with_capacity(panel.copies.padded_rows());
-    residual_change.grow_to(panel.copies.padded_rows());
+    let zeros = || {
+        let mut vector = Buffer::with_capacity(panel.copies.padded_rows());
+        vector.grow_to(panel.copies.padded_rows());
+        vector
+    };
+    let (mut residual_change, mut previous_change) = (zeros(), zeros());
+    let mut previous_x = scaled.x.clone();
+    let mut momentum = Momentum::new();
 
     let rows = at.residual.len();
     let mut epochs = 0;
     let mut columns_read = 0;
     let mut status = loop {
         let nonzeros = count_nonzeros(&scaled.x);
-        let omega = stopping.subproblem.relaxation(nonzeros, rows);
+        let share = momentum.share();
+        extrapolate(&mut scaled.x, &mut previous_x, share);
+        extrapolate(&mut residual_change, &mut previous_change, share);
         let epoch = Epoch {
             columns: &columns,
             scaled: &mut scaled,
+            previous_x: &previous_x,
             residual_change: &mut residual_change,
-            omega,
+            omega: momentum.relaxation(stopping.subproblem.relaxation(nonzeros, rows)),
         };
-        let gap = Arch::new().dispatch(epoch);
+        let end = Arch::new().dispatch(epoch);
+        // Under MCP, momentum could carry the estimate to another minimiser.
+        if stopping.subproblem.penalty.is_convex() {
+            momentum.record(&end);
+        }
         epochs += 1;
         columns_read += columns.len() + nonzeros;
-        if let Some(status) = stopping.check(gap, epochs) {
+        if let Some(status) = stopping.check(end.gap, epochs) {
             break status;
         }
     };
@@ -66,18 +80,18 @@ pub fn descend<T: Precision>(
 struct Epoch<'a, T> {
     columns: &'a [&'a [T]],
     scaled: &'a mut ScaledSubproblem,
+    /// As the epoch before left it.
+    previous_x: &'a [f64],
     /// The residual less that of the start.
     residual_change: &'a mut [T],
     omega: f64,
 }
 
 impl<T: Precision> WithSimd for Epoch<'_, T> {
-    /// The relative gap. Each correlation is taken just before its update, so this errs on the
-    /// large side.
-    type Output = f64;
+    type Output = EpochEnd;
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> f64 {
+    fn with_simd<S: Simd>(self, simd: S) -> EpochEnd {
         if self.scaled.is_l1 {
             self.run::<S, true>(simd)
         } else {
@@ -88,10 +102,11 @@ impl<T: Precision> WithSimd for Epoch<'_, T> {
 
 impl<T: Precision> Epoch<'_, T> {
     #[inline(always)]
-    fn run<S: Simd, const IS_L1: bool>(self, simd: S) -> f64 {
+    fn run<S: Simd, const IS_L1: bool>(self, simd: S) -> EpochEnd {
         let Self {
             columns,
             scaled,
+            previous_x,
             residual_change,
             omega,
         } = self;
@@ -101,6 +116,7 @@ impl<T: Precision> Epoch<'_, T> {
         let mut gap = InnerGap::default();
         // The start's residual times the change of the residual.
         let mut start_dot_change = 0.0;
+        let (mut penalty, mut agreement) = (0.0, 0.0);
         // The last update reaches the residual while the next column is being read, since its own
         // is still cached.
         let mut pending: Option<(T, &[T])> = None;
@@ -117,12 +133,20 @@ impl<T: Precision> Epoch<'_, T> {
             pending = (next != x[i]).then_some((T::narrow(x[i] - next), column));
             gap.add(term, x[i], correlation, 1.0);
             start_dot_change += (start.x[i] - next) * start.correlations[i];
+            penalty += term.value(next);
+            agreement += (next - x[i]) * (next - previous_x[i]);
             x[i] = next;
         }
         if let Some((factor, updated)) = pending {
             axpy(residual_change, factor, updated);
         }
         let squared_change = dot(simd, residual_change, residual_change).widen();
-        gap.relative(start.squared_residual + 2.0 * start_dot_change + squared_change)
+        let squared_residual = start.squared_residual + 2.0 * start_dot_change + squared_change;
+        EpochEnd {
+            gap: gap.relative(squared_residual),
+            objective: 0.5 * squared_residual + penalty,
+            rounding: 16.0 * (T::PRECISION * squared_change + f64::EPSILON),
+            is_uphill: agreement < 0.0,
+        }
     }
 }

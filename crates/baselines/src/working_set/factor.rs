@@ -156,13 +156,7 @@ impl<T: Real> Factor<T> {
             Par::Seq,
         );
         self.members.extend(joining.iter().copied().map(Some));
-        let mut buffer = MemBuffer::new(cholesky_in_place_scratch::<T>(
-            new,
-            Par::Seq,
-            Default::default(),
-        ));
-        let stack = MemStack::new(&mut buffer);
-        cholesky_in_place(l22, Default::default(), Par::Seq, stack, Default::default()).is_ok()
+        factorise(l22)
     }
 
     /// Folds the column of the member that leaves into the columns after it, by Givens rotations.
@@ -213,6 +207,21 @@ impl<T: Real> Factor<T> {
         self.cost += 2.0 * multiplications;
         self.multiplications += multiplications;
     }
+}
+
+/// Overwrites the lower triangle with its Cholesky factor. Returns false if there is none.
+pub fn factorise<T: Real>(matrix: MatMut<T>) -> bool {
+    let scratch = cholesky_in_place_scratch::<T>(matrix.nrows(), Par::Seq, Default::default());
+    let mut buffer = MemBuffer::new(scratch);
+    let stack = MemStack::new(&mut buffer);
+    cholesky_in_place(
+        matrix,
+        Default::default(),
+        Par::Seq,
+        stack,
+        Default::default(),
+    )
+    .is_ok()
 }
 
 fn removal_multiplications(size: usize, row: usize) -> f64 {

@@ -1,7 +1,7 @@
 //! The Gram matrix of normalised columns.
 
 use faer::reborrow::Reborrow;
-use trustspa_lasso::internal::assign_scaled;
+use trustspa_lasso::internal::{assign_scaled, dot};
 use trustspa_lasso::{Matrix, Operator};
 
 use super::grid::{Grid, PADDING};
@@ -30,7 +30,7 @@ impl<T: Precision> Gram<T> {
         let (rows, size) = (matrix.rows(), matrix.columns());
         let mut gram = Self::expecting(size);
         // The rows are taken a band at a time, which stays in the cache.
-        let depth = rows.min(2048 / size_of::<T>());
+        let depth = rows.min(4096 / size_of::<T>());
         let mut band = Grid::expecting(depth, size);
         gram.entries.resize(size, size);
         band.resize(depth, size);
@@ -73,6 +73,17 @@ impl<T: Precision> Gram<T> {
         (0..self.size()).all(|j| (0..j).all(|i| is_small(i, j)))
     }
 
+    /// The length of random columns that would be as nearly orthogonal as these. It is judged from
+    /// the first of them.
+    pub fn rows_if_random(&self) -> usize {
+        const ENOUGH_COLUMNS: usize = 16;
+        if self.size() < ENOUGH_COLUMNS {
+            return 0;
+        }
+        let cosines = &self.entries.column(0)[1..];
+        (cosines.len() as f64 / dot(cosines, cosines).widen()) as usize
+    }
+
     pub fn size(&self) -> usize {
         self.entries.columns()
     }
@@ -112,7 +123,7 @@ impl<T: Precision> Gram<T> {
     }
 
     /// Copies the columns from `first` on into their rows, a band at a time for the cache's sake.
-    fn mirror_from(&mut self, first: usize) {
+    pub fn mirror_from(&mut self, first: usize) {
         const BAND: usize = 16;
         let size = self.size();
         for start in (first..size).step_by(BAND) {

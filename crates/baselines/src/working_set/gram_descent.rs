@@ -71,6 +71,7 @@ impl<T: Precision> GramDescent<T> {
             status: InnerStatus::TooSlow,
         };
         let mut epochs_in_a_row = 0;
+        let rows = self.rows.max(gram.rows_if_random());
         self.budget += INITIAL_BUDGET * (count_nonzeros(&iterate.scaled.x) * gram.size()) as f64;
         while outcome.status != InnerStatus::Solved && outcome.epochs < MAX_EPOCHS {
             let nonzeros = count_nonzeros(&iterate.scaled.x);
@@ -85,7 +86,7 @@ impl<T: Precision> GramDescent<T> {
                 outcome.multiplications += take(&mut self.factor.multiplications);
                 epochs_in_a_row = 0;
             } else {
-                iterate.epoch(subproblem.relaxation(nonzeros, self.rows));
+                iterate.epoch(subproblem.relaxation(nonzeros, rows));
                 self.budget += epoch_cost;
                 epochs_in_a_row += 1;
             }

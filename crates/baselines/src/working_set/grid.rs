@@ -101,6 +101,12 @@ impl<T: Copy + Default> Grid<T> {
         &self.values[j * self.stride..][..self.padded_rows()]
     }
 
+    #[inline(always)]
+    pub fn padded_column_mut(&mut self, j: usize) -> &mut [T] {
+        let length = self.padded_rows();
+        &mut self.values[j * self.stride..][..length]
+    }
+
     pub fn copy_column(&mut self, from: usize, to: usize) {
         let start = from * self.stride;
         self.values

@@ -28,6 +28,9 @@ const MANY_ROWS: usize = 2048;
 const EPOCHS_FOR_EACH_TAU: f64 = 8.0;
 /// Conjugate gradients on the support take about as long as this many epochs.
 const CONJUGATE_GRADIENT_EPOCHS: f64 = 20.0;
+/// They get their turn on any set, once so many rounds have missed their gap.
+const MOST_MISSED_GAPS: usize = 3;
+const SMALL_SET: usize = 300;
 
 /// Costs, in cycles of a CPU with AVX2.
 const COLUMN_ENTRY: f64 = 0.2;
@@ -53,6 +56,8 @@ pub struct InnerSolver<'a> {
     is_double: bool,
     /// The best guess at how many epochs on columns are still to come.
     expected_epochs: f64,
+    /// The rounds at this τ that were meant to be the last, and were not.
+    pub missed_gaps: usize,
 }
 
 /// The Gram matrix of all columns, where they are few and long.
@@ -71,6 +76,7 @@ impl<'a> InnerSolver<'a> {
             cache: Box::new(Copies::<f32>::new(columns)),
             is_double: false,
             expected_epochs: EPOCHS_FOR_EACH_TAU * solves as f64,
+            missed_gaps: 0,
         }
     }
 
@@ -125,7 +131,7 @@ impl<'a> InnerSolver<'a> {
         let mut gram_in_epochs = self.cost_of_gram(set.len(), outside_gram, epoch) / epoch;
         // Under a ridge the support can far outnumber the rows, and conjugate gradients then beat
         // Newton steps.
-        if subproblem.penalty.has_ridge() && set.len() > 2 * self.columns.matrix.rows() {
+        if subproblem.penalty.has_ridge() && self.is_far_wider_than_tall(set) {
             gram_in_epochs = f64::INFINITY;
         }
         let uses_gram = gram_in_epochs <= self.expected_epochs;
@@ -137,10 +143,22 @@ impl<'a> InnerSolver<'a> {
             stronger_method: gram_in_epochs,
             round: self.cost_of_a_round(epoch) / epoch,
         };
-        if subproblem.penalty.has_ridge() {
+        if self.may_crawl(set, subproblem) {
             costs.stronger_method = gram_in_epochs.min(CONJUGATE_GRADIENT_EPOCHS);
         }
         Layout::Columns(costs)
+    }
+
+    /// Whether descent on columns may crawl along the null space of A, so that conjugate gradients
+    /// are the faster.
+    pub fn may_crawl(&self, set: &[usize], subproblem: Subproblem) -> bool {
+        let has_failed = self.missed_gaps >= MOST_MISSED_GAPS;
+        subproblem.penalty.has_ridge() && (self.is_far_wider_than_tall(set) || has_failed)
+    }
+
+    /// The Gram matrix of a small set is cheap whatever its shape.
+    fn is_far_wider_than_tall(&self, set: &[usize]) -> bool {
+        set.len() > (2 * self.columns.matrix.rows()).max(SMALL_SET)
     }
 
     /// The columns outside its working set that a descent in this layout may update too.

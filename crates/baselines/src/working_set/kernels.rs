@@ -129,6 +129,49 @@ pub fn dot<S: Simd, T: Precision>(simd: S, a: &[T], b: &[T]) -> T {
     total_of_4::<S, T>(simd, sums)
 }
 
+/// The products of `shared` with four `others`.
+#[inline(always)]
+pub fn dots<S: Simd, T: Precision>(simd: S, shared: &[T], others: [&[T]; 4]) -> [T; 4] {
+    let in_pairs = |own| T::lanes::<S>(own).as_chunks::<2>().0;
+    let [a, b, c, d] = others;
+    let mut sums = [[T::default().splat(simd); 2]; 4];
+    let first_two = in_pairs(a).iter().zip(in_pairs(b));
+    let last_two = in_pairs(c).iter().zip(in_pairs(d));
+    for ((shared, (a, b)), (c, d)) in in_pairs(shared).iter().zip(first_two).zip(last_two) {
+        for (sums, other) in sums.iter_mut().zip([a, b, c, d]) {
+            sums[0] = T::add_product(simd, sums[0], shared[0], other[0]);
+            sums[1] = T::add_product(simd, sums[1], shared[1], other[1]);
+        }
+    }
+    let mut totals = [T::default(); 4];
+    for (total, [even, odd]) in totals.iter_mut().zip(sums) {
+        *total = T::total(simd, T::add_lanes(simd, even, odd));
+    }
+    totals
+}
+
+/// `vector += Σ factors[k] · columns[k]`.
+#[inline(always)]
+pub fn add_multiples<S: Simd, T: Precision, const N: usize>(
+    simd: S,
+    vector: &mut [T],
+    factors: [T; N],
+    columns: [&[T]; N],
+) {
+    let vector = T::lanes_mut::<S>(vector).as_chunks_mut::<2>().0;
+    let mut terms = [(T::default().splat(simd), &[][..]); N];
+    for k in 0..N {
+        let column = &T::lanes::<S>(columns[k]).as_chunks::<2>().0[..vector.len()];
+        terms[k] = (factors[k].splat(simd), column);
+    }
+    for (i, [even, odd]) in vector.iter_mut().enumerate() {
+        for (factor, column) in terms {
+            *even = T::add_product(simd, *even, factor, column[i][0]);
+            *odd = T::add_product(simd, *odd, factor, column[i][1]);
+        }
+    }
+}
+
 #[inline(always)]
 fn total_of_4<S: Simd, T: Precision>(simd: S, [a, b, c, d]: [T::Lanes<S>; 4]) -> T {
     T::total(

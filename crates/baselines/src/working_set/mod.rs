@@ -5,6 +5,7 @@ mod cache;
 mod checkpoint;
 mod column_descent;
 mod columns;
+mod cross_products;
 mod face;
 mod factor;
 mod gram;
@@ -14,7 +15,9 @@ mod groups;
 mod inner_solver;
 mod inner_stopping;
 mod kernels;
+mod matrix_free;
 mod mcp;
+mod momentum;
 mod panel;
 mod parallel_columns;
 mod path;
@@ -27,14 +30,15 @@ mod sparse_descent;
 mod stall;
 mod subproblem;
 
-use trustspa_lasso::internal::{refusal_of, solve_penalized_in_ordinary_units};
+use trustspa_lasso::internal::{follow_path, refusal_of, solve_penalized_in_ordinary_units};
 use trustspa_lasso::{Error, Layout, Observer, Outcome, Penalty, Problem, Solver, Stopping};
 
 use self::columns::Columns;
+pub use self::cross_products::CrossProducts;
 pub use self::mcp::Mcp;
 use self::rounds::Rounds;
 
-/// An exact solver for dense and sparse matrices, which stops on the duality gap of the full
+/// An exact solver, which stops on the duality gap of the full
 /// problem.
 ///
 /// It lowers τ in stages, and in each round solves on the support and the columns that the residual
@@ -42,7 +46,8 @@ use self::rounds::Rounds;
 /// where that pays, and on a copy of the columns elsewhere. Those copies may be
 /// in single precision; the estimate and the certificate never are. An iteration is one round.
 ///
-/// It takes every [`Layout`], and every [`Penalty`] but the total variation.
+/// It takes every [`Layout`], and every [`Penalty`] but the total variation. On an operator it takes
+/// the steps of [`Fista`](crate::Fista), until writing out the columns of the working set pays.
 ///
 /// The outer loop follows Massias, Gramfort and Salmon, *From safe screening rules to working sets
 /// for faster Lasso-type solvers* (2017).
@@ -91,6 +96,9 @@ impl Solver for WorkingSet {
     ) -> Result<Outcome, Error> {
         check(problem, penalty)?;
         let solve = |problem: &Problem, penalty: &Penalty, observer: &mut Observer| {
+            if Columns::of(problem.operator()).is_err() {
+                return matrix_free::solve(self.stopping, problem, penalty, observer);
+            }
             Rounds::new(self.stopping, problem, penalty, 1)?.solve(problem, None, observer)
         };
         solve_penalized_in_ordinary_units(problem, penalty, observer, solve)
@@ -104,6 +112,10 @@ impl Solver for WorkingSet {
         each: &mut dyn FnMut(Outcome),
     ) -> Result<(), Error> {
         check(problem, penalty)?;
+        if Columns::of(problem.operator()).is_err() {
+            let solve = |problem: &Problem| self.solve_penalized(problem, penalty, &mut |_| {});
+            return follow_path(problem, taus, each, solve);
+        }
         path::in_ordinary_units(
             problem,
             penalty,
@@ -121,6 +133,5 @@ fn check(problem: &Problem, penalty: &Penalty) -> Result<(), Error> {
     if penalty.differences().is_some() {
         return Err(refusal_of(penalty));
     }
-    Columns::of(problem.operator())?;
     penalty.require_fit_to(problem.operator().columns())
 }

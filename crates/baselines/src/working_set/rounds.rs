@@ -3,7 +3,7 @@
 
 use std::mem::replace;
 
-use trustspa_lasso::internal::{Monitor, Products, are_finite, norm_max};
+use trustspa_lasso::internal::{Monitor, Products, are_finite};
 use trustspa_lasso::{
     Error, Observer, Outcome, Penalty, Problem, Progress, Score, Status, Stopping,
 };
@@ -22,6 +22,8 @@ use crate::screening::Screening;
 
 /// The last round aims at this share of the tolerance, since its own gap is only an estimate.
 const FINAL_MARGIN: f64 = 0.7;
+/// Under a ridge the estimate is rougher, and the gap falls twice as fast.
+const RIDGE_MARGIN: f64 = 0.3;
 /// The objective has settled once a round leaves more than this share of it.
 const SETTLED: f64 = 0.999;
 /// A matrix of this many entries comes from memory in every pass, so its sketch is made while the
@@ -29,9 +31,6 @@ const SETTLED: f64 = 0.999;
 const BEYOND_CACHE: usize = 1 << 20;
 /// A smaller one gets its sketch once this many passes are made or foreseen.
 const PASSES_FOR_A_SKETCH: usize = 6;
-/// Continuation treats a smaller l1 ratio as this one, since it would otherwise start from a huge
-/// τ.
-const LEAST_RATIO_FOR_CONTINUATION: f64 = 0.01;
 
 /// A guess at the solution, from the two before it on a path.
 pub struct Prediction {
@@ -67,9 +66,7 @@ impl<'a> Rounds<'a> {
         let columns = Columns::of(problem.operator())?;
         let is_beyond_cache = columns.matrix.stored_entries() >= BEYOND_CACHE;
         let group_descent = GroupDescent::if_needed(problem.operator(), penalty)?;
-        let passes_before_sketch = if group_descent.is_some() {
-            usize::MAX
-        } else if is_beyond_cache {
+        let passes_before_sketch = if is_beyond_cache {
             0
         } else {
             PASSES_FOR_A_SKETCH.saturating_sub(solves)
@@ -86,7 +83,7 @@ impl<'a> Rounds<'a> {
             penalty,
             a: Products::new(problem.operator()),
             schedule,
-            selector: Selector::new(columns.matrix, penalty, schedule),
+            selector: Selector::new(Some(columns.matrix), penalty, schedule),
             inner_solver: InnerSolver::new(columns, solves),
             group_descent,
         };
@@ -125,6 +122,7 @@ impl<'a> Rounds<'a> {
         let mut may_be_last = prediction.is_none();
         let mut score = self.score(problem, may_be_last);
         let mut stall = StallDetector::new(score);
+        self.inner_solver.missed_gaps = 0;
         let mut k = 0;
         let status = loop {
             if may_be_last && score.relative_gap <= self.stopping.tolerance.max(self.rounding / tau)
@@ -138,16 +136,22 @@ impl<'a> Rounds<'a> {
                 break Status::Stalled;
             }
 
-            round_tau = self.continuation_tau(round_tau).max(tau);
+            if round_tau > tau {
+                round_tau = self.continuation_tau(round_tau).max(tau);
+            }
             let is_continuation = round_tau > tau;
             if let Some(prediction) = prediction.take().filter(|_| !is_continuation) {
                 self.start_from(prediction);
             }
-            let Selection { set, is_complete } = match &mut self.group_descent {
+            let Selection {
+                set,
+                is_complete,
+                is_crowded,
+            } = match &mut self.group_descent {
                 Some(descent) => descent.pick(&mut self.selector, &self.at, round_tau),
                 None => self.selector.pick(&self.at, round_tau),
             };
-            let has_settled = score.objective > SETTLED * previous_objective;
+            let has_settled = score.objective > SETTLED * previous_objective && !is_crowded;
             may_be_last = !is_continuation
                 && (is_complete || has_settled || self.inner_solver.has_whole_gram());
             previous_objective = score.objective;
@@ -168,13 +172,16 @@ impl<'a> Rounds<'a> {
             score = self.score(problem, may_be_last);
             if checkpoint.is_better_than(score.objective) {
                 checkpoint.restore(&mut self.at.f);
-                self.inner_solver.use_double_precision();
+                self.use_double_precision();
                 self.refresh(problem);
                 score = self.score(problem, may_be_last);
             }
             stall.record(score, is_continuation);
+            if may_be_last && score.relative_gap > self.stopping.tolerance {
+                self.inner_solver.missed_gaps += 1;
+            }
             if stall.needs_double_precision() {
-                self.inner_solver.use_double_precision();
+                self.use_double_precision();
             }
             k += 1;
             observer(&Progress::new(k, self.a.count(), &self.at.f));
@@ -185,36 +192,28 @@ impl<'a> Rounds<'a> {
         if status == Status::Converged {
             // The estimate of MCP is scored as one of the LASSO.
             let is_convex = self.penalty.is_convex();
-            outcome.last_score = Some(if is_convex { score } else { self.at.score(problem) });
+            outcome.last_score = Some(if is_convex {
+                score
+            } else {
+                self.at.score(problem)
+            });
         }
         Ok(outcome)
     }
 
     /// The τ of the next round, unless that is below the problem's own.
     fn continuation_tau(&self, last_tau: f64) -> f64 {
-        let l1_ratio = self.penalty.l1_ratio();
-        if (self.inner_solver.has_whole_gram() && self.penalty.is_convex()) || l1_ratio == 0.0 {
+        if self.inner_solver.has_whole_gram() && self.penalty.is_convex() {
             return 0.0;
         }
-        if self.penalty.is_l1() {
-            return self
-                .schedule
-                .next_tau(norm_max(&self.at.correlation), last_tau);
+        self.schedule.next_tau(self.penalty, &self.at, last_tau)
+    }
+
+    fn use_double_precision(&mut self) {
+        match &mut self.group_descent {
+            Some(descent) => descent.use_double_precision(),
+            None => self.inner_solver.use_double_precision(),
         }
-        // A ridge raises the correlations on the support, so only those outside it tell which τ has
-        // been reached.
-        let outside_support =
-            |(&f, &correlation): (&f64, &f64)| if f == 0.0 { correlation } else { 0.0 };
-        let correlation: Vec<f64> = self
-            .at
-            .f
-            .iter()
-            .zip(&self.at.correlation)
-            .map(outside_support)
-            .collect();
-        let entering_tau =
-            self.penalty.dual_norm(&correlation) / l1_ratio.max(LEAST_RATIO_FOR_CONTINUATION);
-        self.schedule.next_tau(entering_tau.min(f64::MAX), last_tau)
     }
 
     fn start_from(&mut self, prediction: Prediction) {
@@ -225,10 +224,16 @@ impl<'a> Rounds<'a> {
     }
 
     fn inner_tolerance(&self, may_be_last: bool, score: Score, stall: &StallDetector) -> f64 {
-        // After a round without progress, the inner solver's own gap has proved too small, so it
+        // After a round with little progress, the inner solver's own gap has proved too small, so it
         // must aim lower.
-        let caution = 0.1f64.powi(stall.rounds_without_progress as i32);
-        let tight = FINAL_MARGIN * self.stopping.tolerance * caution;
+        let is_creeping = stall.rounds_at_one_gap > 0 && self.inner_solver.missed_gaps > 1;
+        let caution = 0.1f64.powi(stall.rounds_without_progress.max(is_creeping.into()) as i32);
+        let margin = if self.penalty.has_ridge() {
+            RIDGE_MARGIN
+        } else {
+            FINAL_MARGIN
+        };
+        let tight = margin * self.stopping.tolerance * caution;
         if may_be_last {
             tight
         } else {
@@ -245,6 +250,7 @@ impl<'a> Rounds<'a> {
         problem: &Problem,
     ) -> InnerStatus {
         if let Some(descent) = &mut self.group_descent {
+            (self.screening).make_exact(set.iter().copied(), &mut self.at, &mut self.a);
             return descent.solve(subproblem, &mut self.at, &mut self.a);
         }
         let layout = self.inner_solver.choose_layout(set, subproblem);
@@ -256,7 +262,7 @@ impl<'a> Rounds<'a> {
             .solve(layout, set, subproblem, &mut self.at, &mut self.a);
         // Where descent on columns crawls under a ridge, the gap that it sums as it goes is far too
         // small.
-        let may_crawl = layout != Layout::Gram && self.penalty.has_ridge();
+        let may_crawl = layout != Layout::Gram && self.inner_solver.may_crawl(set, subproblem);
         let needs_face = match status {
             InnerStatus::TooSlow => may_crawl,
             InnerStatus::Solved => {
@@ -289,7 +295,10 @@ impl<'a> Rounds<'a> {
             // The gap does not depend on the correlation of a zero entry that is sure to be below
             // its threshold.
             let (at, a) = (&mut self.at, &mut self.a);
-            if penalty.is_l1() {
+            if let Some(groups) = penalty.groups() {
+                let threshold = |j| penalty.term(j, tau).l1;
+                self.screening.make_groups_exact(groups, threshold, at, a);
+            } else if penalty.is_l1() {
                 self.screening
                     .make_exact_where(|_, f, bound| (bound > tau) | (f != 0.0), at, a);
             } else {

@@ -1,6 +1,9 @@
 //! How fast the rounds lower τ and admit columns.
 
-use trustspa_lasso::{Matrix, Operator};
+use trustspa_lasso::internal::{for_each_where, norm_max};
+use trustspa_lasso::{Matrix, Operator, Penalty};
+
+use crate::iterate::Iterate;
 
 #[derive(Clone, Copy)]
 pub struct Schedule {
@@ -17,7 +20,7 @@ pub struct Schedule {
     gap_share: f64,
 }
 
-const DENSE: Schedule = Schedule {
+pub const DENSE: Schedule = Schedule {
     share_of_correlation: 0.2,
     share_of_last_tau: 0.8,
     growth: 0.3,
@@ -40,10 +43,14 @@ const SPARSE: Schedule = Schedule {
     least_admitted: 256,
     gap_share: 0.3,
 };
+const BOLD_GROWTH: f64 = 0.6;
 /// With fewer rows, such a round would admit more columns than any support can hold.
 const LEAST_ROWS_IF_SPARSE: usize = 1000;
 /// A round that cannot be the last never needs a smaller gap than this.
 const LOOSE_GAP: f64 = 0.02;
+/// Continuation treats a smaller l1 ratio as this one, since it would otherwise start from a huge
+/// τ.
+const LEAST_RATIO_FOR_CONTINUATION: f64 = 0.01;
 
 impl Schedule {
     pub fn of(matrix: &Matrix) -> Self {
@@ -65,10 +72,18 @@ impl Schedule {
         }
     }
 
-    /// The τ of the next round. `entering_tau` is the one below which a further column would enter
-    /// the support.
-    pub fn next_tau(self, entering_tau: f64, last_tau: f64) -> f64 {
-        (self.share_of_correlation * entering_tau).min(self.share_of_last_tau * last_tau)
+    /// For a support that is known to be far below its final size.
+    pub fn bold(self) -> Self {
+        Self {
+            growth: self.growth.max(BOLD_GROWTH),
+            ..self
+        }
+    }
+
+    /// The τ of the next round, unless that is below the problem's own.
+    pub fn next_tau(self, penalty: &Penalty, at: &Iterate, last_tau: f64) -> f64 {
+        let from_correlations = self.share_of_correlation * entering_tau(penalty, at);
+        from_correlations.min(self.share_of_last_tau * last_tau)
     }
 
     /// The most columns that may join a support of this size.
@@ -85,4 +100,20 @@ impl Schedule {
     pub fn few_violators(support: usize) -> usize {
         DENSE.most_admitted(support) / 2
     }
+}
+
+/// The τ below which a further column would enter the support; zero for ridge regression.
+fn entering_tau(penalty: &Penalty, at: &Iterate) -> f64 {
+    let l1_ratio = penalty.l1_ratio();
+    if penalty.is_l1() {
+        return norm_max(&at.correlation);
+    } else if l1_ratio == 0.0 {
+        return 0.0;
+    }
+    // A ridge raises the correlations on the support, so only those outside it tell which τ has
+    // been reached.
+    let mut outside = at.correlation.clone();
+    for_each_where(&at.f, &at.f, |f, _| f != 0.0, |j| outside[j] = 0.0);
+    let tau = penalty.dual_norm(&outside) / l1_ratio.max(LEAST_RATIO_FOR_CONTINUATION);
+    tau.min(f64::MAX)
 }

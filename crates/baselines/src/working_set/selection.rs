@@ -1,6 +1,6 @@
 //! Picks the working set: the support, and the columns that violate the optimality conditions most.
 
-use trustspa_lasso::internal::{Groups, Term, group_norm};
+use trustspa_lasso::internal::{Groups, Term, for_each_where, group_norm, support_of};
 use trustspa_lasso::{Matrix, Penalty};
 
 use super::parallel_columns::ParallelColumns;
@@ -13,10 +13,18 @@ const NEAR_VIOLATION: f64 = 0.95;
 /// In a smaller set, parallel columns cost less than the search for them.
 const LEAST_SET_FOR_A_SEARCH: usize = 128;
 
+/// A round may admit this many, however large they are.
+const LEAST_GROUPS: usize = 16;
+const NEARLY_ALL: f64 = 0.97;
+
 pub struct Selector<'a> {
     penalty: &'a Penalty,
     schedule: Schedule,
     parallel_columns: Option<ParallelColumns<'a>>,
+    /// The columns of A behind each candidate, which are several for a group.
+    columns_each: usize,
+    /// The size of the last set, if it had to leave out violators.
+    crowded_size: Option<usize>,
 }
 
 pub struct Selection {
@@ -25,16 +33,21 @@ pub struct Selection {
     /// Whether the columns that violate the optimality conditions are few enough for this set to be
     /// the last.
     pub is_complete: bool,
+    /// Whether it had to leave out some of them.
+    pub is_crowded: bool,
 }
 
 impl<'a> Selector<'a> {
-    pub fn new(matrix: &'a Matrix, penalty: &'a Penalty, schedule: Schedule) -> Self {
+    /// An operator has no `matrix`.
+    pub fn new(matrix: Option<&'a Matrix>, penalty: &'a Penalty, schedule: Schedule) -> Self {
         // Under any other penalty, the shorter of two parallel columns may be needed too.
-        let may_drop_parallels = matrix.is_sparse() && penalty.is_l1();
+        let with_parallels = matrix.filter(|own| own.is_sparse() && penalty.is_l1());
         Self {
             penalty,
             schedule,
-            parallel_columns: may_drop_parallels.then(|| ParallelColumns::new(matrix)),
+            parallel_columns: with_parallels.map(ParallelColumns::new),
+            columns_each: 1,
+            crowded_size: None,
         }
     }
 
@@ -46,8 +59,15 @@ impl<'a> Selector<'a> {
         self.pick_with(at, |j| penalty.term(j, tau), |j| penalty.weight(j))
     }
 
-    /// The same among `groups`, each of which counts as one entry with its norms.
-    pub fn pick_groups(&mut self, groups: &Groups, at: &Iterate, tau: f64) -> Selection {
+    /// The same among `groups`, each of which counts as one entry with its norms. A column has
+    /// `width` entries.
+    pub fn pick_groups(
+        &mut self,
+        groups: &Groups,
+        width: usize,
+        at: &Iterate,
+        tau: f64,
+    ) -> Selection {
         let penalty = self.penalty;
         let size = |members: &[usize]| group_norm(members.iter().map(|&j| at.f[j]));
         let magnitude = |members: &[usize]| {
@@ -62,6 +82,7 @@ impl<'a> Selector<'a> {
         let first = |group: usize| groups.members(group)[0];
         // That search knows only single real columns.
         self.parallel_columns = None;
+        self.columns_each = (groups.entries() / groups.count() / width).max(1);
         let term = |group| penalty.term(first(group), tau);
         self.pick_with(&norms, term, |group| penalty.weight(first(group)))
     }
@@ -77,15 +98,33 @@ impl<'a> Selector<'a> {
         let threshold = |j: usize| term(j).l1;
         let priority = |j: usize| magnitude(j) / weight(j);
 
-        let is_near = |j, correlation| {
-            let term = term(j);
-            term.magnitude(correlation) > NEAR_VIOLATION * term.l1
+        let (mut set, mut joining) = (support_of(&at.f), Vec::new());
+        // Without weights, a quick first test leaves few to look at.
+        let least = if penalty.weights().is_empty() {
+            NEAR_VIOLATION * threshold(0)
+        } else {
+            -1.0
         };
-        let (mut set, mut joining) = support_and_candidates(at, is_near);
+        let may_join = |f: f64, correlation: f64| (f == 0.0) & (correlation.abs() > least);
+        for_each_where(&at.f, &at.correlation, may_join, |j| {
+            if magnitude(j) > NEAR_VIOLATION * threshold(j) {
+                joining.push(j);
+            }
+        });
         // Ridge regression is not sparse, so all its columns join at once.
         let is_sparse = penalty.l1_ratio() > 0.0;
         let most_admitted = if is_sparse {
-            self.schedule.most_admitted(set.len())
+            // Where nearly all of the last set was needed, the support is far from its size.
+            let is_growing = self
+                .crowded_size
+                .is_some_and(|size| set.len() as f64 >= NEARLY_ALL * size as f64);
+            let columns = set.len() * self.columns_each;
+            let schedule = if is_growing {
+                self.schedule.bold()
+            } else {
+                self.schedule
+            };
+            (schedule.most_admitted(columns) / self.columns_each).max(LEAST_GROUPS)
         } else {
             joining.len()
         };
@@ -100,39 +139,20 @@ impl<'a> Selector<'a> {
             .iter()
             .filter(|&&j| magnitude(j) > threshold(j))
             .count();
-        let is_complete = !is_sparse || violators <= Schedule::few_violators(set.len());
+        let is_complete = !is_sparse
+            || violators
+                <= Schedule::few_violators(set.len() * self.columns_each) / self.columns_each;
         keep_largest(&mut joining, most_admitted, priority);
         set.append(&mut joining);
         set.sort_unstable();
-        Selection { set, is_complete }
-    }
-}
-
-/// The nonzero entries, and those of the others that are near their threshold.
-fn support_and_candidates(
-    at: &Iterate,
-    is_near: impl Fn(usize, f64) -> bool,
-) -> (Vec<usize>, Vec<usize>) {
-    const CHUNK: usize = 256;
-    let mut support = Vec::new();
-    let mut candidates = Vec::new();
-    let mut nonzero = [0; CHUNK];
-    let mut near = [0; CHUNK];
-    let chunks = at.f.chunks(CHUNK).zip(at.correlation.chunks(CHUNK));
-    for (first, (f, correlation)) in (0..).step_by(CHUNK).zip(chunks) {
-        // This loop has no branch, since the CPU could not predict which columns qualify.
-        let mut nonzero_count = 0;
-        let mut near_count = 0;
-        for (j, (&value, &correlation)) in (first..).zip(f.iter().zip(correlation)) {
-            nonzero[nonzero_count % CHUNK] = j;
-            near[near_count % CHUNK] = j;
-            nonzero_count += usize::from(value != 0.0);
-            near_count += usize::from((value == 0.0) & is_near(j, correlation));
+        let is_crowded = violators > most_admitted;
+        self.crowded_size = is_crowded.then_some(set.len());
+        Selection {
+            set,
+            is_complete,
+            is_crowded,
         }
-        support.extend(&nonzero[..nonzero_count]);
-        candidates.extend(&near[..near_count]);
     }
-    (support, candidates)
 }
 
 fn keep_largest(columns: &mut Vec<usize>, count: usize, priority: impl Fn(usize) -> f64) {

@@ -8,6 +8,7 @@ use trustspa_lasso::Operator;
 use trustspa_lasso::internal::dot;
 
 use super::columns::Columns;
+use super::momentum;
 
 pub struct SparseColumns {
     /// The column of A at each position. The longest go first, which converges faster, and with
@@ -223,9 +224,7 @@ impl Residual {
             *before = *now;
             *now += momentum * step;
         };
-        for (now, before) in self.stored.iter_mut().zip(&mut previous.stored) {
-            extrapolate(now, before);
-        }
+        momentum::extrapolate(&mut self.stored, &mut previous.stored, momentum);
         for (now, before) in self.dense_parts.iter_mut().zip(&mut previous.dense_parts) {
             extrapolate(&mut now.added, &mut before.added);
             extrapolate(&mut now.of_stored, &mut before.of_stored);

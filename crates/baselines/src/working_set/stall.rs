@@ -16,7 +16,7 @@ pub struct StallDetector {
     /// The latest rounds in which neither the objective nor the gap fell.
     pub rounds_without_progress: usize,
     /// The latest rounds in which the gap did not fall.
-    rounds_at_one_gap: usize,
+    pub rounds_at_one_gap: usize,
 }
 
 impl StallDetector {

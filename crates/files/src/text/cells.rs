@@ -6,10 +6,12 @@ use std::collections::BTreeMap;
 use trustspa_lasso::internal::large_zeros;
 
 use super::amount::amount;
+use super::fields::Field;
 use super::grouping::Grouping;
 use super::layout::Layout;
 use super::number::{Decimal, number};
 use super::records::Record;
+use super::texts::{Occurrences, Texts};
 use super::value::is_missing;
 use crate::array::{BAND, check_size, place_rows};
 use crate::error::Parsed;
@@ -20,8 +22,17 @@ pub struct Cells<'a> {
     /// Column after column, with NaN for all that is not a number, with or without a unit.
     pub values: Vec<f64>,
     /// Every cell of each column that has more than plain numbers and missing values.
-    pub texts: BTreeMap<usize, Vec<Cow<'a, str>>>,
+    pub texts: BTreeMap<usize, Texts<'a>>,
     pub groupings: Vec<Grouping>,
+}
+
+/// What is known of a column while the rows are read.
+enum Contents<'a> {
+    Numbers,
+    /// Its first row showed it, so its cells are collected at once.
+    Text(Texts<'a>),
+    /// A later row showed it, so they are collected afterwards.
+    LateText,
 }
 
 impl<'a> Cells<'a> {
@@ -41,16 +52,16 @@ impl<'a> Cells<'a> {
             texts: BTreeMap::new(),
             groupings: vec![Grouping::default(); columns],
         };
-        let mut has_text = vec![false; columns];
+        let mut contents: Vec<Contents> = (0..columns).map(|_| Contents::Numbers).collect();
         let mut band = Vec::new();
         for (first, records) in (0..).step_by(BAND).zip(body.chunks(BAND)) {
             band.clear();
             for (i, record) in (first..).zip(records) {
-                cells.read_row((i, record), layout, decimal, &mut has_text, &mut band)?;
+                cells.read_row((i, record), layout, decimal, &mut contents, &mut band)?;
             }
             place_rows(&mut cells.values, rows, first, &band);
         }
-        cells.collect_texts(body, layout, &has_text)?;
+        cells.collect_texts(body, layout, contents)?;
         cells.read_amounts(decimal);
         Ok(cells)
     }
@@ -61,47 +72,60 @@ impl<'a> Cells<'a> {
 
     fn read_row(
         &mut self,
-        (i, record): (usize, &Record),
+        (i, record): (usize, &'a Record),
         layout: &Layout,
         decimal: Decimal,
-        has_text: &mut [bool],
+        contents: &mut [Contents<'a>],
         out: &mut Vec<f64>,
     ) -> Parsed<()> {
-        let mut fields = record.fields(layout.delimiter).map(|field| field.text);
-        if fields
-            .by_ref()
-            .take(layout.margin)
-            .any(|field| !field.is_empty())
-        {
+        let mut fields = record.fields(layout.delimiter);
+        let is_filled = |field: Field| !field.text.is_empty();
+        if fields.by_ref().take(layout.margin).any(is_filled) {
             return Err(ragged(record, layout));
         }
-        for (grouping, has_text) in self.groupings.iter_mut().zip(has_text) {
-            let field = fields.next().or(layout.may_be_short.then(Cow::default));
-            let field = field.ok_or_else(|| ragged(record, layout))?;
-            if !grouping.is_cleared {
-                grouping.observe(i, &field, decimal);
+        for (grouping, contents) in self.groupings.iter_mut().zip(&mut *contents) {
+            let may_be_plain = decimal != Decimal::Comma && !matches!(contents, Contents::Text(_));
+            if may_be_plain && let Some((field, value)) = fields.next_number() {
+                grouping.observe(i, field, decimal);
+                out.push(value);
+                continue;
             }
+            let field = fields.next().map(|field| field.text);
+            let field = field.or(layout.may_be_short.then(Cow::default));
+            let field = field.ok_or_else(|| ragged(record, layout))?;
+            if let Contents::Text(texts) = contents {
+                texts.push(field);
+                out.push(f64::NAN);
+                continue;
+            }
+            grouping.observe(i, &field, decimal);
             let value = number(&field, decimal).filter(|value| value.is_finite());
-            *has_text = *has_text || (value.is_none() && !is_missing(&field));
             out.push(value.unwrap_or(f64::NAN));
+            if value.is_none() && !is_missing(&field) {
+                *contents = Contents::shown_to_be_text(i, field);
+            }
         }
-        if fields.any(|field| !field.is_empty()) {
-            Err(ragged(record, layout))
-        } else {
-            Ok(())
+        if fields.any(is_filled) {
+            return Err(ragged(record, layout));
         }
+        if i == 0 {
+            self.require_room_for_texts(contents)?;
+        }
+        Ok(())
     }
 
+    /// Fills in the numbers and the evidence of grouping, for the columns with text.
     fn read_amounts(&mut self, decimal: Decimal) {
-        for (j, texts) in &self.texts {
-            let values = &mut self.values[j * self.rows..][..self.rows];
-            for (value, text) in values
-                .iter_mut()
-                .zip(texts)
-                .filter(|(value, _)| value.is_nan())
-            {
-                *value = amount(text, decimal).map_or(f64::NAN, |amount| amount.value);
+        for (&j, texts) in &self.texts {
+            let mut grouping = Grouping::default();
+            let mut amounts = Vec::new();
+            for (cell, Occurrences { first_row, count }) in texts.distinct() {
+                (0..count.min(Grouping::ENOUGH_REPEATS))
+                    .for_each(|_| grouping.observe(first_row, cell, decimal));
+                amounts.push(amount(cell, decimal).map_or(f64::NAN, |amount| amount.value));
             }
+            texts.write(amounts, &mut self.values[j * self.rows..][..self.rows]);
+            self.groupings[j] = grouping;
         }
     }
 
@@ -109,34 +133,51 @@ impl<'a> Cells<'a> {
         &mut self,
         body: &'a [Record],
         layout: &Layout,
-        has_text: &[bool],
+        contents: Vec<Contents<'a>>,
     ) -> Parsed<()> {
-        let Some(last) = has_text.iter().rposition(|&has_text| has_text) else {
-            return Ok(());
-        };
-        let columns: Vec<usize> = (0..=last).filter(|&j| has_text[j]).collect();
-        // The cells, and then their levels.
-        require_memory(self.rows * (columns.len() + 2), 3 * size_of::<Cow<str>>())?;
-        let mut texts: Vec<Vec<Cow<str>>> = columns
-            .iter()
-            .map(|_| Vec::with_capacity(self.rows))
-            .collect();
-        for record in body {
-            let fields = record
-                .fields(layout.delimiter)
-                .skip(layout.margin)
-                .map(|field| field.text);
-            let padded = fields.chain(std::iter::repeat(Cow::default()));
-            let wanted = has_text[..=last]
-                .iter()
-                .zip(padded)
-                .filter(|(has_text, _)| **has_text);
-            for (column, (_, field)) in texts.iter_mut().zip(wanted) {
-                column.push(field);
+        self.require_room_for_texts(&contents)?;
+        let mut late = Vec::new();
+        for (j, contents) in contents.into_iter().enumerate() {
+            match contents {
+                Contents::Numbers => {}
+                Contents::Text(texts) => self.texts.extend([(j, texts)]),
+                Contents::LateText => late.push((j, Texts::default())),
             }
         }
-        self.texts = columns.into_iter().zip(texts).collect();
+        if late.is_empty() {
+            return Ok(());
+        }
+        for record in body {
+            let mut fields = record.fields(layout.delimiter).skip(layout.margin);
+            let mut passed = 0;
+            for (j, texts) in &mut late {
+                let field = fields.nth(*j - passed);
+                texts.push(field.map(|field| field.text).unwrap_or_default());
+                passed = *j + 1;
+            }
+        }
+        self.texts.extend(late);
         Ok(())
+    }
+
+    /// For the cells, and then their levels.
+    fn require_room_for_texts(&self, contents: &[Contents]) -> Parsed<()> {
+        let has_text = |own: &&Contents| !matches!(own, Contents::Numbers);
+        match contents.iter().filter(has_text).count() {
+            0 => Ok(()),
+            columns => require_memory(self.rows * (columns + 2), 3 * size_of::<Cow<str>>()),
+        }
+    }
+}
+
+impl<'a> Contents<'a> {
+    fn shown_to_be_text(row: usize, cell: Cow<'a, str>) -> Self {
+        if row > 0 {
+            return Self::LateText;
+        }
+        let mut texts = Texts::default();
+        texts.push(cell);
+        Self::Text(texts)
     }
 }
 

@@ -1,16 +1,15 @@
 //! From cells to an array: numbers, categories and the columns that are set aside.
 
-use std::borrow::Cow;
-
 use super::cells::Cells;
 use super::dialect::Marks;
 use super::identifiers::{Verdict, judge};
 use super::layout::Layout;
 use super::meaning::{Meaning, meaning};
 use super::options::TextOptions;
+use super::texts::Texts;
 use super::value::{Kind, is_missing, kind, shown};
 use crate::array::{Array, Place, Values};
-use crate::column::{Aside, Detail, encode_levels};
+use crate::column::{Aside, Detail, rank_levels};
 use crate::error::Parsed;
 use crate::role::Role;
 
@@ -59,12 +58,12 @@ impl Columns<'_> {
     }
 
     /// Overwrites `values`.
-    fn interpret(&self, j: usize, texts: &[Cow<str>], values: &mut [f64]) -> Detail {
+    fn interpret(&self, j: usize, texts: &Texts, values: &mut [f64]) -> Detail {
         let mut detail = Detail::default();
         match meaning(texts, self.marks.decimal) {
             Meaning::Numbers(numbers, unit) => {
-                values.copy_from_slice(&numbers);
-                let example = numbers
+                texts.write(numbers, values);
+                let example = values
                     .iter()
                     .position(|number| number.is_normal())
                     .filter(|_| !unit.is_empty());
@@ -72,8 +71,8 @@ impl Columns<'_> {
                     format!(
                         "{}: read {} as {}, and the rest likewise",
                         self.place(i, j),
-                        shown(&texts[i]),
-                        numbers[i]
+                        shown(texts.at(i).0),
+                        values[i]
                     )
                 });
                 return detail;
@@ -84,16 +83,13 @@ impl Columns<'_> {
                 detail.fault = Some(format!(
                     "{}: {cause}{}",
                     self.place(i, j),
-                    self.other_readings(i, j, &texts[i])
+                    self.other_readings(i, j, texts.at(i).0)
                 ));
             }
         }
-        let (levels, codes) = encode_levels(
-            texts
-                .iter()
-                .map(|text| Some(text.as_ref()).filter(|text| !is_missing(text))),
-        );
-        values.copy_from_slice(&codes);
+        let labels = texts.distinct().map(|(cell, _)| cell);
+        let (levels, codes) = rank_levels(labels.map(|cell| (!is_missing(cell)).then_some(cell)));
+        texts.write(codes, values);
         Detail { levels, ..detail }
     }
 

@@ -24,5 +24,5 @@ pub fn decode_text(bytes: &[u8]) -> Option<Cow<'_, str>> {
             Cow::from,
         ),
     };
-    (!text.as_bytes().contains(&0)).then_some(text)
+    memchr::memchr(0, text.as_bytes()).is_none().then_some(text)
 }

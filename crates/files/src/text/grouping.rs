@@ -6,7 +6,7 @@ use super::number::{Decimal, lead_of_group, small_whole};
 #[derive(Clone, Default)]
 pub struct Grouping {
     /// Set by a field whose mark cannot group thousands.
-    pub is_cleared: bool,
+    is_cleared: bool,
     marked: usize,
     first_marked: Option<(usize, String)>,
     largest_lead: u32,
@@ -16,7 +16,14 @@ pub struct Grouping {
 }
 
 impl Grouping {
+    /// To observe one field more often than this changes nothing.
+    pub const ENOUGH_REPEATS: usize = 3;
+
+    #[inline]
     pub fn observe(&mut self, row: usize, field: &str, decimal: Decimal) {
+        if self.is_cleared {
+            return;
+        }
         // Plain files have these two forms in every cell, so they go first.
         if let Some(bare) = small_whole(field.as_bytes()) {
             self.largest_bare = self.largest_bare.max(bare);
@@ -73,7 +80,7 @@ impl Grouping {
             && match is_mark_proven {
                 true => {
                     self.has_final_zero && self.largest_bare >= 100
-                        || self.marked > 2 && is_odd_as_decimals
+                        || self.marked >= Self::ENOUGH_REPEATS && is_odd_as_decimals
                 }
                 false => delimiter != ',' || is_odd_as_decimals,
             }

@@ -1,11 +1,11 @@
 //! Decides what a column is, when it holds more than plain numbers.
 
-use std::borrow::Cow;
 use std::collections::HashMap;
 
 use super::amount::{Amount, amount, is_currency};
 use super::disguise::{looks_numeric, share_a_unit};
 use super::number::Decimal;
+use super::texts::Texts;
 use super::value::{Kind, is_missing, is_missing_among_numbers, kind, shown, why_not_a_number};
 
 /// Numbers and words that take no more values than this between them, each often, are a category.
@@ -16,7 +16,7 @@ const LEAST_REPEATS: usize = 3;
 const DISTINCT_SHARE: f64 = 0.9;
 
 pub enum Meaning<'a> {
-    /// With NaN where one is missing, and the unit that they were written with.
+    /// One for each distinct cell, with NaN where it is missing, and the unit that they were written with.
     Numbers(Vec<f64>, &'a str),
     Category,
     Identifiers,
@@ -31,11 +31,12 @@ struct Tally {
     rows: usize,
 }
 
-pub fn meaning<'a>(cells: &'a [Cow<str>], decimal: Decimal) -> Meaning<'a> {
-    let mut counts: HashMap<&str, usize> = HashMap::new();
-    for cell in cells.iter().filter(|cell| !is_missing_among_numbers(cell)) {
-        *counts.entry(cell).or_default() += 1;
-    }
+pub fn meaning<'a>(cells: &'a Texts, decimal: Decimal) -> Meaning<'a> {
+    let all = cells.distinct().map(|(cell, own)| (cell, own.count));
+    let present = all.filter(|(cell, _)| !is_missing(cell));
+    let counts: Vec<(&str, usize)> = (present.clone())
+        .filter(|(cell, _)| !is_missing_among_numbers(cell))
+        .collect();
     let (mut numeric, mut words) = (Tally::default(), Tally::default());
     for (cell, count) in &counts {
         let tally = if looks_numeric(cell) {
@@ -46,15 +47,15 @@ pub fn meaning<'a>(cells: &'a [Cow<str>], decimal: Decimal) -> Meaning<'a> {
         (tally.distinct, tally.rows) = (tally.distinct + 1, tally.rows + count);
     }
     let filled = numeric.rows + words.rows;
-    let present = cells.iter().filter(|cell| !is_missing(cell)).count();
+    let present = present.map(|(_, count)| count).sum::<usize>();
     let is_distinct = filled > 0
-        && counts.len() as f64 >= DISTINCT_SHARE * present.max(cells.len().min(5)) as f64;
+        && counts.len() as f64 >= DISTINCT_SHARE * present.max(cells.rows().min(5)) as f64;
     let text = if is_distinct {
         Meaning::Identifiers
     } else {
         Meaning::Category
     };
-    if counts.len() > FEW_LEVELS && share_a_unit(counts.keys().copied()) {
+    if counts.len() > FEW_LEVELS && share_a_unit(counts.iter().map(|(cell, _)| *cell)) {
         return as_numbers(cells, decimal);
     }
     if numeric.rows == 0 {
@@ -67,13 +68,13 @@ pub fn meaning<'a>(cells: &'a [Cow<str>], decimal: Decimal) -> Meaning<'a> {
     }
 
     let are_whole = counts
-        .keys()
-        .all(|cell| amount(cell, decimal).is_none_or(|own| own.value.fract() == 0.0));
+        .iter()
+        .all(|(cell, _)| amount(cell, decimal).is_none_or(|own| own.value.fract() == 0.0));
     // Such as 2, 3, 4 and "5 or more".
     let worded: Vec<usize> = counts
         .iter()
         .filter(|(cell, _)| kind(cell) == Kind::Text)
-        .map(|(_, &count)| count)
+        .map(|&(_, count)| count)
         .collect();
     let worded_rows: usize = worded.iter().sum();
     let is_no_slip = worded_rows == filled || worded.iter().all(|&count| count >= LEAST_REPEATS);
@@ -91,11 +92,14 @@ pub fn meaning<'a>(cells: &'a [Cow<str>], decimal: Decimal) -> Meaning<'a> {
     }
 }
 
-fn as_numbers<'a>(cells: &'a [Cow<str>], decimal: Decimal) -> Meaning<'a> {
-    let amounts: Vec<Option<Amount>> = cells.iter().map(|cell| amount(cell, decimal)).collect();
+fn as_numbers<'a>(cells: &'a Texts, decimal: Decimal) -> Meaning<'a> {
+    let amounts: Vec<(Option<Amount>, usize)> = (cells.distinct())
+        .map(|(cell, own)| (amount(cell, decimal), own.count))
+        .collect();
     let unit = commonest_unit(&amounts);
-    let mut values = Vec::with_capacity(cells.len());
-    for (i, (cell, amount)) in cells.iter().zip(amounts).enumerate() {
+    let mut values = Vec::with_capacity(amounts.len());
+    for ((cell, occurrences), (amount, _)) in cells.distinct().zip(amounts) {
+        let i = occurrences.first_row;
         values.push(match amount {
             Some(own) if own.unit == unit => own.value,
             // A sum of money is the same without its sign, and zero is the same in any unit.
@@ -123,19 +127,14 @@ fn as_numbers<'a>(cells: &'a [Cow<str>], decimal: Decimal) -> Meaning<'a> {
     Meaning::Numbers(values, unit)
 }
 
-fn commonest_unit<'a>(amounts: &[Option<Amount<'a>>]) -> &'a str {
+/// Each amount comes with the number of its rows.
+fn commonest_unit<'a>(amounts: &[(Option<Amount<'a>>, usize)]) -> &'a str {
+    let read = || (amounts.iter()).filter_map(|&(amount, rows)| Some((amount?, rows)));
     let mut counts: HashMap<&str, usize> = HashMap::new();
-    amounts
-        .iter()
-        .flatten()
-        .filter(|own| own.value != 0.0)
-        .for_each(|own| *counts.entry(own.unit).or_default() += 1);
-    let any_unit = amounts
-        .iter()
-        .flatten()
-        .map(|own| own.unit)
-        .max()
-        .unwrap_or_default();
+    for (own, rows) in read().filter(|(own, _)| own.value != 0.0) {
+        *counts.entry(own.unit).or_default() += rows;
+    }
+    let any_unit = read().map(|(own, _)| own.unit).max().unwrap_or_default();
     let commonest = counts
         .into_iter()
         .max_by_key(|&(unit, count)| (is_currency(unit), count, unit.is_empty(), unit));

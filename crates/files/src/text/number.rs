@@ -43,6 +43,10 @@ fn local_number(field: &str, decimal: Decimal) -> Option<f64> {
     {
         return Some(truth as f64);
     }
+    // Of words, only `inf`, `infinity` and `nan` are left.
+    if field.starts_with(|letter: char| letter.is_ascii_alphabetic() && !"iInN".contains(letter)) {
+        return None;
+    }
     let (mark, group) = if decimal == Decimal::Comma {
         (',', '.')
     } else {

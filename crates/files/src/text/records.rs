@@ -1,7 +1,8 @@
-//! Splits text into rows and fields. The `csv` crate cannot split on runs of blanks.
+//! Splits text into rows.
 
 use std::borrow::Cow;
 
+use super::fields::Fields;
 use super::value::{Kind, kind};
 use crate::array::MAX_LENGTH;
 use crate::error::Parsed;
@@ -16,20 +17,24 @@ const BYTES_PER_SAMPLED_FIELD: usize = 72;
 
 /// Each line with its number, whichever line ends the text uses.
 pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
-    (1..).zip(
-        text.split('\n')
-            .flat_map(|line| line.trim_end_matches('\r').split('\r')),
-    )
+    let whole_lines = split(text, b'\n').map(|line| line.trim_end_matches('\r'));
+    (1..).zip(whole_lines.flat_map(|line| split(line, b'\r')))
+}
+
+/// As `str::split` at an ASCII `byte`, but with the CPU's vector instructions.
+fn split(text: &str, byte: u8) -> impl Iterator<Item = &str> + Clone {
+    let mut rest = Some(text);
+    std::iter::from_fn(move || {
+        let text = rest?;
+        let end = memchr::memchr(byte, text.as_bytes());
+        rest = end.map(|end| &text[end + 1..]);
+        Some(&text[..end.unwrap_or(text.len())])
+    })
 }
 
 pub struct Record<'a> {
     pub line: usize,
     pub text: Cow<'a, str>,
-}
-
-pub struct Field<'a> {
-    pub text: Cow<'a, str>,
-    pub is_quoted: bool,
 }
 
 /// Where a text comes from.
@@ -66,7 +71,12 @@ impl<'a> Records<'a> {
         let mut lines = lines(text.trim_end_matches('\x1A'));
         while let Some((line, text)) = lines.next() {
             let text = text.trim_start_matches('\u{FEFF}');
-            if text
+            if is_plain_row(text) {
+                records.rows.push(Record {
+                    line,
+                    text: text.into(),
+                });
+            } else if text
                 .chars()
                 .all(|letter| letter.is_whitespace() || ",;|".contains(letter))
             {
@@ -115,6 +125,14 @@ impl<'a> Records<'a> {
     }
 }
 
+/// Whether it is sure to need none of the care that other lines get.
+fn is_plain_row(line: &str) -> bool {
+    let starts_plainly =
+        |byte: &u8| (byte.is_ascii_alphanumeric() || *byte == b'-') && *byte != b's';
+    line.as_bytes().first().is_some_and(starts_plainly)
+        && memchr::memchr2(b'#', b'"', line.as_bytes()).is_none()
+}
+
 /// Refuses too many lines, or fields in a line, before any is kept.
 fn check_extent(text: &str) -> Parsed<()> {
     let count = |byte: u8| memchr::memchr_iter(byte, text.as_bytes()).count();
@@ -125,8 +143,7 @@ fn check_extent(text: &str) -> Parsed<()> {
         ));
     }
     require_memory(line_count, BYTES_PER_LINE)?;
-    let longest = text
-        .split('\n')
+    let longest = split(text, b'\n')
         .filter(|line| line.len() > 1 << 16)
         .flat_map(|line| line.split('\r'))
         .max_by_key(|line| line.len());
@@ -169,9 +186,10 @@ fn lines_to_closing_quote<'a>(next: impl Iterator<Item = (usize, &'a str)>) -> O
 
 /// Cuts `# remark` from the end of a row of numbers.
 fn without_remark(line: &str) -> &str {
-    let Some((before, after)) = line.split_once('#') else {
+    let Some(mark) = memchr::memchr(b'#', line.as_bytes()) else {
         return line;
     };
+    let (before, after) = (&line[..mark], &line[mark + 1..]);
     let is_numbers = before
         .chars()
         .all(|letter| !letter.is_alphabetic() || "eE".contains(letter));
@@ -183,7 +201,10 @@ fn without_remark(line: &str) -> &str {
 }
 
 fn has_open_quote(line: &str) -> bool {
-    if !line.contains('"') || line.matches('"').count().is_multiple_of(2) {
+    if memchr::memchr_iter(b'"', line.as_bytes())
+        .count()
+        .is_multiple_of(2)
+    {
         return false;
     }
     let without_doubled = line.replace("\"\"", "");
@@ -193,59 +214,8 @@ fn has_open_quote(line: &str) -> bool {
 }
 
 impl Record<'_> {
-    /// The trimmed fields. The delimiter `' '` stands for any run of blanks.
-    pub fn fields(&self, delimiter: char) -> impl Iterator<Item = Field<'_>> {
-        let is_padding =
-            move |letter: char| letter.is_whitespace() && (letter != delimiter || delimiter == ' ');
-        let find_end = move |text: &str| match u8::try_from(delimiter) {
-            Ok(b' ') => memchr::memchr2(b' ', b'\t', text.as_bytes()),
-            Ok(byte @ 0..128) => memchr::memchr(byte, text.as_bytes()),
-            _ => text.find(delimiter),
-        };
-        // MATLAB's syntax ends a row with a semicolon.
-        let text = self.text.trim_matches(is_padding);
-        let mut rest = Some(if delimiter == ';' {
-            text
-        } else {
-            text.trim_end_matches(';').trim_end_matches(is_padding)
-        });
-        std::iter::from_fn(move || {
-            let text = rest?.trim_start_matches(is_padding);
-            let closing = closing_quote(text);
-            let skipped = closing.unwrap_or(0);
-            let end = find_end(&text[skipped..]).map(|end| skipped + end);
-            rest = end.map(|end| &text[end + delimiter.len_utf8()..]);
-            let text = text[..end.unwrap_or(text.len())].trim_end();
-            Some(match closing {
-                Some(closing) if closing + 1 == text.len() => {
-                    let inner = text[1..closing].trim();
-                    let text = if inner.contains('"') {
-                        inner.replace("\"\"", "\"").into()
-                    } else {
-                        inner.into()
-                    };
-                    Field {
-                        text,
-                        is_quoted: true,
-                    }
-                }
-                _ => Field {
-                    text: text.into(),
-                    is_quoted: false,
-                },
-            })
-        })
-    }
-}
-
-/// The position of the quote that closes one at the very start. Two in a row stand for one.
-fn closing_quote(text: &str) -> Option<usize> {
-    let mut rest = text.strip_prefix('"')?;
-    loop {
-        rest = rest.split_once('"')?.1;
-        match rest.strip_prefix('"') {
-            Some(after) => rest = after,
-            None => return Some(text.len() - rest.len() - 1),
-        }
+    #[inline]
+    pub fn fields(&self, delimiter: char) -> Fields<'_> {
+        Fields::new(&self.text, delimiter)
     }
 }

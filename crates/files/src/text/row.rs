@@ -1,7 +1,8 @@
 //! One row, as the search for the header sees it.
 
+use super::fields::Field;
 use super::number::counts_from;
-use super::records::{Field, Record};
+use super::records::Record;
 use super::value::{Kind, kind};
 
 /// A row without its margin and without empty fields at its end.

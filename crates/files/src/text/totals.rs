@@ -54,7 +54,7 @@ enum Label {
 /// The rows to leave out, ascending. Those that only seem to be totals are an error, unless `drops`
 /// says so.
 pub fn find(cells: &Cells, body: &[Record], is_table: bool, drops: bool) -> Parsed<Vec<usize>> {
-    let labels: Vec<Option<Label>> = (0..cells.rows).map(|i| label_of_row(cells, i)).collect();
+    let labels = labels_of_rows(cells);
     let tail = labels
         .iter()
         .rposition(Option::is_none)
@@ -109,13 +109,16 @@ pub fn find(cells: &Cells, body: &[Record], is_table: bool, drops: bool) -> Pars
 pub fn ends_with_means(cells: &Cells) -> bool {
     let (mut agreeing, mut differing) = (0, 0);
     for column in cells.values.chunks(cells.rows) {
+        if column[cells.rows - 1].is_nan() {
+            continue;
+        }
         let (last, others) = (column[cells.rows - 1], &column[..cells.rows - 1]);
         let present = || others.iter().copied().filter(|value| !value.is_nan());
         let count = present().count() as f64;
         let mean = present().sum::<f64>() / count;
         let deviation = (present().map(|value| (value - mean).powi(2)).sum::<f64>() / count).sqrt();
         let is_numbering = column.windows(2).all(|pair| pair[1] == pair[0] + 1.0);
-        if last.is_nan() || count < 3.0 || !deviation.is_normal() || is_numbering {
+        if count < 3.0 || !deviation.is_normal() || is_numbering {
             continue;
         }
         let decimals = last
@@ -127,8 +130,9 @@ pub fn ends_with_means(cells: &Cells) -> bool {
         let agrees = (last - mean).abs() <= 1.001 * rounding;
         agreeing += usize::from(agrees);
         differing += usize::from(!agrees);
-        // A wide table shows early that this row is no mean.
-        if differing == 20 && agreeing == 0 {
+        // Most tables show early that this row is no mean.
+        let at_most_agreeing = cells.groupings.len() - differing;
+        if (differing == 20 && agreeing == 0) || 4 * differing > at_most_agreeing {
             break;
         }
     }
@@ -150,12 +154,28 @@ fn first_text<'a>(cells: &'a Cells, i: usize) -> Option<(usize, &'a str)> {
         .iter()
         .filter(|(j, _)| cells.column(**j)[i].is_nan());
     unread
-        .map(|(&j, column)| (j, column[i].as_ref()))
+        .map(|(&j, column)| (j, column.at(i).0))
         .find(|(_, cell)| kind(cell) == Kind::Text)
 }
 
-fn label_of_row(cells: &Cells, i: usize) -> Option<Label> {
-    let label = first_text(cells, i)?.1.to_lowercase();
+/// A row's label is its first text. That is looked for only where some cell is like a label.
+fn labels_of_rows(cells: &Cells) -> Vec<Option<Label>> {
+    let mut labels = vec![None; cells.rows];
+    for texts in cells.texts.values() {
+        let are_labels = texts.distinct().map(|(cell, _)| label_of(cell).is_some());
+        let rows = texts.spread(are_labels.collect()).enumerate();
+        for (i, _) in rows.filter(|&(_, is_label)| is_label) {
+            labels[i] = labels[i].or_else(|| label_of(first_text(cells, i)?.1));
+        }
+    }
+    labels
+}
+
+fn label_of(cell: &str) -> Option<Label> {
+    if cell.is_ascii() && !has_a_word_of_a_label(cell) {
+        return None;
+    }
+    let label = cell.to_lowercase();
     let words: Vec<&str> = label
         .split(|letter: char| !letter.is_alphanumeric())
         .filter(|word| !word.is_empty())
@@ -174,15 +194,22 @@ fn label_of_row(cells: &Cells, i: usize) -> Option<Label> {
     }
 }
 
+/// A quick first look, for a cell in ASCII.
+fn has_a_word_of_a_label(cell: &str) -> bool {
+    let begins = |word: &[u8], phrase: &str| {
+        let (start, rest) = phrase.as_bytes().split_at_checked(word.len())?;
+        Some(matches!(rest.first(), None | Some(b' ')) && start.eq_ignore_ascii_case(word))
+    };
+    let phrases = || SUMS.iter().chain(&STATISTICS).chain(&WEAK);
+    let words = cell.as_bytes().split(|byte| !byte.is_ascii_alphanumeric());
+    words
+        .filter(|word| !word.is_empty() && word.iter().all(u8::is_ascii_alphabetic))
+        .any(|word| phrases().any(|phrase| begins(word, phrase) == Some(true)))
+}
+
 /// A rating of "average" comes more than once.
 fn is_only_one(cells: &Cells, i: usize) -> bool {
-    first_text(cells, i).is_some_and(|(j, label)| {
-        cells.texts[&j]
-            .iter()
-            .filter(|cell| *cell == label)
-            .nth(1)
-            .is_none()
-    })
+    first_text(cells, i).is_some_and(|(j, _)| cells.texts[&j].at(i).1.count == 1)
 }
 
 fn is_sum_of(cells: &Cells, i: usize, parts: &[usize]) -> bool {
@@ -210,8 +237,8 @@ fn agreeing_columns(cells: &Cells, i: usize, parts: &[usize]) -> usize {
         tried += 1;
         agreeing += usize::from(agrees);
         has_larger |= agrees && column[i].abs() > largest;
-        // A wide table shows early that this row is no sum.
-        if tried == 20 && agreeing == 0 {
+        // Most tables show early that this row is no sum.
+        if (tried == 20 && agreeing == 0) || 2 * (tried - agreeing) >= cells.groupings.len() {
             break;
         }
     }

@@ -32,6 +32,33 @@ impl Fourier {
             Self::Chirp(plan) => plan.transform(values, scratch),
         }
     }
+
+    /// The working space of [`Self::transform_each`], for so many `lines`.
+    pub fn scratch_len_for(&self, lines: usize) -> usize {
+        match self {
+            Self::Direct(plan) if lines >= 4 => 8 * plan.scratch_len() + 4,
+            _ => self.scratch_len(),
+        }
+    }
+
+    /// Transforms each of the `lines` of this `length`, which lie end to end. Four at a time are
+    /// about twice as fast.
+    pub fn transform_each(&self, lines: &mut [c64], length: usize, scratch: &mut [c64]) {
+        for some in lines.chunks_mut(4 * length) {
+            #[cfg(target_arch = "x86_64")]
+            if let (Self::Direct(plan), Some(simd)) = (self, pulp::x86::V3::try_new())
+                && length.is_power_of_two()
+                && length > 1
+                && some.len() == 4 * length
+            {
+                super::four_lines::transform(simd, plan, some, scratch);
+                continue;
+            }
+            for line in some.chunks_mut(length) {
+                self.transform(line, scratch);
+            }
+        }
+    }
 }
 
 #[test]
@@ -50,5 +77,19 @@ fn every_length_matches_the_definition() {
             let expected: c64 = (0..n).map(|j| input[j] * root_of_unity(j * k % n, n)).sum();
             assert!((output - expected).l1_norm() < 1e-11, "entry {k} of {n}");
         }
+    }
+}
+
+#[test]
+fn lines_that_are_transformed_together_round_as_they_do_alone() {
+    for (length, count) in [(1, 4), (2, 5), (8, 4), (64, 11), (12, 8), (17, 4)] {
+        let wave = |j: usize| c64::new(libm::sin((j * j) as f64), libm::cos(j as f64));
+        let mut together: Vec<c64> = (0..length * count).map(wave).collect();
+        let mut alone = together.clone();
+        let plan = Fourier::new(length);
+        let mut scratch = vec![c64::default(); plan.scratch_len_for(count)];
+        plan.transform_each(&mut together, length, &mut scratch);
+        (alone.chunks_mut(length)).for_each(|line| plan.transform(line, &mut scratch));
+        assert_eq!(together, alone, "{count} lines of {length}");
     }
 }

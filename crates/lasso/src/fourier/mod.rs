@@ -4,6 +4,8 @@
 mod any_length;
 mod chirp;
 mod cosine;
+#[cfg(target_arch = "x86_64")]
+mod four_lines;
 mod roots;
 mod stockham;
 

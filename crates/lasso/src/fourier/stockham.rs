@@ -12,15 +12,15 @@ const RADICES: [usize; 7] = [4, 2, 3, 5, 7, 11, 13];
 
 pub struct Stockham {
     length: usize,
-    passes: Vec<Pass>,
+    pub(super) passes: Vec<Pass>,
 }
 
 /// Splits each of `stride` interleaved transforms into `radix` shorter ones.
-struct Pass {
-    radix: usize,
-    stride: usize,
+pub(super) struct Pass {
+    pub radix: usize,
+    pub stride: usize,
     /// `radix − 1` for each entry of the shorter transforms.
-    twiddles: Vec<c64>,
+    pub twiddles: Vec<c64>,
     /// The roots of unity of order `radix`.
     roots: Vec<c64>,
 }

@@ -71,14 +71,14 @@ pub(crate) fn correlate_parts(
     let width = layout.width();
     let (lanes, scratch) = scratch.split_at_mut(r.len());
     for (index, lane) in lanes.chunks_mut(rows).enumerate() {
-        let entries = r[index * unit..].chunks(width);
-        for (place, entry) in lane.chunks_mut(unit).zip(entries) {
-            copy_unit(place, entry);
-        }
+        read_lane(r, (index, unit, width), lane);
     }
     let listed = columns.map_or(out.len() / width, <[usize]>::len);
     let wanted = || (0..listed).map(|i| columns.map_or(i, |columns| columns[i]));
-    wanted().for_each(|j| out[j * width..][..width].fill(0.0));
+    match columns {
+        Some(_) => wanted().for_each(|j| out[j * width..][..width].fill(0.0)),
+        None => out.fill(0.0),
+    }
 
     for (position, part) in parts.iter().enumerate() {
         // Aᴴr is (Re A)ᵀr − i (Im A)ᵀr.
@@ -101,6 +101,10 @@ pub(crate) fn correlate_parts(
                 }
             }
             let (target, sign) = target_of(index);
+            if columns.is_none() {
+                add_lane(out, (target, unit, width), sign, correlation);
+                continue;
+            }
             for j in wanted() {
                 for k in 0..unit {
                     out[j * width + target * unit + k] += sign * correlation[j * unit + k];
@@ -136,10 +140,41 @@ fn source_of(lane: usize, position: usize) -> (usize, f64) {
     }
 }
 
-/// One or two numbers, for which a call of `copy_from_slice` would cost more than the copy.
-#[inline(always)]
-fn copy_unit(to: &mut [f64], from: &[f64]) {
-    to.iter_mut().zip(from).for_each(|(to, from)| *to = *from);
+/// The number of a lane, the real numbers in each of its entries, and those in an entry of all lanes.
+type Lane = (usize, usize, usize);
+
+fn read_lane(values: &[f64], (index, unit, width): Lane, out: &mut [f64]) {
+    // One complex vector is the commonest case, and a fixed width lets the loop be vectorised.
+    if (unit, width) == (1, 2) {
+        let pairs = out.iter_mut().zip(values.as_chunks::<2>().0);
+        return pairs.for_each(|(out, &[re, im])| *out = if index == 0 { re } else { im });
+    }
+    for (place, entry) in out
+        .chunks_mut(unit)
+        .zip(values[index * unit..].chunks(width))
+    {
+        place
+            .iter_mut()
+            .zip(entry)
+            .for_each(|(to, from)| *to = *from);
+    }
+}
+
+/// Adds `sign` times the `values` to that lane of `out`.
+fn add_lane(out: &mut [f64], (index, unit, width): Lane, sign: f64, values: &[f64]) {
+    if (unit, width) == (1, 2) {
+        let pairs = out.as_chunks_mut::<2>().0.iter_mut().zip(values);
+        return pairs.for_each(|(out, value)| out[index % 2] += sign * value);
+    }
+    for (place, entry) in out[index * unit..]
+        .chunks_mut(width)
+        .zip(values.chunks(unit))
+    {
+        place
+            .iter_mut()
+            .zip(entry)
+            .for_each(|(to, from)| *to += sign * from);
+    }
 }
 
 struct Sizes {
@@ -168,7 +203,7 @@ impl Lifted {
         Sizes::of(&self.parts, self.layout)
     }
 
-    /// Adds the product of the part at this `position` to the `lanes` of Af.
+    /// Writes the product of the real part to the `lanes` of Af, or adds that of the imaginary one.
     fn add_product(
         &self,
         (position, part): (usize, &dyn Operator),
@@ -184,6 +219,9 @@ impl Lifted {
         } = self.sizes();
         let width = self.layout.width();
         if let Some(matrix) = part.as_matrix().filter(|own| !own.is_sparse()) {
+            if position == 0 {
+                lanes.fill(0.0);
+            }
             for (j, entries) in f.chunks(width).enumerate() {
                 for (index, lane) in lanes.chunks_mut(rows).enumerate() {
                     let (source, sign) = source_of(index, position);
@@ -198,11 +236,14 @@ impl Lifted {
         let (image, scratch) = scratch.split_at_mut(rows);
         for (index, lane) in lanes.chunks_mut(rows).enumerate() {
             let (source, sign) = source_of(index, position);
-            for (place, entry) in input.chunks_mut(unit).zip(f[source * unit..].chunks(width)) {
-                copy_unit(place, entry);
+            read_lane(f, (source, unit, width), input);
+            let scratch = &mut scratch[..part.scratch_len()];
+            if position == 0 {
+                part.try_apply(input, lane, scratch)?;
+            } else {
+                part.try_apply(input, image, scratch)?;
+                axpy(lane, sign, image);
             }
-            part.try_apply(input, image, &mut scratch[..part.scratch_len()])?;
-            axpy(lane, sign, image);
         }
         Ok(())
     }
@@ -230,15 +271,12 @@ impl Operator for Lifted {
     fn try_apply(&self, f: &[f64], out: &mut [f64], scratch: &mut [f64]) -> Result<(), Error> {
         let Sizes { rows, unit, .. } = self.sizes();
         let (lanes, scratch) = scratch.split_at_mut(out.len());
-        lanes.fill(0.0);
         for part in self.parts.iter().enumerate() {
             self.add_product(part, f, lanes, scratch)?;
         }
+        out.fill(0.0);
         for (index, lane) in lanes.chunks(rows).enumerate() {
-            let places = out[index * unit..].chunks_mut(self.layout.width());
-            for (place, entry) in places.zip(lane.chunks(unit)) {
-                copy_unit(place, entry);
-            }
+            add_lane(out, (index, unit, self.layout.width()), 1.0, lane);
         }
         Ok(())
     }

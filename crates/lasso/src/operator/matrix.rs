@@ -1,12 +1,13 @@
 use faer::{MatMut, MatRef};
 
-use super::store::{Shared, Store};
 use super::sparse::Sparse;
+use super::store::{Shared, Store};
 use crate::error::{Error, require, require_length};
-use crate::kernels::{Real, are_finite, assign_scaled, axpy, axpy_4, dot, dot_1, dot_4};
+use crate::kernels::{Real, are_finite, assign_scaled, axpy, axpy_4, dot, dot_4, dot_with_each};
 use crate::pages::large_zeros;
 
-const NOT_FINITE: &str = "the matrix holds a value that is not finite";
+/// The error for such a matrix.
+pub const NOT_FINITE: &str = "the matrix holds a value that is not finite";
 
 /// A dense or sparse matrix of finite numbers, stored by columns.
 #[derive(Debug, Clone, PartialEq)]
@@ -69,7 +70,9 @@ impl Matrix {
             values: Store::shared(values),
             offsets: Vec::new(),
         };
-        let storage = sparse.is_canonical(rows).then_some(Storage::Sparse(sparse))?;
+        let storage = sparse
+            .is_canonical(rows)
+            .then_some(Storage::Sparse(sparse))?;
         Self::unchecked(rows, columns, storage).ok()
     }
 
@@ -180,12 +183,9 @@ impl Matrix {
     pub(super) fn correlate_all(&self, r: &[f64], out: &mut [f64]) {
         assert_eq!((r.len(), out.len()), (self.rows, self.columns));
         match &self.storage {
-            Storage::Sparse(sparse) => sparse.apply_transpose(r, 0..self.columns, out),
+            Storage::Sparse(sparse) => sparse.correlate_all(r, out),
             // One unbroken stream is what memory delivers fastest.
-            Storage::Dense(values) => out
-                .iter_mut()
-                .zip(values.chunks(self.rows))
-                .for_each(|(out, column)| *out = dot_1(column, r)),
+            Storage::Dense(values) => dot_with_each(values, r, out),
         }
     }
 

@@ -12,6 +12,6 @@ pub use cosine_basis::CosineBasis;
 pub(crate) use lifted::correlate_parts;
 pub use lifted::{complex_operator, lift, lift_parts};
 pub use linear_map::{Operator, Parts};
-pub use matrix::{Column, Matrix};
+pub use matrix::{Column, Matrix, NOT_FINITE};
 pub use partial_dct::PartialDct;
 pub use projected::ProjectedMatrix;

@@ -1,6 +1,6 @@
 use super::store::Store;
 use crate::error::{Error, require};
-use crate::kernels::vectorised;
+use crate::kernels::{for_each_where, vectorised};
 
 /// Compressed sparse columns, each with a constant that is added to all of its rows.
 #[derive(Debug, Clone, PartialEq)]
@@ -98,12 +98,29 @@ impl Sparse {
                 .sum::<f64>()
                 + 0.0,
         );
-        for (j, &factor) in f.iter().enumerate().filter(|(_, factor)| **factor != 0.0) {
-            let (rows, values, _) = self.column(j);
-            for (&i, value) in rows.iter().zip(values) {
-                out[i as usize] += factor * value;
-            }
+        for_each_where(
+            f,
+            f,
+            |entry, _| entry != 0.0,
+            |j| {
+                let (rows, values, _) = self.column(j);
+                for (&i, value) in rows.iter().zip(values) {
+                    out[i as usize] += f[j] * value;
+                }
+            },
+        );
+    }
+
+    /// Writes Aᵀr.
+    pub fn correlate_all(&self, r: &[f64], out: &mut [f64]) {
+        let (mut rows, mut values) = (&self.rows[..], &self.values[..]);
+        for (out, ends) in out.iter_mut().zip(self.starts.windows(2)) {
+            let (own_rows, own_values);
+            (own_rows, rows) = rows.split_at(ends[1] - ends[0]);
+            (own_values, values) = values.split_at(own_rows.len());
+            *out = correlation(own_rows, own_values, r);
         }
+        self.add_offsets(r, 0..out.len(), out);
     }
 
     /// Writes the entries `which` of Aᵀr.
@@ -113,19 +130,26 @@ impl Sparse {
         which: impl Iterator<Item = usize> + Clone,
         out: &mut [f64],
     ) {
-        let rows = &self.rows[..];
-        let values = &self.values[..rows.len()];
         for j in which.clone() {
-            let entries = self.starts[j]..self.starts[j + 1];
-            let mut sum = 0.0;
-            for (&i, value) in rows[entries.clone()].iter().zip(&values[entries]) {
-                sum += value * r[i as usize];
-            }
-            out[j] = sum;
+            let (rows, values, _) = self.column(j);
+            out[j] = correlation(rows, values, r);
         }
+        self.add_offsets(r, which, out);
+    }
+
+    fn add_offsets(&self, r: &[f64], which: impl Iterator<Item = usize>, out: &mut [f64]) {
         if !self.offsets.is_empty() {
             let total: f64 = r.iter().sum();
             which.for_each(|j| out[j] += self.offsets[j] * total);
         }
     }
+}
+
+#[inline(always)]
+fn correlation(rows: &[u32], values: &[f64], r: &[f64]) -> f64 {
+    let mut sum = 0.0;
+    for (&i, value) in rows.iter().zip(values) {
+        sum += value * r[i as usize];
+    }
+    sum
 }

@@ -1,9 +1,9 @@
 //! Row selection, centring and scaling, all of which keep a sparse matrix sparse.
 
-use super::store::Store;
 use super::linear_map::Operator;
 use super::matrix::{Matrix, Storage};
 use super::sparse::Sparse;
+use super::store::Store;
 use crate::error::{Error, require_length};
 use crate::kernels::{sum_about, vectorised};
 use crate::pages::large_vec;
@@ -76,7 +76,10 @@ impl Matrix {
             } else {
                 let stored_mean = column.values().iter().sum::<f64>() / rows as f64;
                 means.push(stored_mean + column.offset());
-                centred.rows.to_mut().extend(column.rows().unwrap_or_default());
+                centred
+                    .rows
+                    .to_mut()
+                    .extend(column.rows().unwrap_or_default());
                 centred.values.to_mut().extend(column.values());
                 centred.offsets.push(-stored_mean);
             }

@@ -151,6 +151,13 @@ impl Axis {
     /// Fills `out` with the items from `first` on.
     #[inline(always)]
     fn read(self, values: &[f64], first: usize, out: &mut [f64]) {
+        // One value would cost a call of `copy_from_slice`.
+        if let [only] = out {
+            *only = values[first * self.stride];
+            return;
+        } else if self.stride == 1 {
+            return out.copy_from_slice(&values[first..][..out.len()]);
+        }
         for (item, out) in (first..).zip(out.chunks_exact_mut(self.lanes)) {
             out.copy_from_slice(&values[item * self.stride..][..self.lanes]);
         }
@@ -158,6 +165,12 @@ impl Axis {
 
     #[inline(always)]
     fn write(self, values: &mut [f64], first: usize, items: &[f64]) {
+        if let [only] = items {
+            values[first * self.stride] = *only;
+            return;
+        } else if self.stride == 1 {
+            return values[first..][..items.len()].copy_from_slice(items);
+        }
         for (item, source) in (first..).zip(items.chunks_exact(self.lanes)) {
             values[item * self.stride..][..self.lanes].copy_from_slice(source);
         }

@@ -4,6 +4,7 @@ mod basis;
 mod daubechies;
 mod dictionary;
 mod filter_bank;
+mod haar;
 mod heaviside;
 mod wavelet;
 

@@ -2,6 +2,7 @@ use trustspa_lasso::{Error, Operator};
 
 use super::daubechies::FILTERS;
 use super::filter_bank::{Axis, FilterBank};
+use super::haar::Level;
 use crate::extent::Extent;
 
 /// Columns are transformed this many at a time, which then stay in the cache.
@@ -10,6 +11,8 @@ const STRIP: usize = 32;
 pub struct WaveletBasis {
     extent: Extent,
     bank: FilterBank,
+    /// The taps of the filter, if it is Haar's.
+    haar_tap: Option<f64>,
     /// The corner that each level splits, from the finest on.
     corners: Vec<Extent>,
 }
@@ -30,8 +33,45 @@ impl WaveletBasis {
         Ok(Self {
             extent,
             bank: FilterBank::new(filter),
+            haar_tap: (order == 1).then_some(filter[0]),
             corners: corners.take(levels).collect(),
         })
+    }
+
+    /// The quick way through this corner, if there is one.
+    fn haar_level(&self, corner: Extent) -> Option<Level> {
+        let has_even_sides = corner.height.is_multiple_of(2) && corner.width.is_multiple_of(2);
+        Some(Level {
+            corner,
+            stride: self.extent.width,
+            tap: self.haar_tap.filter(|_| has_even_sides)?,
+        })
+    }
+
+    fn merge(&self, corner: Extent, values: &mut [f64], scratch: &mut [f64]) {
+        if let Some(level) = self.haar_level(corner) {
+            return level.merge(level.copy_of_corner(values, scratch), values);
+        }
+        for (first, axis) in self.strips(corner) {
+            self.bank.merge(&mut values[first..], axis, scratch);
+        }
+        for start in self.row_starts(corner) {
+            self.bank
+                .merge(&mut values[start..], across(corner), scratch);
+        }
+    }
+
+    fn split(&self, corner: Extent, values: &mut [f64], scratch: &mut [f64]) {
+        if let Some(level) = self.haar_level(corner) {
+            return level.split(level.copy_of_corner(values, scratch), values);
+        }
+        for start in self.row_starts(corner) {
+            self.bank
+                .split(&mut values[start..], across(corner), scratch);
+        }
+        for (first, axis) in self.strips(corner) {
+            self.bank.split(&mut values[first..], axis, scratch);
+        }
     }
 
     /// Where each row of the corner starts, unless there is nothing to split across.
@@ -76,25 +116,25 @@ impl Operator for WaveletBasis {
     fn apply(&self, f: &[f64], out: &mut [f64], scratch: &mut [f64]) {
         out.copy_from_slice(f);
         for &corner in self.corners.iter().rev() {
-            for (first, axis) in self.strips(corner) {
-                self.bank.merge(&mut out[first..], axis, scratch);
-            }
-            for start in self.row_starts(corner) {
-                self.bank.merge(&mut out[start..], across(corner), scratch);
-            }
+            self.merge(corner, out, scratch);
         }
     }
 
     fn apply_transpose(&self, r: &[f64], out: &mut [f64], scratch: &mut [f64]) {
-        out.copy_from_slice(r);
-        for &corner in &self.corners {
-            for start in self.row_starts(corner) {
-                self.bank.split(&mut out[start..], across(corner), scratch);
+        let mut corners = self.corners.iter().copied();
+        // Haar's finest level reads the picture where it lies.
+        match corners
+            .clone()
+            .next()
+            .and_then(|whole| self.haar_level(whole))
+        {
+            Some(finest) => {
+                finest.split(r, out);
+                corners.next();
             }
-            for (first, axis) in self.strips(corner) {
-                self.bank.split(&mut out[first..], axis, scratch);
-            }
+            None => out.copy_from_slice(r),
         }
+        corners.for_each(|corner| self.split(corner, out, scratch));
     }
 
     fn scratch_len(&self) -> usize {
@@ -102,7 +142,29 @@ impl Operator for WaveletBasis {
             .strips(self.extent)
             .map(|(_, axis)| axis)
             .chain([across(self.extent)]);
-        axes.map(|axis| self.bank.scratch_len(axis))
-            .fold(0, usize::max)
+        axes.map(|axis| self.bank.scratch_len(axis)).fold(
+            self.haar_tap.map_or(0, |_| self.extent.entries()),
+            usize::max,
+        )
+    }
+}
+
+#[test]
+fn haars_quick_way_is_the_filter_banks() {
+    for (height, width) in [(2, 2), (16, 8), (12, 20), (7, 4), (1, 8)] {
+        let quick = WaveletBasis::new(Extent { height, width }, 1, 3).unwrap();
+        let mut plain = WaveletBasis::new(quick.extent, 1, 3).unwrap();
+        plain.haar_tap = None;
+        let values: Vec<f64> = (0..height * width)
+            .map(|j| libm::sin((j * j) as f64))
+            .collect();
+        let both_ways = |basis: &WaveletBasis| {
+            let (mut merged, mut split) = (values.clone(), values.clone());
+            let scratch = &mut vec![0.0; basis.scratch_len()];
+            basis.apply(&values, &mut merged, scratch);
+            basis.apply_transpose(&values, &mut split, scratch);
+            (merged, split)
+        };
+        assert_eq!(both_ways(&quick), both_ways(&plain));
     }
 }

@@ -6,7 +6,7 @@ use trustspa_lasso::{Error, Layout, Operator};
 use crate::extent::Extent;
 
 /// Columns are transformed this many at a time, so that whole cache lines are read.
-const STRIP: usize = 4;
+const STRIP: usize = 8;
 
 /// Some coefficients of the unitary DFT of a complex signal of one or two dimensions.
 pub struct ComplexFourier {
@@ -35,9 +35,7 @@ impl ComplexFourier {
     fn transform(&self, values: &mut [c64], scratch: &mut [c64]) {
         let Extent { height, width } = self.extent;
         let (strip, scratch) = scratch.split_at_mut(STRIP * height);
-        for row in values.chunks_mut(width) {
-            self.across.transform(row, scratch);
-        }
+        self.across.transform_each(values, width, scratch);
         if height == 1 {
             return;
         }
@@ -48,9 +46,7 @@ impl ComplexFourier {
                     strip[k * height + i] = *value;
                 }
             }
-            for column in strip.chunks_mut(height).take(columns.len()) {
-                self.down.transform(column, scratch);
-            }
+            (self.down).transform_each(&mut strip[..columns.len() * height], height, scratch);
             for (i, row) in values.chunks_mut(width).enumerate() {
                 for (k, value) in row[columns.clone()].iter_mut().enumerate() {
                     *value = strip[k * height + i];
@@ -97,7 +93,8 @@ impl Operator for ComplexFourier {
     }
 
     fn scratch_len(&self) -> usize {
-        let of_transform = self.across.scratch_len().max(self.down.scratch_len());
+        let of_transform = (self.across.scratch_len_for(self.extent.height))
+            .max(self.down.scratch_len_for(self.extent.width));
         self.columns() + 2 * (STRIP * self.extent.height + of_transform)
     }
 

@@ -5,6 +5,8 @@ use trustspa_lasso::{Error, Operator};
 pub struct Mask {
     unknowns: usize,
     seen: Vec<usize>,
+    /// Whether it sees every entry in order, and so only copies.
+    is_identity: bool,
 }
 
 impl Mask {
@@ -15,7 +17,12 @@ impl Mask {
             seen.iter().all(|&j| j < unknowns),
             "an entry lies outside the signal",
         )?;
-        Ok(Self { unknowns, seen })
+        let is_identity = seen.iter().copied().eq(0..unknowns);
+        Ok(Self {
+            unknowns,
+            seen,
+            is_identity,
+        })
     }
 }
 
@@ -29,12 +36,18 @@ impl Operator for Mask {
     }
 
     fn apply(&self, f: &[f64], out: &mut [f64], _: &mut [f64]) {
+        if self.is_identity {
+            return out.copy_from_slice(f);
+        }
         for (out, &j) in out.iter_mut().zip(&self.seen) {
             *out = f[j];
         }
     }
 
     fn apply_transpose(&self, r: &[f64], out: &mut [f64], _: &mut [f64]) {
+        if self.is_identity {
+            return out.copy_from_slice(r);
+        }
         out.fill(0.0);
         r.iter().zip(&self.seen).for_each(|(r, &j)| out[j] += r);
     }

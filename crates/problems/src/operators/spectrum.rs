@@ -31,9 +31,14 @@ impl RealFourier {
 
     /// In real numbers, with room for a spectrum.
     pub fn scratch_len(&self) -> usize {
-        2 * (self.frequencies()
-            + self.extent.width
-            + self.across.scratch_len().max(self.down.scratch_len()))
+        let across = self.across.scratch_len_for(self.lines());
+        let down = self.down.scratch_len_for(self.extent.width / 2 + 1);
+        2 * (self.frequencies() + self.lines() * self.extent.width + across.max(down))
+    }
+
+    /// The complex lines that are transformed across at a time.
+    fn lines(&self) -> usize {
+        self.extent.height.div_ceil(2).min(4)
     }
 
     /// A spectrum, and the working space of a transform.
@@ -44,18 +49,25 @@ impl RealFourier {
     /// Without any scaling.
     pub fn forward(&self, signal: &[f64], spectrum: &mut [c64], scratch: &mut [c64]) {
         let Extent { height, width } = self.extent;
-        let (line, scratch) = scratch.split_at_mut(width);
-        for (top, rows) in (0..).step_by(2).zip(signal.chunks(2 * width)) {
-            let (first, second) = rows.split_at(width);
-            for (j, value) in line.iter_mut().enumerate() {
-                *value = c64::new(first[j], second.get(j).copied().unwrap_or(0.0));
+        let (lines, scratch) = scratch.split_at_mut(self.lines() * width);
+        let band = 2 * self.lines();
+        for (top, rows) in (0..).step_by(band).zip(signal.chunks(band * width)) {
+            let count = rows.len() / width;
+            let lines = &mut lines[..count.div_ceil(2) * width];
+            for (line, pair) in lines.chunks_mut(width).zip(rows.chunks(2 * width)) {
+                let (first, second) = pair.split_at(width);
+                (line.iter_mut().zip(first)).for_each(|(value, &own)| *value = c64::new(own, 0.0));
+                (line.iter_mut().zip(second)).for_each(|(value, &own)| value.im = own);
             }
-            self.across.transform(line, scratch);
+            self.across.transform_each(lines, width, scratch);
             for (k, column) in spectrum.chunks_exact_mut(height).enumerate() {
-                let (own, mirrored) = (line[k], line[if k == 0 { 0 } else { width - k }].conj());
-                column[top] = (own + mirrored) * 0.5;
-                if let Some(below) = column.get_mut(top + 1) {
-                    *below = c64::new(own.im - mirrored.im, mirrored.re - own.re) * 0.5;
+                let mirror = if k == 0 { 0 } else { width - k };
+                for (i, pair) in column[top..top + count].chunks_mut(2).enumerate() {
+                    let (own, mirrored) = (lines[i * width + k], lines[i * width + mirror].conj());
+                    pair[0] = (own + mirrored) * 0.5;
+                    if let Some(below) = pair.get_mut(1) {
+                        *below = c64::new(own.im - mirrored.im, mirrored.re - own.re) * 0.5;
+                    }
                 }
             }
         }
@@ -66,38 +78,39 @@ impl RealFourier {
     /// part.
     pub fn backward(&self, spectrum: &mut [c64], signal: &mut [f64], scratch: &mut [c64]) {
         let Extent { height, width } = self.extent;
-        let (line, scratch) = scratch.split_at_mut(width);
+        let (lines, scratch) = scratch.split_at_mut(self.lines() * width);
         // The forward transform of the conjugate is the conjugate of the inverse, and the result is
         // real.
         spectrum.iter_mut().for_each(|value| *value = value.conj());
         self.transform_columns(spectrum, scratch);
-        for (top, rows) in (0..).step_by(2).zip(signal.chunks_mut(2 * width)) {
+        let band = 2 * self.lines();
+        for (top, rows) in (0..).step_by(band).zip(signal.chunks_mut(band * width)) {
+            let count = rows.len() / width;
+            let lines = &mut lines[..count.div_ceil(2) * width];
             for (k, column) in spectrum.chunks_exact(height).enumerate() {
-                let upper = column[top];
-                let lower = column.get(top + 1).copied().unwrap_or_default();
-                if is_own_mirror(k, width) {
-                    line[k] = c64::new(upper.re, lower.re);
-                } else {
-                    line[k] = c64::new(upper.re - lower.im, lower.re + upper.im);
-                    line[width - k] = c64::new(upper.re + lower.im, lower.re - upper.im);
+                for (i, pair) in column[top..top + count].chunks(2).enumerate() {
+                    let (upper, lower) = (pair[0], pair.get(1).copied().unwrap_or_default());
+                    let line = &mut lines[i * width..][..width];
+                    if is_own_mirror(k, width) {
+                        line[k] = c64::new(upper.re, lower.re);
+                    } else {
+                        line[k] = c64::new(upper.re - lower.im, lower.re + upper.im);
+                        line[width - k] = c64::new(upper.re + lower.im, lower.re - upper.im);
+                    }
                 }
             }
-            self.across.transform(line, scratch);
-            let (first, second) = rows.split_at_mut(width);
-            for (out, value) in first.iter_mut().zip(&*line) {
-                *out = value.re;
-            }
-            for (out, value) in second.iter_mut().zip(&*line) {
-                *out = value.im;
+            self.across.transform_each(lines, width, scratch);
+            for (line, pair) in lines.chunks(width).zip(rows.chunks_mut(2 * width)) {
+                let (first, second) = pair.split_at_mut(width);
+                (first.iter_mut().zip(line)).for_each(|(out, value)| *out = value.re);
+                (second.iter_mut().zip(line)).for_each(|(out, value)| *out = value.im);
             }
         }
     }
 
     fn transform_columns(&self, spectrum: &mut [c64], scratch: &mut [c64]) {
         if self.extent.height > 1 {
-            for column in spectrum.chunks_exact_mut(self.extent.height) {
-                self.down.transform(column, scratch);
-            }
+            (self.down).transform_each(spectrum, self.extent.height, scratch);
         }
     }
 }

@@ -3,6 +3,7 @@
 mod conditions;
 mod effects;
 mod folds;
+mod shared_gram;
 mod spreads;
 mod table;
 mod units;

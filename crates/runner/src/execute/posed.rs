@@ -31,8 +31,6 @@ impl<'a> Posed<'a> {
         let finds_signal = choice.form == Form::TotalVariation;
         let design = if finds_signal {
             instance.design.of_signal()
-        } else if solver.may_write_out && problem.matrix_free_cause().is_some() {
-            instance.design.written_out()?
         } else {
             &instance.design
         };

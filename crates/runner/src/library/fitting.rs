@@ -42,7 +42,9 @@ impl Harness {
     /// The τ from which every penalised coefficient is zero. The τ of the options is not used.
     #[doc(hidden)]
     pub fn tau_max(&self, data: Data, options: &FitOptions) -> Result<f64, HarnessError> {
-        data.matrix.require_finite()?;
+        if !options.intercept {
+            data.matrix.require_finite()?;
+        }
         Ok(self.pose(FitData::Stored(data), options)?.model.tau_max()?)
     }
 

@@ -9,6 +9,5 @@ pub fn method() -> Method {
         solver.stopping = dials.limits(solver.stopping);
         Ok(solver)
     })
-    .needing_matrix()
     .solving("the LASSO and the elastic net, also with groups")
 }

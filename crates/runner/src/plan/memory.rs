@@ -38,11 +38,7 @@ fn solver_bytes(plan: &Plan, cell: &Cell) -> f64 {
     let size = plan.facts[cell.problem].size;
     let rows = size.rows as f64;
     let columns = size.columns as f64;
-    let written_out = match plan.spec.solvers[cell.solver].may_write_out {
-        true => rows * columns * size.layout.parts() as f64,
-        false => 0.0,
-    };
-    let entries = size.stored_entries.unwrap_or(0.0).max(written_out);
+    let entries = size.stored_entries.unwrap_or(0.0);
     // A path keeps its estimates.
     let configured = &plan.spec.solvers[cell.solver].configured;
     let of_path = plan.spec.problems[cell.problem].path_length();
@@ -64,5 +60,5 @@ fn solver_bytes(plan: &Plan, cell: &Cell) -> f64 {
     };
     let squares = configured.squares as f64 * rows.min(columns).powi(2).min(entries);
     let of_vectors = (vectors * columns + 8.0 * rows) * size.layout.width() as f64;
-    8.0 * (of_vectors + factor + squares + handed_over + written_out) + copies
+    8.0 * (of_vectors + factor + squares + handed_over) + copies
 }

@@ -1,5 +1,7 @@
 //! What a solve found. The names of the fields are those of its JSON.
 
+use std::borrow::Cow;
+
 use serde::{Serialize, Serializer};
 use serde_json::Value;
 use trustspa_lasso::internal::norm;
@@ -169,9 +171,9 @@ impl Answer {
 }
 
 /// One number for each column: its coefficient if that is one real number, or else their norm.
-pub fn by_column(coefficients: &[f64], layout: Layout) -> Vec<f64> {
+pub fn by_column(coefficients: &[f64], layout: Layout) -> Cow<'_, [f64]> {
     match layout.width() {
-        1 => coefficients.to_vec(),
+        1 => coefficients.into(),
         width => coefficients.chunks(width).map(norm).collect(),
     }
 }

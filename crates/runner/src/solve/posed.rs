@@ -79,7 +79,7 @@ impl Posed {
             folds_at_once = cv.folds.min(cv.jobs.max(1));
         }
         let mut setup = Setup::for_data(request, options, &mut data)?;
-        if !setup.leaves_first_reading_to_rounds() {
+        if !setup.notices_nans() {
             data.matrix.require_finite()?;
         }
         if let Some(imaginary) = &data.imaginary {

@@ -68,13 +68,20 @@ impl Setup {
         Ok(setup)
     }
 
-    /// Whether nothing reads A before a solver that notices if it is not finite.
-    pub fn leaves_first_reading_to_rounds(&self) -> bool {
-        let is_tau_fixed = matches!(self.request.tau, TauSource::Given(tau) if !tau.is_ratio);
-        let is_prepared = self.preparation != Preparation::default()
-            || self.objective.weights.is_some()
-            || !self.objective.unpenalized.is_empty();
-        self.request.runs_rounds() && is_tau_fixed && !is_prepared
+    /// Whether the first work on A will notice if it is not finite. Centring does, and so does the
+    /// first product of the working set's rounds.
+    pub fn notices_nans(&self) -> bool {
+        let is_projected =
+            self.objective.weights.is_some() || !self.objective.unpenalized.is_empty();
+        match self.request.tau {
+            TauSource::Validated(_) => false,
+            _ if is_projected => false,
+            _ if self.preparation.intercept => true,
+            TauSource::Given(tau) => {
+                self.request.runs_rounds() && !tau.is_ratio && !self.preparation.standardize
+            }
+            TauSource::None => false,
+        }
     }
 
     /// Only a τ that is set by the widest column shuts the others out, so one that is given

@@ -170,6 +170,7 @@ fn answer_of(
         Detail::Brief => (f64::NAN, f64::NAN),
     };
     let sizes = by_column(&fit.coefficients, model.layout());
+    let (nonzeros, significant) = (count_nonzeros(&sizes), significant_entries(&sizes));
     Ok(Answer {
         solver: request.label.clone(),
         status: outcome.status,
@@ -184,8 +185,8 @@ fn answer_of(
         relative_gap_before_refit: tau.filter(|_| request.refit).map(|_| score.relative_gap),
         iterations: outcome.iterations,
         products: outcome.products,
-        nonzeros: count_nonzeros(&sizes),
-        significant: significant_entries(&sizes),
+        nonzeros,
+        significant,
         seconds,
         cv_seconds: None,
         intercept: fit.intercept,

@@ -61,6 +61,7 @@ pub fn cross_validate(setup: &Setup, data: &Data) -> Result<Option<Validated>> {
     settings.seed = options.seed;
     settings.threads = options.jobs;
     settings.refinement = setup.request.refit.then_some(refit);
+    settings.may_share_gram = setup.request.runs_rounds();
     let engine = Engine::Lasso(setup.request.solver_for_folds.as_ref());
     let validation = match ceiling {
         Some(ceiling) => settings.search(sample, &taus, ceiling, engine)?,
@@ -125,6 +126,7 @@ pub fn on_splits(
     let mut settings = CrossValidation::new(splits.len(), setup.preparation);
     settings.threads = jobs;
     settings.refinement = setup.request.refit.then_some(refit);
+    settings.may_share_gram = setup.request.runs_rounds();
     let sample = sample_of(setup, data);
     let engine = Engine::Lasso(setup.request.solver_for_folds.as_ref());
     Ok(settings.run_splits(sample, splits, taus, engine)?)

@@ -11,7 +11,7 @@ use super::table::{Document, Line, Table};
 use super::tau::{TAU_KEYS, Tau, read_taus};
 use crate::base::section::Section;
 use crate::base::settings::{Grid, Key, POSITIVE, Settings};
-use crate::methods::{Configured, Method, Methods, PENALIZE_COARSE};
+use crate::methods::{Configured, Method, Methods};
 use crate::plug_ins::PlugIns;
 
 /// The keys of every `[[solver]]`, beside its method's settings.
@@ -44,9 +44,6 @@ pub struct SolverSpec {
     /// Only what the spec says, so that a setting added to a method leaves stored keys valid.
     pub given: Settings,
     pub configured: Configured,
-    /// Whether it gets a matrix-free A written out. A wavelet is always matrix-free, so a method
-    /// that reads columns could otherwise never be told `penalize_coarse`.
-    pub may_write_out: bool,
     /// The settings that are part of its name.
     pub distinguishing: Settings,
     /// Picks its colour and marker in every figure.
@@ -172,7 +169,6 @@ pub fn expand(
             solvers.push(SolverSpec {
                 block: index,
                 name: block.label.clone(),
-                may_write_out: block.method.needs_matrix() && given.has(PENALIZE_COARSE),
                 given,
                 configured,
                 distinguishing: Settings::default(),

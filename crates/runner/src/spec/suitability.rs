@@ -42,7 +42,6 @@ pub fn require_matrices(
         let fits = can_write_out(rows * layout.parts(), columns);
         let remedy = match stays_alive {
             Some(true) if fits => continue,
-            None if solver.may_write_out && fits => continue,
             Some(true) => format!(
                 "at {rows} × {columns} it is past the limit of {MOST_WRITTEN_OUT} entries that can be \
                  written out, so shrink it, or write the solver in Python"

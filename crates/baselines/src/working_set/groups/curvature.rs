@@ -5,7 +5,7 @@
 //! takes one proximal gradient step.
 
 use faer::{Mat, Side};
-use trustspa_lasso::internal::{Term, axpy, dot, norm};
+use trustspa_lasso::internal::{Term, group_norm};
 
 use crate::power_method::largest_eigenvalue;
 
@@ -19,6 +19,7 @@ const MOST_NEWTON_STEPS: usize = 100;
 pub struct Curvature {
     /// The largest eigenvalue, or nearly. A step is safe with anything above half of it.
     pub largest: f64,
+    is_estimate: bool,
     /// Each eigenvalue with its vector. It is empty if the step is a gradient step.
     spectrum: Vec<(f64, Vec<f64>)>,
 }
@@ -34,6 +35,7 @@ impl Curvature {
     ) -> Self {
         let gradient_step = |largest: f64| Self {
             largest,
+            is_estimate: !is_round && size > MOST_COLUMNS,
             spectrum: Vec::new(),
         };
         let mut column =
@@ -60,62 +62,93 @@ impl Curvature {
         };
         Self {
             largest,
+            is_estimate: false,
             spectrum: (0..size).map(pair).collect(),
         }
     }
 
-    /// Lowers the objective over the group's entries `f`, which come vector after vector.
-    pub fn step(&self, term: Term, f: &mut [f64], correlation: &[f64], rotated: &mut Vec<f64>) {
+    /// Lowers the objective over the group's entries `f`, which come vector after vector. The step
+    /// is over-relaxed by `omega`. Groups are mostly too short for the vector kernels.
+    pub fn step(
+        &self,
+        term: Term,
+        omega: f64,
+        f: &mut [f64],
+        correlation: &[f64],
+        rotated: &mut Vec<Rotated>,
+    ) {
         if self.largest <= 0.0 {
             return f.fill(0.0);
         }
         if self.spectrum.is_empty() {
-            let length = self.largest.recip();
-            axpy(f, length, correlation);
+            // The power method's value may be too small already.
+            let length = if self.is_estimate { 1.0 } else { omega } / self.largest;
+            for (f, correlation) in f.iter_mut().zip(correlation) {
+                *f += length * correlation;
+            }
             return term.group_proximal(f, 0..f.len(), length);
         }
-        // This is Aᵀr as it would be with the group at zero.
         let size = self.spectrum.len();
         rotated.clear();
         for (f, correlation) in f.chunks(size).zip(correlation.chunks(size)) {
             for (value, vector) in &self.spectrum {
-                rotated.push(dot(vector, correlation) + value * dot(vector, f));
+                let value = value / omega;
+                let pulls = correlation.iter().zip(f).map(|(own, f)| own + value * f);
+                rotated.push(Rotated {
+                    pull: pulls.zip(vector).map(|(pull, entry)| pull * entry).sum(),
+                    curvature: value + term.l2,
+                });
             }
         }
         f.fill(0.0);
-        if norm(rotated) <= term.l1 {
+        let excess = group_norm(rotated.iter().map(|own| own.pull)) - term.l1;
+        if excess <= 0.0 {
             return;
         }
-        let multiplier = self.multiplier(term, rotated);
+        let least_norm = excess / (self.largest / omega + term.l2);
+        let multiplier = multiplier(term, rotated, least_norm);
         for (f, rotated) in f.chunks_mut(size).zip(rotated.chunks(size)) {
-            for ((value, vector), pull) in self.spectrum.iter().zip(rotated) {
-                axpy(f, pull / (value + term.l2 + multiplier), vector);
+            for ((_, vector), own) in self.spectrum.iter().zip(rotated) {
+                let coordinate = own.pull / (own.curvature + multiplier);
+                for (f, entry) in f.iter_mut().zip(vector) {
+                    *f += coordinate * entry;
+                }
             }
         }
     }
+}
 
-    /// l1 / ‖f‖ at the minimiser. The norm h solves Σ (pullᵢ / (λᵢh + l1))² = 1, and Newton's method
-    /// on the inverse root of that sum rises to it from below.
-    fn multiplier(&self, term: Term, pulls: &[f64]) -> f64 {
-        if term.l1 == 0.0 {
-            return 0.0;
-        }
-        let mut h = ((norm(pulls) - term.l1) / (self.largest + term.l2)).max(f64::MIN_POSITIVE);
-        for _ in 0..MOST_NEWTON_STEPS {
-            let (mut sum, mut slope) = (0.0, 0.0);
-            for (pull, (value, _)) in pulls.iter().zip(self.spectrum.iter().cycle()) {
-                let curvature = value + term.l2;
-                let denominator = curvature * h + term.l1;
-                let share = (pull / denominator).powi(2);
-                sum += share;
-                slope += share * curvature / denominator;
-            }
-            let step = sum * (sum.sqrt() - 1.0) / slope;
-            if step.is_nan() || step <= f64::EPSILON * h {
-                break;
-            }
-            h += step;
-        }
-        term.l1 / h
+/// The group's problem along one eigenvector.
+pub struct Rotated {
+    /// Aᵀr as it would be with the group at zero.
+    pull: f64,
+    curvature: f64,
+}
+
+/// l1 / ‖f‖ at the minimiser. The norm h solves Σ (pullᵢ / (λᵢh + l1))² = 1, and Newton's method on
+/// the inverse root of that sum rises to it from below.
+fn multiplier(term: Term, rotated: &[Rotated], least_norm: f64) -> f64 {
+    if term.l1 == 0.0 {
+        return 0.0;
     }
+    let mut h = least_norm.max(f64::MIN_POSITIVE);
+    for _ in 0..MOST_NEWTON_STEPS {
+        let (mut sum, mut slope) = (0.0, 0.0);
+        for Rotated { pull, curvature } in rotated {
+            let inverse = (curvature * h + term.l1).recip();
+            let share = (pull * inverse).powi(2);
+            sum += share;
+            slope += share * curvature * inverse;
+        }
+        let step = sum * (sum.sqrt() - 1.0) / slope;
+        if step.is_nan() || step <= 0.0 {
+            break;
+        }
+        h += step;
+        // The next step would be about the square of this one.
+        if step <= f64::EPSILON.sqrt() * h {
+            break;
+        }
+    }
+    term.l1 / h
 }

@@ -1,38 +1,39 @@
-//! Block coordinate descent, with momentum from one epoch to the next.
+//! Chooses the groups of each round, and lays them out for block coordinate descent.
 
 use std::borrow::Cow;
+use std::cell::OnceCell;
 
-use trustspa_lasso::internal::{Groups, Products, Term};
+use trustspa_lasso::internal::{Groups, Products};
 use trustspa_lasso::{Error, Layout, Operator, Penalty};
 
+use super::blocks::{Block, BlockDescent};
 use super::curvature::Curvature;
-use super::lanes::{LaneColumns, Place};
+use super::lanes::LaneColumns;
+use super::residuals::{BlockResidual, Exact};
+use super::rounded::Rounded;
 use crate::iterate::Iterate;
 use crate::working_set::columns::Columns;
+use crate::working_set::gram::Gram;
+use crate::working_set::panel::Panel;
 use crate::working_set::selection::{Selection, Selector};
-use crate::working_set::sparse_columns::Residual;
-use crate::working_set::subproblem::{InnerGap, InnerStatus, MAX_EPOCHS, Subproblem};
+use crate::working_set::subproblem::{InnerStatus, Subproblem};
+
+/// An epoch on one vector takes as long as the products of this many columns with all others.
+const GRAM_COLUMNS_PER_EPOCH: f64 = 5.0;
+const LEAST_EPOCHS: f64 = 8.0;
 
 pub struct GroupDescent<'a> {
     sources: Vec<Columns<'a>>,
+    /// Copies in single precision, while A is real and dense and they serve.
+    panel: Option<Panel<'a, f32>>,
+    gram: Gram<f32>,
+    /// The best guess at how many are still to come.
+    expected_epochs: f64,
     layout: Layout,
     groups: Cow<'a, Groups>,
-    /// For each group that has ever been in a working set.
-    curvatures: Vec<Option<Curvature>>,
+    curvatures: Vec<OnceCell<Curvature>>,
     /// The groups of this round.
     chosen: Vec<usize>,
-}
-
-/// One group of the working set.
-struct Block<'a> {
-    term: Term,
-    curvature: &'a Curvature,
-    /// Its entries, vector after vector, with the place and the value of each.
-    entries: Vec<usize>,
-    places: Vec<Place>,
-    f: Vec<f64>,
-    /// The values at the end of the epoch before.
-    previous: Vec<f64>,
 }
 
 impl<'a> GroupDescent<'a> {
@@ -47,10 +48,18 @@ impl<'a> GroupDescent<'a> {
             None if layout == Layout::REAL => return Ok(None),
             None => Cow::Owned(Groups::blocks(operator.columns(), 1)),
         };
+        let sources = Columns::of_each_part(operator)?;
+        let panel = match sources[..] {
+            [real] if !real.matrix.is_sparse() => Some(Panel::new(real)),
+            _ => None,
+        };
         Ok(Some(Self {
-            sources: Columns::of_each_part(operator)?,
+            sources,
+            panel,
+            gram: Gram::expecting(0),
+            expected_epochs: LEAST_EPOCHS,
             layout,
-            curvatures: (0..groups.count()).map(|_| None).collect(),
+            curvatures: (0..groups.count()).map(|_| OnceCell::new()).collect(),
             groups,
             chosen: Vec::new(),
         }))
@@ -58,53 +67,80 @@ impl<'a> GroupDescent<'a> {
 
     /// Chooses the groups of the next round, and returns their entries.
     pub fn pick(&mut self, selector: &mut Selector, at: &Iterate, tau: f64) -> Selection {
-        let selection = selector.pick_groups(&self.groups, at, tau);
-        self.chosen = selection.set;
+        let selection = selector.pick_groups(&self.groups, self.layout.width(), at, tau);
+        self.chosen.clone_from(&selection.set);
         Selection {
             set: self.entries(),
-            is_complete: selection.is_complete,
+            ..selection
         }
     }
 
-    /// Improves f on the chosen groups, and leaves r and Aᵀr out of date.
+    pub fn use_double_precision(&mut self) {
+        self.panel = None;
+    }
+
+    /// Improves f on the chosen groups, whose correlations are exact. It leaves r and Aᵀr out of
+    /// date.
     pub fn solve(
         &mut self,
         subproblem: Subproblem,
         at: &mut Iterate,
         a: &mut Products,
     ) -> InnerStatus {
+        let width = self.layout.width();
         let columns = LaneColumns::new(&self.sources, self.layout, &self.entries());
-        self.find_curvatures(&columns, subproblem, at.residual.len());
+        let uses_gram = self.copy_columns(&columns.set, a);
+        let gram = uses_gram.then_some(&self.gram);
+        let residual: &mut dyn BlockResidual = match &self.panel {
+            Some(panel) => &mut Rounded::new(panel, gram, &columns.set, width, at),
+            None => &mut Exact::new(&columns, &at.residual),
+        };
+        let mut zeros = columns.split(&vec![0.0; at.residual.len()]);
+        let mut find_curvature = |block: &Block| {
+            let places = &block.places[..self.in_first_vector(&block.entries)];
+            let is_one_column = places[0].position == places[places.len() - 1].position;
+            let gram_times = |values: &[f64]| columns.gram_times(places, values, &mut zeros);
+            Curvature::new(places.len(), is_one_column, block.term, gram_times)
+        };
         let block_of = |&group: &usize| self.block(group, &columns, subproblem, &at.f);
-        let mut blocks: Vec<Block> = self.chosen.iter().map(block_of).collect();
-        let mut lanes = columns.split(&at.residual);
-        let mut previous_lanes = lanes.clone();
-
-        let mut status = InnerStatus::Paused;
-        let mut since_restart = 0.0;
-        for _ in 0..MAX_EPOCHS {
-            let momentum = since_restart / (since_restart + 3.0);
-            for (lane, previous) in lanes.iter_mut().zip(&mut previous_lanes) {
-                lane.extrapolate(previous, momentum);
-            }
-            let (gap, is_uphill) = epoch(&mut blocks, momentum, &columns, &mut lanes);
-            a.charge(2.0 * columns.share_of_product());
-            since_restart = if is_uphill { 0.0 } else { since_restart + 1.0 };
-            if subproblem.is_solved_at(gap) {
-                // The gap was that of a point beyond the last, so an epoch without momentum checks it.
-                if momentum == 0.0 {
-                    status = InnerStatus::Solved;
-                    break;
-                }
-                since_restart = 0.0;
-            }
-        }
-        for block in blocks {
+        let mut descent = BlockDescent {
+            blocks: self.chosen.iter().map(block_of).collect(),
+            residual,
+            find_curvature: &mut find_curvature,
+            rows: at.residual.len() / self.layout.vectors,
+            vectors: self.layout.vectors,
+        };
+        let (status, epochs) = descent.run(subproblem);
+        a.charge(2.0 * epochs as f64 * columns.share_of_product());
+        for block in descent.blocks {
             for (j, value) in block.entries.into_iter().zip(block.f) {
                 at.f[j] = value;
             }
         }
+        self.expected_epochs = self.expected_epochs.max(2.0 * epochs as f64);
         status
+    }
+
+    /// Brings any panel up to date. Returns whether its Gram matrix pays, and so is up to date too.
+    fn copy_columns(&mut self, set: &[usize], a: &mut Products) -> bool {
+        let Some(panel) = &mut self.panel else {
+            return false;
+        };
+        let matrix = self.sources[0].matrix;
+        let missing = set.len().saturating_sub(self.gram.size()) as f64;
+        let affordable = GRAM_COLUMNS_PER_EPOCH * self.layout.width() as f64 * self.expected_epochs;
+        let uses_gram = set.len() <= matrix.rows() && 0.5 * missing <= affordable;
+        // Idle copies lengthen the columns of the Gram matrix. Without that they cost only memory.
+        let slack = if uses_gram { 1.1 } else { 2.0 };
+        if panel.members.indices.len() as f64 > slack * set.len() as f64 {
+            self.gram.retain(&panel.retain(set));
+        }
+        let mut multiplications = panel.extend(set);
+        if uses_gram {
+            multiplications += self.gram.extend(&panel.copies);
+        }
+        a.charge(multiplications / (matrix.stored_entries() * self.layout.width()) as f64);
+        uses_gram
     }
 
     fn entries(&self) -> Vec<usize> {
@@ -112,31 +148,14 @@ impl<'a> GroupDescent<'a> {
         members.flatten().copied().collect()
     }
 
-    /// The entries of a group, vector after vector, and the number that each vector has.
-    fn by_vectors(&self, group: usize) -> (Vec<usize>, usize) {
-        let vector_of = |j: &usize| j % self.layout.width() / self.layout.parts();
-        let mut entries = self.groups.members(group).to_vec();
-        entries.sort_by_key(vector_of);
-        let first = vector_of(&entries[0]);
-        let size = entries.partition_point(|j| vector_of(j) == first);
-        (entries, size)
+    fn vector_of(&self, entry: usize) -> usize {
+        entry % self.layout.width() / self.layout.parts()
     }
 
-    fn find_curvatures(&mut self, columns: &LaneColumns, subproblem: Subproblem, rows: usize) {
-        let mut zeros = columns.split(&vec![0.0; rows]);
-        for &group in &self.chosen {
-            if self.curvatures[group].is_some() {
-                continue;
-            }
-            let (entries, size) = self.by_vectors(group);
-            let own = entries[..size].iter().map(|&j| columns.place_of(j));
-            let places: Vec<Place> = own.collect();
-            let width = self.layout.width();
-            let is_one_column = entries[0] / width == entries[size - 1] / width;
-            let term = subproblem.term(entries[0]);
-            let gram_times = |values: &[f64]| columns.gram_times(&places, values, &mut zeros);
-            self.curvatures[group] = Some(Curvature::new(size, is_one_column, term, gram_times));
-        }
+    /// The number of a block's `entries` that each vector has.
+    fn in_first_vector(&self, entries: &[usize]) -> usize {
+        let first = self.vector_of(entries[0]);
+        entries.partition_point(|&j| self.vector_of(j) == first)
     }
 
     fn block(
@@ -146,55 +165,16 @@ impl<'a> GroupDescent<'a> {
         subproblem: Subproblem,
         f: &[f64],
     ) -> Block<'_> {
-        let (entries, _) = self.by_vectors(group);
+        let mut entries = self.groups.members(group).to_vec();
+        entries.sort_by_key(|&j| self.vector_of(j));
         let f: Vec<f64> = entries.iter().map(|&j| f[j]).collect();
         Block {
             term: subproblem.term(entries[0]),
-            curvature: self.curvatures[group].as_ref().expect("it has been found"),
+            curvature: &self.curvatures[group],
             places: entries.iter().map(|&j| columns.place_of(j)).collect(),
             entries,
             previous: f.clone(),
             f,
         }
     }
-}
-
-/// Moves each block on by `momentum` times its last step, as the `lanes` have been, and then updates
-/// it. Returns the subproblem's gap, roughly, and whether the updates undid the momentum.
-fn epoch(
-    blocks: &mut [Block],
-    momentum: f64,
-    columns: &LaneColumns,
-    lanes: &mut [Residual],
-) -> (f64, bool) {
-    let mut gap = InnerGap::default();
-    let mut agreement = 0.0;
-    let (mut ahead, mut correlation, mut rotated) = (Vec::new(), Vec::new(), Vec::new());
-    for block in blocks {
-        for (f, previous) in block.f.iter_mut().zip(&mut block.previous) {
-            (*f, *previous) = (*f + momentum * (*f - *previous), *f);
-        }
-        ahead.clone_from(&block.f);
-        correlation.clear();
-        correlation.extend(
-            block
-                .places
-                .iter()
-                .map(|&own| columns.correlate(own, lanes)),
-        );
-        let entries = ahead.iter().copied().zip(correlation.iter().copied());
-        let largest = block.curvature.largest;
-        gap.add_group(block.term, entries, largest.max(f64::MIN_POSITIVE).recip());
-
-        (block.curvature).step(block.term, &mut block.f, &correlation, &mut rotated);
-        for (i, &place) in block.places.iter().enumerate() {
-            let change = block.f[i] - ahead[i];
-            if change != 0.0 {
-                columns.add(place, -change, lanes);
-                agreement += largest * change * (block.f[i] - block.previous[i]);
-            }
-        }
-    }
-    let squared_residual = lanes.iter().map(Residual::squared_norm).sum();
-    (gap.relative(squared_residual), agreement < 0.0)
 }

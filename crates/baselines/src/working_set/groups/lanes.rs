@@ -14,7 +14,7 @@ use crate::working_set::sparse_columns::{Residual, SparseColumns};
 pub struct LaneColumns<'a> {
     layout: Layout,
     /// The columns of A, ascending.
-    set: Vec<usize>,
+    pub set: Vec<usize>,
     source: Columns<'a>,
     /// The real part, and any imaginary one.
     parts: Vec<Part<'a>>,
@@ -30,8 +30,8 @@ enum Part<'a> {
 #[derive(Clone, Copy)]
 pub struct Place {
     /// Of its column in the set.
-    position: usize,
-    lane: usize,
+    pub position: usize,
+    pub lane: usize,
 }
 
 impl<'a> LaneColumns<'a> {

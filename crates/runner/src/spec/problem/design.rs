@@ -1,12 +1,11 @@
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use anyhow::Result;
-use trustspa_lasso::{Error, Layout, Operator};
+use trustspa_lasso::{Layout, Operator};
 use trustspa_problems::{Composed, Recovery};
 
 use super::scene::Scene;
 use super::synthesis::Synthesis;
-use crate::base::entries::Entries;
 use crate::plug_ins::Outline;
 
 /// A, with any y and truth that came with it, or with its picture.
@@ -14,8 +13,6 @@ pub struct Design {
     pub operator: Box<dyn Operator>,
     /// If the signal has a basis: the design that measures the signal itself, and that basis.
     factors: Option<(Arc<Design>, Synthesis)>,
-    /// The same with a stored matrix, once a solver has needed that.
-    written_out: OnceLock<Result<Arc<Design>, Error>>,
     pub(super) given: Option<Observation>,
     pub scene: Option<Scene>,
     /// The hash of the files; empty without any.
@@ -27,7 +24,6 @@ impl Design {
         Self {
             operator,
             factors: None,
-            written_out: OnceLock::new(),
             given: None,
             scene: None,
             contents: String::new(),
@@ -56,21 +52,6 @@ impl Design {
     /// The design whose unknowns are the signal's own entries.
     pub fn of_signal(self: &Arc<Self>) -> &Arc<Self> {
         self.factors.as_ref().map_or(self, |(design, _)| design)
-    }
-
-    /// The design with the same A as a stored matrix.
-    pub fn written_out(&self) -> Result<&Arc<Self>> {
-        let write_out = || {
-            let entries = Entries::written_out(self.operator.as_ref())?;
-            Ok(Arc::new(Self::new(Box::new(
-                entries.into_operator(self.layout()),
-            ))))
-        };
-        Ok(self
-            .written_out
-            .get_or_init(write_out)
-            .as_ref()
-            .map_err(Error::clone)?)
     }
 
     pub fn signal_of(&self, coefficients: &[f64]) -> Vec<f64> {

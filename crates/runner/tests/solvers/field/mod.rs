@@ -29,5 +29,5 @@ pub fn methods(k: usize, sigma: f64) -> Vec<(&'static str, Box<dyn Solver>)> {
 }
 
 pub fn needs_matrix(name: &str) -> bool {
-    ["mcp", "WorkingSet"].contains(&name)
+    name == "mcp"
 }

@@ -1,0 +1,91 @@
+//! ZᵀZ for a tall Z, and a square matrix with the same inner products.
+
+use trustspa_lasso::internal::{axpy, dot, support_of};
+
+use super::factor::factorise;
+use super::gram::Gram;
+use super::grid::{Grid, PADDING};
+use super::kernels::add_triangle;
+
+/// The rows that are taken at a time, so that they stay in the cache.
+const BAND: usize = 512;
+
+/// ZᵀZ, in double precision. It is not a stable interface.
+pub struct CrossProducts {
+    size: usize,
+    /// Both triangles.
+    entries: Vec<f64>,
+}
+
+impl CrossProducts {
+    /// Of the `rows` of a Z with `size` columns. `fill` writes column j at some of those rows.
+    pub fn of_rows(
+        rows: &[usize],
+        size: usize,
+        fill: impl Fn(usize, &[usize], &mut [f64]),
+    ) -> Self {
+        let mut gram = Gram::<f64>::expecting(size);
+        let mut band = Grid::expecting(BAND, size);
+        gram.entries.resize(size, size);
+        band.resize(BAND, size);
+        for rows in rows.chunks(BAND) {
+            for j in 0..size {
+                let (filled, rest) = band.column_mut(j).split_at_mut(rows.len());
+                fill(j, rows, filled);
+                rest.fill(0.0);
+            }
+            let padded_rows = 0..rows.len().next_multiple_of(PADDING);
+            add_triangle(&mut gram.entries, 0, &band, padded_rows);
+        }
+        gram.mirror_from(0);
+        let columns: Vec<&[f64]> = (0..size).map(|j| gram.entries.column(j)).collect();
+        Self {
+            size,
+            entries: columns.concat(),
+        }
+    }
+
+    /// For the rows of all the `parts` together, of which there is at least one.
+    pub fn sum(parts: &[&Self]) -> Self {
+        let mut entries = parts[0].entries.clone();
+        for part in &parts[1..] {
+            axpy(&mut entries, 1.0, &part.entries);
+        }
+        Self {
+            size: parts[0].size,
+            entries,
+        }
+    }
+
+    /// The products of column j with every column.
+    pub fn column(&self, j: usize) -> &[f64] {
+        &self.entries[j * self.size..][..self.size]
+    }
+
+    /// ‖Zv‖².
+    pub fn squared_norm_of(&self, v: &[f64]) -> f64 {
+        let terms = support_of(v)
+            .into_iter()
+            .map(|j| v[j] * dot(self.column(j), v));
+        terms.sum()
+    }
+
+    /// The columns, end to end, of an upper triangular R for which RᵀR is this with its diagonal
+    /// raised by the share `shift`. `None` if that is not positive definite.
+    pub fn factor(&self, shift: f64) -> Option<Vec<f64>> {
+        let size = self.size;
+        let mut lower = self.entries.clone();
+        for j in 0..size {
+            lower[j * size + j] *= 1.0 + shift;
+        }
+        let in_place = faer::MatMut::from_column_major_slice_mut(&mut lower, size, size);
+        if !factorise(in_place) {
+            return None;
+        }
+        let mut upper = vec![0.0; size * size];
+        for (j, column) in upper.chunks_mut(size).enumerate() {
+            (0..=j).for_each(|i| column[i] = lower[i * size + j]);
+        }
+        Some(upper)
+    }
+}

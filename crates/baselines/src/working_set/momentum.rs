@@ -1,0 +1,77 @@
+//! Nesterov's momentum from one epoch of coordinate descent to the next.
+
+use trustspa_lasso::internal::{Real, vectorised};
+
+/// Over-relaxation is the faster on easy problems, so it gets this many epochs first.
+const PLAIN_EPOCHS: usize = 8;
+
+pub struct Momentum {
+    epochs: usize,
+    since_restart: f64,
+    objective: f64,
+}
+
+/// How an epoch ended.
+pub struct EpochEnd {
+    /// Each correlation is taken just before its update, so this is rough.
+    pub gap: f64,
+    pub objective: f64,
+    /// About the most that rounding has added to that.
+    pub rounding: f64,
+    /// Whether the updates undid the momentum.
+    pub is_uphill: bool,
+}
+
+impl Momentum {
+    pub fn new() -> Self {
+        Self {
+            epochs: 0,
+            since_restart: 0.0,
+            objective: f64::INFINITY,
+        }
+    }
+
+    /// The share of its last step by which each entry goes on, before the next epoch.
+    pub fn share(&self) -> f64 {
+        self.since_restart / (self.since_restart + 3.0)
+    }
+
+    /// The over-relaxation of the next epoch, where a plain one would have `omega`. Together with
+    /// momentum it would oscillate.
+    pub fn relaxation(&self, omega: f64) -> f64 {
+        if self.is_plain() { omega } else { 1.0 }
+    }
+
+    fn is_plain(&self) -> bool {
+        self.epochs < PLAIN_EPOCHS
+    }
+
+    /// An epoch is no gradient step, so momentum can feed an oscillation that never points uphill.
+    /// A rise of the objective ends that too.
+    pub fn record(&mut self, end: &EpochEnd) {
+        let has_risen = end.objective > self.objective + end.rounding;
+        self.objective = end.objective;
+        self.since_restart += 1.0;
+        if self.is_plain() || end.is_uphill || has_risen {
+            self.restart();
+        }
+        self.epochs += 1;
+    }
+
+    pub fn restart(&mut self) {
+        self.since_restart = 0.0;
+    }
+}
+
+/// Goes on by `momentum` times the step from `previous`, which then takes the present values.
+pub fn extrapolate<T: Real>(values: &mut [T], previous: &mut [T], momentum: f64) {
+    let momentum = T::narrow(momentum);
+    vectorised(
+        #[inline(always)]
+        || {
+            for (now, before) in values.iter_mut().zip(previous) {
+                (*now, *before) = (*now + momentum * (*now - *before), *now);
+            }
+        },
+    );
+}

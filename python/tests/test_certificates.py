@@ -1,0 +1,133 @@
+"""The quick ways through a solve, each against the race's own judge or against the plain way."""
+
+import numpy as np
+import pytest
+from scipy import sparse
+from scipy.sparse.linalg import aslinearoperator
+from sklearn import linear_model
+
+import trustspa
+from penalty import Penalty
+from trustspa.sklearn import ElasticNetCV, GroupLasso, Lasso, LassoCV
+
+GAP = 1e-8
+
+
+def correlated(rows, columns, seed, correlation=0.9):
+    random = np.random.default_rng(seed)
+    a = random.standard_normal((rows, columns))
+    for j in range(1, columns):
+        a[:, j] = correlation * a[:, j - 1] + np.sqrt(1 - correlation**2) * a[:, j]
+    return np.asfortranarray(a)
+
+
+def measured(a, seed, vectors=()):
+    random = np.random.default_rng([seed, 1])
+    support = random.choice(a.shape[1], 12, replace=False)
+    return a[:, support] @ random.standard_normal((12, *vectors)) + random.standard_normal((a.shape[0], *vectors))
+
+
+def assert_certified(a, y, penalty, ratio, form=lambda a: a):
+    tau = ratio * penalty.sizes(a.T @ y).max() / max(penalty.l1_ratio, 0.1)
+    grouped = {"penalty": "group", "group_size": penalty.group_size} if penalty.group_size > 1 or y.ndim > 1 else {}
+    settings = {"l1_ratio": penalty.l1_ratio, "positive": penalty.positive, **grouped}
+    result = trustspa.solve(form(a), y, tau, method="working-set", tolerance=GAP, **settings)
+    gap = penalty.relative_gap(a, y, result.estimate, tau)
+    assert result.status == "converged" and gap <= GAP + 1e-12
+    assert result.relative_gap == pytest.approx(gap, abs=1e-12)
+    return result
+
+
+PENALTIES = [
+    Penalty(),
+    Penalty(l1_ratio=0.3),
+    Penalty(positive=True),
+    Penalty(group_size=4),
+    Penalty(group_size=5, l1_ratio=0.5),
+    Penalty(group_size=2, positive=True),
+]
+
+
+@pytest.mark.parametrize("penalty", PENALTIES, ids=repr)
+@pytest.mark.parametrize("shape", [(40, 300), (300, 3600), (2100, 100)])
+@pytest.mark.parametrize("vectors", [(), (3,)])
+def test_the_reported_gap_is_the_true_one(penalty, shape, vectors):
+    a = correlated(*shape, seed=1)
+    assert_certified(a, measured(a, 1, vectors), penalty, 0.02)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_groups_of_powers_do_not_make_the_momentum_oscillate(seed):
+    random = np.random.default_rng(seed)
+    genes = random.standard_normal((60, 4)) @ random.standard_normal((4, 500)) + random.standard_normal((60, 500))
+    a = np.stack([genes, genes**2, genes**3], axis=2).reshape(60, -1)
+    a = (a - a.mean(axis=0)) / a.std(axis=0)
+    assert_certified(a, measured(a, seed), Penalty(group_size=3), 0.02)
+
+
+@pytest.mark.parametrize("penalty", PENALTIES, ids=repr)
+@pytest.mark.parametrize("vectors", [(), (2,)])
+def test_the_working_set_solves_on_an_operator(penalty, vectors):
+    a = correlated(60, 200, seed=2)
+    assert_certified(a, measured(a, 2, vectors), penalty, 0.02, aslinearoperator)
+
+
+def test_it_writes_out_the_columns_of_an_ill_conditioned_operator():
+    steps = np.tril(np.ones((300, 300)))
+    y = measured(steps, 3)
+    result = assert_certified(steps, y, Penalty(), 1e-3, aslinearoperator)
+    by_fista = trustspa.solve(aslinearoperator(steps), y, result.tau, tolerance=GAP)
+    assert result.products < by_fista.products / 3
+
+
+def test_ridge_regression_on_an_operator_is_the_dense_solve():
+    a = correlated(30, 50, seed=4)
+    y = measured(a, 4)
+    result = trustspa.solve(aslinearoperator(a), y, 2.0, method="working-set", l1_ratio=0, tolerance=1e-13)
+    assert result.estimate == pytest.approx(np.linalg.solve(a.T @ a + 2 * np.eye(50), a.T @ y), abs=1e-5)
+
+
+@pytest.mark.parametrize("value", [np.nan, np.inf])
+@pytest.mark.parametrize("shape", [(20, 30), (600, 1800)])
+@pytest.mark.parametrize("form", [np.asfortranarray, sparse.csc_array])
+def test_no_way_in_overlooks_a_value_that_is_not_finite(value, shape, form):
+    a = correlated(*shape, seed=5)
+    # Against a zero of y, and in a column that no solve would choose.
+    y = np.r_[0, measured(a, 5)[1:]]
+    a[:, 7] *= 1e-9
+    a[0, 7] = value
+    a = form(a)
+    for settings in [{}, {"intercept": True}, {"standardize": True}, {"l1_ratio": 0.5}, {"positive": True}]:
+        with pytest.raises(ValueError, match="not finite"):
+            trustspa.solve(a, y, 1e9, **settings)
+    for settings in [{"method": "mcp"}, {"method": "fista"}, {"penalty": "group", "group_size": 2}]:
+        with pytest.raises(ValueError, match="not finite"):
+            trustspa.path(a, y, [1e9, 1.0], **settings)
+    for model in [Lasso(), Lasso(fit_intercept=False), GroupLasso(2), LassoCV(), LassoCV(fit_intercept=False)]:
+        with pytest.raises(ValueError, match="Input X contains (NaN|infinity)"):
+            model.fit(a, y)
+
+
+def test_compressed_columns_in_disorder_mean_what_scipy_takes_them_to_mean():
+    y = np.array([1.0, -2.0, 3.0])
+    for data, indices in [([1, 2, 3, 4], [0, 2, 1, 2]), ([1, 2, 3, 4], [2, 0, 1, 1]), ([0, 2, 3, 4], [0, 2, 0, 1])]:
+        parts = np.array(data, float), np.array(indices, np.int32), np.array([0, 2, 2, 4], np.int32)
+        a = sparse.csc_array(parts, shape=(3, 3))
+        expected = trustspa.solve(a.toarray(), y, 0.1, intercept=True).estimate
+        assert trustspa.solve(a, y, 0.1, intercept=True).estimate == pytest.approx(expected, abs=1e-6)
+    for row in [3, -1]:
+        a.indices[3] = row
+        with pytest.raises(ValueError):
+            trustspa.solve(a, y, 0.1)
+
+
+@pytest.mark.parametrize("intercept", [True, False])
+@pytest.mark.parametrize("noise", [1.0, 1e-7])
+def test_folds_that_share_their_products_have_scikit_learns_errors(intercept, noise):
+    random = np.random.default_rng(6)
+    # The indicators of a category add up to the intercept.
+    a = np.c_[correlated(3000, 20, seed=6) + 5, np.eye(3)[random.integers(3, size=3000)]]
+    y = a[:, 2] - 2 * a[:, 9] + a[:, 21] + noise * random.standard_normal(3000)
+    settings = {"l1_ratio": 0.9, "alphas": 8, "eps": 1e-4, "fit_intercept": intercept, "tol": 1e-12}
+    theirs = linear_model.ElasticNetCV(max_iter=10**6, **settings).fit(a, y)
+    assert ElasticNetCV(**settings).fit(a, y).mse_path_ == pytest.approx(theirs.mse_path_, rel=1e-4)
