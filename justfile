@@ -60,19 +60,18 @@ bench-harness:
 bench-python: install-python
     {{ tools }}/python python/benchmarks/harness.py
 
-# Race scikit-learn, celer, skglm, adelie and spgl1 at their best; needs Python 3.11 or later, and Debian's fortunes
+# Race every peer at its best; needs Python 3.11 or later, and Debian's fortunes
 peers *flags: (race "--out results/peers/race.csv")
     {{ python_peers }} {{ trustspa }} run experiments/peers.toml --fresh --jobs 1 --allow-commands {{ flags }}
-    {{ venv_python }} -m pip install --quiet .
     {{ python_peers }} {{ venv_python }} -m trustspa run experiments/peers-field.toml --fresh --jobs 1 --allow-commands {{ flags }}
 
-# Time some cases of that race, such as `just race khan digits`
+# Time some cases of that race, such as `just race khan digits --settings results/peers/race.csv`
 race *cases:
-    cargo build --release --locked
     {{ python }} -m venv .venv
     {{ venv_python }} -m pip install --quiet --requirement adapters/requirements.txt
     {{ venv_python }} -m pip install --quiet --no-deps --requirement adapters/requirements-alone.txt
-    {{ python_peers }} PYTHONPATH=adapters {{ venv_python }} -m race {{ binary }} {{ cases }}
+    {{ venv_python }} -m pip install --quiet --force-reinstall --no-deps .
+    {{ python_peers }} PYTHONPATH=adapters {{ venv_python }} -m race {{ cases }}
 
 # Compare every method: error against time on the paper's problem, and success against sparsity
 field *flags: (experiment "field" flags) (experiment "field-success" flags)

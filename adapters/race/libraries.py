@@ -96,4 +96,5 @@ def libraries_for(request: Request) -> dict[str, Library]:
         libraries["adelie"] = Library(by_adelie, with_adelie.choices)
     if penalty.group_size == 1:
         libraries["scikit-learn"] = Library(by_scikit_learn, choices_of_scikit_learn)
-    return libraries
+    is_tall = request.a.shape[0] > request.a.shape[1]
+    return dict(reversed(libraries.items())) if is_tall else libraries

@@ -11,8 +11,6 @@ use super::number;
 
 /// What the program takes before it holds any data.
 pub const PROGRAM_BYTES: f64 = 40e6;
-/// Reading the limits would take much of the time of work that needs less than this.
-const TOO_LITTLE_TO_ASK: f64 = 64e6;
 /// The addresses that a thread takes for its stack and its share of the heap, used or not.
 const ADDRESSES_PER_THREAD: u64 = 68 << 20;
 
@@ -62,9 +60,6 @@ impl MemoryLimit {
 
 /// Refuses work that would not fit the memory at hand. `what` names that work.
 pub fn require_memory(needed_bytes: f64, threads: usize, what: &str) -> Result<()> {
-    if needed_bytes < TOO_LITTLE_TO_ASK {
-        return Ok(());
-    }
     let Some(limit) = MemoryLimit::here(threads).filter(|limit| needed_bytes > limit.bytes as f64)
     else {
         return Ok(());

@@ -30,6 +30,6 @@ pub use self::dials::Dials;
 pub use self::hint::{Hint, Told};
 pub use self::method::{Backend, Configured, Method};
 pub use self::pairing::Demand;
-pub use self::penalty_choice::{Form, PENALIZE_COARSE, PenaltyChoice, Unknowns};
+pub use self::penalty_choice::{Form, PenaltyChoice, Unknowns};
 pub use self::program::{Code, Goal, Program, USUAL_TIME_LIMIT};
 pub use self::registry::{LATER_SETTINGS, Methods};

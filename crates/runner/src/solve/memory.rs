@@ -9,6 +9,8 @@ use crate::base::memory_limit::{PROGRAM_BYTES, require_memory};
 
 /// The most that a solver copies of A before it has seen how many columns it needs.
 const SOLVER_COPY_BYTES: f64 = 100e6;
+/// Reading the limits would take much of the time of a solve that needs less than this.
+const TOO_LITTLE_TO_ASK: f64 = 64e6;
 /// A sparse matrix is rebuilt from a list of entries, which is sorted.
 const SPARSE_REBUILD: f64 = 3.0;
 
@@ -38,6 +40,9 @@ pub fn require_for_matrix(
         vectors + of_matrix.min(SOLVER_COPY_BYTES) + if is_projected { projected } else { 0.0 };
     let of_folds = folds_at_once as f64 * (of_matrix + of_solve);
     let needed = PROGRAM_BYTES + of_matrix + of_solve.max(of_folds);
+    if needed < TOO_LITTLE_TO_ASK {
+        return Ok(());
+    }
     require_memory(needed, folds_at_once, "this solve")
 }
 

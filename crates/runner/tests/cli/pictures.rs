@@ -90,7 +90,7 @@ fn a_users_picture_is_read_from_0_to_1_and_a_new_one_is_solved_afresh() {
 fn what_cannot_work_is_refused_before_any_solve() {
     for (spec, words) in [
         (
-            PHANTOM.replace("fista", "working-set"),
+            PHANTOM.replace("fista", "mcp"),
             ["matrix-free", "sparsa"],
         ),
         (

@@ -43,10 +43,7 @@ fn every_solver_conforms() {
             Altered(entrants(stopping).swap_remove(i).solver, |_| {})
         });
         verdict.unwrap_or_else(|failures| panic!("{}: {failures}", entrant.name));
-        assert_eq!(
-            entrant.solver.solve(&matrix_free.at_ratio(0.5)).is_err(),
-            entrant.name == "WorkingSet"
-        );
+        assert!(entrant.solver.solve(&matrix_free.at_ratio(0.5)).is_ok());
     }
 }
 
