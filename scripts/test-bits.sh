@@ -1,5 +1,5 @@
 #!/bin/bash
-# Runs one spec natively, under other variants of glibc's libm, and on two emulated CPUs. Fails unless
+# Runs one spec natively, under other variants of glibc's libm, and on three emulated CPUs. Fails unless
 # runs.csv is the same each time, apart from times and `cpu`. Needs x86-64, qemu-user and Python.
 set -euo pipefail
 binary=$(realpath "${1:?usage: $0 BINARY [SPEC]}")
@@ -25,3 +25,4 @@ run native env
 run plain-libm env GLIBC_TUNABLES=glibc.cpu.hwcaps=-FMA,-AVX2,-FMA4
 run sse2 qemu-x86_64 -cpu qemu64
 run nehalem qemu-x86_64 -cpu Nehalem
+run avx2 qemu-x86_64 -cpu Haswell

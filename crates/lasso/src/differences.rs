@@ -1,7 +1,7 @@
 //! The discrete gradient D, whose norms the total variation sums.
 
 use crate::groups::group_norm;
-use crate::kernels::vectorised;
+use crate::kernels::{largest_sum_of_squares, vectorised};
 
 /// Forward differences of a picture that is stored row by row. They end at its border.
 ///
@@ -84,6 +84,15 @@ impl Differences {
         let (across, down) = field.split_at(self.entries());
         let pixels = across.chunks(self.channels).zip(down.chunks(self.channels));
         pixels.map(|(across, down)| group_norm(across.iter().chain(down).copied()))
+    }
+
+    /// The greatest of those lengths, for a field in ordinary units.
+    pub fn longest(self, field: &[f64]) -> f64 {
+        if self.channels > 1 {
+            return self.lengths(field).fold(0.0, f64::max);
+        }
+        let (across, down) = field.split_at(self.entries());
+        largest_sum_of_squares(across, down).sqrt()
     }
 
     /// The isotropic total variation.

@@ -151,6 +151,14 @@ pub fn norm_max(a: &[f64]) -> f64 {
     )
 }
 
+/// The largest aᵢ² + bᵢ².
+pub(crate) fn largest_sum_of_squares(a: &[f64], b: &[f64]) -> f64 {
+    vectorised(
+        #[inline(always)]
+        || reduce::<f64, 16>(a, b, |a, b| a * a + b * b, |s, t| if t > s { t } else { s }),
+    )
+}
+
 /// `out += factor · x`.
 pub fn axpy<T: Real>(out: &mut [T], factor: T, x: &[T]) {
     assert_eq!(out.len(), x.len());

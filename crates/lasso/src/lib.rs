@@ -81,7 +81,8 @@ pub mod internal {
     pub use crate::matmul::add_product;
     pub use crate::monitor::Monitor;
     pub use crate::operator::{
-        CosineBasis, NOT_FINITE, Parts, ProjectedMatrix, complex_operator, lift, lift_parts,
+        CosineBasis, NOT_FINITE, Parts, ProjectedMatrix, Resolvent, complex_operator, lift,
+        lift_parts,
     };
     pub use crate::ordinary_units::{
         OrdinaryUnits, solve_in_ordinary_units, solve_penalized_in_ordinary_units,

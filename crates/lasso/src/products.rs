@@ -91,6 +91,24 @@ impl<'a> Products<'a> {
         self.count += 1.0;
     }
 
+    /// Writes (I + `weight` · AᵀA)⁻¹ f. Panics unless the operator has a resolvent.
+    #[doc(hidden)]
+    pub fn resolve(&mut self, weight: f64, f: &[f64], out: &mut [f64]) {
+        let resolvent = self.operator.as_resolvent().expect("a resolvent");
+        resolvent.resolve(weight, f, out, &mut self.scratch);
+        self.count += 1.0;
+    }
+
+    /// Writes an Aᵀr that is good enough to choose columns by, but not for a certificate.
+    #[doc(hidden)]
+    pub fn correlate_roughly(&mut self, r: &[f64], out: &mut [f64]) {
+        let Some(matrix) = self.operator.as_matrix() else {
+            return self.correlate(r, out);
+        };
+        matrix.correlate_roughly(r, out);
+        self.count += 1.0;
+    }
+
     /// For each j in `which`, writes aⱼᵀr and dⱼ = `rule(j, aⱼᵀr)`. Then writes Ad, where d is zero
     /// outside `which`. A dense matrix is read once for all three.
     #[doc(hidden)]

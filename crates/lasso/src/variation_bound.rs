@@ -71,7 +71,7 @@ impl VariationBound {
         // Projections onto the equation and onto the short fields alternate, with momentum.
         for round in 0..rounds {
             self.correct(&mut p, &target);
-            let length = self.d.lengths(&p).fold(0.0, f64::max);
+            let length = self.d.longest(&p);
             longest = longest.min(length);
             if longest <= 1.0 || self.d.height.min(self.d.width) == 1 {
                 break;

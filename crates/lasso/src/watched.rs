@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use crate::error::Error;
 use crate::layout::Layout;
-use crate::operator::{Matrix, Operator, Parts, ProjectedMatrix};
+use crate::operator::{Matrix, Operator, Parts, ProjectedMatrix, Resolvent};
 use crate::problem::Problem;
 
 /// An operator that remembers the first error of another. From then on its products are NaN, which
@@ -111,5 +111,9 @@ impl Operator for Watched<'_> {
 
     fn as_parts(&self) -> Option<&Parts> {
         self.inner.as_parts()
+    }
+
+    fn as_resolvent(&self) -> Option<&dyn Resolvent> {
+        self.inner.as_resolvent()
     }
 }

@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use numpy::{PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray1, PyUntypedArrayMethods};
 use pyo3::prelude::*;
-use trustspa::binding::{Compressed, SharedOperator};
+use trustspa::binding::{Compressed, Resolvent, SharedOperator};
 use trustspa::{Error, Layout, Matrix, Operator};
 
 use crate::borrowed::Borrowed;
@@ -199,6 +199,10 @@ impl Operator for NativeOperator {
 
     fn common_column_norm(&self) -> Option<f64> {
         self.inner().common_column_norm()
+    }
+
+    fn as_resolvent(&self) -> Option<&dyn Resolvent> {
+        self.inner().as_resolvent()
     }
 
     fn apply(&self, f: &[f64], out: &mut [f64], scratch: &mut [f64]) {

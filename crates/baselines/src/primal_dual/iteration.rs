@@ -1,5 +1,6 @@
 //! One step towards the saddle point of θᵀ(y − Af) − ½‖θ‖² + τ pᵀDf, where p is nowhere longer than
-//! 1. Under ‖f‖₁ there is no p, and the penalty stays with f.
+//! 1. Under ‖f‖₁ there is no p, and the penalty stays with f. Where the squared error has a
+//! proximal step in closed form, that stays with f instead, and there is no θ.
 
 use trustspa_lasso::internal::{Products, dot, norm_max, vectorised};
 use trustspa_lasso::{Penalty, Problem};
@@ -22,7 +23,7 @@ const POWER_STEPS: usize = 20;
 #[derive(Clone)]
 pub struct Point {
     pub f: Vec<f64>,
-    /// It tends to y − Af.
+    /// It tends to y − Af. It is empty if the squared error stays with f.
     pub theta: Vec<f64>,
     /// p. It is empty under ‖f‖₁.
     pub field: Vec<f64>,
@@ -33,10 +34,13 @@ pub struct Iteration<'a> {
     pub penalty: &'a Penalty,
     /// The result of the last step, which meets all constraints.
     pub next: Point,
+    pub has_advanced: bool,
     /// Where the next step starts.
     relaxed: Point,
     /// Working space as long as f.
     direction: Vec<f64>,
+    /// Aᵀy, if the squared error stays with f.
+    back_projection: Option<Vec<f64>>,
     squared_norm_of_a: f64,
     /// The user's multiple of the usual step.
     multiple: f64,
@@ -55,18 +59,28 @@ impl<'a> Iteration<'a> {
         let mut f = problem.start();
         penalty.make_allowed(&mut f);
         let mut image = vec![0.0; y.len()];
-        let largest = largest_eigenvalue(f.len(), POWER_STEPS, |vector| {
-            let mut product = vec![0.0; vector.len()];
-            a.apply(vector, &mut image);
-            a.correlate(&image, &mut product);
-            product
-        });
 
         // The best multiple of Aᵀy shows how large f will be.
         let mut direction = vec![0.0; f.len()];
         a.correlate(y, &mut direction);
         a.apply(&direction, &mut image);
-        let size = norm_max(&direction) * dot(&direction, &direction) / dot(&image, &image);
+        let curvature = dot(&image, &image) / dot(&direction, &direction);
+        let size = norm_max(&direction) / curvature;
+
+        let is_resolved = penalty.differences().is_some()
+            && !penalty.is_positive()
+            && a.operator().as_resolvent().is_some();
+        // Exact steps converge whatever ‖A‖ is, so a rough value will do for them.
+        let largest = if is_resolved {
+            curvature
+        } else {
+            largest_eigenvalue(f.len(), POWER_STEPS, |vector| {
+                let mut product = vec![0.0; vector.len()];
+                a.apply(vector, &mut image);
+                a.correlate(&image, &mut product);
+                product
+            })
+        };
 
         let fields = if penalty.differences().is_some() {
             2
@@ -74,7 +88,7 @@ impl<'a> Iteration<'a> {
             0
         };
         let start = Point {
-            theta: vec![0.0; y.len()],
+            theta: vec![0.0; if is_resolved { 0 } else { y.len() }],
             field: vec![0.0; fields * f.len()],
             f,
         };
@@ -82,7 +96,9 @@ impl<'a> Iteration<'a> {
             problem,
             penalty,
             next: start.clone(),
+            has_advanced: false,
             relaxed: start,
+            back_projection: is_resolved.then(|| direction.clone()),
             direction,
             squared_norm_of_a: if largest > 0.0 { MARGIN * largest } else { 1.0 },
             multiple,
@@ -112,40 +128,57 @@ impl<'a> Iteration<'a> {
     }
 
     pub fn advance(&mut self, a: &mut Products) {
-        let (tau, y) = (self.problem.tau(), self.problem.measurements());
-        let differences = self.penalty.differences();
-        let (from, to, direction) = (&mut self.relaxed, &mut self.next, &mut self.direction);
+        self.descend(a);
+        self.climb(a);
+        self.has_advanced = true;
+        let (from, to) = (&mut self.relaxed, &self.next);
+        move_towards(&mut from.f, &to.f, RELAXATION);
+        move_towards(&mut from.theta, &to.theta, RELAXATION);
+        move_towards(&mut from.field, &to.field, RELAXATION);
+    }
 
+    /// The step in f.
+    fn descend(&mut self, a: &mut Products) {
+        let (tau, step) = (self.problem.tau(), self.step);
+        let differences = self.penalty.differences();
+        let (from, to, direction) = (&self.relaxed, &mut self.next, &mut self.direction);
+        if let (Some(back_projection), Some(d)) = (&self.back_projection, differences) {
+            combine(direction, &from.f, back_projection, |f, own| f + step * own);
+            d.add_transposed(direction, -step * tau, &from.field);
+            return a.resolve(step, direction, &mut to.f);
+        }
         a.correlate(&from.theta, direction);
         if let Some(d) = differences {
             d.add_transposed(direction, -tau, &from.field);
         }
-        let step = self.step;
         combine(&mut to.f, &from.f, direction, |f, own| f + step * own);
         match differences {
             Some(_) => self.penalty.make_allowed(&mut to.f),
-            None => self.penalty.proximal_all(&mut to.f, self.step * tau),
+            None => self.penalty.proximal_all(&mut to.f, step * tau),
         }
+    }
 
-        // The dual variables climb at the point as far beyond the new f as that is from the old.
-        let reflected = direction;
+    /// The dual variables climb at the point as far beyond the new f as that is from the old.
+    fn climb(&mut self, a: &mut Products) {
+        let (tau, y) = (self.problem.tau(), self.problem.measurements());
+        let differences = self.penalty.differences();
+        let (from, to, reflected) = (&self.relaxed, &mut self.next, &mut self.direction);
         combine(reflected, &from.f, &to.f, |old, new| {
             old + 2.0 * (new - old)
         });
-        let share_of_a = differences.map_or(1.0, |_| SHARE_OF_A);
-        let sigma = share_of_a / (self.step * self.squared_norm_of_a);
-        a.residual(reflected, y, &mut to.theta);
-        move_towards(&mut to.theta, &from.theta, (1.0 + sigma).recip());
+        let mut share_of_a = 0.0;
+        if self.back_projection.is_none() {
+            share_of_a = differences.map_or(1.0, |_| SHARE_OF_A);
+            let sigma = share_of_a / (self.step * self.squared_norm_of_a);
+            a.residual(reflected, y, &mut to.theta);
+            move_towards(&mut to.theta, &from.theta, (1.0 + sigma).recip());
+        }
         if let Some(d) = differences {
             let sigma = (1.0 - share_of_a) / (self.step * d.squared_norm());
             to.field.copy_from_slice(&from.field);
             d.add_gradient(&mut to.field, sigma / tau, reflected);
             d.clip(&mut to.field);
         }
-
-        move_towards(&mut from.f, &to.f, RELAXATION);
-        move_towards(&mut from.theta, &to.theta, RELAXATION);
-        move_towards(&mut from.field, &to.field, RELAXATION);
     }
 }
 

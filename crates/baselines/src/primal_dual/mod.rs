@@ -22,6 +22,7 @@ const LAST_ADJUSTMENT: usize = 1000;
 /// From Chambolle and Pock, *A first-order primal-dual algorithm for convex problems with
 /// applications to imaging* (2011), over-relaxed as in their paper of 2016. The squared error and the
 /// total variation are both dualised, so an iteration needs only one product with A and one with Aᵀ.
+/// Under a convolution or a mask, it takes exact proximal steps on the squared error instead.
 /// It stops on the duality gap, for which it makes its own dual iterate feasible.
 ///
 /// ```
@@ -148,8 +149,17 @@ fn certify(
     let mut residual = vec![0.0; y.len()];
     a.residual(&next.f, y, &mut residual);
     let penalty = iteration.penalty.value(problem.tau(), &next.f);
-    let pair = (next.theta.clone(), next.field.clone());
-    *best_dual = best_dual.max(bound.lower_bound(problem, a, &next.f, pair, ROUNDS));
     let objective = 0.5 * dot(&residual, &residual) + penalty;
+    // Before the first step the dual variables are zero, and so is their bound.
+    if iteration.has_advanced {
+        let has_theta = !next.theta.is_empty();
+        let theta = if has_theta {
+            next.theta.clone()
+        } else {
+            residual
+        };
+        let pair = (theta, next.field.clone());
+        *best_dual = best_dual.max(bound.lower_bound(problem, a, &next.f, pair, ROUNDS));
+    }
     Score::unless_exact(objective, *best_dual, dot(y, y))
 }

@@ -10,6 +10,9 @@ pub const BLOCK: usize = 16;
 const GROUP: usize = 4;
 /// Rows whose products can be summed in 32 bits.
 const SAFE_ROWS: usize = 2048;
+/// With fewer, adding up its wider vectors takes what they save.
+#[cfg(target_arch = "x86_64")]
+const LEAST_ROWS_FOR_AVX512: usize = 128;
 
 /// What a column's first reading finds.
 pub struct Scan {
@@ -70,6 +73,21 @@ pub fn round_beside_scan(
 
 /// Writes the product of `r`, which has whole blocks, with each column of `levels`.
 pub fn products(levels: &[i8], r: &[i16], out: &mut [f64]) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(simd) = pulp::x86::V4::try_new().filter(|_| r.len() >= LEAST_ROWS_FOR_AVX512) {
+        return simd.vectorize(
+            #[inline(always)]
+            || {
+                in_groups(
+                    levels,
+                    r,
+                    out,
+                    #[inline(always)]
+                    |group, r| super::avx512::dots(simd, group, r),
+                )
+            },
+        );
+    }
     #[cfg(target_arch = "x86_64")]
     if let Some(simd) = pulp::x86::V3::try_new() {
         return simd.vectorize(
@@ -132,11 +150,11 @@ fn the_vector_loops_give_the_integers_of_the_plain_ones() {
         .map(|value| (2.0 * value).round_ties_even() as i8);
     assert!(expected.eq(levels[..column.len()].iter().copied()));
 
-    let r: Vec<i16> = (0..96).map(|i| 8191 - 161 * i).collect();
-    let mut found = [0.0; 5];
-    products(&levels, &r, &mut found);
-    assert_eq!(
-        found,
-        from_fn(|j| f64::from(plain_dot(&levels[96 * j..], &r)))
-    );
+    for rows in [96, 128, 144] {
+        let r: Vec<i16> = (0..rows as i16).map(|i| 8191 - 111 * i).collect();
+        let mut found = vec![0.0; levels.len() / rows];
+        products(&levels, &r, &mut found);
+        let expected = levels.chunks_exact(rows).map(|own| plain_dot(own, &r));
+        assert!(expected.map(f64::from).eq(found));
+    }
 }

@@ -6,9 +6,10 @@ use faer::{MatMut, MatRef};
 use trustspa_lasso::internal::Buffer;
 
 /// Columns are handed to the kernels in whole multiples of this, so that no loop has a remainder.
-pub const PADDING: usize = 32;
+/// It is four vectors of AVX-512 in single precision.
+pub const PADDING: usize = 64;
 /// Up to this many columns, a grid does not yet reserve its likely size.
-pub const SMALL_SIZE: usize = 7 * PADDING;
+pub const SMALL_SIZE: usize = 3 * PADDING;
 
 /// Stored by columns. An entry starts as zero, and keeps its last value when the grid shrinks and
 /// grows again.

@@ -111,6 +111,11 @@ impl<'a> InnerSolver<'a> {
         self.whole_gram.is_some()
     }
 
+    /// Whether single precision has proved too rough.
+    pub fn is_double(&self) -> bool {
+        self.is_double
+    }
+
     /// For columns so nearly dependent that single precision cannot tell them apart.
     pub fn use_double_precision(&mut self) {
         if !self.is_double {

@@ -88,7 +88,7 @@ impl<'a> Rounds<'a> {
             group_descent,
         };
         penalty.make_allowed(&mut rounds.at.f);
-        rounds.refresh(problem);
+        rounds.refresh(problem, true);
         // An entry of A that is not finite shows in this first product.
         if !are_finite(&rounds.at.correlation) {
             columns.matrix.require_finite()?;
@@ -168,12 +168,12 @@ impl<'a> Rounds<'a> {
             // A solve that may be about to stall needs its true gap, which can be small enough.
             may_be_last &= !has_paused || stall.rounds_without_progress > 0;
 
-            self.refresh(problem);
+            self.refresh(problem, may_be_last);
             score = self.score(problem, may_be_last);
             if checkpoint.is_better_than(score.objective) {
                 checkpoint.restore(&mut self.at.f);
                 self.use_double_precision();
-                self.refresh(problem);
+                self.refresh(problem, may_be_last);
                 score = self.score(problem, may_be_last);
             }
             stall.record(score, is_continuation);
@@ -281,11 +281,15 @@ impl<'a> Rounds<'a> {
         status
     }
 
-    /// Recomputes r exactly, and Aᵀr to within the screening's bounds.
-    fn refresh(&mut self, problem: &Problem) {
-        self.a
-            .residual(&self.at.f, problem.measurements(), &mut self.at.residual);
-        self.screening.correlate(&mut self.at, &mut self.a);
+    /// Recomputes r exactly, and Aᵀr to within the screening's bounds if it is `for_a_certificate`.
+    fn refresh(&mut self, problem: &Problem, for_a_certificate: bool) {
+        let (at, a) = (&mut self.at, &mut self.a);
+        a.residual(&at.f, problem.measurements(), &mut at.residual);
+        if for_a_certificate || a.dense().is_some() || self.inner_solver.is_double() {
+            self.screening.correlate(at, a);
+        } else {
+            a.correlate_roughly(&at.residual, &mut at.correlation);
+        }
     }
 
     /// The gap is only an estimate, unless it must be `exact`.

@@ -4,8 +4,10 @@
 //! orthonormal directions U. That dense part is kept as coordinates in U, so adding a column costs
 //! only its stored entries.
 
-use trustspa_lasso::Operator;
+use std::hint::black_box;
+
 use trustspa_lasso::internal::dot;
+use trustspa_lasso::{Matrix, Operator};
 
 use super::columns::Columns;
 use super::momentum;
@@ -48,6 +50,7 @@ impl SparseColumns {
             .map(|&j| (matrix.column(j).values().len(), j))
             .collect();
         lengths.sort_unstable_by(|a, b| b.cmp(a));
+        fetch(matrix, set);
         let entries = lengths.iter().map(|&(length, _)| length).sum();
         let is_centred = set.iter().any(|&j| matrix.column(j).offset() != 0.0);
         let mut packed = Self {
@@ -187,6 +190,17 @@ impl SparseColumns {
             added: 0.0,
             of_stored: 0.0,
         });
+    }
+}
+
+/// Reads the ends of these columns in a loop so short that the CPU waits for many at once. Copying
+/// them would wait for each in turn.
+fn fetch(matrix: &Matrix, set: &[usize]) {
+    for &j in set {
+        let column = matrix.column(j);
+        let (rows, values) = (column.rows().unwrap_or_default(), column.values());
+        black_box([rows.first().copied(), rows.last().copied()]);
+        black_box([values.first().copied(), values.last().copied()]);
     }
 }
 

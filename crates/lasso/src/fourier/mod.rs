@@ -8,6 +8,8 @@ mod cosine;
 mod four_lines;
 mod roots;
 mod stockham;
+mod strips;
 
 pub use self::any_length::Fourier;
 pub use self::cosine::Cosine;
+pub use self::strips::{STRIP, for_each_strip};

@@ -1,6 +1,7 @@
 use super::linear_map::Operator;
 use super::partial_dct::PartialDct;
 use crate::error::Error;
+use crate::fourier::{STRIP, for_each_strip};
 
 /// The orthonormal DCT-II along both axes of a picture, as the map from its coefficients.
 pub struct CosineBasis {
@@ -34,17 +35,14 @@ impl CosineBasis {
         if height == 1 {
             return;
         }
-        let (column, scratch) = scratch.split_at_mut(height);
         let (transformed, scratch) = scratch.split_at_mut(height);
-        for j in 0..width {
-            for (column, out) in column.iter_mut().zip(out[j..].iter().step_by(width)) {
-                *column = *out;
+        let (strip, scratch) = scratch.split_at_mut(STRIP * height);
+        for_each_strip(out, width, strip, |columns| {
+            for column in columns.chunks_mut(height) {
+                transform(&self.down, column, transformed, scratch);
+                column.copy_from_slice(transformed);
             }
-            transform(&self.down, column, transformed, scratch);
-            for (out, value) in out[j..].iter_mut().step_by(width).zip(&*transformed) {
-                *out = *value;
-            }
-        }
+        });
     }
 }
 
@@ -68,6 +66,6 @@ impl Operator for CosineBasis {
     fn scratch_len(&self) -> usize {
         self.across
             .scratch_len()
-            .max(2 * self.down.rows() + self.down.scratch_len())
+            .max((STRIP + 1) * self.down.rows() + self.down.scratch_len())
     }
 }

@@ -274,6 +274,13 @@ impl Operator for Lifted {
         for part in self.parts.iter().enumerate() {
             self.add_product(part, f, lanes, scratch)?;
         }
+        if (unit, self.layout.width()) == (1, 2) {
+            let (pairs, (first, second)) = (out.as_chunks_mut().0, lanes.split_at(rows));
+            for ((pair, first), second) in pairs.iter_mut().zip(first).zip(second) {
+                *pair = [0.0 + first, 0.0 + second];
+            }
+            return Ok(());
+        }
         out.fill(0.0);
         for (index, lane) in lanes.chunks(rows).enumerate() {
             add_lane(out, (index, unit, self.layout.width()), 1.0, lane);

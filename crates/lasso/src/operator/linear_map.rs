@@ -72,6 +72,18 @@ pub trait Operator: Send + Sync {
     fn as_parts(&self) -> Option<&Parts> {
         None
     }
+
+    /// Its resolvent, if that costs no more than a product.
+    #[doc(hidden)]
+    fn as_resolvent(&self) -> Option<&dyn Resolvent> {
+        None
+    }
+}
+
+/// An A for which the proximal step on ½‖Af − y‖² has a closed form.
+pub trait Resolvent {
+    /// Writes (I + `weight` · AᵀA)⁻¹ f. `scratch` is that of a product.
+    fn resolve(&self, weight: f64, f: &[f64], out: &mut [f64], scratch: &mut [f64]);
 }
 
 /// A = `real` + i · `imaginary`, where both are real. Without the second, the first is all of A, and
@@ -158,6 +170,10 @@ impl Operator for Arc<dyn Operator> {
 
     fn as_parts(&self) -> Option<&Parts> {
         self.as_ref().as_parts()
+    }
+
+    fn as_resolvent(&self) -> Option<&dyn Resolvent> {
+        self.as_ref().as_resolvent()
     }
 }
 

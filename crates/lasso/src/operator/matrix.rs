@@ -236,6 +236,17 @@ impl Matrix {
             },
         );
     }
+
+    /// Writes Aᵀr. Where columns are short, it is faster for sharing their rounding errors.
+    pub(crate) fn correlate_roughly(&self, r: &[f64], out: &mut [f64]) {
+        const SHORT: usize = 32;
+        match &self.storage {
+            Storage::Sparse(sparse) if sparse.values.len() < SHORT * self.columns => {
+                sparse.correlate_roughly(r, out);
+            }
+            _ => self.correlate_all(r, out),
+        }
+    }
 }
 
 /// Calls `visit` with the columns that `pick` names among `0..count`, four at a time while it can.

@@ -11,7 +11,7 @@ mod transform;
 pub use cosine_basis::CosineBasis;
 pub(crate) use lifted::correlate_parts;
 pub use lifted::{complex_operator, lift, lift_parts};
-pub use linear_map::{Operator, Parts};
+pub use linear_map::{Operator, Parts, Resolvent};
 pub use matrix::{Column, Matrix, NOT_FINITE};
 pub use partial_dct::PartialDct;
 pub use projected::ProjectedMatrix;

@@ -123,6 +123,28 @@ impl Sparse {
         self.add_offsets(r, 0..out.len(), out);
     }
 
+    /// Writes Aᵀr as differences of a running sum. That spares the branch at the end of each
+    /// column, which the CPU cannot predict, but an entry gets the rounding of its neighbours.
+    pub fn correlate_roughly(&self, r: &[f64], out: &mut [f64]) {
+        const COLUMNS_PER_SUM: usize = 128;
+        let mut sums = vec![0.0];
+        for (block, out) in out.chunks_mut(COLUMNS_PER_SUM).enumerate() {
+            let starts = &self.starts[block * COLUMNS_PER_SUM..][..=out.len()];
+            let (first, end) = (starts[0], starts[out.len()]);
+            sums.resize(sums.len().max(1 + end - first), 0.0);
+            let entries = self.rows[first..end].iter().zip(&self.values[first..end]);
+            let mut running = 0.0;
+            for (sum, (&i, value)) in sums[1..].iter_mut().zip(entries) {
+                running += value * r[i as usize];
+                *sum = running;
+            }
+            for (out, ends) in out.iter_mut().zip(starts.windows(2)) {
+                *out = sums[ends[1] - first] - sums[ends[0] - first];
+            }
+        }
+        self.add_offsets(r, 0..out.len(), out);
+    }
+
     /// Writes the entries `which` of Aᵀr.
     pub fn apply_transpose(
         &self,
@@ -152,4 +174,17 @@ fn correlation(rows: &[u32], values: &[f64], r: &[f64]) -> f64 {
         sum += value * r[i as usize];
     }
     sum
+}
+
+#[test]
+fn rough_correlations_differ_from_exact_ones_only_by_rounding() {
+    let wave = |k: u32| libm::sin(f64::from(k * k));
+    let entries = (0..900).map(|k| (k * 7 % 11, k * k % 300, wave(k)));
+    let mut sparse = Sparse::from_entries(11, 300, entries.collect()).unwrap();
+    sparse.offsets = (0..300).map(wave).collect();
+    let r: Vec<f64> = (1..12).map(wave).collect();
+    let (mut exact, mut rough) = (vec![0.0; 300], vec![f64::NAN; 300]);
+    sparse.correlate_all(&r, &mut exact);
+    sparse.correlate_roughly(&r, &mut rough);
+    assert!(exact.iter().zip(rough).all(|(a, b)| (a - b).abs() < 1e-13));
 }

@@ -5,9 +5,6 @@ use trustspa_lasso::{Error, Layout, Operator};
 
 use crate::extent::Extent;
 
-/// Columns are transformed this many at a time, so that whole cache lines are read.
-const STRIP: usize = 8;
-
 /// Some coefficients of the unitary DFT of a complex signal of one or two dimensions.
 pub struct ComplexFourier {
     extent: Extent,
@@ -33,26 +30,9 @@ impl ComplexFourier {
 
     /// In place, and without any scaling.
     fn transform(&self, values: &mut [c64], scratch: &mut [c64]) {
-        let Extent { height, width } = self.extent;
-        let (strip, scratch) = scratch.split_at_mut(STRIP * height);
+        let width = self.extent.width;
         self.across.transform_each(values, width, scratch);
-        if height == 1 {
-            return;
-        }
-        for first in (0..width).step_by(STRIP) {
-            let columns = first..width.min(first + STRIP);
-            for (i, row) in values.chunks(width).enumerate() {
-                for (k, value) in row[columns.clone()].iter().enumerate() {
-                    strip[k * height + i] = *value;
-                }
-            }
-            (self.down).transform_each(&mut strip[..columns.len() * height], height, scratch);
-            for (i, row) in values.chunks_mut(width).enumerate() {
-                for (k, value) in row[columns.clone()].iter_mut().enumerate() {
-                    *value = strip[k * height + i];
-                }
-            }
-        }
+        self.down.transform_columns(values, width, scratch);
     }
 
     fn scale(&self) -> f64 {
@@ -93,9 +73,10 @@ impl Operator for ComplexFourier {
     }
 
     fn scratch_len(&self) -> usize {
-        let of_transform = (self.across.scratch_len_for(self.extent.height))
-            .max(self.down.scratch_len_for(self.extent.width));
-        self.columns() + 2 * (STRIP * self.extent.height + of_transform)
+        let Extent { height, width } = self.extent;
+        let across = self.across.scratch_len_for(height);
+        let down = self.down.scratch_len_for_columns(height, width);
+        self.columns() + 2 * across.max(down)
     }
 
     fn common_column_norm(&self) -> Option<f64> {

@@ -1,5 +1,5 @@
 use faer::c64;
-use trustspa_lasso::internal::{norm, require};
+use trustspa_lasso::internal::{Resolvent, norm, require};
 use trustspa_lasso::{Error, Operator};
 
 use super::spectrum::RealFourier;
@@ -88,5 +88,17 @@ impl Operator for Convolution {
 
     fn common_column_norm(&self) -> Option<f64> {
         Some(self.kernel_norm)
+    }
+
+    fn as_resolvent(&self) -> Option<&dyn Resolvent> {
+        Some(self)
+    }
+}
+
+impl Resolvent for Convolution {
+    fn resolve(&self, weight: f64, f: &[f64], out: &mut [f64], scratch: &mut [f64]) {
+        let n = f.len() as f64;
+        let inverse = |response: c64| (n * (1.0 + weight * (response * n).norm_sqr())).recip();
+        self.filter(f, out, scratch, |response| inverse(response).into());
     }
 }

@@ -1,4 +1,4 @@
-use trustspa_lasso::internal::require;
+use trustspa_lasso::internal::{Resolvent, assign_scaled, require};
 use trustspa_lasso::{Error, Operator};
 
 /// Some entries of a signal.
@@ -50,5 +50,21 @@ impl Operator for Mask {
         }
         out.fill(0.0);
         r.iter().zip(&self.seen).for_each(|(r, &j)| out[j] += r);
+    }
+
+    fn as_resolvent(&self) -> Option<&dyn Resolvent> {
+        Some(self)
+    }
+}
+
+impl Resolvent for Mask {
+    fn resolve(&self, weight: f64, f: &[f64], out: &mut [f64], _: &mut [f64]) {
+        if self.is_identity {
+            return assign_scaled(out, (1.0 + weight).recip(), f);
+        }
+        // The diagonal of the matrix, first. An entry may be seen more than once.
+        out.fill(1.0);
+        self.seen.iter().for_each(|&j| out[j] += weight);
+        out.iter_mut().zip(f).for_each(|(out, f)| *out = f / *out);
     }
 }

@@ -6,7 +6,7 @@ mod given;
 mod measurements;
 
 use trustspa_lasso::Operator;
-use trustspa_lasso::internal::dot;
+use trustspa_lasso::internal::{axpy, dot};
 use trustspa_problems::Extent;
 
 /// Lines and pictures with even, odd and prime sides.
@@ -91,7 +91,7 @@ fn assert_close(found: &[f64], expected: &[f64]) {
     );
 }
 
-/// Both products, entry by entry, which includes the adjoint test.
+/// Both products, entry by entry, which includes the adjoint test. Also any resolvent.
 #[track_caller]
 fn assert_is_matrix(a: &dyn Operator, rows: &[Vec<f64>]) {
     assert_close(&rows_of(a).concat(), &rows.concat());
@@ -104,6 +104,13 @@ fn assert_is_matrix(a: &dyn Operator, rows: &[Vec<f64>]) {
         &[dot(&times(a, &f), &r)],
         &[dot(&f, &transpose_times(a, &r))],
     );
+    if let Some(resolvent) = a.as_resolvent() {
+        let mut x = vec![f64::NAN; f.len()];
+        resolvent.resolve(0.7, &f, &mut x, &mut vec![f64::NAN; a.scratch_len()]);
+        let gram_times_x = transpose_times(a, &times(a, &x));
+        axpy(&mut x, 0.7, &gram_times_x);
+        assert_close(&x, &f);
+    }
 }
 
 #[track_caller]

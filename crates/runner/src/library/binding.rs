@@ -1,6 +1,7 @@
 //! What the Python package needs beyond the public surface. The two are released together, so this
 //! is not a stable interface.
 
+pub use trustspa_lasso::internal::Resolvent;
 pub use trustspa_lasso::internal::{Parts, lift, lift_parts};
 pub use trustspa_regression::Split;
 

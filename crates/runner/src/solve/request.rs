@@ -9,7 +9,7 @@ use crate::methods::{Backend, Configured, Demand, Form, Hint, Methods, PenaltyCh
 use crate::spec::{SingleSolver, Tau};
 
 const DEFAULT_METHOD: &str = "working-set";
-/// That one needs a stored matrix.
+/// On an operator the working set is rarely the faster, and it may write out many columns.
 const DEFAULT_FOR_OPERATORS: &str = "fista";
 /// Its gap falls too slowly for the usual tolerances, so it keeps its own.
 const DEFAULT_FOR_VARIATION: &str = "primal-dual";

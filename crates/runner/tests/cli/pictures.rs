@@ -89,10 +89,7 @@ fn a_users_picture_is_read_from_0_to_1_and_a_new_one_is_solved_afresh() {
 #[test]
 fn what_cannot_work_is_refused_before_any_solve() {
     for (spec, words) in [
-        (
-            PHANTOM.replace("fista", "mcp"),
-            ["matrix-free", "sparsa"],
-        ),
+        (PHANTOM.replace("fista", "mcp"), ["matrix-free", "sparsa"]),
         (
             PHANTOM.replace("fista", "omp"),
             ["target_sparsity", "not exactly sparse"],

@@ -95,3 +95,30 @@ fn in_two_dimensions_no_early_bound_lies_above_a_later_objective() {
         }
     }
 }
+
+#[test]
+fn exact_steps_on_an_operator_reach_the_optimum_of_its_stored_matrix() {
+    let (extent, penalty) = (Extent::square(12), Penalty::total_variation(12, 12));
+    for (ensemble, rows) in [
+        (Ensemble::Blur(1.0), 144),
+        (Ensemble::Mask, 144),
+        (Ensemble::Mask, 70),
+    ] {
+        let a = ensemble.draw_for(rows, extent, 1).unwrap();
+        assert!(a.as_resolvent().is_some());
+        let column = |j: usize| {
+            let unit: Vec<f64> = (0..144).map(|i| f64::from(i == j)).collect();
+            Noise::Relative(0.0).measure(a.as_ref(), &unit, 0)
+        };
+        let stored = Matrix::from_columns(rows, 144, (0..144).flat_map(column).collect()).unwrap();
+        let y = Noise::Relative(0.1).measure(a.as_ref(), &shepp_logan(12), 1);
+        let [exact, dualised] = [a.as_ref(), &stored].map(|a| {
+            let (problem, mut solver) = (Problem::new(a, &y, 0.01).unwrap(), PrimalDual::default());
+            solver.stopping.tolerance = 1e-6;
+            let outcome = solver.solve_penalized(&problem, &penalty, &mut |_| {});
+            penalty.score_outcome(&problem, &outcome.unwrap()).unwrap()
+        });
+        assert!(exact.relative_gap <= 1e-6);
+        assert!((exact.objective / dualised.objective - 1.0).abs() <= 1.1e-6);
+    }
+}
