@@ -72,7 +72,7 @@ pub mod internal {
     pub use crate::conjugate_gradients::{ConjugateGradients, Ending};
     pub use crate::differences::Differences;
     pub use crate::error::require;
-    pub use crate::fourier::Fourier;
+    pub use crate::fourier::{Fourier, STRIP, for_each_strip};
     pub use crate::gap::GapSums;
     pub use crate::gram_schmidt::orthogonalise;
     pub use crate::groups::{Groups, group_norm};

@@ -2,7 +2,6 @@ use faer::c64;
 
 use super::chirp::Chirp;
 use super::stockham::Stockham;
-use super::strips::{STRIP, for_each_strip};
 
 /// Xₖ = Σ xⱼ e^(−2πijk/n), for any length n ≥ 1.
 pub enum Fourier {
@@ -60,30 +59,6 @@ impl Fourier {
             }
         }
     }
-
-    /// The working space of [`Self::transform_columns`], for a picture of this size.
-    pub fn scratch_len_for_columns(&self, height: usize, width: usize) -> usize {
-        STRIP * height + self.scratch_len_for(width)
-    }
-
-    /// Transforms each column of a `picture` that is stored row by row.
-    pub fn transform_columns(&self, picture: &mut [c64], width: usize, scratch: &mut [c64]) {
-        let height = picture.len() / width;
-        if height == 1 {
-            return;
-        }
-        #[cfg(target_arch = "x86_64")]
-        if let (Self::Direct(plan), Some(simd)) = (self, pulp::x86::V3::try_new())
-            && height.is_power_of_two()
-            && width.is_multiple_of(4)
-        {
-            return super::four_lines::transform_columns(simd, plan, picture, width, scratch);
-        }
-        let (strip, scratch) = scratch.split_at_mut(STRIP * height);
-        for_each_strip(picture, width, strip, |columns| {
-            self.transform_each(columns, height, scratch);
-        });
-    }
 }
 
 #[test]
@@ -116,21 +91,5 @@ fn lines_that_are_transformed_together_round_as_they_do_alone() {
         plan.transform_each(&mut together, length, &mut scratch);
         (alone.chunks_mut(length)).for_each(|line| plan.transform(line, &mut scratch));
         assert_eq!(together, alone, "{count} lines of {length}");
-    }
-}
-
-#[test]
-fn the_columns_of_a_picture_round_as_they_do_alone() {
-    for (height, width) in [(1, 4), (2, 4), (8, 12), (32, 9), (12, 8), (17, 3)] {
-        let wave = |j: usize| c64::new(libm::sin((j * j) as f64), libm::cos(j as f64));
-        let mut picture: Vec<c64> = (0..height * width).map(wave).collect();
-        let plan = Fourier::new(height);
-        let mut scratch = vec![c64::default(); plan.scratch_len_for_columns(height, width)];
-        plan.transform_columns(&mut picture, width, &mut scratch);
-        for j in 0..width {
-            let mut alone: Vec<c64> = (0..height).map(|i| wave(i * width + j)).collect();
-            plan.transform(&mut alone, &mut scratch);
-            assert!(picture[j..].iter().step_by(width).eq(&alone));
-        }
     }
 }

@@ -16,7 +16,10 @@ type Four = [[f64; 4]; 2];
 /// `scratch` is twice as long, and a cache line more.
 pub fn transform(simd: V3, plan: &Stockham, lines: &mut [c64], scratch: &mut [c64]) {
     let length = lines.len() / 4;
-    let (mut from, mut to) = two_spaces(scratch, length);
+    let scratch: &mut [f64] = cast_slice_mut(scratch);
+    let to_cache_line = scratch.as_ptr().addr().wrapping_neg() % 64 / size_of::<f64>();
+    let space: &mut [Four] = cast_slice_mut(&mut scratch[to_cache_line..][..16 * length]);
+    let (mut from, mut to) = space.split_at_mut(length);
     // Two entries of each line are a square of numbers, whose transpose is two of `Four`.
     let pairs: &mut [[f64; 4]] = cast_slice_mut(lines);
     let (upper, lower) = pairs.split_at_mut(length);
@@ -31,69 +34,19 @@ pub fn transform(simd: V3, plan: &Stockham, lines: &mut [c64], scratch: &mut [c6
             for ((((square, a), b), c), d) in squares.zip(&*a).zip(&*b).zip(&*c).zip(&*d) {
                 *square = transposed(simd, [*a, *b, *c, *d]);
             }
-            run_passes(simd, plan, &mut from, &mut to);
+            for pass in &plan.passes {
+                match pass.radix {
+                    4 => in_quarters(simd, pass, from, to),
+                    _ => in_halves(simd, pass, from, to),
+                }
+                swap(&mut from, &mut to);
+            }
             let squares = cast_slice_mut::<_, [[f64; 4]; 4]>(from).iter();
             for ((((square, a), b), c), d) in squares.zip(a).zip(b).zip(c).zip(d) {
                 [*a, *b, *c, *d] = transposed(simd, *square);
             }
         },
     );
-}
-
-/// Transforms each column of a `picture` that is stored row by row. Its `width` is a multiple of
-/// four, and its height a power of two.
-pub fn transform_columns(
-    simd: V3,
-    plan: &Stockham,
-    picture: &mut [c64],
-    width: usize,
-    scratch: &mut [c64],
-) {
-    let spaces = two_spaces(scratch, picture.len() / width);
-    let neighbours: &mut [Four] = cast_slice_mut(picture);
-    let stride = width / 4;
-    simd.vectorize(
-        #[inline(always)]
-        || {
-            // A closure that consumes nothing is called through a shim, which is not inlined.
-            let (mut from, mut to) = { spaces };
-            for first in 0..stride {
-                for (entry, row) in from.iter_mut().zip(neighbours.chunks(stride)) {
-                    *entry = unpacked(simd, row[first]);
-                }
-                run_passes(simd, plan, &mut from, &mut to);
-                for (entry, row) in from.iter().zip(neighbours.chunks_mut(stride)) {
-                    row[first] = unpacked(simd, *entry);
-                }
-            }
-        },
-    );
-}
-
-/// Each starts on a cache line.
-fn two_spaces(scratch: &mut [c64], length: usize) -> (&mut [Four], &mut [Four]) {
-    let scratch: &mut [f64] = cast_slice_mut(scratch);
-    let to_cache_line = scratch.as_ptr().addr().wrapping_neg() % 64 / size_of::<f64>();
-    cast_slice_mut(&mut scratch[to_cache_line..][..16 * length]).split_at_mut(length)
-}
-
-/// Leaves the transform in `from`.
-#[inline(always)]
-fn run_passes<'a>(simd: V3, plan: &Stockham, from: &mut &'a mut [Four], to: &mut &'a mut [Four]) {
-    for pass in &plan.passes {
-        match pass.radix {
-            4 => in_quarters(simd, pass, from, to),
-            _ => in_halves(simd, pass, from, to),
-        }
-        swap(from, to);
-    }
-}
-
-/// From four complex numbers to their real and their imaginary parts, and back.
-#[inline(always)]
-fn unpacked(V3 { avx, .. }: V3, numbers: Four) -> Four {
-    let [a, b]: [__m256d; 2] = cast(numbers);
-    cast([avx._mm256_unpacklo_pd(a, b), avx._mm256_unpackhi_pd(a, b)])
 }
 
 #[inline(always)]
