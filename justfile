@@ -60,6 +60,11 @@ bench-harness:
 bench-python: install-python
     {{ tools }}/python python/benchmarks/harness.py
 
+# Time the reading of long text tables against pandas
+bench-loading: install-python
+    cargo build --release --locked
+    {{ tools }}/python python/benchmarks/loading.py {{ binary }}
+
 # Race every peer at its best; needs Python 3.11 or later, and Debian's fortunes
 peers *flags: (race "--out results/peers/race.csv")
     {{ python_peers }} {{ trustspa }} run experiments/peers.toml --fresh --jobs 1 --allow-commands {{ flags }}

@@ -61,12 +61,12 @@ def cases(seed: int) -> list[Case]:
         Case("fortunes", real.fortunes, ratio=0.001),
     ]
     # scikit-learn's own grid. At the gap of the race it would take the peers minutes on the wide problem.
-    usual_grid = {"ratio": 1e-3, "points": 100, "is_validated": True}
+    on_usual_grid = partial(Case, ratio=1e-3, points=100, is_validated=True)
     validations = [
         Case("cv-wide", paper, ratio=0.005, points=60, is_validated=True),
-        Case("cv-tall", tall, **usual_grid),
-        Case("cv-wide-default", paper, **usual_grid, at_default_tolerance=True),
-        Case("cv-tall-default", tall, **usual_grid, at_default_tolerance=True),
+        on_usual_grid("cv-tall", tall),
+        on_usual_grid("cv-wide-default", paper, at_default_tolerance=True),
+        on_usual_grid("cv-tall-default", tall, at_default_tolerance=True),
     ]
     return [
         *with_elastic_nets(fits),

@@ -129,8 +129,9 @@ def test_a_problem_may_be_an_operator_and_a_picture(run):
     instance = trustspa.instance({"problem": {"function": masked}, "solver": {"method": "amp"}})
     assert instance.A @ instance.truth == pytest.approx(instance.y)
     assert instance.A.T @ instance.y == pytest.approx((instance.A @ np.eye(60)).T @ instance.y)
+    assert run(EXACT, problem={"function": masked}).runs.psnr.min() > 40
     with pytest.raises(ValueError, match="needs a stored matrix"):
-        run(EXACT, problem={"function": masked})
+        run({"method": "mcp"}, problem={"function": masked})
 
 
 def test_without_a_truth_a_metric_still_compares(run):

@@ -34,7 +34,7 @@ def checked(model: Any, X: Any, y: Any, *, multi_output: bool = False) -> tuple[
 
 def check_parameters(model: Any) -> None:
     """Each check takes some microseconds, so a plain value that has passed is not checked again."""
-    kind = type(model)
+    kind: Any = type(model)
     for name, constraint in kind._parameter_constraints.items():
         value = getattr(model, name, None)
         has_passed = type(value) in PLAIN_TYPES and is_allowed(kind, name, value)

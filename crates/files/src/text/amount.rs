@@ -30,7 +30,8 @@ impl Amount<'_> {
 }
 
 pub fn is_currency(unit: &str) -> bool {
-    (unit.ends_with(CURRENCY_SIGNS) && unit.chars().count() <= 3) || CURRENCY_CODES.contains(&unit)
+    let is_short = unit.chars().nth(3).is_none();
+    is_short && (unit.ends_with(CURRENCY_SIGNS) || CURRENCY_CODES.contains(&unit))
 }
 
 pub fn is_known_unit(word: &str) -> bool {
@@ -76,6 +77,9 @@ fn with_unit(field: &str, decimal: Decimal) -> Option<Amount<'_>> {
         .filter(|sign_alone| is_currency(sign_alone))
     {
         (&unsigned[sign_alone.len()..], sign_alone)
+    } else if prefix.starts_with(|letter: char| letter.is_ascii_alphabetic()) {
+        // A name, such as `sample-7`.
+        return None;
     } else {
         split_suffix(unsigned)?
     };

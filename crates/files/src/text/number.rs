@@ -23,12 +23,29 @@ impl Decimal {
 
 #[inline]
 pub fn number(field: &str, decimal: Decimal) -> Option<f64> {
-    if decimal != Decimal::Comma
-        && let Ok(value) = field.parse()
-    {
-        return Some(value);
+    let plain = if decimal == Decimal::Comma {
+        with_bare_comma(field)
+    } else {
+        field.parse().ok()
+    };
+    plain.or_else(|| local_number(field, decimal))
+}
+
+/// The usual cell under a decimal comma, which has no other mark and ends in a digit.
+fn with_bare_comma(field: &str) -> Option<f64> {
+    let mut buffer = [0; 32];
+    let with_point = buffer.get_mut(..field.len())?;
+    for (place, byte) in with_point.iter_mut().zip(field.bytes()) {
+        *place = match byte {
+            b',' => b'.',
+            b'.' => b',',
+            _ => byte,
+        };
     }
-    local_number(field, decimal)
+    let ends_in_a_digit = with_point.last()?.is_ascii_digit();
+    fast_float2::parse(with_point)
+        .ok()
+        .filter(|_| ends_in_a_digit)
 }
 
 fn local_number(field: &str, decimal: Decimal) -> Option<f64> {

@@ -10,6 +10,10 @@ use super::residuals::BlockResidual;
 use crate::working_set::momentum::{EpochEnd, Momentum};
 use crate::working_set::subproblem::{InnerGap, InnerStatus, MAX_EPOCHS, Subproblem};
 
+/// Momentum on sweeps in one direction can feed an oscillation too small for the objective to show.
+/// A sweep there and back is symmetric, and cannot, so it takes over after this many epochs.
+const ONE_WAY_EPOCHS: usize = 100;
+
 /// One group of the working set.
 pub struct Block<'a> {
     pub term: Term,
@@ -39,41 +43,55 @@ pub struct BlockDescent<'a> {
 }
 
 impl BlockDescent<'_> {
-    /// Returns the epochs too.
+    /// Returns the number of sweeps too.
     pub fn run(&mut self, subproblem: Subproblem) -> (InnerStatus, usize) {
         let mut momentum = Momentum::new();
-        for epochs in 1..=MAX_EPOCHS {
+        let mut sweeps = 0;
+        while sweeps < MAX_EPOCHS {
             let share = momentum.share();
             let nonzeros = self.blocks.iter().filter(|block| !block.is_zero());
             let columns = nonzeros.map(|block| block.f.len()).sum::<usize>() / self.vectors;
             let omega = momentum.relaxation(subproblem.relaxation(columns, self.rows));
-            self.residual.extrapolate(share);
-            let end = self.epoch(share, omega);
+            self.extrapolate(share);
+            let mut end = self.sweep(0..self.blocks.len(), omega);
+            sweeps += 1;
+            if sweeps > ONE_WAY_EPOCHS {
+                let back = self.sweep((0..self.blocks.len()).rev(), omega);
+                (end.objective, end.rounding) = (back.objective, back.rounding);
+                sweeps += 1;
+            }
             momentum.record(&end);
             if end.gap.is_nan() {
-                return (InnerStatus::TooSlow, epochs);
+                return (InnerStatus::TooSlow, sweeps);
             }
             if subproblem.is_solved_at(end.gap) {
                 // The gap was that of a point beyond the last, so an epoch without momentum checks it.
                 if share == 0.0 {
-                    return (InnerStatus::Solved, epochs);
+                    return (InnerStatus::Solved, sweeps);
                 }
                 momentum.restart();
             }
         }
-        (InnerStatus::Paused, MAX_EPOCHS)
+        (InnerStatus::Paused, sweeps)
     }
 
-    /// Moves each block on by `momentum` times its last step, as the residual has been, and then
-    /// updates it.
-    fn epoch(&mut self, momentum: f64, omega: f64) -> EpochEnd {
-        let mut gap = InnerGap::default();
-        let (mut agreement, mut penalty) = (0.0, 0.0);
-        let (mut changes, mut correlation, mut rotated) = (Vec::new(), Vec::new(), Vec::new());
+    /// Moves each block, and the residual, on by `momentum` times its last step.
+    fn extrapolate(&mut self, momentum: f64) {
+        self.residual.extrapolate(momentum);
         for block in &mut self.blocks {
             for (f, previous) in block.f.iter_mut().zip(&mut block.previous) {
                 (*f, *previous) = (*f + momentum * (*f - *previous), *f);
             }
+        }
+    }
+
+    /// Updates each block once.
+    fn sweep(&mut self, order: impl Iterator<Item = usize>, omega: f64) -> EpochEnd {
+        let mut gap = InnerGap::default();
+        let (mut agreement, mut penalty) = (0.0, 0.0);
+        let (mut changes, mut correlation, mut rotated) = (Vec::new(), Vec::new(), Vec::new());
+        for position in order {
+            let block = &mut self.blocks[position];
             correlation.resize(block.f.len(), 0.0);
             self.residual.correlate(&block.places, &mut correlation);
             let entries = block.f.iter().copied().zip(correlation.iter().copied());
