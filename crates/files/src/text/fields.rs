@@ -31,21 +31,28 @@ impl<'a> Fields<'a> {
         fields
     }
 
-    /// The next field and its value, if it is a bare, finite number with a decimal point. Otherwise
+    /// The next field and its value, if it is a plain, finite number with a decimal point. Otherwise
     /// it takes nothing. Reading the number finds the end of the field, so most cells are read once.
     #[inline]
     pub fn next_number(&mut self) -> Option<(&'a str, f64)> {
         let text = self.without_padding(self.rest?);
+        let in_quotes = text.strip_prefix('"');
+        let text = in_quotes.unwrap_or(text);
         let (value, length) = fast_float2::parse_partial::<f64, _>(text).ok()?;
-        let next = text.as_bytes().get(length);
+        let (field, after) = text.split_at(length);
+        let after = match in_quotes {
+            Some(_) => after.strip_prefix('"')?,
+            None => after,
+        };
+        let next = after.as_bytes().first();
         let is_whole_field = next.is_none_or(|&byte| self.is_delimiter(byte));
         // A delimiter that a user names may be a letter of a number.
         let is_apart = matches!(self.delimiter, ',' | ';' | '\t' | ' ' | '|');
         if !(is_whole_field && is_apart && value.is_finite()) {
             return None;
         }
-        self.rest = text.get(length + 1..);
-        Some((&text[..length], value))
+        self.rest = after.get(1..);
+        Some((field, value))
     }
 
     fn is_padding(&self, letter: char) -> bool {
