@@ -7,17 +7,17 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from scipy import sparse
 from threadpoolctl import threadpool_limits
 
-from race import imaging, peers, pictures, results, validation
+from race import first_call, imaging, peers, pictures, results, validation
 from race.cases import Case, cases
 from race.entrant import Entrant, WrongAnswer, interleave
+from race.first_call import FirstCall
 from race.real import Unavailable
 from race.settings import Known
 
-# From the peers' known settings, to the entrants and the bytes of A.
-Heat = Callable[[Known], tuple[list[Entrant], int | None]]
+# From the peers' known settings, to the entrants and our first call.
+Heat = Callable[[Known], tuple[list[Entrant], FirstCall | None]]
 
 
 def heats(seed: int) -> dict[str, Heat]:
@@ -31,17 +31,15 @@ def on_a_picture(name: str, seed: int, known: Known) -> tuple[list[Entrant], Non
     return [*imaging.entrants(picture, known), one_pass], None
 
 
-def on_a_matrix(case: Case, known: Known) -> tuple[list[Entrant], int]:
+def on_a_matrix(case: Case, known: Known) -> tuple[list[Entrant], FirstCall]:
     request = case.request()
     if case.is_validated:
         entrants = validation.entrants(request, known, case.at_default_tolerance)
     else:
         entrants = peers.entrants(request, known)
-    a = request.a
     # Every solver has to read A at least once.
-    one_pass = Entrant("one pass", {}, partial(a.T.dot, request.y))
-    size = a.data.nbytes + a.indices.nbytes + a.indptr.nbytes if sparse.issparse(a) else a.nbytes
-    return [*entrants, one_pass], size
+    one_pass = Entrant("one pass", {}, partial(request.a.T.dot, request.y))
+    return [*entrants, one_pass], first_call.of(case)
 
 
 def arguments() -> argparse.Namespace:
@@ -70,13 +68,13 @@ def main() -> int:
         if given.cases and name not in given.cases:
             continue
         try:
-            entrants, bytes_of_a = heat(known[name])
+            entrants, first = heat(known[name])
         except (Unavailable, WrongAnswer) as error:
             print(f"error: {name}: {error}", file=sys.stderr)
             status = 1
             continue
         interleave(entrants)
-        own = results.rows_of(name, entrants, bytes_of_a)
+        own = results.rows_of(name, entrants, first)
         print(*own, sep="\n", end="\n\n", flush=True)
         rows += own
         if given.out:

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from race.memory import extra_bytes
 from race.settings import Settings
 
 ROUNDS = 15
@@ -26,21 +25,17 @@ class Entrant:
     settings: Settings
     call: Callable[[], Any]
     seconds: list[float] = field(default_factory=list)
-    # Of its first call, which must fetch all its memory from the system.
-    first_seconds: float = 0.0
-    extra_bytes: int | None = None
+    warm_up_seconds: float = 0.0
 
     def warm_up(self) -> Any:
         """Returns its answer."""
-        with extra_bytes() as peak:
-            started = time.perf_counter()
-            answer = self.call()
-            self.first_seconds = time.perf_counter() - started
-        self.extra_bytes = peak.bytes
+        started = time.perf_counter()
+        answer = self.call()
+        self.warm_up_seconds = time.perf_counter() - started
         return answer
 
     def time_once(self) -> None:
-        if min(self.seconds, default=self.first_seconds) < SHORT_SECONDS:
+        if min(self.seconds, default=self.warm_up_seconds) < SHORT_SECONDS:
             self.call()
         started = time.perf_counter()
         self.call()

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from race.entrant import Entrant
+from race.first_call import FirstCall
 from race.settings import Known, as_text, from_text
 
 
@@ -22,9 +23,9 @@ class Row:
     # The median over that of the first entrant.
     ratio: float
     settings: str
-    first_ms: float
-    # The first call's extra memory, over the size of A.
-    memory: float | None
+    # Only our row has these two, which are those of `FirstCall`.
+    first_call: float | None = None
+    memory: float | None = None
 
     def __str__(self) -> str:
         spread = f"({self.lower_quartile_ms:g} to {self.upper_quartile_ms:g})"
@@ -35,15 +36,16 @@ def rounded(value: float) -> float:
     return float(f"{value:.3g}")
 
 
-def rows_of(case: str, entrants: list[Entrant], bytes_of_a: int | None) -> list[Row]:
+def rows_of(case: str, entrants: list[Entrant], first_call: FirstCall | None) -> list[Row]:
     rows = []
     for entrant in entrants:
         median, lower, upper = (rounded(1000 * time) for time in np.quantile(entrant.seconds, [0.5, 0.25, 0.75]))
         ratio = rounded(float(np.median(entrant.seconds) / np.median(entrants[0].seconds)))
-        memory = rounded(entrant.extra_bytes / bytes_of_a) if bytes_of_a and entrant.extra_bytes is not None else None
         times = len(entrant.seconds), median, lower, upper, ratio
-        first = rounded(1000 * entrant.first_seconds)
-        rows.append(Row(case, entrant.name, *times, as_text(entrant.settings), first, memory))
+        rows.append(Row(case, entrant.name, *times, as_text(entrant.settings)))
+    if first_call:
+        rows[0].first_call = rounded(first_call.slowdown)
+        rows[0].memory = first_call.memory and rounded(first_call.memory)
     return rows
 
 

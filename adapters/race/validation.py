@@ -51,11 +51,13 @@ def held_out_errors(estimator: Any, request: Request, **settings: Any) -> Vector
     return np.asarray(model.fit(request.a, request.y).mse_path_.mean(axis=1))
 
 
-def entrants(request: Request, known: Known, at_default_tolerance: bool) -> list[Entrant]:
+def by_us(request: Request) -> Vector:
     """Ours always reaches the gap of the race."""
-    own = Entrant(
-        ours.NAME, {}, partial(held_out_errors, trustspa.sklearn.ElasticNetCV, request, tol=request.tolerance)
-    )
+    return held_out_errors(trustspa.sklearn.ElasticNetCV, request, tol=request.tolerance)
+
+
+def entrants(request: Request, known: Known, at_default_tolerance: bool) -> list[Entrant]:
+    own = Entrant(ours.NAME, {}, partial(by_us, request))
     errors = own.warm_up()
     fold = first_fold(request)
     if at_default_tolerance:
