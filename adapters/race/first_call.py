@@ -38,7 +38,7 @@ def measure(case: Case) -> FirstCall:
     timer = timeit.Timer(lambda: fit(request))
     held = restart_the_peak() if platform.libc_ver()[0] == "glibc" else None
     first = timer.timeit(1)
-    memory = (status("VmHWM") - held) / bytes_of(request.a) if held else None
+    memory = (peak_without_code() - held) / bytes_of(request.a) if held else None
     return FirstCall(first / statistics.median(timer.repeat(LATER_CALLS, 1)), memory)
 
 
@@ -46,7 +46,12 @@ def restart_the_peak() -> int:
     """Returns the bytes in use. Freed memory goes back to the system first, so that its next use counts."""
     ctypes.CDLL(None).malloc_trim(0)
     Path("/proc/self/clear_refs").write_text("5")
-    return status("VmRSS")
+    return peak_without_code()
+
+
+def peak_without_code() -> int:
+    """A first call also maps in some megabytes of the libraries' code, whatever the size of A."""
+    return status("VmHWM") - status("RssFile")
 
 
 def status(key: str) -> int:

@@ -27,6 +27,7 @@ mod conjugate_gradients;
 mod differences;
 mod error;
 mod fourier;
+mod freed_pages;
 mod gap;
 mod gram_schmidt;
 mod groups;
@@ -73,6 +74,7 @@ pub mod internal {
     pub use crate::differences::Differences;
     pub use crate::error::require;
     pub use crate::fourier::{Fourier, STRIP, for_each_strip};
+    pub use crate::freed_pages::giving_back_pages;
     pub use crate::gap::GapSums;
     pub use crate::gram_schmidt::orthogonalise;
     pub use crate::groups::{Groups, group_norm};

@@ -5,6 +5,8 @@ use std::alloc::{Layout, alloc, dealloc, handle_alloc_error};
 use std::ops::{Deref, DerefMut};
 use std::ptr::NonNull;
 
+use crate::freed_pages::before_freeing;
+
 const HUGE_PAGE: usize = 2 << 20;
 const CACHE_LINE: usize = 64;
 /// Zeroing one huge page takes as long as faulting in about half this much in small ones.
@@ -128,6 +130,10 @@ impl<T: Copy> DerefMut for Buffer<T> {
 
 impl<T: Copy> Drop for Buffer<T> {
     fn drop(&mut self) {
+        // SAFETY: the buffer alone owns room for this many values.
+        before_freeing::<T>(unsafe {
+            std::slice::from_raw_parts_mut(self.start.as_ptr().cast(), self.capacity)
+        });
         // SAFETY: the memory was allocated with this layout.
         unsafe { dealloc(self.allocation.as_ptr(), self.layout) };
     }

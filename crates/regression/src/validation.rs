@@ -1,7 +1,7 @@
 //! Chooses τ by K-fold cross-validation.
 
 use rayon::prelude::*;
-use trustspa_lasso::internal::require;
+use trustspa_lasso::internal::{giving_back_pages, require};
 use trustspa_lasso::{Cancellation, Error, Matrix, Operator, Problem, Solver, Status};
 
 use crate::dataset::Dataset;
@@ -206,7 +206,7 @@ impl CrossValidation {
             {
                 return Ok(errors);
             }
-            self.solve_split(sample, &split_of(index), taus, engine)
+            giving_back_pages(|| self.solve_split(sample, &split_of(index), taus, engine))
         };
         let try_split = |index: usize| {
             cancellation.check()?;

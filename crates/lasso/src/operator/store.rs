@@ -5,6 +5,7 @@ use std::ops::Deref;
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
+use crate::freed_pages::before_freeing;
 use crate::pages::large_vec;
 
 /// Holds numbers on behalf of their owner, such as an array of another language.
@@ -48,6 +49,15 @@ impl<T: Copy> Store<T> {
         match self {
             Self::Owned(values) => values,
             Self::Shared { .. } => unreachable!("it has just been copied"),
+        }
+    }
+}
+
+impl<T> Drop for Store<T> {
+    fn drop(&mut self) {
+        if let Self::Owned(values) = self {
+            values.clear();
+            before_freeing(values.spare_capacity_mut());
         }
     }
 }

@@ -1,0 +1,51 @@
+//! Gives freed memory back to the system, for work that will not ask for the same again.
+//!
+//! glibc keeps tens of megabytes of freed blocks for each thread. That spares a repeated solve its
+//! page faults, but the copies of one fold after another would pile up there.
+
+use std::cell::Cell;
+use std::mem::MaybeUninit;
+
+/// A multiple of the size of a page on every CPU.
+const PAGES: usize = 64 << 10;
+
+thread_local! {
+    static GIVES_BACK: Cell<bool> = const { Cell::new(false) };
+}
+
+/// The matrices and the buffers that `work` drops on this thread leave the process at once.
+pub fn giving_back_pages<T>(work: impl FnOnce() -> T) -> T {
+    let before = GIVES_BACK.replace(true);
+    let result = work();
+    GIVES_BACK.set(before);
+    result
+}
+
+/// For memory that is about to be freed.
+pub fn before_freeing<T>(memory: &mut [MaybeUninit<T>]) {
+    let start = memory.as_mut_ptr();
+    let first = start.addr().next_multiple_of(PAGES);
+    let end = (start.addr() + size_of_val(memory)) / PAGES * PAGES;
+    if first < end && GIVES_BACK.get() {
+        // SAFETY: these whole pages lie within `memory`, which may hold anything.
+        #[cfg(target_os = "linux")]
+        unsafe {
+            let pages = start.with_addr(first).cast();
+            libc::madvise(pages, end - first, libc::MADV_DONTNEED);
+        }
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn only_the_pages_within_the_memory_go_and_only_on_request() {
+    let mut memory = vec![MaybeUninit::new(1u8); 5 * PAGES];
+    // SAFETY: each byte is written above, or is on a page that the system has zeroed.
+    let kept =
+        |bytes: &[MaybeUninit<u8>]| bytes.iter().all(|own| unsafe { own.assume_init() } == 1);
+    before_freeing(&mut memory);
+    assert!(kept(&memory));
+    giving_back_pages(|| before_freeing(&mut memory[PAGES..4 * PAGES]));
+    assert!(kept(&memory[..PAGES]) && kept(&memory[4 * PAGES..]));
+    assert!(!kept(&memory[2 * PAGES..][..1]));
+}
