@@ -1,5 +1,5 @@
-//! One step towards the saddle point of θᵀ(y − Af) − ½‖θ‖² + τ pᵀDf, where p is nowhere longer than
-//! 1. Under ‖f‖₁ there is no p, and the penalty stays with f. Where the squared error has a
+//! One step towards the saddle point of θᵀ(y − Af) − ½‖θ‖² + τ pᵀDf, where p is nowhere longer
+//! than 1. Under ‖f‖₁ there is no p, and the penalty stays with f. Where the squared error has a
 //! proximal step in closed form, that stays with f instead, and there is no θ.
 
 use trustspa_lasso::internal::{Products, dot, norm_max, vectorised};
