@@ -48,6 +48,7 @@ mod sketch;
 mod spgl1;
 mod vamp;
 mod working_set;
+mod yardstick;
 
 pub use amp::Amp;
 pub use fista::Fista;
@@ -65,3 +66,5 @@ pub use vamp::Vamp;
 #[doc(hidden)]
 pub use working_set::CrossProducts;
 pub use working_set::{Mcp, WorkingSet};
+#[doc(hidden)]
+pub use yardstick::yardstick_product;

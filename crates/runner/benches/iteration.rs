@@ -8,9 +8,8 @@ use std::hint::black_box;
 use std::process::ExitCode;
 use std::time::Instant;
 
-use faer::linalg::matmul::matmul;
-use faer::{Accum, Col, MatRef, Par};
-use trustspa_baselines::{Fista, GpsrBb, WorkingSet};
+use faer::{Col, MatRef};
+use trustspa_baselines::{Fista, GpsrBb, WorkingSet, yardstick_product};
 use trustspa_lasso::{Problem, Solver};
 use trustspa_problems::{Amplitudes, Ensemble, Noise};
 use trustspa_solver::TrustSpa;
@@ -26,22 +25,12 @@ fn yardstick(a: MatRef<f64>, with_forward: bool) -> f64 {
     );
     let started = Instant::now();
     if with_forward {
-        matmul(
-            r.as_mat_mut(),
-            Accum::Replace,
-            a,
-            black_box(f.as_mat()),
-            1.0,
-            Par::Seq,
-        );
+        yardstick_product(r.as_mat_mut(), a, black_box(f.as_mat()));
     }
-    matmul(
+    yardstick_product(
         correlation.as_mat_mut(),
-        Accum::Replace,
         a.transpose(),
         black_box(r.as_mat()),
-        1.0,
-        Par::Seq,
     );
     black_box(&correlation);
     started.elapsed().as_secs_f64()

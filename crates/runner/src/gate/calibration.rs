@@ -3,8 +3,8 @@
 use std::hint::black_box;
 use std::time::Instant;
 
-use faer::linalg::matmul::matmul;
-use faer::{Accum, Col, Mat, Par};
+use faer::{Col, Mat};
+use trustspa_baselines::yardstick_product;
 
 const ENTRIES_PER_TIMING: usize = 1 << 24;
 
@@ -30,22 +30,8 @@ impl Kernel {
         let mut r = Col::<f64>::zeros(a.nrows());
         let mut correlation = Col::<f64>::zeros(a.ncols());
         let mut products = || {
-            matmul(
-                r.as_mat_mut(),
-                Accum::Replace,
-                a,
-                black_box(f.as_mat()),
-                1.0,
-                Par::Seq,
-            );
-            matmul(
-                correlation.as_mat_mut(),
-                Accum::Replace,
-                a.transpose(),
-                r.as_mat(),
-                1.0,
-                Par::Seq,
-            );
+            yardstick_product(r.as_mat_mut(), a.as_ref(), black_box(f.as_mat()));
+            yardstick_product(correlation.as_mat_mut(), a.transpose(), r.as_mat());
             black_box(&correlation);
         };
         products();
