@@ -340,15 +340,16 @@ impl Place {
     }
 }
 
-/// Copies whole rows, of which the first is row `first`, into a matrix stored by columns.
-pub(super) fn place_rows(matrix: &mut [f64], rows: usize, first: usize, band: &[f64]) {
-    let columns = matrix.len() / rows;
-    for (j, column) in matrix.chunks_exact_mut(rows).enumerate() {
-        for (to, from) in column[first..]
-            .iter_mut()
-            .zip(band[j..].iter().step_by(columns))
-        {
-            *to = *from;
+/// Copies whole rows, of which the first is row `first`, into the columns of a matrix.
+pub(super) fn place_rows<'a>(
+    columns: impl ExactSizeIterator<Item = &'a mut [f64]>,
+    first: usize,
+    band: &[f64],
+) {
+    let width = columns.len();
+    for (j, column) in columns.enumerate() {
+        for (to, row) in column[first..].iter_mut().zip(band.chunks_exact(width)) {
+            *to = row[j];
         }
     }
 }

@@ -46,6 +46,7 @@ mod role;
 mod selection;
 mod source;
 mod text;
+mod threads;
 mod workbook;
 
 pub use self::array::{MAX_ENTRIES, MAX_LENGTH};

@@ -68,8 +68,7 @@ fn read_by_rows(
     let mut values = large_zeros(rows * columns);
     for first in (0..rows).step_by(BAND) {
         place_rows(
-            &mut values,
-            rows,
+            values.chunks_exact_mut(rows),
             first,
             &number.read(input, BAND.min(rows - first) * columns, available)?,
         );

@@ -14,21 +14,23 @@ const WORTH_A_HUGE_PAGE: usize = 512 << 10;
 
 /// Asks for huge pages under `length` values from `start`, best before they are first written.
 fn prefer_huge_pages<T>(start: *const T, length: usize) {
-    let first = start.addr().next_multiple_of(HUGE_PAGE);
-    let end = start.addr() + length * size_of::<T>();
+    let bytes = length * size_of::<T>();
     // A small buffer would pay for zeroing pages that it barely uses.
-    if first + 4 * HUGE_PAGE <= end {
-        advise(
-            start.with_addr(first).cast(),
-            (end - first) / HUGE_PAGE * HUGE_PAGE,
-        );
+    if bytes >= 4 * HUGE_PAGE {
+        advise(start.cast(), bytes);
     }
 }
 
+/// It covers every page that the range touches. Advice for less would split the mapping, which
+/// then could not grow without a copy.
 #[cfg(target_os = "linux")]
 fn advise(start: *const u8, bytes: usize) {
     // SAFETY: this advice changes no memory's contents or validity, whatever the range.
-    unsafe { libc::madvise(start.cast_mut().cast(), bytes, libc::MADV_HUGEPAGE) };
+    unsafe {
+        let before = start.addr() % libc::sysconf(libc::_SC_PAGESIZE) as usize;
+        let first_page = start.wrapping_sub(before).cast_mut().cast();
+        libc::madvise(first_page, before + bytes, libc::MADV_HUGEPAGE);
+    }
 }
 
 #[cfg(not(target_os = "linux"))]

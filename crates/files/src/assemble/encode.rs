@@ -1,7 +1,8 @@
 //! The chosen rows and columns as a matrix, with an indicator for each level of a category.
 
+use std::ops::Range;
+
 use trustspa_lasso::Matrix;
-use trustspa_lasso::internal::large_zeros;
 
 use crate::array::{Array, BYTES_PER_SPARSE_ENTRY, Values, check_size};
 use crate::error::Parsed;
@@ -16,7 +17,8 @@ pub fn encode(mut array: Array, columns: &[usize], keep: &[bool]) -> Parsed<(Mat
     let values = std::mem::replace(&mut array.values, Values::Dense(Vec::new()));
     let matrix = match values {
         Values::Dense(values) if columns.iter().any(|&j| !array.levels_of(j).is_empty()) => {
-            return with_indicators(&array, &values, columns, &rows);
+            let values = compacted(values, array.rows, columns, &rows);
+            return with_indicators(&array, values, columns, rows.len());
         }
         Values::Dense(values) => Matrix::from_columns(
             rows.len(),
@@ -70,60 +72,86 @@ fn compacted(mut values: Vec<f64>, height: usize, columns: &[usize], rows: &[usi
     values
 }
 
+/// Where a column of the table goes in the matrix.
+enum Destination {
+    Column(usize),
+    /// The columns of a category, and the one among them of each level.
+    Indicators(Range<usize>, Vec<usize>),
+}
+
+/// `values` has only the chosen `columns`, and `m` rows.
 fn with_indicators(
     array: &Array,
-    values: &[f64],
+    values: Vec<f64>,
     columns: &[usize],
-    rows: &[usize],
+    m: usize,
 ) -> Parsed<(Matrix, Vec<String>)> {
-    let cells = |j: usize| rows.iter().map(move |&i| values[j * array.rows + i]);
     let (mut names, mut nonzeros) = (Vec::new(), 0);
-    // For each column, where it goes: one place if it is numbers, and one for each level otherwise.
-    let mut places: Vec<Vec<usize>> = Vec::new();
-    for &j in columns {
-        let levels = array.levels_of(j);
+    let mut destinations = Vec::new();
+    for (&j, cells) in columns.iter().zip(values.chunks(m)) {
+        let (levels, first) = (array.levels_of(j), names.len());
         if levels.is_empty() {
-            nonzeros += cells(j).filter(|&value| value != 0.0).count();
-            places.push(vec![names.len()]);
+            nonzeros += cells.iter().filter(|&&value| value != 0.0).count();
+            destinations.push(Destination::Column(first));
             names.push(array.name_of(j));
             continue;
         }
-        nonzeros += rows.len();
+        nonzeros += m;
         let mut is_used = vec![false; levels.len()];
-        cells(j).for_each(|code| is_used[code as usize] = true);
+        cells.iter().for_each(|&code| is_used[code as usize] = true);
         let mut of_levels = Vec::new();
         for (level, is_used) in levels.iter().zip(is_used) {
             of_levels.push(names.len());
             names.extend(is_used.then(|| format!("{}={level}", array.name_of(j))));
         }
-        places.push(of_levels);
+        destinations.push(Destination::Indicators(first..names.len(), of_levels));
     }
 
-    let entries = columns.iter().zip(&places).flat_map(|(&j, places)| {
-        let is_category = !array.levels_of(j).is_empty();
-        let entry = move |(i, value)| {
-            if is_category {
-                (i, places[value as usize], 1.0)
-            } else {
-                (i, places[0], value)
-            }
-        };
-        cells(j).enumerate().map(entry)
-    });
-    let (m, n) = (rows.len(), names.len());
+    let n = names.len();
     let is_sparse = nonzeros as f64 <= SPARSE_SHARE * m as f64 * n as f64;
     check_size(m as u64, n as u64, is_sparse.then_some(nonzeros as u64))?;
     let matrix = if is_sparse {
         require_memory(nonzeros, BYTES_PER_SPARSE_ENTRY)?;
-        let stored = entries
-            .filter(|entry| entry.2 != 0.0)
-            .map(|(i, j, value)| (i as u32, j as u32, value));
-        Matrix::from_entries(m, n, stored.collect())
+        Matrix::from_entries(m, n, entries(&values, m, &destinations))
     } else {
-        require_memory(m * n, size_of::<f64>())?;
-        let mut dense = large_zeros(m * n);
-        entries.for_each(|(i, j, value)| dense[j * m + i] = value);
-        Matrix::from_columns(m, n, dense)
+        require_memory(m * (n + 1), size_of::<f64>())?;
+        Matrix::from_columns(m, n, widened(values, m, n, &destinations))
     };
     Ok((matrix.map_err(|error| error.to_string())?, names))
+}
+
+fn entries(values: &[f64], m: usize, destinations: &[Destination]) -> Vec<(u32, u32, f64)> {
+    let mut entries = Vec::new();
+    for (cells, destination) in values.chunks(m).zip(destinations) {
+        for (i, &cell) in (0..).zip(cells) {
+            let (j, value) = match destination {
+                Destination::Column(j) => (*j, cell),
+                Destination::Indicators(_, of_levels) => (of_levels[cell as usize], 1.0),
+            };
+            entries.extend((value != 0.0).then_some((i, j as u32, value)));
+        }
+    }
+    entries
+}
+
+/// Works in place. No column moves to the left, so the last goes first.
+fn widened(mut values: Vec<f64>, m: usize, n: usize, destinations: &[Destination]) -> Vec<f64> {
+    values.reserve_exact(m * n - values.len());
+    values.resize(m * n, 0.0);
+    let mut codes: Vec<u32> = Vec::new();
+    for (k, destination) in destinations.iter().enumerate().rev() {
+        let cells = k * m..(k + 1) * m;
+        match destination {
+            Destination::Column(j) => values.copy_within(cells, j * m),
+            Destination::Indicators(own, of_levels) => {
+                codes.clear();
+                codes.extend(values[cells].iter().map(|&code| code as u32));
+                values[own.start * m..own.end * m].fill(0.0);
+                for (i, &code) in codes.iter().enumerate() {
+                    values[of_levels[code as usize] * m + i] = 1.0;
+                }
+            }
+        }
+    }
+    values
 }

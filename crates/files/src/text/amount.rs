@@ -38,8 +38,22 @@ pub fn is_known_unit(word: &str) -> bool {
     UNITS.iter().any(|unit| unit.eq_ignore_ascii_case(word)) || is_currency(word)
 }
 
+/// Such as `P001` and `sample-7`, but not `USD5`. A long column of these is judged by this alone.
+pub fn starts_like_an_identifier(field: &str) -> bool {
+    let letters = field.bytes().take_while(u8::is_ascii_alphabetic).count();
+    let (word, rest) = field.split_at(letters);
+    let is_numbered = matches!(
+        rest.as_bytes(),
+        [b'0'..=b'9', ..] | [b'-' | b'_', b'0'..=b'9', ..]
+    );
+    letters > 0 && is_numbered && !CURRENCY_CODES.contains(&word)
+}
+
 /// The value is finite.
 pub fn amount(field: &str, decimal: Decimal) -> Option<Amount<'_>> {
+    if starts_like_an_identifier(field) {
+        return None;
+    }
     if let Some(value) = number(field, decimal) {
         return value.is_finite().then_some(Amount { value, unit: "" });
     }
@@ -78,7 +92,7 @@ fn with_unit(field: &str, decimal: Decimal) -> Option<Amount<'_>> {
     {
         (&unsigned[sign_alone.len()..], sign_alone)
     } else if prefix.starts_with(|letter: char| letter.is_ascii_alphabetic()) {
-        // A name, such as `sample-7`.
+        // A name, such as `plot 7`.
         return None;
     } else {
         split_suffix(unsigned)?

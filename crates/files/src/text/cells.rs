@@ -6,16 +6,16 @@ use std::collections::BTreeMap;
 use trustspa_lasso::internal::large_zeros;
 
 use super::amount::amount;
-use super::fields::Field;
+use super::block::{Block, Contents, ragged};
 use super::grouping::Grouping;
 use super::layout::Layout;
-use super::number::{Decimal, number};
+use super::number::Decimal;
 use super::records::Record;
 use super::texts::{Occurrences, Texts};
-use super::value::is_missing;
-use crate::array::{BAND, check_size, place_rows};
+use crate::array::{BAND, check_size};
 use crate::error::Parsed;
 use crate::memory::require_memory;
+use crate::threads::{in_parallel, threads_for};
 
 pub struct Cells<'a> {
     pub rows: usize,
@@ -24,15 +24,6 @@ pub struct Cells<'a> {
     /// Every cell of each column that has more than plain numbers and missing values.
     pub texts: BTreeMap<usize, Texts<'a>>,
     pub groupings: Vec<Grouping>,
-}
-
-/// What is known of a column while the rows are read.
-enum Contents<'a> {
-    Numbers,
-    /// Its first row showed it, so its cells are collected at once.
-    Text(Texts<'a>),
-    /// A later row showed it, so they are collected afterwards.
-    LateText,
 }
 
 impl<'a> Cells<'a> {
@@ -45,73 +36,51 @@ impl<'a> Cells<'a> {
         {
             return Err(ragged(short, layout));
         }
-        require_memory((rows + BAND.min(rows)) * columns, size_of::<f64>())?;
+        // What a block keeps for each column must stay small beside its rows.
+        let threads = threads_for(rows * columns * size_of::<f64>()).min(rows.div_ceil(4 * BAND));
+        Self::read_in_blocks(body, layout, decimal, threads)
+    }
+
+    fn read_in_blocks(
+        body: &'a [Record],
+        layout: &Layout,
+        decimal: Decimal,
+        threads: usize,
+    ) -> Parsed<Self> {
+        let (rows, columns) = (body.len(), layout.width);
+        require_memory(
+            (rows + threads * BAND.min(rows)) * columns,
+            size_of::<f64>(),
+        )?;
+        let mut values = large_zeros(rows * columns);
+        let empty_block = || Block::empty(&body[0], layout, decimal);
+        require_room_for_texts(rows, &empty_block().contents)?;
+
+        let length = rows.div_ceil(threads);
+        let runs = (0..).step_by(length).zip(body.chunks(length));
+        let tasks = runs.zip(split_rows(&mut values, rows, length));
+        let mut blocks = in_parallel(threads, tasks, |(run, mut places)| {
+            let mut block = empty_block();
+            block.read(run, layout, &mut places).map(|()| block)
+        });
+        let mut whole = blocks.remove(0)?;
+        for block in blocks {
+            whole.append(block?);
+        }
+
         let mut cells = Self {
             rows,
-            values: large_zeros(rows * columns),
+            values,
             texts: BTreeMap::new(),
-            groupings: vec![Grouping::default(); columns],
+            groupings: whole.groupings,
         };
-        let mut contents: Vec<Contents> = (0..columns).map(|_| Contents::Numbers).collect();
-        let mut band = Vec::new();
-        for (first, records) in (0..).step_by(BAND).zip(body.chunks(BAND)) {
-            band.clear();
-            for (i, record) in (first..).zip(records) {
-                cells.read_row((i, record), layout, decimal, &mut contents, &mut band)?;
-            }
-            place_rows(&mut cells.values, rows, first, &band);
-        }
-        cells.collect_texts(body, layout, contents)?;
+        cells.collect_texts(body, layout, whole.contents)?;
         cells.read_amounts(decimal);
         Ok(cells)
     }
 
     pub fn column(&self, j: usize) -> &[f64] {
         &self.values[j * self.rows..][..self.rows]
-    }
-
-    fn read_row(
-        &mut self,
-        (i, record): (usize, &'a Record),
-        layout: &Layout,
-        decimal: Decimal,
-        contents: &mut [Contents<'a>],
-        out: &mut Vec<f64>,
-    ) -> Parsed<()> {
-        let mut fields = record.fields(layout.delimiter);
-        let is_filled = |field: Field| !field.text.is_empty();
-        if fields.by_ref().take(layout.margin).any(is_filled) {
-            return Err(ragged(record, layout));
-        }
-        for (grouping, contents) in self.groupings.iter_mut().zip(&mut *contents) {
-            let may_be_plain = decimal != Decimal::Comma && !matches!(contents, Contents::Text(_));
-            if may_be_plain && let Some((field, value)) = fields.next_number() {
-                grouping.observe(i, field, decimal);
-                out.push(value);
-                continue;
-            }
-            let field = fields.next().map(|field| field.text);
-            let field = field.or(layout.may_be_short.then(Cow::default));
-            let field = field.ok_or_else(|| ragged(record, layout))?;
-            if let Contents::Text(texts) = contents {
-                texts.push(field);
-                out.push(f64::NAN);
-                continue;
-            }
-            grouping.observe(i, &field, decimal);
-            let value = number(&field, decimal).filter(|value| value.is_finite());
-            out.push(value.unwrap_or(f64::NAN));
-            if value.is_none() && !is_missing(&field) {
-                *contents = Contents::shown_to_be_text(i, field);
-            }
-        }
-        if fields.any(is_filled) {
-            return Err(ragged(record, layout));
-        }
-        if i == 0 {
-            self.require_room_for_texts(contents)?;
-        }
-        Ok(())
     }
 
     /// Fills in the numbers and the evidence of grouping, for the columns with text.
@@ -135,7 +104,7 @@ impl<'a> Cells<'a> {
         layout: &Layout,
         contents: Vec<Contents<'a>>,
     ) -> Parsed<()> {
-        self.require_room_for_texts(&contents)?;
+        require_room_for_texts(self.rows, &contents)?;
         let mut late = Vec::new();
         for (j, contents) in contents.into_iter().enumerate() {
             match contents {
@@ -159,38 +128,81 @@ impl<'a> Cells<'a> {
         self.texts.extend(late);
         Ok(())
     }
+}
 
-    /// For the cells, and then their levels.
-    fn require_room_for_texts(&self, contents: &[Contents]) -> Parsed<()> {
-        let has_text = |own: &&Contents| !matches!(own, Contents::Numbers);
-        match contents.iter().filter(has_text).count() {
-            0 => Ok(()),
-            columns => require_memory(self.rows * (columns + 2), 3 * size_of::<Cow<str>>()),
+/// For each run of `length` rows, its part of every column.
+fn split_rows(values: &mut [f64], rows: usize, length: usize) -> Vec<Vec<&mut [f64]>> {
+    let mut runs: Vec<Vec<&mut [f64]>> = (0..rows.div_ceil(length)).map(|_| Vec::new()).collect();
+    for column in values.chunks_exact_mut(rows) {
+        for (run, part) in runs.iter_mut().zip(column.chunks_mut(length)) {
+            run.push(part);
         }
+    }
+    runs
+}
+
+/// For the cells, and then their levels.
+fn require_room_for_texts(rows: usize, contents: &[Contents]) -> Parsed<()> {
+    let has_text = |own: &&Contents| !matches!(own, Contents::Numbers);
+    match contents.iter().filter(has_text).count() {
+        0 => Ok(()),
+        columns => require_memory(rows * (columns + 2), 3 * size_of::<Cow<str>>()),
     }
 }
 
-impl<'a> Contents<'a> {
-    fn shown_to_be_text(row: usize, cell: Cow<'a, str>) -> Self {
-        if row > 0 {
-            return Self::LateText;
-        }
-        let mut texts = Texts::default();
-        texts.push(cell);
-        Self::Text(texts)
-    }
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::text::records::{Origin, Records};
 
-fn ragged(record: &Record, layout: &Layout) -> String {
-    let filled = record
-        .fields(layout.delimiter)
-        .zip(1..)
-        .filter(|(field, _)| !field.text.is_empty());
-    format!(
-        "line {}: this row has {} fields where the others have {}; mend the ragged row, or start \
-         it with # if it is a remark",
-        record.line,
-        filled.last().map_or(0, |(_, count)| count),
-        layout.margin + layout.width
-    )
+    /// All that is known of the cells, in words.
+    fn described(text: &str, threads: usize) -> Parsed<String> {
+        let body = Records::of(text, Origin::File)?.rows;
+        let layout = Layout {
+            delimiter: ',',
+            body: 0..body.len(),
+            margin: 0,
+            width: 5,
+            names: Vec::new(),
+            quotes_first_column: false,
+            may_be_short: false,
+        };
+        let cells = Cells::read_in_blocks(&body, &layout, Decimal::Point, threads)?;
+        let mut words = format!("{:?} {:?}", cells.values, cells.groupings[4]);
+        for (j, texts) in &cells.texts {
+            for (cell, own) in (0..cells.rows).map(|i| texts.at(i)) {
+                words += &format!(" {j}:{cell}:{}:{}", own.first_row, own.count);
+            }
+        }
+        Ok(words)
+    }
+
+    #[test]
+    fn the_cells_and_the_first_fault_do_not_depend_on_the_threads() {
+        let row = |i: usize| {
+            let late_text = if i == 90 { "few" } else { "1" };
+            let grouped = if i % 40 == 39 { "2.090" } else { "850" };
+            format!("{i}.5,p{i},level {},{late_text},{grouped}", i * i / 900)
+        };
+        let mut rows: Vec<String> = (0..100).map(row).collect();
+        let sound = rows.join("\n");
+        rows[45] += ",7";
+        rows[95] += ",7";
+        let ragged = rows.join("\n");
+
+        let expected = described(&sound, 1).unwrap();
+        for part in [
+            "3:few:90:1",
+            "2:level 1:30:13",
+            "(39, \"2.090\")",
+            "marked: 2",
+        ] {
+            assert!(expected.contains(part), "{part}");
+        }
+        for threads in [2, 3, 8, 100] {
+            assert_eq!(described(&sound, threads).unwrap(), expected);
+            let fault = described(&ragged, threads).unwrap_err();
+            assert!(fault.starts_with("line 46:"), "{fault}");
+        }
+    }
 }

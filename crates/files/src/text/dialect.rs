@@ -164,11 +164,15 @@ fn is_one_column_of_decimals(
 ) -> Parsed<bool> {
     let is_decimal =
         |row: &Record| !row.text.contains('.') && number(row.text.trim(), Decimal::Comma).is_some();
+    let fits = |row: &Record| is_decimal(row) || kind(row.text.trim()) == Kind::Missing;
+    // This spares a long table the search for its first decimal.
+    if !rows.last().is_some_and(fits) {
+        return Ok(false);
+    }
     let (above, body) = rows.split_at(rows.iter().position(is_decimal).unwrap_or(rows.len()));
     let has_two_names = above
         .last()
         .is_some_and(|header| header.fields(',').count() == 2);
-    let fits = |row: &Record| is_decimal(row) || kind(row.text.trim()) == Kind::Missing;
     if body.is_empty() || !body.iter().all(fits) {
         return Ok(false);
     } else if let Some(decimal_comma) = decimal_comma {

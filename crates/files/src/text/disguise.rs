@@ -1,12 +1,15 @@
 //! Text that is meant as a number, though it cannot be read as one. To take it for a label would
 //! lose a predictor.
 
-use super::amount::amount;
+use super::amount::{amount, starts_like_an_identifier};
 use super::number::Decimal;
 use super::value::{Kind, kind};
 
 /// Such as `<0.5`, `(3)`, `2.1*`, `1/2`, `tensor(4)` and `4.7×10^3`.
 pub fn looks_numeric(cell: &str) -> bool {
+    if starts_like_an_identifier(cell) && !cell.ends_with(')') {
+        return false;
+    }
     let core = unwrapped(cell);
     kind(cell) != Kind::Text
         || is_amount(core)

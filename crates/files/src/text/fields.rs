@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use super::number::{Decimal, leading_number};
+
 pub struct Field<'a> {
     pub text: Cow<'a, str>,
     pub is_quoted: bool,
@@ -15,7 +17,7 @@ pub struct Fields<'a> {
 }
 
 impl<'a> Fields<'a> {
-    #[inline]
+    #[inline(always)]
     pub fn new(row: &'a str, delimiter: char) -> Self {
         let mut fields = Self {
             rest: Some(row),
@@ -31,14 +33,14 @@ impl<'a> Fields<'a> {
         fields
     }
 
-    /// The next field and its value, if it is a plain, finite number with a decimal point. Otherwise
-    /// it takes nothing. Reading the number finds the end of the field, so most cells are read once.
+    /// The next field and its value, if it is a plain, finite number. Otherwise it takes nothing.
+    /// Reading the number finds the end of the field, so most cells are read once.
     #[inline]
-    pub fn next_number(&mut self) -> Option<(&'a str, f64)> {
+    pub fn next_number(&mut self, decimal: Decimal) -> Option<(&'a str, f64)> {
         let text = self.without_padding(self.rest?);
         let in_quotes = text.strip_prefix('"');
         let text = in_quotes.unwrap_or(text);
-        let (value, length) = fast_float2::parse_partial::<f64, _>(text).ok()?;
+        let (value, length) = leading_number(text, decimal)?;
         let (field, after) = text.split_at(length);
         let after = match in_quotes {
             Some(_) => after.strip_prefix('"')?,
@@ -47,8 +49,11 @@ impl<'a> Fields<'a> {
         let next = after.as_bytes().first();
         let is_whole_field = next.is_none_or(|&byte| self.is_delimiter(byte));
         // A delimiter that a user names may be a letter of a number.
-        let is_apart = matches!(self.delimiter, ',' | ';' | '\t' | ' ' | '|');
-        if !(is_whole_field && is_apart && value.is_finite()) {
+        let is_apart = match self.delimiter {
+            ',' => decimal != Decimal::Comma || in_quotes.is_some(),
+            other => matches!(other, ';' | '\t' | ' ' | '|'),
+        };
+        if !(is_whole_field && is_apart) {
             return None;
         }
         self.rest = after.get(1..);

@@ -3,7 +3,7 @@
 use super::number::{Decimal, lead_of_group, small_whole};
 
 /// The evidence in one column.
-#[derive(Clone, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Grouping {
     /// Set by a field whose mark cannot group thousands.
     is_cleared: bool,
@@ -21,9 +21,12 @@ impl Grouping {
 
     #[inline]
     pub fn observe(&mut self, row: usize, field: &str, decimal: Decimal) {
-        if self.is_cleared {
-            return;
+        if !self.is_cleared {
+            self.observe_in_doubt(row, field, decimal);
         }
+    }
+
+    fn observe_in_doubt(&mut self, row: usize, field: &str, decimal: Decimal) {
         // Plain files have these two forms in every cell, so they go first.
         if let Some(bare) = small_whole(field.as_bytes()) {
             self.largest_bare = self.largest_bare.max(bare);
@@ -32,6 +35,16 @@ impl Grouping {
         } else {
             self.observe_any(row, field, decimal);
         }
+    }
+
+    /// Adds the evidence of the rows that follow.
+    pub fn append(&mut self, next: Self) {
+        self.is_cleared |= next.is_cleared;
+        self.marked += next.marked;
+        self.first_marked = self.first_marked.take().or(next.first_marked);
+        self.largest_lead = self.largest_lead.max(next.largest_lead);
+        self.has_final_zero |= next.has_final_zero;
+        self.largest_bare = self.largest_bare.max(next.largest_bare);
     }
 
     fn count_marked(&mut self, row: usize, field: &str, lead: u32, digits: &str) {

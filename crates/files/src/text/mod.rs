@@ -1,6 +1,7 @@
 //! Delimited text, as spreadsheets, pandas, R and MATLAB save it.
 
 mod amount;
+mod block;
 mod cells;
 mod columns;
 mod comments;
@@ -82,25 +83,23 @@ pub(super) fn read(
     }
 
     let layout = Layout::of(&records, delimiter, role, options, notes)?;
-    let mut body = records.rows;
-    body.truncate(layout.body.end);
-    body.drain(..layout.body.start);
+    let body = &records.rows[layout.body.clone()];
     let has_index = options
         .index
         .unwrap_or(layout.names.first().is_some_and(String::is_empty));
     let marks = dialect::marks(
-        &body,
+        body,
         delimiter,
         layout.margin + usize::from(has_index),
         options.decimal_comma,
         notes,
     )?;
 
-    let mut cells = Cells::read(&body, &layout, marks.decimal)?;
+    let mut cells = Cells::read(body, &layout, marks.decimal)?;
     let is_table = !layout.names.is_empty() || matches!(role, Role::Table { .. });
     let mut totals = match options.drop_totals {
         Some(false) => Vec::new(),
-        drops => totals::find(&cells, &body, is_table, drops.is_some())?,
+        drops => totals::find(&cells, body, is_table, drops.is_some())?,
     };
     if is_table
         && totals.is_empty()
@@ -119,7 +118,7 @@ pub(super) fn read(
         }
     }
     let rest: Vec<Record>;
-    let mut rows = &body;
+    let mut rows = body;
     if let Some(&first) = totals.first() {
         let count = counted(totals.len(), "row");
         notes.push(format!(

@@ -14,19 +14,23 @@ const MAX_QUOTED_LINES: usize = 20;
 /// layout.
 const BYTES_PER_LINE: usize = 96;
 const BYTES_PER_SAMPLED_FIELD: usize = 72;
+/// The fields of a shorter line are not worth counting.
+const LONG_LINE: usize = 1 << 16;
 
 /// Each line with its number, whichever line ends the text uses.
 pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
-    let whole_lines = split(text, b'\n').map(|line| line.trim_end_matches('\r'));
-    (1..).zip(whole_lines.flat_map(|line| split(line, b'\r')))
+    let whole_lines = split(text, Some(b'\n')).map(|line| line.trim_end_matches('\r'));
+    // One search of the whole text is faster than one of each line.
+    let other_end = memchr::memchr(b'\r', text.as_bytes()).map(|_| b'\r');
+    (1..).zip(whole_lines.flat_map(move |line| split(line, other_end)))
 }
 
-/// As `str::split` at an ASCII `byte`, but with the CPU's vector instructions.
-fn split(text: &str, byte: u8) -> impl Iterator<Item = &str> + Clone {
+/// As `str::split` at an ASCII `byte`, if there is one, but with the CPU's vector instructions.
+fn split(text: &str, byte: Option<u8>) -> impl Iterator<Item = &str> + Clone {
     let mut rest = Some(text);
     std::iter::from_fn(move || {
         let text = rest?;
-        let end = memchr::memchr(byte, text.as_bytes());
+        let end = byte.and_then(|byte| memchr::memchr(byte, text.as_bytes()));
         rest = end.map(|end| &text[end + 1..]);
         Some(&text[..end.unwrap_or(text.len())])
     })
@@ -63,20 +67,24 @@ pub fn sample<'r, 'a>(rows: &'r [Record<'a>]) -> &'r [Record<'a>] {
 
 impl<'a> Records<'a> {
     pub fn of(text: &'a str, origin: Origin) -> Parsed<Self> {
-        check_extent(text)?;
+        let line_count = check_extent(text)?;
         let mut records = Self {
+            rows: Vec::with_capacity(line_count + 1),
             is_sheet: origin == Origin::Sheet,
             ..Self::default()
         };
+        let is_bare = memchr::memchr2(b'#', b'"', text.as_bytes()).is_none();
         let mut lines = lines(text.trim_end_matches('\x1A'));
         while let Some((line, text)) = lines.next() {
-            let text = text.trim_start_matches('\u{FEFF}');
-            if is_plain_row(text) {
+            if starts_plainly(text) && (is_bare || !needs_care_within(text)) {
                 records.rows.push(Record {
                     line,
                     text: text.into(),
                 });
-            } else if text
+                continue;
+            }
+            let text = text.trim_start_matches('\u{FEFF}');
+            if text
                 .chars()
                 .all(|letter| letter.is_whitespace() || ",;|".contains(letter))
             {
@@ -125,16 +133,26 @@ impl<'a> Records<'a> {
     }
 }
 
-/// Whether it is sure to need none of the care that other lines get.
-fn is_plain_row(line: &str) -> bool {
-    let starts_plainly =
-        |byte: &u8| (byte.is_ascii_alphanumeric() || *byte == b'-') && *byte != b's';
-    line.as_bytes().first().is_some_and(starts_plainly)
-        && memchr::memchr2(b'#', b'"', line.as_bytes()).is_none()
+/// Whether it is sure to be no comment, no empty row and no `sep=` line.
+fn starts_plainly(line: &str) -> bool {
+    let start = line.strip_prefix('"').unwrap_or(line).as_bytes();
+    let is_plain = |byte: &u8| byte.is_ascii_alphanumeric() | (*byte == b'-');
+    start.first().is_some_and(is_plain) && !start.starts_with(b"sep=")
 }
 
-/// Refuses too many lines, or fields in a line, before any is kept.
-fn check_extent(text: &str) -> Parsed<()> {
+/// Whether it may end with a remark, or within quotes.
+fn needs_care_within(line: &str) -> bool {
+    // Without an early exit, this runs in vector instructions.
+    let (mut has_mark, mut has_open_quote) = (false, false);
+    for byte in line.bytes() {
+        has_mark |= byte == b'#';
+        has_open_quote ^= byte == b'"';
+    }
+    has_mark || has_open_quote
+}
+
+/// Refuses too many lines, or fields in a line, before any is kept. Gives the count of lines.
+fn check_extent(text: &str) -> Parsed<usize> {
     let count = |byte: u8| memchr::memchr_iter(byte, text.as_bytes()).count();
     let line_count = count(b'\n').max(count(b'\r'));
     if line_count > MAX_LENGTH + MAX_LENGTH / 100 {
@@ -143,8 +161,12 @@ fn check_extent(text: &str) -> Parsed<()> {
         ));
     }
     require_memory(line_count, BYTES_PER_LINE)?;
-    let longest = split(text, b'\n')
-        .filter(|line| line.len() > 1 << 16)
+    let mut stretches = text.as_bytes().chunks_exact(LONG_LINE / 2);
+    if stretches.all(|stretch| memchr::memchr(b'\n', stretch).is_some()) {
+        return Ok(line_count);
+    }
+    let longest = split(text, Some(b'\n'))
+        .filter(|line| line.len() > LONG_LINE)
         .flat_map(|line| line.split('\r'))
         .max_by_key(|line| line.len());
     let is_separator = |pair: &&[u8]| {
@@ -161,7 +183,8 @@ fn check_extent(text: &str) -> Parsed<()> {
             "a line of {fields} fields is past the limit of {MAX_LENGTH} columns"
         ));
     }
-    require_memory(fields * (line_count + 2).min(20), BYTES_PER_SAMPLED_FIELD)
+    require_memory(fields * (line_count + 2).min(20), BYTES_PER_SAMPLED_FIELD)?;
+    Ok(line_count)
 }
 
 /// The text of a line that starts like a comment. A spreadsheet's `#N/A` is a value.

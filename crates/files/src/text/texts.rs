@@ -22,14 +22,43 @@ pub struct Occurrences {
 impl<'a> Texts<'a> {
     /// Adds the next row.
     pub fn push(&mut self, cell: Cow<'a, str>) {
+        let occurrences = Occurrences {
+            first_row: self.rows(),
+            count: 1,
+        };
+        let position = self.note(cell, occurrences);
+        self.positions.push(position);
+    }
+
+    /// Makes room for so many `more` rows, if the first ones foretell that all will differ. To grow
+    /// a large hash table costs more than to fill it.
+    pub fn expect(&mut self, more: usize) {
+        if self.distinct.len() == self.rows() {
+            self.distinct.reserve(more);
+        }
+    }
+
+    /// Adds the rows that follow.
+    pub fn append(&mut self, next: Self) {
+        let rows = self.rows();
+        let mut moved = Vec::with_capacity(next.distinct.len());
+        for (cell, mut occurrences) in next.distinct {
+            occurrences.first_row += rows;
+            moved.push(self.note(cell, occurrences));
+        }
+        let positions = next.positions.iter().map(|&old| moved[old as usize]);
+        self.positions.extend(positions);
+    }
+
+    /// Gives the position of the cell.
+    #[inline(always)]
+    fn note(&mut self, cell: Cow<'a, str>, more: Occurrences) -> u32 {
         let entry = self.distinct.entry(cell);
-        let first_row = self.positions.len();
-        self.positions.push(entry.index() as u32);
-        let occurrences = entry.or_insert(Occurrences {
-            first_row,
-            count: 0,
-        });
-        occurrences.count += 1;
+        let position = entry.index() as u32;
+        entry
+            .and_modify(|own| own.count += more.count)
+            .or_insert(more);
+        position
     }
 
     pub fn rows(&self) -> usize {

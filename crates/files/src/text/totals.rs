@@ -62,7 +62,10 @@ pub fn find(cells: &Cells, body: &[Record], is_table: bool, drops: bool) -> Pars
     if tail == 0 {
         return Ok(Vec::new());
     }
-    let ordinary: Vec<usize> = (0..cells.rows).filter(|&i| labels[i].is_none()).collect();
+    let mut ordinary = Vec::new();
+    if labels.iter().any(Option::is_some) {
+        ordinary.extend((0..cells.rows).filter(|&i| labels[i].is_none()));
+    }
     let (mut found, mut section) = (Vec::new(), 0);
     let mut checked_against_all = 0;
     for (i, label) in labels
@@ -92,7 +95,7 @@ pub fn find(cells: &Cells, body: &[Record], is_table: bool, drops: bool) -> Pars
     // In a bare matrix, a row may be the sum of the others by design.
     if is_table && found.is_empty() && cells.rows >= 5 {
         for (i, others) in [(cells.rows - 1, 0..cells.rows - 1), (0, 1..cells.rows)] {
-            if agreeing_columns(cells, i, &Vec::from_iter(others)) >= 2 {
+            if agreeing_columns(cells, i, others) >= 2 {
                 return if drops {
                     Ok(vec![i])
                 } else {
@@ -113,10 +116,11 @@ pub fn ends_with_means(cells: &Cells) -> bool {
             continue;
         }
         let (last, others) = (column[cells.rows - 1], &column[..cells.rows - 1]);
-        let present = || others.iter().copied().filter(|value| !value.is_nan());
-        let count = present().count() as f64;
-        let mean = present().sum::<f64>() / count;
-        let deviation = (present().map(|value| (value - mean).powi(2)).sum::<f64>() / count).sqrt();
+        let count = others.iter().filter(|value| !value.is_nan()).count() as f64;
+        let values = others.iter().copied();
+        let mean = values.clone().map(zero_if_missing).sum::<f64>() / count;
+        let squares = values.map(|value| zero_if_missing(value - mean).powi(2));
+        let deviation = (squares.sum::<f64>() / count).sqrt();
         let is_numbering = column.windows(2).all(|pair| pair[1] == pair[0] + 1.0);
         if count < 3.0 || !deviation.is_normal() || is_numbering {
             continue;
@@ -137,6 +141,10 @@ pub fn ends_with_means(cells: &Cells) -> bool {
         }
     }
     agreeing >= 2 && 4 * differing <= agreeing
+}
+
+fn zero_if_missing(value: f64) -> f64 {
+    if value.is_nan() { 0.0 } else { value }
 }
 
 fn doubt(record: &Record, why: &str) -> String {
@@ -204,7 +212,11 @@ fn has_a_word_of_a_label(cell: &str) -> bool {
     let words = cell.as_bytes().split(|byte| !byte.is_ascii_alphanumeric());
     words
         .filter(|word| !word.is_empty() && word.iter().all(u8::is_ascii_alphabetic))
-        .any(|word| phrases().any(|phrase| begins(word, phrase) == Some(true)))
+        .any(|word| {
+            let initial = word[0].to_ascii_lowercase();
+            let mut alike = phrases().filter(|phrase| phrase.as_bytes()[0] == initial);
+            alike.any(|phrase| begins(word, phrase) == Some(true))
+        })
 }
 
 /// A rating of "average" comes more than once.
@@ -213,30 +225,25 @@ fn is_only_one(cells: &Cells, i: usize) -> bool {
 }
 
 fn is_sum_of(cells: &Cells, i: usize, parts: &[usize]) -> bool {
-    parts.len() > 1
-        && agreeing_columns(cells, i, parts) >= if cells.groupings.len() > 2 { 2 } else { 1 }
+    let enough = if cells.groupings.len() > 2 { 2 } else { 1 };
+    parts.len() > 1 && agreeing_columns(cells, i, parts.iter().copied()) >= enough
 }
 
 /// The columns in which row `i` is the sum of `parts` and larger than each; none unless most of
 /// them agree.
-fn agreeing_columns(cells: &Cells, i: usize, parts: &[usize]) -> usize {
+fn agreeing_columns(cells: &Cells, i: usize, parts: impl Iterator<Item = usize> + Clone) -> usize {
     let (mut tried, mut agreeing, mut has_larger) = (0, 0, false);
     for column in cells
         .values
         .chunks(cells.rows)
         .filter(|column| column[i].is_normal())
     {
-        let present = parts
-            .iter()
-            .map(|&row| column[row])
-            .filter(|value| !value.is_nan());
-        let (sum, largest) = present.fold((0.0, 0.0), |(sum, largest), value| {
-            (sum + value, value.abs().max(largest))
-        });
+        let mut values = parts.clone().map(|row| zero_if_missing(column[row]));
+        let sum: f64 = values.clone().sum();
         let agrees = (sum - column[i]).abs() <= ROUNDING * column[i].abs();
         tried += 1;
         agreeing += usize::from(agrees);
-        has_larger |= agrees && column[i].abs() > largest;
+        has_larger |= agrees && values.all(|value| value.abs() < column[i].abs());
         // Most tables show early that this row is no sum.
         if (tried == 20 && agreeing == 0) || 2 * (tried - agreeing) >= cells.groupings.len() {
             break;

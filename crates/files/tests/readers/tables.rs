@@ -175,3 +175,28 @@ proptest! {
         assert_has(&read_table(&mut reader, with_cell(row, column, typo), "y").unwrap_err(), &[&place, typo]);
     }
 }
+
+#[test]
+fn a_table_that_is_long_enough_for_several_threads_keeps_every_cell_in_its_place() {
+    const ROWS: usize = 300_000;
+    // The level "peat" and the gaps come only in the last rows.
+    let soil = |i: usize| ["clay", "sand", "peat"][if i > ROWS - 9 { 2 } else { i % 2 }];
+    let has_gap = |i: usize| i == ROWS - 3;
+    let mut text = String::from("rain,soil,plot,y\n");
+    for i in 0..ROWS {
+        let y = if has_gap(i) { "NA" } else { "-1.5" };
+        text += &format!("{i}.25,{},plot-{i},{y}\n", soil(i));
+    }
+    let mut reader = Reader::default();
+    reader.selection.drop_missing = true;
+    let data = read_table(&mut reader, &text, "y").unwrap();
+
+    let names = ["rain", "soil=clay", "soil=peat", "soil=sand"];
+    assert_eq!(data.column_names, names);
+    let row = |i: usize| {
+        let is = |level: &str| f64::from(soil(i) == level);
+        vec![i as f64 + 0.25, is("clay"), is("peat"), is("sand")]
+    };
+    let expected = (0..ROWS).filter(|&i| !has_gap(i)).map(row);
+    assert!(expected.eq(rows_of(&data.matrix)));
+}
