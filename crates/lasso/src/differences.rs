@@ -1,7 +1,10 @@
 //! The discrete gradient D, whose norms the total variation sums.
 
+use std::ops::Range;
+
 use crate::groups::group_norm;
 use crate::kernels::{largest_sum_of_squares, vectorised};
+use crate::matmul::blocks;
 
 /// Forward differences of a picture that is stored row by row. They end at its border.
 ///
@@ -32,10 +35,28 @@ impl Differences {
         }
     }
 
+    /// The entries of f in runs of whole rows. Several steps on one such band find it in the cache.
+    pub fn bands(self) -> impl Iterator<Item = Range<usize>> {
+        const BAND: usize = 1024;
+        let length = BAND.next_multiple_of(self.width * self.channels);
+        blocks(self.entries(), length).map(|(start, length)| start..start + length)
+    }
+
+    /// The part of a field that belongs to a band: its differences across, and those down.
+    pub fn within<'a>(self, band: &Range<usize>, field: &'a mut [f64]) -> [&'a mut [f64]; 2] {
+        let (across, down) = field.split_at_mut(self.entries());
+        [&mut across[band.clone()], &mut down[band.clone()]]
+    }
+
     /// `field += factor · Df`.
     pub fn add_gradient(self, field: &mut [f64], factor: f64, f: &[f64]) {
+        self.add_gradient_in(&(0..self.entries()), field, factor, f);
+    }
+
+    /// The same within one band.
+    pub fn add_gradient_in(self, band: &Range<usize>, field: &mut [f64], factor: f64, f: &[f64]) {
         let row = self.width * self.channels;
-        let (across, down) = field.split_at_mut(self.entries());
+        let ([across, down], f) = (self.within(band, field), &f[band.start..]);
         let add = |out: &mut [f64], f: &[f64], distance: usize| {
             vectorised(
                 #[inline(always)]
@@ -54,17 +75,30 @@ impl Differences {
 
     /// `out += factor · Dᵀ field`.
     pub fn add_transposed(self, out: &mut [f64], factor: f64, field: &[f64]) {
+        self.add_transposed_in(&(0..self.entries()), out, factor, field);
+    }
+
+    /// The same within one band.
+    pub fn add_transposed_in(
+        self,
+        band: &Range<usize>,
+        out: &mut [f64],
+        factor: f64,
+        field: &[f64],
+    ) {
         let (across, down) = field.split_at(self.entries());
         // The zeros at the end of each row keep it from reaching into the next.
         for (part, distance) in [(across, self.channels), (down, self.width * self.channels)] {
-            let (first, rest) = out.split_at_mut(distance);
-            for (out, own) in first.iter_mut().zip(part) {
-                *out -= factor * own;
+            // From here on, each entry has a neighbour before it.
+            let inner = band.start.max(distance);
+            for j in band.start..inner {
+                out[j] -= factor * part[j];
             }
+            let pairs = part[inner - distance..].iter().zip(&part[inner..]);
             vectorised(
                 #[inline(always)]
                 || {
-                    for ((out, before), own) in rest.iter_mut().zip(part).zip(&part[distance..]) {
+                    for (out, (before, own)) in out[inner..band.end].iter_mut().zip(pairs) {
                         *out += factor * (before - own);
                     }
                 },
@@ -102,7 +136,12 @@ impl Differences {
 
     /// Shortens the field to 1, at each pixel where it is longer.
     pub fn clip(self, field: &mut [f64]) {
-        let (across, down) = field.split_at_mut(self.entries());
+        self.clip_in(&(0..self.entries()), field);
+    }
+
+    /// The same within one band.
+    pub fn clip_in(self, band: &Range<usize>, field: &mut [f64]) {
+        let [across, down] = self.within(band, field);
         if self.channels == 1 {
             return vectorised(
                 #[inline(always)]
@@ -133,7 +172,15 @@ fn the_transpose_is_one_and_the_differences_end_at_the_border() {
             .map(|j| libm::sin(rate * (j * j) as f64))
             .collect()
     };
-    for (height, width, channels) in [(1, 7, 1), (7, 1, 1), (4, 5, 1), (3, 4, 2), (1, 1, 2)] {
+    for (height, width, channels) in [
+        (1, 7, 1),
+        (7, 1, 1),
+        (4, 5, 1),
+        (3, 4, 2),
+        (1, 1, 2),
+        (70, 30, 1),
+        (3, 600, 2),
+    ] {
         let d = Differences {
             height,
             width,
@@ -143,6 +190,13 @@ fn the_transpose_is_one_and_the_differences_end_at_the_border() {
         let mut transposed = vec![0.0; d.entries()];
         d.add_transposed(&mut transposed, 1.0, &field);
         assert!((dot(&d.gradient(&f), &field) - dot(&f, &transposed)).abs() < 1e-12);
+
+        let (mut gradient, mut in_bands) = (vec![0.0; field.len()], vec![0.0; f.len()]);
+        for band in d.bands() {
+            d.add_gradient_in(&band, &mut gradient, 1.0, &f);
+            d.add_transposed_in(&band, &mut in_bands, 1.0, &field);
+        }
+        assert_eq!((gradient, in_bands), (d.gradient(&f), transposed));
     }
     let d = Differences {
         height: 2,

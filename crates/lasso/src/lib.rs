@@ -41,6 +41,7 @@ mod operator;
 mod ordinary_units;
 mod pages;
 mod penalty;
+mod poisson;
 mod problem;
 mod products;
 mod reduction;

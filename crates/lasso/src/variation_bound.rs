@@ -4,13 +4,11 @@
 //! longer than 1. A solver has such a pair only roughly. So p is corrected until that equation holds
 //! to rounding, and then both are scaled down until p is short enough.
 
-use std::f64::consts::PI;
-
 use crate::differences::Differences;
 use crate::error::Error;
 use crate::kernels::{axpy, dot, norm};
 use crate::layout::Layout;
-use crate::operator::CosineBasis;
+use crate::poisson::Poisson;
 use crate::problem::Problem;
 use crate::products::Products;
 
@@ -21,11 +19,7 @@ const UNSEEN: f64 = 1e-12;
 pub struct VariationBound {
     d: Differences,
     is_positive: bool,
-    /// It diagonalises DᵀD.
-    cosines: CosineBasis,
-    /// The eigenvalues of the second difference along each axis.
-    down: Vec<f64>,
-    across: Vec<f64>,
+    poisson: Poisson,
     /// For each channel, A times the picture that is 1 there.
     constants: Vec<Vec<f64>>,
 }
@@ -33,14 +27,11 @@ pub struct VariationBound {
 impl VariationBound {
     /// `is_positive` says whether f ≥ 0 is required too.
     pub fn new(d: Differences, is_positive: bool, a: &mut Products) -> Result<Self, Error> {
-        let eigenvalues = |length: usize| {
-            let of = |k: usize| (2.0 * libm::sin(0.5 * PI * k as f64 / length as f64)).powi(2);
-            (0..length).map(of).collect()
-        };
         let mut constants = Vec::new();
         for channel in 0..d.channels {
-            let is_own = |j: usize| f64::from(j % d.channels == channel);
-            let constant: Vec<f64> = (0..d.entries()).map(is_own).collect();
+            let mut pixel = vec![0.0; d.channels];
+            pixel[channel] = 1.0;
+            let constant = pixel.repeat(d.height * d.width);
             let mut image = vec![0.0; a.operator().rows()];
             a.apply(&constant, &mut image);
             constants.push(image);
@@ -48,15 +39,13 @@ impl VariationBound {
         Ok(Self {
             d,
             is_positive,
-            cosines: CosineBasis::new(d.height, d.width)?,
-            down: eigenvalues(d.height),
-            across: eigenvalues(d.width),
+            poisson: Poisson::new(d)?,
             constants,
         })
     }
 
     /// The bound from `theta`, which is about y − Af, and from the field `p`. Each of the `rounds`
-    /// costs two cosine transforms, and shortens the longest parts of p.
+    /// solves Poisson's equation, and shortens the longest parts of p.
     pub fn lower_bound(
         &self,
         problem: &Problem,
@@ -73,7 +62,8 @@ impl VariationBound {
             self.correct(&mut p, &target);
             let length = self.d.longest(&p);
             longest = longest.min(length);
-            if longest <= 1.0 || self.d.height.min(self.d.width) == 1 {
+            let is_last = round + 1 == rounds || self.d.height.min(self.d.width) == 1;
+            if longest <= 1.0 || is_last {
                 break;
             }
             self.d.clip(&mut p);
@@ -137,20 +127,7 @@ impl VariationBound {
     fn correct(&self, p: &mut [f64], target: &[f64]) {
         let mut missing = target.to_vec();
         self.d.add_transposed(&mut missing, -1.0, p);
-        let mut transform = Products::new(&self.cosines);
-        let mut spectrum = vec![0.0; self.d.height * self.d.width];
-        for channel in 0..self.d.channels {
-            let mut lane = self.layout().lane(&missing, channel);
-            transform.correlate(&lane, &mut spectrum);
-            for (row, down) in spectrum.chunks_mut(self.d.width).zip(&self.down) {
-                for (value, across) in row.iter_mut().zip(&self.across) {
-                    *value /= down + across;
-                }
-            }
-            spectrum[0] = 0.0;
-            transform.apply(&spectrum, &mut lane);
-            self.layout().set_lane(&mut missing, channel, &lane);
-        }
+        self.poisson.solve(&mut missing);
         self.d.add_gradient(p, 1.0, &missing);
     }
 

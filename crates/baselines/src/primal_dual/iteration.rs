@@ -131,10 +131,6 @@ impl<'a> Iteration<'a> {
         self.descend(a);
         self.climb(a);
         self.has_advanced = true;
-        let (from, to) = (&mut self.relaxed, &self.next);
-        move_towards(&mut from.f, &to.f, RELAXATION);
-        move_towards(&mut from.theta, &to.theta, RELAXATION);
-        move_towards(&mut from.field, &to.field, RELAXATION);
     }
 
     /// The step in f.
@@ -143,8 +139,13 @@ impl<'a> Iteration<'a> {
         let differences = self.penalty.differences();
         let (from, to, direction) = (&self.relaxed, &mut self.next, &mut self.direction);
         if let (Some(back_projection), Some(d)) = (&self.back_projection, differences) {
-            combine(direction, &from.f, back_projection, |f, own| f + step * own);
-            d.add_transposed(direction, -step * tau, &from.field);
+            for band in d.bands() {
+                let (f, own) = (&from.f[band.clone()], &back_projection[band.clone()]);
+                combine(&mut direction[band.clone()], f, own, |f, own| {
+                    f + step * own
+                });
+                d.add_transposed_in(&band, direction, -step * tau, &from.field);
+            }
             return a.resolve(step, direction, &mut to.f);
         }
         a.correlate(&from.theta, direction);
@@ -158,28 +159,48 @@ impl<'a> Iteration<'a> {
         }
     }
 
-    /// The dual variables climb at the point as far beyond the new f as that is from the old.
+    /// The dual variables climb at the point as far beyond the new f as that is from the old. Each
+    /// variable is relaxed as soon as its old value has been used, while it is in the cache.
     fn climb(&mut self, a: &mut Products) {
         let (tau, y) = (self.problem.tau(), self.problem.measurements());
         let differences = self.penalty.differences();
-        let (from, to, reflected) = (&self.relaxed, &mut self.next, &mut self.direction);
-        combine(reflected, &from.f, &to.f, |old, new| {
-            old + 2.0 * (new - old)
-        });
+        let (from, to, reflected) = (&mut self.relaxed, &mut self.next, &mut self.direction);
+        reflect_and_relax(reflected, &mut from.f, &to.f);
         let mut share_of_a = 0.0;
         if self.back_projection.is_none() {
             share_of_a = differences.map_or(1.0, |_| SHARE_OF_A);
             let sigma = share_of_a / (self.step * self.squared_norm_of_a);
             a.residual(reflected, y, &mut to.theta);
             move_towards(&mut to.theta, &from.theta, (1.0 + sigma).recip());
+            move_towards(&mut from.theta, &to.theta, RELAXATION);
         }
-        if let Some(d) = differences {
-            let sigma = (1.0 - share_of_a) / (self.step * d.squared_norm());
-            to.field.copy_from_slice(&from.field);
-            d.add_gradient(&mut to.field, sigma / tau, reflected);
-            d.clip(&mut to.field);
+        let Some(d) = differences else { return };
+        let sigma = (1.0 - share_of_a) / (self.step * d.squared_norm());
+        for band in d.bands() {
+            let old = d.within(&band, &mut from.field);
+            for (new, old) in d.within(&band, &mut to.field).into_iter().zip(&old) {
+                new.copy_from_slice(old);
+            }
+            d.add_gradient_in(&band, &mut to.field, sigma / tau, reflected);
+            d.clip_in(&band, &mut to.field);
+            for (new, old) in d.within(&band, &mut to.field).into_iter().zip(old) {
+                move_towards(old, new, RELAXATION);
+            }
         }
     }
+}
+
+fn reflect_and_relax(reflected: &mut [f64], old: &mut [f64], new: &[f64]) {
+    vectorised(
+        #[inline(always)]
+        || {
+            for ((reflected, old), new) in reflected.iter_mut().zip(old).zip(new) {
+                let step = new - *old;
+                *reflected = *old + 2.0 * step;
+                *old += RELAXATION * step;
+            }
+        },
+    );
 }
 
 /// Moves `values` this `share` of the way to the `goal`.
