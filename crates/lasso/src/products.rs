@@ -99,7 +99,14 @@ impl<'a> Products<'a> {
         self.count += 1.0;
     }
 
-    /// Writes an Aᵀr that is good enough to choose columns by, but not for a certificate.
+    /// The most that [`Self::correlate_roughly`] has added to the rounding of an entry of this Aᵀr.
+    #[doc(hidden)]
+    pub fn roughness(&self, r: &[f64], correlation: &[f64]) -> f64 {
+        let matrix = self.operator.as_matrix();
+        matrix.map_or(0.0, |matrix| matrix.roughness(r, correlation))
+    }
+
+    /// Writes an Aᵀr that is good enough to choose columns by.
     #[doc(hidden)]
     pub fn correlate_roughly(&mut self, r: &[f64], out: &mut [f64]) {
         let Some(matrix) = self.operator.as_matrix() else {

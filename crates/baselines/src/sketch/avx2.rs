@@ -7,7 +7,7 @@ use pulp::x86::V3;
 use pulp::{Simd, cast};
 
 /// Entries are asked for this far ahead, so that memory keeps busy between one column and the next.
-const AHEAD: usize = 256;
+const AHEAD: usize = 1024;
 
 /// Returns the product of `next` with `r`, and its largest magnitude.
 #[inline]

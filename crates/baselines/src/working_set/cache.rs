@@ -66,6 +66,9 @@ impl<T: Precision> Cache for Copies<'_, T> {
     }
 
     fn count_missing(&self, set: &[usize], count: usize) -> usize {
+        if count == 0 {
+            return set.len();
+        }
         let is_missing = |j: &&usize| {
             self.panel
                 .position(**j)

@@ -64,10 +64,12 @@ impl CrossProducts {
 
     /// ‖Zv‖².
     pub fn squared_norm_of(&self, v: &[f64]) -> f64 {
-        let terms = support_of(v)
-            .into_iter()
-            .map(|j| v[j] * dot(self.column(j), v));
-        terms.sum()
+        let term = |j: usize| {
+            let column = self.column(j);
+            let above_diagonal = dot(&column[..j], &v[..j]);
+            v[j] * (2.0 * above_diagonal + column[j] * v[j])
+        };
+        support_of(v).into_iter().map(term).sum()
     }
 
     /// The columns, end to end, of an upper triangular R for which RᵀR is this with its diagonal

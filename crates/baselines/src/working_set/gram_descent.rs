@@ -23,6 +23,9 @@ const INITIAL_BUDGET: f64 = 2.0;
 /// A Newton step that overdraws the budget delays the next by at most this many epochs. Steps are
 /// costly just where epochs achieve least.
 const MAX_OVERDRAFT: f64 = 5.0;
+/// A factor with a larger ridge still gives steps downhill, which fall short by at most the ratio of
+/// the ridges. So along a path it is kept until τ is below this share of its own.
+const LEAST_SHARE_OF_RIDGE: f64 = 0.4;
 
 pub struct GramDescent<T: Copy> {
     factor: Factor<T>,
@@ -30,7 +33,7 @@ pub struct GramDescent<T: Copy> {
     /// covers it, so a problem that epochs solve quickly never pays for one.
     budget: f64,
     rows: usize,
-    /// The τ of the ridge that is in the factor.
+    /// The τ of the largest ridge that is in the factor.
     ridge_tau: f64,
 }
 
@@ -57,7 +60,9 @@ impl<T: Precision> GramDescent<T> {
         subproblem: Subproblem,
         at: &mut Iterate,
     ) -> InnerOutcome {
-        if subproblem.penalty.has_ridge() && subproblem.tau != self.ridge_tau {
+        let close = LEAST_SHARE_OF_RIDGE * self.ridge_tau..=self.ridge_tau;
+        let is_of_use = close.contains(&subproblem.tau) && !self.factor.members.is_empty();
+        if subproblem.penalty.has_ridge() && !is_of_use {
             self.ridge_tau = subproblem.tau;
             self.factor.members.clear();
         }

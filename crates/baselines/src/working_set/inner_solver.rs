@@ -175,7 +175,12 @@ impl<'a> InnerSolver<'a> {
         }
     }
 
-    /// Improves `at.f` on `set`, and leaves the rest of `at` out of date.
+    /// Whether a descent in this layout keeps r up to date, but for rounding.
+    pub fn keeps_residual(&self, layout: Layout) -> bool {
+        layout != Layout::Gram && self.columns.matrix.is_sparse()
+    }
+
+    /// Improves `at.f` on `set`, and may leave the rest of `at` out of date.
     pub fn solve(
         &mut self,
         layout: Layout,

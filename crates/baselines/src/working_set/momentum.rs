@@ -70,8 +70,14 @@ pub fn extrapolate<T: Real>(values: &mut [T], previous: &mut [T], momentum: f64)
         #[inline(always)]
         || {
             for (now, before) in values.iter_mut().zip(previous) {
-                (*now, *before) = (*now + momentum * (*now - *before), *now);
+                extrapolate_one(now, before, momentum);
             }
         },
     );
+}
+
+/// The same for one entry.
+#[inline(always)]
+pub fn extrapolate_one<T: Real>(now: &mut T, before: &mut T, momentum: T) {
+    (*now, *before) = (*now + momentum * (*now - *before), *now);
 }

@@ -1,11 +1,11 @@
 //! The outer loop. Each round scores every column, picks a working set, solves on it, and checks
 //! the full gap.
 
-use std::mem::replace;
+use std::mem::{replace, take};
 
 use trustspa_lasso::internal::{Monitor, Products, are_finite};
 use trustspa_lasso::{
-    Error, Observer, Outcome, Penalty, Problem, Progress, Score, Status, Stopping,
+    Error, Matrix, Observer, Outcome, Penalty, Problem, Progress, Score, Status, Stopping,
 };
 
 use super::checkpoint::Checkpoint;
@@ -26,6 +26,8 @@ const FINAL_MARGIN: f64 = 0.7;
 const RIDGE_MARGIN: f64 = 0.3;
 /// The objective has settled once a round leaves more than this share of it.
 const SETTLED: f64 = 0.999;
+/// A bound on rounding may be this share of the tolerance. The rounding itself is far smaller.
+const HARMLESS_SHARE: f64 = 0.01;
 /// A matrix of this many entries comes from memory in every pass, so its sketch is made while the
 /// CPU waits.
 const BEYOND_CACHE: usize = 1 << 20;
@@ -45,6 +47,10 @@ pub struct Rounds<'a> {
     pub screening: Screening,
     /// Under MCP, a breach of stationarity this small counts as none, however small τ is.
     pub rounding: f64,
+    /// Whether Aᵀr is only good enough to choose columns by.
+    is_rough: bool,
+    /// Whether the last descent has kept r up to date, but for rounding.
+    has_residual: bool,
     stopping: Stopping,
     pub penalty: &'a Penalty,
     a: Products<'a>,
@@ -79,6 +85,8 @@ impl<'a> Rounds<'a> {
             at: Iterate::unevaluated(problem),
             screening: Screening::after_passes(passes_before_sketch),
             rounding: 0.0,
+            is_rough: false,
+            has_residual: false,
             stopping,
             penalty,
             a: Products::new(problem.operator()),
@@ -88,7 +96,7 @@ impl<'a> Rounds<'a> {
             group_descent,
         };
         penalty.make_allowed(&mut rounds.at.f);
-        rounds.refresh(problem, true);
+        rounds.refresh(problem, false);
         // An entry of A that is not finite shows in this first product.
         if !are_finite(&rounds.at.correlation) {
             columns.matrix.require_finite()?;
@@ -121,12 +129,15 @@ impl<'a> Rounds<'a> {
         // over.
         let mut may_be_last = prediction.is_none();
         let mut score = self.score(problem, may_be_last);
+        if self.is_rough && self.suffices(score, tau) {
+            self.refresh(problem, true);
+            score = self.score(problem, true);
+        }
         let mut stall = StallDetector::new(score);
         self.inner_solver.missed_gaps = 0;
         let mut k = 0;
         let status = loop {
-            if may_be_last && score.relative_gap <= self.stopping.tolerance.max(self.rounding / tau)
-            {
+            if may_be_last && self.suffices(score, tau) {
                 break Status::Converged;
             }
             if let Some(status) = monitor.limit(k, score.objective) {
@@ -201,6 +212,10 @@ impl<'a> Rounds<'a> {
         Ok(outcome)
     }
 
+    fn suffices(&self, score: Score, tau: f64) -> bool {
+        score.relative_gap <= self.stopping.tolerance.max(self.rounding / tau)
+    }
+
     /// The τ of the next round, unless that is below the problem's own.
     fn continuation_tau(&self, last_tau: f64) -> f64 {
         if self.inner_solver.has_whole_gram() && self.penalty.is_convex() {
@@ -241,7 +256,7 @@ impl<'a> Rounds<'a> {
         }
     }
 
-    /// Improves f on `set`, and leaves r and Aᵀr out of date.
+    /// Improves f on `set`, and may leave r and Aᵀr out of date.
     fn solve_on(
         &mut self,
         set: &[usize],
@@ -270,6 +285,7 @@ impl<'a> Rounds<'a> {
             }
             InnerStatus::Paused => false,
         };
+        self.has_residual = self.inner_solver.keeps_residual(layout) && !needs_face;
         if needs_face {
             face::descend(
                 subproblem,
@@ -281,15 +297,36 @@ impl<'a> Rounds<'a> {
         status
     }
 
-    /// Recomputes r exactly, and Aᵀr to within the screening's bounds if it is `for_a_certificate`.
+    /// Brings r and Aᵀr up to date. If they are `for_a_certificate`, r is exact, and Aᵀr is within
+    /// the screening's bounds.
     fn refresh(&mut self, problem: &Problem, for_a_certificate: bool) {
-        let (at, a) = (&mut self.at, &mut self.a);
-        a.residual(&at.f, problem.measurements(), &mut at.residual);
-        if for_a_certificate || a.dense().is_some() || self.inner_solver.is_double() {
-            self.screening.correlate(at, a);
-        } else {
-            a.correlate_roughly(&at.residual, &mut at.correlation);
+        let is_careful = self.inner_solver.is_double();
+        if !take(&mut self.has_residual) || for_a_certificate || is_careful {
+            (self.a).residual(&self.at.f, problem.measurements(), &mut self.at.residual);
         }
+        let is_sparse = problem
+            .operator()
+            .as_matrix()
+            .is_some_and(Matrix::is_sparse);
+        // The last Aᵀr foretells whether a rough one will do, and the new one must confirm it.
+        let will_do = |own: &Self| !for_a_certificate || own.is_roughness_harmless(problem);
+        if is_sparse && !is_careful && will_do(self) {
+            (self.a).correlate_roughly(&self.at.residual, &mut self.at.correlation);
+            self.is_rough = !for_a_certificate;
+            if will_do(self) {
+                return;
+            }
+        }
+        self.screening.correlate(&mut self.at, &mut self.a);
+        self.is_rough = false;
+    }
+
+    /// Whether even the worst rounding of a rough Aᵀr would hardly change the gap.
+    fn is_roughness_harmless(&self, problem: &Problem) -> bool {
+        let threshold = problem.tau() * self.penalty.l1_ratio();
+        let allowed = HARMLESS_SHARE * self.stopping.tolerance * threshold;
+        let roughness = self.a.roughness(&self.at.residual, &self.at.correlation);
+        self.penalty.weights().is_empty() && roughness <= allowed
     }
 
     /// The gap is only an estimate, unless it must be `exact`.

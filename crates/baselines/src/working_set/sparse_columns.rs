@@ -4,13 +4,15 @@
 //! orthonormal directions U. That dense part is kept as coordinates in U, so adding a column costs
 //! only its stored entries.
 
-use std::hint::black_box;
-
-use trustspa_lasso::internal::dot;
-use trustspa_lasso::{Matrix, Operator};
+use trustspa_lasso::internal::{axpy, dot, prefetch};
+use trustspa_lasso::{Column, Operator};
 
 use super::columns::Columns;
-use super::momentum;
+use super::momentum::{extrapolate, extrapolate_one};
+
+/// How far ahead the packing asks for columns, and a product for entries.
+const COLUMNS_AHEAD: usize = 16;
+const ENTRIES_AHEAD: usize = 256;
 
 pub struct SparseColumns {
     /// The column of A at each position. The longest go first, which converges faster, and with
@@ -45,16 +47,14 @@ pub struct Residual {
 impl SparseColumns {
     pub fn new(source: Columns, set: &[usize]) -> Self {
         let matrix = source.matrix;
-        let mut lengths: Vec<(usize, usize)> = set
-            .iter()
-            .map(|&j| (matrix.column(j).values().len(), j))
-            .collect();
-        lengths.sort_unstable_by(|a, b| b.cmp(a));
-        fetch(matrix, set);
-        let entries = lengths.iter().map(|&(length, _)| length).sum();
+        // The length goes in the upper half, and the index in the lower.
+        let key_of = |&j: &usize| (matrix.column(j).values().len() as u64) << 32 | j as u64;
+        let mut keys: Vec<u64> = set.iter().map(key_of).collect();
+        keys.sort_unstable_by(|a, b| b.cmp(a));
+        let entries = keys.iter().map(|key| (key >> 32) as usize).sum();
         let is_centred = set.iter().any(|&j| matrix.column(j).offset() != 0.0);
         let mut packed = Self {
-            indices: lengths.into_iter().map(|(_, j)| j).collect(),
+            indices: keys.into_iter().map(|key| key as u32 as usize).collect(),
             steps: Vec::with_capacity(set.len()),
             starts: vec![0],
             rows: Vec::with_capacity(entries),
@@ -66,7 +66,10 @@ impl SparseColumns {
         };
         // For a centred matrix, the one direction has all its entries equal to 1 over this.
         let root = (matrix.rows() as f64).sqrt();
-        for &j in &packed.indices {
+        for (i, &j) in packed.indices.iter().enumerate() {
+            if let Some(&later) = packed.indices.get(i + COLUMNS_AHEAD) {
+                fetch(matrix.column(later));
+            }
             let column = matrix.column(j);
             packed.rows.extend(column.rows().unwrap_or_default());
             packed.values.extend(column.values());
@@ -148,6 +151,8 @@ impl SparseColumns {
         let (value_groups, last_values) = values.as_chunks::<4>();
         let mut sums = [0.0; 4];
         for (rows, values) in row_groups.iter().zip(value_groups) {
+            prefetch(rows, ENTRIES_AHEAD);
+            prefetch(values, ENTRIES_AHEAD);
             for k in 0..4 {
                 sums[k] += values[k] * residual.stored[rows[k] as usize];
             }
@@ -193,14 +198,12 @@ impl SparseColumns {
     }
 }
 
-/// Reads the ends of these columns in a loop so short that the CPU waits for many at once. Copying
-/// them would wait for each in turn.
-fn fetch(matrix: &Matrix, set: &[usize]) {
-    for &j in set {
-        let column = matrix.column(j);
-        let (rows, values) = (column.rows().unwrap_or_default(), column.values());
-        black_box([rows.first().copied(), rows.last().copied()]);
-        black_box([values.first().copied(), values.last().copied()]);
+/// Asks for the ends of a column. The packing would otherwise wait for each in turn.
+fn fetch(column: Column) {
+    let (rows, values) = (column.rows().unwrap_or_default(), column.values());
+    for index in [0, values.len().saturating_sub(1)] {
+        prefetch(rows, index);
+        prefetch(values, index);
     }
 }
 
@@ -221,9 +224,18 @@ impl Residual {
         }
     }
 
-    /// Gives its memory back. The values in it lack the dense part.
-    pub fn into_buffer(self) -> Vec<f64> {
-        self.stored
+    /// With the dense part added in.
+    pub fn into_entries(self, source: Columns) -> Vec<f64> {
+        let mut entries = self.stored;
+        if let Some(projected) = source.projected {
+            for (part, direction) in self.dense_parts.iter().zip(projected.basis()) {
+                axpy(&mut entries, part.added, direction);
+            }
+        } else if let [part] = self.dense_parts[..] {
+            let offset = part.added / (entries.len() as f64).sqrt();
+            entries.iter_mut().for_each(|entry| *entry += offset);
+        }
+        entries
     }
 
     pub fn squared_norm(&self) -> f64 {
@@ -233,15 +245,27 @@ impl Residual {
 
     /// Goes on by `momentum` times its step from `previous`, which then takes its present value.
     pub fn extrapolate(&mut self, previous: &mut Self, momentum: f64) {
-        let extrapolate = |now: &mut f64, before: &mut f64| {
-            let step = *now - *before;
-            *before = *now;
-            *now += momentum * step;
-        };
-        momentum::extrapolate(&mut self.stored, &mut previous.stored, momentum);
+        extrapolate(&mut self.stored, &mut previous.stored, momentum);
         for (now, before) in self.dense_parts.iter_mut().zip(&mut previous.dense_parts) {
-            extrapolate(&mut now.added, &mut before.added);
-            extrapolate(&mut now.of_stored, &mut before.of_stored);
+            extrapolate_one(&mut now.added, &mut before.added, momentum);
+            extrapolate_one(&mut now.of_stored, &mut before.of_stored, momentum);
         }
+    }
+}
+
+#[test]
+fn a_residual_comes_back_with_the_dense_parts_of_the_columns_that_were_added() {
+    use trustspa_lasso::Matrix;
+    use trustspa_lasso::internal::ProjectedMatrix;
+
+    let plain = Matrix::from_entries(4, 2, vec![(0, 0, 4.0), (2, 1, 8.0)]).unwrap();
+    let (centred, _) = plain.clone().centred();
+    let projected = ProjectedMatrix::new(plain, vec![vec![0.5; 4]], vec![2.0, 4.0]);
+    for (matrix, projected) in [(&centred, None), (projected.stored(), Some(&projected))] {
+        let source = Columns { matrix, projected };
+        let columns = SparseColumns::new(source, &[1]);
+        let mut residual = columns.residual(source, vec![1.0, 2.0, 3.0, 4.0]);
+        columns.add(0, 0.5, &mut residual);
+        assert_eq!(residual.into_entries(source), [0.0, 1.0, 6.0, 3.0]);
     }
 }

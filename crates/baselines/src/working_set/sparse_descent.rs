@@ -66,7 +66,7 @@ fn descend_with(
     for (&j, &value) in columns.indices.iter().zip(&iterate.x) {
         at.f[j] = value;
     }
-    at.residual = iterate.residual.into_buffer();
+    at.residual = iterate.residual.into_entries(source);
     let epochs = iterate.epochs;
     InnerOutcome {
         epochs,
@@ -153,7 +153,7 @@ impl<F: Fn(usize) -> Term + Copy> SparseIterate<'_, F> {
     /// Returns the gap, with each correlation taken just before its update.
     fn epoch(&mut self, order: impl Iterator<Item = usize>, omega: f64) -> InnerGap {
         let mut gap = InnerGap::default();
-        let mut total_gain = 0.0;
+        let (are_uneven, mut total_gain) = (self.columns.are_uneven(), 0.0);
         for i in order {
             let value = self.x[i];
             let step = omega * self.columns.steps[i];
@@ -168,14 +168,17 @@ impl<F: Fn(usize) -> Term + Copy> SparseIterate<'_, F> {
             if next == value {
                 continue;
             }
-            let gain = (next - value) * ((next - value) / step);
-            total_gain += gain;
-            if next == 0.0 || gain >= self.least_gain * self.columns.length(i) as f64 {
-                self.columns.add(i, value - next, &mut self.residual);
-                self.x[i] = next;
+            if are_uneven {
+                let gain = (next - value) * ((next - value) / step);
+                total_gain += gain;
+                if next != 0.0 && gain < self.least_gain * self.columns.length(i) as f64 {
+                    continue;
+                }
             }
+            self.columns.add(i, value - next, &mut self.residual);
+            self.x[i] = next;
         }
-        if self.columns.are_uneven() {
+        if are_uneven {
             self.least_gain = LEAST_SHARE_OF_GAIN * total_gain / self.columns.entries() as f64;
         }
         self.epochs += 1;

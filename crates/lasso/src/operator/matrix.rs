@@ -247,6 +247,13 @@ impl Matrix {
             _ => self.correlate_all(r, out),
         }
     }
+
+    pub(crate) fn roughness(&self, r: &[f64], correlation: &[f64]) -> f64 {
+        match &self.storage {
+            Storage::Sparse(sparse) => sparse.roughness(r, correlation),
+            Storage::Dense(_) => 0.0,
+        }
+    }
 }
 
 /// Calls `visit` with the columns that `pick` names among `0..count`, four at a time while it can.

@@ -1,6 +1,12 @@
 use super::store::Store;
 use crate::error::{Error, require};
-use crate::kernels::{for_each_where, vectorised};
+use crate::kernels::{for_each_where, norm_max, prefetch, sum_about, vectorised};
+
+/// A pass asks for its entries this far ahead. Among the scattered reads of r, the CPU is slow to
+/// do so itself.
+const AHEAD: usize = 384;
+/// In a rough pass, so many columns share one running sum.
+const COLUMNS_PER_SUM: usize = 128;
 
 /// Compressed sparse columns, each with a constant that is added to all of its rows.
 #[derive(Debug, Clone, PartialEq)]
@@ -116,6 +122,9 @@ impl Sparse {
         let (mut rows, mut values) = (&self.rows[..], &self.values[..]);
         for (out, ends) in out.iter_mut().zip(self.starts.windows(2)) {
             let (own_rows, own_values);
+            prefetch(rows, AHEAD);
+            prefetch(values, AHEAD);
+            prefetch(values, AHEAD + 8);
             (own_rows, rows) = rows.split_at(ends[1] - ends[0]);
             (own_values, values) = values.split_at(own_rows.len());
             *out = correlation(own_rows, own_values, r);
@@ -126,23 +135,26 @@ impl Sparse {
     /// Writes Aᵀr as differences of a running sum. That spares the branch at the end of each
     /// column, which the CPU cannot predict, but an entry gets the rounding of its neighbours.
     pub fn correlate_roughly(&self, r: &[f64], out: &mut [f64]) {
-        const COLUMNS_PER_SUM: usize = 128;
         let mut sums = vec![0.0];
         for (block, out) in out.chunks_mut(COLUMNS_PER_SUM).enumerate() {
             let starts = &self.starts[block * COLUMNS_PER_SUM..][..=out.len()];
             let (first, end) = (starts[0], starts[out.len()]);
             sums.resize(sums.len().max(1 + end - first), 0.0);
-            let entries = self.rows[first..end].iter().zip(&self.values[first..end]);
-            let mut running = 0.0;
-            for (sum, (&i, value)) in sums[1..].iter_mut().zip(entries) {
-                running += value * r[i as usize];
-                *sum = running;
-            }
+            let (rows, values) = (&self.rows[first..end], &self.values[first..end]);
+            running_sums(rows, values, r, &mut sums[1..=rows.len()]);
             for (out, ends) in out.iter_mut().zip(starts.windows(2)) {
                 *out = sums[ends[1] - first] - sums[ends[0] - first];
             }
         }
         self.add_offsets(r, 0..out.len(), out);
+    }
+
+    /// The most that the neighbours have added to the rounding of an entry of this rough Aᵀr. Each
+    /// term of a column, of which there is at most one for each row, is added to their sum.
+    pub fn roughness(&self, r: &[f64], correlation: &[f64]) -> f64 {
+        let of_offsets = norm_max(&self.offsets) * sum_about(r, 0.0).abs();
+        let largest_sum = COLUMNS_PER_SUM as f64 * (norm_max(correlation) + of_offsets);
+        0.5 * f64::EPSILON * largest_sum * r.len() as f64
     }
 
     /// Writes the entries `which` of Aᵀr.
@@ -176,6 +188,27 @@ fn correlation(rows: &[u32], values: &[f64], r: &[f64]) -> f64 {
     sum
 }
 
+#[inline(always)]
+fn running_sums(rows: &[u32], values: &[f64], r: &[f64], sums: &mut [f64]) {
+    const LINE: usize = 8;
+    let mut running = 0.0;
+    let mut add = |rows: &[u32], values: &[f64], sums: &mut [f64]| {
+        prefetch(rows, AHEAD);
+        prefetch(values, AHEAD);
+        for ((sum, &i), value) in sums.iter_mut().zip(rows).zip(values) {
+            running += value * r[i as usize];
+            *sum = running;
+        }
+    };
+    let (rows, last_rows) = rows.as_chunks::<LINE>();
+    let (values, last_values) = values.as_chunks::<LINE>();
+    let (sums, last_sums) = sums.as_chunks_mut::<LINE>();
+    for ((rows, values), sums) in rows.iter().zip(values).zip(sums) {
+        add(rows, values, sums);
+    }
+    add(last_rows, last_values, last_sums);
+}
+
 #[test]
 fn rough_correlations_differ_from_exact_ones_only_by_rounding() {
     let wave = |k: u32| libm::sin(f64::from(k * k));
@@ -187,4 +220,14 @@ fn rough_correlations_differ_from_exact_ones_only_by_rounding() {
     sparse.correlate_all(&r, &mut exact);
     sparse.correlate_roughly(&r, &mut rough);
     assert!(exact.iter().zip(rough).all(|(a, b)| (a - b).abs() < 1e-13));
+}
+
+#[test]
+fn a_huge_neighbour_shows_in_the_bound_on_roughness() {
+    let entries = vec![(0, 0, 1e12), (0, 1, 0.1), (1, 1, 0.2)];
+    let sparse = Sparse::from_entries(2, 2, entries).unwrap();
+    let (r, mut rough) = ([1.0, 1.0], [0.0; 2]);
+    sparse.correlate_roughly(&r, &mut rough);
+    let error = (rough[1] - 0.3).abs();
+    assert!(1e-6 < error && error <= sparse.roughness(&r, &rough));
 }

@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use trustspa_baselines::WorkingSet;
-use trustspa_lasso::{Penalty, Solver, Status, Stopping};
+use trustspa_lasso::{Matrix, Penalty, Problem, Solver, Status, Stopping};
 use trustspa_problems::{Amplitudes, Ensemble};
 
 use crate::{Trial, entrants};
@@ -108,6 +108,58 @@ fn a_path_of_ridge_regression_on_wide_data_takes_few_rounds() {
     WorkingSet::default()
         .solve_penalized_path(&trial.at(1.0), &ridge, &taus, few_rounds)
         .unwrap();
+}
+
+#[test]
+fn a_path_of_the_elastic_net_is_optimal_though_its_factor_lags_behind_the_ridge() {
+    let size = [120, 400, 20];
+    let trial = Trial::new(
+        Ensemble::Correlated(0.9),
+        Amplitudes::Gaussian,
+        size,
+        0.2,
+        1,
+    );
+    let net = Penalty::default().with_l1_ratio(0.5).unwrap();
+    let largest = trial.at_ratio(1.0).tau();
+    let falling = (0..60).map(|i| largest * 0.9f64.powi(i));
+    let taus: Vec<f64> = falling.clone().chain(falling.rev()).collect();
+    let mut solver = WorkingSet::default();
+    solver.stopping.tolerance = 1e-11;
+    let mut outcomes = Vec::new();
+    let keep = &mut |outcome| outcomes.push(outcome);
+    (solver.solve_penalized_path(&trial.at(1.0), &net, &taus, keep)).unwrap();
+    assert_eq!(outcomes.len(), taus.len());
+    for (tau, outcome) in taus.into_iter().zip(outcomes) {
+        let (_, breach) = examine(&trial, tau, &net, &outcome.estimate);
+        assert!(outcome.status == Status::Converged && breach < 1e-4 * tau);
+    }
+}
+
+#[test]
+fn a_huge_forbidden_column_does_not_blur_the_gap_of_its_sparse_neighbours() {
+    let size = [40, 60, 6];
+    let trial = Trial::new(Ensemble::Sparse(0.2), Amplitudes::Gaussian, size, 0.1, 1);
+    let matrix = trial.operator.as_matrix().unwrap();
+    // The first column has a row of its own, in which it points away from y.
+    let mut entries = vec![(40, 0, -1e13)];
+    for j in 0..60 {
+        let column = matrix.column(j as usize).to_vec();
+        entries.extend((0..).zip(column).map(|(i, value)| (i, j + 1, value)));
+    }
+    let a = Matrix::from_entries(41, 61, entries).unwrap();
+    let y = [&trial.y[..], &[1.0]].concat();
+    let problem = Problem::new(&a, &y, trial.at_ratio(0.05).tau()).unwrap();
+    let positive = Penalty::default().with_positive(true);
+
+    let outcome = WorkingSet::default().solve_penalized(&problem, &positive, &mut |_| {});
+    let outcome = outcome.unwrap();
+    let gap = positive
+        .score(&problem, &outcome.estimate)
+        .unwrap()
+        .relative_gap;
+    assert!(outcome.status == Status::Converged && gap <= 1e-6, "{gap}");
+    assert!((outcome.last_score.unwrap().relative_gap - gap).abs() < 1e-12);
 }
 
 #[test]

@@ -7,7 +7,7 @@ use trustspa_lasso::internal::{Term, group_norm};
 use super::curvature::Curvature;
 use super::lanes::Place;
 use super::residuals::BlockResidual;
-use crate::working_set::momentum::{EpochEnd, Momentum};
+use crate::working_set::momentum::{EpochEnd, Momentum, extrapolate_one};
 use crate::working_set::subproblem::{InnerGap, InnerStatus, MAX_EPOCHS, Subproblem};
 
 /// Momentum on sweeps in one direction can feed an oscillation too small for the objective to show.
@@ -80,7 +80,7 @@ impl BlockDescent<'_> {
         self.residual.extrapolate(momentum);
         for block in &mut self.blocks {
             for (f, previous) in block.f.iter_mut().zip(&mut block.previous) {
-                (*f, *previous) = (*f + momentum * (*f - *previous), *f);
+                extrapolate_one(f, previous, momentum);
             }
         }
     }
