@@ -63,6 +63,14 @@ def test_any_splitter_gives_scikit_learns_errors(cv):
     assert_alike("ElasticNetCV", {"cv": cv, "l1_ratio": [0.3, 1], "alphas": [0.01, 1, 0.1]}, X, Y)
 
 
+@pytest.mark.parametrize("strongest", [0, 1500, 2999])
+def test_the_grid_of_a_matrix_that_is_centred_in_parts_is_scikit_learns(strongest):
+    random = np.random.default_rng(4)
+    wide = np.asfortranarray(7 + random.standard_normal((100, 3000)))
+    y = 3 * wide[:, strongest] + random.standard_normal(100)
+    assert_alike("LassoCV", {"alphas": 3, "eps": 0.5, "cv": 2}, wide, y)
+
+
 def test_groups_reach_the_splitter():
     with config_context(enable_metadata_routing=True):
         assert_alike("LassoCV", {"cv": GroupKFold(3), "alphas": 8}, X, Y, groups=np.arange(60) // 7)

@@ -7,6 +7,7 @@ use std::cell::Cell;
 use std::mem::MaybeUninit;
 
 /// A multiple of the size of a page on every CPU.
+#[cfg(target_os = "linux")]
 const PAGES: usize = 64 << 10;
 
 thread_local! {
@@ -15,26 +16,34 @@ thread_local! {
 
 /// The matrices and the buffers that `work` drops on this thread leave the process at once.
 pub fn giving_back_pages<T>(work: impl FnOnce() -> T) -> T {
-    let before = GIVES_BACK.replace(true);
-    let result = work();
-    GIVES_BACK.set(before);
-    result
+    /// Restores the flag, after a panic too.
+    struct Before(bool);
+    impl Drop for Before {
+        fn drop(&mut self) {
+            GIVES_BACK.set(self.0);
+        }
+    }
+    let _before = Before(GIVES_BACK.replace(true));
+    work()
 }
 
 /// For memory that is about to be freed.
+#[cfg(target_os = "linux")]
 pub fn before_freeing<T>(memory: &mut [MaybeUninit<T>]) {
     let start = memory.as_mut_ptr();
     let first = start.addr().next_multiple_of(PAGES);
     let end = (start.addr() + size_of_val(memory)) / PAGES * PAGES;
     if first < end && GIVES_BACK.get() {
         // SAFETY: these whole pages lie within `memory`, which may hold anything.
-        #[cfg(target_os = "linux")]
         unsafe {
             let pages = start.with_addr(first).cast();
             libc::madvise(pages, end - first, libc::MADV_DONTNEED);
         }
     }
 }
+
+#[cfg(not(target_os = "linux"))]
+pub fn before_freeing<T>(_: &mut [MaybeUninit<T>]) {}
 
 #[test]
 #[cfg(target_os = "linux")]

@@ -95,11 +95,17 @@ pub fn fit_path<'py>(
 #[pyfunction]
 pub fn tau_max(py: Python, request: Request) -> PyResult<f64> {
     let (real, imaginary, rest) = request.stored()?;
+    let stays_here = real.count() <= FEW_ENTRIES && rest.options.unpenalized.is_empty();
     let work = move || {
         let (data, options) = rest.with(real, imaginary)?;
         Harness::new().tau_max(data, &options)
     };
-    quietly(py, work)?.map_err(value_error)
+    let found = if stays_here {
+        on_this_thread(py, |_: &(dyn Fn(()) + Sync)| work(), |_, ()| Ok(false))
+    } else {
+        quietly(py, work)
+    };
+    found?.map_err(value_error)
 }
 
 /// For each split, the held-out error at each τ. Also the number of solves that ran out of

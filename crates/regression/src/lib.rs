@@ -54,6 +54,7 @@ mod design;
 mod effects;
 mod engine;
 mod entering;
+mod fold;
 mod folds;
 mod held_out;
 mod lanes;

@@ -127,6 +127,12 @@ impl<'a> Sample<'a> {
         Ok((self.rows().select(&keep)?, objective))
     }
 
+    /// A row counts as often as it is listed.
+    pub(crate) fn weight_of(&self, rows: &[usize]) -> f64 {
+        let weigh = |(row, count): (usize, f64)| count * self.objective.weight(row);
+        self.counts(rows).into_iter().enumerate().map(weigh).sum()
+    }
+
     /// The weight of all rows, less that of both sides. It is exactly zero for a fold.
     pub(crate) fn weight_outside(&self, split: &Split) -> f64 {
         let training = self.counts(&split.training);

@@ -11,7 +11,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 use trustspa_baselines::CrossProducts;
-use trustspa_lasso::internal::{dot, sum_about};
+use trustspa_lasso::internal::{dot, prefetch, sum_about};
 use trustspa_lasso::{Cancellation, Error, Layout, Matrix, Operator};
 
 use crate::engine::Engine;
@@ -75,8 +75,14 @@ impl<'a> SharedGram<'a> {
             origins.splice(1.., of_z[1..].iter().map(mean_of));
         }
         let fill = |j: usize, rows: &[usize], out: &mut [f64]| {
-            for (out, &i) in out.iter_mut().zip(rows) {
-                *out = of_z[j][i] - origins[j];
+            let (column, origin) = (of_z[j], origins[j]);
+            let next = of_z[(j + 1) % of_z.len()];
+            for (out, rows) in out.chunks_mut(8).zip(rows.chunks(8)) {
+                // A band of one column is too short for the CPU to fetch ahead by itself.
+                prefetch(next, rows[0]);
+                for (out, &i) in out.iter_mut().zip(rows) {
+                    *out = column[i] - origin;
+                }
             }
         };
         let cancellation = Cancellation::current();

@@ -2,13 +2,13 @@
 
 use rayon::prelude::*;
 use trustspa_lasso::internal::{giving_back_pages, require};
-use trustspa_lasso::{Cancellation, Error, Matrix, Operator, Problem, Solver, Status};
+use trustspa_lasso::{Cancellation, Error, Matrix, Operator, Solver, Status};
 
-use crate::dataset::Dataset;
 use crate::engine::Engine;
+use crate::fold::Fold;
 use crate::folds::{fold_of_each_grouped_row, fold_of_each_row};
 use crate::held_out::{Curve, Point};
-use crate::model::{Model, Refinement};
+use crate::model::Refinement;
 use crate::objective::{Objective, kept};
 use crate::preparation::Preparation;
 use crate::sample::{HeldOut, Sample, Split};
@@ -103,7 +103,7 @@ impl CrossValidation {
         }
     }
 
-    /// Tries `taus`, which are meant for all the rows, as [`Model::taus`] gives them.
+    /// Tries `taus`, which are meant for all the rows, as [`Model::taus`](crate::Model::taus) gives them.
     pub fn run(
         &self,
         matrix: &Matrix,
@@ -132,7 +132,7 @@ impl CrossValidation {
     }
 
     /// The same for falling `taus`, but while the best lies at an end, a further decade is tried
-    /// there. No τ above `ceiling` is added; [`Model::tau_max`] is the one to give.
+    /// there. No τ above `ceiling` is added; [`Model::tau_max`](crate::Model::tau_max) is the one to give.
     pub fn search(
         &self,
         sample: Sample,
@@ -206,7 +206,13 @@ impl CrossValidation {
             {
                 return Ok(errors);
             }
-            giving_back_pages(|| self.solve_split(sample, &split_of(index), taus, engine))
+            let fold = Fold {
+                sample,
+                split: split_of(index),
+                preparation: self.preparation,
+                refinement: self.refinement,
+            };
+            giving_back_pages(|| fold.solve(taus, engine))
         };
         let try_split = |index: usize| {
             cancellation.check()?;
@@ -271,50 +277,5 @@ impl CrossValidation {
             .into_iter()
             .map(|counts| if counts { dealt.next() } else { None })
             .collect())
-    }
-
-    fn solve_split(
-        &self,
-        sample: Sample,
-        split: &Split,
-        taus: &[f64],
-        engine: Engine,
-    ) -> Result<HeldOut, Error> {
-        let (training, objective) = sample.select(&split.training)?;
-        let (test, test_objective) = sample.select(&split.held_out)?;
-        let weight_of = |own: &Dataset, objective: &Objective| -> f64 {
-            (0..own.matrix.rows()).map(|i| objective.weight(i)).sum()
-        };
-        let training_weight = weight_of(&training, &objective);
-        let test_weight = weight_of(&test, &test_objective);
-        // The squared error sums over rows, so τ shrinks with their weight.
-        let whole_weight = training_weight + test_weight + sample.weight_outside(split);
-        let share = training_weight / whole_weight;
-        let taus: Vec<f64> = taus.iter().map(|tau| tau * share).collect();
-
-        let model = Model::of_dataset(training, self.preparation, &objective)?;
-        let (test_matrix, test_y) = test.into_problem();
-        let (width, vectors) = (sample.layout.width(), sample.layout.vectors as f64);
-        let test = Problem::new(&test_matrix, &test_y, 1.0)?;
-        let (mut errors, unit) = (Vec::new(), sample.unit_of_y());
-        model.solve_path(engine, &taus, |outcome| {
-            let refined = match self.refinement {
-                Some(refinement) => model.refine(taus[errors.len()], outcome, refinement),
-                None => Ok(outcome),
-            };
-            errors.push(refined.map(|outcome| {
-                let fit = model.in_original_units(&outcome.estimate);
-                let residuals = test.residual(&fit.coefficients).into_iter().enumerate();
-                let squares = residuals.map(|(i, residual)| {
-                    test_objective.weight(i / width) / test_weight
-                        * ((residual - fit.intercepts[i % width]) / unit).powi(2)
-                });
-                (squares.sum::<f64>() / vectors, outcome.status)
-            }));
-        })?;
-        Ok(HeldOut {
-            weight: test_weight,
-            errors: errors.into_iter().collect::<Result<_, _>>()?,
-        })
     }
 }

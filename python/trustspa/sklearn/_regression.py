@@ -2,6 +2,7 @@
 
 import numbers
 import warnings
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +19,8 @@ USUAL_ITERATIONS = 100_000
 # row was repeated or weighted.
 FEW_ENTRIES = 2000
 ROUNDING_GAP = 1e-14
+CACHED_ENTRIES = 1 << 17
+LEAST_COLUMNS = 16
 
 
 class Solution(NamedTuple):
@@ -33,6 +36,7 @@ class Regression:
     def __init__(self, estimator: Any, X: Any, sample_weight: Any, **grouping: Any) -> None:
         self.estimator = estimator
         self.grouping = grouping
+        self.X = X
         self.operator = as_operator(X)
         self.rows, self.columns = X.shape
         self.weights = normalised_weights(sample_weight, self.rows)
@@ -55,7 +59,18 @@ class Regression:
 
     def largest_alpha(self, y: Any, l1_ratio: float) -> float:
         """The least α at which every coefficient is zero."""
-        return float(_native.tau_max(self.request(y, l1_ratio, tau=1.0)) / self.rows)
+        request = self.request(y, l1_ratio, tau=1.0)
+        parts = (request._replace(operator=part) for part in self.parts_to_centre())
+        return float(max(map(_native.tau_max, parts)) / self.rows)
+
+    def parts_to_centre(self) -> Iterator[Any]:
+        """Centring copies the columns. A dense X goes a few at a time, so that the copies stay in the cache."""
+        if not isinstance(self.X, np.ndarray) or not self.X.flags.f_contiguous or self.grouping:
+            yield self.operator
+            return
+        width = max(LEAST_COLUMNS, CACHED_ENTRIES // self.rows)
+        for first in range(0, self.columns, width):
+            yield as_operator(self.X[:, first : first + width])
 
     def solve(self, y: Any, alpha: float, l1_ratio: float, start: Any = None) -> Solution:
         if alpha == 0:
