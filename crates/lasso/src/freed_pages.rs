@@ -38,6 +38,8 @@ pub fn before_freeing<T>(memory: &mut [MaybeUninit<T>]) {
         unsafe {
             let pages = start.with_addr(first).cast();
             libc::madvise(pages, end - first, libc::MADV_DONTNEED);
+            // A small block that is placed here later must not bring a huge page with it.
+            libc::madvise(pages, end - first, libc::MADV_NOHUGEPAGE);
         }
     }
 }
