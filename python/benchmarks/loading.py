@@ -1,4 +1,4 @@
-"""python loading.py TRUSTSPA: reading long text tables, against pandas."""
+"""python loading.py TRUSTSPA: reading long text tables, against pandas. It exits with 1 if a limit is missed."""
 
 import csv
 import statistics
@@ -16,6 +16,7 @@ import pandas as pd
 
 ROWS = 2_000_000
 ROUNDS = 5
+MOST_RATIO = 2.0
 
 
 def written_tables(path: Path) -> Iterator[tuple[str, dict[str, Any]]]:
@@ -43,7 +44,8 @@ def seconds_of(call: Callable[[], object]) -> float:
     return time.perf_counter() - started
 
 
-def main(binary: str) -> None:
+def main(binary: str) -> int:
+    worst = 0.0
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "table.csv")
         # At the largest τ the solve has next to nothing to do.
@@ -54,7 +56,9 @@ def main(binary: str) -> None:
             rounds = [(seconds_of(by_us), seconds_of(by_pandas)) for _ in range(ROUNDS)]
             ours, theirs = (statistics.median(times) for times in zip(*rounds, strict=True))
             print(f"{name}: {ours:.2f} s against {theirs:.2f} s, a ratio of {ours / theirs:.2f}", flush=True)
+            worst = max(worst, ours / theirs)
+    return 0 if worst <= MOST_RATIO else 1
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    sys.exit(main(sys.argv[1]))
