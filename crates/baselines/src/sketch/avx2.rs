@@ -1,10 +1,11 @@
 //! The sketch's loops in AVX2, over blocks of 16 rows. The compiler's own versions take twice as
 //! long.
 
-use std::arch::x86_64::{__m256d, __m256i, _MM_HINT_T0};
+use std::arch::x86_64::{__m256d, __m256i};
 
 use pulp::x86::V3;
 use pulp::{Simd, cast};
+use trustspa_lasso::internal::prefetch;
 
 /// Entries are asked for this far ahead, so that memory keeps busy between one column and the next.
 const AHEAD: usize = 1024;
@@ -34,9 +35,7 @@ pub fn round_beside_scan(
             let scanning = next.as_chunks::<16>().0.iter().zip(r.as_chunks::<16>().0);
             for ((levels, &column), (next, &r)) in rounding.zip(scanning) {
                 for line in [0, 8] {
-                    simd.sse._mm_prefetch::<_MM_HINT_T0>(
-                        next.as_ptr().wrapping_add(AHEAD + line).cast(),
-                    );
+                    prefetch(next, AHEAD + line);
                 }
                 let (column, next, r): ([__m256d; 4], [__m256d; 4], [__m256d; 4]) =
                     (cast(column), cast(*next), cast(r));

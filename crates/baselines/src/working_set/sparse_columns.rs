@@ -47,14 +47,15 @@ pub struct Residual {
 impl SparseColumns {
     pub fn new(source: Columns, set: &[usize]) -> Self {
         let matrix = source.matrix;
-        // The length goes in the upper half, and the index in the lower.
-        let key_of = |&j: &usize| (matrix.column(j).values().len() as u64) << 32 | j as u64;
-        let mut keys: Vec<u64> = set.iter().map(key_of).collect();
-        keys.sort_unstable_by(|a, b| b.cmp(a));
-        let entries = keys.iter().map(|key| (key >> 32) as usize).sum();
+        let mut lengths: Vec<(usize, usize)> = set
+            .iter()
+            .map(|&j| (matrix.column(j).values().len(), j))
+            .collect();
+        lengths.sort_unstable_by(|a, b| b.cmp(a));
+        let entries = lengths.iter().map(|&(length, _)| length).sum();
         let is_centred = set.iter().any(|&j| matrix.column(j).offset() != 0.0);
         let mut packed = Self {
-            indices: keys.into_iter().map(|key| key as u32 as usize).collect(),
+            indices: lengths.into_iter().map(|(_, j)| j).collect(),
             steps: Vec::with_capacity(set.len()),
             starts: vec![0],
             rows: Vec::with_capacity(entries),
