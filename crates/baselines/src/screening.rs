@@ -128,13 +128,14 @@ impl Screening {
         at: &mut Iterate,
         a: &mut Products,
     ) -> usize {
-        if self.sketch.is_none() {
+        let Some(sketch) = &mut self.sketch else {
             return 0;
-        }
+        };
         let estimated: Vec<usize> = columns
             .filter(|&j| !replace(&mut self.is_exact[j], true))
             .collect();
         a.correlate_some(&at.residual, &estimated, &mut at.correlation);
+        sketch.learn(&at.residual, &estimated, &at.correlation);
         for &j in &estimated {
             at.correlation[j] *= self.scale(j);
         }

@@ -280,6 +280,25 @@ pub fn axpy_4<T: Real>(out: &mut [T], factors: [T; 4], columns: [&[T]; 4]) {
     );
 }
 
+/// Goes on by `momentum` times the step from `previous`, which then takes the present values.
+pub fn extrapolate<T: Real>(values: &mut [T], previous: &mut [T], momentum: f64) {
+    let momentum = T::narrow(momentum);
+    vectorised(
+        #[inline(always)]
+        || {
+            for (now, before) in values.iter_mut().zip(previous) {
+                extrapolate_one(now, before, momentum);
+            }
+        },
+    );
+}
+
+/// The same for one entry.
+#[inline(always)]
+pub fn extrapolate_one<T: Real>(now: &mut T, before: &mut T, momentum: T) {
+    (*now, *before) = (*now + momentum * (*now - *before), *now);
+}
+
 /// Moves `value` towards zero by `threshold`, stopping at zero.
 #[inline(always)]
 pub fn shrink(value: f64, threshold: f64) -> f64 {

@@ -6,7 +6,7 @@
 
 use crate::differences::Differences;
 use crate::error::Error;
-use crate::kernels::{axpy, dot, norm};
+use crate::kernels::{axpy, dot, extrapolate, norm};
 use crate::layout::Layout;
 use crate::poisson::Poisson;
 use crate::problem::Problem;
@@ -68,9 +68,7 @@ impl VariationBound {
             }
             self.d.clip(&mut p);
             let momentum = round as f64 / (round + 3) as f64;
-            for (now, before) in p.iter_mut().zip(&mut previous) {
-                (*now, *before) = (*now + momentum * (*now - *before), *now);
-            }
+            extrapolate(&mut p, &mut previous, momentum);
         }
         let (linear, squared) = (dot(&theta, problem.measurements()), dot(&theta, &theta));
         let scale = (linear / squared).min(longest.recip());

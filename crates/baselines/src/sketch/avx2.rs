@@ -10,20 +10,30 @@ use trustspa_lasso::internal::prefetch;
 /// Entries are asked for this far ahead, so that memory keeps busy between one column and the next.
 const AHEAD: usize = 1024;
 
-/// Returns the product of `next` with `r`, and its largest magnitude.
+/// Returns the squared remainders of `column`, the product of `next` with `r`, and its largest
+/// magnitude.
 #[inline]
-pub fn round_beside_scan(
+pub fn round_beside_scan<const FINE_BITS: i32>(
     simd: V3,
     column: &[f64],
     scale: f64,
     levels: &mut [i8],
     next: &[f64],
     r: &[f64],
-) -> (f64, f64) {
+) -> (u64, f64, f64) {
     simd.vectorize(
         #[inline(always)]
         || {
-            let V3 { sse2, avx, fma, .. } = simd;
+            let V3 {
+                sse2,
+                avx,
+                avx2,
+                fma,
+                ..
+            } = simd;
+            let half_a_level = avx._mm256_set1_epi16(1 << (FINE_BITS - 1));
+            let low_halves = avx._mm256_set1_epi64x(u32::MAX.into());
+            let mut squared_remainders = avx._mm256_setzero_si256();
             let (scale, sign) = (avx._mm256_set1_pd(scale), avx._mm256_set1_pd(-0.0));
             let mut sums = [avx._mm256_setzero_pd(); 4];
             let mut peaks = [avx._mm256_setzero_pd(); 4];
@@ -47,7 +57,21 @@ pub fn round_beside_scan(
                 }
                 let first_half = sse2._mm_packs_epi32(integers[0], integers[1]);
                 let second_half = sse2._mm_packs_epi32(integers[2], integers[3]);
+                let fine = avx._mm256_set_m128i(second_half, first_half);
+                let whole = avx2._mm256_add_epi16(fine, half_a_level);
+                let whole = avx2._mm256_srai_epi16::<FINE_BITS>(whole);
+                let [first_half, second_half] = cast(whole);
                 *levels = cast(sse2._mm_packs_epi16(first_half, second_half));
+
+                let taken = avx2._mm256_slli_epi16::<FINE_BITS>(whole);
+                let remainders = avx2._mm256_sub_epi16(fine, taken);
+                let squares = avx2._mm256_madd_epi16(remainders, remainders);
+                // Sums of 32 bits would overflow in a long column.
+                let widened = avx2._mm256_add_epi64(
+                    avx2._mm256_and_si256(squares, low_halves),
+                    avx2._mm256_srli_epi64::<32>(squares),
+                );
+                squared_remainders = avx2._mm256_add_epi64(squared_remainders, widened);
             }
             let sum = avx._mm256_add_pd(
                 avx._mm256_add_pd(sums[0], sums[1]),
@@ -57,7 +81,9 @@ pub fn round_beside_scan(
                 avx._mm256_max_pd(peaks[0], peaks[1]),
                 avx._mm256_max_pd(peaks[2], peaks[3]),
             );
+            let squared_remainders: [u64; 4] = cast(squared_remainders);
             (
+                squared_remainders.iter().sum(),
                 simd.reduce_sum_f64s(cast(sum)),
                 simd.reduce_max_f64s(cast(peak)),
             )

@@ -4,6 +4,11 @@ use std::array::from_fn;
 
 use trustspa_lasso::internal::{dot, norm_max};
 
+/// The level of a column's largest magnitude.
+pub const COLUMN_LEVELS: f64 = 127.0;
+/// An entry is first rounded to so many fine levels in each level, which shows its error.
+pub const FINE_LEVELS: f64 = (1 << FINE_BITS) as f64;
+const FINE_BITS: i32 = 8;
 /// The rows in one vector of levels.
 pub const BLOCK: usize = 16;
 /// The columns whose products are taken at once.
@@ -38,7 +43,9 @@ pub fn nearest_integer(value: f64) -> i32 {
     (value + ROUNDER).to_bits() as i32
 }
 
-/// Rounds `scale · column` into `levels`, from the cache, while `next` arrives from memory.
+/// Rounds `column` into `levels`, from the cache, while `next` arrives from memory. `scale` turns an
+/// entry into fine levels. Returns the sum of the squares of the fine levels that were left over,
+/// and the scan of `next`.
 #[inline]
 pub fn round_beside_scan(
     column: &[f64],
@@ -46,21 +53,24 @@ pub fn round_beside_scan(
     levels: &mut [i8],
     next: &[f64],
     r: &[f64],
-) -> Scan {
-    let mut done = 0;
+) -> (u64, Scan) {
+    let (mut done, mut squared_remainders) = (0, 0);
     let mut scan = Scan {
         correlation: 0.0,
         peak: 0.0,
     };
     #[cfg(target_arch = "x86_64")]
     if let Some(simd) = pulp::x86::V3::try_new() {
-        (scan.correlation, scan.peak) =
-            super::avx2::round_beside_scan(simd, column, scale, levels, next, r);
+        (squared_remainders, scan.correlation, scan.peak) =
+            super::avx2::round_beside_scan::<FINE_BITS>(simd, column, scale, levels, next, r);
         done = column.len() / BLOCK * BLOCK;
     }
     if done < column.len() {
         for (level, value) in levels[done..].iter_mut().zip(&column[done..]) {
-            *level = nearest_integer(value * scale) as i8;
+            let fine = i64::from(nearest_integer(value * scale) as i16);
+            let whole = (fine + (1 << (FINE_BITS - 1))) >> FINE_BITS;
+            squared_remainders += (fine - (whole << FINE_BITS)).pow(2) as u64;
+            *level = whole as i8;
         }
         let rest = Scan::of(&next[done..], &r[done..]);
         scan = Scan {
@@ -68,7 +78,7 @@ pub fn round_beside_scan(
             peak: scan.peak.max(rest.peak),
         };
     }
-    scan
+    (squared_remainders, scan)
 }
 
 /// Writes the product of `r`, which has whole blocks, with each column of `levels`.
@@ -144,11 +154,12 @@ fn plain_dot(column: &[i8], r: &[i16]) -> i32 {
 fn the_vector_loops_give_the_integers_of_the_plain_ones() {
     let column: Vec<f64> = (-254..=254).map(|i| f64::from(i) / 4.0).collect();
     let mut levels = vec![0; 512];
-    round_beside_scan(&column, 2.0, &mut levels, &column, &column);
-    let expected = column
-        .iter()
-        .map(|value| (2.0 * value).round_ties_even() as i8);
+    let scale = 2.0 * FINE_LEVELS;
+    let (squared_remainders, _) = round_beside_scan(&column, scale, &mut levels, &column, &column);
+    let expected = column.iter().map(|value| (2.0 * value + 0.5).floor() as i8);
     assert!(expected.eq(levels[..column.len()].iter().copied()));
+    // Every other entry lies half a level from its own.
+    assert_eq!(squared_remainders, 254 * 128 * 128);
 
     for rows in [96, 128, 144] {
         let r: Vec<i16> = (0..rows as i16).map(|i| 8191 - 111 * i).collect();

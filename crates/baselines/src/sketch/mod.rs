@@ -5,26 +5,26 @@
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+mod errors;
 mod kernels;
 
-use trustspa_lasso::internal::{Buffer, norm_max};
+use trustspa_lasso::internal::{Buffer, norm_1, norm_max, vectorised};
 use trustspa_lasso::{Matrix, Operator};
 
-use self::kernels::{BLOCK, Scan, nearest_integer};
+use self::errors::Errors;
+use self::kernels::{BLOCK, COLUMN_LEVELS, FINE_LEVELS, Scan, nearest_integer};
 
 /// A matrix with fewer entries lies in the cache, where exact passes are as cheap as estimates.
 const MIN_ENTRIES: usize = 1 << 17;
-const COLUMN_LEVELS: f64 = 127.0;
 const RESIDUAL_LEVELS: f64 = 8191.0;
 
 pub struct Sketch {
     /// Each column is filled up with zeros to whole blocks, as is `residual`.
     levels: Buffer<i8>,
-    /// For each column, the size of one level.
-    steps: Vec<f64>,
     residual: Vec<i16>,
-    /// The last estimate is off by at most this times the column's step.
-    error_per_step: f64,
+    /// The rows below these are zero, so r adds no error there, however large it is.
+    filled_rows: usize,
+    errors: Errors,
 }
 
 impl Sketch {
@@ -37,62 +37,84 @@ impl Sketch {
         let (height, columns) = (r.len().next_multiple_of(BLOCK), matrix.columns());
         let column = |j: usize| matrix.column(j.min(columns - 1)).values();
         let mut levels = Buffer::with_capacity(height * columns);
-        let mut steps = Vec::with_capacity(columns);
+        let mut errors = Errors::default();
         let mut scan = Scan::of(column(0), r);
         for (j, correlation) in correlation.iter_mut().enumerate() {
             *correlation = scan.correlation;
             let step = step_for(scan.peak, COLUMN_LEVELS);
-            steps.push(step);
             levels.grow_to((j + 1) * height);
-            scan = kernels::round_beside_scan(
+            let squared_remainders;
+            (squared_remainders, scan) = kernels::round_beside_scan(
                 column(j),
-                step.recip(),
+                FINE_LEVELS / step,
                 &mut levels[j * height..],
                 column(j + 1),
                 r,
             );
+            errors.add_column(step, squared_remainders, r.len());
         }
         Self {
             levels,
-            steps,
             residual: vec![0; height],
-            error_per_step: 0.0,
+            filled_rows: filled_rows(matrix),
+            errors,
         }
     }
 
     /// Writes an estimate of Aᵀr.
     pub fn estimate(&mut self, r: &[f64], correlation: &mut [f64]) {
-        let step = self.round_residual(r);
+        let r = &r[..self.filled_rows];
+        let step = step_for(norm_max(r), RESIDUAL_LEVELS);
+        let rounding = self.round_residual(r, step);
         kernels::products(&self.levels, &self.residual, correlation);
-        for (correlation, column_step) in correlation.iter_mut().zip(&self.steps) {
+        for (correlation, column_step) in correlation.iter_mut().zip(&self.errors.steps) {
             *correlation = *correlation * step * column_step;
         }
+        self.errors.correct(r, rounding, correlation);
     }
 
     /// The most by which the last estimate of aⱼᵀr can be wrong.
+    #[inline(always)]
     pub fn error_bound(&self, j: usize) -> f64 {
-        self.error_per_step * self.steps[j]
+        self.errors.bound(j)
     }
 
-    /// Returns the size of one level.
-    fn round_residual(&mut self, r: &[f64]) -> f64 {
-        let (step, mut rounding, mut length) = (step_for(norm_max(r), RESIDUAL_LEVELS), 0.0, 0.0);
+    /// The `exact` products of these `columns` with `r` improve their estimates for a similar r.
+    pub fn learn(&mut self, r: &[f64], columns: &[usize], exact: &[f64]) {
+        self.errors.learn(&r[..self.filled_rows], columns, exact);
+    }
+
+    /// Returns the sum of the roundings' magnitudes.
+    fn round_residual(&mut self, r: &[f64], step: f64) -> f64 {
         let scale = step.recip();
-        for (level, value) in self.residual.iter_mut().zip(r) {
-            *level = nearest_integer(value * scale) as i16;
-            rounding += (value - step * f64::from(*level)).abs();
-            length += value.abs();
-        }
-        // With a = â + e and r = r̂ + d: |aᵀr − âᵀr̂| ≤ ‖e‖∞‖r‖₁ + ‖â‖∞‖d‖₁. A level's half is
-        // rounded up to cover the arithmetic's own error.
-        self.error_per_step = 0.501 * length + COLUMN_LEVELS * rounding;
-        step
+        let mut roundings = r.to_vec();
+        vectorised(
+            #[inline(always)]
+            || {
+                for (level, value) in self.residual.iter_mut().zip(&mut roundings) {
+                    *level = nearest_integer(*value * scale) as i16;
+                    *value -= step * f64::from(*level);
+                }
+            },
+        );
+        norm_1(&roundings)
     }
 }
 
-/// Never so small that its reciprocal overflows.
+/// The rows down to the last that is not zero, or else the first.
+fn filled_rows(matrix: &Matrix) -> usize {
+    let mut filled = 1;
+    for j in 0..matrix.columns() {
+        let below = &matrix.column(j).values()[filled..];
+        let last = below.iter().rposition(|&value| value != 0.0);
+        filled += last.map_or(0, |i| i + 1);
+    }
+    filled
+}
+
+/// Never so small that the reciprocal of a fine level overflows.
 fn step_for(peak: f64, levels: f64) -> f64 {
-    (peak / levels).max(f64::MIN_POSITIVE)
+    (peak / levels).max(FINE_LEVELS * f64::MIN_POSITIVE)
 }
 
 #[test]

@@ -2,16 +2,17 @@
 //! be formed first.
 
 use pulp::{Arch, Simd, WithSimd};
-use trustspa_lasso::internal::{Buffer, axpy, count_nonzeros};
+use trustspa_lasso::internal::{Buffer, axpy, count_nonzeros, extrapolate};
 
 use super::inner_stopping::InnerStopping;
 use super::kernels::{Precision, axpy_then_dot, dot};
-use super::momentum::{EpochEnd, Momentum, extrapolate};
+use super::momentum::{EpochEnd, Momentum};
 use super::panel::{Members, Panel};
 use super::scaled::ScaledSubproblem;
 use super::subproblem::{InnerGap, InnerOutcome, InnerStatus};
 use crate::iterate::Iterate;
 
+/// A loose subproblem needs no Aᵀr to start from, and leaves r up to date in the precision `T`.
 pub fn descend<T: Precision>(
     panel: &Panel<T>,
     set: &[usize],
@@ -38,6 +39,10 @@ pub fn descend<T: Precision>(
         vector
     };
     let (mut residual_change, mut previous_change) = (zeros(), zeros());
+    let is_loose = stopping.subproblem.is_loose();
+    if is_loose {
+        scaled.count_residual_as_change(&at.residual, &mut residual_change);
+    }
     let mut previous_x = scaled.x.clone();
     let mut momentum = Momentum::new();
 
@@ -69,6 +74,8 @@ pub fn descend<T: Precision>(
     };
     if !scaled.write_if_finite(&members, &mut at.f) {
         status = InnerStatus::TooSlow;
+    } else if is_loose {
+        scaled.write_residual(&residual_change, &mut at.residual);
     }
     InnerOutcome {
         epochs,

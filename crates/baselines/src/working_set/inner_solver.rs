@@ -16,6 +16,7 @@ use super::inner_stopping::{Costs, InnerStopping};
 use super::panel::Members;
 use super::sparse_descent;
 use super::subproblem::{InnerOutcome, InnerStatus, MAX_EPOCHS, Subproblem};
+use super::upkeep::Residual;
 use crate::iterate::Iterate;
 
 /// A Gram matrix and its columns may hold this many numbers, or as many as A if that is more.
@@ -175,9 +176,13 @@ impl<'a> InnerSolver<'a> {
         }
     }
 
-    /// Whether a descent in this layout keeps r up to date, but for rounding.
-    pub fn keeps_residual(&self, layout: Layout) -> bool {
-        layout != Layout::Gram && self.columns.matrix.is_sparse()
+    /// What a descent in this layout leaves of r.
+    pub fn residual_after(&self, layout: Layout, subproblem: Subproblem) -> Residual {
+        match layout {
+            Layout::Columns(_) if self.columns.matrix.is_sparse() => Residual::Updated,
+            Layout::Columns(_) if subproblem.is_loose() => Residual::Rounded,
+            _ => Residual::Stale,
+        }
     }
 
     /// Improves `at.f` on `set`, and may leave the rest of `at` out of date.

@@ -91,7 +91,7 @@ pub fn solve(
             };
         }
         score = rounds.refresh();
-        stall.record(score, is_continuation);
+        stall.record(score, is_continuation, false);
         k += 1;
         observer(&Progress::new(k, rounds.a.count(), &rounds.at.f));
     };

@@ -29,6 +29,7 @@ mod sparse_columns;
 mod sparse_descent;
 mod stall;
 mod subproblem;
+mod upkeep;
 
 use trustspa_lasso::internal::{follow_path, refusal_of, solve_penalized_in_ordinary_units};
 use trustspa_lasso::{Error, Layout, Observer, Outcome, Penalty, Problem, Solver, Stopping};

@@ -1,7 +1,5 @@
 //! Nesterov's momentum from one epoch of coordinate descent to the next.
 
-use trustspa_lasso::internal::{Real, vectorised};
-
 /// Over-relaxation is the faster on easy problems, so it gets this many epochs first.
 const PLAIN_EPOCHS: usize = 8;
 
@@ -61,23 +59,4 @@ impl Momentum {
     pub fn restart(&mut self) {
         self.since_restart = 0.0;
     }
-}
-
-/// Goes on by `momentum` times the step from `previous`, which then takes the present values.
-pub fn extrapolate<T: Real>(values: &mut [T], previous: &mut [T], momentum: f64) {
-    let momentum = T::narrow(momentum);
-    vectorised(
-        #[inline(always)]
-        || {
-            for (now, before) in values.iter_mut().zip(previous) {
-                extrapolate_one(now, before, momentum);
-            }
-        },
-    );
-}
-
-/// The same for one entry.
-#[inline(always)]
-pub fn extrapolate_one<T: Real>(now: &mut T, before: &mut T, momentum: T) {
-    (*now, *before) = (*now + momentum * (*now - *before), *now);
 }

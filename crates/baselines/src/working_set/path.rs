@@ -62,7 +62,7 @@ pub fn follow(
             can_predict.then(|| predict(&rounds, &before_last, &was_exact, step_ratio));
         let prediction = prediction.filter(|prediction| penalty.allows(&prediction.at.f));
         before_last.clone_from(&rounds.at);
-        was_exact.clone_from(&rounds.screening.is_exact);
+        was_exact.clone_from(&rounds.upkeep.screening.is_exact);
         each(rounds.solve(&problem.with_tau(tau)?, prediction, &mut |_| {})?);
     }
     Ok(())
@@ -78,7 +78,7 @@ fn predict(
 ) -> Prediction {
     let mut at = before_last.clone();
     at.extrapolate(&rounds.at, before_last, step_ratio);
-    let mut is_exact = rounds.screening.is_exact.clone();
+    let mut is_exact = rounds.upkeep.screening.is_exact.clone();
     for (is_exact, was_exact) in is_exact.iter_mut().zip(was_exact) {
         *is_exact &= was_exact;
     }

@@ -1,11 +1,11 @@
 //! The outer loop. Each round scores every column, picks a working set, solves on it, and checks
 //! the full gap.
 
-use std::mem::{replace, take};
+use std::mem::replace;
 
 use trustspa_lasso::internal::{Monitor, Products, are_finite};
 use trustspa_lasso::{
-    Error, Matrix, Observer, Outcome, Penalty, Problem, Progress, Score, Status, Stopping,
+    Error, Observer, Outcome, Penalty, Problem, Progress, Score, Status, Stopping,
 };
 
 use super::checkpoint::Checkpoint;
@@ -17,6 +17,7 @@ use super::schedule::Schedule;
 use super::selection::{Selection, Selector};
 use super::stall::StallDetector;
 use super::subproblem::{InnerStatus, Subproblem};
+use super::upkeep::{Purpose, Residual, Upkeep};
 use crate::iterate::Iterate;
 use crate::screening::Screening;
 
@@ -26,8 +27,6 @@ const FINAL_MARGIN: f64 = 0.7;
 const RIDGE_MARGIN: f64 = 0.3;
 /// The objective has settled once a round leaves more than this share of it.
 const SETTLED: f64 = 0.999;
-/// A bound on rounding may be this share of the tolerance. The rounding itself is far smaller.
-const HARMLESS_SHARE: f64 = 0.01;
 /// A matrix of this many entries comes from memory in every pass, so its sketch is made while the
 /// CPU waits.
 const BEYOND_CACHE: usize = 1 << 20;
@@ -44,13 +43,9 @@ pub struct Prediction {
 /// What carries over from one τ of a path to the next.
 pub struct Rounds<'a> {
     pub at: Iterate,
-    pub screening: Screening,
+    pub upkeep: Upkeep<'a>,
     /// Under MCP, a breach of stationarity this small counts as none, however small τ is.
     pub rounding: f64,
-    /// Whether Aᵀr is only good enough to choose columns by.
-    is_rough: bool,
-    /// Whether the last descent has kept r up to date, but for rounding.
-    has_residual: bool,
     stopping: Stopping,
     pub penalty: &'a Penalty,
     a: Products<'a>,
@@ -83,10 +78,8 @@ impl<'a> Rounds<'a> {
         }
         let mut rounds = Self {
             at: Iterate::unevaluated(problem),
-            screening: Screening::after_passes(passes_before_sketch),
+            upkeep: Upkeep::new(Screening::after_passes(passes_before_sketch), penalty),
             rounding: 0.0,
-            is_rough: false,
-            has_residual: false,
             stopping,
             penalty,
             a: Products::new(problem.operator()),
@@ -129,7 +122,7 @@ impl<'a> Rounds<'a> {
         // over.
         let mut may_be_last = prediction.is_none();
         let mut score = self.score(problem, may_be_last);
-        if self.is_rough && self.suffices(score, tau) {
+        if !self.upkeep.can_certify && self.suffices(score, tau) {
             self.refresh(problem, true);
             score = self.score(problem, true);
         }
@@ -183,11 +176,16 @@ impl<'a> Rounds<'a> {
             score = self.score(problem, may_be_last);
             if checkpoint.is_better_than(score.objective) {
                 checkpoint.restore(&mut self.at.f);
+                self.upkeep.residual = Residual::Stale;
                 self.use_double_precision();
                 self.refresh(problem, may_be_last);
                 score = self.score(problem, may_be_last);
             }
-            stall.record(score, is_continuation);
+            stall.record(
+                score,
+                is_continuation,
+                self.upkeep.residual == Residual::Rounded,
+            );
             if may_be_last && score.relative_gap > self.stopping.tolerance {
                 self.inner_solver.missed_gaps += 1;
             }
@@ -233,7 +231,7 @@ impl<'a> Rounds<'a> {
 
     fn start_from(&mut self, prediction: Prediction) {
         self.at = prediction.at;
-        for (j, is_exact) in self.screening.is_exact.iter_mut().enumerate() {
+        for (j, is_exact) in self.upkeep.screening.is_exact.iter_mut().enumerate() {
             *is_exact = prediction.is_exact.get(j).copied().unwrap_or(true);
         }
     }
@@ -264,97 +262,57 @@ impl<'a> Rounds<'a> {
         may_be_last: bool,
         problem: &Problem,
     ) -> InnerStatus {
+        let (at, a) = (&mut self.at, &mut self.a);
         if let Some(descent) = &mut self.group_descent {
-            (self.screening).make_exact(set.iter().copied(), &mut self.at, &mut self.a);
-            return descent.solve(subproblem, &mut self.at, &mut self.a);
+            self.upkeep.make_exact(set.iter().copied(), problem, at, a);
+            self.upkeep.residual = Residual::Stale;
+            return descent.solve(subproblem, at, a);
         }
         let layout = self.inner_solver.choose_layout(set, subproblem);
-        let updated = set.iter().chain(self.inner_solver.further_columns(layout));
-        self.screening
-            .make_exact(updated.copied(), &mut self.at, &mut self.a);
-        let status = self
-            .inner_solver
-            .solve(layout, set, subproblem, &mut self.at, &mut self.a);
+        let residual = self.inner_solver.residual_after(layout, subproblem);
+        // A descent that rounds r finds its own correlations.
+        if residual != Residual::Rounded {
+            let updated = set.iter().chain(self.inner_solver.further_columns(layout));
+            self.upkeep.make_exact(updated.copied(), problem, at, a);
+        }
+        let status = self.inner_solver.solve(layout, set, subproblem, at, a);
         // Where descent on columns crawls under a ridge, the gap that it sums as it goes is far too
         // small.
         let may_crawl = layout != Layout::Gram && self.inner_solver.may_crawl(set, subproblem);
         let needs_face = match status {
             InnerStatus::TooSlow => may_crawl,
             InnerStatus::Solved => {
-                may_be_last && (may_crawl || (!self.penalty.is_l1() && face::is_tiny(&self.at)))
+                may_be_last && (may_crawl || (!self.penalty.is_l1() && face::is_tiny(at)))
             }
             InnerStatus::Paused => false,
         };
-        self.has_residual = self.inner_solver.keeps_residual(layout) && !needs_face;
+        self.upkeep.residual = residual;
         if needs_face {
-            face::descend(
-                subproblem,
-                problem.measurements(),
-                &mut self.at,
-                &mut self.a,
-            );
+            face::descend(subproblem, problem.measurements(), at, a);
+            self.upkeep.residual = Residual::Stale;
         }
         status
     }
 
-    /// Brings r and Aᵀr up to date. If they are `for_a_certificate`, r is exact, and Aᵀr is within
-    /// the screening's bounds.
+    /// Brings r and Aᵀr up to date.
     fn refresh(&mut self, problem: &Problem, for_a_certificate: bool) {
-        let is_careful = self.inner_solver.is_double();
-        if !take(&mut self.has_residual) || for_a_certificate || is_careful {
-            (self.a).residual(&self.at.f, problem.measurements(), &mut self.at.residual);
-        }
-        let is_sparse = problem
-            .operator()
-            .as_matrix()
-            .is_some_and(Matrix::is_sparse);
-        // The last Aᵀr foretells whether a rough one will do, and the new one must confirm it.
-        let will_do = |own: &Self| !for_a_certificate || own.is_roughness_harmless(problem);
-        if is_sparse && !is_careful && will_do(self) {
-            (self.a).correlate_roughly(&self.at.residual, &mut self.at.correlation);
-            self.is_rough = !for_a_certificate;
-            if will_do(self) {
-                return;
-            }
-        }
-        self.screening.correlate(&mut self.at, &mut self.a);
-        self.is_rough = false;
-    }
-
-    /// Whether even the worst rounding of a rough Aᵀr would hardly change the gap.
-    fn is_roughness_harmless(&self, problem: &Problem) -> bool {
-        let threshold = problem.tau() * self.penalty.l1_ratio();
-        let allowed = HARMLESS_SHARE * self.stopping.tolerance * threshold;
-        let roughness = self.a.roughness(&self.at.residual, &self.at.correlation);
-        self.penalty.weights().is_empty() && roughness <= allowed
+        let purpose = if self.inner_solver.is_double() {
+            Purpose::Rescue
+        } else if for_a_certificate {
+            Purpose::Certificate(self.stopping.tolerance)
+        } else {
+            Purpose::Selection
+        };
+        self.upkeep
+            .refresh(purpose, problem, &mut self.at, &mut self.a);
     }
 
     /// The gap is only an estimate, unless it must be `exact`.
     fn score(&mut self, problem: &Problem, exact: bool) -> Score {
-        let (penalty, tau) = (self.penalty, problem.tau());
+        let (at, a) = (&mut self.at, &mut self.a);
         if exact {
-            // The gap does not depend on the correlation of a zero entry that is sure to be below
-            // its threshold.
-            let (at, a) = (&mut self.at, &mut self.a);
-            if let Some(groups) = penalty.groups() {
-                let threshold = |j| penalty.term(j, tau).l1;
-                self.screening.make_groups_exact(groups, threshold, at, a);
-            } else if penalty.is_l1() {
-                self.screening
-                    .make_exact_where(|_, f, bound| (bound > tau) | (f != 0.0), at, a);
-            } else {
-                self.screening.make_exact_where(
-                    |j, f, bound| (bound > penalty.term(j, tau).l1) | (f != 0.0),
-                    at,
-                    a,
-                );
-            }
+            self.upkeep.make_gap_exact(problem.tau(), at, a);
         }
-        let Iterate {
-            f,
-            residual,
-            correlation,
-        } = &self.at;
-        penalty.certify(problem, &mut self.a, f, residual, correlation)
+        (self.penalty).certify(problem, a, &at.f, &at.residual, &at.correlation)
     }
 }

@@ -3,7 +3,7 @@
 //! Coordinate descent starts from the exact correlations, and uses its rounded copies of A only for
 //! their changes. So the error of those copies shrinks with the distance that is left to go.
 
-use trustspa_lasso::internal::{Term, dot};
+use trustspa_lasso::internal::{Real, Term, assign_scaled, dot};
 
 use super::panel::Members;
 use super::subproblem::Subproblem;
@@ -61,6 +61,21 @@ impl ScaledSubproblem {
             is_l1: subproblem.penalty.is_l1(),
             start,
             unit,
+        }
+    }
+
+    /// Writes all of r to the start of `change`, as if the descent had begun at r = 0. The rounded
+    /// columns then give the whole correlations, and no exact ones are needed.
+    pub fn count_residual_as_change<T: Real>(&mut self, r: &[f64], change: &mut [T]) {
+        assign_scaled(&mut change[..r.len()], self.unit.recip(), r);
+        self.start.correlations.fill(0.0);
+        self.start.squared_residual = 0.0;
+    }
+
+    /// Writes such a `change` to r, in the problem's own units.
+    pub fn write_residual<T: Real>(&self, change: &[T], r: &mut [f64]) {
+        for (entry, scaled) in r.iter_mut().zip(change) {
+            *entry = scaled.widen() * self.unit;
         }
     }
 

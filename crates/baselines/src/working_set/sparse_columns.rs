@@ -4,11 +4,10 @@
 //! orthonormal directions U. That dense part is kept as coordinates in U, so adding a column costs
 //! only its stored entries.
 
-use trustspa_lasso::internal::{axpy, dot, prefetch};
+use trustspa_lasso::internal::{axpy, dot, extrapolate, extrapolate_one, prefetch};
 use trustspa_lasso::{Column, Operator};
 
 use super::columns::Columns;
-use super::momentum::{extrapolate, extrapolate_one};
 
 /// How far ahead the packing asks for columns, and a product for entries.
 const COLUMNS_AHEAD: usize = 16;

@@ -29,8 +29,8 @@ impl StallDetector {
     }
 
     /// A round of continuation solves for a larger τ than the problem's, so it always counts as
-    /// progress.
-    pub fn record(&mut self, score: Score, is_continuation: bool) {
+    /// progress. An objective that `is_rounded` may be below the optimum, so it sets no record.
+    pub fn record(&mut self, score: Score, is_continuation: bool, is_rounded: bool) {
         let has_advanced =
             is_continuation || score.relative_gap < FALLEN_GAP * self.best.relative_gap;
         self.rounds_at_one_gap = if has_advanced {
@@ -39,7 +39,9 @@ impl StallDetector {
             self.rounds_at_one_gap + 1
         };
         if has_advanced || score.objective < self.best.objective {
-            self.best.objective = self.best.objective.min(score.objective);
+            if !is_rounded {
+                self.best.objective = self.best.objective.min(score.objective);
+            }
             self.best.relative_gap = self.best.relative_gap.min(score.relative_gap);
             self.rounds_without_progress = 0;
         } else {

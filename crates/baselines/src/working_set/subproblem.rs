@@ -8,6 +8,8 @@ use trustspa_lasso::internal::{GapSums, Term};
 pub const MAX_EPOCHS: usize = 500;
 /// Rounding hides any smaller gap from the sums of an inner solver.
 const LEAST_GAP: f64 = 1e-14;
+/// A gap this large can be reached with r in single precision.
+const LOOSE_TOLERANCE: f64 = 0.01;
 
 #[derive(Clone, Copy)]
 pub struct Subproblem<'a> {
@@ -31,6 +33,10 @@ impl Subproblem<'_> {
         // Any factor below 2 / (1 + 1/γ) lowers the objective, where γ is infinite but under MCP.
         let safe = 1.0 + 0.8 * (2.0 / (1.0 + self.penalty.concavity().recip()) - 1.0);
         (2.0 / (2.0 - aspect_ratio)).min(safe)
+    }
+
+    pub fn is_loose(self) -> bool {
+        self.tolerance >= LOOSE_TOLERANCE
     }
 
     pub fn attainable_tolerance(self) -> f64 {

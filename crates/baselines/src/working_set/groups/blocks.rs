@@ -2,12 +2,12 @@
 
 use std::cell::OnceCell;
 
-use trustspa_lasso::internal::{Term, group_norm};
+use trustspa_lasso::internal::{Term, extrapolate_one, group_norm};
 
 use super::curvature::Curvature;
 use super::lanes::Place;
 use super::residuals::BlockResidual;
-use crate::working_set::momentum::{EpochEnd, Momentum, extrapolate_one};
+use crate::working_set::momentum::{EpochEnd, Momentum};
 use crate::working_set::subproblem::{InnerGap, InnerStatus, MAX_EPOCHS, Subproblem};
 
 /// Momentum on sweeps in one direction can feed an oscillation too small for the objective to show.

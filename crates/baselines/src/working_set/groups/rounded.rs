@@ -1,7 +1,7 @@
 //! The residual during block descent on a real, dense A, from copies in single precision.
 
 use pulp::{Arch, Simd, WithSimd};
-use trustspa_lasso::internal::dot;
+use trustspa_lasso::internal::{dot, extrapolate};
 
 use super::lanes::Place;
 use super::residuals::BlockResidual;
@@ -9,7 +9,6 @@ use crate::iterate::Iterate;
 use crate::working_set::gram::Gram;
 use crate::working_set::grid::Grid;
 use crate::working_set::kernels::{self, add_multiples, dots};
-use crate::working_set::momentum::extrapolate;
 use crate::working_set::panel::Panel;
 
 /// It holds only the residual's change since the start, whose correlations are exact. So the error

@@ -1,0 +1,117 @@
+//! What is known of the error in each estimate of aⱼᵀr.
+//!
+//! With a = â + e and r = r̂ + d, that error is eᵀr + âᵀd. The first term is much the larger. It is
+//! linear in r, so once an exact product has shown it, only the change of r is in doubt.
+
+use trustspa_lasso::internal::{axpy, dot, norm, norm_1, vectorised};
+
+use super::kernels::{COLUMN_LEVELS, FINE_LEVELS};
+
+/// The most by which an entry is rounded, in levels. It is rounded twice, and the rest covers the
+/// arithmetic's own error.
+const MOST_ROUNDING: f64 = 0.501 + 0.5 / FINE_LEVELS;
+
+/// Each vector but `residual` has one entry for each column.
+#[derive(Default)]
+pub struct Errors {
+    /// The size of one level.
+    pub steps: Vec<f64>,
+    /// At least ‖e‖₂.
+    lengths: Vec<f64>,
+    /// The last r, its estimates before they were corrected, and its ‖d‖₁.
+    residual: Vec<f64>,
+    estimates: Vec<f64>,
+    residual_rounding: f64,
+    /// The best guess at eᵀr, and the most by which that can be wrong.
+    known: Vec<f64>,
+    doubts: Vec<f64>,
+}
+
+impl Errors {
+    /// `squared_remainders` is what rounding the column's fine levels to whole ones has left.
+    pub fn add_column(&mut self, step: f64, squared_remainders: u64, rows: usize) {
+        let in_fine_levels = (squared_remainders as f64).sqrt() + (rows as f64).sqrt();
+        self.steps.push(step);
+        self.lengths.push(step * in_fine_levels / FINE_LEVELS);
+        self.known.push(0.0);
+        self.doubts.push(0.0);
+    }
+
+    /// Moves on to `r`, and adds what is known of their errors to its `estimates`.
+    pub fn correct(&mut self, r: &[f64], residual_rounding: f64, estimates: &mut [f64]) {
+        self.residual.resize(r.len(), 0.0);
+        let share = dot(r, &self.residual) / dot(&self.residual, &self.residual);
+        let share = if share.is_finite() { share } else { 0.0 };
+        let mut change = r.to_vec();
+        axpy(&mut change, -share, &self.residual);
+        let (of_r, of_change) = (Norms::of(r), Norms::of(&change));
+
+        self.residual.copy_from_slice(r);
+        self.residual_rounding = residual_rounding;
+        self.estimates.clear();
+        self.estimates.extend_from_slice(estimates);
+        let columns = self.steps.iter().zip(&self.lengths);
+        let guesses = self.known.iter_mut().zip(&mut self.doubts);
+        vectorised(
+            #[inline(always)]
+            || {
+                for ((&step, &length), (known, doubt)) in columns.zip(guesses) {
+                    let afresh = of_r.bound(step, length);
+                    let carried = share.abs() * *doubt + of_change.bound(step, length);
+                    *known = if carried < afresh {
+                        share * *known
+                    } else {
+                        0.0
+                    };
+                    *doubt = if carried < afresh { carried } else { afresh };
+                }
+            },
+        );
+        axpy(estimates, 1.0, &self.known);
+    }
+
+    /// Takes note of the `exact` products of these `columns` with `r`, if that is the last r.
+    pub fn learn(&mut self, r: &[f64], columns: &[usize], exact: &[f64]) {
+        if r != self.residual {
+            return;
+        }
+        for &j in columns {
+            self.known[j] = exact[j] - self.estimates[j];
+            self.doubts[j] = self.of_rounded_residual(j);
+        }
+    }
+
+    /// The most by which the last estimate of aⱼᵀr can be wrong.
+    #[inline(always)]
+    pub fn bound(&self, j: usize) -> f64 {
+        self.doubts[j] + self.of_rounded_residual(j)
+    }
+
+    /// At least |âᵀd|.
+    #[inline(always)]
+    fn of_rounded_residual(&self, j: usize) -> f64 {
+        COLUMN_LEVELS * self.steps[j] * self.residual_rounding
+    }
+}
+
+/// Those of a vector v.
+#[derive(Clone, Copy)]
+struct Norms {
+    l1: f64,
+    l2: f64,
+}
+
+impl Norms {
+    fn of(v: &[f64]) -> Self {
+        Self {
+            l1: norm_1(v),
+            l2: norm(v),
+        }
+    }
+
+    /// At least |eᵀv|, by Hölder's inequality.
+    #[inline(always)]
+    fn bound(self, step: f64, length: f64) -> f64 {
+        (MOST_ROUNDING * step * self.l1).min(length * self.l2)
+    }
+}

@@ -1,0 +1,143 @@
+//! Keeps r and Aᵀr up to date with f, no more exactly than the next step needs.
+
+use trustspa_lasso::internal::{Products, norm};
+use trustspa_lasso::{Matrix, Penalty, Problem};
+
+use crate::iterate::Iterate;
+use crate::screening::Screening;
+
+/// A bound on rounding may be this share of the tolerance. The rounding itself is far smaller.
+const HARMLESS_SHARE: f64 = 0.01;
+/// A rounded r keeps the errors that it gathered while it was long. So it is found afresh once it
+/// has shrunk to this share of the last exact one.
+const LEAST_SHARE_OF_EXACT: f64 = 0.01;
+
+/// How well r matches f.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Residual {
+    Stale,
+    /// A descent has updated it in single precision.
+    Rounded,
+    /// The same in double precision.
+    Updated,
+    Exact,
+}
+
+/// What r and Aᵀr are wanted for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    /// To choose columns by.
+    Selection,
+    /// To certify this relative gap. r must be exact, and Aᵀr within the screening's bounds.
+    Certificate(f64),
+    /// To go on where rounding has got in the way. No shortcut is taken.
+    Rescue,
+}
+
+pub struct Upkeep<'a> {
+    pub screening: Screening,
+    pub residual: Residual,
+    /// Whether r and Aᵀr were last refreshed well enough for a certificate.
+    pub can_certify: bool,
+    penalty: &'a Penalty,
+    /// ‖r‖, when that was last exact.
+    exact_length: f64,
+}
+
+impl<'a> Upkeep<'a> {
+    pub fn new(screening: Screening, penalty: &'a Penalty) -> Self {
+        Self {
+            screening,
+            residual: Residual::Stale,
+            can_certify: false,
+            penalty,
+            exact_length: 0.0,
+        }
+    }
+
+    pub fn refresh(
+        &mut self,
+        purpose: Purpose,
+        problem: &Problem,
+        at: &mut Iterate,
+        a: &mut Products,
+    ) {
+        let is_of_use = match self.residual {
+            Residual::Stale => false,
+            Residual::Rounded => norm(&at.residual) > LEAST_SHARE_OF_EXACT * self.exact_length,
+            Residual::Updated | Residual::Exact => true,
+        };
+        if !is_of_use || purpose != Purpose::Selection {
+            self.find_residual(problem, at, a);
+        }
+        let is_sparse = problem
+            .operator()
+            .as_matrix()
+            .is_some_and(Matrix::is_sparse);
+        // The last Aᵀr foretells whether a rough one will do, and the new one must confirm it.
+        if is_sparse && self.may_be_rough(purpose, problem, at, a) {
+            a.correlate_roughly(&at.residual, &mut at.correlation);
+            self.can_certify = purpose != Purpose::Selection;
+            if self.may_be_rough(purpose, problem, at, a) {
+                return;
+            }
+        }
+        self.screening.correlate(at, a);
+        self.can_certify = self.residual == Residual::Exact;
+    }
+
+    /// Makes r and these entries of Aᵀr exact, so that a descent can start from them.
+    pub fn make_exact(
+        &mut self,
+        columns: impl Iterator<Item = usize>,
+        problem: &Problem,
+        at: &mut Iterate,
+        a: &mut Products,
+    ) {
+        if self.residual != Residual::Rounded {
+            self.screening.make_exact(columns, at, a);
+            return;
+        }
+        self.find_residual(problem, at, a);
+        let mut columns: Vec<usize> = columns.collect();
+        columns.sort_unstable();
+        columns.dedup();
+        a.correlate_some(&at.residual, &columns, &mut at.correlation);
+    }
+
+    /// Makes exact every entry of Aᵀr on which the gap depends. Those that are left belong to zeros
+    /// of f, and are sure to be below their thresholds.
+    pub fn make_gap_exact(&mut self, tau: f64, at: &mut Iterate, a: &mut Products) {
+        let (screening, penalty) = (&mut self.screening, self.penalty);
+        let threshold = |j| penalty.term(j, tau).l1;
+        if let Some(groups) = penalty.groups() {
+            screening.make_groups_exact(groups, threshold, at, a);
+        } else if penalty.is_l1() {
+            screening.make_exact_where(|_, f, bound| (bound > tau) | (f != 0.0), at, a);
+        } else {
+            screening.make_exact_where(|j, f, bound| (bound > threshold(j)) | (f != 0.0), at, a);
+        }
+    }
+
+    fn find_residual(&mut self, problem: &Problem, at: &mut Iterate, a: &mut Products) {
+        a.residual(&at.f, problem.measurements(), &mut at.residual);
+        self.exact_length = norm(&at.residual);
+        self.residual = Residual::Exact;
+    }
+
+    /// For a certificate, even the worst rounding of a rough Aᵀr must hardly change the gap.
+    fn may_be_rough(
+        &self,
+        purpose: Purpose,
+        problem: &Problem,
+        at: &Iterate,
+        a: &Products,
+    ) -> bool {
+        let Purpose::Certificate(tolerance) = purpose else {
+            return purpose == Purpose::Selection;
+        };
+        let threshold = problem.tau() * self.penalty.l1_ratio();
+        let roughness = a.roughness(&at.residual, &at.correlation);
+        self.penalty.weights().is_empty() && roughness <= HARMLESS_SHARE * tolerance * threshold
+    }
+}
