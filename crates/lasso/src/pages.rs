@@ -56,7 +56,7 @@ pub fn large_zeros(length: usize) -> Vec<f64> {
 pub struct Buffer<T: Copy> {
     allocation: NonNull<u8>,
     layout: Layout,
-    /// The first cache line within the allocation.
+    /// The first cache line or huge page within the allocation.
     start: NonNull<T>,
     capacity: usize,
     length: usize,
@@ -68,32 +68,26 @@ impl<T: Copy + Default> Buffer<T> {
         const { assert!(align_of::<T>() <= CACHE_LINE) };
         let bytes = capacity.saturating_mul(size_of::<T>());
         let is_huge = bytes >= WORTH_A_HUGE_PAGE;
-        // A small buffer is aligned by hand. glibc does not give a freed block to an aligned
-        // request of the same size, so each solve would fault in fresh pages.
-        let layout = if is_huge {
-            Layout::from_size_align(bytes, HUGE_PAGE)
-        } else {
-            Layout::from_size_align(bytes + CACHE_LINE, 1)
-        };
-        let layout = layout.expect("a buffer fits in memory").pad_to_align();
+        let alignment = if is_huge { HUGE_PAGE } else { CACHE_LINE };
+        // It is aligned by hand. glibc does not give a freed block to an aligned request of the
+        // same size, so each solve would fault in fresh pages.
+        let size = (bytes.div_ceil(alignment) + 1).saturating_mul(alignment);
+        let layout = Layout::from_size_align(size, 1).expect("a buffer fits in memory");
         // SAFETY: the layout's size is not zero.
         let allocation = NonNull::new(unsafe { alloc(layout) });
         let allocation = allocation.unwrap_or_else(|| handle_alloc_error(layout));
-        if is_huge {
-            advise(allocation.as_ptr(), layout.size());
-        }
         let address = allocation.addr().get();
-        let skipped = address.next_multiple_of(CACHE_LINE) - address;
+        // SAFETY: less than `alignment` is skipped, and the allocation has at least that much.
+        let start = unsafe { allocation.add(address.next_multiple_of(alignment) - address) };
+        let usable = size - alignment;
+        if is_huge {
+            advise(start.as_ptr(), usable);
+        }
         Self {
             allocation,
             layout,
-            // SAFETY: less than a cache line is skipped, and the allocation has at least one.
-            start: unsafe { allocation.add(skipped) }.cast(),
-            capacity: if is_huge {
-                layout.size() / size_of::<T>()
-            } else {
-                capacity
-            },
+            start: start.cast(),
+            capacity: usable / size_of::<T>(),
             length: 0,
         }
     }

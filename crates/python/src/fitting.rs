@@ -18,6 +18,8 @@ use crate::waiting::{in_background, on_this_thread, quietly};
 /// No step on a matrix of so few entries keeps Ctrl-C waiting, and starting a thread would be much
 /// of its solve.
 const FEW_ENTRIES: usize = 1 << 20;
+/// The same for a dense matrix under the default method.
+const FEW_DENSE_ENTRIES: usize = 1 << 23;
 
 /// `trustspa._fitting.Request`.
 #[derive(FromPyObject)]
@@ -212,6 +214,9 @@ fn solve(
     let first_exception = FirstException::default();
     // An operator in Python must be called on its caller's thread.
     let stays_here = match &given {
+        Detached::Stored(real, _) if real.is_dense() && rest.options.has_only_short_steps() => {
+            real.count() <= FEW_DENSE_ENTRIES
+        }
         Detached::Stored(real, _) => real.count() <= FEW_ENTRIES && rest.options.cv.is_none(),
         Detached::Native(_) => false,
         Detached::MatrixFree(_) => true,

@@ -127,6 +127,10 @@ impl Entries {
         }
     }
 
+    pub fn is_dense(&self) -> bool {
+        !matches!(self, Self::Sparse { .. })
+    }
+
     /// An array by columns is read in place, and so are compressed columns that are in order.
     pub fn into_matrix(self) -> Result<Matrix, Error> {
         match self {

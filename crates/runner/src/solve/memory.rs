@@ -1,5 +1,8 @@
 //! What a solve needs in memory, estimated once the data is read and before it is copied.
 
+use std::cell::Cell;
+use std::time::{Duration, Instant};
+
 use anyhow::Result;
 use trustspa_files::Data;
 use trustspa_lasso::{Matrix, Operator};
@@ -11,8 +14,15 @@ use crate::base::memory_limit::{PROGRAM_BYTES, require_memory};
 const SOLVER_COPY_BYTES: f64 = 100e6;
 /// Reading the limits would take much of the time of a solve that needs less than this.
 const TOO_LITTLE_TO_ASK: f64 = 64e6;
+/// Nor does a loop over short solves read them for each.
+const TOO_SOON_TO_ASK: Duration = Duration::from_secs(1);
 /// A sparse matrix is rebuilt from a list of entries, which is sorted.
 const SPARSE_REBUILD: f64 = 3.0;
+
+thread_local! {
+    /// The bytes that were last found to fit, and when.
+    static LAST_FIT: Cell<Option<(f64, Instant)>> = const { Cell::new(None) };
+}
 
 /// `folds_at_once` is zero without cross-validation.
 pub fn require_for_matrix(
@@ -40,10 +50,15 @@ pub fn require_for_matrix(
         vectors + of_matrix.min(SOLVER_COPY_BYTES) + if is_projected { projected } else { 0.0 };
     let of_folds = folds_at_once as f64 * (of_matrix + of_solve);
     let needed = PROGRAM_BYTES + of_matrix + of_solve.max(of_folds);
-    if needed < TOO_LITTLE_TO_ASK {
+    let has_just_fitted = LAST_FIT.get().is_some_and(|(bytes, asked)| {
+        folds_at_once == 0 && needed <= bytes && asked.elapsed() < TOO_SOON_TO_ASK
+    });
+    if needed < TOO_LITTLE_TO_ASK || has_just_fitted {
         return Ok(());
     }
-    require_memory(needed, folds_at_once, "this solve")
+    require_memory(needed, folds_at_once, "this solve")?;
+    LAST_FIT.set(Some((needed, Instant::now())));
+    Ok(())
 }
 
 pub fn require_for_operator(

@@ -36,6 +36,15 @@ pub struct FitOptions {
 impl FitOptions {
     /// The values of the solver's `penalty`.
     pub(crate) const PENALTIES: [&str; 3] = Form::NAMES;
+
+    /// Whether they ask for nothing but the default method's rounds. On a dense matrix, each of
+    /// those takes a few hundred passes at most.
+    #[doc(hidden)]
+    pub fn has_only_short_steps(&self) -> bool {
+        let is_given = |key: &&str| self.solver.get(key).is_some();
+        let is_default = !["method", "penalty", "refit"].iter().any(is_given);
+        is_default && self.unpenalized.is_empty() && self.cv.is_none()
+    }
 }
 
 /// How to cross-validate. Rows of one of the data's groups stay in one fold.
