@@ -165,6 +165,15 @@ pub fn norm_max(a: &[f64]) -> f64 {
     )
 }
 
+/// The largest |aᵢ| at which fᵢ is zero.
+pub fn norm_max_at_zeros(a: &[f64], f: &[f64]) -> f64 {
+    let size = |a: f64, f: f64| if f == 0.0 { a.abs() } else { 0.0 };
+    vectorised(
+        #[inline(always)]
+        || reduce::<f64, 16>(a, f, size, |s, t| if t > s { t } else { s }),
+    )
+}
+
 /// The largest aᵢ² + bᵢ².
 pub(crate) fn largest_sum_of_squares(a: &[f64], b: &[f64]) -> f64 {
     vectorised(

@@ -3,6 +3,8 @@
 use trustspa_lasso::internal::{ProjectedMatrix, Real, assign_scaled};
 use trustspa_lasso::{Error, Matrix, Operator};
 
+use super::kernels::assign_beside_norm;
+
 #[derive(Clone, Copy)]
 pub struct Columns<'a> {
     /// The stored entries.
@@ -40,6 +42,16 @@ impl<'a> Columns<'a> {
             Some(projected) => projected.column_norm(j).powi(2),
             None => self.matrix.column(j).squared_norm(),
         }
+    }
+
+    /// The same as [`Self::write_scaled`] for the first of three columns that are wanted in turn.
+    /// Returns the squared norm of the second.
+    pub fn write_before<T: Real>(self, columns: [usize; 3], factor: f64, out: &mut [T]) -> f64 {
+        if self.matrix.is_sparse() {
+            self.write_scaled(columns[0], factor, out);
+            return self.squared_norm(columns[1]);
+        }
+        assign_beside_norm(out, factor, columns.map(|j| self.matrix.column(j).values()))
     }
 
     /// Writes all rows of column j, times `factor`.

@@ -4,13 +4,15 @@ use std::array::from_fn;
 use std::ops::Range;
 
 use pulp::{Arch, Simd, WithSimd};
-use trustspa_lasso::internal::Real;
+use trustspa_lasso::internal::{Real, prefetch, vectorised};
 
 use super::grid::Grid;
 
 /// Twelve accumulators and four operands fill the sixteen registers of AVX2.
 const LEFT: usize = 3;
 const RIGHT: usize = 4;
+/// How far ahead a column is asked for.
+const BYTES_AHEAD: usize = 8192;
 
 /// A precision for the solver's copies, with its vector operations.
 pub trait Precision: Real {
@@ -94,6 +96,8 @@ pub fn axpy_then_dot<S: Simd, T: Precision>(
     moved: &[T],
     next: &[T],
 ) -> T {
+    // Asking ahead in a short column would fetch its neighbour, which may not be the next.
+    let is_long = size_of_val(next) > 2 * BYTES_AHEAD;
     let factor = factor.splat(simd);
     let mut sums = [T::default().splat(simd); 4];
     let moved = T::lanes::<S>(moved).as_chunks::<4>().0;
@@ -106,6 +110,9 @@ pub fn axpy_then_dot<S: Simd, T: Precision>(
         .zip(next)
     {
         for k in 0..4 {
+            if is_long {
+                prefetch(next, k + BYTES_AHEAD / size_of::<T::Lanes<S>>());
+            }
             vector[k] = T::add_product(simd, vector[k], factor, moved[k]);
             sums[k] = T::add_product(simd, sums[k], vector[k], next[k]);
         }
@@ -127,6 +134,43 @@ pub fn dot<S: Simd, T: Precision>(simd: S, a: &[T], b: &[T]) -> T {
         }
     }
     total_of_4::<S, T>(simd, sums)
+}
+
+/// `out = factor · column`, from the cache, while `next` arrives from memory, and then the start of
+/// `later`. Returns ‖next‖².
+pub fn assign_beside_norm<T: Real>(
+    out: &mut [T],
+    factor: f64,
+    [column, next, later]: [&[f64]; 3],
+) -> f64 {
+    const LANES: usize = 16;
+    let ahead = next.len().min(BYTES_AHEAD / size_of::<f64>());
+    vectorised(
+        #[inline(always)]
+        || {
+            let (blocks, tail) = out.as_chunks_mut::<LANES>();
+            let (own_blocks, own_tail) = column.as_chunks::<LANES>();
+            let (next_blocks, next_tail) = next.as_chunks::<LANES>();
+            let sources = own_blocks.iter().zip(next_blocks);
+            let mut sums = [0.0; LANES];
+            for (block, (out, (own, arriving))) in blocks.iter_mut().zip(sources).enumerate() {
+                let wanted = block * LANES + ahead;
+                let (from, row) = match wanted.checked_sub(next.len()) {
+                    Some(row) => (later, row),
+                    None => (next, wanted),
+                };
+                prefetch(from, row);
+                prefetch(from, row + LANES / 2);
+                sums = from_fn(|lane| sums[lane] + arriving[lane] * arriving[lane]);
+                *out = from_fn(|lane| T::narrow(factor * own[lane]));
+            }
+            for (out, own) in tail.iter_mut().zip(own_tail) {
+                *out = T::narrow(factor * own);
+            }
+            let rest = next_tail.iter().map(|value| value * value);
+            sums.into_iter().chain(rest).sum()
+        },
+    )
 }
 
 /// The products of `shared` with four `others`.

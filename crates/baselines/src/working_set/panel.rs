@@ -47,11 +47,15 @@ impl<'a, T: Real> Panel<'a, T> {
             .filter(|&j| self.places[j] == 0)
             .collect();
         self.copies.reserve(rows, old + joining.len());
-        for (position, j) in (old..).zip(joining) {
-            let scale = unit_scale(self.source.squared_norm(j));
+        let mut squared_norm = joining
+            .first()
+            .map_or(0.0, |&j| self.source.squared_norm(j));
+        for (k, &j) in joining.iter().enumerate() {
+            let (position, scale) = (old + k, unit_scale(squared_norm));
+            let [next, later] = [1, 2].map(|ahead| *joining.get(k + ahead).unwrap_or(&j));
             self.copies.resize(rows, position + 1);
-            self.source
-                .write_scaled(j, scale, self.copies.column_mut(position));
+            let copy = self.copies.column_mut(position);
+            squared_norm = self.source.write_before([j, next, later], scale, copy);
             self.places[j] = position as u32 + 1;
             self.members.indices.push(j);
             self.members.scales.push(scale);

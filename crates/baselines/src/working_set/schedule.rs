@@ -1,6 +1,6 @@
 //! How fast the rounds lower τ and admit columns.
 
-use trustspa_lasso::internal::{for_each_where, norm_max};
+use trustspa_lasso::internal::{for_each_where, norm_max, norm_max_at_zeros};
 use trustspa_lasso::{Matrix, Operator, Penalty};
 
 use crate::iterate::Iterate;
@@ -112,8 +112,13 @@ fn entering_tau(penalty: &Penalty, at: &Iterate) -> f64 {
     }
     // A ridge raises the correlations on the support, so only those outside it tell which τ has
     // been reached.
-    let mut outside = at.correlation.clone();
-    for_each_where(&at.f, &at.f, |f, _| f != 0.0, |j| outside[j] = 0.0);
-    let tau = penalty.dual_norm(&outside) / l1_ratio.max(LEAST_RATIO_FOR_CONTINUATION);
+    let largest = if penalty.has_lasso_form() {
+        norm_max_at_zeros(&at.correlation, &at.f)
+    } else {
+        let mut outside = at.correlation.clone();
+        for_each_where(&at.f, &at.f, |f, _| f != 0.0, |j| outside[j] = 0.0);
+        penalty.dual_norm(&outside)
+    };
+    let tau = largest / l1_ratio.max(LEAST_RATIO_FOR_CONTINUATION);
     tau.min(f64::MAX)
 }

@@ -18,6 +18,9 @@ const PLAIN_EPOCHS: usize = 12;
 /// update is then skipped unless its gain, for each entry of its column, is this share of the last
 /// epoch's mean.
 const LEAST_SHARE_OF_GAIN: f64 = 0.4;
+/// Under a ridge it pays to skip more. This mean counts only the updates that were made, so an epoch
+/// that skips all is followed by one that skips none.
+const LEAST_SHARE_UNDER_A_RIDGE: f64 = 3.0;
 
 pub fn descend(
     source: Columns,
@@ -58,6 +61,7 @@ fn descend_with(
         residual: columns.residual(source, take(&mut at.residual)),
         epochs: 0,
         least_gain: 0.0,
+        has_ridge: stopping.subproblem.penalty.has_ridge(),
     };
     let status = match iterate.run_plain_epochs(source.matrix.rows(), &mut stopping) {
         Some(status) => status,
@@ -85,6 +89,7 @@ struct SparseIterate<'a, F> {
     epochs: usize,
     /// What an update must gain, for each entry of its column.
     least_gain: f64,
+    has_ridge: bool,
 }
 
 impl<F: Fn(usize) -> Term + Copy> SparseIterate<'_, F> {
@@ -153,7 +158,8 @@ impl<F: Fn(usize) -> Term + Copy> SparseIterate<'_, F> {
     /// Returns the gap, with each correlation taken just before its update.
     fn epoch(&mut self, order: impl Iterator<Item = usize>, omega: f64) -> InnerGap {
         let mut gap = InnerGap::default();
-        let (are_uneven, mut total_gain) = (self.columns.are_uneven(), 0.0);
+        let are_uneven = self.columns.are_uneven();
+        let (mut gain_made, mut gain_skipped) = (0.0, 0.0);
         for i in order {
             let value = self.x[i];
             let step = omega * self.columns.steps[i];
@@ -170,16 +176,22 @@ impl<F: Fn(usize) -> Term + Copy> SparseIterate<'_, F> {
             }
             if are_uneven {
                 let gain = (next - value) * ((next - value) / step);
-                total_gain += gain;
                 if next != 0.0 && gain < self.least_gain * self.columns.length(i) as f64 {
+                    gain_skipped += gain;
                     continue;
                 }
+                gain_made += gain;
             }
             self.columns.add(i, value - next, &mut self.residual);
             self.x[i] = next;
         }
         if are_uneven {
-            self.least_gain = LEAST_SHARE_OF_GAIN * total_gain / self.columns.entries() as f64;
+            let for_all_entries = if self.has_ridge {
+                LEAST_SHARE_UNDER_A_RIDGE * gain_made
+            } else {
+                LEAST_SHARE_OF_GAIN * (gain_made + gain_skipped)
+            };
+            self.least_gain = for_all_entries / self.columns.entries() as f64;
         }
         self.epochs += 1;
         gap
