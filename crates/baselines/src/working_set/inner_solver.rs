@@ -207,7 +207,7 @@ impl<'a> InnerSolver<'a> {
     fn drop_idle_columns(&mut self, set: &[usize], uses_gram: bool) {
         let members = self.cache.members().len();
         let with_set = members + self.cache.count_missing(set, members);
-        let slack = if uses_gram { 1.25 } else { 1.5 };
+        let slack = if uses_gram { 1.15 } else { 1.5 };
         let are_too_many = with_set as f64 > slack * set.len() as f64;
         let would_cost_products = self.cache.gram_size() < members || !self.gram_fits(with_set);
         if are_too_many || (uses_gram && would_cost_products) {

@@ -58,8 +58,10 @@ pub fn follow(
         // The path of MCP has jumps.
         let can_predict =
             penalty.is_convex() && step_ratio > 0.0 && step_ratio <= MOST_EXTRAPOLATION;
-        let prediction =
-            can_predict.then(|| predict(&rounds, &before_last, &was_exact, step_ratio));
+        let prediction = can_predict.then(|| {
+            let step = (taus[i - 1] / tau - 1.0).abs();
+            predict(&rounds, &before_last, &was_exact, step_ratio, step)
+        });
         let prediction = prediction.filter(|prediction| penalty.allows(&prediction.at.f));
         before_last.clone_from(&rounds.at);
         was_exact.clone_from(&rounds.upkeep.screening.is_exact);
@@ -75,6 +77,7 @@ fn predict(
     before_last: &Iterate,
     was_exact: &[bool],
     step_ratio: f64,
+    step: f64,
 ) -> Prediction {
     let mut at = before_last.clone();
     at.extrapolate(&rounds.at, before_last, step_ratio);
@@ -82,5 +85,5 @@ fn predict(
     for (is_exact, was_exact) in is_exact.iter_mut().zip(was_exact) {
         *is_exact &= was_exact;
     }
-    Prediction { at, is_exact }
+    Prediction { at, is_exact, step }
 }

@@ -38,6 +38,8 @@ pub struct Prediction {
     pub at: Iterate,
     /// Which of its correlations are exact.
     pub is_exact: Vec<bool>,
+    /// How far τ has moved since the last solution, as a share of itself.
+    pub step: f64,
 }
 
 /// What carries over from one τ of a path to the next.
@@ -231,6 +233,7 @@ impl<'a> Rounds<'a> {
 
     fn start_from(&mut self, prediction: Prediction) {
         self.at = prediction.at;
+        self.selector.expect_prediction(prediction.step);
         for (j, is_exact) in self.upkeep.screening.is_exact.iter_mut().enumerate() {
             *is_exact = prediction.is_exact.get(j).copied().unwrap_or(true);
         }

@@ -10,6 +10,8 @@ use crate::iterate::Iterate;
 /// Columns join from this share of their threshold on, so that few are found to be missing after
 /// the round.
 const NEAR_VIOLATION: f64 = 0.95;
+/// A correlation that is predicted along a path is rarely off by this share of the step of τ.
+const PREDICTION_ERROR: f64 = 0.15;
 /// In a smaller set, parallel columns cost less than the search for them.
 const LEAST_SET_FOR_A_SEARCH: usize = 128;
 
@@ -25,6 +27,8 @@ pub struct Selector<'a> {
     columns_each: usize,
     /// The size of the last set, if it had to leave out violators.
     crowded_size: Option<usize>,
+    /// The next set takes in columns from this share of their threshold on.
+    near_violation: f64,
 }
 
 pub struct Selection {
@@ -48,7 +52,14 @@ impl<'a> Selector<'a> {
             parallel_columns: with_parallels.map(ParallelColumns::new),
             columns_each: 1,
             crowded_size: None,
+            near_violation: NEAR_VIOLATION,
         }
+    }
+
+    /// The next set is picked at a point that was predicted over a `step` of this share of τ. Its
+    /// correlations are nearly final, so it needs few columns to spare.
+    pub fn expect_prediction(&mut self, step: f64) {
+        self.near_violation = NEAR_VIOLATION.max(1.0 - PREDICTION_ERROR * step);
     }
 
     pub fn pick(&mut self, at: &Iterate, tau: f64) -> Selection {
@@ -101,13 +112,13 @@ impl<'a> Selector<'a> {
         let (mut set, mut joining) = (support_of(&at.f), Vec::new());
         // Without weights, a quick first test leaves few to look at.
         let least = if penalty.weights().is_empty() {
-            NEAR_VIOLATION * threshold(0)
+            self.near_violation * threshold(0)
         } else {
             -1.0
         };
         let may_join = |f: f64, correlation: f64| (f == 0.0) & (correlation.abs() > least);
         for_each_where(&at.f, &at.correlation, may_join, |j| {
-            if magnitude(j) > NEAR_VIOLATION * threshold(j) {
+            if magnitude(j) > self.near_violation * threshold(j) {
                 joining.push(j);
             }
         });
@@ -147,6 +158,7 @@ impl<'a> Selector<'a> {
         set.sort_unstable();
         let is_crowded = violators > most_admitted;
         self.crowded_size = is_crowded.then_some(set.len());
+        self.near_violation = NEAR_VIOLATION;
         Selection {
             set,
             is_complete,
