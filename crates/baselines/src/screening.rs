@@ -6,7 +6,7 @@
 
 use std::mem::replace;
 
-use trustspa_lasso::internal::{Groups, Products, group_norm};
+use trustspa_lasso::internal::{Groups, Products, ProjectedMatrix, group_norm};
 
 use crate::iterate::Iterate;
 use crate::normalised::Normalised;
@@ -144,7 +144,13 @@ impl Screening {
 
     /// Also writes Aᵀr. Returns false, and does nothing, if the matrix does not suit a sketch.
     fn make_sketch(&mut self, at: &mut Iterate, a: &mut Products) -> bool {
-        let Some(matrix) = a.dense().filter(|matrix| Sketch::suits(matrix)) else {
+        // Residuals have no part along what is projected out, so the stored entries give their Aᵀr.
+        let before_projection = a.operator().as_projected().map(ProjectedMatrix::stored);
+        let Some(matrix) = a
+            .dense()
+            .or(before_projection)
+            .filter(|matrix| Sketch::suits(matrix))
+        else {
             return false;
         };
         self.sketch = Some(Sketch::new(matrix, &at.residual, &mut at.correlation));

@@ -148,6 +148,25 @@ pub fn sum_about(a: &[f64], origin: f64) -> f64 {
     )
 }
 
+/// Σ aᵢ and Σ aᵢ². It reads ahead, for a column whose neighbour comes next.
+pub(crate) fn sum_and_squares(a: &[f64]) -> (f64, f64) {
+    const AHEAD: usize = 1024;
+    vectorised(
+        #[inline(always)]
+        || {
+            let (blocks, tail) = a.as_chunks::<8>();
+            let (mut sums, mut squares) = ([0.0; 8], [0.0; 8]);
+            for block in blocks {
+                prefetch(block, AHEAD);
+                sums = std::array::from_fn(|lane| sums[lane] + block[lane]);
+                squares = std::array::from_fn(|lane| squares[lane] + block[lane] * block[lane]);
+            }
+            let sum = sums.iter().chain(tail).sum();
+            (sum, squares.iter().sum::<f64>() + dot(tail, tail))
+        },
+    )
+}
+
 /// Whether no entry is infinite or NaN.
 pub fn are_finite(a: &[f64]) -> bool {
     let zeros = vectorised(

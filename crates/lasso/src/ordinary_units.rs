@@ -188,7 +188,8 @@ impl<'a> OrdinaryUnits<'a> {
 fn sampled_size(operator: &dyn Operator) -> Option<f64> {
     const SAMPLES: usize = 64;
     let real = operator.as_parts().map_or(operator, |parts| &*parts.real);
-    let stored = real.as_matrix()?.stored();
+    let before_projection = || Some(real.as_projected()?.stored());
+    let stored = real.as_matrix().or_else(before_projection)?.stored();
     let samples = stored.iter().step_by(stored.len() / SAMPLES + 1);
     let size = samples.fold(0.0, |size: f64, value| size.max(value.abs()));
     size.is_normal().then_some(size)

@@ -1,6 +1,6 @@
 //! Centring and scaling in place, for rows of equal weight.
 
-use trustspa_lasso::internal::{NOT_FINITE, are_finite, norm, require};
+use trustspa_lasso::internal::{NOT_FINITE, ProjectedMatrix, are_finite, norm, require};
 use trustspa_lasso::{Error, Matrix, Operator};
 
 use crate::design::Design;
@@ -14,6 +14,14 @@ pub fn prepare(
     constant: &[bool],
 ) -> Result<Prepared, Error> {
     let (rows, columns) = (matrix.rows(), matrix.columns());
+    let is_only_centred =
+        preparation.intercept && !preparation.standardize && !constant.contains(&true);
+    if is_only_centred
+        && preparation.may_centre_implicitly
+        && let Some(projected) = ProjectedMatrix::centring(&matrix)
+    {
+        return without_a_copy(projected, measurements);
+    }
     let (mut mean, mut column_means) = (0.0, vec![0.0; columns]);
     if preparation.intercept {
         (matrix, column_means) = matrix.centred();
@@ -43,6 +51,21 @@ pub fn prepare(
             free: Vec::new(),
             absorption: None,
         },
+    })
+}
+
+fn without_a_copy(projected: ProjectedMatrix, measurements: Vec<f64>) -> Result<Prepared, Error> {
+    let columns = projected.columns();
+    let (measurements, mean) = centred(measurements)?;
+    let way_back = WayBack {
+        mean,
+        column_means: (0..columns).map(|j| projected.mean(j)).collect(),
+        ..WayBack::unchanged(columns)
+    };
+    Ok(Prepared {
+        design: Design::Projected(projected),
+        measurements,
+        way_back,
     })
 }
 

@@ -10,8 +10,8 @@ use trustspa_lasso::{Error, Matrix, Operator};
 #[derive(Debug, Clone)]
 pub enum Design {
     Stored(Matrix),
-    /// Taking out the intercept and the unpenalised columns would fill a large sparse matrix, so
-    /// that stays implicit.
+    /// Taking out the intercept and the unpenalised columns would fill a large sparse matrix, or
+    /// copy a shared one, so that stays implicit.
     Projected(ProjectedMatrix),
     /// Any other operator: a matrix-free one, or one for complex entries or several vectors.
     Shared(Shared),

@@ -15,7 +15,7 @@ const MOST_ROUNDING: f64 = 0.501 + 0.5 / FINE_LEVELS;
 #[derive(Default)]
 pub struct Errors {
     /// The size of one level.
-    pub steps: Vec<f64>,
+    steps: Vec<f64>,
     /// At least ‖e‖₂.
     lengths: Vec<f64>,
     /// The last r, its estimates before they were corrected, and its ‖d‖₁.
@@ -33,12 +33,14 @@ impl Errors {
         let in_fine_levels = (squared_remainders as f64).sqrt() + (rows as f64).sqrt();
         self.steps.push(step);
         self.lengths.push(step * in_fine_levels / FINE_LEVELS);
+        self.estimates.push(0.0);
         self.known.push(0.0);
         self.doubts.push(0.0);
     }
 
-    /// Moves on to `r`, and adds what is known of their errors to its `estimates`.
-    pub fn correct(&mut self, r: &[f64], residual_rounding: f64, estimates: &mut [f64]) {
+    /// Moves on to `r`, whose levels have the size `unit`. Turns its `products` of levels into
+    /// estimates, with what is known of their errors added.
+    pub fn correct(&mut self, r: &[f64], unit: f64, residual_rounding: f64, products: &mut [f64]) {
         self.residual.resize(r.len(), 0.0);
         let share = dot(r, &self.residual) / dot(&self.residual, &self.residual);
         let share = if share.is_finite() { share } else { 0.0 };
@@ -48,14 +50,15 @@ impl Errors {
 
         self.residual.copy_from_slice(r);
         self.residual_rounding = residual_rounding;
-        self.estimates.clear();
-        self.estimates.extend_from_slice(estimates);
         let columns = self.steps.iter().zip(&self.lengths);
         let guesses = self.known.iter_mut().zip(&mut self.doubts);
+        let results = products.iter_mut().zip(&mut self.estimates);
         vectorised(
             #[inline(always)]
             || {
-                for ((&step, &length), (known, doubt)) in columns.zip(guesses) {
+                for (((&step, &length), (known, doubt)), (product, estimate)) in
+                    columns.zip(guesses).zip(results)
+                {
                     let afresh = of_r.bound(step, length);
                     let carried = share.abs() * *doubt + of_change.bound(step, length);
                     *known = if carried < afresh {
@@ -64,10 +67,11 @@ impl Errors {
                         0.0
                     };
                     *doubt = if carried < afresh { carried } else { afresh };
+                    *estimate = *product * unit * step;
+                    *product = *estimate + *known;
                 }
             },
         );
-        axpy(estimates, 1.0, &self.known);
     }
 
     /// Takes note of the `exact` products of these `columns` with `r`, if that is the last r.

@@ -67,10 +67,7 @@ impl Sketch {
         let step = step_for(norm_max(r), RESIDUAL_LEVELS);
         let rounding = self.round_residual(r, step);
         kernels::products(&self.levels, &self.residual, correlation);
-        for (correlation, column_step) in correlation.iter_mut().zip(&self.errors.steps) {
-            *correlation = *correlation * step * column_step;
-        }
-        self.errors.correct(r, rounding, correlation);
+        self.errors.correct(r, step, rounding, correlation);
     }
 
     /// The most by which the last estimate of aⱼᵀr can be wrong.

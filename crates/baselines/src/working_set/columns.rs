@@ -1,6 +1,6 @@
 //! The columns of A, where they can be read one by one.
 
-use trustspa_lasso::internal::{ProjectedMatrix, Real, assign_scaled};
+use trustspa_lasso::internal::{ProjectedMatrix, Real, assign_scaled, vectorised};
 use trustspa_lasso::{Error, Matrix, Operator};
 
 use super::kernels::assign_beside_norm;
@@ -9,7 +9,7 @@ use super::kernels::assign_beside_norm;
 pub struct Columns<'a> {
     /// The stored entries.
     pub matrix: &'a Matrix,
-    /// What is projected out of them, if anything. The matrix is then sparse.
+    /// What is projected out of them, if anything. From a dense matrix, that is only the means.
     pub projected: Option<&'a ProjectedMatrix>,
 }
 
@@ -51,7 +51,27 @@ impl<'a> Columns<'a> {
             self.write_scaled(columns[0], factor, out);
             return self.squared_norm(columns[1]);
         }
-        assign_beside_norm(out, factor, columns.map(|j| self.matrix.column(j).values()))
+        let entries = columns.map(|j| self.matrix.column(j).values());
+        let means = [self.mean(columns[0]), self.mean(columns[1])];
+        assign_beside_norm(out, factor, entries, means)
+    }
+
+    /// Writes the rows of dense column j from `top` on.
+    pub fn write_rows<T: Real>(self, j: usize, top: usize, out: &mut [T]) {
+        let (entries, mean) = (&self.matrix.column(j).values()[top..], self.mean(j));
+        vectorised(
+            #[inline(always)]
+            || {
+                for (out, entry) in out.iter_mut().zip(entries) {
+                    *out = T::narrow(entry - mean);
+                }
+            },
+        );
+    }
+
+    /// What is still to be taken from each stored entry of dense column j.
+    fn mean(self, j: usize) -> f64 {
+        self.projected.map_or(0.0, |projected| projected.mean(j))
     }
 
     /// Writes all rows of column j, times `factor`.

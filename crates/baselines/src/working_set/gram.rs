@@ -1,9 +1,10 @@
 //! The Gram matrix of normalised columns.
 
 use faer::reborrow::Reborrow;
-use trustspa_lasso::internal::{assign_scaled, dot};
-use trustspa_lasso::{Matrix, Operator};
+use trustspa_lasso::Operator;
+use trustspa_lasso::internal::dot;
 
+use super::columns::Columns;
 use super::grid::{Grid, PADDING};
 use super::kernels::{Precision, add_triangle};
 use super::panel::{Members, unit_scale};
@@ -25,8 +26,9 @@ impl<T: Precision> Gram<T> {
     /// `None` if its first rows show columns so nearly orthogonal that a few epochs on them will
     /// do, or if the entries are too large or too small to be multiplied before their norms are
     /// known.
-    pub fn whole(matrix: &Matrix) -> Option<(Self, Members)> {
+    pub fn whole(source: Columns) -> Option<(Self, Members)> {
         const SAFE_SQUARES: std::ops::Range<f64> = 1e-20..1e30;
+        let matrix = source.matrix;
         let (rows, size) = (matrix.rows(), matrix.columns());
         let mut gram = Self::expecting(size);
         // The rows are taken a band at a time, which stays in the cache.
@@ -38,7 +40,7 @@ impl<T: Precision> Gram<T> {
             let height = depth.min(rows - top);
             for j in 0..size {
                 let (filled, rest) = band.column_mut(j).split_at_mut(height);
-                assign_scaled(filled, 1.0, &matrix.column(j).values()[top..top + height]);
+                source.write_rows(j, top, filled);
                 rest.fill(T::default());
             }
             let padded_rows = 0..height.next_multiple_of(PADDING);

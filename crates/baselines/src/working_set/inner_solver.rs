@@ -95,7 +95,7 @@ impl<'a> InnerSolver<'a> {
             .iter()
             .filter(|correlation| correlation.abs() > threshold);
         if 2 * violators.count() > matrix.columns()
-            && let Some((gram, members)) = Gram::whole(matrix)
+            && let Some((gram, members)) = Gram::whole(self.columns)
         {
             let descent = GramDescent::new(matrix.columns(), matrix.rows());
             self.whole_gram = Some(WholeGram {

@@ -137,11 +137,12 @@ pub fn dot<S: Simd, T: Precision>(simd: S, a: &[T], b: &[T]) -> T {
 }
 
 /// `out = factor · column`, from the cache, while `next` arrives from memory, and then the start of
-/// `later`. Returns ‖next‖².
+/// `later`. Returns ‖next‖². The first two are taken about their means.
 pub fn assign_beside_norm<T: Real>(
     out: &mut [T],
     factor: f64,
     [column, next, later]: [&[f64]; 3],
+    [mean, next_mean]: [f64; 2],
 ) -> f64 {
     const LANES: usize = 16;
     let ahead = next.len().min(BYTES_AHEAD / size_of::<f64>());
@@ -161,13 +162,13 @@ pub fn assign_beside_norm<T: Real>(
                 };
                 prefetch(from, row);
                 prefetch(from, row + LANES / 2);
-                sums = from_fn(|lane| sums[lane] + arriving[lane] * arriving[lane]);
-                *out = from_fn(|lane| T::narrow(factor * own[lane]));
+                sums = from_fn(|lane| sums[lane] + (arriving[lane] - next_mean).powi(2));
+                *out = from_fn(|lane| T::narrow(factor * (own[lane] - mean)));
             }
             for (out, own) in tail.iter_mut().zip(own_tail) {
-                *out = T::narrow(factor * own);
+                *out = T::narrow(factor * (own - mean));
             }
-            let rest = next_tail.iter().map(|value| value * value);
+            let rest = next_tail.iter().map(|value| (value - next_mean).powi(2));
             sums.into_iter().chain(rest).sum()
         },
     )

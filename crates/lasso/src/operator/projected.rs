@@ -1,11 +1,19 @@
-//! A sparse matrix from whose columns a few dense directions are projected out, such as an
-//! intercept's.
+//! A matrix from whose columns a few dense directions are projected out, such as an intercept's.
 //!
-//! Doing that to the entries would fill the matrix, so the projection stays implicit.
+//! Doing that to the entries would fill a sparse matrix, and copy a shared one. So the projection
+//! stays implicit.
 
-use super::matrix::Matrix;
+use std::ops::Range;
+
+use super::matrix::{Matrix, Storage};
 use crate::error::Error;
-use crate::kernels::{axpy, dot, norm};
+use crate::kernels::{axpy, dot, norm, sum_and_squares};
+
+/// A column that keeps less of its squared norm when centred would lose digits in every product.
+const LEAST_VARIANCE: f64 = 0.05;
+const SAFE_SQUARES: Range<f64> = 1e-100..1e100;
+/// A smaller matrix is copied in no time.
+const LEAST_ENTRIES: usize = 1 << 16;
 
 /// Column j is that of a stored matrix, less an orthonormal basis times the column's coordinates in
 /// it.
@@ -26,6 +34,35 @@ impl ProjectedMatrix {
             basis,
             coordinates,
         }
+    }
+
+    /// Centres a large dense matrix that is shared with its owner. `None` for any other, and if a
+    /// column is not finite, or has a mean that is large beside its spread.
+    ///
+    /// It is for the working-set solver, and for a y that is centred too.
+    pub fn centring(matrix: &Matrix) -> Option<Self> {
+        let is_shared = matches!(&matrix.storage, Storage::Dense(values) if values.is_shared());
+        if !is_shared || matrix.stored_entries() < LEAST_ENTRIES {
+            return None;
+        }
+        let entry = (matrix.rows as f64).sqrt().recip();
+        let coordinate_of = |column: &[f64]| {
+            let (sum, squares) = sum_and_squares(column);
+            let coordinate = sum * entry;
+            let variance = 1.0 - coordinate * coordinate / squares;
+            (SAFE_SQUARES.contains(&squares) && variance >= LEAST_VARIANCE).then_some(coordinate)
+        };
+        let columns = matrix.stored().chunks(matrix.rows);
+        Some(Self {
+            coordinates: columns.map(coordinate_of).collect::<Option<_>>()?,
+            basis: vec![vec![entry; matrix.rows]],
+            matrix: matrix.clone(),
+        })
+    }
+
+    /// What [`Self::centring`] takes from each entry of column j.
+    pub fn mean(&self, j: usize) -> f64 {
+        self.coordinates[j] * self.basis[0][0]
     }
 
     /// The matrix before the projection.

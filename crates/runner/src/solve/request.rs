@@ -8,7 +8,7 @@ use crate::base::settings::Value;
 use crate::methods::{Backend, Configured, Demand, Form, Hint, Methods, PenaltyChoice};
 use crate::spec::{SingleSolver, Tau};
 
-const DEFAULT_METHOD: &str = "working-set";
+pub const DEFAULT_METHOD: &str = "working-set";
 /// On an operator the working set is rarely the faster, and it may write out many columns.
 const DEFAULT_FOR_OPERATORS: &str = "fista";
 /// Its gap falls too slowly for the usual tolerances, so it keeps its own.

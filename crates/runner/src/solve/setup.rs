@@ -9,7 +9,7 @@ use trustspa_lasso::{Layout, Operator};
 use trustspa_regression::{Objective, Preparation, Uneven};
 
 use super::options::FitOptions;
-use super::request::{Request, TauSource};
+use super::request::{DEFAULT_METHOD, Request, TauSource};
 use crate::methods::Form;
 
 /// A weight times the square of an entry must lie within this, or τ and the objective may leave the
@@ -33,6 +33,9 @@ impl Setup {
         let mut preparation = Preparation::default();
         preparation.intercept = options.intercept;
         preparation.standardize = options.standardize;
+        let is_by_real_entries = request.penalty.form == Form::L1 && layout == Layout::REAL;
+        preparation.may_centre_implicitly =
+            is_by_real_entries && request.method == DEFAULT_METHOD && !request.refit;
         let mut objective = Objective::default();
         objective.l1_ratio = request.penalty.l1_ratio;
         objective.positive = request.penalty.is_positive;
