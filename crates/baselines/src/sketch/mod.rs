@@ -147,3 +147,58 @@ fn every_estimate_is_within_its_bound_and_the_first_correlations_are_exact() {
         }
     }
 }
+
+#[cfg(test)]
+fn waves(length: usize, phase: f64) -> Vec<f64> {
+    let wave = |i: usize| libm::sin((i * i) as f64 + phase);
+    (0..length).map(wave).collect()
+}
+
+#[test]
+fn known_errors_narrow_the_bounds_and_never_break_them() {
+    let (rows, columns) = (203, 40);
+    let matrix = Matrix::from_columns(rows, columns, waves(rows * columns, 1.0)).unwrap();
+    let (mut exact, mut estimate) = (vec![0.0; columns], vec![0.0; columns]);
+    let mut r = waves(rows, 2.0);
+    let mut sketch = Sketch::new(&matrix, &r, &mut exact);
+    for turn in 0..60 {
+        // Small turns, a reversal, and a turn against the very rounding of column 0.
+        let factor = if turn == 30 { -3.0 } else { 0.9 };
+        let size = norm_max(&r);
+        let step = norm_max(matrix.column(0).values()) / COLUMN_LEVELS;
+        let rounding = |a: &f64| a / step - (a / step).round();
+        let change = match turn % 3 {
+            0 => matrix.column(0).values().iter().map(rounding).collect(),
+            _ => waves(rows, 0.3 * f64::from(turn)),
+        };
+        for (entry, change) in r.iter_mut().zip(change) {
+            *entry = factor * *entry + 0.03 * size * change;
+        }
+        sketch.estimate(&r, &mut estimate);
+        matrix.apply_transpose(&r, &mut exact, &mut []);
+        for j in 0..columns {
+            assert!((estimate[j] - exact[j]).abs() <= sketch.error_bound(j));
+        }
+        if turn % 10 == 1 {
+            assert!(sketch.error_bound(0) < 0.3 * sketch.error_bound(columns - 1));
+        }
+        if turn % 10 == 0 {
+            sketch.learn(&r, &[0, 1, 2], &exact);
+        }
+        // Products with another r teach nothing.
+        sketch.learn(&vec![1.0; rows], &[3], &vec![1e3; columns]);
+    }
+}
+
+#[test]
+fn a_large_residual_in_a_last_row_of_zeros_does_not_widen_the_bound() {
+    let column = [waves(99, 1.0), vec![0.0]].concat();
+    let matrix = Matrix::from_columns(100, 1, column).unwrap();
+    let [small, large] = [0.0, 1e6].map(|last| {
+        let r = [waves(99, 2.0), vec![last]].concat();
+        let mut sketch = Sketch::new(&matrix, &r, &mut [0.0]);
+        sketch.estimate(&r, &mut [0.0]);
+        sketch.error_bound(0)
+    });
+    assert_eq!(small, large);
+}

@@ -15,6 +15,8 @@ pub struct Schedule {
     growth: f64,
     /// but at least this many.
     least_admitted: usize,
+    /// Whether the first round admits all the columns that stand out.
+    pub trusts_the_start: bool,
     /// A round that cannot be the last solves its subproblem to this share of the full problem's
     /// gap.
     gap_share: f64,
@@ -25,12 +27,14 @@ pub const DENSE: Schedule = Schedule {
     share_of_last_tau: 0.8,
     growth: 0.3,
     least_admitted: 128,
+    trusts_the_start: false,
     gap_share: 0.1,
 };
 /// Continuation keeps the support from outgrowing the rows. With far more rows than columns it
 /// cannot, so τ falls fast.
 const TALL: Schedule = Schedule {
-    share_of_correlation: 0.02,
+    share_of_correlation: 0.005,
+    trusts_the_start: true,
     ..DENSE
 };
 const ROWS_PER_COLUMN_IF_TALL: usize = 4;
@@ -41,6 +45,7 @@ const SPARSE: Schedule = Schedule {
     share_of_last_tau: 0.5,
     growth: 2.0,
     least_admitted: 256,
+    trusts_the_start: false,
     gap_share: 0.3,
 };
 const BOLD_GROWTH: f64 = 0.6;

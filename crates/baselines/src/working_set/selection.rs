@@ -1,6 +1,6 @@
 //! Picks the working set: the support, and the columns that violate the optimality conditions most.
 
-use trustspa_lasso::internal::{Groups, Term, for_each_where, group_norm, support_of};
+use trustspa_lasso::internal::{Groups, Term, for_each_where, group_norm, norm_max, support_of};
 use trustspa_lasso::{Matrix, Penalty};
 
 use super::parallel_columns::ParallelColumns;
@@ -124,7 +124,7 @@ impl<'a> Selector<'a> {
         });
         // Ridge regression is not sparse, so all its columns join at once.
         let is_sparse = penalty.l1_ratio() > 0.0;
-        let most_admitted = if is_sparse {
+        let mut most_admitted = if is_sparse {
             // Where nearly all of the last set was needed, the support is far from its size.
             let is_growing = self
                 .crowded_size
@@ -139,6 +139,10 @@ impl<'a> Selector<'a> {
         } else {
             joining.len()
         };
+        if set.is_empty() && self.schedule.trusts_the_start {
+            let priorities: Vec<f64> = joining.iter().map(|&j| priority(j)).collect();
+            most_admitted = most_admitted.max(count_outstanding(&priorities, at.f.len()));
+        }
         let is_large = set.len() + joining.len() > LEAST_SET_FOR_A_SEARCH;
         if let Some(parallels) = self.parallel_columns.as_mut().filter(|_| is_large) {
             joining.retain(|&j| !parallels.is_redundant(j));
@@ -165,6 +169,15 @@ impl<'a> Selector<'a> {
             is_crowded,
         }
     }
+}
+
+/// How many of the `priorities` are near the largest. It is zero if that is over a quarter of all
+/// `columns`, which then merely resemble each other.
+fn count_outstanding(priorities: &[f64], columns: usize) -> usize {
+    const NEAR_THE_LARGEST: f64 = 0.4;
+    let least = NEAR_THE_LARGEST * norm_max(priorities);
+    let count = priorities.iter().filter(|&&own| own > least).count();
+    if 4 * count <= columns { count } else { 0 }
 }
 
 fn keep_largest(columns: &mut Vec<usize>, count: usize, priority: impl Fn(usize) -> f64) {
