@@ -22,7 +22,10 @@ MOST_RATIO = 2.0
 def written_tables(path: Path) -> Iterator[tuple[str, dict[str, Any]]]:
     """Writes each table to the path in turn. Gives its name, and what pandas must be told to read it."""
     random = np.random.default_rng(1)
-    numbers = pd.DataFrame(random.standard_normal((ROWS, 9)).round(6), columns=[*"abcdefgh", "y"])
+    unrounded = pd.DataFrame(random.standard_normal((ROWS, 9)), columns=[*"abcdefgh", "y"])
+    unrounded.to_csv(path, index=False)
+    yield "numbers with all their digits", {}
+    numbers = unrounded.round(6)
     numbers.to_csv(path, index=False)
     yield "numbers", {}
     numbers.to_csv(path, index=False, sep=";", decimal=",")

@@ -71,6 +71,33 @@ def test_the_grid_of_a_matrix_that_is_centred_in_parts_is_scikit_learns(stronges
     assert_alike("LassoCV", {"alphas": 3, "eps": 0.5, "cv": 2}, wide, y)
 
 
+@pytest.mark.parametrize("shape", [(3001, 40), (700, 200), (150, 1000)])
+@pytest.mark.parametrize("mean", [0, 3, 1e5])
+@pytest.mark.parametrize("settings", [{"l1_ratio": 1}, {"l1_ratio": 0.5, "positive": True}])
+def test_a_large_matrix_that_may_be_centred_without_a_copy_gets_scikit_learns_fit(shape, mean, settings):
+    random = np.random.default_rng(5)
+    correlated = random.standard_normal(shape) + random.standard_normal((shape[0], 1))
+    large = np.asfortranarray(correlated + mean * random.uniform(-1, 1, shape[1]))
+    y = 4 + correlated[:, :5] @ [3, -2, 1, 1, 2] + random.standard_normal(shape[0])
+    before = large.copy()
+    mine = ours.ElasticNet(alpha=0.05, **TIGHT, **settings).fit(large, y)
+    assert np.array_equal(large, before)
+    theirs = linear_model.ElasticNet(alpha=0.05, **TIGHT, **settings).fit(large, y)
+    np.testing.assert_allclose(mine.coef_, theirs.coef_, atol=1e-5)
+    np.testing.assert_allclose(mine.predict(large), theirs.predict(large), atol=1e-5)
+
+
+def test_a_large_matrix_with_a_constant_column_or_a_nan():
+    large = np.asfortranarray(np.random.default_rng(6).standard_normal((700, 200)))
+    y = 2 + large[:, 0]
+    large[:, 7] = 0.1
+    assert_alike("Lasso", {"alpha": 0.01}, large, y)
+    large[:, 7] = large[:, 8]
+    large[699, 199] = np.nan
+    with pytest.raises(ValueError, match="NaN"):
+        ours.Lasso().fit(large, y)
+
+
 def test_groups_reach_the_splitter():
     with config_context(enable_metadata_routing=True):
         assert_alike("LassoCV", {"cv": GroupKFold(3), "alphas": 8}, X, Y, groups=np.arange(60) // 7)

@@ -137,3 +137,27 @@ impl ProjectedMatrix {
         }
     }
 }
+
+#[test]
+fn only_a_shared_matrix_with_moderate_means_is_centred_implicitly() {
+    use std::sync::Arc;
+
+    let (rows, columns) = (331, 200);
+    let entries = |mean: f64| -> Vec<f64> {
+        let entry = |i: usize| mean + libm::sin((i * i) as f64);
+        (0..rows * columns).map(entry).collect()
+    };
+    let shared =
+        |mean| Matrix::from_shared_columns(rows, columns, Arc::new(entries(mean))).unwrap();
+    let owned = Matrix::from_columns(rows, columns, entries(2.0)).unwrap();
+    for refused in [&owned, &shared(10.0), &shared(f64::NAN)] {
+        assert!(ProjectedMatrix::centring(refused).is_none());
+    }
+    let implicit = ProjectedMatrix::centring(&shared(2.0)).unwrap();
+    let (explicit, means) = owned.centred();
+    for (j, mean) in means.into_iter().enumerate() {
+        let mut difference = implicit.column(j);
+        axpy(&mut difference, -1.0, explicit.column(j).values());
+        assert!(norm(&difference) < 1e-12 && (implicit.mean(j) - mean).abs() < 1e-14);
+    }
+}

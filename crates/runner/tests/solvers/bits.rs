@@ -93,7 +93,7 @@ fn the_fields_methods_have_their_pinned_hashes() {
         hashes.join(" ")
     });
     let pinned = [
-        "8dc17985 7352b8d6 cb678ecd d66cbe02 8cebe79c 0dcc0807 00a20f20 915bbbda ad29e9b1",
+        "8dc17985 7352b8d6 cb678ecd d66cbe02 66cfaae2 0dcc0807 00a20f20 915bbbda ad29e9b1",
         "64516731 f57b7b2f ebe1a16f 53eb00fa 92c94473 6fa7ea2c 88a69c24 d95dc0e6 3556477c",
         "8593c8f2 f03fa381 a161f89f d35d00f1 4018358f 2e8bd66e c5dd00a4 7b1d39c8 b72e2e79",
     ];
