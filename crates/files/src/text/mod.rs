@@ -6,6 +6,7 @@ mod cells;
 mod columns;
 mod comments;
 mod dialect;
+mod digits;
 mod disguise;
 mod encoding;
 mod fields;

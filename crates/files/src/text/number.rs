@@ -1,14 +1,12 @@
 //! A number as people write it.
 
+use super::digits::short_decimal;
+
 /// Marks that group thousands and never start decimals.
 const SPACERS: [char; 6] = ['\'', '’', ' ', '\u{A0}', '\u{2009}', '\u{202F}'];
 
 /// The largest double has 309 digits. A longer field is a whole row, split by the wrong delimiter.
 pub const LONGEST_NUMBER: usize = 400;
-
-const POWERS_OF_TEN: [f64; 16] = [
-    1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
-];
 
 /// How numbers are written. The mark that is not the decimal one may group thousands.
 #[derive(Clone, Copy, PartialEq)]
@@ -44,36 +42,6 @@ pub fn leading_number(text: &str, decimal: Decimal) -> Option<(f64, usize)> {
     }
     let any: Option<(f64, usize)> = fast_float2::parse_partial(text).ok();
     any.filter(|(value, _)| value.is_finite())
-}
-
-/// Such as `-12.5`, with no exponent. Its digits and its power of ten are both exact doubles, so
-/// their quotient is correctly rounded (Clinger, 1990). `fast_float2` knows no decimal comma, and
-/// takes longer on such a number.
-#[inline(always)]
-fn short_decimal(text: &[u8], mark: u8) -> Option<(f64, usize)> {
-    let start = usize::from(text.first() == Some(&b'-'));
-    let mut significand = 0u64;
-    let mut read_digits = |mut at: usize| {
-        while let Some(digit @ 0..10) = text.get(at).map(|byte| byte.wrapping_sub(b'0')) {
-            significand = significand.wrapping_mul(10).wrapping_add(digit.into());
-            at += 1;
-        }
-        at
-    };
-    let at_mark = read_digits(start);
-    let has_mark = text.get(at_mark) == Some(&mark);
-    let first_decimal = at_mark + usize::from(has_mark);
-    let end = read_digits(first_decimal);
-    let decimals = end - first_decimal;
-    let has_digits = at_mark > start && (decimals > 0 || !has_mark);
-    let is_short = at_mark - start + decimals < POWERS_OF_TEN.len();
-    if !has_digits || !is_short || matches!(text.get(end), Some(b'e' | b'E')) {
-        return None;
-    }
-    let size = significand as i64 as f64 / POWERS_OF_TEN[decimals];
-    // A branch on the sign would be mispredicted half of the time.
-    let sign_bit = (start as u64) << 63;
-    Some((f64::from_bits(size.to_bits() | sign_bit), end))
 }
 
 /// The usual cell under a decimal comma, which has no other mark and ends in a digit.
@@ -182,13 +150,13 @@ proptest::proptest! {
 
     #[test]
     fn a_leading_number_has_the_bits_that_the_standard_library_reads(
-        field in "-?[0-9]{1,12}([.][0-9]{1,12})?([eE]-?[0-9]{1,2})?",
+        field in "-?[0-9]{1,12}([.][0-9]{1,19})?([eE]-?[0-9]{1,2})?",
     ) {
         let bits = |found: Option<(f64, usize)>| found.map(|(value, end)| (value.to_bits(), end));
         let expected = bits(Some((field.parse().unwrap(), field.len())));
-        assert_eq!(bits(leading_number(&format!("{field};7"), Decimal::Point)), expected);
+        assert_eq!(bits(leading_number(&format!("{field};7654321"), Decimal::Point)), expected);
         let with_comma = bits(leading_number(&field.replace('.', ","), Decimal::Comma));
-        let is_short = field.len() <= 15 && !field.contains(['e', 'E']);
+        let is_short = field.len() <= 19 && !field.contains(['e', 'E']);
         assert!(with_comma == expected || (with_comma.is_none() && !is_short));
     }
 }

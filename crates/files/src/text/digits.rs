@@ -1,0 +1,119 @@
+//! The usual number of a long table, such as `-12.5`. `fast_float2` knows no decimal comma, and
+//! takes longer on such a number.
+
+/// So many digits fit in 64 bits.
+const MOST_DIGITS: usize = 19;
+/// So many are an exact double, as is their power of ten.
+const EXACT_DIGITS: usize = 15;
+const POWERS_OF_TEN: [u64; MOST_DIGITS + 1] = {
+    let mut powers = [1; MOST_DIGITS + 1];
+    let mut k = 0;
+    while k < MOST_DIGITS {
+        powers[k + 1] = 10 * powers[k];
+        k += 1;
+    }
+    powers
+};
+/// Times this, a byte stands in all eight places of a word.
+const EACH_BYTE: u64 = u64::MAX / 255;
+
+/// The correctly rounded number at the start of the text, and its length. `None` if it has an
+/// exponent, or too many digits.
+#[inline(always)]
+pub fn short_decimal(text: &[u8], mark: u8) -> Option<(f64, usize)> {
+    let start = usize::from(text.first() == Some(&b'-'));
+    let mut significand = 0;
+    let at_mark = read_singly(text, start, &mut significand);
+    let has_mark = text.get(at_mark) == Some(&mark);
+    let first_decimal = at_mark + usize::from(has_mark);
+    let end = read_in_words(text, first_decimal, &mut significand);
+    let decimals = end - first_decimal;
+    let digits = at_mark - start + decimals;
+    let has_digits = at_mark > start && (decimals > 0 || !has_mark);
+    if !has_digits || digits > MOST_DIGITS || matches!(text.get(end), Some(b'e' | b'E')) {
+        return None;
+    }
+    let size = if digits <= EXACT_DIGITS || significand == 0 {
+        // A quotient of exact doubles is correctly rounded (Clinger, 1990).
+        significand as i64 as f64 / POWERS_OF_TEN[decimals] as i64 as f64
+    } else {
+        long_quotient(significand, POWERS_OF_TEN[decimals])
+    };
+    // A branch on the sign would be mispredicted half of the time.
+    let sign_bit = (start as u64) << 63;
+    Some((f64::from_bits(size.to_bits() | sign_bit), end))
+}
+
+/// Appends the digits from `at` on to `value`, which may wrap round. Returns where they end.
+#[inline(always)]
+fn read_singly(text: &[u8], mut at: usize, value: &mut u64) -> usize {
+    while let Some(digit @ 0..10) = text.get(at).map(|byte| byte.wrapping_sub(b'0')) {
+        *value = value.wrapping_mul(10).wrapping_add(digit.into());
+        at += 1;
+    }
+    at
+}
+
+/// The same, eight bytes at a time.
+#[inline(always)]
+fn read_in_words(text: &[u8], mut at: usize, value: &mut u64) -> usize {
+    while let Some(bytes) = text[at..].first_chunk() {
+        let digits = u64::from_le_bytes(*bytes) ^ (EACH_BYTE * u64::from(b'0'));
+        // The top bit marks a byte of 10 or more. A carry can only spoil the marks after the first.
+        let marks = (digits.wrapping_add(EACH_BYTE * (128 - 10)) | digits) & (EACH_BYTE * 128);
+        let count = marks.trailing_zeros() / 8;
+        let with_leading_zeros = digits.checked_shl(64 - 8 * count).unwrap_or(0);
+        let shifted = value.wrapping_mul(POWERS_OF_TEN[count as usize]);
+        *value = shifted.wrapping_add(value_of_eight(with_leading_zeros));
+        at += count as usize;
+        if count < 8 {
+            return at;
+        }
+    }
+    read_singly(text, at, value)
+}
+
+/// Each byte is a digit, and the lowest is the first.
+#[inline(always)]
+fn value_of_eight(digits: u64) -> u64 {
+    let pairs = (digits.wrapping_mul(10).wrapping_add(digits >> 8)) & 0x00FF_00FF_00FF_00FF;
+    let fours = (pairs.wrapping_mul(100).wrapping_add(pairs >> 16)) & 0x0000_FFFF_0000_FFFF;
+    (fours.wrapping_mul(10_000).wrapping_add(fours >> 32)) & 0xFFFF_FFFF
+}
+
+/// The correctly rounded quotient of two numbers that are not zero.
+#[inline(always)]
+fn long_quotient(dividend: u64, divisor: u64) -> f64 {
+    // These shifts give the whole quotient 62 or 63 bits.
+    let (up, down) = (dividend.leading_zeros() + 62, divisor.leading_zeros());
+    let (dividend, divisor) = (u128::from(dividend) << up, u128::from(divisor << down));
+    let quotient = dividend / divisor;
+    // A remainder sets the last bit, so that the rounding sees no false tie.
+    let is_inexact = quotient * divisor != dividend;
+    let rounded = (quotient as i64 | i64::from(is_inexact)) as f64;
+    let power_of_two = f64::from_bits(u64::from(1023 + down - up) << 52);
+    rounded * power_of_two
+}
+
+#[test]
+fn ties_and_extremes_are_rounded_as_the_standard_library_rounds_them() {
+    for field in [
+        "9007199254740993",
+        "9007199254740995",
+        "9007199254740993.001",
+        "9007199254740992.999",
+        "4503599627370496.500",
+        "4503599627370497.5",
+        "9999999999999999999",
+        "0.000000000000000001",
+        "-0.000000000000000000",
+        "0.30000000000000004",
+    ] {
+        for after in ["", ":", "/1234567", "é1234567"] {
+            let (value, end) = short_decimal(format!("{field}{after}").as_bytes(), b'.').unwrap();
+            let expected: f64 = field.parse().unwrap();
+            assert_eq!((value.to_bits(), end), (expected.to_bits(), field.len()));
+        }
+    }
+    assert_eq!(short_decimal(b"18446744073709551616", b'.'), None);
+}
