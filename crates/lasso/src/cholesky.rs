@@ -1,7 +1,8 @@
 //! The Cholesky factor behind all least squares that must round alike on every CPU. faer's does
 //! not.
 
-use crate::kernels::{axpy, dot, dot_4};
+use crate::four_columns::dot_4;
+use crate::kernels::{axpy, dot};
 
 /// The factor L of the Gram matrix of columns that join one at a time.
 #[derive(Debug, Clone, Default)]

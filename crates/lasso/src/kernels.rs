@@ -259,50 +259,13 @@ pub fn assign_scaled<T: Real>(out: &mut [T], factor: f64, x: &[f64]) {
 }
 
 /// Writes the product of `r` with each of the `columns`, which lie end to end, in the eight lanes of
-/// [`dot_4`].
+/// `dot_4`.
 pub(crate) fn dot_with_each(columns: &[f64], r: &[f64], out: &mut [f64]) {
     vectorised(
         #[inline(always)]
         || {
             for (out, column) in out.iter_mut().zip(columns.chunks_exact(r.len())) {
                 *out = reduce::<f64, 8>(column, r, |a, b| a * b, |s, t| s + t);
-            }
-        },
-    );
-}
-
-/// Four dot products with `r` at once, which keeps more loads in flight than one does.
-pub fn dot_4(columns: [&[f64]; 4], r: &[f64]) -> [f64; 4] {
-    vectorised(
-        #[inline(always)]
-        || {
-            let (blocks, tail) = r.as_chunks::<8>();
-            let in_blocks = |k: usize| columns[k].as_chunks::<8>().0;
-            let [a, b, c, d] = [in_blocks(0), in_blocks(1), in_blocks(2), in_blocks(3)];
-            let mut lanes = [[0.0; 8]; 4];
-            for ((((r, a), b), c), d) in blocks.iter().zip(a).zip(b).zip(c).zip(d) {
-                for (lanes, block) in lanes.iter_mut().zip([a, b, c, d]) {
-                    *lanes = std::array::from_fn(|lane| lanes[lane] + block[lane] * r[lane]);
-                }
-            }
-            // Hiding the lanes stops the optimiser from vectorising across the columns instead.
-            let lanes = std::hint::black_box(lanes);
-            std::array::from_fn(|k| {
-                let rest = columns[k][r.len() - tail.len()..].iter().zip(tail);
-                lanes[k].iter().sum::<f64>() + rest.map(|(a, r)| a * r).sum::<f64>()
-            })
-        },
-    )
-}
-
-/// `out += Σ factors[k] · columns[k]`.
-pub fn axpy_4<T: Real>(out: &mut [T], factors: [T; 4], columns: [&[T]; 4]) {
-    vectorised(
-        #[inline(always)]
-        || {
-            let [a, b, c, d] = columns;
-            for ((((out, &a), &b), &c), &d) in out.iter_mut().zip(a).zip(b).zip(c).zip(d) {
-                *out += (factors[0] * a + factors[1] * b) + (factors[2] * c + factors[3] * d);
             }
         },
     );
@@ -408,30 +371,6 @@ pub fn support_of(f: &[f64]) -> Vec<usize> {
     let mut support = Vec::new();
     for_each_where(f, f, |entry, _| entry != 0.0, |j| support.push(j));
     support
-}
-
-/// Writes the dot product of each of `columns` with `r`.
-pub fn dot_each(columns: &[Vec<f64>], r: &[f64], out: &mut [f64]) {
-    let (groups, rest) = columns.as_chunks::<4>();
-    let (grouped, single) = out.split_at_mut(4 * groups.len());
-    for (out, group) in grouped.as_chunks_mut().0.iter_mut().zip(groups) {
-        *out = dot_4(group.each_ref().map(Vec::as_slice), r);
-    }
-    for (out, column) in single.iter_mut().zip(rest) {
-        *out = dot(column, r);
-    }
-}
-
-/// `out += Σ factors[k] · columns[k]`.
-pub fn add_combination(out: &mut [f64], factors: &[f64], columns: &[Vec<f64>]) {
-    let ((factor_groups, last_factors), (groups, rest)) =
-        (factors.as_chunks(), columns.as_chunks());
-    for (&factors, group) in factor_groups.iter().zip(groups) {
-        axpy_4(out, factors, group.each_ref().map(Vec::as_slice));
-    }
-    for (&factor, column) in last_factors.iter().zip(rest) {
-        axpy(out, factor, column);
-    }
 }
 
 #[test]

@@ -26,6 +26,7 @@ mod column_norms;
 mod conjugate_gradients;
 mod differences;
 mod error;
+mod four_columns;
 mod fourier;
 mod freed_pages;
 mod gap;
@@ -74,6 +75,7 @@ pub mod internal {
     pub use crate::conjugate_gradients::{ConjugateGradients, Ending};
     pub use crate::differences::Differences;
     pub use crate::error::require;
+    pub use crate::four_columns::*;
     pub use crate::fourier::{Fourier, STRIP, for_each_strip};
     pub use crate::freed_pages::giving_back_pages;
     pub use crate::gap::GapSums;

@@ -1,6 +1,6 @@
 //! Keeps r and Aᵀr up to date with f, no more exactly than the next step needs.
 
-use trustspa_lasso::internal::{Products, norm};
+use trustspa_lasso::internal::{Products, norm, support_of};
 use trustspa_lasso::{Matrix, Penalty, Problem};
 
 use crate::iterate::Iterate;
@@ -120,7 +120,13 @@ impl<'a> Upkeep<'a> {
     }
 
     fn find_residual(&mut self, problem: &Problem, at: &mut Iterate, a: &mut Products) {
-        a.residual(&at.f, problem.measurements(), &mut at.residual);
+        let y = problem.measurements();
+        if a.dense().is_some() {
+            // With the support at hand, all its columns go four at a time.
+            a.residual_of_some(&at.f, &support_of(&at.f), y, &mut at.residual);
+        } else {
+            a.residual(&at.f, y, &mut at.residual);
+        }
         self.exact_length = norm(&at.residual);
         self.residual = Residual::Exact;
     }

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::linear_map::{Operator, Parts};
 use crate::error::{Error, require};
-use crate::kernels::{axpy, dot, dot_4};
+use crate::four_columns::dot_4;
+use crate::kernels::{axpy, dot};
 use crate::layout::Layout;
 
 /// Applies its parts to each lane of f. A dense part is read once for all the lanes.

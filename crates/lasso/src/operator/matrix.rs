@@ -3,7 +3,8 @@ use faer::{MatMut, MatRef};
 use super::sparse::Sparse;
 use super::store::{Shared, Store};
 use crate::error::{Error, require, require_length};
-use crate::kernels::{Real, are_finite, assign_scaled, axpy, axpy_4, dot, dot_4, dot_with_each};
+use crate::four_columns::{axpy_4_before, dot_4_before};
+use crate::kernels::{Real, are_finite, assign_scaled, axpy, dot, dot_with_each};
 use crate::pages::large_zeros;
 
 /// The error for such a matrix.
@@ -202,12 +203,11 @@ impl Matrix {
         out: &mut [f64],
     ) {
         out.fill(0.0);
-        in_fours(count, pick, |group| match *group {
-            [a, b, c, d] => axpy_4(
-                out,
-                [a, b, c, d].map(|j| f[j]),
-                [a, b, c, d].map(|j| self.column(j).values),
-            ),
+        in_fours(count, pick, |group, next| match *group {
+            [a, b, c, d] => {
+                let (factors, columns) = ([f[a], f[b], f[c], f[d]], self.four([a, b, c, d]));
+                axpy_4_before(out, factors, columns, self.four(next));
+            }
             _ => group
                 .iter()
                 .for_each(|&j| axpy(out, f[j], self.column(j).values)),
@@ -225,16 +225,21 @@ impl Matrix {
         in_fours(
             which.len(),
             |i| Some(which[i]),
-            |group| match *group {
+            |group, next| match *group {
                 [a, b, c, d] => {
                     [out[a], out[b], out[c], out[d]] =
-                        dot_4([a, b, c, d].map(|j| self.column(j).values), r)
+                        dot_4_before(self.four([a, b, c, d]), self.four(next), r)
                 }
                 _ => group
                     .iter()
                     .for_each(|&j| out[j] = dot(self.column(j).values, r)),
             },
         );
+    }
+
+    #[inline]
+    fn four(&self, columns: [usize; 4]) -> [&[f64]; 4] {
+        columns.map(|j| self.column(j).values)
     }
 
     /// Writes Aᵀr. Where columns are short, it is faster for sharing their rounding errors.
@@ -258,14 +263,21 @@ impl Matrix {
 
 /// Calls `visit` with the columns that `pick` names among `0..count`, four at a time while it can.
 /// The four come from the four quarters: neighbours would break the stream that the CPU prefetches,
-/// and take half as long again.
-fn in_fours(count: usize, pick: impl Fn(usize) -> Option<usize>, mut visit: impl FnMut(&[usize])) {
+/// and take half as long again. `visit` is also told the next four.
+fn in_fours(
+    count: usize,
+    pick: impl Fn(usize) -> Option<usize>,
+    mut visit: impl FnMut(&[usize], [usize; 4]),
+) {
     let mut quarters = [0, 1, 2, 3].map(|k| (k * count / 4..(k + 1) * count / 4).filter_map(&pick));
+    let mut upcoming = quarters.each_mut().map(Iterator::next);
     loop {
-        match quarters.each_mut().map(Iterator::next) {
-            [Some(a), Some(b), Some(c), Some(d)] => visit(&[a, b, c, d]),
+        let group = std::mem::replace(&mut upcoming, quarters.each_mut().map(Iterator::next));
+        let next = upcoming.map(Option::unwrap_or_default);
+        match group {
+            [Some(a), Some(b), Some(c), Some(d)] => visit(&[a, b, c, d], next),
             [None, None, None, None] => return,
-            some => some.into_iter().flatten().for_each(|j| visit(&[j])),
+            some => some.into_iter().flatten().for_each(|j| visit(&[j], next)),
         }
     }
 }
