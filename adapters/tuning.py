@@ -84,6 +84,15 @@ def refined(run: Run, request: Request, best: Attempt, too_slow: float) -> Attem
     return best
 
 
+def tightened(run: Run, request: Request, options: Options, exponent: float, too_slow: float) -> Attempt:
+    """Settings found elsewhere can miss the gap here, since another CPU rounds differently and so takes other steps."""
+    given = attempt(run, request, options, exponent)
+    if given.is_accurate:
+        return given
+    best = by_decades(run, request, options, math.floor(exponent) + 1, math.inf)
+    return refined(run, request, best, too_slow)
+
+
 def best_settings(run: Run, request: Request, choices: Choices, too_slow: float = math.inf) -> Attempt:
     """Varies one option at a time, and keeps each change that is faster, until none is.
 

@@ -8,7 +8,7 @@ from race.entrant import Entrant, WrongAnswer
 from race.libraries import libraries_for
 from race.settings import Known, Settings
 from request import MARGIN, Request
-from tuning import best_settings, timed
+from tuning import best_settings, tightened, timed
 
 # No finer tolerance makes up for this factor behind another peer, and above a second the search for it is long.
 FAR_BEHIND = 2.0
@@ -16,13 +16,18 @@ LONG_SECONDS = 1.0
 
 
 def tuned(request: Request, known: Known, names: list[str] | None = None) -> Known:
-    """It searches for the settings of those peers whose own are not `known`."""
-    settings, fastest = dict(known), math.inf
+    """It searches for the settings of those peers whose own are not `known`, and tightens known ones that miss."""
+    settings, fastest = {}, math.inf
     for name, library in libraries_for(request).items():
-        if name in known or (names and name not in names):
+        if names and name not in names:
             continue
         too_slow = max(FAR_BEHIND * fastest, LONG_SECONDS)
-        best = best_settings(library.fit, request, library.choices(request), too_slow)
+        if name in known:
+            options = dict(known[name])
+            digits = options.pop("digits")
+            best = tightened(library.fit, request, options, digits, too_slow)
+        else:
+            best = best_settings(library.fit, request, library.choices(request), too_slow)
         if not best.is_accurate:
             raise WrongAnswer(f"{name} reaches the gap at none of its settings")
         settings[name] = {"digits": best.exponent, **best.options}
