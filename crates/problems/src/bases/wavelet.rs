@@ -2,7 +2,7 @@ use trustspa_lasso::{Error, Operator};
 
 use super::daubechies::FILTERS;
 use super::filter_bank::{Axis, FilterBank};
-use super::haar::Level;
+use super::haar::{ComplexHaar, Level};
 use crate::extent::Extent;
 
 /// Columns are transformed this many at a time, which then stay in the cache.
@@ -48,9 +48,19 @@ impl WaveletBasis {
         })
     }
 
-    fn merge(&self, corner: Extent, values: &mut [f64], scratch: &mut [f64]) {
+    /// The same basis for complex entries, if there is a quick way through every corner.
+    pub fn as_complex_haar(&self) -> Option<ComplexHaar> {
+        let mut levels = self.corners.iter().map(|&corner| self.haar_level(corner));
+        Some(ComplexHaar {
+            finest: levels.next()??,
+            coarser: levels.collect::<Option<_>>()?,
+        })
+    }
+
+    /// The `values` are the coefficients `f`, with all smaller corners merged.
+    fn merge(&self, corner: Extent, f: &[f64], values: &mut [f64], scratch: &mut [f64]) {
         if let Some(level) = self.haar_level(corner) {
-            return level.merge(level.copy_of_corner(values, scratch), values);
+            return level.merge(f, values, scratch);
         }
         for (first, axis) in self.strips(corner) {
             self.bank.merge(&mut values[first..], axis, scratch);
@@ -63,7 +73,7 @@ impl WaveletBasis {
 
     fn split(&self, corner: Extent, values: &mut [f64], scratch: &mut [f64]) {
         if let Some(level) = self.haar_level(corner) {
-            return level.split(level.copy_of_corner(values, scratch), values);
+            return level.split_in_place(values, scratch);
         }
         for start in self.row_starts(corner) {
             self.bank
@@ -116,7 +126,7 @@ impl Operator for WaveletBasis {
     fn apply(&self, f: &[f64], out: &mut [f64], scratch: &mut [f64]) {
         out.copy_from_slice(f);
         for &corner in self.corners.iter().rev() {
-            self.merge(corner, out, scratch);
+            self.merge(corner, f, out, scratch);
         }
     }
 
@@ -149,6 +159,16 @@ impl Operator for WaveletBasis {
     }
 }
 
+#[cfg(test)]
+fn both_ways(basis: &dyn Operator, values: &[f64]) -> [Vec<f64>; 2] {
+    let mut merged = vec![f64::NAN; values.len()];
+    let mut split = merged.clone();
+    let scratch = &mut vec![f64::NAN; basis.scratch_len()];
+    basis.apply(values, &mut merged, scratch);
+    basis.apply_transpose(values, &mut split, scratch);
+    [merged, split]
+}
+
 #[test]
 fn haars_quick_way_is_the_filter_banks() {
     for (height, width) in [(2, 2), (16, 8), (12, 20), (7, 4), (1, 8)] {
@@ -158,13 +178,26 @@ fn haars_quick_way_is_the_filter_banks() {
         let values: Vec<f64> = (0..height * width)
             .map(|j| libm::sin((j * j) as f64))
             .collect();
-        let both_ways = |basis: &WaveletBasis| {
-            let (mut merged, mut split) = (values.clone(), values.clone());
-            let scratch = &mut vec![0.0; basis.scratch_len()];
-            basis.apply(&values, &mut merged, scratch);
-            basis.apply_transpose(&values, &mut split, scratch);
-            (merged, split)
-        };
-        assert_eq!(both_ways(&quick), both_ways(&plain));
+        assert_eq!(both_ways(&quick, &values), both_ways(&plain, &values));
+    }
+}
+
+#[test]
+fn haar_on_a_complex_picture_is_haar_on_each_part() {
+    use trustspa_lasso::Layout;
+    use trustspa_lasso::internal::lift;
+
+    for (height, width, levels) in [(2, 2, 1), (16, 8, 1), (16, 8, 3), (12, 20, 2)] {
+        let real = WaveletBasis::new(Extent { height, width }, 1, levels).unwrap();
+        let quick = real.as_complex_haar().unwrap();
+        let by_parts = lift(std::sync::Arc::new(real), Layout::COMPLEX);
+        let values: Vec<f64> = (0..2 * height * width)
+            .map(|j| libm::sin((j * j) as f64))
+            .collect();
+        assert_eq!(both_ways(&quick, &values), both_ways(&*by_parts, &values));
+    }
+    for (order, levels) in [(1, 0), (1, 3), (2, 1)] {
+        let basis = WaveletBasis::new(Extent::square(12), order, levels).unwrap();
+        assert!(basis.as_complex_haar().is_none());
     }
 }
