@@ -76,7 +76,7 @@ pub mod internal {
     pub use crate::differences::Differences;
     pub use crate::error::require;
     pub use crate::four_columns::*;
-    pub use crate::fourier::{Fourier, STRIP, for_each_strip};
+    pub use crate::fourier::Fourier;
     pub use crate::freed_pages::giving_back_pages;
     pub use crate::gap::GapSums;
     pub use crate::gram_schmidt::orthogonalise;

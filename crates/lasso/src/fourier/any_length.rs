@@ -2,6 +2,7 @@ use faer::c64;
 
 use super::chirp::Chirp;
 use super::stockham::Stockham;
+use super::strips::{STRIP, WIDE_STRIP, for_each_strip};
 
 /// Xₖ = Σ xⱼ e^(−2πijk/n), for any length n ≥ 1.
 pub enum Fourier {
@@ -59,6 +60,30 @@ impl Fourier {
             }
         }
     }
+
+    /// The working space of [`Self::transform_columns`].
+    pub fn scratch_len_for_columns(&self, height: usize, width: usize) -> usize {
+        WIDE_STRIP.min(width) * height + self.scratch_len_for(width)
+    }
+
+    /// Transforms each column of a `picture` that is stored row by row.
+    pub fn transform_columns(&self, picture: &mut [c64], width: usize, scratch: &mut [c64]) {
+        let height = picture.len() / width;
+        if height == 1 {
+            return;
+        }
+        #[cfg(target_arch = "x86_64")]
+        if let (Self::Direct(plan), Some(simd)) = (self, pulp::x86::V3::try_new())
+            && height.is_power_of_two()
+            && width.is_multiple_of(WIDE_STRIP)
+        {
+            return super::four_lines::transform_columns(simd, plan, picture, width, scratch);
+        }
+        let (strip, scratch) = scratch.split_at_mut(STRIP.min(width) * height);
+        for_each_strip(picture, width, strip, |columns| {
+            self.transform_each(columns, height, scratch);
+        });
+    }
 }
 
 #[test]
@@ -91,5 +116,29 @@ fn lines_that_are_transformed_together_round_as_they_do_alone() {
         plan.transform_each(&mut together, length, &mut scratch);
         (alone.chunks_mut(length)).for_each(|line| plan.transform(line, &mut scratch));
         assert_eq!(together, alone, "{count} lines of {length}");
+    }
+}
+
+#[test]
+fn the_columns_of_a_picture_round_as_they_do_alone() {
+    for (height, width) in [
+        (1, 16),
+        (2, 16),
+        (16, 48),
+        (64, 32),
+        (16, 7),
+        (12, 16),
+        (17, 1),
+    ] {
+        let wave = |j: usize| c64::new(libm::sin((j * j) as f64), libm::cos(j as f64));
+        let mut picture: Vec<c64> = (0..height * width).map(wave).collect();
+        let plan = Fourier::new(height);
+        let mut scratch = vec![c64::default(); plan.scratch_len_for_columns(height, width)];
+        plan.transform_columns(&mut picture, width, &mut scratch);
+        for k in 0..width {
+            let mut alone: Vec<c64> = (0..height).map(|i| wave(i * width + k)).collect();
+            plan.transform(&mut alone, &mut scratch);
+            assert!(picture[k..].iter().step_by(width).eq(&alone));
+        }
     }
 }

@@ -8,6 +8,7 @@ use faer::c64;
 use pulp::x86::V3;
 
 use super::stockham::{Pass, Stockham};
+use super::strips::WIDE_STRIP;
 
 /// One entry of each line: the real parts, and the imaginary ones.
 type Four = [[f64; 4]; 2];
@@ -16,10 +17,7 @@ type Four = [[f64; 4]; 2];
 /// `scratch` is twice as long, and a cache line more.
 pub fn transform(simd: V3, plan: &Stockham, lines: &mut [c64], scratch: &mut [c64]) {
     let length = lines.len() / 4;
-    let scratch: &mut [f64] = cast_slice_mut(scratch);
-    let to_cache_line = scratch.as_ptr().addr().wrapping_neg() % 64 / size_of::<f64>();
-    let space: &mut [Four] = cast_slice_mut(&mut scratch[to_cache_line..][..16 * length]);
-    let (mut from, mut to) = space.split_at_mut(length);
+    let (input, spare) = aligned(scratch, 2 * length).split_at_mut(length);
     // Two entries of each line are a square of numbers, whose transpose is two of `Four`.
     let pairs: &mut [[f64; 4]] = cast_slice_mut(lines);
     let (upper, lower) = pairs.split_at_mut(length);
@@ -30,23 +28,83 @@ pub fn transform(simd: V3, plan: &Stockham, lines: &mut [c64], scratch: &mut [c6
     simd.vectorize(
         #[inline(always)]
         || {
-            let squares = cast_slice_mut::<_, [[f64; 4]; 4]>(from).iter_mut();
+            let squares = cast_slice_mut::<_, [[f64; 4]; 4]>(input).iter_mut();
             for ((((square, a), b), c), d) in squares.zip(&*a).zip(&*b).zip(&*c).zip(&*d) {
                 *square = transposed(simd, [*a, *b, *c, *d]);
             }
-            for pass in &plan.passes {
-                match pass.radix {
-                    4 => in_quarters(simd, pass, from, to),
-                    _ => in_halves(simd, pass, from, to),
-                }
-                swap(&mut from, &mut to);
-            }
-            let squares = cast_slice_mut::<_, [[f64; 4]; 4]>(from).iter();
+            let output = run_passes(simd, plan, input, spare);
+            let squares = cast_slice_mut::<_, [[f64; 4]; 4]>(output).iter();
             for ((((square, a), b), c), d) in squares.zip(a).zip(b).zip(c).zip(d) {
                 [*a, *b, *c, *d] = transposed(simd, *square);
             }
         },
     );
+}
+
+/// The same for every column of a `picture` that is stored row by row. [`WIDE_STRIP`] divides its
+/// `width`. `scratch` holds four columns more than such a strip, and a cache line.
+pub fn transform_columns(
+    simd: V3,
+    plan: &Stockham,
+    picture: &mut [c64],
+    width: usize,
+    scratch: &mut [c64],
+) {
+    const FOURS: usize = WIDE_STRIP / 4;
+    let height = picture.len() / width;
+    let (buffers, spare) = aligned(scratch, (FOURS + 1) * height).split_at_mut(FOURS * height);
+    let pieces = cast_slice_mut::<_, Four>(picture)
+        .as_chunks_mut::<FOURS>()
+        .0;
+    let strips = width / WIDE_STRIP;
+    simd.vectorize(
+        #[inline(always)]
+        || {
+            for strip in 0..strips {
+                for (i, row) in pieces.chunks_exact(strips).enumerate() {
+                    for (k, &numbers) in row[strip].iter().enumerate() {
+                        buffers[k * height + i] = interleaved(simd, numbers);
+                    }
+                }
+                for buffer in buffers.chunks_exact_mut(height) {
+                    run_passes(simd, plan, buffer, spare);
+                    if plan.passes.len() % 2 == 1 {
+                        buffer.copy_from_slice(spare);
+                    }
+                }
+                for (i, row) in pieces.chunks_exact_mut(strips).enumerate() {
+                    for (k, numbers) in row[strip].iter_mut().enumerate() {
+                        *numbers = interleaved(simd, buffers[k * height + i]);
+                    }
+                }
+            }
+        },
+    );
+}
+
+/// So many entries of the `scratch`, from the start of a cache line on.
+fn aligned(scratch: &mut [c64], entries: usize) -> &mut [Four] {
+    let scratch: &mut [f64] = cast_slice_mut(scratch);
+    let to_cache_line = scratch.as_ptr().addr().wrapping_neg() % 64 / size_of::<f64>();
+    cast_slice_mut(&mut scratch[to_cache_line..][..8 * entries])
+}
+
+/// Returns whichever buffer then holds the transform.
+#[inline(always)]
+fn run_passes<'a>(
+    simd: V3,
+    plan: &Stockham,
+    mut from: &'a mut [Four],
+    mut to: &'a mut [Four],
+) -> &'a mut [Four] {
+    for pass in &plan.passes {
+        match pass.radix {
+            4 => in_quarters(simd, pass, from, to),
+            _ => in_halves(simd, pass, from, to),
+        }
+        swap(&mut from, &mut to);
+    }
+    from
 }
 
 #[inline(always)]
@@ -119,4 +177,11 @@ fn transposed(V3 { avx, .. }: V3, square: [[f64; 4]; 4]) -> [[f64; 4]; 4] {
         avx._mm256_permute2f128_pd::<HIGH_HALVES>(even[0], even[1]),
         avx._mm256_permute2f128_pd::<HIGH_HALVES>(odd[0], odd[1]),
     ])
+}
+
+/// From four complex numbers to their real and imaginary parts, or back.
+#[inline(always)]
+fn interleaved(V3 { avx, .. }: V3, numbers: Four) -> Four {
+    let [a, b]: [__m256d; 2] = cast(numbers);
+    cast([avx._mm256_unpacklo_pd(a, b), avx._mm256_unpackhi_pd(a, b)])
 }

@@ -2,6 +2,8 @@
 
 /// Columns are taken this many at a time, so that whole cache lines are read.
 pub const STRIP: usize = 8;
+/// Vector instructions move a strip so fast that it pays to read several lines of each row.
+pub const WIDE_STRIP: usize = 16;
 
 /// Lets `change` work on some columns at a time, which lie end to end in `strip`. That has room for
 /// [`STRIP`] of them.

@@ -1,6 +1,6 @@
 use bytemuck::cast_slice_mut;
 use faer::c64;
-use trustspa_lasso::internal::{Fourier, STRIP, for_each_strip, require};
+use trustspa_lasso::internal::{Fourier, require};
 use trustspa_lasso::{Error, Layout, Operator};
 
 use crate::extent::Extent;
@@ -30,15 +30,9 @@ impl ComplexFourier {
 
     /// In place, and without any scaling.
     fn transform(&self, values: &mut [c64], scratch: &mut [c64]) {
-        let Extent { height, width } = self.extent;
-        let (strip, scratch) = scratch.split_at_mut(STRIP * height);
+        let width = self.extent.width;
         self.across.transform_each(values, width, scratch);
-        if height == 1 {
-            return;
-        }
-        for_each_strip(values, width, strip, |columns| {
-            self.down.transform_each(columns, height, scratch);
-        });
+        self.down.transform_columns(values, width, scratch);
     }
 
     fn scale(&self) -> f64 {
@@ -79,9 +73,10 @@ impl Operator for ComplexFourier {
     }
 
     fn scratch_len(&self) -> usize {
-        let of_transform = (self.across.scratch_len_for(self.extent.height))
-            .max(self.down.scratch_len_for(self.extent.width));
-        self.columns() + 2 * (STRIP * self.extent.height + of_transform)
+        let Extent { height, width } = self.extent;
+        let across = self.across.scratch_len_for(height);
+        let down = self.down.scratch_len_for_columns(height, width);
+        self.columns() + 2 * across.max(down)
     }
 
     fn common_column_norm(&self) -> Option<f64> {
