@@ -1,4 +1,4 @@
-"""Which cells a change renews. A cell that is solved again gets a new time, so the times tell."""
+"""Which cells a change renews. A cell that is solved again gets a new stamp of the clock."""
 
 import functools
 import importlib
@@ -14,6 +14,7 @@ import trustspa
 pytestmark = pytest.mark.filterwarnings("ignore:Solves")
 
 MINE = """
+    import time
     from pathlib import Path
 
     import numpy as np
@@ -52,13 +53,16 @@ MINE = """
 
     def first(estimate, truth, problem):
         return estimate[0]
+
+    def stamp(estimate, truth, problem):
+        return time.time()
 """
 FUNCTIONS = ["plain", "with_globals", "with_module", "with_late_import", "with_package", "with_data"]
 HEAD = """
     name = "study"
     problem = { measurements = 4, unknowns = 8, sparsity = 1 }
     sweep = { tau = 1 }
-    metric = { name = "first", function = "mine.py:first" }
+    metric = [{ name = "first", function = "mine.py:first" }, { name = "stamp", function = "mine.py:stamp" }]
     [[solver]]
     method = "fista"
 """
@@ -86,7 +90,9 @@ class Study:
         """The solvers that a new run solves again, with their first entries."""
         before, self.runs = self.runs, self.run()
         assert "failed" not in set(self.runs.status), set(self.runs.reason)
-        return self.runs["first"][self.runs.seconds != before.seconds].to_dict()
+        # The times alone would not do, since two of a few microseconds can be equal.
+        is_new = (self.runs.stamp != before.stamp) | (self.runs.seconds != before.seconds)
+        return self.runs["first"][is_new].to_dict()
 
 
 @pytest.fixture
