@@ -23,8 +23,7 @@ def tuned(request: Request, known: Known, names: list[str] | None = None) -> Kno
             continue
         too_slow = max(FAR_BEHIND * fastest, LONG_SECONDS)
         if name in known:
-            options = dict(known[name])
-            digits = options.pop("digits")
+            digits, options = digits_and_options(known[name])
             best = tightened(library.fit, request, options, digits, too_slow)
         else:
             best = best_settings(library.fit, request, library.choices(request), too_slow)
@@ -46,9 +45,14 @@ def fastest_at(name: str, request: Request, digits: int) -> Settings:
     return {"digits": digits, **best}
 
 
-def tolerance_and_options(settings: Settings) -> tuple[float, Settings]:
+def digits_and_options(settings: Settings) -> tuple[float, Settings]:
     options = dict(settings)
-    return 10.0 ** -options.pop("digits"), options
+    return options.pop("digits"), options
+
+
+def tolerance_and_options(settings: Settings) -> tuple[float, Settings]:
+    digits, options = digits_and_options(settings)
+    return 10.0**-digits, options
 
 
 def entrants(request: Request, known: Known) -> list[Entrant]:

@@ -74,13 +74,13 @@ impl Basis {
             let transform = ComplexFourier::new(extent, all_entries(extent))?;
             return Ok(Arc::new(Transposed(transform)));
         }
-        let real = self.on(extent)?;
-        if let (Self::Daubechies { order, levels }, true) = (self, is_complex)
-            && let Some(haar) = WaveletBasis::new(extent, order, levels)?.as_complex_haar()
+        if is_complex
+            && let Self::Daubechies { order: 1, levels } = self
+            && let Some(haar) = WaveletBasis::new(extent, 1, levels)?.as_complex_haar()
         {
             return Ok(Arc::new(haar));
         }
-        Ok(lift(real.into(), Layout::new(is_complex, 1)))
+        Ok(lift(self.on(extent)?.into(), Layout::new(is_complex, 1)))
     }
 
     pub(super) fn is_of_sinusoids(self) -> bool {
