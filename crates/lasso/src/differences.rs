@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::groups::group_norm;
-use crate::kernels::{largest_sum_of_squares, vectorised};
+use crate::kernels::{largest_of, vectorised};
 use crate::matmul::blocks;
 
 /// Forward differences of a picture that is stored row by row. They end at its border.
@@ -126,12 +126,24 @@ impl Differences {
             return self.lengths(field).fold(0.0, f64::max);
         }
         let (across, down) = field.split_at(self.entries());
-        largest_sum_of_squares(across, down).sqrt()
+        largest_of(across, down, |a, b| a * a + b * b).sqrt()
     }
 
     /// The isotropic total variation.
     pub fn total_variation(self, f: &[f64]) -> f64 {
-        self.lengths(&self.gradient(f)).sum()
+        let row = self.width * self.channels;
+        // A row's differences need only that row and the next.
+        let pair = Self { height: 2, ..self };
+        let mut field = vec![0.0; 2 * pair.entries()];
+        let mut total = 0.0;
+        for start in (0..self.entries()).step_by(row) {
+            field.fill(0.0);
+            let rows = &f[start..self.entries().min(start + 2 * row)];
+            pair.add_gradient_in(&(0..row), &mut field, 1.0, rows);
+            let lengths = pair.lengths(&field).take(self.width);
+            total = lengths.fold(total, |total, length| total + length);
+        }
+        total
     }
 
     /// Shortens the field to 1, at each pixel where it is longer.

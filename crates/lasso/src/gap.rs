@@ -8,7 +8,7 @@
 //! stationary point, as a share of τ.
 
 use crate::groups::group_norm;
-use crate::kernels::{norm_1, norm_max};
+use crate::kernels::{largest_of, norm_1, norm_max, sum_of};
 use crate::term::Term;
 
 /// An objective below this share of ‖y‖² is rounding error, and so is its gap.
@@ -90,6 +90,26 @@ impl GapSums {
         }
     }
 
+    /// The same for any convex `term` that all entries share.
+    pub fn of_one_term(term: Term, f: &[f64], correlation: &[f64]) -> Self {
+        // So many stay in the cache from one sum to the next.
+        const CHUNK: usize = 1024;
+        let Term { l1, l2, .. } = term;
+        let beyond_ridge = move |f: f64, own: f64| term.magnitude(own - l2 * f);
+        let conjugate = move |own: f64, _| term.conjugate(term.magnitude(own));
+        let mut sums = Self::default();
+        for (f, correlation) in f.chunks(CHUNK).zip(correlation.chunks(CHUNK)) {
+            sums.keep_feasible(term, largest_of(f, correlation, beyond_ridge));
+            sums.penalty += l1 * norm_1(f);
+            if l2 > 0.0 {
+                *sums.conjugates.get_or_insert(0.0) += sum_of(correlation, correlation, conjugate);
+                sums.ridge += sum_of(f, f, move |f, _| l2 * f * f);
+            }
+        }
+        sums.penalty += 0.5 * sums.ridge;
+        sums
+    }
+
     /// Adds the entry fⱼ, whose `correlation` is aⱼᵀr.
     ///
     /// The dual needs aⱼᵀr = 0 for an unpenalised entry. The caller must see to that, up to
@@ -105,8 +125,7 @@ impl GapSums {
         }
         self.penalty += term.l1 * f.abs();
         if term.l2 > 0.0 {
-            let excess = (term.magnitude(correlation) - term.l1).max(0.0);
-            *self.conjugates.get_or_insert(0.0) += 0.5 * excess * (excess / term.l2);
+            *self.conjugates.get_or_insert(0.0) += term.conjugate(term.magnitude(correlation));
             self.penalty += 0.5 * term.l2 * f * f;
             self.ridge += term.l2 * f * f;
             correlation -= term.l2 * f;
@@ -178,6 +197,35 @@ impl GapSums {
                 relative_gap: breach,
             },
             _ => Score::new(objective, self.dual(squared_residual, residual_dot_y)),
+        }
+    }
+}
+
+#[test]
+fn the_sums_for_one_term_are_those_of_its_entries_one_by_one() {
+    let wave = |k: u32| libm::sin(f64::from(k * k));
+    let f: Vec<f64> = (0..2075).map(|k| wave(k).max(0.0)).collect();
+    let correlation: Vec<f64> = (0..2075).map(|k| wave(k + 99) - 0.3).collect();
+    for (l1, l2, positive) in [(0.5, 0.0, true), (0.5, 2.0, false), (0.0, 0.1, true)] {
+        let term = Term {
+            l2,
+            positive,
+            ..Term::absolute(l1)
+        };
+        let mut singly = GapSums::default();
+        for (&f, &own) in f.iter().zip(&correlation) {
+            singly.add(term, f, own);
+        }
+        let parts = |own: GapSums| {
+            let conjugates = own.conjugates.unwrap_or(-1.0);
+            [own.penalty, own.feasible_scale, own.ridge, conjugates]
+        };
+        let at_once = GapSums::of_one_term(term, &f, &correlation);
+        for (a, b) in parts(at_once).into_iter().zip(parts(singly)) {
+            assert!(
+                (a - b).abs() <= 1e-12 * b.abs(),
+                "{a} against {b} under {term:?}"
+            );
         }
     }
 }

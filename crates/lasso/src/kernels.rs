@@ -126,26 +126,17 @@ pub fn divided(values: &[f64], unit: f64) -> Vec<f64> {
 
 /// ‖a − b‖₂².
 pub fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
-    vectorised(
-        #[inline(always)]
-        || reduce::<f64, 16>(a, b, |a, b| (a - b) * (a - b), |s, t| s + t),
-    )
+    sum_of(a, b, |a, b| (a - b) * (a - b))
 }
 
 /// ‖a‖₁.
 pub fn norm_1(a: &[f64]) -> f64 {
-    vectorised(
-        #[inline(always)]
-        || reduce::<f64, 16>(a, a, |a, _| a.abs(), |s, t| s + t),
-    )
+    sum_of(a, a, |a, _| a.abs())
 }
 
 /// Σ (aᵢ − origin).
 pub fn sum_about(a: &[f64], origin: f64) -> f64 {
-    vectorised(
-        #[inline(always)]
-        || reduce::<f64, 16>(a, a, |a, _| a - origin, |s, t| s + t),
-    )
+    sum_of(a, a, |a, _| a - origin)
 }
 
 /// Σ aᵢ and Σ aᵢ². It reads ahead, for a column whose neighbour comes next.
@@ -169,35 +160,29 @@ pub(crate) fn sum_and_squares(a: &[f64]) -> (f64, f64) {
 
 /// Whether no entry is infinite or NaN.
 pub fn are_finite(a: &[f64]) -> bool {
-    let zeros = vectorised(
-        #[inline(always)]
-        || reduce::<f64, 16>(a, a, |a, _| a * 0.0, |s, t| s + t),
-    );
-    zeros == 0.0
+    sum_of(a, a, |a, _| a * 0.0) == 0.0
 }
 
 /// ‖a‖∞.
 pub fn norm_max(a: &[f64]) -> f64 {
+    largest_of(a, a, |a, _| a.abs())
+}
+
+/// The largest `term(aᵢ, bᵢ)`, or zero. `term` should have no branch.
+#[inline(always)]
+pub fn largest_of(a: &[f64], b: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
     vectorised(
         #[inline(always)]
-        || reduce::<f64, 16>(a, a, |a, _| a.abs(), |s, t| if t > s { t } else { s }),
+        || reduce::<f64, 16>(a, b, term, |s, t| if t > s { t } else { s }),
     )
 }
 
-/// The largest |aᵢ| at which fᵢ is zero.
-pub fn norm_max_at_zeros(a: &[f64], f: &[f64]) -> f64 {
-    let size = |a: f64, f: f64| if f == 0.0 { a.abs() } else { 0.0 };
+/// Σ `term(aᵢ, bᵢ)`, likewise.
+#[inline(always)]
+pub(crate) fn sum_of(a: &[f64], b: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
     vectorised(
         #[inline(always)]
-        || reduce::<f64, 16>(a, f, size, |s, t| if t > s { t } else { s }),
-    )
-}
-
-/// The largest aᵢ² + bᵢ².
-pub(crate) fn largest_sum_of_squares(a: &[f64], b: &[f64]) -> f64 {
-    vectorised(
-        #[inline(always)]
-        || reduce::<f64, 16>(a, b, |a, b| a * a + b * b, |s, t| if t > s { t } else { s }),
+        || reduce::<f64, 16>(a, b, term, |s, t| s + t),
     )
 }
 

@@ -99,6 +99,6 @@ pub mod internal {
     pub use crate::solver::{follow_path, refusal_of};
     pub use crate::term::Term;
     pub use crate::theory::sparsity_limit;
-    pub use crate::variation_bound::VariationBound;
+    pub use crate::variation_bound::{VariationBound, denoising_bound};
     pub use crate::watched::{watch, watch_problem};
 }

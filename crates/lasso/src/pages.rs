@@ -44,8 +44,8 @@ pub fn large_vec<T>(capacity: usize) -> Vec<T> {
 }
 
 /// `length` zeros, on huge pages if they are many.
-pub fn large_zeros(length: usize) -> Vec<f64> {
-    let vector = vec![0.0; length];
+pub fn large_zeros<T: Copy + Default>(length: usize) -> Vec<T> {
+    let vector = vec![T::default(); length];
     prefer_huge_pages(vector.as_ptr(), length);
     vector
 }

@@ -99,7 +99,8 @@ impl<'a> Products<'a> {
         self.count += 1.0;
     }
 
-    /// The most that [`Self::correlate_roughly`] has added to the rounding of an entry of this Aᵀr.
+    /// The most that [`Self::correlate_roughly`] has added to the rounding of an entry of this Aᵀr,
+    /// unless it rounded r.
     #[doc(hidden)]
     pub fn roughness(&self, r: &[f64], correlation: &[f64]) -> f64 {
         let matrix = self.operator.as_matrix();
@@ -108,11 +109,11 @@ impl<'a> Products<'a> {
 
     /// Writes an Aᵀr that is good enough to choose columns by.
     #[doc(hidden)]
-    pub fn correlate_roughly(&mut self, r: &[f64], out: &mut [f64]) {
+    pub fn correlate_roughly(&mut self, r: &[f64], may_round_r: bool, out: &mut [f64]) {
         let Some(matrix) = self.operator.as_matrix() else {
             return self.correlate(r, out);
         };
-        matrix.correlate_roughly(r, out);
+        matrix.correlate_roughly(r, may_round_r, out);
         self.count += 1.0;
     }
 

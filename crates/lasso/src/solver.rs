@@ -6,6 +6,7 @@ use crate::gap::Score;
 use crate::layout::Layout;
 use crate::penalty::Penalty;
 use crate::problem::Problem;
+use crate::stopping::Stopping;
 use crate::watched::watch_problem;
 
 /// A method for the problem. Solvers use one thread, print nothing and open no file.
@@ -55,6 +56,12 @@ pub trait Solver: Send + Sync {
             return Err(refusal_of(penalty));
         }
         watch_problem(problem, |problem| self.solve_observed(problem, observer))
+    }
+
+    /// Its stopping rule, if any estimate within that duality gap may stand in for its own.
+    #[doc(hidden)]
+    fn exact_stopping(&self) -> Option<Stopping> {
+        None
     }
 
     /// [`Self::solve_path`] under `penalty`.

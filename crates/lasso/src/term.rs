@@ -76,6 +76,13 @@ impl Term {
         }
     }
 
+    /// Its convex conjugate at a correlation of this [magnitude](Self::magnitude), if it has a ridge.
+    #[inline(always)]
+    pub fn conjugate(self, magnitude: f64) -> f64 {
+        let excess = (magnitude - self.l1).max(0.0);
+        0.5 * excess * (excess / self.l2)
+    }
+
     /// The proximal step: the f that minimises ½(f − value)² + step · term(f). Under MCP,
     /// step · bend must be below 1.
     #[inline(always)]

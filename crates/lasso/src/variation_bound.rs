@@ -6,7 +6,7 @@
 
 use crate::differences::Differences;
 use crate::error::Error;
-use crate::kernels::{axpy, dot, extrapolate, norm};
+use crate::kernels::{are_finite, axpy, dot, extrapolate, norm};
 use crate::layout::Layout;
 use crate::poisson::Poisson;
 use crate::problem::Problem;
@@ -70,10 +70,8 @@ impl VariationBound {
             let momentum = round as f64 / (round + 3) as f64;
             extrapolate(&mut p, &mut previous, momentum);
         }
-        let (linear, squared) = (dot(&theta, problem.measurements()), dot(&theta, &theta));
-        let scale = (linear / squared).min(longest.recip());
-        if scale > 0.0 && scale.is_finite() && target.iter().all(|own| own.is_finite()) {
-            scale * (linear - 0.5 * scale * squared)
+        if are_finite(&target) {
+            best_scaled_dual(&theta, problem.measurements(), longest)
         } else {
             0.0
         }
@@ -132,5 +130,30 @@ impl VariationBound {
     /// Each channel is a lane.
     fn layout(&self) -> Layout {
         Layout::new(false, self.d.channels)
+    }
+}
+
+/// The bound from the field `p` where A is the identity. There θ = τDᵀp is feasible as it stands.
+/// Under f ≥ 0 so is any smaller θ, and the best is nowhere above y.
+pub fn denoising_bound(problem: &Problem, d: Differences, is_positive: bool, p: &[f64]) -> f64 {
+    let y = problem.measurements();
+    let mut theta = vec![0.0; y.len()];
+    d.add_transposed(&mut theta, problem.tau(), p);
+    if is_positive {
+        for (theta, y) in theta.iter_mut().zip(y) {
+            *theta = theta.min(*y);
+        }
+    }
+    best_scaled_dual(&theta, y, d.longest(p))
+}
+
+/// The dual at the best multiple of `theta` that brings its field, which is at most so long, within 1.
+fn best_scaled_dual(theta: &[f64], y: &[f64], longest: f64) -> f64 {
+    let (linear, squared) = (dot(theta, y), dot(theta, theta));
+    let scale = (linear / squared).min(longest.recip());
+    if scale > 0.0 && scale.is_finite() {
+        scale * (linear - 0.5 * scale * squared)
+    } else {
+        0.0
     }
 }

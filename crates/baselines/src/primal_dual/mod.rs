@@ -3,7 +3,8 @@
 mod iteration;
 
 use trustspa_lasso::internal::{
-    Monitor, Products, VariationBound, dot, refusal_of, require, solve_penalized_in_ordinary_units,
+    Differences, Monitor, Products, Resolvent, VariationBound, denoising_bound, dot, refusal_of,
+    require, solve_penalized_in_ordinary_units,
 };
 use trustspa_lasso::{
     Error, Layout, Observer, Outcome, Penalty, Problem, Progress, Score, Solver, Status, Stopping,
@@ -102,7 +103,10 @@ impl PrimalDual {
         let monitor = Monitor::start(self.stopping)?;
         let mut a = Products::new(problem.operator());
         let bound_of = |d| VariationBound::new(d, penalty.is_positive(), &mut a);
-        let bound = penalty.differences().map(bound_of).transpose()?;
+        let resolvent = problem.operator().as_resolvent();
+        let is_denoising = resolvent.is_some_and(Resolvent::is_identity);
+        let to_correct = penalty.differences().filter(|_| !is_denoising);
+        let bound = to_correct.map(bound_of).transpose()?;
         let mut iteration = Iteration::new(problem, penalty, self.step, &mut a);
         let mut certifier = Certifier::new(penalty);
         // Every lower bound holds for all later iterates too.
@@ -114,8 +118,8 @@ impl PrimalDual {
             // No gap of this method comes to zero, but for that of the start.
             let may_suffice = self.stopping.tolerance > 0.0 || k == 0;
             if limit.is_some() || (is_due && may_suffice) {
-                let score = match &bound {
-                    Some(bound) => certify(bound, &iteration, &mut best_dual, &mut a),
+                let score = match penalty.differences() {
+                    Some(d) => certify(d, bound.as_ref(), &iteration, &mut best_dual, &mut a),
                     None => penalty.score_as_given(problem, &mut a, &iteration.next.f)?,
                 };
                 if score.relative_gap <= self.stopping.tolerance {
@@ -133,13 +137,15 @@ impl PrimalDual {
             observer(&Progress::new(k, a.count(), &iteration.next.f));
         };
         let mut outcome = Outcome::new(iteration.next.f, status, k, a.count());
-        outcome.certified_gap = bound.map(|_| score.relative_gap);
+        outcome.certified_gap = penalty.differences().map(|_| score.relative_gap);
         Ok(outcome)
     }
 }
 
+/// Denoising needs no `bound` to correct its field.
 fn certify(
-    bound: &VariationBound,
+    d: Differences,
+    bound: Option<&VariationBound>,
     iteration: &Iteration,
     best_dual: &mut f64,
     a: &mut Products,
@@ -152,14 +158,19 @@ fn certify(
     let objective = 0.5 * dot(&residual, &residual) + penalty;
     // Before the first step the dual variables are zero, and so is their bound.
     if iteration.has_advanced {
-        let has_theta = !next.theta.is_empty();
-        let theta = if has_theta {
-            next.theta.clone()
-        } else {
-            residual
+        let dual = match bound {
+            Some(bound) => {
+                let has_theta = !next.theta.is_empty();
+                let theta = if has_theta {
+                    next.theta.clone()
+                } else {
+                    residual
+                };
+                bound.lower_bound(problem, a, &next.f, (theta, next.field.clone()), ROUNDS)
+            }
+            None => denoising_bound(problem, d, iteration.penalty.is_positive(), &next.field),
         };
-        let pair = (theta, next.field.clone());
-        *best_dual = best_dual.max(bound.lower_bound(problem, a, &next.f, pair, ROUNDS));
+        *best_dual = best_dual.max(dual);
     }
     Score::unless_exact(objective, *best_dual, dot(y, y))
 }

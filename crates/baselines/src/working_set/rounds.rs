@@ -48,6 +48,8 @@ pub struct Rounds<'a> {
     pub upkeep: Upkeep<'a>,
     /// Under MCP, a breach of stationarity this small counts as none, however small τ is.
     pub rounding: f64,
+    /// Whether the last subproblem, if any, had a loose tolerance.
+    is_rough: bool,
     stopping: Stopping,
     pub penalty: &'a Penalty,
     a: Products<'a>,
@@ -82,6 +84,7 @@ impl<'a> Rounds<'a> {
             at: Iterate::unevaluated(problem),
             upkeep: Upkeep::new(Screening::after_passes(passes_before_sketch), penalty),
             rounding: 0.0,
+            is_rough: true,
             stopping,
             penalty,
             a: Products::new(problem.operator()),
@@ -168,6 +171,7 @@ impl<'a> Rounds<'a> {
                 tau: round_tau,
                 tolerance,
             };
+            self.is_rough = subproblem.is_loose();
             let checkpoint = Checkpoint::new(&self.at, &set, subproblem);
             let has_paused =
                 self.solve_on(&set, subproblem, may_be_last, problem) == InnerStatus::Paused;
@@ -273,8 +277,8 @@ impl<'a> Rounds<'a> {
         }
         let layout = self.inner_solver.choose_layout(set, subproblem);
         let residual = self.inner_solver.residual_after(layout, subproblem);
-        // A descent that rounds r finds its own correlations.
-        if residual != Residual::Rounded {
+        // A descent that keeps r up to date finds its own correlations.
+        if residual == Residual::Stale {
             let updated = set.iter().chain(self.inner_solver.further_columns(layout));
             self.upkeep.make_exact(updated.copied(), problem, at, a);
         }
@@ -304,7 +308,9 @@ impl<'a> Rounds<'a> {
         } else if for_a_certificate {
             Purpose::Certificate(self.stopping.tolerance)
         } else {
-            Purpose::Selection
+            Purpose::Selection {
+                is_rough: self.is_rough,
+            }
         };
         self.upkeep
             .refresh(purpose, problem, &mut self.at, &mut self.a);

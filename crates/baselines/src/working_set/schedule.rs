@@ -1,6 +1,6 @@
 //! How fast the rounds lower τ and admit columns.
 
-use trustspa_lasso::internal::{for_each_where, norm_max, norm_max_at_zeros};
+use trustspa_lasso::internal::{for_each_where, largest_of, norm_max};
 use trustspa_lasso::{Matrix, Operator, Penalty};
 
 use crate::iterate::Iterate;
@@ -117,8 +117,10 @@ fn entering_tau(penalty: &Penalty, at: &Iterate) -> f64 {
     }
     // A ridge raises the correlations on the support, so only those outside it tell which τ has
     // been reached.
-    let largest = if penalty.has_lasso_form() {
-        norm_max_at_zeros(&at.correlation, &at.f)
+    let largest = if penalty.weights().is_empty() && penalty.groups().is_none() {
+        let term = penalty.term(0, 1.0);
+        let at_zero = move |f: f64, own: f64| if f == 0.0 { term.magnitude(own) } else { 0.0 };
+        largest_of(&at.f, &at.correlation, at_zero)
     } else {
         let mut outside = at.correlation.clone();
         for_each_where(&at.f, &at.f, |f, _| f != 0.0, |j| outside[j] = 0.0);

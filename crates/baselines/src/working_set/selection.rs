@@ -116,7 +116,14 @@ impl<'a> Selector<'a> {
         } else {
             -1.0
         };
-        let may_join = |f: f64, correlation: f64| (f == 0.0) & (correlation.abs() > least);
+        // No negative correlation counts under the constraint.
+        let least_negated = if penalty.is_positive() {
+            f64::INFINITY
+        } else {
+            least
+        };
+        let may_join =
+            move |f: f64, own: f64| (f == 0.0) & ((own > least) | (-own > least_negated));
         for_each_where(&at.f, &at.correlation, may_join, |j| {
             if magnitude(j) > self.near_violation * threshold(j) {
                 joining.push(j);

@@ -4,6 +4,8 @@
 //! orthonormal directions U. That dense part is kept as coordinates in U, so adding a column costs
 //! only its stored entries.
 
+use std::cmp::Reverse;
+
 use trustspa_lasso::internal::{axpy, dot, extrapolate, extrapolate_one, prefetch};
 use trustspa_lasso::{Column, Operator};
 
@@ -46,11 +48,10 @@ pub struct Residual {
 impl SparseColumns {
     pub fn new(source: Columns, set: &[usize]) -> Self {
         let matrix = source.matrix;
-        let mut lengths: Vec<(usize, usize)> = set
-            .iter()
-            .map(|&j| (matrix.column(j).values().len(), j))
-            .collect();
-        lengths.sort_unstable_by(|a, b| b.cmp(a));
+        let with_length = |&j: &usize| (matrix.column(j).values().len(), j);
+        let mut lengths: Vec<(usize, usize)> = set.iter().rev().map(with_length).collect();
+        // There are few different lengths, which a sort by them alone turns to account.
+        lengths.sort_by_key(|&(length, _)| Reverse(length));
         let entries = lengths.iter().map(|&(length, _)| length).sum();
         let is_centred = set.iter().any(|&j| matrix.column(j).offset() != 0.0);
         let mut packed = Self {

@@ -26,8 +26,8 @@ pub enum Residual {
 /// What r and Aᵀr are wanted for.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Purpose {
-    /// To choose columns by.
-    Selection,
+    /// To choose columns by. If the point `is_rough` anyway, single precision will do.
+    Selection { is_rough: bool },
     /// To certify this relative gap. r must be exact, and Aᵀr within the screening's bounds.
     Certificate(f64),
     /// To go on where rounding has got in the way. No shortcut is taken.
@@ -39,6 +39,8 @@ pub struct Upkeep<'a> {
     pub residual: Residual,
     /// Whether r and Aᵀr were last refreshed well enough for a certificate.
     pub can_certify: bool,
+    /// Whether a sparse Aᵀr may come from r in single precision.
+    is_from_rounded: bool,
     penalty: &'a Penalty,
     /// ‖r‖, when that was last exact.
     exact_length: f64,
@@ -50,6 +52,7 @@ impl<'a> Upkeep<'a> {
             screening,
             residual: Residual::Stale,
             can_certify: false,
+            is_from_rounded: false,
             penalty,
             exact_length: 0.0,
         }
@@ -67,17 +70,19 @@ impl<'a> Upkeep<'a> {
             Residual::Rounded => norm(&at.residual) > LEAST_SHARE_OF_EXACT * self.exact_length,
             Residual::Updated | Residual::Exact => true,
         };
-        if !is_of_use || purpose != Purpose::Selection {
+        let is_for_selection = matches!(purpose, Purpose::Selection { .. });
+        if !is_of_use || !is_for_selection {
             self.find_residual(problem, at, a);
         }
         let is_sparse = problem
             .operator()
             .as_matrix()
             .is_some_and(Matrix::is_sparse);
+        self.is_from_rounded = is_sparse && purpose == Purpose::Selection { is_rough: true };
         // The last Aᵀr foretells whether a rough one will do, and the new one must confirm it.
         if is_sparse && self.may_be_rough(purpose, problem, at, a) {
-            a.correlate_roughly(&at.residual, &mut at.correlation);
-            self.can_certify = purpose != Purpose::Selection;
+            a.correlate_roughly(&at.residual, self.is_from_rounded, &mut at.correlation);
+            self.can_certify = !is_for_selection;
             if self.may_be_rough(purpose, problem, at, a) {
                 return;
             }
@@ -94,11 +99,12 @@ impl<'a> Upkeep<'a> {
         at: &mut Iterate,
         a: &mut Products,
     ) {
-        if self.residual != Residual::Rounded {
+        if self.residual == Residual::Rounded {
+            self.find_residual(problem, at, a);
+        } else if !self.is_from_rounded {
             self.screening.make_exact(columns, at, a);
             return;
         }
-        self.find_residual(problem, at, a);
         let mut columns: Vec<usize> = columns.collect();
         columns.sort_unstable();
         columns.dedup();
@@ -140,7 +146,7 @@ impl<'a> Upkeep<'a> {
         a: &Products,
     ) -> bool {
         let Purpose::Certificate(tolerance) = purpose else {
-            return purpose == Purpose::Selection;
+            return purpose != Purpose::Rescue;
         };
         let threshold = problem.tau() * self.penalty.l1_ratio();
         let roughness = a.roughness(&at.residual, &at.correlation);

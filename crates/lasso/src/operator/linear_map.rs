@@ -84,6 +84,11 @@ pub trait Operator: Send + Sync {
 pub trait Resolvent {
     /// Writes (I + `weight` · AᵀA)⁻¹ f. `scratch` is that of a product.
     fn resolve(&self, weight: f64, f: &[f64], out: &mut [f64], scratch: &mut [f64]);
+
+    /// Whether A only copies.
+    fn is_identity(&self) -> bool {
+        false
+    }
 }
 
 /// A = `real` + i · `imaginary`, where both are real. Without the second, the first is all of A, and

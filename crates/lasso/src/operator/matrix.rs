@@ -243,11 +243,15 @@ impl Matrix {
     }
 
     /// Writes Aᵀr. Where columns are short, it is faster for sharing their rounding errors.
-    pub(crate) fn correlate_roughly(&self, r: &[f64], out: &mut [f64]) {
+    pub(crate) fn correlate_roughly(&self, r: &[f64], may_round_r: bool, out: &mut [f64]) {
         const SHORT: usize = 32;
         match &self.storage {
             Storage::Sparse(sparse) if sparse.values.len() < SHORT * self.columns => {
-                sparse.correlate_roughly(r, out);
+                if may_round_r {
+                    sparse.correlate_with_rounded(r, out);
+                } else {
+                    sparse.correlate_roughly(r, out);
+                }
             }
             _ => self.correlate_all(r, out),
         }

@@ -1,6 +1,8 @@
 use super::store::Store;
 use crate::error::{Error, require};
-use crate::kernels::{for_each_where, norm_max, prefetch, sum_about, vectorised};
+use crate::kernels::{
+    Real, assign_scaled, for_each_where, norm_max, prefetch, sum_about, vectorised,
+};
 
 /// A pass asks for its entries this far ahead. Among the scattered reads of r, the CPU is slow to
 /// do so itself.
@@ -135,6 +137,21 @@ impl Sparse {
     /// Writes Aᵀr as differences of a running sum. That spares the branch at the end of each
     /// column, which the CPU cannot predict, but an entry gets the rounding of its neighbours.
     pub fn correlate_roughly(&self, r: &[f64], out: &mut [f64]) {
+        self.correlate_by_running_sums(r, 1.0, out);
+        self.add_offsets(r, 0..out.len(), out);
+    }
+
+    /// The same from r in single precision, more of which stays in the cache.
+    pub fn correlate_with_rounded(&self, r: &[f64], out: &mut [f64]) {
+        let unit = norm_max(r).max(f64::MIN_POSITIVE);
+        let mut rounded = vec![0.0f32; r.len()];
+        assign_scaled(&mut rounded, unit.recip(), r);
+        self.correlate_by_running_sums(&rounded, unit, out);
+        self.add_offsets(r, 0..out.len(), out);
+    }
+
+    /// Leaves out the offsets. `r` is in this `unit`.
+    fn correlate_by_running_sums<T: Real>(&self, r: &[T], unit: f64, out: &mut [f64]) {
         let mut sums = vec![0.0];
         for (block, out) in out.chunks_mut(COLUMNS_PER_SUM).enumerate() {
             let starts = &self.starts[block * COLUMNS_PER_SUM..][..=out.len()];
@@ -143,18 +160,18 @@ impl Sparse {
             let (rows, values) = (&self.rows[first..end], &self.values[first..end]);
             running_sums(rows, values, r, &mut sums[1..=rows.len()]);
             for (out, ends) in out.iter_mut().zip(starts.windows(2)) {
-                *out = sums[ends[1] - first] - sums[ends[0] - first];
+                *out = unit * (sums[ends[1] - first] - sums[ends[0] - first]);
             }
         }
-        self.add_offsets(r, 0..out.len(), out);
     }
 
     /// The most that the neighbours have added to the rounding of an entry of this rough Aᵀr. Each
-    /// term of a column, of which there is at most one for each row, is added to their sum.
+    /// term of a column, of which there is at most one for each row, is added to their sum, and
+    /// so are the terms at its two ends once more.
     pub fn roughness(&self, r: &[f64], correlation: &[f64]) -> f64 {
         let of_offsets = norm_max(&self.offsets) * sum_about(r, 0.0).abs();
         let largest_sum = COLUMNS_PER_SUM as f64 * (norm_max(correlation) + of_offsets);
-        0.5 * f64::EPSILON * largest_sum * r.len() as f64
+        0.5 * f64::EPSILON * largest_sum * (r.len() + 2) as f64
     }
 
     /// Writes the entries `which` of Aᵀr.
@@ -189,24 +206,28 @@ fn correlation(rows: &[u32], values: &[f64], r: &[f64]) -> f64 {
 }
 
 #[inline(always)]
-fn running_sums(rows: &[u32], values: &[f64], r: &[f64], sums: &mut [f64]) {
+fn running_sums<T: Real>(rows: &[u32], values: &[f64], r: &[T], sums: &mut [f64]) {
     const LINE: usize = 8;
-    let mut running = 0.0;
-    let mut add = |rows: &[u32], values: &[f64], sums: &mut [f64]| {
-        prefetch(rows, AHEAD);
-        prefetch(values, AHEAD);
-        for ((sum, &i), value) in sums.iter_mut().zip(rows).zip(values) {
-            running += value * r[i as usize];
-            *sum = running;
-        }
-    };
+    let term = |i: u32, value: f64| value * r[i as usize].widen();
     let (rows, last_rows) = rows.as_chunks::<LINE>();
     let (values, last_values) = values.as_chunks::<LINE>();
     let (sums, last_sums) = sums.as_chunks_mut::<LINE>();
+    let mut running = 0.0;
     for ((rows, values), sums) in rows.iter().zip(values).zip(sums) {
-        add(rows, values, sums);
+        prefetch(rows, AHEAD);
+        prefetch(values, AHEAD);
+        // Each addition to the sum waits for the last, so the terms join it in pairs.
+        for k in [0, 2, 4, 6] {
+            let first = term(rows[k], values[k]);
+            sums[k] = running + first;
+            running += first + term(rows[k + 1], values[k + 1]);
+            sums[k + 1] = running;
+        }
     }
-    add(last_rows, last_values, last_sums);
+    for ((sum, &i), &value) in last_sums.iter_mut().zip(last_rows).zip(last_values) {
+        running += term(i, value);
+        *sum = running;
+    }
 }
 
 #[test]
@@ -219,7 +240,13 @@ fn rough_correlations_differ_from_exact_ones_only_by_rounding() {
     let (mut exact, mut rough) = (vec![0.0; 300], vec![f64::NAN; 300]);
     sparse.correlate_all(&r, &mut exact);
     sparse.correlate_roughly(&r, &mut rough);
-    assert!(exact.iter().zip(rough).all(|(a, b)| (a - b).abs() < 1e-13));
+    assert!(exact.iter().zip(&rough).all(|(a, b)| (a - b).abs() < 1e-13));
+    for unit in [1e-200, 1.0, 1e200] {
+        let r: Vec<f64> = r.iter().map(|own| own * unit).collect();
+        sparse.correlate_with_rounded(&r, &mut rough);
+        let is_close = |(a, b): (&f64, &f64)| (a - b / unit).abs() < 1e-5;
+        assert!(exact.iter().zip(&rough).all(is_close));
+    }
 }
 
 #[test]

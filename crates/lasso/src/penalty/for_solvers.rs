@@ -285,6 +285,9 @@ impl Penalty {
             }
             return sums;
         }
+        if self.weights.is_empty() && self.is_convex() {
+            return GapSums::of_one_term(self.term(0, tau), f, correlation);
+        }
         // A zero whose correlation is below its threshold adds nothing. The first entry counts
         // anyway, since it shows the kind of the terms.
         let least_threshold = if self.weights.is_empty() {

@@ -67,4 +67,8 @@ impl Resolvent for Mask {
         self.seen.iter().for_each(|&j| out[j] += weight);
         out.iter_mut().zip(f).for_each(|(out, f)| *out = f / *out);
     }
+
+    fn is_identity(&self) -> bool {
+        self.is_identity
+    }
 }

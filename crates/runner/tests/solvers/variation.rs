@@ -1,7 +1,7 @@
 //! The total variation, against the LASSO that it is in one dimension.
 
 use trustspa_baselines::{PrimalDual, WorkingSet};
-use trustspa_lasso::{Matrix, Penalty, Problem, Solver, Status};
+use trustspa_lasso::{Matrix, Operator, Penalty, Problem, Solver, Status};
 use trustspa_problems::{Ensemble, Extent, Noise, Waveform, shepp_logan};
 
 /// The least objective, from the LASSO in the jumps, whose first one is free.
@@ -25,6 +25,15 @@ fn least_objective(a: &Matrix, y: &[f64], tau: f64, n: usize) -> f64 {
         .unwrap()
         .estimate;
     penalty.score(&problem, &jumps).unwrap().objective
+}
+
+fn written_out(a: &dyn Operator) -> Matrix {
+    let (rows, columns) = (a.rows(), a.columns());
+    let column = |j: usize| {
+        let unit: Vec<f64> = (0..columns).map(|i| f64::from(i == j)).collect();
+        Noise::Relative(0.0).measure(a, &unit, 0)
+    };
+    Matrix::from_columns(rows, columns, (0..columns).flat_map(column).collect()).unwrap()
 }
 
 #[test]
@@ -106,11 +115,7 @@ fn exact_steps_on_an_operator_reach_the_optimum_of_its_stored_matrix() {
     ] {
         let a = ensemble.draw_for(rows, extent, 1).unwrap();
         assert!(a.as_resolvent().is_some());
-        let column = |j: usize| {
-            let unit: Vec<f64> = (0..144).map(|i| f64::from(i == j)).collect();
-            Noise::Relative(0.0).measure(a.as_ref(), &unit, 0)
-        };
-        let stored = Matrix::from_columns(rows, 144, (0..144).flat_map(column).collect()).unwrap();
+        let stored = written_out(a.as_ref());
         let y = Noise::Relative(0.1).measure(a.as_ref(), &shepp_logan(12), 1);
         let [exact, dualised] = [a.as_ref(), &stored].map(|a| {
             let (problem, mut solver) = (Problem::new(a, &y, 0.01).unwrap(), PrimalDual::default());
@@ -120,5 +125,29 @@ fn exact_steps_on_an_operator_reach_the_optimum_of_its_stored_matrix() {
         });
         assert!(exact.relative_gap <= 1e-6);
         assert!((exact.objective / dualised.objective - 1.0).abs() <= 1.1e-6);
+    }
+}
+
+#[test]
+fn in_denoising_the_gap_bounds_the_excess_over_the_optimum_of_a_stored_identity() {
+    let a = Ensemble::Mask.draw_for(144, Extent::square(12), 1).unwrap();
+    assert!(a.as_resolvent().is_some_and(|own| own.is_identity()));
+    let stored = written_out(a.as_ref());
+    let y = Noise::Relative(0.5).measure(a.as_ref(), &shepp_logan(12), 1);
+    for (tau, positive) in [(0.01, false), (0.01, true), (0.2, false), (5.0, true)] {
+        let penalty = Penalty::total_variation(12, 12).with_positive(positive);
+        let score_after = |a: &dyn Operator, iterations| {
+            let (problem, mut solver) = (Problem::new(a, &y, tau).unwrap(), PrimalDual::default());
+            solver.stopping.tolerance = 1e-6;
+            solver.stopping.max_iterations = iterations;
+            let outcome = solver.solve_penalized(&problem, &penalty, &mut |_| {});
+            penalty.score_outcome(&problem, &outcome.unwrap()).unwrap()
+        };
+        let best = score_after(&stored, 100_000).objective;
+        let scores = [3, 30, 300, 100_000].map(|iterations| score_after(a.as_ref(), iterations));
+        for score in scores {
+            assert!(score.objective * (1.0 - score.relative_gap) <= best * (1.0 + 1e-12));
+        }
+        assert!(scores[3].relative_gap <= 1e-6, "{tau}: {:?}", scores[3]);
     }
 }
