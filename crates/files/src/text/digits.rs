@@ -14,6 +14,17 @@ const POWERS_OF_TEN: [u64; MOST_DIGITS + 1] = {
     }
     powers
 };
+/// 2¹²⁷ over each of those, once that is shifted to fill 64 bits. It is short by at most 1.
+const RECIPROCALS: [u64; MOST_DIGITS + 1] = {
+    let mut reciprocals = [0; MOST_DIGITS + 1];
+    let mut k = 0;
+    while k <= MOST_DIGITS {
+        let filled = POWERS_OF_TEN[k] << POWERS_OF_TEN[k].leading_zeros();
+        reciprocals[k] = (i128::MAX / filled as i128) as u64;
+        k += 1;
+    }
+    reciprocals
+};
 /// Times this, a byte stands in all eight places of a word.
 const EACH_BYTE: u64 = u64::MAX / 255;
 
@@ -37,7 +48,8 @@ pub fn short_decimal(text: &[u8], mark: u8) -> Option<(f64, usize)> {
         // A quotient of exact doubles is correctly rounded (Clinger, 1990).
         significand as i64 as f64 / POWERS_OF_TEN[decimals] as i64 as f64
     } else {
-        long_quotient(significand, POWERS_OF_TEN[decimals])
+        let quick = by_reciprocal(significand, decimals);
+        quick.unwrap_or_else(|| long_quotient(significand, POWERS_OF_TEN[decimals]))
     };
     // A branch on the sign would be mispredicted half of the time.
     let sign_bit = (start as u64) << 63;
@@ -81,8 +93,27 @@ fn value_of_eight(digits: u64) -> u64 {
     (fours.wrapping_mul(10_000).wrapping_add(fours >> 32)) & 0xFFFF_FFFF
 }
 
-/// The correctly rounded quotient of two numbers that are not zero.
+/// The correctly rounded quotient of a number that is not zero and a power of ten. `None` if it is
+/// too near a tie for one multiplication to tell.
 #[inline(always)]
+fn by_reciprocal(dividend: u64, power: usize) -> Option<f64> {
+    let (up, down) = (
+        dividend.leading_zeros(),
+        POWERS_OF_TEN[power].leading_zeros(),
+    );
+    let product = u128::from(dividend << up) * u128::from(RECIPROCALS[power]);
+    // The quotient times 2^(61 + up − down) lies between this and two more.
+    let least = (product >> 66) as i64;
+    let is_sure = least as f64 == (least + 2) as f64;
+    is_sure.then(|| least as f64 * two_to_the(down as i32 - up as i32 - 61))
+}
+
+#[inline(always)]
+fn two_to_the(exponent: i32) -> f64 {
+    f64::from_bits(((1023 + exponent) as u64) << 52)
+}
+
+/// The correctly rounded quotient of two numbers that are not zero.
 fn long_quotient(dividend: u64, divisor: u64) -> f64 {
     // These shifts give the whole quotient 62 or 63 bits.
     let (up, down) = (dividend.leading_zeros() + 62, divisor.leading_zeros());
@@ -91,8 +122,7 @@ fn long_quotient(dividend: u64, divisor: u64) -> f64 {
     // A remainder sets the last bit, so that the rounding sees no false tie.
     let is_inexact = quotient * divisor != dividend;
     let rounded = (quotient as i64 | i64::from(is_inexact)) as f64;
-    let power_of_two = f64::from_bits(u64::from(1023 + down - up) << 52);
-    rounded * power_of_two
+    rounded * two_to_the(down as i32 - up as i32)
 }
 
 #[test]
@@ -105,6 +135,9 @@ fn ties_and_extremes_are_rounded_as_the_standard_library_rounds_them() {
         "4503599627370496.500",
         "4503599627370497.5",
         "9999999999999999999",
+        "9223372036854775807",
+        "1.000000000000000111",
+        "1.000000000000000112",
         "0.000000000000000001",
         "-0.000000000000000000",
         "0.30000000000000004",
@@ -116,4 +149,20 @@ fn ties_and_extremes_are_rounded_as_the_standard_library_rounds_them() {
         }
     }
     assert_eq!(short_decimal(b"18446744073709551616", b'.'), None);
+}
+
+#[test]
+fn the_reciprocal_mostly_tells_and_then_agrees_with_division() {
+    let (mut dividend, mut told) = (1u64, 0);
+    for k in 0..200_000 {
+        dividend = dividend
+            .wrapping_mul(6_364_136_223_846_793_005)
+            .wrapping_add(1);
+        let (dividend, power) = (dividend >> (k % 13), k % POWERS_OF_TEN.len());
+        if let Some(quotient) = by_reciprocal(dividend, power) {
+            assert_eq!(quotient, long_quotient(dividend, POWERS_OF_TEN[power]));
+            told += 1;
+        }
+    }
+    assert!(told > 190_000);
 }

@@ -20,10 +20,13 @@ mod options;
 mod records;
 mod row;
 mod shape;
+mod survey;
 mod texts;
 mod totals;
 mod units;
 mod value;
+
+use trustspa_lasso::internal::large_vec;
 
 use self::cells::Cells;
 use self::columns::Columns;
@@ -141,7 +144,8 @@ pub(super) fn read(
         cells = Cells::read(rows, &layout, marks.decimal)?;
     }
 
-    let lines = rows.iter().map(|row| row.line).collect();
+    let mut lines = large_vec(rows.len());
+    lines.extend(rows.iter().map(|row| row.line));
     let mut array = Columns {
         layout: &layout,
         marks,

@@ -2,7 +2,10 @@
 
 use std::borrow::Cow;
 
+use trustspa_lasso::internal::large_vec;
+
 use super::fields::Fields;
+use super::survey::Survey;
 use super::value::{Kind, kind};
 use crate::array::MAX_LENGTH;
 use crate::error::Parsed;
@@ -19,9 +22,13 @@ const LONG_LINE: usize = 1 << 16;
 
 /// Each line with its number, whichever line ends the text uses.
 pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
+    lines_knowing(text, memchr::memchr(b'\r', text.as_bytes()).is_some())
+}
+
+/// One search of the whole text for a carriage return is faster than one of each line.
+fn lines_knowing(text: &str, has_returns: bool) -> impl Iterator<Item = (usize, &str)> + Clone {
     let whole_lines = split(text, Some(b'\n')).map(|line| line.trim_end_matches('\r'));
-    // One search of the whole text is faster than one of each line.
-    let other_end = memchr::memchr(b'\r', text.as_bytes()).map(|_| b'\r');
+    let other_end = has_returns.then_some(b'\r');
     (1..).zip(whole_lines.flat_map(move |line| split(line, other_end)))
 }
 
@@ -67,14 +74,16 @@ pub fn sample<'r, 'a>(rows: &'r [Record<'a>]) -> &'r [Record<'a>] {
 
 impl<'a> Records<'a> {
     pub fn of(text: &'a str, origin: Origin) -> Parsed<Self> {
-        let line_count = check_extent(text)?;
+        let survey = Survey::of(text);
+        let line_count = survey.line_feeds.max(survey.carriage_returns);
+        check_extent(text, line_count)?;
         let mut records = Self {
-            rows: Vec::with_capacity(line_count + 1),
+            rows: large_vec(line_count + 1),
             is_sheet: origin == Origin::Sheet,
             ..Self::default()
         };
-        let is_bare = memchr::memchr2(b'#', b'"', text.as_bytes()).is_none();
-        let mut lines = lines(text.trim_end_matches('\x1A'));
+        let is_bare = !survey.has_hash_or_quote;
+        let mut lines = lines_knowing(text.trim_end_matches('\x1A'), survey.carriage_returns > 0);
         while let Some((line, text)) = lines.next() {
             if starts_plainly(text) && (is_bare || !needs_care_within(text)) {
                 records.rows.push(Record {
@@ -151,10 +160,8 @@ fn needs_care_within(line: &str) -> bool {
     has_mark || has_open_quote
 }
 
-/// Refuses too many lines, or fields in a line, before any is kept. Gives the count of lines.
-fn check_extent(text: &str) -> Parsed<usize> {
-    let count = |byte: u8| memchr::memchr_iter(byte, text.as_bytes()).count();
-    let line_count = count(b'\n').max(count(b'\r'));
+/// Refuses too many lines, or fields in a line, before any is kept.
+fn check_extent(text: &str, line_count: usize) -> Parsed<()> {
     if line_count > MAX_LENGTH + MAX_LENGTH / 100 {
         return Err(format!(
             "its {line_count} lines are past the limit of {MAX_LENGTH} rows"
@@ -163,7 +170,7 @@ fn check_extent(text: &str) -> Parsed<usize> {
     require_memory(line_count, BYTES_PER_LINE)?;
     let mut stretches = text.as_bytes().chunks_exact(LONG_LINE / 2);
     if stretches.all(|stretch| memchr::memchr(b'\n', stretch).is_some()) {
-        return Ok(line_count);
+        return Ok(());
     }
     let longest = split(text, Some(b'\n'))
         .filter(|line| line.len() > LONG_LINE)
@@ -183,8 +190,7 @@ fn check_extent(text: &str) -> Parsed<usize> {
             "a line of {fields} fields is past the limit of {MAX_LENGTH} columns"
         ));
     }
-    require_memory(fields * (line_count + 2).min(20), BYTES_PER_SAMPLED_FIELD)?;
-    Ok(line_count)
+    require_memory(fields * (line_count + 2).min(20), BYTES_PER_SAMPLED_FIELD)
 }
 
 /// The text of a line that starts like a comment. A spreadsheet's `#N/A` is a value.
