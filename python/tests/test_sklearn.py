@@ -98,6 +98,17 @@ def test_a_large_matrix_with_a_constant_column_or_a_nan():
         ours.Lasso().fit(large, y)
 
 
+@pytest.mark.parametrize("intercept", [False, True])
+@pytest.mark.parametrize("rows", [100, 4000])
+@pytest.mark.parametrize(("value", "word"), [(np.nan, "NaN"), (np.inf, "infinity")])
+def test_the_folds_notice_an_entry_that_is_not_finite(rows, intercept, value, word):
+    a = np.random.default_rng(7).standard_normal((rows, 20))
+    y = a[:, 0].copy()
+    a[-1, -1] = value
+    with pytest.raises(ValueError, match=word):
+        ours.LassoCV(alphas=[1.0, 0.1], fit_intercept=intercept).fit(a, y)
+
+
 def test_groups_reach_the_splitter():
     with config_context(enable_metadata_routing=True):
         assert_alike("LassoCV", {"cv": GroupKFold(3), "alphas": 8}, X, Y, groups=np.arange(60) // 7)

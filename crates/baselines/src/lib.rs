@@ -64,7 +64,7 @@ pub use trustspa_lasso::{
 };
 pub use vamp::Vamp;
 #[doc(hidden)]
-pub use working_set::CrossProducts;
+pub use working_set::{CrossProducts, path_from_products};
 pub use working_set::{Mcp, WorkingSet};
 #[doc(hidden)]
 pub use yardstick::yardstick_product;

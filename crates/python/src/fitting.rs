@@ -116,15 +116,16 @@ pub fn tau_max(py: Python, request: Request) -> PyResult<f64> {
 pub fn validate(
     py: Python,
     request: Request,
-    splits: Vec<(Vec<usize>, Vec<usize>)>,
+    splits: Vec<[PyReadonlyArray1<usize>; 2]>,
     taus: Vec<f64>,
     jobs: usize,
 ) -> PyResult<(Vec<Vec<f64>>, usize)> {
     let (real, imaginary, rest) = request.stored()?;
-    let splits = splits
-        .into_iter()
-        .map(|(training, held_out)| Split { training, held_out });
-    let splits: Vec<Split> = splits.collect();
+    let split_of = |[training, held_out]: &[PyReadonlyArray1<usize>; 2]| Split {
+        training: training.as_array().to_vec(),
+        held_out: held_out.as_array().to_vec(),
+    };
+    let splits: Vec<Split> = splits.iter().map(split_of).collect();
     let work = move || {
         let (data, options) = rest.with(real, imaginary)?;
         Harness::new().validate(data, &options, &splits, &taus, jobs)

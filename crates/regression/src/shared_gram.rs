@@ -1,8 +1,8 @@
 //! Cross-validation on tall data, which is read only once.
 //!
 //! Let Z hold a column of ones, A and y. A fit sees the rows only through ZᵀZ, which is the sum of
-//! those of its folds. So it can be made on the Cholesky factor of that sum, which has about as many
-//! rows as columns. The held-out error is a quadratic form in the fold's own ZᵀZ.
+//! those of its folds. So it can be made on that sum, or on its Cholesky factor, which has about as
+//! many rows as columns. The held-out error is a quadratic form in the fold's own ZᵀZ.
 //!
 //! ZᵀZ squares the condition number. Where that could show in the result, the fold is solved on its
 //! rows instead.
@@ -10,9 +10,9 @@
 use std::ops::Range;
 
 use rayon::prelude::*;
-use trustspa_baselines::CrossProducts;
-use trustspa_lasso::internal::{dot, prefetch, sum_about};
-use trustspa_lasso::{Cancellation, Error, Layout, Matrix, Operator};
+use trustspa_baselines::{CrossProducts, path_from_products};
+use trustspa_lasso::internal::{are_finite, dot, prefetch, sum_about};
+use trustspa_lasso::{Cancellation, Error, Layout, Matrix, Operator, Status};
 
 use crate::engine::Engine;
 use crate::model::Model;
@@ -41,7 +41,7 @@ pub struct SharedGram<'a> {
 }
 
 impl<'a> SharedGram<'a> {
-    /// `None` unless the data is plain, dense and tall, and each row is held out once.
+    /// `None` unless the data is plain, dense, tall and finite, and each row is held out once.
     pub fn new(
         sample: Sample<'a>,
         preparation: Preparation,
@@ -88,7 +88,9 @@ impl<'a> SharedGram<'a> {
         let cancellation = Cancellation::current();
         let of_fold = |split: &Split| {
             cancellation.check().ok()?;
-            Some(CrossProducts::of_rows(&split.held_out, of_z.len(), fill))
+            let products = CrossProducts::of_rows(&split.held_out, of_z.len(), fill);
+            // The products with the column of ones sum every entry.
+            are_finite(products.column(0)).then_some(products)
         };
         Some(Self {
             sample,
@@ -108,74 +110,102 @@ impl<'a> SharedGram<'a> {
         let mut others: Vec<&CrossProducts> = self.of_folds.iter().collect();
         others.remove(fold);
         let training = CrossProducts::sum(&others);
-        let Some((model, factors, shift)) = self.model_of(&training)? else {
-            return Ok(None);
-        };
         let (rows, held_out_rows) = (training.column(0)[0], held_out.column(0)[0]);
         let share = rows / (rows + held_out_rows);
         let taus: Vec<f64> = taus.iter().map(|tau| tau * share).collect();
+        let Some(factors) = self.factors_of(&training) else {
+            return Ok(None);
+        };
+        let Some(Fits { estimates, shift }) = self.fits(&training, &factors, &taus, engine)? else {
+            return Ok(None);
+        };
         let squares = |j: usize| training.column(j)[j] + held_out.column(j)[j];
-        let squares: Vec<f64> = (0..factors.len() + 2).map(squares).collect();
+        let squares: Vec<f64> = (0..training.size()).map(squares).collect();
         let unit = self.sample.unit_of_y();
 
-        let (mut errors, mut is_accurate) = (Vec::new(), true);
-        model.solve_path(engine, &taus, |outcome| {
+        let mut errors = Vec::new();
+        for (estimate, status) in estimates {
             // Zv is the residual.
             let mut v = vec![0.0];
-            v.extend(
-                outcome
-                    .estimate
-                    .iter()
-                    .zip(&factors)
-                    .map(|(f, own)| -f * own),
-            );
+            v.extend(estimate.iter().zip(&factors).map(|(f, own)| -f * own));
             v.push(1.0);
             if self.preparation.intercept {
                 v[0] = -dot(training.column(0), &v) / rows;
             }
             let error = held_out.squared_norm_of(&v) / held_out_rows;
             let size: f64 = v.iter().zip(&squares).map(|(v, own)| v * v * own).sum();
-            is_accurate &= shift * size <= MOST_ERROR * error * rows;
-            errors.push((error / unit / unit, outcome.status));
-        })?;
-        Ok(is_accurate.then_some(HeldOut {
+            let is_accurate = shift * size <= MOST_ERROR * error * rows;
+            if !is_accurate {
+                return Ok(None);
+            }
+            errors.push((error / unit / unit, status));
+        }
+        Ok(Some(HeldOut {
             weight: held_out_rows,
             errors,
         }))
     }
 
-    /// The model on the factor, what each of its columns was multiplied by, and the shift.
-    fn model_of(&self, training: &CrossProducts) -> Result<Option<(Model, Vec<f64>, f64)>, Error> {
-        let columns = self.sample.matrix.columns();
-        let size = columns + 2;
+    /// What each column of A, and then y, is multiplied by. `None` if the products cannot tell.
+    fn factors_of(&self, training: &CrossProducts) -> Option<Vec<f64>> {
         let square = |j: usize| training.column(j)[j];
-        let mut attempts = SHIFTS.into_iter();
-        let factor = attempts.find_map(|shift| Some((training.factor(shift)?, shift)));
-        let is_in_range = (0..size).all(|j| SAFE_SQUARES.contains(&square(j)));
-        let Some((factor, shift)) = factor.filter(|_| is_in_range) else {
+        if !(0..training.size()).all(|j| SAFE_SQUARES.contains(&square(j))) {
+            return None;
+        }
+        let factor = |j: usize| {
+            let is_y = j + 1 == training.size();
+            if is_y || !self.preparation.standardize {
+                return Some(1.0);
+            }
+            let mut squared_norm = square(j);
+            if self.preparation.intercept {
+                squared_norm -= training.column(0)[j].powi(2) / square(0);
+            }
+            (squared_norm >= LEAST_VARIANCE * square(j)).then(|| (square(0) / squared_norm).sqrt())
+        };
+        (1..training.size()).map(factor).collect()
+    }
+
+    /// From the products themselves where that can be done, and else from their factor.
+    fn fits(
+        &self,
+        training: &CrossProducts,
+        factors: &[f64],
+        taus: &[f64],
+        engine: Engine,
+    ) -> Result<Option<Fits>, Error> {
+        let (objective, columns) = (self.sample.objective, self.sample.matrix.columns());
+        let prepared = |shift| training.of_the_rest(self.preparation.intercept, shift, factors);
+        if let Some(stopping) = engine.with_solver(|solver| solver.exact_stopping()) {
+            let (rows, shift) = (training.column(0)[0] as usize, SHIFTS[0]);
+            let penalty = objective.penalty(columns, Layout::REAL, false)?;
+            let path = path_from_products(&prepared(shift), rows, &penalty, taus, stopping)?;
+            if let Some(path) = path {
+                let estimates = path.into_iter().map(|f| (f, Status::Converged)).collect();
+                return Ok(Some(Fits { estimates, shift }));
+            }
+        }
+
+        let with_factor = |shift| Some((prepared(shift).into_factor()?, shift));
+        let Some((mut factor, shift)) = SHIFTS.into_iter().find_map(with_factor) else {
             return Ok(None);
         };
-        // The first row of the factor is the part along the column of ones.
-        let first_row = usize::from(self.preparation.intercept);
-        let column = |j: usize| &factor[j * size..][first_row..size];
-        let mut factors = vec![1.0; columns];
-        let mut values = Vec::with_capacity(size * columns);
-        for (j, factor) in (1..).zip(&mut factors) {
-            if self.preparation.standardize {
-                let squared_norm = dot(column(j), column(j));
-                if squared_norm < LEAST_VARIANCE * square(j) {
-                    return Ok(None);
-                }
-                *factor = (square(0) / squared_norm).sqrt();
-            }
-            values.extend(column(j).iter().map(|value| value * *factor));
-        }
-        let matrix = Matrix::from_columns(size - first_row, columns, values)?;
-        let y = column(size - 1).to_vec();
-        let model =
-            Model::with_objective(matrix, y, Preparation::default(), self.sample.objective)?;
-        Ok(Some((model, factors, shift)))
+        let y = factor.split_off((columns + 1) * columns);
+        let matrix = Matrix::from_columns(columns + 1, columns, factor)?;
+        let model = Model::with_objective(matrix, y, Preparation::default(), objective)?;
+        let mut estimates = Vec::new();
+        model.solve_path(engine, taus, |outcome| {
+            estimates.push((outcome.estimate, outcome.status));
+        })?;
+        Ok(Some(Fits { estimates, shift }))
     }
+}
+
+/// One fold's path, in the prepared units.
+struct Fits {
+    estimates: Vec<(Vec<f64>, Status)>,
+    /// The share by which the diagonal of ZᵀZ was raised.
+    shift: f64,
 }
 
 /// Whether each row is held out by one split, and is fitted once by each of the others.

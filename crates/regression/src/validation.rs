@@ -200,6 +200,9 @@ impl CrossValidation {
         let share = || SharedGram::new(sample, self.preparation, count, &split_of);
         let shared = may_share.then(|| pool.install(|| cancellation.during(share)));
         let shared = shared.flatten();
+        if shared.is_none() {
+            sample.matrix.require_finite()?;
+        }
         let solve = |index: usize| {
             if let Some(shared) = &shared
                 && let Some(errors) = shared.solve(index, taus, engine)?

@@ -5,6 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 from joblib import effective_n_jobs
+from numpy.typing import NDArray
 from sklearn import get_config, linear_model
 from sklearn.model_selection import check_cv
 from sklearn.utils.metadata_routing import process_routing
@@ -20,7 +21,7 @@ LEAST_ALPHA = float(np.finfo(np.float64).resolution)
 # In the folds, this share of the largest α stands in for zero.
 NEARLY_ZERO = 1e-12
 
-Split = tuple[list[int], list[int]]
+Split = tuple[NDArray[np.uintp], NDArray[np.uintp]]
 
 
 def fit_by_validation(model: Any, X: Any, y: Any, sample_weight: Any, routed: dict[str, Any]) -> None:
@@ -63,11 +64,11 @@ def splits_of(model: Any, X: Any, y: Any, sample_weight: Any, routed: dict[str, 
         for_splitter = process_routing(model, "fit", sample_weight=sample_weight, **routed).splitter.split
     elif routed:
         raise ValueError(f"passing {', '.join(routed)} to fit needs sklearn.set_config(enable_metadata_routing=True)")
-    rows = np.arange(len(y))
+    rows = np.arange(len(y), dtype=np.uintp)
     splits = check_cv(model.cv).split(X, y, **for_splitter)
     try:
         # Indexing accepts masks and negative numbers too.
-        return [(rows[training].tolist(), rows[held_out].tolist()) for training, held_out in splits]
+        return [(rows[training], rows[held_out]) for training, held_out in splits]
     except IndexError as error:
         raise ValueError(f"a split of `cv` does not fit the {len(y)} rows: {error}") from None
 

@@ -57,6 +57,35 @@ impl CrossProducts {
         }
     }
 
+    /// Those of the columns after the first, each times its factor. Before that, the diagonal is
+    /// raised by the share `shift`, and the first column is projected out of the others if
+    /// `is_projected`.
+    pub fn of_the_rest(&self, is_projected: bool, shift: f64, factors: &[f64]) -> Self {
+        let (first_square, with_first) = (self.column(0)[0], &self.column(0)[1..]);
+        let mut entries = Vec::with_capacity(factors.len().pow(2));
+        for (j, own) in factors.iter().enumerate() {
+            let start = entries.len();
+            entries.extend_from_slice(&self.column(j + 1)[1..]);
+            let column = &mut entries[start..];
+            column[j] *= 1.0 + shift;
+            if is_projected {
+                axpy(column, -with_first[j] / first_square, with_first);
+            }
+            for (entry, other) in column.iter_mut().zip(factors) {
+                *entry *= own * other;
+            }
+        }
+        Self {
+            size: factors.len(),
+            entries,
+        }
+    }
+
+    /// The number of columns of Z.
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
     /// The products of column j with every column.
     pub fn column(&self, j: usize) -> &[f64] {
         &self.entries[j * self.size..][..self.size]
@@ -72,14 +101,10 @@ impl CrossProducts {
         support_of(v).into_iter().map(term).sum()
     }
 
-    /// The columns, end to end, of an upper triangular R for which RᵀR is this with its diagonal
-    /// raised by the share `shift`. `None` if that is not positive definite.
-    pub fn factor(&self, shift: f64) -> Option<Vec<f64>> {
-        let size = self.size;
-        let mut lower = self.entries.clone();
-        for j in 0..size {
-            lower[j * size + j] *= 1.0 + shift;
-        }
+    /// The columns, end to end, of an upper triangular R for which RᵀR is this. `None` if this
+    /// is not positive definite.
+    pub fn into_factor(self) -> Option<Vec<f64>> {
+        let (size, mut lower) = (self.size, self.entries);
         let in_place = faer::MatMut::from_column_major_slice_mut(&mut lower, size, size);
         if !factorise(in_place) {
             return None;

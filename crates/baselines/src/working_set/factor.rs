@@ -81,7 +81,7 @@ impl<T: Real> Factor<T> {
             let mut is_member = vec![false; x.len()];
             for row in (0..self.members.len()).rev() {
                 match self.members[row] {
-                    Some(i) if x[i] == 0.0 => self.remove(row),
+                    Some(i) if x[i] == 0.0 => self.remove(row, None),
                     Some(i) => is_member[i] = true,
                     None => {}
                 }
@@ -162,7 +162,9 @@ impl<T: Real> Factor<T> {
     /// Folds the column of the member that leaves into the columns after it, by Givens rotations.
     /// faer's rank-one update does the same, but took 1.6 to 2.7 times as long on factors of 50 to
     /// 700 rows.
-    pub fn remove(&mut self, row: usize) {
+    ///
+    /// The same rotations keep any L⁻¹ times a vector `half_solved`, without that member's entry.
+    pub fn remove(&mut self, row: usize, mut half_solved: Option<&mut [T]>) {
         let size = self.members.len();
         self.members[row] = None;
         let mut rest = self.l.column(row)[..size].to_vec();
@@ -181,26 +183,44 @@ impl<T: Real> Factor<T> {
             let length = (pivot * pivot + other * other).sqrt();
             let cosine = T::narrow(pivot / length);
             let sine = T::narrow(other / length);
+            let rotated = |a: T, b: T| (cosine * a + sine * b, cosine * b - sine * a);
+            if let Some(vector) = &mut half_solved {
+                (vector[j], vector[row]) = rotated(vector[j], vector[row]);
+            }
             vectorised(
                 #[inline(always)]
                 || {
                     for (a, b) in column.iter_mut().zip(rest) {
-                        (*a, *b) = (cosine * *a + sine * *b, cosine * *b - sine * *a);
+                        (*a, *b) = rotated(*a, *b);
                     }
                 },
             );
         }
+        if let Some(vector) = half_solved {
+            vector[row] = T::default();
+        }
         self.spend(removal_multiplications(size, row));
     }
 
-    /// Overwrites `vector`, which has one entry for each row, with (LLᵀ)⁻¹ times it.
-    pub fn solve(&mut self, vector: &mut [T]) {
+    /// Overwrites `vector`, which has one entry for each row, with L⁻¹ times it.
+    pub fn solve_lower(&mut self, vector: &mut [T]) {
         let size = self.members.len();
-        let l = self.l.view().submatrix(0, 0, size, size);
-        let mut column = MatMut::from_column_major_slice_mut(vector, size, 1);
-        solve_lower_triangular_in_place(l, column.rb_mut(), Par::Seq);
-        solve_upper_triangular_in_place(l.transpose(), column, Par::Seq);
-        self.spend((size * size) as f64);
+        let column = MatMut::from_column_major_slice_mut(vector, size, 1);
+        solve_lower_triangular_in_place(
+            self.l.view().submatrix(0, 0, size, size),
+            column,
+            Par::Seq,
+        );
+        self.spend(0.5 * (size * size) as f64);
+    }
+
+    /// The same with Lᵀ.
+    pub fn solve_upper(&mut self, vector: &mut [T]) {
+        let size = self.members.len();
+        let upper = self.l.view().submatrix(0, 0, size, size).transpose();
+        let column = MatMut::from_column_major_slice_mut(vector, size, 1);
+        solve_upper_triangular_in_place(upper, column, Par::Seq);
+        self.spend(0.5 * (size * size) as f64);
     }
 
     fn spend(&mut self, multiplications: f64) {
@@ -231,4 +251,29 @@ fn removal_multiplications(size: usize, row: usize) -> f64 {
 fn append_cost(old: usize, new: usize) -> f64 {
     let multiplications = |size: usize| (size as f64).powi(3) / 6.0;
     (multiplications(old + new) - multiplications(old)) / BLOCKED_SPEED
+}
+
+#[test]
+fn a_half_solved_vector_follows_the_removal_of_members() {
+    let mut gram = Grid::expecting(9, 9);
+    gram.resize(9, 9);
+    for j in 0..9 {
+        for (i, entry) in gram.column_mut(j).iter_mut().enumerate() {
+            *entry = 0.8f64.powi(i.abs_diff(j) as i32);
+        }
+    }
+    let mut factor = Factor::expecting(9);
+    assert!(factor.update(&gram, &[Term::absolute(1.0); 9], &[1.0; 9]));
+    let right_side: Vec<f64> = (0..9).map(|k| libm::sin(f64::from(k * k))).collect();
+    let mut x = right_side.clone();
+    factor.solve_lower(&mut x);
+    for row in [5, 0, 8] {
+        factor.remove(row, Some(&mut x));
+    }
+    factor.solve_upper(&mut x);
+    assert_eq!([x[0], x[5], x[8]], [0.0; 3]);
+    for i in [1, 2, 3, 4, 6, 7] {
+        let product = trustspa_lasso::internal::dot(gram.column(i), &x);
+        assert!((product - right_side[i]).abs() < 1e-12);
+    }
 }

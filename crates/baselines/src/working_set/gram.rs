@@ -66,6 +66,21 @@ impl<T: Precision> Gram<T> {
         Some((gram, Members { indices, scales }))
     }
 
+    /// From the products of `size` columns, where `products` gives those of one with all.
+    pub fn normalising<'p>(size: usize, products: impl Fn(usize) -> &'p [f64]) -> (Self, Members) {
+        let scales: Vec<f64> = (0..size).map(|j| unit_scale(products(j)[j])).collect();
+        let mut gram = Self::expecting(size);
+        gram.entries.resize(size, size);
+        for (j, own) in scales.iter().enumerate() {
+            let sources = products(j).iter().zip(&scales);
+            for (entry, (product, other)) in gram.entries.column_mut(j).iter_mut().zip(sources) {
+                *entry = T::narrow(product * (own * other));
+            }
+        }
+        let indices = (0..size).collect();
+        (gram, Members { indices, scales })
+    }
+
     fn is_nearly_diagonal(&self) -> bool {
         const SMALL_COSINE: f64 = 0.3;
         let entry = |i: usize, j: usize| self.entries[(i, j)].widen();

@@ -3,7 +3,7 @@
 //! Between epochs it takes Newton steps on the support, through a Cholesky factor. They do what
 //! single coordinates cannot when columns are nearly dependent.
 
-use std::mem::take;
+use std::mem::{replace, take};
 
 use trustspa_lasso::internal::{axpy, axpy_4, count_nonzeros};
 
@@ -18,6 +18,8 @@ use crate::iterate::Iterate;
 
 /// These epochs let the signs settle before a Newton step.
 const SETTLING_EPOCHS: usize = 2;
+/// No Newton step is taken if this many more epochs, at the last one's rate, will finish.
+const FEW_EPOCHS: i32 = 3;
 /// Each descent adds this many epochs to the budget at once, since it will need at least that many.
 const INITIAL_BUDGET: f64 = 2.0;
 /// A Newton step that overdraws the budget delays the next by at most this many epochs. Steps are
@@ -76,6 +78,7 @@ impl<T: Precision> GramDescent<T> {
             status: InnerStatus::TooSlow,
         };
         let mut epochs_in_a_row = 0;
+        let (mut gap, mut previous_gap) = (f64::INFINITY, f64::INFINITY);
         let rows = self.rows.max(gram.rows_if_random());
         self.budget += INITIAL_BUDGET * (count_nonzeros(&iterate.scaled.x) * gram.size()) as f64;
         while outcome.status != InnerStatus::Solved && outcome.epochs < MAX_EPOCHS {
@@ -84,7 +87,9 @@ impl<T: Precision> GramDescent<T> {
             let can_afford_step = || {
                 self.budget >= self.factor.plan_update(&iterate.scaled.x).cost + 2.0 * epoch_cost
             };
-            if epochs_in_a_row >= SETTLING_EPOCHS && can_afford_step() {
+            let rate = gap / previous_gap;
+            let is_nearly_done = subproblem.is_solved_at(gap * rate.powi(FEW_EPOCHS));
+            if epochs_in_a_row >= SETTLING_EPOCHS && !is_nearly_done && can_afford_step() {
                 iterate.newton_step(&mut self.factor);
                 let remaining = self.budget - take(&mut self.factor.cost);
                 self.budget = remaining.clamp(-MAX_OVERDRAFT * epoch_cost, 0.0);
@@ -97,7 +102,8 @@ impl<T: Precision> GramDescent<T> {
             }
             outcome.epochs += 1;
             outcome.multiplications += epoch_cost;
-            if subproblem.is_solved_at(iterate.relative_gap()) {
+            previous_gap = replace(&mut gap, iterate.relative_gap());
+            if subproblem.is_solved_at(gap) {
                 outcome.status = InnerStatus::Solved;
             }
         }
@@ -222,15 +228,13 @@ impl<'a, T: Precision> GramIterate<'a, T> {
             return;
         }
         let mut target = x.clone();
-        // On the way, the gradient of the remaining entries keeps its direction, and shrinks to
-        // this share.
-        let mut gradient_share = 1.0;
+        let descent = |i: usize| self.correlations[i] - terms[i].derivative(x[i]);
+        let of_member = |member: &Option<usize>| T::narrow(member.map_or(0.0, descent));
+        let mut half_solved: Vec<T> = factor.members.iter().map(of_member).collect();
+        factor.solve_lower(&mut half_solved);
         loop {
-            let descent =
-                |i: usize| gradient_share * (self.correlations[i] - terms[i].derivative(x[i]));
-            let of_member = |member: &Option<usize>| T::narrow(member.map_or(0.0, descent));
-            let mut direction: Vec<T> = factor.members.iter().map(of_member).collect();
-            factor.solve(&mut direction);
+            let mut direction = half_solved.clone();
+            factor.solve_upper(&mut direction);
 
             let crossing = self.first_crossing(&factor.members, &direction, &target);
             let step_length = crossing
@@ -243,8 +247,11 @@ impl<'a, T: Precision> GramIterate<'a, T> {
             }
             let Some(crossing) = crossing else { break };
             target[crossing.position] = 0.0;
-            factor.remove(crossing.row);
-            gradient_share *= 1.0 - step_length;
+            factor.remove(crossing.row, Some(&mut half_solved));
+            // On the way, the gradient of the remaining entries has kept its direction, and shrunk.
+            for entry in &mut half_solved {
+                *entry = T::narrow(1.0 - step_length) * *entry;
+            }
         }
         for (i, value) in target.into_iter().enumerate() {
             self.set(i, value);

@@ -10,6 +10,7 @@ mod face;
 mod factor;
 mod gram;
 mod gram_descent;
+mod gram_path;
 mod grid;
 mod groups;
 mod inner_solver;
@@ -36,6 +37,7 @@ use trustspa_lasso::{Error, Layout, Observer, Outcome, Penalty, Problem, Solver,
 
 use self::columns::Columns;
 pub use self::cross_products::CrossProducts;
+pub use self::gram_path::path_from_products;
 pub use self::mcp::Mcp;
 use self::rounds::Rounds;
 
@@ -83,6 +85,10 @@ impl Solver for WorkingSet {
 
     fn takes(&self, penalty: &Penalty) -> bool {
         penalty.differences().is_none()
+    }
+
+    fn exact_stopping(&self) -> Option<Stopping> {
+        Some(self.stopping)
     }
 
     fn takes_layout(&self, _: Layout) -> bool {

@@ -50,15 +50,9 @@ pub fn follow(
     let mut before_last = rounds.at.clone();
     let mut was_exact = Vec::new();
     for (i, &tau) in taus.iter().enumerate() {
-        let step_ratio = if i >= 2 {
-            (tau - taus[i - 1]) / (taus[i - 1] - taus[i - 2])
-        } else {
-            0.0
-        };
         // The path of MCP has jumps.
-        let can_predict =
-            penalty.is_convex() && step_ratio > 0.0 && step_ratio <= MOST_EXTRAPOLATION;
-        let prediction = can_predict.then(|| {
+        let step_ratio = step_ratio(taus, i).filter(|_| penalty.is_convex());
+        let prediction = step_ratio.map(|step_ratio| {
             let step = (taus[i - 1] / tau - 1.0).abs();
             predict(&rounds, &before_last, &was_exact, step_ratio, step)
         });
@@ -68,6 +62,13 @@ pub fn follow(
         each(rounds.solve(&problem.with_tau(tau)?, prediction, &mut |_| {})?);
     }
     Ok(())
+}
+
+/// The step to τ number `i`, over the step before. `None` if that one cannot predict it.
+pub fn step_ratio(taus: &[f64], i: usize) -> Option<f64> {
+    let [before_last, last, tau] = *taus[..=i].last_chunk()?;
+    let ratio = (tau - last) / (last - before_last);
+    (ratio > 0.0 && ratio <= MOST_EXTRAPOLATION).then_some(ratio)
 }
 
 /// Aᵀr is linear along the line through the last two solutions, so an entry is exact if it was at

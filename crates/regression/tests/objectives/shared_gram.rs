@@ -3,14 +3,18 @@
 use std::sync::Mutex;
 
 use trustspa_baselines::WorkingSet;
-use trustspa_lasso::{Error, Observer, Outcome, Penalty, Problem, Solver};
+use trustspa_lasso::{Error, Observer, Outcome, Penalty, Problem, Solver, Stopping};
 use trustspa_regression::{CrossValidation, Engine, Objective, Preparation, Sample};
 
 use crate::table::{Table, objective, preparation};
 
 /// It notes the rows of each problem that it is given.
 #[derive(Default)]
-struct Witness(Mutex<Vec<usize>>);
+struct Witness {
+    rows: Mutex<Vec<usize>>,
+    /// Whether a path from the products may stand in for its own.
+    is_exact: bool,
+}
 
 impl Solver for Witness {
     fn solve_observed(&self, problem: &Problem, observer: &mut Observer) -> Result<Outcome, Error> {
@@ -21,13 +25,17 @@ impl Solver for Witness {
         true
     }
 
+    fn exact_stopping(&self) -> Option<Stopping> {
+        self.is_exact.then(|| Stopping::gap(1e-12))
+    }
+
     fn solve_penalized(
         &self,
         problem: &Problem,
         penalty: &Penalty,
         observer: &mut Observer,
     ) -> Result<Outcome, Error> {
-        self.0.lock().unwrap().push(problem.operator().rows());
+        self.rows.lock().unwrap().push(problem.operator().rows());
         let mut solver = WorkingSet::default();
         solver.stopping.tolerance = 1e-12;
         solver.solve_penalized(problem, penalty, observer)
@@ -41,6 +49,19 @@ fn assert_same_errors(
     objective: &Objective,
     taus: &[f64],
 ) -> bool {
+    let rows =
+        [false, true].map(|is_exact| rows_seen(table, preparation, objective, taus, is_exact));
+    (rows.concat().iter()).all(|&rows| rows <= table.columns.len() + 2)
+}
+
+/// The rows of each problem that reached the solver, once the errors have proved right.
+fn rows_seen(
+    table: &Table,
+    preparation: Preparation,
+    objective: &Objective,
+    taus: &[f64],
+    is_exact: bool,
+) -> Vec<usize> {
     let matrix = table.matrix(false);
     let errors = |may_share_gram: bool, witness: &Witness| {
         let mut settings = CrossValidation::new(4, preparation);
@@ -51,7 +72,10 @@ fn assert_same_errors(
             .unwrap()
             .errors
     };
-    let witness = Witness::default();
+    let witness = Witness {
+        is_exact,
+        ..Witness::default()
+    };
     for (shared, plain) in errors(true, &witness)
         .iter()
         .zip(errors(false, &Witness::default()))
@@ -61,8 +85,7 @@ fn assert_same_errors(
             "{shared} against {plain}"
         );
     }
-    let rows = witness.0.into_inner().unwrap();
-    rows.iter().all(|&rows| rows <= table.columns.len() + 2)
+    witness.rows.into_inner().unwrap()
 }
 
 #[test]
@@ -105,4 +128,31 @@ fn an_exact_fit_and_a_column_that_one_fold_holds_are_solved_on_the_rows() {
         &plain,
         &[1.0, 1e-3]
     ));
+}
+
+#[test]
+fn a_path_by_entries_needs_only_the_products_and_one_by_groups_their_factor() {
+    let mut table = Table::draw(3001, 12, 1.0, 5);
+    // A trend, far from zero, and a column that is nearly another.
+    table.columns[2] = (0..3001).map(|i| 1e6 + f64::from(i) / 1e3).collect();
+    let pairs = table.columns[0].iter().zip(&table.columns[3]);
+    table.columns[3] = pairs.map(|(a, b)| a + 0.1 * b).collect();
+    let taus: Vec<f64> = (0..30).map(|k| 1e4 * 0.7f64.powi(k)).collect();
+    let mut weighted = Objective::default();
+    weighted.column_weights = Some((1..=12).map(f64::from).collect());
+    let mut grouped = Objective::default();
+    grouped.column_groups = Some((0..12).map(|j| j / 3).collect());
+    for standardize in [false, true] {
+        let seen = |own| rows_seen(&table, preparation(true, standardize), own, &taus, true);
+        let by_entries = [
+            Objective::default(),
+            objective(None, 0.5, true, &[]),
+            objective(None, 0.0, false, &[]),
+            weighted.clone(),
+        ];
+        for own in &by_entries {
+            assert_eq!(seen(own), []);
+        }
+        assert_eq!(seen(&grouped), [13; 4 * 30]);
+    }
 }

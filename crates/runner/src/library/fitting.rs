@@ -73,7 +73,6 @@ impl Harness {
         jobs: usize,
     ) -> Result<Vec<HeldOut>, HarnessError> {
         let request = self.request_for_path(options, of_stored(data.layout), taus)?;
-        data.matrix.require_finite()?;
         let setup = Setup::for_data(request, options, &mut data)?;
         Ok(solve::on_splits(&setup, &data, splits, taus, jobs)?)
     }

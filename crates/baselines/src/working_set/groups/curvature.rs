@@ -26,7 +26,8 @@ pub struct Curvature {
 
 impl Curvature {
     /// For the entries of one vector, of which there are `size`. `is_round` says that the matrix is
-    /// a multiple of the identity, as it is for one column.
+    /// a multiple of the identity, as it is for one column. `gram_times` multiplies by the matrix
+    /// of as many of the last entries as it is given values.
     pub fn new(
         size: usize,
         is_round: bool,
@@ -38,8 +39,9 @@ impl Curvature {
             is_estimate: !is_round && size > MOST_COLUMNS,
             spectrum: Vec::new(),
         };
+        // From the diagonal down.
         let mut column =
-            |j: usize| gram_times(&Vec::from_iter((0..size).map(|i| f64::from(i == j))));
+            |j: usize| gram_times(&Vec::from_iter((j..size).map(|i| f64::from(i == j))));
         if is_round {
             return gradient_step(column(0)[0]);
         }
@@ -47,9 +49,9 @@ impl Curvature {
             return gradient_step(largest_eigenvalue(size, POWER_STEPS, gram_times));
         }
         let columns: Vec<Vec<f64>> = (0..size).map(column).collect();
-        let gram = Mat::from_fn(size, size, |i, j| columns[j][i]);
+        let gram = Mat::from_fn(size, size, |i, j| columns[i.min(j)][i.abs_diff(j)]);
         let Ok(eigen) = gram.self_adjoint_eigen(Side::Lower) else {
-            return gradient_step((0..size).map(|j| columns[j][j]).sum());
+            return gradient_step(columns.iter().map(|column| column[0]).sum());
         };
         let largest = eigen.S()[size - 1];
         // The constraint does not survive a rotation.

@@ -99,7 +99,10 @@ impl<'a> GroupDescent<'a> {
         let mut find_curvature = |block: &Block| {
             let places = &block.places[..self.in_first_vector(&block.entries)];
             let is_one_column = places[0].position == places[places.len() - 1].position;
-            let gram_times = |values: &[f64]| columns.gram_times(places, values, &mut zeros);
+            let gram_times = |values: &[f64]| {
+                let last_places = &places[places.len() - values.len()..];
+                columns.gram_times(last_places, values, &mut zeros)
+            };
             Curvature::new(places.len(), is_one_column, block.term, gram_times)
         };
         let block_of = |&group: &usize| self.block(group, &columns, subproblem, &at.f);
