@@ -1,7 +1,10 @@
 //! Nesterov's momentum from one epoch of coordinate descent to the next.
 
 /// Over-relaxation is the faster on easy problems, so it gets this many epochs first.
-const PLAIN_EPOCHS: usize = 8;
+const PLAIN_EPOCHS: usize = 4;
+/// With momentum, updates go only this share of their way. That damps the oscillation which it
+/// feeds, and so it needs fewer restarts.
+pub const UNDER_RELAXATION: f64 = 0.8;
 
 pub struct Momentum {
     epochs: usize,
@@ -34,10 +37,13 @@ impl Momentum {
         self.since_restart / (self.since_restart + 3.0)
     }
 
-    /// The over-relaxation of the next epoch, where a plain one would have `omega`. Together with
-    /// momentum it would oscillate.
+    /// The relaxation of the next epoch, where a plain one would have `omega`.
     pub fn relaxation(&self, omega: f64) -> f64 {
-        if self.is_plain() { omega } else { 1.0 }
+        if self.is_plain() {
+            omega
+        } else {
+            UNDER_RELAXATION
+        }
     }
 
     fn is_plain(&self) -> bool {

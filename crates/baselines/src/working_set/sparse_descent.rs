@@ -9,11 +9,15 @@ use trustspa_lasso::internal::{Term, count_nonzeros};
 
 use super::columns::Columns;
 use super::inner_stopping::InnerStopping;
+use super::momentum::UNDER_RELAXATION;
 use super::sparse_columns::{Residual, SparseColumns};
 use super::subproblem::{InnerGap, InnerOutcome, InnerStatus};
 use crate::iterate::Iterate;
 
-const PLAIN_EPOCHS: usize = 12;
+const PLAIN_EPOCHS: usize = 16;
+/// k steps after a restart, the momentum is k / (k + this). Nesterov's 2 or 3 is too cautious where
+/// restarts guard it.
+const MOMENTUM_LAG: f64 = 0.5;
 /// Where some columns are far longer than most, those converge first and cost the most. So an
 /// update is then skipped unless its gain, for each entry of its column, is this share of the last
 /// epoch's mean.
@@ -117,8 +121,8 @@ impl<F: Fn(usize) -> Term + Copy> SparseIterate<'_, F> {
         // The gap that is summed on the way back is too small by about this factor.
         let mut correction = 1.0;
         loop {
-            self.epoch(0..self.x.len(), 1.0);
-            let summed_gap = self.epoch((0..self.x.len()).rev(), 1.0);
+            self.epoch(0..self.x.len(), UNDER_RELAXATION);
+            let summed_gap = self.epoch((0..self.x.len()).rev(), UNDER_RELAXATION);
             let squared_residual = self.residual.squared_norm();
             let mut gap = correction * summed_gap.relative(squared_residual);
             if stopping.subproblem.is_solved_at(gap) {
@@ -150,7 +154,7 @@ impl<F: Fn(usize) -> Term + Copy> SparseIterate<'_, F> {
             previous_objective = objective;
             self.extrapolate(
                 &mut previous,
-                steps_since_restart / (steps_since_restart + 2.0),
+                steps_since_restart / (steps_since_restart + MOMENTUM_LAG),
             );
         }
     }
