@@ -263,3 +263,19 @@ def test_another_thread_runs_during_a_solve_and_ctrl_c_ends_it(form):
     with pytest.raises(KeyboardInterrupt):
         endless(form)
     assert time.monotonic() - started < 20
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_ridge_on_smooth_spectra_takes_few_rounds(seed):
+    random = np.random.default_rng(seed)
+    a = 1 + random.standard_normal((40, 1)) + 0.005 * random.standard_normal((40, 1600)).cumsum(axis=1)
+    y = a[:, ::80] @ random.standard_normal(20)
+    tau = 0.01 * np.abs(a.T @ y).max()
+    result = trustspa.solve(a, y, tau, l1_ratio=0.05, max_iterations=150)
+    assert result.status == "converged"
+    # The elastic net is the LASSO with the ridge as further rows.
+    stacked = np.vstack([a, np.sqrt(0.95 * tau) * np.eye(1600)])
+    padded = np.concatenate([y, np.zeros(1600)])
+    best = trustspa.solve(stacked, padded, 0.05 * tau, tolerance=1e-8).estimate
+    excess = objective(stacked, padded, 0.05 * tau, result.estimate) / objective(stacked, padded, 0.05 * tau, best) - 1
+    assert abs(excess) <= 1e-6

@@ -257,7 +257,8 @@ impl<'a> Rounds<'a> {
         if may_be_last {
             tight
         } else {
-            tight.max(self.schedule.loose_tolerance(score.relative_gap))
+            let loose = self.schedule.loose_tolerance(score.relative_gap);
+            tight.max(loose * stall.share_of_loose_tolerance())
         }
     }
 

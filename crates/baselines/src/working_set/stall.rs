@@ -8,6 +8,8 @@ const MOST_ROUNDS_WITHOUT_PROGRESS: usize = 4;
 /// Single precision can lower the objective a little in every round, for ever. So it is given up
 /// after this many rounds in a row in which the gap did not fall.
 const MOST_ROUNDS_AT_ONE_GAP: usize = 8;
+/// While the support grows, the gap often stays for so many.
+const USUAL_ROUNDS_AT_ONE_GAP: usize = 2;
 /// A gap has fallen once it is below this share of the least so far.
 const FALLEN_GAP: f64 = 0.9;
 
@@ -47,6 +49,15 @@ impl StallDetector {
         } else {
             self.rounds_without_progress += 1;
         }
+    }
+
+    /// On nearly dependent columns one epoch can meet a loose tolerance, round after round, while
+    /// the full gap stays. So that tolerance then shrinks.
+    pub fn share_of_loose_tolerance(&self) -> f64 {
+        let excess = self
+            .rounds_at_one_gap
+            .saturating_sub(USUAL_ROUNDS_AT_ONE_GAP);
+        0.1f64.powi(excess as i32)
     }
 
     pub fn needs_double_precision(&self) -> bool {
