@@ -41,7 +41,7 @@ impl Input for Cursor<Vec<u8>> {
 fn read_in_parts(file: &File, size: usize) -> io::Result<Vec<u8>> {
     use std::os::unix::fs::FileExt;
 
-    use trustspa_lasso::internal::large_zeros;
+    use trustspa_lasso::internal::large_defaults;
 
     use crate::threads::{in_parallel, threads_for};
 
@@ -49,7 +49,7 @@ fn read_in_parts(file: &File, size: usize) -> io::Result<Vec<u8>> {
     if threads == 1 {
         return Ok(Vec::with_capacity(size));
     }
-    let mut bytes = large_zeros(size);
+    let mut bytes = large_defaults(size);
     let length = size.div_ceil(threads);
     let parts = bytes.chunks_mut(length).zip((0..).step_by(length));
     let outcomes = in_parallel(threads, parts, |(part, at)| file.read_exact_at(part, at));

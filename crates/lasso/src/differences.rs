@@ -133,7 +133,10 @@ impl Differences {
     pub fn total_variation(self, f: &[f64]) -> f64 {
         let row = self.width * self.channels;
         // A row's differences need only that row and the next.
-        let pair = Self { height: 2, ..self };
+        let pair = Self {
+            height: self.height.min(2),
+            ..self
+        };
         let mut field = vec![0.0; 2 * pair.entries()];
         let mut total = 0.0;
         for start in (0..self.entries()).step_by(row) {

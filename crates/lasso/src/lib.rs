@@ -92,7 +92,7 @@ pub mod internal {
     pub use crate::ordinary_units::{
         OrdinaryUnits, solve_in_ordinary_units, solve_penalized_in_ordinary_units,
     };
-    pub use crate::pages::{Buffer, large_vec, large_zeros};
+    pub use crate::pages::{Buffer, large_defaults, large_vec, large_zeros};
     pub use crate::penalty::LEAST_L1_RATIO;
     pub use crate::products::Products;
     pub use crate::reduction::{can_solve_under, solve_path_under, solve_under};

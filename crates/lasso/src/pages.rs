@@ -44,7 +44,12 @@ pub fn large_vec<T>(capacity: usize) -> Vec<T> {
 }
 
 /// `length` zeros, on huge pages if they are many.
-pub fn large_zeros<T: Copy + Default>(length: usize) -> Vec<T> {
+pub fn large_zeros(length: usize) -> Vec<f64> {
+    large_defaults(length)
+}
+
+/// The same for any type of number.
+pub fn large_defaults<T: Copy + Default>(length: usize) -> Vec<T> {
     let vector = vec![T::default(); length];
     prefer_huge_pages(vector.as_ptr(), length);
     vector
@@ -106,13 +111,32 @@ impl<T: Copy + Default> Buffer<T> {
         }
         self.length = self.length.max(length);
     }
+
+    /// Appends `values`. Panics past the capacity.
+    pub fn extend_from_slice(&mut self, values: &[T]) {
+        assert!(values.len() <= self.capacity - self.length);
+        // SAFETY: there is room, and `values` cannot lie in a buffer that is borrowed mutably.
+        unsafe {
+            let end = self.start.add(self.length).as_ptr();
+            end.copy_from_nonoverlapping(values.as_ptr(), values.len());
+        }
+        self.length += values.len();
+    }
+}
+
+impl<T: Copy + Default> Clone for Buffer<T> {
+    fn clone(&self) -> Self {
+        let mut copy = Self::with_capacity(self.capacity);
+        copy.extend_from_slice(self);
+        copy
+    }
 }
 
 impl<T: Copy> Deref for Buffer<T> {
     type Target = [T];
 
     fn deref(&self) -> &[T] {
-        // SAFETY: the first `length` values were written by `grow_to`.
+        // SAFETY: the first `length` values have been written.
         unsafe { std::slice::from_raw_parts(self.start.as_ptr(), self.length) }
     }
 }
@@ -147,6 +171,11 @@ fn a_buffer_keeps_its_values_as_it_grows_and_a_large_one_starts_on_a_huge_page()
             (capacity, (capacity / 2) as f32)
         );
     }
+    let mut buffer = Buffer::with_capacity(3);
+    buffer.extend_from_slice(&[1.0]);
+    let mut copy = buffer.clone();
+    copy.extend_from_slice(&[2.0, 3.0]);
+    assert_eq!((&buffer[..], &copy[..]), (&[1.0][..], &[1.0, 2.0, 3.0][..]));
     assert!(
         Buffer::<f32>::with_capacity(200_000)
             .as_ptr()

@@ -81,8 +81,8 @@ impl Sparse {
 
     pub fn push(&mut self, row: u32, value: f64) {
         if value != 0.0 {
-            self.rows.to_mut().push(row);
-            self.values.to_mut().push(value);
+            self.rows.as_vec_mut().push(row);
+            self.values.as_vec_mut().push(value);
         }
     }
 

@@ -6,14 +6,16 @@ use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
 use crate::freed_pages::before_freeing;
-use crate::pages::large_vec;
+use crate::pages::{Buffer, large_vec};
 
 /// Holds numbers on behalf of their owner, such as an array of another language.
 pub type Shared<T> = Arc<dyn AsRef<[T]> + Send + Sync + RefUnwindSafe>;
 
 #[derive(Clone)]
-pub(super) enum Store<T> {
+pub(super) enum Store<T: Copy + Default> {
     Owned(Vec<T>),
+    /// For a copy that is made too often to pay for the small pages at a `Vec`'s ends.
+    Paged(Buffer<T>),
     /// The pointer spares each reading a virtual call.
     Shared {
         slice: *const [T],
@@ -22,11 +24,11 @@ pub(super) enum Store<T> {
 }
 
 // SAFETY: the pointer stands for a shared reference into an owner that is `Send` and `Sync`.
-unsafe impl<T: Send + Sync> Send for Store<T> {}
+unsafe impl<T: Copy + Default + Send + Sync> Send for Store<T> {}
 // SAFETY: as above.
-unsafe impl<T: Send + Sync> Sync for Store<T> {}
+unsafe impl<T: Copy + Default + Send + Sync> Sync for Store<T> {}
 
-impl<T: Copy> Store<T> {
+impl<T: Copy + Default> Store<T> {
     pub fn shared(owner: Shared<T>) -> Self {
         Self::Shared {
             slice: (*owner).as_ref(),
@@ -40,20 +42,29 @@ impl<T: Copy> Store<T> {
 
     /// Shared numbers are copied first, so that their owner sees no change.
     #[inline]
-    pub fn to_mut(&mut self) -> &mut Vec<T> {
-        if self.is_shared() {
+    pub fn to_mut(&mut self) -> &mut [T] {
+        match self {
+            Self::Paged(values) => values,
+            _ => self.as_vec_mut(),
+        }
+    }
+
+    /// The same as a `Vec`.
+    #[inline]
+    pub fn as_vec_mut(&mut self) -> &mut Vec<T> {
+        if !matches!(self, Self::Owned(_)) {
             let mut copy = large_vec(self.len());
             copy.extend_from_slice(self);
             *self = Self::Owned(copy);
         }
         match self {
             Self::Owned(values) => values,
-            Self::Shared { .. } => unreachable!("it has just been copied"),
+            _ => unreachable!("it has just been copied"),
         }
     }
 }
 
-impl<T> Drop for Store<T> {
+impl<T: Copy + Default> Drop for Store<T> {
     fn drop(&mut self) {
         if let Self::Owned(values) = self {
             values.clear();
@@ -62,26 +73,27 @@ impl<T> Drop for Store<T> {
     }
 }
 
-impl<T> Deref for Store<T> {
+impl<T: Copy + Default> Deref for Store<T> {
     type Target = [T];
 
     #[inline]
     fn deref(&self) -> &[T] {
         match self {
             Self::Owned(values) => values,
+            Self::Paged(values) => values,
             // SAFETY: what an `Arc` holds neither moves nor changes while this clone of it lives.
             Self::Shared { slice, .. } => unsafe { &**slice },
         }
     }
 }
 
-impl<T: PartialEq> PartialEq for Store<T> {
+impl<T: Copy + Default + PartialEq> PartialEq for Store<T> {
     fn eq(&self, other: &Self) -> bool {
         **self == **other
     }
 }
 
-impl<T: fmt::Debug> fmt::Debug for Store<T> {
+impl<T: Copy + Default + fmt::Debug> fmt::Debug for Store<T> {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         (**self).fmt(formatter)
     }

@@ -6,7 +6,7 @@ use super::sparse::Sparse;
 use super::store::Store;
 use crate::error::{Error, require_length};
 use crate::kernels::{sum_about, vectorised};
-use crate::pages::large_vec;
+use crate::pages::{Buffer, large_vec};
 
 /// So many neighbouring rows are faster copied at once than one by one.
 const LONG_RUN: usize = 16;
@@ -18,7 +18,7 @@ impl Matrix {
         let kept: Vec<usize> = (0..keep.len()).filter(|&i| keep[i]).collect();
         let storage = match &self.storage {
             Storage::Dense(values) => {
-                let mut selected = large_vec(kept.len() * self.columns());
+                let mut selected = Buffer::with_capacity(kept.len() * self.columns());
                 let runs: Vec<&[usize]> = kept.chunk_by(|i, next| i + 1 == *next).collect();
                 let are_runs_long = kept.len() >= LONG_RUN * runs.len();
                 for column in values.chunks(self.rows()) {
@@ -27,10 +27,14 @@ impl Matrix {
                             selected.extend_from_slice(&column[run[0]..][..run.len()]);
                         }
                     } else {
-                        selected.extend(kept.iter().map(|&i| column[i]));
+                        let start = selected.len();
+                        selected.grow_to(start + kept.len());
+                        for (entry, &i) in selected[start..].iter_mut().zip(&kept) {
+                            *entry = column[i];
+                        }
                     }
                 }
-                Storage::Dense(Store::Owned(selected))
+                Storage::Dense(Store::Paged(selected))
             }
             Storage::Sparse(sparse) => {
                 let mut renumbered = vec![None; keep.len()];
@@ -78,9 +82,9 @@ impl Matrix {
                 means.push(stored_mean + column.offset());
                 centred
                     .rows
-                    .to_mut()
+                    .as_vec_mut()
                     .extend(column.rows().unwrap_or_default());
-                centred.values.to_mut().extend(column.values());
+                centred.values.as_vec_mut().extend(column.values());
                 centred.offsets.push(-stored_mean);
             }
             centred.end_column();
