@@ -37,6 +37,7 @@ pub fn round_beside_scan<const FINE_BITS: i32>(
             let (scale, sign) = (avx._mm256_set1_pd(scale), avx._mm256_set1_pd(-0.0));
             let mut sums = [avx._mm256_setzero_pd(); 4];
             let mut peaks = [avx._mm256_setzero_pd(); 4];
+            let height = levels.len();
             let rounding = levels
                 .as_chunks_mut::<16>()
                 .0
@@ -47,6 +48,8 @@ pub fn round_beside_scan<const FINE_BITS: i32>(
                 for line in [0, 8] {
                     prefetch(next, AHEAD + line);
                 }
+                // The next column's levels are about to be zeroed.
+                prefetch(levels, height);
                 let (column, next, r): ([__m256d; 4], [__m256d; 4], [__m256d; 4]) =
                     (cast(column), cast(*next), cast(r));
                 let mut integers = [sse2._mm_setzero_si128(); 4];

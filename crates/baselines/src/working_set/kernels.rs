@@ -149,6 +149,7 @@ pub fn assign_beside_norm<T: Real>(
     vectorised(
         #[inline(always)]
         || {
+            let height = out.len();
             let (blocks, tail) = out.as_chunks_mut::<LANES>();
             let (own_blocks, own_tail) = column.as_chunks::<LANES>();
             let (next_blocks, next_tail) = next.as_chunks::<LANES>();
@@ -162,6 +163,8 @@ pub fn assign_beside_norm<T: Real>(
                 };
                 prefetch(from, row);
                 prefetch(from, row + LANES / 2);
+                // The next copy will go about here.
+                prefetch(out, height);
                 sums = from_fn(|lane| sums[lane] + (arriving[lane] - next_mean).powi(2));
                 *out = from_fn(|lane| T::narrow(factor * (own[lane] - mean)));
             }

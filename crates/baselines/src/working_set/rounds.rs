@@ -48,8 +48,6 @@ pub struct Rounds<'a> {
     pub upkeep: Upkeep<'a>,
     /// Under MCP, a breach of stationarity this small counts as none, however small τ is.
     pub rounding: f64,
-    /// Whether the last subproblem, if any, had a loose tolerance.
-    is_rough: bool,
     stopping: Stopping,
     pub penalty: &'a Penalty,
     a: Products<'a>,
@@ -84,7 +82,6 @@ impl<'a> Rounds<'a> {
             at: Iterate::unevaluated(problem),
             upkeep: Upkeep::new(Screening::after_passes(passes_before_sketch), penalty),
             rounding: 0.0,
-            is_rough: true,
             stopping,
             penalty,
             a: Products::new(problem.operator()),
@@ -94,7 +91,7 @@ impl<'a> Rounds<'a> {
             group_descent,
         };
         penalty.make_allowed(&mut rounds.at.f);
-        rounds.refresh(problem, false);
+        rounds.refresh(problem, Purpose::Selection { is_rough: true });
         // An entry of A that is not finite shows in this first product.
         if !are_finite(&rounds.at.correlation) {
             columns.matrix.require_finite()?;
@@ -121,6 +118,7 @@ impl<'a> Rounds<'a> {
     ) -> Result<Outcome, Error> {
         let monitor = Monitor::start(self.stopping)?;
         let tau = problem.tau();
+        let certificate = Purpose::Certificate(self.stopping.tolerance);
         let mut round_tau = f64::INFINITY;
         let mut previous_objective = f64::INFINITY;
         // The true gap costs more than its estimate, so it is found only where the solve may be
@@ -128,7 +126,7 @@ impl<'a> Rounds<'a> {
         let mut may_be_last = prediction.is_none();
         let mut score = self.score(problem, may_be_last);
         if !self.upkeep.can_certify && self.suffices(score, tau) {
-            self.refresh(problem, true);
+            self.refresh(problem, certificate);
             score = self.score(problem, true);
         }
         let mut stall = StallDetector::new(score);
@@ -171,20 +169,25 @@ impl<'a> Rounds<'a> {
                 tau: round_tau,
                 tolerance,
             };
-            self.is_rough = subproblem.is_loose();
             let checkpoint = Checkpoint::new(&self.at, &set, subproblem);
             let has_paused =
                 self.solve_on(&set, subproblem, may_be_last, problem) == InnerStatus::Paused;
             // A solve that may be about to stall needs its true gap, which can be small enough.
             may_be_last &= !has_paused || stall.rounds_without_progress > 0;
 
-            self.refresh(problem, may_be_last);
+            let is_rough = subproblem.is_loose();
+            let purpose = if may_be_last {
+                certificate
+            } else {
+                Purpose::Selection { is_rough }
+            };
+            self.refresh(problem, purpose);
             score = self.score(problem, may_be_last);
             if checkpoint.is_better_than(score.objective) {
                 checkpoint.restore(&mut self.at.f);
                 self.upkeep.residual = Residual::Stale;
                 self.use_double_precision();
-                self.refresh(problem, may_be_last);
+                self.refresh(problem, purpose);
                 score = self.score(problem, may_be_last);
             }
             stall.record(
@@ -303,16 +306,10 @@ impl<'a> Rounds<'a> {
     }
 
     /// Brings r and Aᵀr up to date.
-    fn refresh(&mut self, problem: &Problem, for_a_certificate: bool) {
-        let purpose = if self.inner_solver.is_double() {
-            Purpose::Rescue
-        } else if for_a_certificate {
-            Purpose::Certificate(self.stopping.tolerance)
-        } else {
-            Purpose::Selection {
-                is_rough: self.is_rough,
-            }
-        };
+    fn refresh(&mut self, problem: &Problem, mut purpose: Purpose) {
+        if self.inner_solver.is_double() {
+            purpose = Purpose::Rescue;
+        }
         self.upkeep
             .refresh(purpose, problem, &mut self.at, &mut self.a);
     }
