@@ -5,6 +5,7 @@ import pytest
 from scipy import sparse
 from scipy.sparse.linalg import aslinearoperator
 from sklearn import linear_model
+from sklearn.model_selection import KFold
 
 import trustspa
 from penalty import Penalty
@@ -131,3 +132,46 @@ def test_folds_that_share_their_products_have_scikit_learns_errors(intercept, no
     settings = {"l1_ratio": 0.9, "alphas": 8, "eps": 1e-4, "fit_intercept": intercept, "tol": 1e-12}
     theirs = linear_model.ElasticNetCV(max_iter=10**6, **settings).fit(a, y)
     assert ElasticNetCV(**settings).fit(a, y).mse_path_ == pytest.approx(theirs.mse_path_, rel=1e-4)
+
+
+@pytest.mark.parametrize("settings", [{}, {"positive": True}, {"fit_intercept": False}, {"l1_ratio": [0.05, 1, 0.3]}])
+@pytest.mark.parametrize("mean", [0, 3, 1e4])
+@pytest.mark.parametrize("tolerance", [1e-4, 1e-10])
+def test_the_last_fit_of_a_validation_on_tall_data_has_the_gap_that_it_claims(settings, mean, tolerance):
+    has_intercept = settings.get("fit_intercept", True)
+    a = correlated(3001, 40, 11) + (mean if has_intercept else min(mean, 3))
+    y = measured(a, 11) + 7
+    model = ElasticNetCV(cv=KFold(4, shuffle=True, random_state=0), alphas=20, tol=tolerance, **settings).fit(a, y)
+    means = model.mse_path_.mean(axis=-1)
+    assert model.alpha_ == model.alphas_.flat[means.argmin()]
+
+    offset, level = (a.mean(axis=0), y.mean()) if has_intercept else (np.zeros(40), 0)
+    penalty, tau = Penalty(l1_ratio=model.l1_ratio_, positive=model.positive), model.alpha_ * len(y)
+    gap = penalty.relative_gap(a - offset, y - level, model.coef_, tau)
+    assert gap <= tolerance
+    assert model.intercept_ == pytest.approx(level - offset @ model.coef_, abs=1e-8)
+    ratio, f = model.l1_ratio_, model.coef_
+    size = ratio * abs(f).sum() + 0.5 * (1 - ratio) * f @ f
+    objective = 0.5 * np.mean((y - model.predict(a)) ** 2) + model.alpha_ * size
+    assert model.dual_gap_ / objective == pytest.approx(gap, abs=1e-11)
+
+
+def test_a_validation_that_chooses_no_penalty_ends_in_least_squares():
+    a = correlated(3001, 40, 12)
+    y = measured(a, 12)
+    model = LassoCV(alphas=[1.0, 0.0]).fit(a, y)
+    assert model.alpha_ == 0
+    np.testing.assert_allclose(model.coef_, linear_model.LinearRegression().fit(a, y).coef_, atol=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+def test_rounding_in_the_products_of_a_long_column_cannot_hide_a_gap(seed):
+    random = np.random.default_rng(seed)
+    a = (random.random((3001, 30)) < 0.1) * np.geomspace(0.03, 30, 30)
+    y = a @ (random.standard_normal(30) / a.std(axis=0)) + random.standard_normal(3001)
+    model = LassoCV(alphas=[1e-3], tol=1e-11).fit(a, y)
+    a, y = a.astype(np.longdouble), y.astype(np.longdouble)
+    gap = Penalty().relative_gap(a - a.mean(axis=0), y - y.mean(), model.coef_, 1e-3 * len(y))
+    objective = 0.5 * np.mean((y - model.predict(a)) ** 2) + 1e-3 * abs(model.coef_).sum()
+    assert gap <= max(1e-11, 2 * model.dual_gap_ / objective)

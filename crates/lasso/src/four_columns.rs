@@ -115,13 +115,13 @@ pub fn dot_each(columns: &[Vec<f64>], r: &[f64], out: &mut [f64]) {
 }
 
 /// `out += Σ factors[k] · columns[k]`.
-pub fn add_combination(out: &mut [f64], factors: &[f64], columns: &[Vec<f64>]) {
+pub fn add_combination(out: &mut [f64], factors: &[f64], columns: &[impl AsRef<[f64]>]) {
     let ((factor_groups, last_factors), (groups, rest)) =
         (factors.as_chunks(), columns.as_chunks());
     for (&factors, group) in factor_groups.iter().zip(groups) {
-        axpy_4(out, factors, group.each_ref().map(Vec::as_slice));
+        axpy_4(out, factors, group.each_ref().map(AsRef::as_ref));
     }
     for (&factor, column) in last_factors.iter().zip(rest) {
-        axpy(out, factor, column);
+        axpy(out, factor, column.as_ref());
     }
 }

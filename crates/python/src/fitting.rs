@@ -1,6 +1,6 @@
 //! Solves on a user's data.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
@@ -20,6 +20,9 @@ use crate::waiting::{in_background, on_this_thread, quietly};
 const FEW_ENTRIES: usize = 1 << 20;
 /// The same for a dense matrix under the default method.
 const FEW_DENSE_ENTRIES: usize = 1 << 23;
+
+/// Listing the methods anew would be much of a small fit.
+static HARNESS: LazyLock<Harness> = LazyLock::new(Harness::new);
 
 /// `trustspa._fitting.Request`.
 #[derive(FromPyObject)]
@@ -67,7 +70,7 @@ pub fn fit<'py>(
 ) -> PyResult<Bound<'py, PyDict>> {
     let start = start.map(|start| start.to_vec()).transpose()?;
     let mut answers = solve(py, request, callback, move |data, options, callback| {
-        Ok(vec![Harness::new().fit_from(
+        Ok(vec![HARNESS.fit_from(
             data,
             options,
             start.as_deref(),
@@ -85,7 +88,7 @@ pub fn fit_path<'py>(
     callback: Option<Py<PyAny>>,
 ) -> PyResult<Vec<Bound<'py, PyDict>>> {
     let answers = solve(py, request, callback, move |data, options, callback| {
-        Harness::new().fit_path(data, options, &taus, callback)
+        HARNESS.fit_path(data, options, &taus, callback)
     })?;
     answers
         .into_iter()
@@ -100,7 +103,7 @@ pub fn tau_max(py: Python, request: Request) -> PyResult<f64> {
     let stays_here = real.count() <= FEW_ENTRIES && rest.options.unpenalized.is_empty();
     let work = move || {
         let (data, options) = rest.with(real, imaginary)?;
-        Harness::new().tau_max(data, &options)
+        HARNESS.tau_max(data, &options)
     };
     let found = if stays_here {
         on_this_thread(py, |_: &(dyn Fn(()) + Sync)| work(), |_, ()| Ok(false))
@@ -110,16 +113,16 @@ pub fn tau_max(py: Python, request: Request) -> PyResult<f64> {
     found?.map_err(value_error)
 }
 
-/// For each split, the held-out error at each τ. Also the number of solves that ran out of
-/// iterations.
+/// It has `errors` for each split and τ, the number of solves that were `unfinished` for lack of
+/// iterations, the position of the `best` τ, and perhaps the `fit` to all rows there.
 #[pyfunction]
-pub fn validate(
-    py: Python,
+pub fn validate<'py>(
+    py: Python<'py>,
     request: Request,
     splits: Vec<[PyReadonlyArray1<usize>; 2]>,
     taus: Vec<f64>,
     jobs: usize,
-) -> PyResult<(Vec<Vec<f64>>, usize)> {
+) -> PyResult<Bound<'py, PyDict>> {
     let (real, imaginary, rest) = request.stored()?;
     let split_of = |[training, held_out]: &[PyReadonlyArray1<usize>; 2]| Split {
         training: training.as_array().to_vec(),
@@ -128,10 +131,11 @@ pub fn validate(
     let splits: Vec<Split> = splits.iter().map(split_of).collect();
     let work = move || {
         let (data, options) = rest.with(real, imaginary)?;
-        Harness::new().validate(data, &options, &splits, &taus, jobs)
+        HARNESS.validate(data, &options, &splits, &taus, jobs)
     };
     let (mut errors, mut unfinished) = (Vec::new(), 0);
-    for split in quietly(py, work)?.map_err(value_error)? {
+    let found = quietly(py, work)?.map_err(value_error)?;
+    for split in found.splits {
         let (own, statuses): (Vec<f64>, Vec<Status>) = split.errors.into_iter().unzip();
         unfinished += statuses
             .iter()
@@ -139,7 +143,21 @@ pub fn validate(
             .count();
         errors.push(own);
     }
-    Ok((errors, unfinished))
+    let fields = PyDict::new(py);
+    fields.set_item("errors", errors)?;
+    fields.set_item("unfinished", unfinished)?;
+    fields.set_item("best", found.best)?;
+    if let Some(fit) = found.whole_fit
+        && let Some(score) = fit.outcome.last_score
+    {
+        let estimate = PyArray1::from_vec(py, fit.outcome.estimate);
+        let gap = score.relative_gap * score.objective;
+        fields.set_item(
+            "fit",
+            (estimate, fit.intercept, gap, fit.outcome.iterations),
+        )?;
+    }
+    Ok(fields)
 }
 
 impl Request<'_> {

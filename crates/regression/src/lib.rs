@@ -55,6 +55,7 @@ mod effects;
 mod engine;
 mod entering;
 mod fold;
+mod fold_products;
 mod folds;
 mod held_out;
 mod lanes;
@@ -77,8 +78,9 @@ pub use objective::Objective;
 pub use preparation::Preparation;
 pub use prepared::Fit;
 pub use sample::{HeldOut, Sample, Split};
+pub use shared_gram::WholeFit;
 pub use spread::Uneven;
 pub use trustspa_lasso::{
     Error, Matrix, Operator, Outcome, Problem, Score, Solver, Status, Stopping,
 };
-pub use validation::{CrossValidation, Validation};
+pub use validation::{CrossValidation, OnSplits, Validation};

@@ -1,7 +1,7 @@
 """The estimators that choose α by cross-validation."""
 
 import numbers
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from joblib import effective_n_jobs
@@ -14,7 +14,7 @@ from sklearn.utils.validation import check_consistent_length, column_or_1d, vali
 from trustspa import _native
 from trustspa._arrays import Vector, as_real, as_vector
 from trustspa.sklearn._checks import FLOATS, UNREAD_X_CHECKS, reporting_nans
-from trustspa.sklearn._regression import Regression, warn_of_convergence
+from trustspa.sklearn._regression import Regression, Solution, warn_of_convergence
 
 # scikit-learn's grid for a y that no column correlates with.
 LEAST_ALPHA = float(np.finfo(np.float64).resolution)
@@ -22,6 +22,19 @@ LEAST_ALPHA = float(np.finfo(np.float64).resolution)
 NEARLY_ZERO = 1e-12
 
 Split = tuple[NDArray[np.uintp], NDArray[np.uintp]]
+
+
+class Path(NamedTuple):
+    """The validation of one l1_ratio."""
+
+    l1_ratio: float
+    alphas: Vector
+    # The mean squared error for each α and split.
+    errors: NDArray[np.float64]
+    # The position of the least mean. As in scikit-learn, each split counts alike.
+    best: int
+    # The fit to all rows there, which the folds of tall data bring with them.
+    solution: Solution | None
 
 
 def fit_by_validation(model: Any, X: Any, y: Any, sample_weight: Any, routed: dict[str, Any]) -> None:
@@ -41,17 +54,15 @@ def choose_and_fit(model: Any, regression: Regression, y: Any, splits: list[Spli
     count = number_of_alphas(model)
     grids = np.array([grid_of(model, regression, y, ratio) if count else given_alphas(model) for ratio in l1_ratios])
 
-    # By l1_ratio, α and fold. As in scikit-learn, each fold counts alike.
-    errors = np.array([held_out_errors(regression, y, splits, *pair) for pair in zip(l1_ratios, grids, strict=True)])
-    means = errors.mean(axis=2)
-    best = np.unravel_index(means.argmin(), means.shape)
-    model.mse_path_ = np.squeeze(errors)
+    paths = [validate(regression, y, splits, *pair) for pair in zip(l1_ratios, grids, strict=True)]
+    chosen = min(paths, key=lambda path: path.errors[path.best].mean())
+    model.mse_path_ = np.squeeze([path.errors for path in paths])
     model.alphas_ = grids if count and len(grids) > 1 else grids[0]
-    model.alpha_ = grids[best]
+    model.alpha_ = chosen.alphas[chosen.best]
     if hasattr(model, "l1_ratio"):
-        model.l1_ratio_ = l1_ratios[best[0]]
+        model.l1_ratio_ = chosen.l1_ratio
 
-    solution = regression.solve(y, model.alpha_, l1_ratios[best[0]])
+    solution = chosen.solution or regression.solve(y, model.alpha_, chosen.l1_ratio)
     model.coef_ = solution.coefficients.astype(dtype)
     model.intercept_ = dtype.type(solution.intercept) if model.fit_intercept else 0.0
     model.dual_gap_ = dtype.type(solution.dual_gap)
@@ -100,16 +111,20 @@ def grid_of(model: Any, regression: Regression, y: Any, l1_ratio: float) -> Vect
     return np.geomspace(largest, largest * model.eps, count)
 
 
-def held_out_errors(regression: Regression, y: Any, splits: list[Split], l1_ratio: float, alphas: Vector) -> Any:
-    """The mean squared error for each α and split."""
+def validate(regression: Regression, y: Any, splits: list[Split], l1_ratio: float, alphas: Vector) -> Path:
+    in_folds = alphas
     if alphas[-1] == 0:
-        alphas = np.where(alphas > 0, alphas, NEARLY_ZERO * (regression.largest_alpha(y, 1.0) or 1.0))
-    taus = (alphas * regression.rows).tolist()
+        in_folds = np.where(alphas > 0, alphas, NEARLY_ZERO * (regression.largest_alpha(y, 1.0) or 1.0))
+    taus = (in_folds * regression.rows).tolist()
     jobs = effective_n_jobs(regression.estimator.n_jobs)
-    errors, unfinished = _native.validate(regression.request(y, l1_ratio), splits, taus, jobs)
-    if unfinished:
+    found = _native.validate(regression.request(y, l1_ratio), splits, taus, jobs)
+    if unfinished := found["unfinished"]:
         warn_of_convergence(f"{unfinished} of the {len(splits) * len(taus)} fits in the folds ran out of iterations.")
-    return np.transpose(errors)
+    solution = None
+    if "fit" in found and alphas[found["best"]] > 0:
+        coefficients, intercept, gap, iterations = found["fit"]
+        solution = Solution(coefficients, intercept, gap / regression.rows, iterations)
+    return Path(l1_ratio, alphas, np.transpose(found["errors"]), found["best"], solution)
 
 
 class ElasticNetCV(linear_model.ElasticNetCV):  # type: ignore[misc]

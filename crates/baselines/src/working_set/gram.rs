@@ -50,31 +50,28 @@ impl<T: Precision> Gram<T> {
             }
         }
 
-        let squares: Vec<f64> = (0..size).map(|j| gram.entries[(j, j)].widen()).collect();
+        let is_safe = |j: usize| SAFE_SQUARES.contains(&gram.entries[(j, j)].widen());
         let is_zero = |j: usize| matrix.column(j).values().iter().all(|&value| value == 0.0);
-        if !(0..size).all(|j| SAFE_SQUARES.contains(&squares[j]) || is_zero(j)) {
+        if !(0..size).all(|j| is_safe(j) || is_zero(j)) {
             return None;
         }
-        let scales: Vec<f64> = squares.into_iter().map(unit_scale).collect();
-        for (j, own) in scales.iter().enumerate() {
-            for (entry, other) in gram.entries.column_mut(j).iter_mut().zip(&scales[..=j]) {
-                *entry = T::narrow(entry.widen() * own * other);
-            }
-        }
         gram.mirror_from(0);
-        let indices = (0..size).collect();
-        Some((gram, Members { indices, scales }))
+        Some(Self::normalising(size, |j| gram.entries.column(j)))
     }
 
     /// From the products of `size` columns, where `products` gives those of one with all.
-    pub fn normalising<'p>(size: usize, products: impl Fn(usize) -> &'p [f64]) -> (Self, Members) {
-        let scales: Vec<f64> = (0..size).map(|j| unit_scale(products(j)[j])).collect();
+    pub fn normalising<'p, P: Precision + 'p>(
+        size: usize,
+        products: impl Fn(usize) -> &'p [P],
+    ) -> (Self, Members) {
+        let scale_of = |j: usize| unit_scale(products(j)[j].widen());
+        let scales: Vec<f64> = (0..size).map(scale_of).collect();
         let mut gram = Self::expecting(size);
         gram.entries.resize(size, size);
         for (j, own) in scales.iter().enumerate() {
             let sources = products(j).iter().zip(&scales);
             for (entry, (product, other)) in gram.entries.column_mut(j).iter_mut().zip(sources) {
-                *entry = T::narrow(product * (own * other));
+                *entry = T::narrow(product.widen() * (own * other));
             }
         }
         let indices = (0..size).collect();

@@ -4,9 +4,9 @@ use std::sync::Mutex;
 
 use trustspa_baselines::WorkingSet;
 use trustspa_lasso::{Error, Observer, Outcome, Penalty, Problem, Solver, Stopping};
-use trustspa_regression::{CrossValidation, Engine, Objective, Preparation, Sample};
+use trustspa_regression::{CrossValidation, Engine, Objective, Preparation, Sample, Split};
 
-use crate::table::{Table, objective, preparation};
+use crate::table::{Table, assert_close, descent, fit, objective, preparation};
 
 /// It notes the rows of each problem that it is given.
 #[derive(Default)]
@@ -154,5 +154,36 @@ fn a_path_by_entries_needs_only_the_products_and_one_by_groups_their_factor() {
             assert_eq!(seen(own), []);
         }
         assert_eq!(seen(&grouped), [13; 4 * 30]);
+    }
+}
+
+#[test]
+fn the_fit_from_the_folds_products_is_that_from_all_the_rows() {
+    let mut table = Table::draw(3001, 12, 1.0, 6);
+    table.columns[2].iter_mut().for_each(|own| *own += 5.0);
+    let matrix = table.matrix(false);
+    // Runs of 13 rows, listed backwards.
+    let split_of = |fold: usize| {
+        let (held_out, training) = (0..3001).rev().partition(|row| row / 13 % 3 == fold);
+        Split { training, held_out }
+    };
+    let splits = [0, 1, 2].map(split_of);
+    let taus = [900.0, 30.0, 300.0];
+    let mut solver = WorkingSet::default();
+    solver.stopping.tolerance = 1e-10;
+    for (intercept, standardize) in [(false, false), (true, false), (false, true), (true, true)] {
+        for own in [Objective::default(), objective(None, 0.5, true, &[])] {
+            let mut settings = CrossValidation::new(3, preparation(intercept, standardize));
+            settings.may_share_gram = true;
+            let sample = Sample::new(&matrix, &table.y, &own);
+            let found = settings.run_splits(sample, &splits, &taus, Engine::Lasso(&solver));
+            let found = found.unwrap();
+            assert_eq!(found.best, 1);
+            let whole = found.whole_fit.unwrap();
+            let model = table.model(false, settings.preparation, &own);
+            let expected = fit(&model, descent(), taus[1]);
+            assert_close(&whole.outcome.estimate, &expected.coefficients, 1e-4);
+            assert_close(&[whole.intercept], &[expected.intercept], 1e-4);
+        }
     }
 }

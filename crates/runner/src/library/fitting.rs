@@ -3,7 +3,7 @@
 use anyhow::{Result, ensure};
 use trustspa_files::Data;
 use trustspa_lasso::Layout;
-use trustspa_regression::{HeldOut, Split};
+use trustspa_regression::{OnSplits, Split};
 
 use super::harness::Harness;
 use super::names;
@@ -71,7 +71,7 @@ impl Harness {
         splits: &[Split],
         taus: &[f64],
         jobs: usize,
-    ) -> Result<Vec<HeldOut>, HarnessError> {
+    ) -> Result<OnSplits, HarnessError> {
         let request = self.request_for_path(options, of_stored(data.layout), taus)?;
         let setup = Setup::for_data(request, options, &mut data)?;
         Ok(solve::on_splits(&setup, &data, splits, taus, jobs)?)

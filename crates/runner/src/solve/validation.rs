@@ -7,7 +7,7 @@ use trustspa_baselines::refit;
 use trustspa_files::Data;
 use trustspa_lasso::Operator;
 use trustspa_lasso::internal::support_of;
-use trustspa_regression::{CrossValidation, Engine, HeldOut, Model, Sample, Split};
+use trustspa_regression::{CrossValidation, Engine, Model, OnSplits, Sample, Split};
 
 use super::answer::{Validated, by_column};
 use super::memory;
@@ -121,7 +121,7 @@ pub fn on_splits(
     splits: &[Split],
     taus: &[f64],
     jobs: usize,
-) -> Result<Vec<HeldOut>> {
+) -> Result<OnSplits> {
     memory::require_for_matrix(data, setup, jobs.min(splits.len()), 1)?;
     let mut settings = CrossValidation::new(splits.len(), setup.preparation);
     settings.threads = jobs;
