@@ -12,8 +12,8 @@ use crate::table::{Table, assert_close, descent, fit, objective, preparation};
 #[derive(Default)]
 struct Witness {
     rows: Mutex<Vec<usize>>,
-    /// Whether a path from the products may stand in for its own.
-    is_exact: bool,
+    /// The gap within which a path from the products may stand in for its own.
+    gap: Option<f64>,
 }
 
 impl Solver for Witness {
@@ -26,7 +26,7 @@ impl Solver for Witness {
     }
 
     fn exact_stopping(&self) -> Option<Stopping> {
-        self.is_exact.then(|| Stopping::gap(1e-12))
+        self.gap.map(Stopping::gap)
     }
 
     fn solve_penalized(
@@ -49,8 +49,8 @@ fn assert_same_errors(
     objective: &Objective,
     taus: &[f64],
 ) -> bool {
-    let rows =
-        [false, true].map(|is_exact| rows_seen(table, preparation, objective, taus, is_exact));
+    let rows = [None, Some(1e-12), Some(1e-9)]
+        .map(|gap| rows_seen(table, preparation, objective, taus, gap));
     (rows.concat().iter()).all(|&rows| rows <= table.columns.len() + 2)
 }
 
@@ -60,7 +60,7 @@ fn rows_seen(
     preparation: Preparation,
     objective: &Objective,
     taus: &[f64],
-    is_exact: bool,
+    gap: Option<f64>,
 ) -> Vec<usize> {
     let matrix = table.matrix(false);
     let errors = |may_share_gram: bool, witness: &Witness| {
@@ -73,15 +73,17 @@ fn rows_seen(
             .errors
     };
     let witness = Witness {
-        is_exact,
+        gap,
         ..Witness::default()
     };
+    // An estimate is off by about the square root of its gap.
+    let tolerance = gap.map_or(1e-6, f64::sqrt);
     for (shared, plain) in errors(true, &witness)
         .iter()
         .zip(errors(false, &Witness::default()))
     {
         assert!(
-            (shared / plain - 1.0).abs() < 1e-6,
+            (shared / plain - 1.0).abs() < tolerance,
             "{shared} against {plain}"
         );
     }
@@ -143,7 +145,8 @@ fn a_path_by_entries_needs_only_the_products_and_one_by_groups_their_factor() {
     let mut grouped = Objective::default();
     grouped.column_groups = Some((0..12).map(|j| j / 3).collect());
     for standardize in [false, true] {
-        let seen = |own| rows_seen(&table, preparation(true, standardize), own, &taus, true);
+        let prepared = preparation(true, standardize);
+        let seen = |own, gap| rows_seen(&table, prepared, own, &taus, Some(gap));
         let by_entries = [
             Objective::default(),
             objective(None, 0.5, true, &[]),
@@ -151,9 +154,11 @@ fn a_path_by_entries_needs_only_the_products_and_one_by_groups_their_factor() {
             weighted.clone(),
         ];
         for own in &by_entries {
-            assert_eq!(seen(own), []);
+            assert_eq!(seen(own, 1e-9), []);
+            // Their rounding could hide so small a gap.
+            assert!(seen(own, 1e-12).iter().all(|&rows| rows == 13));
         }
-        assert_eq!(seen(&grouped), [13; 4 * 30]);
+        assert_eq!(seen(&grouped, 1e-12), [13; 4 * 30]);
     }
 }
 
