@@ -6,25 +6,35 @@
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
-use faer::linalg::matmul::triangular::{BlockStructure, matmul};
 use faer::linalg::triangular_solve::{
     solve_lower_triangular_in_place, solve_upper_triangular_in_place,
 };
 use faer::reborrow::{Reborrow, ReborrowMut};
-use faer::{Accum, Mat, MatMut, Par};
+use faer::{MatMut, Par};
 use trustspa_lasso::internal::{Real, Term, count_nonzeros, vectorised};
 
+use super::gram::Gram;
 use super::grid::Grid;
+use super::kernels::Precision;
+use super::substitution::solve_lower;
 
 /// How much faster a multiplication is inside a blocked factorisation than in an epoch.
 const BLOCKED_SPEED: f64 = 3.0;
+/// The columns of so many joining members stay in the cache.
+const MOST_AT_ONCE: usize = 63;
+/// Closing the gaps in the factor costs about as much as a step. So one row in so many may be empty.
+const ROWS_FOR_AN_EMPTY_ONE: usize = 25;
 
 /// LLᵀ = G + the penalty's ridge + shift · I, on the members. The small shift lets dependent
 /// columns be members together.
 pub struct Factor<T: Copy> {
     l: Grid<T>,
-    /// The Gram position of each row. A member that left leaves a row of the identity.
+    /// Room for the rows that are being added, as columns.
+    border: Grid<T>,
+    /// The Gram position of each row. A member that leaves becomes a row of the identity.
     pub members: Vec<Option<usize>>,
+    /// What was added to each row's diagonal entry of G.
+    pub added: Vec<f64>,
     shift: f64,
     /// The time spent, in units of one multiplication of an epoch.
     pub cost: f64,
@@ -38,11 +48,13 @@ pub struct UpdatePlan {
     starts_afresh: bool,
 }
 
-impl<T: Real> Factor<T> {
+impl<T: Precision> Factor<T> {
     pub fn expecting(size: usize) -> Self {
         Self {
             l: Grid::expecting(size, size),
+            border: Grid::expecting(size, MOST_AT_ONCE + 1),
             members: Vec::new(),
+            added: Vec::new(),
             shift: 16.0 * T::PRECISION,
             cost: 0.0,
             multiplications: 0.0,
@@ -72,8 +84,15 @@ impl<T: Real> Factor<T> {
         }
     }
 
-    /// Makes the nonzeros of `x` the members. Returns false if no shift gives a factor.
-    pub fn update(&mut self, gram: &Grid<T>, terms: &[Term], x: &[f64]) -> bool {
+    /// Makes the nonzeros of `x` the members, and returns L⁻¹ times their entries of `right_side`.
+    /// `None` if no shift gives a factor.
+    pub fn update(
+        &mut self,
+        gram: &Grid<T>,
+        terms: &[Term],
+        x: &[f64],
+        right_side: &[T],
+    ) -> Option<Vec<T>> {
         if self.plan_update(x).starts_afresh {
             self.members.clear();
         }
@@ -86,18 +105,19 @@ impl<T: Real> Factor<T> {
                     None => {}
                 }
             }
+            self.close_gaps();
             let mut joining: Vec<usize> = (0..x.len())
                 .filter(|&i| x[i] != 0.0 && !is_member[i])
                 .collect();
             // Small entries are the likeliest to leave, and the last rows the cheapest to remove.
             joining.sort_by(|&i, &j| x[j].abs().total_cmp(&x[i].abs()));
-            if self.append(gram, terms, &joining) {
-                return true;
+            if let Some(half_solved) = self.append(gram, terms, &joining, right_side) {
+                return Some(half_solved);
             }
             self.members.clear();
             self.shift *= 16.0;
         }
-        false
+        None
     }
 
     /// Follows the members to their new positions in the Gram matrix.
@@ -115,48 +135,88 @@ impl<T: Real> Factor<T> {
         }
     }
 
-    /// One step of the block Cholesky algorithm. Returns false if the matrix is not positive
-    /// definite.
-    fn append(&mut self, gram: &Grid<T>, terms: &[Term], joining: &[usize]) -> bool {
-        let old = self.members.len();
-        let new = joining.len();
-        if new == 0 {
-            return true;
+    /// Drops the rows of members that have left, once they are many.
+    fn close_gaps(&mut self) {
+        let size = self.members.len();
+        let empty = self.members.iter().filter(|own| own.is_none()).count();
+        if empty <= size / ROWS_FOR_AN_EMPTY_ONE {
+            return;
         }
+        let kept: Vec<usize> = (0..size)
+            .filter(|&row| self.members[row].is_some())
+            .collect();
+        self.l.retain_in_lower_triangle(&kept);
+        self.members.retain(Option::is_some);
+        self.added = kept.iter().map(|&row| self.added[row]).collect();
+    }
+
+    /// Adds the `joining` members, and returns L⁻¹ times the members' entries of `right_side`.
+    /// `None` if the matrix is not positive definite.
+    fn append(
+        &mut self,
+        gram: &Grid<T>,
+        terms: &[Term],
+        mut joining: &[usize],
+        right_side: &[T],
+    ) -> Option<Vec<T>> {
+        while let Some((first, rest @ [_, ..])) = joining.split_at_checked(MOST_AT_ONCE) {
+            self.append_few(gram, terms, first, right_side)?;
+            joining = rest;
+        }
+        self.append_few(gram, terms, joining, right_side)
+    }
+
+    /// One step of the block Cholesky algorithm. The `right_side` goes along, so that L is read
+    /// only once.
+    fn append_few(
+        &mut self,
+        gram: &Grid<T>,
+        terms: &[Term],
+        joining: &[usize],
+        right_side: &[T],
+    ) -> Option<Vec<T>> {
+        let (old, new) = (self.members.len(), joining.len());
         self.cost += append_cost(old, new);
         self.multiplications += BLOCKED_SPEED * append_cost(old, new);
-        self.l.resize(old + new, old + new);
-        let (l11, _, mut l21, mut l22) = self.l.view_mut().split_at_mut(old, old);
+        self.spend(0.5 * (old * old) as f64);
 
         // L₂₁ᵀ = L₁₁⁻¹ G₁₂.
-        let g12 = |row: usize, k: usize| {
-            self.members[row].map_or(T::default(), |i| gram[(i, joining[k])])
-        };
-        let mut l21_transposed = Mat::from_fn(old, new, g12);
-        solve_lower_triangular_in_place(l11.rb(), l21_transposed.as_mut(), Par::Seq);
-        l21.copy_from(l21_transposed.transpose());
+        self.l.resize(old, old);
+        self.border.resize(old, new + 1);
+        let sources = joining.iter().map(|&j| gram.column(j)).chain([right_side]);
+        for (k, source) in sources.enumerate() {
+            for (entry, member) in self.border.column_mut(k).iter_mut().zip(&self.members) {
+                *entry = member.map_or(T::default(), |i| source[i]);
+            }
+        }
+        solve_lower(&self.l, &mut self.border);
+        self.l.resize(old + new, old + new);
+        let (_, _, mut l21, mut l22) = self.l.view_mut().split_at_mut(old, old);
+        l21.copy_from(self.border.view().subcols(0, new).transpose());
 
         // L₂₂ is the factor of the Schur complement G₂₂ − L₂₁L₂₁ᵀ.
+        let mut products = Gram::expecting(new + 1);
+        products.extend(&self.border);
+        let mut half_solved = Vec::with_capacity(old + new);
+        half_solved.extend(self.border.column(new));
+        self.added.truncate(old);
         for (k, &j) in joining.iter().enumerate() {
-            let source = gram.column(j);
-            for (entry, &i) in l22.rb_mut().col_mut(k).iter_mut().zip(joining).skip(k) {
-                *entry = source[i];
+            let (source, taken) = (gram.column(j), products.entries.column(k));
+            for (row, &i) in joining.iter().enumerate().skip(k) {
+                l22[(row, k)] = source[i] - taken[row];
             }
-            l22[(k, k)] += T::narrow(terms[j].l2 + self.shift);
+            let added = terms[j].l2 + self.shift;
+            l22[(k, k)] += T::narrow(added);
+            self.added.push(added);
+            self.members.push(Some(j));
+            half_solved.push(right_side[j] - taken[new]);
         }
-        matmul(
-            l22.rb_mut(),
-            BlockStructure::TriangularLower,
-            Accum::Add,
-            l21_transposed.transpose(),
-            BlockStructure::Rectangular,
-            &l21_transposed,
-            BlockStructure::Rectangular,
-            T::narrow(-1.0),
-            Par::Seq,
-        );
-        self.members.extend(joining.iter().copied().map(Some));
-        factorise(l22)
+        if !factorise(l22.rb_mut()) {
+            return None;
+        }
+        let last = MatMut::from_column_major_slice_mut(&mut half_solved[old..], new, 1);
+        solve_lower_triangular_in_place(l22.rb(), last, Par::Seq);
+        Some(half_solved)
     }
 
     /// Folds the column of the member that leaves into the columns after it, by Givens rotations.
@@ -202,22 +262,16 @@ impl<T: Real> Factor<T> {
         self.spend(removal_multiplications(size, row));
     }
 
-    /// Overwrites `vector`, which has one entry for each row, with L⁻¹ times it.
-    pub fn solve_lower(&mut self, vector: &mut [T]) {
-        let size = self.members.len();
-        let column = MatMut::from_column_major_slice_mut(vector, size, 1);
-        solve_lower_triangular_in_place(
-            self.l.view().submatrix(0, 0, size, size),
-            column,
-            Par::Seq,
-        );
-        self.spend(0.5 * (size * size) as f64);
-    }
-
-    /// The same with Lᵀ.
+    /// Overwrites `vector` with L⁻ᵀ times it. A shorter one stands for the last rows, which do not
+    /// depend on the others.
     pub fn solve_upper(&mut self, vector: &mut [T]) {
-        let size = self.members.len();
-        let upper = self.l.view().submatrix(0, 0, size, size).transpose();
+        let size = vector.len();
+        let first = self.members.len() - size;
+        let upper = self
+            .l
+            .view()
+            .submatrix(first, first, size, size)
+            .transpose();
         let column = MatMut::from_column_major_slice_mut(vector, size, 1);
         solve_upper_triangular_in_place(upper, column, Par::Seq);
         self.spend(0.5 * (size * size) as f64);
@@ -254,26 +308,54 @@ fn append_cost(old: usize, new: usize) -> f64 {
 }
 
 #[test]
-fn a_half_solved_vector_follows_the_removal_of_members() {
-    let mut gram = Grid::expecting(9, 9);
-    gram.resize(9, 9);
-    for j in 0..9 {
+fn the_factor_solves_for_its_members_as_they_join_and_leave() {
+    const SIZE: usize = 150;
+    let mut gram = Grid::expecting(SIZE, SIZE);
+    gram.resize(SIZE, SIZE);
+    for j in 0..SIZE {
         for (i, entry) in gram.column_mut(j).iter_mut().enumerate() {
             *entry = 0.8f64.powi(i.abs_diff(j) as i32);
         }
     }
-    let mut factor = Factor::expecting(9);
-    assert!(factor.update(&gram, &[Term::absolute(1.0); 9], &[1.0; 9]));
-    let right_side: Vec<f64> = (0..9).map(|k| libm::sin(f64::from(k * k))).collect();
-    let mut x = right_side.clone();
-    factor.solve_lower(&mut x);
-    for row in [5, 0, 8] {
-        factor.remove(row, Some(&mut x));
+    let mut terms = [Term::absolute(1.0); SIZE];
+    (0..SIZE).for_each(|i| terms[i].l2 = 0.01 * i as f64);
+    let right_side: Vec<f64> = (0..SIZE).map(|k| libm::sin((k * k) as f64)).collect();
+    let mut factor = Factor::expecting(SIZE);
+    let mut has_closed_gaps = false;
+    for count in [5, 9, 140, 141, 138, 143, 139, 150, 150, 150] {
+        let x: Vec<f64> = (0..SIZE).map(|i| f64::from(i < count)).collect();
+        let (before, is_kept) = (factor.members.len(), !factor.plan_update(&x).starts_afresh);
+        let mut solution = factor.update(&gram, &terms, &x, &right_side).unwrap();
+        has_closed_gaps |= is_kept && factor.members.len() < before;
+        assert_eq!(factor.members.iter().flatten().count(), count);
+        for row in [count - 1, count / 2, 0] {
+            if factor.members[row].is_some() {
+                factor.remove(row, Some(&mut solution));
+            }
+        }
+        let mut last_rows = solution[2..].to_vec();
+        factor.solve_upper(&mut last_rows);
+        factor.solve_upper(&mut solution);
+        assert!(
+            last_rows
+                .iter()
+                .zip(&solution[2..])
+                .all(|(a, b)| (a - b).abs() < 1e-12)
+        );
+
+        let mut step = [0.0; SIZE];
+        for (member, &entry) in factor.members.iter().zip(&solution) {
+            match *member {
+                Some(i) => step[i] = entry,
+                None => assert_eq!(entry, 0.0),
+            }
+        }
+        for (member, added) in factor.members.iter().zip(&factor.added) {
+            let Some(i) = *member else { continue };
+            let product = trustspa_lasso::internal::dot(gram.column(i), &step);
+            assert!((product + terms[i].l2 * step[i] - right_side[i]).abs() < 1e-11);
+            assert!((added - terms[i].l2).abs() < 1e-14);
+        }
     }
-    factor.solve_upper(&mut x);
-    assert_eq!([x[0], x[5], x[8]], [0.0; 3]);
-    for i in [1, 2, 3, 4, 6, 7] {
-        let product = trustspa_lasso::internal::dot(gram.column(i), &x);
-        assert!((product - right_side[i]).abs() < 1e-12);
-    }
+    assert!(has_closed_gaps);
 }

@@ -114,6 +114,23 @@ impl<T: Copy + Default> Grid<T> {
             .copy_within(start..start + self.rows, to * self.stride);
     }
 
+    /// Keeps these rows and columns, which ascend, of the lower triangle.
+    pub fn retain_in_lower_triangle(&mut self, kept: &[usize]) {
+        let mut runs: Vec<&[usize]> = kept.chunk_by(|i, j| i + 1 == *j).rev().collect();
+        for (to, &from) in kept.iter().enumerate() {
+            let mut place = to * self.stride + to;
+            for run in runs.iter().rev() {
+                let start = from * self.stride + run[0];
+                self.values.copy_within(start..start + run.len(), place);
+                place += run.len();
+            }
+            // The next column starts one row further down.
+            let rest = runs.pop().map(|run| &run[1..]);
+            runs.extend(rest.filter(|rest| !rest.is_empty()));
+        }
+        self.resize(kept.len(), kept.len());
+    }
+
     pub fn view(&self) -> MatRef<'_, T> {
         MatRef::from_column_major_slice_with_stride(
             &self.values,

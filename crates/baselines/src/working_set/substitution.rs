@@ -1,0 +1,97 @@
+//! Forward substitution for a few vectors at once. faer's repacks the triangle on each call, and
+//! took twice as long for the 2 to 40 vectors of a step along a path.
+
+use std::array::from_fn;
+
+use pulp::{Arch, Simd, WithSimd};
+
+use super::grid::Grid;
+use super::kernels::Precision;
+
+/// So many columns of L stay in the first cache level, while all the vectors pass by.
+const BLOCK: usize = 8;
+
+/// Overwrites each of the `vectors` with L⁻¹ times it, and its padding with zeros.
+pub fn solve_lower<T: Precision>(l: &Grid<T>, vectors: &mut Grid<T>) {
+    Arch::new().dispatch(Substitution { l, vectors });
+}
+
+struct Substitution<'a, T: Copy> {
+    l: &'a Grid<T>,
+    vectors: &'a mut Grid<T>,
+}
+
+impl<T: Precision> WithSimd for Substitution<'_, T> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self { l, vectors } = self;
+        let size = l.columns();
+        let in_blocks = size / BLOCK * BLOCK;
+        for first in (0..in_blocks).step_by(BLOCK) {
+            let below = first + BLOCK;
+            let corner: [[T; BLOCK]; BLOCK] = from_fn(|j| from_fn(|i| l[(first + i, first + j)]));
+            let inverses: [T; BLOCK] = from_fn(|j| T::narrow(1.0) / corner[j][j]);
+            for k in 0..vectors.columns() {
+                let own = &mut vectors.column_mut(k)[first..below];
+                let mut entries: [T; BLOCK] = from_fn(|i| own[i]);
+                for j in 0..BLOCK {
+                    entries[j] = entries[j] * inverses[j];
+                    for i in j + 1..BLOCK {
+                        entries[i] = entries[i] - entries[j] * corner[j][i];
+                    }
+                }
+                own.copy_from_slice(&entries);
+            }
+            let rows = below..size.next_multiple_of(BLOCK);
+            let columns = from_fn(|j| &l.padded_column(first + j)[rows.clone()]);
+            for k in 0..vectors.columns() {
+                let vector = &mut vectors.padded_column_mut(k)[..rows.end];
+                let factors = from_fn(|j| -vector[first + j]);
+                add_block(simd, &mut vector[below..], factors, columns);
+            }
+        }
+        for k in 0..vectors.columns() {
+            let (vector, padding) = vectors.padded_column_mut(k).split_at_mut(size);
+            for j in in_blocks..size {
+                vector[j] = vector[j] / l[(j, j)];
+                for i in j + 1..size {
+                    vector[i] = vector[i] - vector[j] * l[(i, j)];
+                }
+            }
+            padding.fill(T::default());
+        }
+    }
+}
+
+/// `vector += Σ factors[j] · columns[j]`, for any length.
+#[inline(always)]
+fn add_block<S: Simd, T: Precision>(
+    simd: S,
+    vector: &mut [T],
+    factors: [T; BLOCK],
+    columns: [&[T]; BLOCK],
+) {
+    let lanes = T::lanes_mut::<S>(vector);
+    let done = size_of_val(lanes) / size_of::<T>();
+    let mut terms = [(T::default().splat(simd), &[][..]); BLOCK];
+    for j in 0..BLOCK {
+        terms[j] = (
+            factors[j].splat(simd),
+            &T::lanes::<S>(columns[j])[..lanes.len()],
+        );
+    }
+    for (i, entry) in lanes.iter_mut().enumerate() {
+        let mut sums = [*entry, T::default().splat(simd)];
+        for (j, (factor, column)) in terms.into_iter().enumerate() {
+            sums[j % 2] = T::add_product(simd, sums[j % 2], factor, column[i]);
+        }
+        *entry = T::add_lanes(simd, sums[0], sums[1]);
+    }
+    for (i, entry) in vector.iter_mut().enumerate().skip(done) {
+        for j in 0..BLOCK {
+            *entry += factors[j] * columns[j][i];
+        }
+    }
+}
