@@ -32,7 +32,10 @@ def fit(request: object, start: _Vector | None, callback: _Callback | None) -> d
 def fit_path(request: object, taus: Sequence[float], callback: _Callback | None) -> list[dict[str, Any]]: ...
 def tau_max(request: object) -> float: ...
 def validate(
-    request: object, splits: Sequence[tuple[NDArray[np.uintp], NDArray[np.uintp]]], taus: Sequence[float], jobs: int
+    request: object,
+    splits: Sequence[tuple[NDArray[np.uintp], NDArray[np.uintp]]],
+    paths: Sequence[tuple[float, Sequence[float]]],
+    jobs: int,
 ) -> dict[str, Any]: ...
 
 @final

@@ -115,7 +115,12 @@ pub fn dot_each(columns: &[Vec<f64>], r: &[f64], out: &mut [f64]) {
 }
 
 /// `out += Σ factors[k] · columns[k]`.
-pub fn add_combination(out: &mut [f64], factors: &[f64], columns: &[impl AsRef<[f64]>]) {
+pub fn add_combination(out: &mut [f64], factors: &[f64], columns: &[Vec<f64>]) {
+    add_combination_of(out, factors, columns);
+}
+
+/// The same for columns that may be borrowed.
+pub fn add_combination_of(out: &mut [f64], factors: &[f64], columns: &[impl AsRef<[f64]>]) {
     let ((factor_groups, last_factors), (groups, rest)) =
         (factors.as_chunks(), columns.as_chunks());
     for (&factors, group) in factor_groups.iter().zip(groups) {

@@ -113,14 +113,15 @@ pub fn tau_max(py: Python, request: Request) -> PyResult<f64> {
     found?.map_err(value_error)
 }
 
-/// It has `errors` for each split and τ, the number of solves that were `unfinished` for lack of
-/// iterations, the position of the `best` τ, and perhaps the `fit` to all rows there.
+/// Each of the `paths` is an l1 ratio with its values of τ. The result has a row of `errors` for each
+/// path and split, the number of solves that were `unfinished` for lack of iterations, the positions of
+/// the `best` path and τ, and perhaps the `fit` to all rows there.
 #[pyfunction]
 pub fn validate<'py>(
     py: Python<'py>,
     request: Request,
     splits: Vec<[PyReadonlyArray1<usize>; 2]>,
-    taus: Vec<f64>,
+    paths: Vec<(f64, Vec<f64>)>,
     jobs: usize,
 ) -> PyResult<Bound<'py, PyDict>> {
     let (real, imaginary, rest) = request.stored()?;
@@ -131,11 +132,11 @@ pub fn validate<'py>(
     let splits: Vec<Split> = splits.iter().map(split_of).collect();
     let work = move || {
         let (data, options) = rest.with(real, imaginary)?;
-        HARNESS.validate(data, &options, &splits, &taus, jobs)
+        HARNESS.validate(data, &options, &splits, &paths, jobs)
     };
     let (mut errors, mut unfinished) = (Vec::new(), 0);
     let found = quietly(py, work)?.map_err(value_error)?;
-    for split in found.splits {
+    for split in found.paths.into_iter().flatten() {
         let (own, statuses): (Vec<f64>, Vec<Status>) = split.errors.into_iter().unzip();
         unfinished += statuses
             .iter()
@@ -147,15 +148,9 @@ pub fn validate<'py>(
     fields.set_item("errors", errors)?;
     fields.set_item("unfinished", unfinished)?;
     fields.set_item("best", found.best)?;
-    if let Some(fit) = found.whole_fit
-        && let Some(score) = fit.outcome.last_score
-    {
-        let estimate = PyArray1::from_vec(py, fit.outcome.estimate);
-        let gap = score.relative_gap * score.objective;
-        fields.set_item(
-            "fit",
-            (estimate, fit.intercept, gap, fit.outcome.iterations),
-        )?;
+    if let Some(fit) = found.whole_fit {
+        let estimate = PyArray1::from_vec(py, fit.coefficients);
+        fields.set_item("fit", (estimate, fit.intercept, fit.gap, fit.iterations))?;
     }
     Ok(fields)
 }

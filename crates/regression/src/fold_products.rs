@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 use trustspa_baselines::CrossProducts;
-use trustspa_lasso::internal::{are_finite, prefetch, sum_about, vectorised};
+use trustspa_lasso::internal::{are_finite, prefetch, sum_about};
 use trustspa_lasso::{Cancellation, Layout, Operator};
 
 use crate::preparation::Preparation;
@@ -62,9 +62,7 @@ impl FoldProducts {
         let cancellation = Cancellation::current();
         let of_fold = |split: &Split| {
             cancellation.check().ok()?;
-            let mut rows = split.held_out.clone();
-            rows.sort_unstable();
-            let products = CrossProducts::of_rows(&rows, of_z.len(), fill);
+            let products = CrossProducts::of_rows(&split.held_out, of_z.len(), fill);
             // The products with the column of ones sum every entry.
             are_finite(products.column(0)).then_some(products)
         };
@@ -82,29 +80,15 @@ impl FoldProducts {
     }
 }
 
-/// Writes these `rows` of `column`, which ascend, less the `origin`. It asks for the same rows of
-/// the `next`, since a band is too short for the CPU to fetch ahead by itself.
+/// Writes these `rows` of `column`, less the `origin`. It asks for the same rows of the `next`, since
+/// a band is too short for the CPU to fetch ahead by itself.
 fn gather([column, next]: [&[f64]; 2], origin: f64, rows: &[usize], out: &mut [f64]) {
     const LINE: usize = 8;
-    let (lines, last_rows) = rows.as_chunks::<LINE>();
-    let (out, last_out) = out.as_chunks_mut::<LINE>();
-    vectorised(
-        #[inline(always)]
-        || {
-            for (out, rows) in out.iter_mut().zip(lines) {
-                let first = rows[0];
-                prefetch(next, first);
-                let is_run = rows[LINE - 1] == first + LINE - 1;
-                let entries = match column[first..].first_chunk() {
-                    Some(&run) if is_run => run,
-                    _ => rows.map(|i| column[i]),
-                };
-                *out = entries.map(|entry| entry - origin);
-            }
-        },
-    );
-    for (out, &i) in last_out.iter_mut().zip(last_rows) {
-        *out = column[i] - origin;
+    for (out, rows) in out.chunks_mut(LINE).zip(rows.chunks(LINE)) {
+        prefetch(next, rows[0]);
+        for (out, &i) in out.iter_mut().zip(rows) {
+            *out = column[i] - origin;
+        }
     }
 }
 

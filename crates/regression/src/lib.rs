@@ -57,6 +57,7 @@ mod entering;
 mod fold;
 mod fold_products;
 mod folds;
+mod given_splits;
 mod held_out;
 mod lanes;
 mod model;
@@ -66,6 +67,7 @@ mod prepared;
 mod projection;
 mod sample;
 mod shared_gram;
+mod splits;
 mod spread;
 mod validation;
 
@@ -73,6 +75,7 @@ pub use dataset::Dataset;
 pub use engine::{CoordinateDescent, Engine};
 pub use entering::largest_correlation;
 pub use folds::{fold_of_each_grouped_row, fold_of_each_row};
+pub use given_splits::{OnSplits, RatioPath};
 pub use model::{Model, Refinement};
 pub use objective::Objective;
 pub use preparation::Preparation;
@@ -83,4 +86,4 @@ pub use spread::Uneven;
 pub use trustspa_lasso::{
     Error, Matrix, Operator, Outcome, Problem, Score, Solver, Status, Stopping,
 };
-pub use validation::{CrossValidation, OnSplits, Validation};
+pub use validation::{CrossValidation, Validation};

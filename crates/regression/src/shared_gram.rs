@@ -30,15 +30,18 @@ const SAFE_SQUARES: Range<f64> = 1e-100..1e100;
 pub struct SharedGram<'a> {
     pub sample: Sample<'a>,
     pub preparation: Preparation,
-    pub products: FoldProducts,
+    pub products: &'a FoldProducts,
 }
 
 /// A fit to all the rows.
 #[doc(hidden)]
 pub struct WholeFit {
-    /// Its estimate has the units of the data, and it has its score.
-    pub outcome: Outcome,
+    /// In the units of the data.
+    pub coefficients: Vec<f64>,
     pub intercept: f64,
+    /// The duality gap, in the units of the objective.
+    pub gap: f64,
+    pub iterations: usize,
 }
 
 impl SharedGram<'_> {
@@ -88,16 +91,26 @@ impl SharedGram<'_> {
             return Ok(None);
         };
         let path = self.direct_path(&whole, 0.0, &factors, &[tau], engine)?;
-        let Some(mut outcome) = path.and_then(|mut path| path.pop()) else {
+        let Some(Outcome {
+            mut estimate,
+            last_score: Some(score),
+            iterations,
+            ..
+        }) = path.and_then(|mut path| path.pop())
+        else {
             return Ok(None);
         };
-        let v = self.weights_of_residual(&whole, &factors, &outcome.estimate);
-        for (coefficient, factor) in outcome.estimate.iter_mut().zip(&factors) {
+        let v = self.weights_of_residual(&whole, &factors, &estimate);
+        for (coefficient, factor) in estimate.iter_mut().zip(&factors) {
             // Adding zero turns −0 into 0.
             *coefficient = *coefficient * factor + 0.0;
         }
-        let intercept = dot(&self.products.origins, &v) - v[0];
-        Ok(Some(WholeFit { outcome, intercept }))
+        Ok(Some(WholeFit {
+            coefficients: estimate,
+            intercept: dot(&self.products.origins, &v) - v[0],
+            gap: score.relative_gap * score.objective,
+            iterations,
+        }))
     }
 
     /// The v for which Zv is the residual of an `estimate` in the prepared units.

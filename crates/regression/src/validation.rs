@@ -1,23 +1,20 @@
 //! Chooses τ by K-fold cross-validation.
 
-use rayon::prelude::*;
-use trustspa_lasso::internal::{giving_back_pages, require};
-use trustspa_lasso::{Cancellation, Error, Matrix, Operator, Solver, Status};
+use trustspa_lasso::internal::require;
+use trustspa_lasso::{Error, Matrix, Operator, Solver, Status};
 
 use crate::engine::Engine;
-use crate::fold::Fold;
-use crate::fold_products::FoldProducts;
 use crate::folds::{fold_of_each_grouped_row, fold_of_each_row};
 use crate::held_out::{Curve, Point};
 use crate::model::Refinement;
 use crate::objective::{Objective, kept};
 use crate::preparation::Preparation;
-use crate::sample::{HeldOut, Sample, Split};
-use crate::shared_gram::{SharedGram, WholeFit};
+use crate::sample::{Sample, Split};
+use crate::splits::{SplitSettings, Splits};
 
 /// The most decades by which a path is extended.
 const MOST_EXTENSIONS: usize = 20;
-const NO_TAUS: &str = "cross-validation needs at least one tau";
+pub(crate) const NO_TAUS: &str = "cross-validation needs at least one tau";
 
 /// The settings of a cross-validation.
 #[derive(Debug, Clone, Copy)]
@@ -59,16 +56,6 @@ pub struct Validation {
     pub has_levelled_off: bool,
     /// Found before the errors were put in the units of y², where they may underflow.
     within_one_standard_error: usize,
-}
-
-/// The result on splits that the caller has made.
-#[doc(hidden)]
-pub struct OnSplits {
-    pub splits: Vec<HeldOut>,
-    /// The position of the τ with the least error, where each split counts alike.
-    pub best: usize,
-    /// The fit at that τ, if it could be made without reading the rows again.
-    pub whole_fit: Option<WholeFit>,
 }
 
 impl Validation {
@@ -167,100 +154,21 @@ impl CrossValidation {
         })
     }
 
-    /// The errors at `taus` on splits that the caller has made, in place of dealt folds.
-    #[doc(hidden)]
-    pub fn run_splits(
-        &self,
-        sample: Sample,
-        splits: &[Split],
-        taus: &[f64],
-        engine: Engine,
-    ) -> Result<OnSplits, Error> {
-        sample.check()?;
-        require(!taus.is_empty(), NO_TAUS)?;
-        require(
-            !splits.is_empty(),
-            "cross-validation needs at least one split",
-        )?;
-        splits
-            .iter()
-            .try_for_each(|split| sample.check_split(split))?;
-        let split_of = |index: usize| splits[index].clone();
-        let (mut all, shared) = self.solve_splits(sample, splits.len(), split_of, taus, engine)?;
-        let unit = sample.unit_of_y();
-        for (error, _) in all.iter_mut().flat_map(|own| &mut own.errors) {
-            *error = *error * unit * unit;
-        }
-        let total = |i: usize| all.iter().map(|own| own.errors[i].0).sum::<f64>();
-        let by_error = |&i: &usize, &k: &usize| total(i).total_cmp(&total(k));
-        let best = (0..taus.len()).min_by(by_error).unwrap_or_default();
-        let whole_fit = match shared {
-            Some(shared) => shared.solve_whole(taus[best], engine)?,
-            None => None,
-        };
-        Ok(OnSplits {
-            splits: all,
-            best,
-            whole_fit,
-        })
-    }
-
-    /// The errors are in the square of [`Sample::unit_of_y`]. It also returns what the splits shared.
-    fn solve_splits<'a>(
-        &self,
-        sample: Sample<'a>,
-        count: usize,
-        split_of: impl Fn(usize) -> Split + Sync,
-        taus: &[f64],
-        engine: Engine,
-    ) -> Result<(Vec<HeldOut>, Option<SharedGram<'a>>), Error> {
-        let cancellation = Cancellation::current();
-        let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(self.threads.clamp(1, count))
-            .build();
-        let pool =
-            pool.map_err(|_| Error::Invalid("the threads for the folds could not be started"))?;
-        let may_share = self.may_share_gram && self.refinement.is_none();
-        let share = || FoldProducts::new(sample, self.preparation, count, &split_of);
-        let products = may_share.then(|| pool.install(|| cancellation.during(share)));
-        let shared = products.flatten().map(|products| SharedGram {
-            sample,
+    pub(crate) fn of_splits(&self) -> SplitSettings {
+        SplitSettings {
             preparation: self.preparation,
-            products,
-        });
-        if shared.is_none() {
-            sample.matrix.require_finite()?;
+            refinement: self.refinement,
+            threads: self.threads,
+            may_share_gram: self.may_share_gram,
         }
-        let solve = |index: usize| {
-            if let Some(shared) = &shared
-                && let Some(errors) = shared.solve(index, taus, engine)?
-            {
-                return Ok(errors);
-            }
-            let fold = Fold {
-                sample,
-                split: split_of(index),
-                preparation: self.preparation,
-                refinement: self.refinement,
-            };
-            giving_back_pages(|| fold.solve(taus, engine))
-        };
-        let try_split = |index: usize| {
-            cancellation.check()?;
-            let errors = cancellation.during(|| solve(index));
-            cancellation.check()?;
-            errors
-        };
-        let indices = (0..count).into_par_iter().with_max_len(1);
-        let all: Result<_, Error> = pool.install(|| indices.map(try_split).collect());
-        Ok((all?, shared))
     }
 
     fn points_at(&self, sample: Sample, taus: &[f64], engine: Engine) -> Result<Vec<Point>, Error> {
         require(!taus.is_empty(), NO_TAUS)?;
         let fold_of = self.deal(sample)?;
         let split_of = |fold: usize| Split::of_fold(&fold_of, fold);
-        let (folds, _) = self.solve_splits(sample, self.folds, split_of, taus, engine)?;
+        let splits = Splits::new(self.of_splits(), sample, self.folds, &split_of)?;
+        let folds = splits.solve(sample, taus, engine)?;
         let point = |(i, &tau): (usize, &f64)| {
             let unconverged = folds
                 .iter()

@@ -24,15 +24,11 @@ NEARLY_ZERO = 1e-12
 Split = tuple[NDArray[np.uintp], NDArray[np.uintp]]
 
 
-class Path(NamedTuple):
-    """The validation of one l1_ratio."""
-
-    l1_ratio: float
-    alphas: Vector
-    # The mean squared error for each α and split.
+class Validation(NamedTuple):
+    # The mean squared error for each l1_ratio, α and split.
     errors: NDArray[np.float64]
-    # The position of the least mean. As in scikit-learn, each split counts alike.
-    best: int
+    # The positions of the l1_ratio and the α with the least mean. As in scikit-learn, each split counts alike.
+    best: tuple[int, int]
     # The fit to all rows there, which the folds of tall data bring with them.
     solution: Solution | None
 
@@ -54,15 +50,15 @@ def choose_and_fit(model: Any, regression: Regression, y: Any, splits: list[Spli
     count = number_of_alphas(model)
     grids = np.array([grid_of(model, regression, y, ratio) if count else given_alphas(model) for ratio in l1_ratios])
 
-    paths = [validate(regression, y, splits, *pair) for pair in zip(l1_ratios, grids, strict=True)]
-    chosen = min(paths, key=lambda path: path.errors[path.best].mean())
-    model.mse_path_ = np.squeeze([path.errors for path in paths])
+    found = validate(regression, y, splits, l1_ratios, grids)
+    l1_ratio = l1_ratios[found.best[0]]
+    model.mse_path_ = np.squeeze(found.errors)
     model.alphas_ = grids if count and len(grids) > 1 else grids[0]
-    model.alpha_ = chosen.alphas[chosen.best]
+    model.alpha_ = grids[found.best]
     if hasattr(model, "l1_ratio"):
-        model.l1_ratio_ = chosen.l1_ratio
+        model.l1_ratio_ = l1_ratio
 
-    solution = chosen.solution or regression.solve(y, model.alpha_, chosen.l1_ratio)
+    solution = found.solution or regression.solve(y, model.alpha_, l1_ratio)
     model.coef_ = solution.coefficients.astype(dtype)
     model.intercept_ = dtype.type(solution.intercept) if model.fit_intercept else 0.0
     model.dual_gap_ = dtype.type(solution.dual_gap)
@@ -111,20 +107,22 @@ def grid_of(model: Any, regression: Regression, y: Any, l1_ratio: float) -> Vect
     return np.geomspace(largest, largest * model.eps, count)
 
 
-def validate(regression: Regression, y: Any, splits: list[Split], l1_ratio: float, alphas: Vector) -> Path:
-    in_folds = alphas
-    if alphas[-1] == 0:
-        in_folds = np.where(alphas > 0, alphas, NEARLY_ZERO * (regression.largest_alpha(y, 1.0) or 1.0))
-    taus = (in_folds * regression.rows).tolist()
+def validate(regression: Regression, y: Any, splits: list[Split], l1_ratios: Vector, grids: Vector) -> Validation:
+    """`grids` has a row of α for each of the `l1_ratios`."""
+    in_folds = grids
+    if (grids == 0).any():
+        in_folds = np.where(grids > 0, grids, NEARLY_ZERO * (regression.largest_alpha(y, 1.0) or 1.0))
+    paths = list(zip(map(float, l1_ratios), (in_folds * regression.rows).tolist(), strict=True))
     jobs = effective_n_jobs(regression.estimator.n_jobs)
-    found = _native.validate(regression.request(y, l1_ratio), splits, taus, jobs)
+    found = _native.validate(regression.request(y, l1_ratios[0]), splits, paths, jobs)
     if unfinished := found["unfinished"]:
-        warn_of_convergence(f"{unfinished} of the {len(splits) * len(taus)} fits in the folds ran out of iterations.")
+        warn_of_convergence(f"{unfinished} of the {len(splits) * grids.size} fits in the folds ran out of iterations.")
     solution = None
-    if "fit" in found and alphas[found["best"]] > 0:
+    if "fit" in found and grids[found["best"]] > 0:
         coefficients, intercept, gap, iterations = found["fit"]
         solution = Solution(coefficients, intercept, gap / regression.rows, iterations)
-    return Path(l1_ratio, alphas, np.transpose(found["errors"]), found["best"], solution)
+    errors = np.reshape(found["errors"], (len(paths), len(splits), -1))
+    return Validation(errors.swapaxes(1, 2), found["best"], solution)
 
 
 class ElasticNetCV(linear_model.ElasticNetCV):  # type: ignore[misc]

@@ -3,7 +3,7 @@
 //! Each round descends on all columns in single precision, and then finds Aᵀr = Aᵀy − AᵀAf and the
 //! gap in double precision.
 
-use trustspa_lasso::internal::{add_combination, dot, support_of};
+use trustspa_lasso::internal::{add_combination_of, dot, support_of};
 use trustspa_lasso::{Cancellation, Error, Outcome, Penalty, Score, Status, Stopping};
 
 use super::cross_products::CrossProducts;
@@ -139,7 +139,7 @@ impl<'a> GramPath<'a> {
         let term = |j: usize| (-f[j], &self.products.column(j)[..f.len()]);
         let (factors, columns): (Vec<_>, Vec<_>) = support_of(f).into_iter().map(term).unzip();
         correlation.copy_from_slice(back_projection);
-        add_combination(correlation, &factors, &columns);
+        add_combination_of(correlation, &factors, &columns);
         self.find_length_of_residual();
     }
 

@@ -48,9 +48,9 @@ const SPARSE: Schedule = Schedule {
     trusts_the_start: false,
     gap_share: 0.3,
 };
-/// On a large sparse matrix, a round admits at least one column for so many rows. A larger problem
-/// of the same shape then needs no more rounds.
-const ROWS_PER_ADMITTED: usize = 40;
+/// On a large sparse matrix, a round admits at least one column for so many that a support can hold.
+/// A larger problem of the same shape then needs no more rounds.
+const SUPPORT_PER_ADMITTED: usize = 40;
 const BOLD_GROWTH: f64 = 0.6;
 /// With fewer rows, such a round would admit more columns than any support can hold.
 const LEAST_ROWS_IF_SPARSE: usize = 1000;
@@ -65,7 +65,9 @@ impl Schedule {
         match matrix.is_sparse() {
             true if matrix.rows() >= LEAST_ROWS_IF_SPARSE => {
                 let most_support = matrix.rows().min(matrix.columns());
-                let least_admitted = SPARSE.least_admitted.max(most_support / ROWS_PER_ADMITTED);
+                let least_admitted = SPARSE
+                    .least_admitted
+                    .max(most_support / SUPPORT_PER_ADMITTED);
                 Self {
                     least_admitted,
                     ..SPARSE

@@ -181,13 +181,19 @@ fn the_fit_from_the_folds_products_is_that_from_all_the_rows() {
             let mut settings = CrossValidation::new(3, preparation(intercept, standardize));
             settings.may_share_gram = true;
             let sample = Sample::new(&matrix, &table.y, &own);
-            let found = settings.run_splits(sample, &splits, &taus, Engine::Lasso(&solver));
+            // The middle path wins, and its ratio is the one that counts.
+            let paths = [
+                (0.1, vec![900.0]),
+                (own.l1_ratio, taus.to_vec()),
+                (0.2, vec![2000.0]),
+            ];
+            let found = settings.run_splits(sample, &splits, &paths, Engine::Lasso(&solver));
             let found = found.unwrap();
-            assert_eq!(found.best, 1);
+            assert_eq!(found.best, (1, 1));
             let whole = found.whole_fit.unwrap();
             let model = table.model(false, settings.preparation, &own);
             let expected = fit(&model, descent(), taus[1]);
-            assert_close(&whole.outcome.estimate, &expected.coefficients, 1e-4);
+            assert_close(&whole.coefficients, &expected.coefficients, 1e-4);
             assert_close(&[whole.intercept], &[expected.intercept], 1e-4);
         }
     }

@@ -3,7 +3,7 @@
 use anyhow::{Result, ensure};
 use trustspa_files::Data;
 use trustspa_lasso::Layout;
-use trustspa_regression::{OnSplits, Split};
+use trustspa_regression::{OnSplits, RatioPath, Split};
 
 use super::harness::Harness;
 use super::names;
@@ -62,19 +62,20 @@ impl Harness {
         Ok(solve::fit_path(posed, taus, callback)?)
     }
 
-    /// The held-out errors of each split along `taus`, which are meant for all the rows.
+    /// The held-out errors of each split along `paths`, whose values of τ are meant for all the rows.
     #[doc(hidden)]
     pub fn validate(
         &self,
         mut data: Data,
         options: &FitOptions,
         splits: &[Split],
-        taus: &[f64],
+        paths: &[RatioPath],
         jobs: usize,
     ) -> Result<OnSplits, HarnessError> {
-        let request = self.request_for_path(options, of_stored(data.layout), taus)?;
+        let taus: Vec<f64> = paths.iter().flat_map(|(_, taus)| taus).copied().collect();
+        let request = self.request_for_path(options, of_stored(data.layout), &taus)?;
         let setup = Setup::for_data(request, options, &mut data)?;
-        Ok(solve::on_splits(&setup, &data, splits, taus, jobs)?)
+        Ok(solve::on_splits(&setup, &data, splits, paths, jobs)?)
     }
 
     fn pose(&self, data: FitData, options: &FitOptions) -> Result<Posed> {

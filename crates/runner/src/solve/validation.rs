@@ -7,7 +7,7 @@ use trustspa_baselines::refit;
 use trustspa_files::Data;
 use trustspa_lasso::Operator;
 use trustspa_lasso::internal::support_of;
-use trustspa_regression::{CrossValidation, Engine, Model, OnSplits, Sample, Split};
+use trustspa_regression::{CrossValidation, Engine, Model, OnSplits, RatioPath, Sample, Split};
 
 use super::answer::{Validated, by_column};
 use super::memory;
@@ -114,12 +114,12 @@ pub fn curves(setup: &Setup, model: &Model, cv: &Validated) -> Result<Vec<Curve>
     Ok(curves)
 }
 
-/// The errors at `taus` on the caller's own splits, `jobs` of which are solved at a time.
+/// The errors along `paths` on the caller's own splits, `jobs` of which are solved at a time.
 pub fn on_splits(
     setup: &Setup,
     data: &Data,
     splits: &[Split],
-    taus: &[f64],
+    paths: &[RatioPath],
     jobs: usize,
 ) -> Result<OnSplits> {
     memory::require_for_matrix(data, setup, jobs.min(splits.len()), 1)?;
@@ -129,5 +129,5 @@ pub fn on_splits(
     settings.may_share_gram = setup.request.runs_rounds();
     let sample = sample_of(setup, data);
     let engine = Engine::Lasso(setup.request.solver_for_folds.as_ref());
-    Ok(settings.run_splits(sample, splits, taus, engine)?)
+    Ok(settings.run_splits(sample, splits, paths, engine)?)
 }
