@@ -76,7 +76,7 @@ pub fn solve(
         let mut inner = Stopping::gap(MARGIN * stopping.tolerance);
         inner.time_limit = (stopping.time_limit).map(|all| all.saturating_sub(started.elapsed()));
         if is_continuation {
-            inner.tolerance = DENSE.loose_tolerance(score.relative_gap);
+            inner.tolerance = DENSE.loose_tolerance(score.relative_gap, false);
         }
         let set = rounds.pick(round_tau);
         if rounds.can_afford(&set) {

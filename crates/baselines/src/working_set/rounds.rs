@@ -163,7 +163,11 @@ impl<'a> Rounds<'a> {
                 && (is_complete || has_settled || self.inner_solver.has_whole_gram());
             previous_objective = score.objective;
 
-            let tolerance = self.inner_tolerance(may_be_last, score, &stall);
+            let is_uncrowded = !is_crowded && !is_continuation;
+            let loose = self
+                .schedule
+                .loose_tolerance(score.relative_gap, is_uncrowded);
+            let tolerance = self.inner_tolerance(may_be_last, loose, &stall);
             let subproblem = Subproblem {
                 penalty: self.penalty,
                 tau: round_tau,
@@ -246,7 +250,7 @@ impl<'a> Rounds<'a> {
         }
     }
 
-    fn inner_tolerance(&self, may_be_last: bool, score: Score, stall: &StallDetector) -> f64 {
+    fn inner_tolerance(&self, may_be_last: bool, loose: f64, stall: &StallDetector) -> f64 {
         // After a round with little progress, the inner solver's own gap has proved too small, so it
         // must aim lower.
         let is_creeping = stall.rounds_at_one_gap > 0 && self.inner_solver.missed_gaps > 1;
@@ -260,7 +264,6 @@ impl<'a> Rounds<'a> {
         if may_be_last {
             tight
         } else {
-            let loose = self.schedule.loose_tolerance(score.relative_gap);
             tight.max(loose * stall.share_of_loose_tolerance())
         }
     }

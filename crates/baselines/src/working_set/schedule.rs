@@ -20,6 +20,8 @@ pub struct Schedule {
     /// A round that cannot be the last solves its subproblem to this share of the full problem's
     /// gap.
     gap_share: f64,
+    /// One that has admitted every violator at the final τ goes on to this share of that.
+    share_if_uncrowded: f64,
 }
 
 pub const DENSE: Schedule = Schedule {
@@ -29,6 +31,7 @@ pub const DENSE: Schedule = Schedule {
     least_admitted: 128,
     trusts_the_start: false,
     gap_share: 0.1,
+    share_if_uncrowded: 1.0,
 };
 /// Continuation keeps the support from outgrowing the rows. With far more rows than columns it
 /// cannot, so τ falls fast.
@@ -47,14 +50,24 @@ const SPARSE: Schedule = Schedule {
     least_admitted: 256,
     trusts_the_start: false,
     gap_share: 0.3,
+    share_if_uncrowded: 0.1,
 };
+/// Where a few columns are far longer than the rest, they are most of any working set's cost. So the
+/// rounds can be larger still.
+const UNEVEN: Schedule = Schedule {
+    share_of_correlation: 0.04,
+    growth: 3.0,
+    ..SPARSE
+};
+/// The longest column is then so many times the mean.
+const LEAST_UNEVENNESS: usize = 16;
 /// On a large sparse matrix, a round admits at least one column for so many that a support can hold.
 /// A larger problem of the same shape then needs no more rounds.
 const SUPPORT_PER_ADMITTED: usize = 40;
 const BOLD_GROWTH: f64 = 0.6;
 /// With fewer rows, such a round would admit more columns than any support can hold.
 const LEAST_ROWS_IF_SPARSE: usize = 1000;
-/// A round that cannot be the last never needs a smaller gap than this.
+/// A round that must leave out violators never needs a smaller gap than this.
 const LOOSE_GAP: f64 = 0.02;
 /// Continuation treats a smaller l1 ratio as this one, since it would otherwise start from a huge
 /// τ.
@@ -68,9 +81,11 @@ impl Schedule {
                 let least_admitted = SPARSE
                     .least_admitted
                     .max(most_support / SUPPORT_PER_ADMITTED);
+                let mean_length = matrix.stored_entries().div_ceil(matrix.columns());
+                let is_uneven = matrix.longest_column() > LEAST_UNEVENNESS * mean_length;
                 Self {
                     least_admitted,
-                    ..SPARSE
+                    ..if is_uneven { UNEVEN } else { SPARSE }
                 }
             }
             false if matrix.rows() >= ROWS_PER_COLUMN_IF_TALL * matrix.columns() => TALL,
@@ -109,8 +124,13 @@ impl Schedule {
     }
 
     /// The tolerance of a round that cannot be the last.
-    pub fn loose_tolerance(self, full_gap: f64) -> f64 {
-        LOOSE_GAP.max(self.gap_share * full_gap)
+    pub fn loose_tolerance(self, full_gap: f64, is_uncrowded: bool) -> f64 {
+        let share = if is_uncrowded {
+            self.share_if_uncrowded
+        } else {
+            1.0
+        };
+        share * LOOSE_GAP.max(self.gap_share * full_gap)
     }
 
     /// With no more violators of the optimality conditions than this, a round may be the last.

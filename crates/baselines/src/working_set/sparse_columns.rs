@@ -15,12 +15,18 @@ use super::columns::Columns;
 const COLUMNS_AHEAD: usize = 16;
 const ENTRIES_AHEAD: usize = 256;
 
-pub struct SparseColumns {
+/// A column of so many entries is read as fast where it lies.
+const LEAST_UNPACKED: usize = 64;
+
+pub struct SparseColumns<'a> {
     /// The column of A at each position. The longest go first, which converges faster, and with
     /// equal lengths together the CPU predicts where each loop ends.
     pub indices: Vec<usize>,
     /// 1 / ‖aⱼ‖²; zero for a column of zeros.
     pub steps: Vec<f64>,
+    /// The rows and the values of the first columns. The others are packed.
+    unpacked: Vec<(&'a [u32], &'a [f64])>,
+    entries: usize,
     starts: Vec<usize>,
     rows: Vec<u32>,
     values: Vec<f64>,
@@ -45,21 +51,27 @@ pub struct Residual {
     dense_parts: Vec<DensePart>,
 }
 
-impl SparseColumns {
-    pub fn new(source: Columns, set: &[usize]) -> Self {
+impl<'a> SparseColumns<'a> {
+    pub fn new(source: Columns<'a>, set: &[usize]) -> Self {
         let matrix = source.matrix;
         let with_length = |&j: &usize| (matrix.column(j).values().len(), j);
         let mut lengths: Vec<(usize, usize)> = set.iter().rev().map(with_length).collect();
         // There are few different lengths, which a sort by them alone turns to account.
         lengths.sort_by_key(|&(length, _)| Reverse(length));
         let entries = lengths.iter().map(|&(length, _)| length).sum();
+        let short = lengths
+            .iter()
+            .filter(|&&(length, _)| length < LEAST_UNPACKED);
+        let to_pack = short.map(|&(length, _)| length).sum();
         let is_centred = set.iter().any(|&j| matrix.column(j).offset() != 0.0);
         let mut packed = Self {
             indices: lengths.into_iter().map(|(_, j)| j).collect(),
             steps: Vec::with_capacity(set.len()),
+            unpacked: Vec::new(),
+            entries,
             starts: vec![0],
-            rows: Vec::with_capacity(entries),
-            values: Vec::with_capacity(entries),
+            rows: Vec::with_capacity(to_pack),
+            values: Vec::with_capacity(to_pack),
             rank: source
                 .projected
                 .map_or(usize::from(is_centred), |projected| projected.basis().len()),
@@ -72,8 +84,13 @@ impl SparseColumns {
                 fetch(matrix.column(later));
             }
             let column = matrix.column(j);
-            packed.rows.extend(column.rows().unwrap_or_default());
-            packed.values.extend(column.values());
+            let (rows, values) = (column.rows().unwrap_or_default(), column.values());
+            if values.len() >= LEAST_UNPACKED {
+                packed.unpacked.push((rows, values));
+            } else {
+                packed.rows.extend(rows);
+                packed.values.extend(values);
+            }
             packed.starts.push(packed.values.len());
             let step = source.squared_norm(j).recip();
             packed.steps.push(if step.is_finite() { step } else { 0.0 });
@@ -121,7 +138,7 @@ impl SparseColumns {
 
     /// The stored entries of the column at position `i`.
     pub fn length(&self, i: usize) -> usize {
-        self.starts[i + 1] - self.starts[i]
+        self.stored(i).0.len()
     }
 
     /// Whether the longest has over four times the mean length.
@@ -129,12 +146,34 @@ impl SparseColumns {
         !self.indices.is_empty() && self.length(0) * self.indices.len() > 4 * self.entries()
     }
 
+    /// For a column that is read out of turn.
+    #[inline(always)]
+    pub fn fetch_start(&self, i: usize) {
+        let (rows, values) = self.stored(i);
+        for k in (0..rows.len().min(ENTRIES_AHEAD)).step_by(16) {
+            prefetch(rows, k);
+            prefetch(values, k);
+            prefetch(values, k + 8);
+        }
+    }
+
     pub fn entries(&self) -> usize {
-        self.values.len()
+        self.entries
+    }
+
+    /// So many of the first columns are.
+    pub fn longer_than_the_mean(&self) -> usize {
+        let size = self.indices.len();
+        (0..size)
+            .take_while(|&i| self.length(i) * size > self.entries)
+            .count()
     }
 
     #[inline(always)]
     fn stored(&self, i: usize) -> (&[u32], &[f64]) {
+        if let Some(&column) = self.unpacked.get(i) {
+            return column;
+        }
         let range = self.starts[i]..self.starts[i + 1];
         (&self.rows[range.clone()], &self.values[range])
     }

@@ -1,9 +1,15 @@
 //! Coordinate descent on sparse columns, where an update costs only the column's stored entries.
 //!
-//! It adds Nesterov's momentum where a few plain epochs do not suffice.
+//! Columns of about equal length get Nesterov's momentum only where a few plain epochs do not
+//! suffice. Uneven ones, such as the counts of words, get it at once, and a new order in each epoch.
+//! Their long columns all lean the same way, and a fixed order then needs several times the epochs
+//! (Sun and Ye, *Worst-case complexity of cyclic coordinate descent*, 2021).
 
 use std::mem::take;
 
+use rand::SeedableRng;
+use rand::seq::SliceRandom;
+use rand_chacha::ChaCha8Rng;
 use trustspa_lasso::Operator;
 use trustspa_lasso::internal::{Term, count_nonzeros};
 
@@ -15,16 +21,18 @@ use super::subproblem::{InnerGap, InnerOutcome, InnerStatus};
 use crate::iterate::Iterate;
 
 const PLAIN_EPOCHS: usize = 16;
-/// k steps after a restart, the momentum is k / (k + this). Nesterov's 2 or 3 is too cautious where
-/// restarts guard it.
-const MOMENTUM_LAG: f64 = 0.5;
+/// k steps after a restart, the momentum is k / (k + a lag). After a symmetric pair of epochs,
+/// Nesterov's 2 or 3 is too cautious, since restarts guard it.
+const SYMMETRIC_LAG: f64 = 0.5;
+/// A shuffled epoch is noisier,
+const SHUFFLED_LAG: f64 = 5.0;
+/// and under a ridge it needs little help.
+const SHUFFLED_LAG_UNDER_A_RIDGE: f64 = 20.0;
+const SHUFFLED_RELAXATION: f64 = 1.05;
 /// Where some columns are far longer than most, those converge first and cost the most. So an
 /// update is then skipped unless its gain, for each entry of its column, is this share of the last
 /// epoch's mean.
-const LEAST_SHARE_OF_GAIN: f64 = 0.4;
-/// Under a ridge it pays to skip more. This mean counts only the updates that were made, so an epoch
-/// that skips all is followed by one that skips none.
-const LEAST_SHARE_UNDER_A_RIDGE: f64 = 3.0;
+const LEAST_SHARE_OF_GAIN: f64 = 0.15;
 
 pub fn descend(
     source: Columns,
@@ -65,11 +73,12 @@ fn descend_with(
         residual: columns.residual(source, take(&mut at.residual)),
         epochs: 0,
         least_gain: 0.0,
-        has_ridge: stopping.subproblem.penalty.has_ridge(),
     };
-    let status = match iterate.run_plain_epochs(source.matrix.rows(), &mut stopping) {
-        Some(status) => status,
-        None => iterate.run_with_momentum(&mut stopping),
+    let status = if columns.are_uneven() {
+        iterate.run_shuffled(&mut stopping)
+    } else {
+        let plain = iterate.run_plain_epochs(source.matrix.rows(), &mut stopping);
+        plain.unwrap_or_else(|| iterate.run_symmetric(&mut stopping))
     };
     for (&j, &value) in columns.indices.iter().zip(&iterate.x) {
         at.f[j] = value;
@@ -83,9 +92,8 @@ fn descend_with(
     }
 }
 
-#[derive(Clone)]
 struct SparseIterate<'a, F> {
-    columns: &'a SparseColumns,
+    columns: &'a SparseColumns<'a>,
     /// The penalty on each column's entry.
     term: F,
     x: Vec<f64>,
@@ -93,7 +101,14 @@ struct SparseIterate<'a, F> {
     epochs: usize,
     /// What an update must gain, for each entry of its column.
     least_gain: f64,
-    has_ridge: bool,
+}
+
+/// What the momentum remembers of the last step.
+struct Previous {
+    x: Vec<f64>,
+    residual: Residual,
+    objective: f64,
+    steps_since_restart: f64,
 }
 
 impl<F: Fn(usize) -> Term + Copy> SparseIterate<'_, F> {
@@ -112,12 +127,39 @@ impl<F: Fn(usize) -> Term + Copy> SparseIterate<'_, F> {
         })
     }
 
+    /// The short columns hardly meet, so they keep their order, in which they are read fastest.
+    fn run_shuffled(&mut self, stopping: &mut InnerStopping) -> InnerStatus {
+        let (columns, subproblem) = (self.columns, stopping.subproblem);
+        let omega = SHUFFLED_RELAXATION.min(subproblem.largest_relaxation());
+        let lag = if subproblem.penalty.has_ridge() {
+            SHUFFLED_LAG_UNDER_A_RIDGE
+        } else {
+            SHUFFLED_LAG
+        };
+        let mut long: Vec<usize> = (0..columns.longer_than_the_mean()).collect();
+        let mut generator = ChaCha8Rng::seed_from_u64(columns.entries() as u64);
+        let mut previous = self.remembered();
+        loop {
+            long.shuffle(&mut generator);
+            let position = |turn: usize| {
+                if let Some(&next) = long.get(turn + 1) {
+                    columns.fetch_start(next);
+                }
+                long.get(turn).copied().unwrap_or(turn)
+            };
+            let gap = self.epoch((0..self.x.len()).map(position), omega);
+            let squared_residual = self.residual.squared_norm();
+            if let Some(status) = stopping.check(gap.relative(squared_residual), self.epochs) {
+                return status;
+            }
+            self.extrapolate(&mut previous, squared_residual, lag);
+        }
+    }
+
     /// An epoch forwards and one backwards make a symmetric step, so Nesterov's momentum applies to
     /// the pair.
-    fn run_with_momentum(&mut self, stopping: &mut InnerStopping) -> InnerStatus {
-        let mut previous = self.clone();
-        let mut previous_objective = f64::INFINITY;
-        let mut steps_since_restart = 0.0;
+    fn run_symmetric(&mut self, stopping: &mut InnerStopping) -> InnerStatus {
+        let mut previous = self.remembered();
         // The gap that is summed on the way back is too small by about this factor.
         let mut correction = 1.0;
         loop {
@@ -137,25 +179,7 @@ impl<F: Fn(usize) -> Term + Copy> SparseIterate<'_, F> {
             if let Some(status) = stopping.check(gap, self.epochs) {
                 return status;
             }
-
-            // The momentum restarts whenever the objective rises.
-            let penalty: f64 = self
-                .x
-                .iter()
-                .enumerate()
-                .map(|(i, &x)| (self.term)(i).value(x))
-                .sum();
-            let objective = 0.5 * squared_residual + penalty;
-            steps_since_restart = if objective <= previous_objective {
-                steps_since_restart + 1.0
-            } else {
-                0.0
-            };
-            previous_objective = objective;
-            self.extrapolate(
-                &mut previous,
-                steps_since_restart / (steps_since_restart + MOMENTUM_LAG),
-            );
+            self.extrapolate(&mut previous, squared_residual, SYMMETRIC_LAG);
         }
     }
 
@@ -163,7 +187,7 @@ impl<F: Fn(usize) -> Term + Copy> SparseIterate<'_, F> {
     fn epoch(&mut self, order: impl Iterator<Item = usize>, omega: f64) -> InnerGap {
         let mut gap = InnerGap::default();
         let are_uneven = self.columns.are_uneven();
-        let (mut gain_made, mut gain_skipped) = (0.0, 0.0);
+        let mut all_gains = 0.0;
         for i in order {
             let value = self.x[i];
             let step = omega * self.columns.steps[i];
@@ -180,23 +204,15 @@ impl<F: Fn(usize) -> Term + Copy> SparseIterate<'_, F> {
             }
             if are_uneven {
                 let gain = (next - value) * ((next - value) / step);
+                all_gains += gain;
                 if next != 0.0 && gain < self.least_gain * self.columns.length(i) as f64 {
-                    gain_skipped += gain;
                     continue;
                 }
-                gain_made += gain;
             }
             self.columns.add(i, value - next, &mut self.residual);
             self.x[i] = next;
         }
-        if are_uneven {
-            let for_all_entries = if self.has_ridge {
-                LEAST_SHARE_UNDER_A_RIDGE * gain_made
-            } else {
-                LEAST_SHARE_OF_GAIN * (gain_made + gain_skipped)
-            };
-            self.least_gain = for_all_entries / self.columns.entries() as f64;
-        }
+        self.least_gain = LEAST_SHARE_OF_GAIN * all_gains / self.columns.entries() as f64;
         self.epochs += 1;
         gap
     }
@@ -210,9 +226,32 @@ impl<F: Fn(usize) -> Term + Copy> SparseIterate<'_, F> {
         gap
     }
 
-    /// Goes on by `momentum` times the step from `previous`, which then takes the present values.
-    /// No entry crosses zero, or leaves it.
-    fn extrapolate(&mut self, previous: &mut Self, momentum: f64) {
+    fn remembered(&self) -> Previous {
+        Previous {
+            x: self.x.clone(),
+            residual: self.residual.clone(),
+            objective: f64::INFINITY,
+            steps_since_restart: 0.0,
+        }
+    }
+
+    /// Goes on along the step from `previous`, which then takes the present values. No entry crosses
+    /// zero, or leaves it. The momentum restarts whenever the objective rises.
+    fn extrapolate(&mut self, previous: &mut Previous, squared_residual: f64, lag: f64) {
+        let values = self
+            .x
+            .iter()
+            .enumerate()
+            .map(|(i, &x)| (self.term)(i).value(x));
+        let objective = 0.5 * squared_residual + values.sum::<f64>();
+        let steps = if objective <= previous.objective {
+            previous.steps_since_restart + 1.0
+        } else {
+            0.0
+        };
+        (previous.objective, previous.steps_since_restart) = (objective, steps);
+
+        let momentum = steps / (steps + lag);
         self.residual.extrapolate(&mut previous.residual, momentum);
         for (i, (now, before)) in self.x.iter_mut().zip(&mut previous.x).enumerate() {
             let ahead = *now + momentum * (*now - *before);

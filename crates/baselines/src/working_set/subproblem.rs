@@ -30,9 +30,12 @@ impl Subproblem<'_> {
     /// of length `rows`, whose Gram matrix has the Marchenko–Pastur spectrum.
     pub fn relaxation(self, nonzeros: usize, rows: usize) -> f64 {
         let aspect_ratio = (nonzeros as f64 / rows as f64).min(0.85);
-        // Any factor below 2 / (1 + 1/γ) lowers the objective, where γ is infinite but under MCP.
-        let safe = 1.0 + 0.8 * (2.0 / (1.0 + self.penalty.concavity().recip()) - 1.0);
-        (2.0 / (2.0 - aspect_ratio)).min(safe)
+        (2.0 / (2.0 - aspect_ratio)).min(self.largest_relaxation())
+    }
+
+    /// Any factor below 2 / (1 + 1/γ) lowers the objective, where γ is infinite but under MCP.
+    pub fn largest_relaxation(self) -> f64 {
+        1.0 + 0.8 * (2.0 / (1.0 + self.penalty.concavity().recip()) - 1.0)
     }
 
     pub fn is_loose(self) -> bool {

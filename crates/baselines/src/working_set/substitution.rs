@@ -1,5 +1,5 @@
-//! Forward substitution for a few vectors at once. faer's repacks the triangle on each call, and
-//! took twice as long for the 2 to 40 vectors of a step along a path.
+//! Forward substitution for a few vectors at once. With faer's, the factor's updates along a path,
+//! which have 2 to 40 vectors each, took a third longer.
 
 use std::array::from_fn;
 
@@ -92,6 +92,40 @@ fn add_block<S: Simd, T: Precision>(
     for (i, entry) in vector.iter_mut().enumerate().skip(done) {
         for j in 0..BLOCK {
             *entry += factors[j] * columns[j][i];
+        }
+    }
+}
+
+#[test]
+fn l_times_each_result_is_its_vector_whatever_the_size_and_the_width_of_the_lanes() {
+    let wave = |k: usize| libm::sin((k * k) as f64) as f32;
+    for (size, is_wide) in (0..70).flat_map(|size| [(size, false), (size, true)]) {
+        let (mut l, mut vectors) = (Grid::expecting(size, size), Grid::expecting(size, 3));
+        l.resize(size, size);
+        vectors.resize(size, 3);
+        for j in 0..size {
+            // Only the lower triangle may count.
+            l.padded_column_mut(j).fill(f32::NAN);
+            (j..size).for_each(|i| l.column_mut(j)[i] = 0.1 * wave(i + 70 * j));
+            l.column_mut(j)[j] += 2.0;
+            (0..3).for_each(|k| vectors.column_mut(k)[j] = wave(3 * j + k));
+        }
+        if is_wide {
+            let (l, vectors) = (&l, &mut vectors);
+            Substitution { l, vectors }.with_simd(pulp::Scalar512b);
+        } else {
+            solve_lower(&l, &mut vectors);
+        }
+        for k in 0..3 {
+            for i in 0..size {
+                let product: f32 = (0..=i).map(|j| l[(i, j)] * vectors[(j, k)]).sum();
+                assert!((product - wave(3 * i + k)).abs() < 1e-5);
+            }
+            assert!(
+                vectors.padded_column(k)[size..]
+                    .iter()
+                    .all(|&own| own == 0.0)
+            );
         }
     }
 }

@@ -173,6 +173,16 @@ impl Matrix {
         }
     }
 
+    /// The most entries that one column stores.
+    #[doc(hidden)]
+    pub fn longest_column(&self) -> usize {
+        let Storage::Sparse(sparse) = &self.storage else {
+            return self.rows;
+        };
+        let lengths = sparse.starts.windows(2).map(|ends| ends[1] - ends[0]);
+        lengths.max().unwrap_or(0)
+    }
+
     pub(super) fn apply_all(&self, f: &[f64], out: &mut [f64]) {
         assert_eq!((out.len(), f.len()), (self.rows, self.columns));
         if let Storage::Sparse(sparse) = &self.storage {

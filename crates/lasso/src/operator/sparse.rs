@@ -111,9 +111,9 @@ impl Sparse {
             f,
             |entry, _| entry != 0.0,
             |j| {
-                let (rows, values, _) = self.column(j);
+                let ((rows, values, _), factor) = (self.column(j), f[j]);
                 for (&i, value) in rows.iter().zip(values) {
-                    out[i as usize] += f[j] * value;
+                    out[i as usize] += factor * value;
                 }
             },
         );

@@ -23,7 +23,7 @@ pub struct LaneColumns<'a> {
 enum Part<'a> {
     Dense(Vec<Cow<'a, [f64]>>),
     /// With the position that it has given to each column of the set.
-    Sparse(SparseColumns, Vec<usize>),
+    Sparse(SparseColumns<'a>, Vec<usize>),
 }
 
 /// Where an entry of f acts.
