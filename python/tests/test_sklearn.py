@@ -87,6 +87,14 @@ def test_a_large_matrix_that_may_be_centred_without_a_copy_gets_scikit_learns_fi
     np.testing.assert_allclose(mine.predict(large), theirs.predict(large), atol=1e-5)
 
 
+@pytest.mark.parametrize("l1_ratios", [[0.2, 1, 0.6], [1, 0.2], [0.5]])
+def test_tall_folds_that_share_their_products_choose_scikit_learns_l1_ratio(l1_ratios):
+    random = np.random.default_rng(8)
+    tall = random.standard_normal((1500, 30))
+    y = 4 + tall[:, :3] @ [3, -2, 1] + 3 * random.standard_normal(1500)
+    assert_alike("ElasticNetCV", {"l1_ratio": l1_ratios, "alphas": 12}, tall, y)
+
+
 def test_a_large_matrix_with_a_constant_column_or_a_nan():
     large = np.asfortranarray(np.random.default_rng(6).standard_normal((700, 200)))
     y = 2 + large[:, 0]

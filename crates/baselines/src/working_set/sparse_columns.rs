@@ -1,4 +1,4 @@
-//! The working set's sparse columns, side by side, and a residual to which they can be added.
+//! The working set's sparse columns, and a residual to which they can be added.
 //!
 //! Centring or a projection makes each column its stored entries plus a combination of a few
 //! orthonormal directions U. That dense part is kept as coordinates in U, so adding a column costs
@@ -14,7 +14,6 @@ use super::columns::Columns;
 /// How far ahead the packing asks for columns, and a product for entries.
 const COLUMNS_AHEAD: usize = 16;
 const ENTRIES_AHEAD: usize = 256;
-
 /// A column of so many entries is read as fast where it lies.
 const LEAST_UNPACKED: usize = 64;
 
@@ -161,8 +160,8 @@ impl<'a> SparseColumns<'a> {
         self.entries
     }
 
-    /// So many of the first columns are.
-    pub fn longer_than_the_mean(&self) -> usize {
+    /// They are the first ones.
+    pub fn count_above_mean_length(&self) -> usize {
         let size = self.indices.len();
         (0..size)
             .take_while(|&i| self.length(i) * size > self.entries)

@@ -136,7 +136,7 @@ impl<F: Fn(usize) -> Term + Copy> SparseIterate<'_, F> {
         } else {
             SHUFFLED_LAG
         };
-        let mut long: Vec<usize> = (0..columns.longer_than_the_mean()).collect();
+        let mut long: Vec<usize> = (0..columns.count_above_mean_length()).collect();
         let mut generator = ChaCha8Rng::seed_from_u64(columns.entries() as u64);
         let mut previous = self.remembered();
         loop {

@@ -37,9 +37,9 @@ impl<T: Precision> WithSimd for Substitution<'_, T> {
                 let own = &mut vectors.column_mut(k)[first..below];
                 let mut entries: [T; BLOCK] = from_fn(|i| own[i]);
                 for j in 0..BLOCK {
-                    entries[j] = entries[j] * inverses[j];
+                    entries[j] *= inverses[j];
                     for i in j + 1..BLOCK {
-                        entries[i] = entries[i] - entries[j] * corner[j][i];
+                        entries[i] -= entries[j] * corner[j][i];
                     }
                 }
                 own.copy_from_slice(&entries);
@@ -55,9 +55,9 @@ impl<T: Precision> WithSimd for Substitution<'_, T> {
         for k in 0..vectors.columns() {
             let (vector, padding) = vectors.padded_column_mut(k).split_at_mut(size);
             for j in in_blocks..size {
-                vector[j] = vector[j] / l[(j, j)];
+                vector[j] /= l[(j, j)];
                 for i in j + 1..size {
-                    vector[i] = vector[i] - vector[j] * l[(i, j)];
+                    vector[i] -= vector[j] * l[(i, j)];
                 }
             }
             padding.fill(T::default());

@@ -3,9 +3,10 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use trustspa_baselines::WorkingSet;
-use trustspa_lasso::{Matrix, Penalty, Problem, Solver, Status, Stopping};
+use trustspa_lasso::{Matrix, Operator, Penalty, Problem, Solver, Status, Stopping};
 use trustspa_problems::{Amplitudes, Ensemble};
 
+use crate::working_set::words;
 use crate::{Trial, entrants};
 
 /// The objective, and the worst breach of the optimality conditions, by plain sums.
@@ -133,6 +134,28 @@ fn a_path_of_the_elastic_net_is_optimal_though_its_factor_lags_behind_the_ridge(
     for (tau, outcome) in taus.into_iter().zip(outcomes) {
         let (_, breach) = examine(&trial, tau, &net, &outcome.estimate);
         assert!(outcome.status == Status::Converged && breach < 1e-4 * tau);
+    }
+}
+
+#[test]
+fn text_whose_long_columns_all_lean_one_way_is_solved_under_a_ridge_and_the_constraint() {
+    for (seed, l1_ratio, is_positive) in [(1, 0.5, false), (2, 0.9, true), (3, 1.0, true)] {
+        let matrix = words(seed);
+        let label = |i: usize| if i.is_multiple_of(7) { -1.0 } else { 1.0 };
+        let trial = Trial {
+            y: (0..matrix.rows()).map(label).collect(),
+            truth: Vec::new(),
+            operator: Box::new(matrix),
+        };
+        let net = Penalty::default().with_l1_ratio(l1_ratio).unwrap();
+        let (penalty, problem) = (net.with_positive(is_positive), trial.at_ratio(0.002));
+        let mut solver = WorkingSet::default();
+        solver.stopping.tolerance = 1e-11;
+        let outcome = solver
+            .solve_penalized(&problem, &penalty, &mut |_| {})
+            .unwrap();
+        let (_, breach) = examine(&trial, problem.tau(), &penalty, &outcome.estimate);
+        assert!(outcome.status == Status::Converged && breach < 1e-3 * problem.tau());
     }
 }
 

@@ -182,7 +182,7 @@ fn assert_converged(problem: &Problem, outcome: &Outcome, largest_gap: f64, larg
 }
 
 /// A few common words and many rare ones. Each rare one has a copy, a multiple and a near copy.
-fn words(seed: u64) -> Matrix {
+pub fn words(seed: u64) -> Matrix {
     let (documents, mut entries) = (400 + 700 * (seed as usize % 2), Vec::new());
     for word in 0..500u32 {
         let count = (300 / (word as usize + 1)).max(1);
