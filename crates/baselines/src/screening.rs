@@ -47,11 +47,12 @@ impl Screening {
         screening
     }
 
-    /// Writes Aᵀr, perhaps only to within the sketch's bounds.
-    pub fn correlate(&mut self, at: &mut Iterate, a: &mut Products) {
+    /// Writes Aᵀr, perhaps only to within the sketch's bounds. Those may be wide on the support, and
+    /// for entries that are sure to be below `least`, unless that is zero.
+    pub fn correlate(&mut self, least: f64, at: &mut Iterate, a: &mut Products) {
         if let Some(sketch) = &mut self.sketch {
-            sketch.estimate(&at.residual, &mut at.correlation);
-            a.charge(1.0);
+            let share = sketch.estimate(&at.residual, &at.f, least, &mut at.correlation);
+            a.charge(share);
             self.is_exact.fill(false);
         } else if self.passes_before_sketch > 0 || !self.make_sketch(at, a) {
             a.correlate(&at.residual, &mut at.correlation);
@@ -69,7 +70,7 @@ impl Screening {
         weight: impl Fn(usize) -> f64,
         a: &mut Products,
     ) {
-        self.correlate(at, a);
+        self.correlate(0.0, at, a);
         let Some(sketch) = &self.sketch else { return };
         let mut largest_lower_bound = 0.0;
         for (j, correlation) in at.correlation.iter().enumerate() {
@@ -131,9 +132,8 @@ impl Screening {
         let Some(sketch) = &mut self.sketch else {
             return 0;
         };
-        let estimated: Vec<usize> = columns
-            .filter(|&j| !replace(&mut self.is_exact[j], true))
-            .collect();
+        let mut estimated: Vec<usize> = columns.collect();
+        estimated.retain(|&j| !replace(&mut self.is_exact[j], true));
         a.correlate_some(&at.residual, &estimated, &mut at.correlation);
         sketch.learn(&at.residual, &estimated, &at.correlation);
         for &j in &estimated {

@@ -10,8 +10,8 @@ use trustspa_lasso::internal::prefetch;
 /// Entries are asked for this far ahead, so that memory keeps busy between one column and the next.
 const AHEAD: usize = 1024;
 
-/// Returns the squared remainders of `column`, the product of `next` with `r`, and its largest
-/// magnitude.
+/// Returns the squared levels and remainders of `column`, the product of `next` with `r`, and its
+/// largest magnitude.
 #[inline]
 pub fn round_beside_scan<const FINE_BITS: i32>(
     simd: V3,
@@ -20,7 +20,7 @@ pub fn round_beside_scan<const FINE_BITS: i32>(
     levels: &mut [i8],
     next: &[f64],
     r: &[f64],
-) -> (u64, f64, f64) {
+) -> ([u64; 2], f64, f64) {
     simd.vectorize(
         #[inline(always)]
         || {
@@ -32,8 +32,7 @@ pub fn round_beside_scan<const FINE_BITS: i32>(
                 ..
             } = simd;
             let half_a_level = avx._mm256_set1_epi16(1 << (FINE_BITS - 1));
-            let low_halves = avx._mm256_set1_epi64x(u32::MAX.into());
-            let mut squared_remainders = avx._mm256_setzero_si256();
+            let mut squares = avx._mm256_setzero_si256();
             let (scale, sign) = (avx._mm256_set1_pd(scale), avx._mm256_set1_pd(-0.0));
             let mut sums = [avx._mm256_setzero_pd(); 4];
             let mut peaks = [avx._mm256_setzero_pd(); 4];
@@ -68,13 +67,14 @@ pub fn round_beside_scan<const FINE_BITS: i32>(
 
                 let taken = avx2._mm256_slli_epi16::<FINE_BITS>(whole);
                 let remainders = avx2._mm256_sub_epi16(fine, taken);
-                let squares = avx2._mm256_madd_epi16(remainders, remainders);
-                // Sums of 32 bits would overflow in a long column.
-                let widened = avx2._mm256_add_epi64(
-                    avx2._mm256_and_si256(squares, low_halves),
-                    avx2._mm256_srli_epi64::<32>(squares),
+                let by_halves = avx2._mm256_hadd_epi32(
+                    avx2._mm256_madd_epi16(whole, whole),
+                    avx2._mm256_madd_epi16(remainders, remainders),
                 );
-                squared_remainders = avx2._mm256_add_epi64(squared_remainders, widened);
+                let [low, high] = cast(by_halves);
+                // Sums of 32 bits would overflow in a long column.
+                let widened = avx2._mm256_cvtepu32_epi64(sse2._mm_add_epi32(low, high));
+                squares = avx2._mm256_add_epi64(squares, widened);
             }
             let sum = avx._mm256_add_pd(
                 avx._mm256_add_pd(sums[0], sums[1]),
@@ -84,9 +84,9 @@ pub fn round_beside_scan<const FINE_BITS: i32>(
                 avx._mm256_max_pd(peaks[0], peaks[1]),
                 avx._mm256_max_pd(peaks[2], peaks[3]),
             );
-            let squared_remainders: [u64; 4] = cast(squared_remainders);
+            let squares: [[u64; 2]; 2] = cast(squares);
             (
-                squared_remainders.iter().sum(),
+                squares.map(|[first, second]| first + second),
                 simd.reduce_sum_f64s(cast(sum)),
                 simd.reduce_max_f64s(cast(peak)),
             )

@@ -1,7 +1,8 @@
 //! What is known of the error in each estimate of aⱼᵀr.
 //!
 //! With a = â + e and r = r̂ + d, that error is eᵀr + âᵀd. The first term is much the larger. It is
-//! linear in r, so once an exact product has shown it, only the change of r is in doubt.
+//! linear in r, so once an exact product has shown it, only the change of r is in doubt. If âᵀr̂ was
+//! guessed, its slack is added.
 
 use trustspa_lasso::internal::{axpy, dot, norm, norm_1, vectorised};
 
@@ -12,35 +13,57 @@ use super::kernels::{COLUMN_LEVELS, FINE_LEVELS};
 const MOST_ROUNDING: f64 = 0.501 + 0.5 / FINE_LEVELS;
 
 /// Each vector but `residual` has one entry for each column.
-#[derive(Default)]
 pub struct Errors {
     /// The size of one level.
     steps: Vec<f64>,
     /// At least ‖e‖₂.
     lengths: Vec<f64>,
-    /// The last r, its estimates before they were corrected, and its ‖d‖₁.
+    /// The last r, its estimates before they were corrected, and how far those can be from âᵀr.
     residual: Vec<f64>,
     estimates: Vec<f64>,
-    residual_rounding: f64,
+    margins: Vec<f64>,
     /// The best guess at eᵀr, and the most by which that can be wrong.
     known: Vec<f64>,
     doubts: Vec<f64>,
 }
 
 impl Errors {
+    /// Each of the `columns` is then to be added.
+    pub fn with_capacity(columns: usize) -> Self {
+        Self {
+            steps: Vec::with_capacity(columns),
+            lengths: Vec::with_capacity(columns),
+            residual: Vec::new(),
+            estimates: vec![0.0; columns],
+            margins: vec![0.0; columns],
+            known: vec![0.0; columns],
+            doubts: vec![0.0; columns],
+        }
+    }
+
     /// `squared_remainders` is what rounding the column's fine levels to whole ones has left.
     pub fn add_column(&mut self, step: f64, squared_remainders: u64, rows: usize) {
         let in_fine_levels = (squared_remainders as f64).sqrt() + (rows as f64).sqrt();
         self.steps.push(step);
         self.lengths.push(step * in_fine_levels / FINE_LEVELS);
-        self.estimates.push(0.0);
-        self.known.push(0.0);
-        self.doubts.push(0.0);
+    }
+
+    /// For each column, the size of one level, and at least ‖e‖₂.
+    #[inline(always)]
+    pub fn steps_and_lengths(&self) -> impl Iterator<Item = (&f64, &f64)> {
+        self.steps.iter().zip(&self.lengths)
     }
 
     /// Moves on to `r`, whose levels have the size `unit`. Turns its `products` of levels into
-    /// estimates, with what is known of their errors added.
-    pub fn correct(&mut self, r: &[f64], unit: f64, residual_rounding: f64, products: &mut [f64]) {
+    /// estimates, with what is known of their errors added. `residual_rounding` is ‖d‖₁.
+    pub fn correct(
+        &mut self,
+        r: &[f64],
+        unit: f64,
+        residual_rounding: f64,
+        slacks: &[f64],
+        products: &mut [f64],
+    ) {
         self.residual.resize(r.len(), 0.0);
         let share = dot(r, &self.residual) / dot(&self.residual, &self.residual);
         let share = if share.is_finite() { share } else { 0.0 };
@@ -49,7 +72,6 @@ impl Errors {
         let (of_r, of_change) = (Norms::of(r), Norms::of(&change));
 
         self.residual.copy_from_slice(r);
-        self.residual_rounding = residual_rounding;
         let columns = self.steps.iter().zip(&self.lengths);
         let guesses = self.known.iter_mut().zip(&mut self.doubts);
         let results = products.iter_mut().zip(&mut self.estimates);
@@ -70,6 +92,10 @@ impl Errors {
                     *estimate = *product * unit * step;
                     *product = *estimate + *known;
                 }
+                for ((margin, step), slack) in self.margins.iter_mut().zip(&self.steps).zip(slacks)
+                {
+                    *margin = COLUMN_LEVELS * step * residual_rounding + slack * unit * step;
+                }
             },
         );
     }
@@ -81,20 +107,14 @@ impl Errors {
         }
         for &j in columns {
             self.known[j] = exact[j] - self.estimates[j];
-            self.doubts[j] = self.of_rounded_residual(j);
+            self.doubts[j] = self.margins[j];
         }
     }
 
     /// The most by which the last estimate of aⱼᵀr can be wrong.
     #[inline(always)]
     pub fn bound(&self, j: usize) -> f64 {
-        self.doubts[j] + self.of_rounded_residual(j)
-    }
-
-    /// At least |âᵀd|.
-    #[inline(always)]
-    fn of_rounded_residual(&self, j: usize) -> f64 {
-        COLUMN_LEVELS * self.steps[j] * self.residual_rounding
+        self.doubts[j] + self.margins[j]
     }
 }
 

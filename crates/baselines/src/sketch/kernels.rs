@@ -35,6 +35,14 @@ impl Scan {
     }
 }
 
+/// Sums of squares over a column that was rounded.
+#[derive(Default)]
+pub struct Squares {
+    pub of_levels: u64,
+    /// Of the fine levels that were left over.
+    pub of_remainders: u64,
+}
+
 /// For a value within the range of the result. Ties go to the even one.
 #[inline(always)]
 pub fn nearest_integer(value: f64) -> i32 {
@@ -44,8 +52,7 @@ pub fn nearest_integer(value: f64) -> i32 {
 }
 
 /// Rounds `column` into `levels`, from the cache, while `next` arrives from memory. `scale` turns an
-/// entry into fine levels. Returns the sum of the squares of the fine levels that were left over,
-/// and the scan of `next`.
+/// entry into fine levels. Returns the squares of `column`, and the scan of `next`.
 #[inline]
 pub fn round_beside_scan(
     column: &[f64],
@@ -53,23 +60,27 @@ pub fn round_beside_scan(
     levels: &mut [i8],
     next: &[f64],
     r: &[f64],
-) -> (u64, Scan) {
-    let (mut done, mut squared_remainders) = (0, 0);
+) -> (Squares, Scan) {
+    let (mut done, mut squares) = (0, Squares::default());
     let mut scan = Scan {
         correlation: 0.0,
         peak: 0.0,
     };
     #[cfg(target_arch = "x86_64")]
     if let Some(simd) = pulp::x86::V3::try_new() {
-        (squared_remainders, scan.correlation, scan.peak) =
-            super::avx2::round_beside_scan::<FINE_BITS>(simd, column, scale, levels, next, r);
+        (
+            [squares.of_levels, squares.of_remainders],
+            scan.correlation,
+            scan.peak,
+        ) = super::avx2::round_beside_scan::<FINE_BITS>(simd, column, scale, levels, next, r);
         done = column.len() / BLOCK * BLOCK;
     }
     if done < column.len() {
         for (level, value) in levels[done..].iter_mut().zip(&column[done..]) {
             let fine = i64::from(nearest_integer(value * scale) as i16);
             let whole = (fine + (1 << (FINE_BITS - 1))) >> FINE_BITS;
-            squared_remainders += (fine - (whole << FINE_BITS)).pow(2) as u64;
+            squares.of_levels += whole.pow(2) as u64;
+            squares.of_remainders += (fine - (whole << FINE_BITS)).pow(2) as u64;
             *level = whole as i8;
         }
         let rest = Scan::of(&next[done..], &r[done..]);
@@ -78,11 +89,11 @@ pub fn round_beside_scan(
             peak: scan.peak.max(rest.peak),
         };
     }
-    (squared_remainders, scan)
+    (squares, scan)
 }
 
-/// Writes the product of `r`, which has whole blocks, with each column of `levels`.
-pub fn products(levels: &[i8], r: &[i16], out: &mut [f64]) {
+/// Writes the product of `r`, which has whole blocks, with these `columns` of `levels`, or with all.
+pub fn products(levels: &[i8], r: &[i16], columns: Option<&[usize]>, out: &mut [f64]) {
     #[cfg(target_arch = "x86_64")]
     if let Some(simd) = pulp::x86::V4::try_new().filter(|_| r.len() >= LEAST_ROWS_FOR_AVX512) {
         return simd.vectorize(
@@ -91,6 +102,7 @@ pub fn products(levels: &[i8], r: &[i16], out: &mut [f64]) {
                 in_groups(
                     levels,
                     r,
+                    columns,
                     out,
                     #[inline(always)]
                     |group, r| super::avx512::dots(simd, group, r),
@@ -106,6 +118,7 @@ pub fn products(levels: &[i8], r: &[i16], out: &mut [f64]) {
                 in_groups(
                     levels,
                     r,
+                    columns,
                     out,
                     #[inline(always)]
                     |group, r| super::avx2::dots(simd, group, r),
@@ -113,7 +126,7 @@ pub fn products(levels: &[i8], r: &[i16], out: &mut [f64]) {
             },
         );
     }
-    in_groups(levels, r, out, |group, r| {
+    in_groups(levels, r, columns, out, |group, r| {
         group.map(|column| plain_dot(column, r))
     });
 }
@@ -122,14 +135,17 @@ pub fn products(levels: &[i8], r: &[i16], out: &mut [f64]) {
 fn in_groups(
     levels: &[i8],
     r: &[i16],
+    columns: Option<&[usize]>,
     out: &mut [f64],
     dots: impl Fn([&[i8]; GROUP], &[i16]) -> [i32; GROUP],
 ) {
     // Each column of a group comes from its own part of the matrix, so that all parts are read in
     // order.
-    let (part, last) = (out.len().div_ceil(GROUP), out.len() - 1);
+    let count = columns.map_or(out.len(), <[usize]>::len);
+    let part = count.div_ceil(GROUP);
     for first in 0..part {
-        let group: [usize; GROUP] = from_fn(|k| last.min(first + k * part));
+        let places: [usize; GROUP] = from_fn(|k| (first + k * part).min(count - 1));
+        let group = columns.map_or(places, |columns| from_fn(|k| columns[places[k]]));
         let mut totals = [0.0; GROUP];
         for (band, rows) in r.chunks(SAFE_ROWS).enumerate() {
             let column = |k: usize| &levels[group[k] * r.len() + band * SAFE_ROWS..][..rows.len()];
@@ -155,16 +171,21 @@ fn the_vector_loops_give_the_integers_of_the_plain_ones() {
     let column: Vec<f64> = (-254..=254).map(|i| f64::from(i) / 4.0).collect();
     let mut levels = vec![0; 512];
     let scale = 2.0 * FINE_LEVELS;
-    let (squared_remainders, _) = round_beside_scan(&column, scale, &mut levels, &column, &column);
+    let (squares, _) = round_beside_scan(&column, scale, &mut levels, &column, &column);
     let expected = column.iter().map(|value| (2.0 * value + 0.5).floor() as i8);
     assert!(expected.eq(levels[..column.len()].iter().copied()));
     // Every other entry lies half a level from its own.
-    assert_eq!(squared_remainders, 254 * 128 * 128);
+    assert_eq!(squares.of_remainders, 254 * 128 * 128);
+    let of_levels: i64 = levels.iter().map(|&own| i64::from(own).pow(2)).sum();
+    assert_eq!(squares.of_levels, of_levels as u64);
 
     for rows in [96, 128, 144] {
         let r: Vec<i16> = (0..rows as i16).map(|i| 8191 - 111 * i).collect();
         let mut found = vec![0.0; levels.len() / rows];
-        products(&levels, &r, &mut found);
+        products(&levels, &r, None, &mut found);
+        let mut some = vec![f64::NAN; found.len()];
+        products(&levels, &r, Some(&[0, 2]), &mut some);
+        assert!(some[0] == found[0] && some[1].is_nan() && some[2] == found[2]);
         let expected = levels.chunks_exact(rows).map(|own| plain_dot(own, &r));
         assert!(expected.map(f64::from).eq(found));
     }

@@ -6,17 +6,23 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod errors;
+mod history;
 mod kernels;
 
-use trustspa_lasso::internal::{Buffer, norm_1, norm_max, vectorised};
+use trustspa_lasso::internal::{Buffer, for_each_where, norm, norm_1, norm_max, vectorised};
 use trustspa_lasso::{Matrix, Operator};
 
 use self::errors::Errors;
+use self::history::History;
 use self::kernels::{BLOCK, COLUMN_LEVELS, FINE_LEVELS, Scan, nearest_integer};
 
 /// A matrix with fewer entries lies in the cache, where exact passes are as cheap as estimates.
 const MIN_ENTRIES: usize = 1 << 17;
 const RESIDUAL_LEVELS: f64 = 8191.0;
+/// The product of a shorter column costs hardly more than a guess at it.
+const LEAST_ROWS_FOR_GUESSES: usize = 256;
+/// If guesses leave a larger share of the columns open, all are read, so that later guesses improve.
+const MOST_OPEN: f64 = 0.3;
 
 pub struct Sketch {
     /// Each column is filled up with zeros to whole blocks, as is `residual`.
@@ -25,6 +31,11 @@ pub struct Sketch {
     /// The rows below these are zero, so r adds no error there, however large it is.
     filled_rows: usize,
     errors: Errors,
+    /// The length of each column, in levels.
+    lengths: Vec<f64>,
+    /// The most by which each product of levels is wrong, which is zero unless it was guessed.
+    slacks: Vec<f64>,
+    history: History,
 }
 
 impl Sketch {
@@ -37,37 +48,89 @@ impl Sketch {
         let (height, columns) = (r.len().next_multiple_of(BLOCK), matrix.columns());
         let column = |j: usize| matrix.column(j.min(columns - 1)).values();
         let mut levels = Buffer::with_capacity(height * columns);
-        let mut errors = Errors::default();
+        let mut errors = Errors::with_capacity(columns);
+        let mut lengths = Vec::with_capacity(columns);
         let mut scan = Scan::of(column(0), r);
         for (j, correlation) in correlation.iter_mut().enumerate() {
             *correlation = scan.correlation;
             let step = step_for(scan.peak, COLUMN_LEVELS);
             levels.grow_to((j + 1) * height);
-            let squared_remainders;
-            (squared_remainders, scan) = kernels::round_beside_scan(
+            let squares;
+            (squares, scan) = kernels::round_beside_scan(
                 column(j),
                 FINE_LEVELS / step,
                 &mut levels[j * height..],
                 column(j + 1),
                 r,
             );
-            errors.add_column(step, squared_remainders, r.len());
+            errors.add_column(step, squares.of_remainders, r.len());
+            lengths.push((squares.of_levels as f64).sqrt());
         }
         Self {
             levels,
             residual: vec![0; height],
             filled_rows: filled_rows(matrix),
             errors,
+            lengths,
+            slacks: vec![0.0; columns],
+            history: History::default(),
         }
     }
 
-    /// Writes an estimate of Aᵀr.
-    pub fn estimate(&mut self, r: &[f64], correlation: &mut [f64]) {
+    /// Writes an estimate of Aᵀr. It may be a much rougher one on the support of `f`, and for the
+    /// entries that are sure to be below `least`. Returns the share of the columns that it read.
+    pub fn estimate(&mut self, r: &[f64], f: &[f64], least: f64, correlation: &mut [f64]) -> f64 {
         let r = &r[..self.filled_rows];
         let step = step_for(norm_max(r), RESIDUAL_LEVELS);
         let rounding = self.round_residual(r, step);
-        kernels::products(&self.levels, &self.residual, correlation);
-        self.errors.correct(r, step, rounding, correlation);
+        let may_guess = least > 0.0 && (LEAST_ROWS_FOR_GUESSES..=f.len()).contains(&r.len());
+        let residual: Option<Vec<f64>> =
+            may_guess.then(|| self.residual.iter().map(|&own| own.into()).collect());
+        let open = residual
+            .as_ref()
+            .and_then(|residual| self.guess(residual, f, least / step, correlation));
+
+        kernels::products(&self.levels, &self.residual, open.as_deref(), correlation);
+        match &open {
+            Some(open) => open.iter().for_each(|&j| self.slacks[j] = 0.0),
+            None => self.slacks.fill(0.0),
+        }
+        if let (Some(residual), None) = (residual, &open) {
+            self.history.record(residual, correlation);
+        }
+        self.errors
+            .correct(r, step, rounding, &self.slacks, correlation);
+        open.map_or(1.0, |open| open.len() as f64 / f.len() as f64)
+    }
+
+    /// Writes guesses at the `products` of levels, and their slacks. Returns the columns that must
+    /// still be read, or `None` if they are too many. `least` is in the levels of r.
+    fn guess(
+        &mut self,
+        residual: &[f64],
+        f: &[f64],
+        least: f64,
+        products: &mut [f64],
+    ) -> Option<Vec<usize>> {
+        let combination = self.history.combination_for(residual)?;
+        self.history.guess(&combination, products);
+        let (remainder, length_of_r) = (combination.remainder, norm(residual));
+        let mut upper_bounds = products.to_vec();
+        let columns = self.lengths.iter().zip(self.errors.steps_and_lengths());
+        let results = self.slacks.iter_mut().zip(&mut upper_bounds);
+        vectorised(
+            #[inline(always)]
+            || {
+                for ((length, (step, error)), (slack, bound)) in columns.zip(results) {
+                    *slack = length * remainder;
+                    *bound = step * (bound.abs() + *slack) + error * length_of_r;
+                }
+            },
+        );
+        let mut open = Vec::with_capacity(f.len());
+        let is_open = move |f: f64, bound: f64| (f == 0.0) & (bound > least);
+        for_each_where(f, &upper_bounds, is_open, |j| open.push(j));
+        (open.len() as f64 <= MOST_OPEN * f.len() as f64).then_some(open)
     }
 
     /// The most by which the last estimate of aⱼᵀr can be wrong.
@@ -131,7 +194,7 @@ fn every_estimate_is_within_its_bound_and_the_first_correlations_are_exact() {
         for r in [vec![-2.0; rows], (7..rows + 7).map(wave).collect()] {
             let (mut first, mut estimate) = (vec![0.0; columns], vec![0.0; columns]);
             let mut sketch = Sketch::new(&matrix, &r, &mut first);
-            sketch.estimate(&r, &mut estimate);
+            sketch.estimate(&r, &[], 0.0, &mut estimate);
             for j in 0..columns {
                 let exact: f64 = matrix
                     .column(j)
@@ -174,7 +237,7 @@ fn known_errors_narrow_the_bounds_and_never_break_them() {
         for (entry, change) in r.iter_mut().zip(change) {
             *entry = factor * *entry + 0.03 * size * change;
         }
-        sketch.estimate(&r, &mut estimate);
+        sketch.estimate(&r, &[], 0.0, &mut estimate);
         matrix.apply_transpose(&r, &mut exact, &mut []);
         for j in 0..columns {
             assert!((estimate[j] - exact[j]).abs() <= sketch.error_bound(j));
@@ -197,8 +260,37 @@ fn a_large_residual_in_a_last_row_of_zeros_does_not_widen_the_bound() {
     let [small, large] = [0.0, 1e6].map(|last| {
         let r = [waves(99, 2.0), vec![last]].concat();
         let mut sketch = Sketch::new(&matrix, &r, &mut [0.0]);
-        sketch.estimate(&r, &mut [0.0]);
+        sketch.estimate(&r, &[], 0.0, &mut [0.0]);
         sketch.error_bound(0)
     });
     assert_eq!(small, large);
+}
+
+#[test]
+fn guesses_spare_most_columns_and_keep_within_their_bounds() {
+    let (rows, columns) = (260, 400);
+    let matrix = Matrix::from_columns(rows, columns, waves(rows * columns, 1.0)).unwrap();
+    let (mut exact, mut estimate) = (vec![0.0; columns], vec![0.0; columns]);
+    let (start, direction) = (waves(rows, 2.0), waves(2 * rows, 3.0).split_off(rows));
+    let mut sketch = Sketch::new(&matrix, &start, &mut exact);
+    let f: Vec<f64> = (0..columns).map(|j| f64::from(j % 50 == 0)).collect();
+    let mut passes = 0.0;
+    for turn in 0..40 {
+        // It rests at first. Then it bends towards one column, which makes that guess the worst.
+        let time = f64::from(turn.max(3) - 3);
+        let bend = matrix.column(7).values();
+        let entry = |i: usize| start[i] + 0.03 * time * direction[i] + 1e-3 * time * time * bend[i];
+        let r: Vec<f64> = (0..rows).map(entry).collect();
+        matrix.apply_transpose(&r, &mut exact, &mut []);
+        let least = 3.0 * norm(&r);
+        passes += sketch.estimate(&r, &f, least, &mut estimate);
+        for j in 0..columns {
+            assert!((estimate[j] - exact[j]).abs() <= sketch.error_bound(j));
+            if f[j] == 0.0 && exact[j].abs() > least {
+                assert!(sketch.error_bound(j) < 0.05 * least);
+            }
+        }
+        sketch.learn(&r, &[0, 7, 8, 50], &exact);
+    }
+    assert!(exact[7] > 4.0 * norm(&start) && (3.0..20.0).contains(&passes));
 }

@@ -108,8 +108,7 @@ impl<T: Precision> GramDescent<T> {
                     cheap_steps_left -= 1;
                     iterate.correct_signs();
                 }
-                let guess = iterate.with_violators();
-                newton::step(&mut iterate, &guess, &mut self.factor);
+                newton::step(&mut iterate, &mut self.factor);
                 let remaining = self.budget - take(&mut self.factor.cost);
                 self.budget = remaining.clamp(-MAX_OVERDRAFT * epoch_cost, 0.0);
                 outcome.multiplications += take(&mut self.factor.multiplications);

@@ -198,7 +198,7 @@ pub fn dots<S: Simd, T: Precision>(simd: S, shared: &[T], others: [&[T]; 4]) -> 
     totals
 }
 
-/// `vector += Σ factors[k] · columns[k]`.
+/// `vector += Σ factors[k] · columns[k]`, for any length.
 #[inline(always)]
 pub fn add_multiples<S: Simd, T: Precision, const N: usize>(
     simd: S,
@@ -206,16 +206,23 @@ pub fn add_multiples<S: Simd, T: Precision, const N: usize>(
     factors: [T; N],
     columns: [&[T]; N],
 ) {
-    let vector = T::lanes_mut::<S>(vector).as_chunks_mut::<2>().0;
+    let lanes = T::lanes_mut::<S>(vector);
+    let done = size_of_val(lanes) / size_of::<T>();
     let mut terms = [(T::default().splat(simd), &[][..]); N];
     for k in 0..N {
-        let column = &T::lanes::<S>(columns[k]).as_chunks::<2>().0[..vector.len()];
+        let column = &T::lanes::<S>(columns[k])[..lanes.len()];
         terms[k] = (factors[k].splat(simd), column);
     }
-    for (i, [even, odd]) in vector.iter_mut().enumerate() {
+    for (i, entry) in lanes.iter_mut().enumerate() {
+        let mut sum = *entry;
         for (factor, column) in terms {
-            *even = T::add_product(simd, *even, factor, column[i][0]);
-            *odd = T::add_product(simd, *odd, factor, column[i][1]);
+            sum = T::add_product(simd, sum, factor, column[i]);
+        }
+        *entry = sum;
+    }
+    for (i, entry) in vector.iter_mut().enumerate().skip(done) {
+        for k in 0..N {
+            *entry += factors[k] * columns[k][i];
         }
     }
 }

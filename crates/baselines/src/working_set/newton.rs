@@ -9,14 +9,15 @@ use super::factor::Factor;
 use super::gram_iterate::GramIterate;
 use super::kernels::Precision;
 
-/// `guess` has the signs. It is x, but for any zeros that are to join the support.
-pub fn step<T: Precision>(iterate: &mut GramIterate<T>, guess: &[f64], factor: &mut Factor<T>) {
+/// The signs are those of x, and of the violators that are to join its support.
+pub fn step<T: Precision>(iterate: &mut GramIterate<T>, factor: &mut Factor<T>) {
+    let guess = iterate.with_violators();
     let (x, terms) = (&iterate.scaled.x, &iterate.scaled.terms);
     let derivative = |i: usize| terms[i].derivative(x[i].copysign(guess[i]));
     let derivatives: Vec<f64> = (0..x.len()).map(derivative).collect();
     let descent = |i: usize| T::narrow(iterate.correlations[i] - derivatives[i]);
     let descents: Vec<T> = (0..x.len()).map(descent).collect();
-    let Some(half_solved) = factor.update(iterate.gram, terms, guess, &descents) else {
+    let Some(half_solved) = factor.update(iterate.gram, terms, &guess, &descents) else {
         return;
     };
     let sign = |i: usize| {
@@ -190,8 +191,7 @@ fn each_step_lowers_the_objective_and_knows_the_correlations_until_they_are_opti
         let mut iterate = GramIterate::new(&gram.entries, scaled);
         let (mut factor, mut last_objective) = (Factor::expecting(size), 0.0);
         for _ in 0..12 {
-            let guess = iterate.with_violators();
-            step(&mut iterate, &guess, &mut factor);
+            step(&mut iterate, &mut factor);
             let ScaledSubproblem {
                 x, terms, start, ..
             } = &iterate.scaled;

@@ -166,7 +166,8 @@ impl<'a> Selector<'a> {
                 <= Schedule::few_violators(set.len() * self.columns_each) / self.columns_each;
         keep_largest(&mut joining, most_admitted, priority);
         set.append(&mut joining);
-        set.sort_unstable();
+        // This sort merges the two ascending runs.
+        set.sort();
         let is_crowded = violators > most_admitted;
         self.crowded_size = is_crowded.then_some(set.len());
         self.near_violation = NEAR_VIOLATION;
@@ -187,11 +188,18 @@ fn count_outstanding(priorities: &[f64], columns: usize) -> usize {
     if 4 * count <= columns { count } else { 0 }
 }
 
+/// The columns stay in their order.
 fn keep_largest(columns: &mut Vec<usize>, count: usize, priority: impl Fn(usize) -> f64) {
     if columns.len() <= count {
         return;
     }
-    let mut ranked: Vec<(f64, usize)> = columns.iter().map(|&j| (priority(j), j)).collect();
+    let with_place = |(place, &j): (usize, &usize)| (priority(j), place);
+    let mut ranked: Vec<(f64, usize)> = columns.iter().enumerate().map(with_place).collect();
     ranked.select_nth_unstable_by(count, |a, b| b.0.total_cmp(&a.0));
-    *columns = ranked[..count].iter().map(|&(_, j)| j).collect();
+    let mut is_kept = vec![false; columns.len()];
+    for &(_, place) in &ranked[..count] {
+        is_kept[place] = true;
+    }
+    let mut is_kept = is_kept.into_iter();
+    columns.retain(|_| is_kept.next() == Some(true));
 }

@@ -6,7 +6,7 @@ use std::array::from_fn;
 use pulp::{Arch, Simd, WithSimd};
 
 use super::grid::Grid;
-use super::kernels::Precision;
+use super::kernels::{Precision, add_multiples};
 
 /// So many columns of L stay in the first cache level, while all the vectors pass by.
 const BLOCK: usize = 8;
@@ -49,7 +49,7 @@ impl<T: Precision> WithSimd for Substitution<'_, T> {
             for k in 0..vectors.columns() {
                 let vector = &mut vectors.padded_column_mut(k)[..rows.end];
                 let factors = from_fn(|j| -vector[first + j]);
-                add_block(simd, &mut vector[below..], factors, columns);
+                add_multiples::<S, T, BLOCK>(simd, &mut vector[below..], factors, columns);
             }
         }
         for k in 0..vectors.columns() {
@@ -61,37 +61,6 @@ impl<T: Precision> WithSimd for Substitution<'_, T> {
                 }
             }
             padding.fill(T::default());
-        }
-    }
-}
-
-/// `vector += Σ factors[j] · columns[j]`, for any length.
-#[inline(always)]
-fn add_block<S: Simd, T: Precision>(
-    simd: S,
-    vector: &mut [T],
-    factors: [T; BLOCK],
-    columns: [&[T]; BLOCK],
-) {
-    let lanes = T::lanes_mut::<S>(vector);
-    let done = size_of_val(lanes) / size_of::<T>();
-    let mut terms = [(T::default().splat(simd), &[][..]); BLOCK];
-    for j in 0..BLOCK {
-        terms[j] = (
-            factors[j].splat(simd),
-            &T::lanes::<S>(columns[j])[..lanes.len()],
-        );
-    }
-    for (i, entry) in lanes.iter_mut().enumerate() {
-        let mut sums = [*entry, T::default().splat(simd)];
-        for (j, (factor, column)) in terms.into_iter().enumerate() {
-            sums[j % 2] = T::add_product(simd, sums[j % 2], factor, column[i]);
-        }
-        *entry = T::add_lanes(simd, sums[0], sums[1]);
-    }
-    for (i, entry) in vector.iter_mut().enumerate().skip(done) {
-        for j in 0..BLOCK {
-            *entry += factors[j] * columns[j][i];
         }
     }
 }

@@ -87,8 +87,21 @@ impl<'a> Upkeep<'a> {
                 return;
             }
         }
-        self.screening.correlate(at, a);
+        let least = self.least_of_interest(purpose, problem.tau());
+        self.screening.correlate(least, at, a);
         self.can_certify = self.residual == Residual::Exact;
+    }
+
+    /// No column with a smaller |aⱼᵀr| can join the support. It is zero where there is no such
+    /// number, and under MCP, whose next τ comes from all the correlations.
+    fn least_of_interest(&self, purpose: Purpose, tau: f64) -> f64 {
+        let penalty = self.penalty;
+        let has_one_threshold = penalty.weights().is_empty() && penalty.groups().is_none();
+        if has_one_threshold && penalty.is_convex() && purpose != Purpose::Rescue {
+            tau * penalty.l1_ratio()
+        } else {
+            0.0
+        }
     }
 
     /// Makes r and these entries of Aᵀr exact, so that a descent can start from them.
