@@ -1,7 +1,7 @@
 //! Chooses τ and the l1 ratio on splits that the caller has made.
 
-use trustspa_lasso::Error;
 use trustspa_lasso::internal::require;
+use trustspa_lasso::{Error, Operator};
 
 use crate::engine::Engine;
 use crate::sample::{HeldOut, Sample, Split};
@@ -43,10 +43,14 @@ impl CrossValidation {
         splits
             .iter()
             .try_for_each(|split| sample.check_split(split))?;
+        let mut objective = sample.objective.clone();
+        for (l1_ratio, _) in paths {
+            objective.l1_ratio = *l1_ratio;
+            objective.check(sample.matrix.rows(), sample.matrix.columns())?;
+        }
         let split_of = |index: usize| splits[index].clone();
         let splits = Splits::new(self.of_splits(), sample, splits.len(), &split_of)?;
 
-        let mut objective = sample.objective.clone();
         let mut all = Vec::new();
         for (l1_ratio, taus) in paths {
             objective.l1_ratio = *l1_ratio;
@@ -54,7 +58,6 @@ impl CrossValidation {
                 objective: &objective,
                 ..sample
             };
-            sample.check()?;
             all.push(splits.solve(sample, taus, engine)?);
         }
         let (path, position) = least_error(&all);

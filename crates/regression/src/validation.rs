@@ -124,10 +124,7 @@ impl CrossValidation {
         taus: &[f64],
         engine: Engine,
     ) -> Result<Validation, Error> {
-        Ok(Validation::of(
-            &Curve(self.points_at(sample, taus, engine)?),
-            sample.unit_of_y(),
-        ))
+        self.validate(sample, taus, None, engine)
     }
 
     /// The same for falling `taus`, but while the best lies at an end, a further decade is tried
@@ -139,14 +136,29 @@ impl CrossValidation {
         ceiling: f64,
         engine: Engine,
     ) -> Result<Validation, Error> {
-        let mut curve = Curve(self.points_at(sample, taus, engine)?);
+        self.validate(sample, taus, Some(ceiling), engine)
+    }
+
+    /// Without a `ceiling`, no τ is added.
+    fn validate(
+        &self,
+        sample: Sample,
+        taus: &[f64],
+        ceiling: Option<f64>,
+        engine: Engine,
+    ) -> Result<Validation, Error> {
+        require(!taus.is_empty(), NO_TAUS)?;
+        let fold_of = self.deal(sample)?;
+        let split_of = |fold: usize| Split::of_fold(&fold_of, fold);
+        let splits = Splits::new(self.of_splits(), sample, self.folds, &split_of)?;
+        let mut curve = Curve(points_at(&splits, sample, taus, engine)?);
         let mut has_levelled_off = false;
         for _ in 0..MOST_EXTENSIONS {
-            let more = curve.next_decade(ceiling);
+            let more = ceiling.map_or_else(Vec::new, |ceiling| curve.next_decade(ceiling));
             if more.is_empty() || has_levelled_off {
                 break;
             }
-            has_levelled_off = !curve.extend(self.points_at(sample, &more, engine)?);
+            has_levelled_off = !curve.extend(points_at(&splits, sample, &more, engine)?);
         }
         Ok(Validation {
             has_levelled_off,
@@ -161,29 +173,6 @@ impl CrossValidation {
             threads: self.threads,
             may_share_gram: self.may_share_gram,
         }
-    }
-
-    fn points_at(&self, sample: Sample, taus: &[f64], engine: Engine) -> Result<Vec<Point>, Error> {
-        require(!taus.is_empty(), NO_TAUS)?;
-        let fold_of = self.deal(sample)?;
-        let split_of = |fold: usize| Split::of_fold(&fold_of, fold);
-        let splits = Splits::new(self.of_splits(), sample, self.folds, &split_of)?;
-        let folds = splits.solve(sample, taus, engine)?;
-        let point = |(i, &tau): (usize, &f64)| {
-            let unconverged = folds
-                .iter()
-                .filter(|fold| fold.errors[i].1 != Status::Converged)
-                .count();
-            Point::of(
-                tau,
-                folds
-                    .iter()
-                    .map(|fold| (fold.errors[i].0, fold.weight))
-                    .collect(),
-                unconverged,
-            )
-        };
-        Ok(taus.iter().enumerate().map(point).collect())
     }
 
     fn deal(&self, sample: Sample) -> Result<Vec<Option<usize>>, Error> {
@@ -213,4 +202,28 @@ impl CrossValidation {
             .map(|counts| if counts { dealt.next() } else { None })
             .collect())
     }
+}
+
+fn points_at(
+    splits: &Splits,
+    sample: Sample,
+    taus: &[f64],
+    engine: Engine,
+) -> Result<Vec<Point>, Error> {
+    let folds = splits.solve(sample, taus, engine)?;
+    let point = |(i, &tau): (usize, &f64)| {
+        let unconverged = folds
+            .iter()
+            .filter(|fold| fold.errors[i].1 != Status::Converged)
+            .count();
+        Point::of(
+            tau,
+            folds
+                .iter()
+                .map(|fold| (fold.errors[i].0, fold.weight))
+                .collect(),
+            unconverged,
+        )
+    };
+    Ok(taus.iter().enumerate().map(point).collect())
 }

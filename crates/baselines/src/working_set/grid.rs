@@ -116,13 +116,17 @@ impl<T: Copy + Default> Grid<T> {
 
     /// Keeps these rows and columns, which ascend, of the lower triangle.
     pub fn retain_in_lower_triangle(&mut self, kept: &[usize]) {
-        let in_place = (0..kept.len()).take_while(|&i| kept[i] == i).count();
+        let mut runs: Vec<&[usize]> = kept.chunk_by(|i, j| i + 1 == *j).rev().collect();
         for (to, &from) in kept.iter().enumerate() {
-            let (target, source) = (to * self.stride, from * self.stride);
-            let values = &mut self.values[..];
-            for (row, old_row) in kept.iter().enumerate().skip(to.max(in_place)) {
-                values[target + row] = values[source + old_row];
+            let mut place = to * self.stride + to;
+            for run in runs.iter().rev() {
+                let start = from * self.stride + run[0];
+                self.values.copy_within(start..start + run.len(), place);
+                place += run.len();
             }
+            // The next column starts one row further down.
+            let rest = runs.pop().map(|run| &run[1..]);
+            runs.extend(rest.filter(|rest| !rest.is_empty()));
         }
         self.resize(kept.len(), kept.len());
     }
