@@ -46,7 +46,7 @@ const ROWS_PER_COLUMN_IF_TALL: usize = 4;
 const SPARSE: Schedule = Schedule {
     share_of_correlation: 0.1,
     share_of_last_tau: 0.5,
-    growth: 2.0,
+    growth: 1.4,
     least_admitted: 256,
     trusts_the_start: false,
     gap_share: 0.3,
@@ -63,7 +63,9 @@ const UNEVEN: Schedule = Schedule {
 const LEAST_UNEVENNESS: usize = 16;
 /// On a large sparse matrix, a round admits at least one column for so many that a support can hold.
 /// A larger problem of the same shape then needs no more rounds.
-const SUPPORT_PER_ADMITTED: usize = 40;
+const SUPPORT_PER_ADMITTED: usize = 10;
+/// The first uneven columns to join are the long ones, so they must be fewer.
+const SUPPORT_PER_ADMITTED_IF_UNEVEN: usize = 40;
 const BOLD_GROWTH: f64 = 0.6;
 /// With fewer rows, such a round would admit more columns than any support can hold.
 const LEAST_ROWS_IF_SPARSE: usize = 1000;
@@ -77,15 +79,18 @@ impl Schedule {
     pub fn of(matrix: &Matrix) -> Self {
         match matrix.is_sparse() {
             true if matrix.rows() >= LEAST_ROWS_IF_SPARSE => {
-                let most_support = matrix.rows().min(matrix.columns());
-                let least_admitted = SPARSE
-                    .least_admitted
-                    .max(most_support / SUPPORT_PER_ADMITTED);
                 let mean_length = matrix.stored_entries().div_ceil(matrix.columns());
                 let is_uneven = matrix.longest_column() > LEAST_UNEVENNESS * mean_length;
+                let (schedule, support_per_admitted) = if is_uneven {
+                    (UNEVEN, SUPPORT_PER_ADMITTED_IF_UNEVEN)
+                } else {
+                    (SPARSE, SUPPORT_PER_ADMITTED)
+                };
+                let most_support = matrix.rows().min(matrix.columns());
+                let admitted = most_support / support_per_admitted;
                 Self {
-                    least_admitted,
-                    ..if is_uneven { UNEVEN } else { SPARSE }
+                    least_admitted: schedule.least_admitted.max(admitted),
+                    ..schedule
                 }
             }
             false if matrix.rows() >= ROWS_PER_COLUMN_IF_TALL * matrix.columns() => TALL,

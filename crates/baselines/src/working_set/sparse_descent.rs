@@ -1,9 +1,12 @@
 //! Coordinate descent on sparse columns, where an update costs only the column's stored entries.
 //!
-//! Columns of about equal length get Nesterov's momentum only where a few plain epochs do not
-//! suffice. Uneven ones, such as the counts of words, get it at once, and a new order in each epoch.
-//! Their long columns all lean the same way, and a fixed order then needs several times the epochs
-//! (Sun and Ye, *Worst-case complexity of cyclic coordinate descent*, 2021).
+//! Columns of about equal length meet few others, so most settle at once, and a few clusters are
+//! slow. Those are revisited between the epochs. Nesterov's momentum follows only where that does
+//! not suffice.
+//!
+//! Uneven columns, such as the counts of words, get momentum at once, and a new order in each epoch.
+//! The long ones all lean the same way, and a fixed order then needs several times the epochs (Sun
+//! and Ye, *Worst-case complexity of cyclic coordinate descent*, 2021).
 
 use std::mem::take;
 
@@ -11,7 +14,7 @@ use rand::SeedableRng;
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 use trustspa_lasso::Operator;
-use trustspa_lasso::internal::{Term, count_nonzeros};
+use trustspa_lasso::internal::{Term, count_nonzeros, for_each_where, norm_1};
 
 use super::columns::Columns;
 use super::inner_stopping::InnerStopping;
@@ -21,6 +24,11 @@ use super::subproblem::{InnerGap, InnerOutcome, InnerStatus};
 use crate::iterate::Iterate;
 
 const PLAIN_EPOCHS: usize = 16;
+/// A column is revisited while its update gains this share of the last epoch's mean,
+const UNSETTLED_SHARE_OF_GAIN: f64 = 0.35;
+/// but at most so many times.
+const MOST_REVISITS: usize = 8;
+const REVISIT_RELAXATION: f64 = 1.3;
 /// k steps after a restart, the momentum is k / (k + a lag). After a symmetric pair of epochs,
 /// Nesterov's 2 or 3 is too cautious, since restarts guard it.
 const SYMMETRIC_LAG: f64 = 0.5;
@@ -71,7 +79,8 @@ fn descend_with(
         term,
         x: columns.indices.iter().map(|&j| at.f[j]).collect(),
         residual: columns.residual(source, take(&mut at.residual)),
-        epochs: 0,
+        gains: vec![0.0; columns.indices.len()],
+        visits: 0,
         least_gain: 0.0,
     };
     let status = if columns.are_uneven() {
@@ -83,8 +92,8 @@ fn descend_with(
     for (&j, &value) in columns.indices.iter().zip(&iterate.x) {
         at.f[j] = value;
     }
+    let epochs = iterate.epochs();
     at.residual = iterate.residual.into_entries(source);
-    let epochs = iterate.epochs;
     InnerOutcome {
         epochs,
         multiplications: (2 * epochs * columns.entries()) as f64,
@@ -98,7 +107,10 @@ struct SparseIterate<'a, F> {
     term: F,
     x: Vec<f64>,
     residual: Residual,
-    epochs: usize,
+    /// About twice what the last update of each column took off the objective.
+    gains: Vec<f64>,
+    /// The updates that were tried.
+    visits: usize,
     /// What an update must gain, for each entry of its column.
     least_gain: f64,
 }
@@ -118,13 +130,38 @@ impl<F: Fn(usize) -> Term + Copy> SparseIterate<'_, F> {
         rows: usize,
         stopping: &mut InnerStopping,
     ) -> Option<InnerStatus> {
-        (0..PLAIN_EPOCHS).find_map(|_| {
-            let omega = stopping
-                .subproblem
-                .relaxation(count_nonzeros(&self.x), rows);
+        let subproblem = stopping.subproblem;
+        for epoch in 0..PLAIN_EPOCHS {
+            let omega = subproblem.relaxation(count_nonzeros(&self.x), rows);
             let gap = self.epoch(0..self.x.len(), omega);
-            stopping.check(gap.relative(self.residual.squared_norm()), self.epochs)
-        })
+            let gap = gap.relative(self.residual.squared_norm());
+            if let Some(status) = stopping.check(gap, self.epochs()) {
+                return Some(status);
+            }
+            // The first epoch's gains show only which columns have just joined.
+            if epoch > 0 {
+                self.revisit_unsettled(REVISIT_RELAXATION.min(subproblem.largest_relaxation()));
+            }
+        }
+        None
+    }
+
+    fn revisit_unsettled(&mut self, omega: f64) {
+        let least = UNSETTLED_SHARE_OF_GAIN * norm_1(&self.gains) / self.gains.len() as f64;
+        let mut unsettled = Vec::with_capacity(self.gains.len());
+        let is_unsettled = move |gain: f64, _| gain > least;
+        for_each_where(&self.gains, &self.gains, is_unsettled, |i| {
+            unsettled.push(i)
+        });
+        for _ in 0..MOST_REVISITS {
+            self.epoch(unsettled.iter().copied(), omega);
+            unsettled.retain(|&i| self.gains[i] > least);
+        }
+    }
+
+    /// The work so far, in whole epochs.
+    fn epochs(&self) -> usize {
+        self.visits.div_ceil(self.x.len().max(1)).max(1)
     }
 
     /// The short columns hardly meet, so they keep their order, in which they are read fastest.
@@ -149,7 +186,7 @@ impl<F: Fn(usize) -> Term + Copy> SparseIterate<'_, F> {
             };
             let gap = self.epoch((0..self.x.len()).map(position), omega);
             let squared_residual = self.residual.squared_norm();
-            if let Some(status) = stopping.check(gap.relative(squared_residual), self.epochs) {
+            if let Some(status) = stopping.check(gap.relative(squared_residual), self.epochs()) {
                 return status;
             }
             self.extrapolate(&mut previous, squared_residual, lag);
@@ -176,7 +213,7 @@ impl<F: Fn(usize) -> Term + Copy> SparseIterate<'_, F> {
                 };
                 gap = exact;
             }
-            if let Some(status) = stopping.check(gap, self.epochs) {
+            if let Some(status) = stopping.check(gap, self.epochs()) {
                 return status;
             }
             self.extrapolate(&mut previous, squared_residual, SYMMETRIC_LAG);
@@ -184,10 +221,11 @@ impl<F: Fn(usize) -> Term + Copy> SparseIterate<'_, F> {
     }
 
     /// Returns the gap, with each correlation taken just before its update.
-    fn epoch(&mut self, order: impl Iterator<Item = usize>, omega: f64) -> InnerGap {
+    fn epoch(&mut self, order: impl ExactSizeIterator<Item = usize>, omega: f64) -> InnerGap {
         let mut gap = InnerGap::default();
         let are_uneven = self.columns.are_uneven();
         let mut all_gains = 0.0;
+        self.visits += order.len();
         for i in order {
             let value = self.x[i];
             let step = omega * self.columns.steps[i];
@@ -199,11 +237,12 @@ impl<F: Fn(usize) -> Term + Copy> SparseIterate<'_, F> {
             let term = (self.term)(i);
             gap.add(term, value, correlation, self.columns.steps[i]);
             let next = term.proximal(value + step * correlation, step);
+            let gain = (next - value) * ((next - value) / step);
+            self.gains[i] = gain;
             if next == value {
                 continue;
             }
             if are_uneven {
-                let gain = (next - value) * ((next - value) / step);
                 all_gains += gain;
                 if next != 0.0 && gain < self.least_gain * self.columns.length(i) as f64 {
                     continue;
@@ -213,7 +252,6 @@ impl<F: Fn(usize) -> Term + Copy> SparseIterate<'_, F> {
             self.x[i] = next;
         }
         self.least_gain = LEAST_SHARE_OF_GAIN * all_gains / self.columns.entries() as f64;
-        self.epochs += 1;
         gap
     }
 
