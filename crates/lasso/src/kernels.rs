@@ -353,7 +353,8 @@ fn as_bits(flags: &[u8; 64]) -> u64 {
 
 /// The indices of the nonzero entries.
 pub fn support_of(f: &[f64]) -> Vec<usize> {
-    let mut support = Vec::new();
+    // Growing from nothing would take as long as the search.
+    let mut support = Vec::with_capacity(f.len().min(1024));
     for_each_where(f, f, |entry, _| entry != 0.0, |j| support.push(j));
     support
 }

@@ -6,9 +6,7 @@
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
-use faer::linalg::triangular_solve::{
-    solve_lower_triangular_in_place, solve_upper_triangular_in_place,
-};
+use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
 use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{MatMut, Par};
 use trustspa_lasso::internal::{Real, Term, count_nonzeros, vectorised};
@@ -16,7 +14,7 @@ use trustspa_lasso::internal::{Real, Term, count_nonzeros, vectorised};
 use super::gram::Gram;
 use super::grid::Grid;
 use super::kernels::Precision;
-use super::substitution::solve_lower;
+use super::substitution::{solve_lower, solve_upper};
 
 /// How much faster a multiplication is inside a blocked factorisation than in an epoch.
 const BLOCKED_SPEED: f64 = 3.0;
@@ -262,19 +260,10 @@ impl<T: Precision> Factor<T> {
         self.spend(removal_multiplications(size, row));
     }
 
-    /// Overwrites `vector` with L⁻ᵀ times it. A shorter one stands for the last rows, which do not
-    /// depend on the others.
+    /// As [`solve_upper`] does.
     pub fn solve_upper(&mut self, vector: &mut [T]) {
-        let size = vector.len();
-        let first = self.members.len() - size;
-        let upper = self
-            .l
-            .view()
-            .submatrix(first, first, size, size)
-            .transpose();
-        let column = MatMut::from_column_major_slice_mut(vector, size, 1);
-        solve_upper_triangular_in_place(upper, column, Par::Seq);
-        self.spend(0.5 * (size * size) as f64);
+        solve_upper(&self.l, vector);
+        self.spend(0.5 * vector.len().pow(2) as f64);
     }
 
     fn spend(&mut self, multiplications: f64) {

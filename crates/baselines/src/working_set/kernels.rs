@@ -208,17 +208,22 @@ pub fn add_multiples<S: Simd, T: Precision, const N: usize>(
 ) {
     let lanes = T::lanes_mut::<S>(vector);
     let done = size_of_val(lanes) / size_of::<T>();
+    let (pairs, last) = lanes.as_chunks_mut::<2>();
     let mut terms = [(T::default().splat(simd), &[][..]); N];
     for k in 0..N {
-        let column = &T::lanes::<S>(columns[k])[..lanes.len()];
-        terms[k] = (factors[k].splat(simd), column);
-    }
-    for (i, entry) in lanes.iter_mut().enumerate() {
-        let mut sum = *entry;
-        for (factor, column) in terms {
-            sum = T::add_product(simd, sum, factor, column[i]);
+        let (column, rest) = T::lanes::<S>(columns[k]).split_at(2 * pairs.len());
+        terms[k] = (factors[k].splat(simd), column.as_chunks::<2>().0);
+        if let [entry] = last {
+            *entry = T::add_product(simd, *entry, terms[k].0, rest[0]);
         }
-        *entry = sum;
+    }
+    for (i, pair) in pairs.iter_mut().enumerate() {
+        let [mut even, mut odd] = *pair;
+        for (factor, column) in terms {
+            even = T::add_product(simd, even, factor, column[i][0]);
+            odd = T::add_product(simd, odd, factor, column[i][1]);
+        }
+        *pair = [even, odd];
     }
     for (i, entry) in vector.iter_mut().enumerate().skip(done) {
         for k in 0..N {
