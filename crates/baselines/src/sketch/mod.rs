@@ -33,6 +33,8 @@ pub struct Sketch {
     errors: Errors,
     /// The length of each column, in levels.
     lengths: Vec<f64>,
+    /// Their mean, in the units of A.
+    mean_length: f64,
     /// The most by which each product of levels is wrong, which is zero unless it was guessed.
     slacks: Vec<f64>,
     history: History,
@@ -49,7 +51,7 @@ impl Sketch {
         let column = |j: usize| matrix.column(j.min(columns - 1)).values();
         let mut levels = Buffer::with_capacity(height * columns);
         let mut errors = Errors::with_capacity(columns);
-        let mut lengths = Vec::with_capacity(columns);
+        let (mut lengths, mut mean_length) = (Vec::with_capacity(columns), 0.0);
         let mut scan = Scan::of(column(0), r);
         for (j, correlation) in correlation.iter_mut().enumerate() {
             *correlation = scan.correlation;
@@ -65,6 +67,7 @@ impl Sketch {
             );
             errors.add_column(step, squares.of_remainders, r.len());
             lengths.push((squares.of_levels as f64).sqrt());
+            mean_length += step * lengths[j] / columns as f64;
         }
         Self {
             levels,
@@ -72,6 +75,7 @@ impl Sketch {
             filled_rows: filled_rows(matrix),
             errors,
             lengths,
+            mean_length,
             slacks: vec![0.0; columns],
             history: History::default(),
         }
@@ -113,6 +117,9 @@ impl Sketch {
         products: &mut [f64],
     ) -> Option<Vec<usize>> {
         let combination = self.history.combination_for(residual)?;
+        if self.mean_length * combination.remainder > least {
+            return None;
+        }
         self.history.guess(&combination, products);
         let (remainder, length_of_r) = (combination.remainder, norm(residual));
         let mut upper_bounds = products.to_vec();
