@@ -24,6 +24,8 @@ use super::subproblem::{InnerGap, InnerOutcome, InnerStatus};
 use crate::iterate::Iterate;
 
 const PLAIN_EPOCHS: usize = 16;
+/// On the way to a small gap, they end sooner if so many of them have not halved it.
+const MOST_EPOCHS_FOR_A_HALVING: usize = 3;
 /// A column is revisited while its update gains this share of the last epoch's mean,
 const UNSETTLED_SHARE_OF_GAIN: f64 = 0.35;
 /// but at most so many times.
@@ -131,6 +133,7 @@ impl<F: Fn(usize) -> Term + Copy> SparseIterate<'_, F> {
         stopping: &mut InnerStopping,
     ) -> Option<InnerStatus> {
         let subproblem = stopping.subproblem;
+        let mut gaps = Vec::new();
         for epoch in 0..PLAIN_EPOCHS {
             let omega = subproblem.relaxation(count_nonzeros(&self.x), rows);
             let gap = self.epoch(0..self.x.len(), omega);
@@ -138,10 +141,16 @@ impl<F: Fn(usize) -> Term + Copy> SparseIterate<'_, F> {
             if let Some(status) = stopping.check(gap, self.epochs()) {
                 return Some(status);
             }
-            // The first epoch's gains show only which columns have just joined.
-            if epoch > 0 {
-                self.revisit_unsettled(REVISIT_RELAXATION.min(subproblem.largest_relaxation()));
+            // The first epoch shows only which columns have just joined.
+            if epoch == 0 {
+                continue;
             }
+            gaps.push(gap);
+            let earlier = gaps.iter().nth_back(MOST_EPOCHS_FOR_A_HALVING);
+            if !subproblem.is_loose() && earlier.is_some_and(|&earlier| gap > 0.5 * earlier) {
+                break;
+            }
+            self.revisit_unsettled(REVISIT_RELAXATION.min(subproblem.largest_relaxation()));
         }
         None
     }
