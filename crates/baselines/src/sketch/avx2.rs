@@ -32,7 +32,9 @@ pub fn round_beside_scan<const FINE_BITS: i32>(
                 ..
             } = simd;
             let half_a_level = avx._mm256_set1_epi16(1 << (FINE_BITS - 1));
-            let mut squares = avx._mm256_setzero_si256();
+            let low_halves = avx._mm256_set1_epi64x(u32::MAX.into());
+            let mut squared_levels = avx._mm256_setzero_si256();
+            let mut squared_remainders = avx._mm256_setzero_si256();
             let (scale, sign) = (avx._mm256_set1_pd(scale), avx._mm256_set1_pd(-0.0));
             let mut sums = [avx._mm256_setzero_pd(); 4];
             let mut peaks = [avx._mm256_setzero_pd(); 4];
@@ -64,17 +66,18 @@ pub fn round_beside_scan<const FINE_BITS: i32>(
                 let whole = avx2._mm256_srai_epi16::<FINE_BITS>(whole);
                 let [first_half, second_half] = cast(whole);
                 *levels = cast(sse2._mm_packs_epi16(first_half, second_half));
+                let squares = avx2._mm256_madd_epi16(whole, whole);
+                squared_levels = avx2._mm256_add_epi32(squared_levels, squares);
 
                 let taken = avx2._mm256_slli_epi16::<FINE_BITS>(whole);
                 let remainders = avx2._mm256_sub_epi16(fine, taken);
-                let by_halves = avx2._mm256_hadd_epi32(
-                    avx2._mm256_madd_epi16(whole, whole),
-                    avx2._mm256_madd_epi16(remainders, remainders),
-                );
-                let [low, high] = cast(by_halves);
+                let squares = avx2._mm256_madd_epi16(remainders, remainders);
                 // Sums of 32 bits would overflow in a long column.
-                let widened = avx2._mm256_cvtepu32_epi64(sse2._mm_add_epi32(low, high));
-                squares = avx2._mm256_add_epi64(squares, widened);
+                let widened = avx2._mm256_add_epi64(
+                    avx2._mm256_and_si256(squares, low_halves),
+                    avx2._mm256_srli_epi64::<32>(squares),
+                );
+                squared_remainders = avx2._mm256_add_epi64(squared_remainders, widened);
             }
             let sum = avx._mm256_add_pd(
                 avx._mm256_add_pd(sums[0], sums[1]),
@@ -84,9 +87,10 @@ pub fn round_beside_scan<const FINE_BITS: i32>(
                 avx._mm256_max_pd(peaks[0], peaks[1]),
                 avx._mm256_max_pd(peaks[2], peaks[3]),
             );
-            let squares: [[u64; 2]; 2] = cast(squares);
+            let squared_levels = cast::<_, [u32; 8]>(squared_levels).map(u64::from);
+            let squared_remainders: [u64; 4] = cast(squared_remainders);
             (
-                squares.map(|[first, second]| first + second),
+                [squared_levels.iter().sum(), squared_remainders.iter().sum()],
                 simd.reduce_sum_f64s(cast(sum)),
                 simd.reduce_max_f64s(cast(peak)),
             )

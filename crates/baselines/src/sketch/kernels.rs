@@ -38,6 +38,7 @@ impl Scan {
 /// Sums of squares over a column that was rounded.
 #[derive(Default)]
 pub struct Squares {
+    /// It can wrap around in a column of over two million rows.
     pub of_levels: u64,
     /// Of the fine levels that were left over.
     pub of_remainders: u64,

@@ -87,6 +87,7 @@ impl Sketch {
         let r = &r[..self.filled_rows];
         let step = step_for(norm_max(r), RESIDUAL_LEVELS);
         let rounding = self.round_residual(r, step);
+        // In a tall matrix they cost too much, and its `lengths` may have wrapped around.
         let may_guess = least > 0.0 && (LEAST_ROWS_FOR_GUESSES..=f.len()).contains(&r.len());
         let residual: Option<Vec<f64>> =
             may_guess.then(|| self.residual.iter().map(|&own| own.into()).collect());

@@ -66,6 +66,8 @@ const LEAST_UNEVENNESS: usize = 16;
 const SUPPORT_PER_ADMITTED: usize = 10;
 /// The first uneven columns to join are the long ones, so they must be fewer.
 const SUPPORT_PER_ADMITTED_IF_UNEVEN: usize = 40;
+/// The same on a dense matrix, where a ridge makes the support large and its subproblems easy.
+const SUPPORT_PER_ADMITTED_UNDER_A_RIDGE: usize = 4;
 const BOLD_GROWTH: f64 = 0.6;
 /// With fewer rows, such a round would admit more columns than any support can hold.
 const LEAST_ROWS_IF_SPARSE: usize = 1000;
@@ -76,7 +78,8 @@ const LOOSE_GAP: f64 = 0.02;
 const LEAST_RATIO_FOR_CONTINUATION: f64 = 0.01;
 
 impl Schedule {
-    pub fn of(matrix: &Matrix) -> Self {
+    pub fn of(matrix: &Matrix, has_ridge: bool) -> Self {
+        let most_support = matrix.rows().min(matrix.columns());
         match matrix.is_sparse() {
             true if matrix.rows() >= LEAST_ROWS_IF_SPARSE => {
                 let mean_length = matrix.stored_entries().div_ceil(matrix.columns());
@@ -86,15 +89,20 @@ impl Schedule {
                 } else {
                     (SPARSE, SUPPORT_PER_ADMITTED)
                 };
-                let most_support = matrix.rows().min(matrix.columns());
-                let admitted = most_support / support_per_admitted;
-                Self {
-                    least_admitted: schedule.least_admitted.max(admitted),
-                    ..schedule
-                }
+                schedule.admitting(most_support / support_per_admitted)
             }
             false if matrix.rows() >= ROWS_PER_COLUMN_IF_TALL * matrix.columns() => TALL,
+            false if has_ridge => {
+                DENSE.admitting(most_support / SUPPORT_PER_ADMITTED_UNDER_A_RIDGE)
+            }
             _ => DENSE,
+        }
+    }
+
+    fn admitting(self, columns: usize) -> Self {
+        Self {
+            least_admitted: self.least_admitted.max(columns),
+            ..self
         }
     }
 
