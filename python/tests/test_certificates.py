@@ -57,6 +57,35 @@ def test_the_reported_gap_is_the_true_one(penalty, shape, vectors):
     assert_certified(a, measured(a, 1, vectors), penalty, 0.02)
 
 
+@pytest.mark.parametrize("penalty", PENALTIES[:3], ids=repr)
+def test_a_path_that_reads_few_columns_at_each_tau_overlooks_none(penalty):
+    a = correlated(300, 3600, seed=2, correlation=0.5)
+    y = measured(a, 2)
+    taus = abs(a.T @ y).max() / penalty.l1_ratio * np.geomspace(0.9, 0.05, 80)
+    results = trustspa.path(a, y, taus, l1_ratio=penalty.l1_ratio, positive=penalty.positive, tolerance=GAP)
+    for tau, result in zip(taus, results, strict=True):
+        gap = penalty.relative_gap(a, y, result.estimate, tau)
+        assert gap <= GAP + 1e-12 and result.relative_gap == pytest.approx(gap, abs=1e-12)
+    assert np.median([result.products for result in results]) < 0.5
+
+
+@pytest.mark.parametrize("penalty", PENALTIES[:3], ids=repr)
+@pytest.mark.parametrize("ratio", [0.05, 0.002])
+def test_short_sparse_columns_have_the_gap_that_is_reported(penalty, ratio):
+    a = sparse.random(1200, 5000, 0.005, "csc", random_state=3)
+    assert_certified(a, measured(a, 3), penalty, ratio)
+
+
+def test_groups_under_a_ridge_aim_lower_until_they_stop_missing_the_gap():
+    random = np.random.default_rng(7)
+    a = random.standard_normal((100, 800)) + 1
+    y = a[:, :20] @ random.standard_normal(20) + 0.1 * random.standard_normal(100)
+    tau = 1e-3 * abs(a.T @ y).max()
+    result = trustspa.solve(a, y, tau, penalty="group", group_size=8, l1_ratio=0.8, max_iterations=100)
+    assert result.status == "converged"
+    assert Penalty(group_size=8, l1_ratio=0.8).relative_gap(a, y, result.estimate, tau) <= 1e-6
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_groups_of_powers_do_not_make_the_momentum_oscillate(seed):
     random = np.random.default_rng(seed)

@@ -89,27 +89,39 @@ impl Sketch {
         let rounding = self.round_residual(r, step);
         // In a tall matrix they cost too much, and its `lengths` may have wrapped around.
         let may_guess = least > 0.0 && (LEAST_ROWS_FOR_GUESSES..=f.len()).contains(&r.len());
-        let residual: Option<Vec<f64>> =
-            may_guess.then(|| self.residual.iter().map(|&own| own.into()).collect());
-        let open = residual
-            .as_ref()
-            .and_then(|residual| self.guess(residual, f, least / step, correlation));
-
-        kernels::products(&self.levels, &self.residual, open.as_deref(), correlation);
-        match &open {
-            Some(open) => open.iter().for_each(|&j| self.slacks[j] = 0.0),
-            None => self.slacks.fill(0.0),
-        }
-        if let (Some(residual), None) = (residual, &open) {
-            self.history.record(residual, correlation);
+        let mut share = 1.0;
+        if may_guess {
+            share = self.multiply_where_needed(f, least / step, correlation);
+        } else {
+            self.multiply_all(correlation);
         }
         self.errors
             .correct(r, step, rounding, &self.slacks, correlation);
-        open.map_or(1.0, |open| open.len() as f64 / f.len() as f64)
+        share
+    }
+
+    fn multiply_all(&mut self, products: &mut [f64]) {
+        kernels::products(&self.levels, &self.residual, None, products);
+        self.slacks.fill(0.0);
+    }
+
+    /// Returns the share of the columns that it read. `least` is in the levels of r.
+    fn multiply_where_needed(&mut self, f: &[f64], least: f64, products: &mut [f64]) -> f64 {
+        let residual: Vec<f64> = self.residual.iter().map(|&level| level.into()).collect();
+        let Some(open) = self.guess(&residual, f, least, products) else {
+            self.multiply_all(products);
+            self.history.record(residual, products);
+            return 1.0;
+        };
+        kernels::products(&self.levels, &self.residual, Some(&open), products);
+        for &j in &open {
+            self.slacks[j] = 0.0;
+        }
+        open.len() as f64 / f.len() as f64
     }
 
     /// Writes guesses at the `products` of levels, and their slacks. Returns the columns that must
-    /// still be read, or `None` if they are too many. `least` is in the levels of r.
+    /// still be read, or `None` if they are too many.
     fn guess(
         &mut self,
         residual: &[f64],

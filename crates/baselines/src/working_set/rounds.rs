@@ -253,8 +253,9 @@ impl<'a> Rounds<'a> {
     fn inner_tolerance(&self, may_be_last: bool, loose: f64, stall: &StallDetector) -> f64 {
         // After a round with little progress, the inner solver's own gap has proved too small, so it
         // must aim lower.
-        let is_creeping = stall.rounds_at_one_gap > 0 && self.inner_solver.missed_gaps > 1;
-        let caution = 0.1f64.powi(stall.rounds_without_progress.max(is_creeping.into()) as i32);
+        let repeated_misses = self.inner_solver.missed_gaps.saturating_sub(1);
+        let creeping_rounds = repeated_misses.min(stall.rounds_at_one_gap);
+        let caution = 0.1f64.powi(stall.rounds_without_progress.max(creeping_rounds) as i32);
         let margin = if self.penalty.has_ridge() {
             RIDGE_MARGIN
         } else {
