@@ -182,9 +182,15 @@ impl<T: Precision> Factor<T> {
         self.l.resize(old, old);
         self.border.resize(old, new + 1);
         let sources = joining.iter().map(|&j| gram.column(j)).chain([right_side]);
+        let places: Vec<usize> = self.members.iter().map(|own| own.unwrap_or(0)).collect();
+        let empty_rows: Vec<usize> = (0..old).filter(|&i| self.members[i].is_none()).collect();
         for (k, source) in sources.enumerate() {
-            for (entry, member) in self.border.column_mut(k).iter_mut().zip(&self.members) {
-                *entry = member.map_or(T::default(), |i| source[i]);
+            let column = self.border.column_mut(k);
+            for (entry, &place) in column.iter_mut().zip(&places) {
+                *entry = source[place];
+            }
+            for &row in &empty_rows {
+                column[row] = T::default();
             }
         }
         solve_lower(&self.l, &mut self.border);
