@@ -89,12 +89,12 @@ impl Sketch {
         let rounding = self.round_residual(r, step);
         // In a tall matrix they cost too much, and its `lengths` may have wrapped around.
         let may_guess = least > 0.0 && (LEAST_ROWS_FOR_GUESSES..=f.len()).contains(&r.len());
-        let mut share = 1.0;
-        if may_guess {
-            share = self.multiply_where_needed(f, least / step, correlation);
+        let share = if may_guess {
+            self.multiply_where_needed(f, least / step, correlation)
         } else {
             self.multiply_all(correlation);
-        }
+            1.0
+        };
         self.errors
             .correct(r, step, rounding, &self.slacks, correlation);
         share

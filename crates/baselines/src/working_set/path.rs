@@ -2,7 +2,7 @@
 //!
 //! The LASSO's path is piecewise linear in τ, so the last two solutions predict the next.
 
-use trustspa_lasso::internal::{OrdinaryUnits, extrapolate, watch_problem};
+use trustspa_lasso::internal::{OrdinaryUnits, watch_problem};
 use trustspa_lasso::{Error, Outcome, Penalty, Problem};
 
 use super::rounds::{Prediction, Rounds};
@@ -54,12 +54,10 @@ pub fn follow(
         let step_ratio = step_ratio(taus, i).filter(|_| penalty.is_convex());
         let prediction = step_ratio.map(|step_ratio| {
             let step = (taus[i - 1] / tau - 1.0).abs();
-            predict(&rounds, &mut before_last, &was_exact, step_ratio, step)
+            predict(&rounds, &before_last, &was_exact, step_ratio, step)
         });
-        if prediction.is_none() {
-            before_last.clone_from(&rounds.at);
-        }
         let prediction = prediction.filter(|prediction| penalty.allows(&prediction.at.f));
+        before_last.clone_from(&rounds.at);
         was_exact.clone_from(&rounds.upkeep.screening.is_exact);
         each(rounds.solve(&problem.with_tau(tau)?, prediction, &mut |_| {})?);
     }
@@ -74,22 +72,16 @@ pub fn step_ratio(taus: &[f64], i: usize) -> Option<f64> {
 }
 
 /// Aᵀr is linear along the line through the last two solutions, so an entry is exact if it was at
-/// both. `before_last` becomes the last.
+/// both.
 fn predict(
     rounds: &Rounds,
-    before_last: &mut Iterate,
+    before_last: &Iterate,
     was_exact: &[bool],
     step_ratio: f64,
     step: f64,
 ) -> Prediction {
-    let mut at = rounds.at.clone();
-    extrapolate(&mut at.f, &mut before_last.f, step_ratio);
-    extrapolate(&mut at.residual, &mut before_last.residual, step_ratio);
-    extrapolate(
-        &mut at.correlation,
-        &mut before_last.correlation,
-        step_ratio,
-    );
+    let mut at = before_last.clone();
+    at.extrapolate(&rounds.at, before_last, step_ratio);
     let mut is_exact = rounds.upkeep.screening.is_exact.clone();
     for (is_exact, was_exact) in is_exact.iter_mut().zip(was_exact) {
         *is_exact &= was_exact;
