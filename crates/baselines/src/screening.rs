@@ -95,8 +95,9 @@ impl Screening {
         // This loop has no branch, since the CPU could not predict which columns matter.
         let mut columns = vec![0; at.f.len()];
         let mut count = 0;
-        for (j, (&f, correlation)) in at.f.iter().zip(&at.correlation).enumerate() {
-            let upper_bound = correlation.abs() + sketch.error_bound(j) * self.scale(j);
+        let estimates = at.correlation.iter().zip(sketch.error_bounds());
+        for (j, (&f, (correlation, error))) in at.f.iter().zip(estimates).enumerate() {
+            let upper_bound = correlation.abs() + error * self.scale(j);
             columns[count] = j;
             count += usize::from(matters(j, f, upper_bound));
         }

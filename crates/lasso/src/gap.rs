@@ -8,7 +8,7 @@
 //! stationary point, as a share of τ.
 
 use crate::groups::group_norm;
-use crate::kernels::{largest_of, norm_1, norm_max, sum_of};
+use crate::kernels::{for_each_where, largest_of, norm_1, norm_max, sum_of};
 use crate::term::Term;
 
 /// An objective below this share of ‖y‖² is rounding error, and so is its gap.
@@ -107,6 +107,17 @@ impl GapSums {
             }
         }
         sums.penalty += 0.5 * sums.ridge;
+        sums
+    }
+
+    /// The same under MCP, whose terms share one threshold.
+    pub fn of_concave(term: impl Fn(usize) -> Term, f: &[f64], correlation: &[f64]) -> Self {
+        let mut sums = Self::default();
+        // Of the zeros, only the largest correlation counts.
+        let at_zero = |f: f64, own: f64| if f == 0.0 { own.abs() } else { 0.0 };
+        sums.add_concave(term(0), 0.0, largest_of(f, correlation, at_zero));
+        let add = |j: usize| sums.add(term(j), f[j], correlation[j]);
+        for_each_where(f, f, |f, _| f != 0.0, add);
         sums
     }
 

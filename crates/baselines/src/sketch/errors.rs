@@ -48,10 +48,12 @@ impl Errors {
         self.lengths.push(step * in_fine_levels / FINE_LEVELS);
     }
 
-    /// For each column, the size of one level, and at least ‖e‖₂.
-    #[inline(always)]
-    pub fn steps_and_lengths(&self) -> impl Iterator<Item = (&f64, &f64)> {
-        self.steps.iter().zip(&self.lengths)
+    pub fn steps(&self) -> &[f64] {
+        &self.steps
+    }
+
+    pub fn lengths(&self) -> &[f64] {
+        &self.lengths
     }
 
     /// Moves on to `r`, whose levels have the size `unit`. Turns its `products` of levels into
@@ -65,8 +67,7 @@ impl Errors {
         products: &mut [f64],
     ) {
         self.residual.resize(r.len(), 0.0);
-        let share = dot(r, &self.residual) / dot(&self.residual, &self.residual);
-        let share = if share.is_finite() { share } else { 0.0 };
+        let share = share_along(&self.residual, r);
         let mut change = r.to_vec();
         axpy(&mut change, -share, &self.residual);
         let (of_r, of_change) = (Norms::of(r), Norms::of(&change));
@@ -116,6 +117,19 @@ impl Errors {
     pub fn bound(&self, j: usize) -> f64 {
         self.doubts[j] + self.margins[j]
     }
+
+    /// The same for each column.
+    #[inline(always)]
+    pub fn bounds(&self) -> impl Iterator<Item = f64> {
+        let parts = self.doubts.iter().zip(&self.margins);
+        parts.map(|(doubt, margin)| doubt + margin)
+    }
+}
+
+/// The multiple of `direction` that is nearest to `v`, or zero if there is none.
+pub fn share_along(direction: &[f64], v: &[f64]) -> f64 {
+    let share = dot(v, direction) / dot(direction, direction);
+    if share.is_finite() { share } else { 0.0 }
 }
 
 /// Those of a vector v.

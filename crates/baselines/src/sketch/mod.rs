@@ -6,14 +6,14 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod errors;
-mod history;
+mod guesses;
 mod kernels;
 
-use trustspa_lasso::internal::{Buffer, for_each_where, norm, norm_1, norm_max, vectorised};
+use trustspa_lasso::internal::{Buffer, norm_1, norm_max, vectorised};
 use trustspa_lasso::{Matrix, Operator};
 
 use self::errors::Errors;
-use self::history::History;
+use self::guesses::Guesses;
 use self::kernels::{BLOCK, COLUMN_LEVELS, FINE_LEVELS, Scan, nearest_integer};
 
 /// A matrix with fewer entries lies in the cache, where exact passes are as cheap as estimates.
@@ -21,8 +21,6 @@ const MIN_ENTRIES: usize = 1 << 17;
 const RESIDUAL_LEVELS: f64 = 8191.0;
 /// The product of a shorter column costs hardly more than a guess at it.
 const LEAST_ROWS_FOR_GUESSES: usize = 256;
-/// If guesses leave a larger share of the columns open, all are read, so that later guesses improve.
-const MOST_OPEN: f64 = 0.3;
 
 pub struct Sketch {
     /// Each column is filled up with zeros to whole blocks, as is `residual`.
@@ -31,13 +29,7 @@ pub struct Sketch {
     /// The rows below these are zero, so r adds no error there, however large it is.
     filled_rows: usize,
     errors: Errors,
-    /// The length of each column, in levels.
-    lengths: Vec<f64>,
-    /// Their mean, in the units of A.
-    mean_length: f64,
-    /// The most by which each product of levels is wrong, which is zero unless it was guessed.
-    slacks: Vec<f64>,
-    history: History,
+    guesses: Guesses,
 }
 
 impl Sketch {
@@ -51,7 +43,7 @@ impl Sketch {
         let column = |j: usize| matrix.column(j.min(columns - 1)).values();
         let mut levels = Buffer::with_capacity(height * columns);
         let mut errors = Errors::with_capacity(columns);
-        let (mut lengths, mut mean_length) = (Vec::with_capacity(columns), 0.0);
+        let mut lengths = Vec::with_capacity(columns);
         let mut scan = Scan::of(column(0), r);
         for (j, correlation) in correlation.iter_mut().enumerate() {
             *correlation = scan.correlation;
@@ -67,17 +59,13 @@ impl Sketch {
             );
             errors.add_column(step, squares.of_remainders, r.len());
             lengths.push((squares.of_levels as f64).sqrt());
-            mean_length += step * lengths[j] / columns as f64;
         }
         Self {
             levels,
             residual: vec![0; height],
             filled_rows: filled_rows(matrix),
+            guesses: Guesses::new(lengths, errors.steps()),
             errors,
-            lengths,
-            mean_length,
-            slacks: vec![0.0; columns],
-            history: History::default(),
         }
     }
 
@@ -92,71 +80,39 @@ impl Sketch {
         let share = if may_guess {
             self.multiply_where_needed(f, least / step, correlation)
         } else {
-            self.multiply_all(correlation);
+            kernels::products(&self.levels, &self.residual, None, correlation);
+            self.guesses.slacks.fill(0.0);
             1.0
         };
         self.errors
-            .correct(r, step, rounding, &self.slacks, correlation);
+            .correct(r, step, rounding, &self.guesses.slacks, correlation);
         share
-    }
-
-    fn multiply_all(&mut self, products: &mut [f64]) {
-        kernels::products(&self.levels, &self.residual, None, products);
-        self.slacks.fill(0.0);
     }
 
     /// Returns the share of the columns that it read. `least` is in the levels of r.
     fn multiply_where_needed(&mut self, f: &[f64], least: f64, products: &mut [f64]) -> f64 {
         let residual: Vec<f64> = self.residual.iter().map(|&level| level.into()).collect();
-        let Some(open) = self.guess(&residual, f, least, products) else {
-            self.multiply_all(products);
-            self.history.record(residual, products);
+        let open = self
+            .guesses
+            .guess(&residual, f, least, &self.errors, products);
+        kernels::products(&self.levels, &self.residual, open.as_deref(), products);
+        let Some(open) = open else {
+            self.guesses.record(residual, products);
             return 1.0;
         };
-        kernels::products(&self.levels, &self.residual, Some(&open), products);
-        for &j in &open {
-            self.slacks[j] = 0.0;
-        }
         open.len() as f64 / f.len() as f64
-    }
-
-    /// Writes guesses at the `products` of levels, and their slacks. Returns the columns that must
-    /// still be read, or `None` if they are too many.
-    fn guess(
-        &mut self,
-        residual: &[f64],
-        f: &[f64],
-        least: f64,
-        products: &mut [f64],
-    ) -> Option<Vec<usize>> {
-        let combination = self.history.combination_for(residual)?;
-        if self.mean_length * combination.remainder > least {
-            return None;
-        }
-        self.history.guess(&combination, products);
-        let (remainder, length_of_r) = (combination.remainder, norm(residual));
-        let mut upper_bounds = products.to_vec();
-        let columns = self.lengths.iter().zip(self.errors.steps_and_lengths());
-        let results = self.slacks.iter_mut().zip(&mut upper_bounds);
-        vectorised(
-            #[inline(always)]
-            || {
-                for ((length, (step, error)), (slack, bound)) in columns.zip(results) {
-                    *slack = length * remainder;
-                    *bound = step * (bound.abs() + *slack) + error * length_of_r;
-                }
-            },
-        );
-        let mut open = Vec::with_capacity(f.len());
-        let is_open = move |f: f64, bound: f64| (f == 0.0) & (bound > least);
-        for_each_where(f, &upper_bounds, is_open, |j| open.push(j));
-        (open.len() as f64 <= MOST_OPEN * f.len() as f64).then_some(open)
     }
 
     /// The most by which the last estimate of aⱼᵀr can be wrong.
     #[inline(always)]
     pub fn error_bound(&self, j: usize) -> f64 {
         self.errors.bound(j)
+    }
+
+    /// The same for each column.
+    #[inline(always)]
+    pub fn error_bounds(&self) -> impl Iterator<Item = f64> {
+        self.errors.bounds()
     }
 
     /// The `exact` products of these `columns` with `r` improve their estimates for a similar r.
@@ -230,6 +186,9 @@ fn every_estimate_is_within_its_bound_and_the_first_correlations_are_exact() {
         }
     }
 }
+
+#[cfg(test)]
+use trustspa_lasso::internal::norm;
 
 #[cfg(test)]
 fn waves(length: usize, phase: f64) -> Vec<f64> {

@@ -69,7 +69,8 @@ impl<'a> Rounds<'a> {
         let columns = Columns::of(problem.operator())?;
         let is_beyond_cache = columns.matrix.stored_entries() >= BEYOND_CACHE;
         let group_descent = GroupDescent::if_needed(problem.operator(), penalty)?;
-        let passes_before_sketch = if is_beyond_cache {
+        // MCP always takes many rounds.
+        let passes_before_sketch = if is_beyond_cache || !penalty.is_convex() {
             0
         } else {
             PASSES_FOR_A_SKETCH.saturating_sub(solves)

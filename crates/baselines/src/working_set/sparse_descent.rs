@@ -61,6 +61,10 @@ pub fn descend(
             at,
         );
     }
+    if subproblem.penalty.has_one_term() {
+        let term = subproblem.term(0);
+        return descend_with(move |_| term, source, &columns, stopping, at);
+    }
     let terms: Vec<Term> = columns
         .indices
         .iter()
@@ -194,6 +198,7 @@ impl<F: Fn(usize) -> Term + Copy> SparseIterate<'_, F> {
                 long.get(turn).copied().unwrap_or(turn)
             };
             let gap = self.epoch((0..self.x.len()).map(position), omega);
+            self.least_gain = LEAST_SHARE_OF_GAIN * norm_1(&self.gains) / columns.entries() as f64;
             let squared_residual = self.residual.squared_norm();
             if let Some(status) = stopping.check(gap.relative(squared_residual), self.epochs()) {
                 return status;
@@ -232,8 +237,6 @@ impl<F: Fn(usize) -> Term + Copy> SparseIterate<'_, F> {
     /// Returns the gap, with each correlation taken just before its update.
     fn epoch(&mut self, order: impl ExactSizeIterator<Item = usize>, omega: f64) -> InnerGap {
         let mut gap = InnerGap::default();
-        let are_uneven = self.columns.are_uneven();
-        let mut all_gains = 0.0;
         self.visits += order.len();
         for i in order {
             let value = self.x[i];
@@ -251,16 +254,13 @@ impl<F: Fn(usize) -> Term + Copy> SparseIterate<'_, F> {
             if next == value {
                 continue;
             }
-            if are_uneven {
-                all_gains += gain;
-                if next != 0.0 && gain < self.least_gain * self.columns.length(i) as f64 {
-                    continue;
-                }
+            let may_skip = self.least_gain > 0.0 && next != 0.0;
+            if may_skip && gain < self.least_gain * self.columns.length(i) as f64 {
+                continue;
             }
             self.columns.add(i, value - next, &mut self.residual);
             self.x[i] = next;
         }
-        self.least_gain = LEAST_SHARE_OF_GAIN * all_gains / self.columns.entries() as f64;
         gap
     }
 

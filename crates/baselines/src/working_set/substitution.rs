@@ -38,7 +38,10 @@ impl<T: Precision> WithSimd for Substitution<'_, T> {
         let in_blocks = size / BLOCK * BLOCK;
         for first in (0..in_blocks).step_by(BLOCK) {
             let below = first + BLOCK;
-            let corner: [[T; BLOCK]; BLOCK] = from_fn(|j| from_fn(|i| l[(first + i, first + j)]));
+            let mut corner = [[T::default(); BLOCK]; BLOCK];
+            for (j, own) in corner.iter_mut().enumerate() {
+                own.copy_from_slice(&l.column(first + j)[first..below]);
+            }
             let inverses: [T; BLOCK] = from_fn(|j| T::narrow(1.0) / corner[j][j]);
             for k in 0..count {
                 let own = &mut vectors.column_mut(k)[first..below];

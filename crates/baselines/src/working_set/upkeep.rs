@@ -96,8 +96,8 @@ impl<'a> Upkeep<'a> {
     /// number, and under MCP, whose next τ comes from all the correlations.
     fn least_of_interest(&self, purpose: Purpose, tau: f64) -> f64 {
         let penalty = self.penalty;
-        let has_one_threshold = penalty.weights().is_empty() && penalty.groups().is_none();
-        if has_one_threshold && penalty.is_convex() && purpose != Purpose::Rescue {
+        let has_one_threshold = penalty.has_one_term() && penalty.groups().is_none();
+        if has_one_threshold && purpose != Purpose::Rescue {
             tau * penalty.l1_ratio()
         } else {
             0.0
@@ -131,8 +131,9 @@ impl<'a> Upkeep<'a> {
         let threshold = |j| penalty.term(j, tau).l1;
         if let Some(groups) = penalty.groups() {
             screening.make_groups_exact(groups, threshold, at, a);
-        } else if penalty.is_l1() {
-            screening.make_exact_where(|_, f, bound| (bound > tau) | (f != 0.0), at, a);
+        } else if penalty.weights().is_empty() {
+            let shared = threshold(0);
+            screening.make_exact_where(|_, f, bound| (bound > shared) | (f != 0.0), at, a);
         } else {
             screening.make_exact_where(|j, f, bound| (bound > threshold(j)) | (f != 0.0), at, a);
         }

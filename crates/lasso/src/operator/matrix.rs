@@ -151,7 +151,7 @@ impl Matrix {
     }
 
     /// Column `j`. Panics if there is none.
-    #[inline]
+    #[inline(always)]
     pub fn column(&self, j: usize) -> Column<'_> {
         let length = self.rows;
         match &self.storage {

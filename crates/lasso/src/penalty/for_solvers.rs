@@ -5,7 +5,7 @@ use crate::differences::Differences;
 use crate::error::{Error, require, require_length};
 use crate::gap::{GapSums, Score};
 use crate::groups::Groups;
-use crate::kernels::{dot, for_each_where, norm_max, shrink, vectorised};
+use crate::kernels::{dot, norm_max, shrink, vectorised};
 use crate::moduli;
 use crate::term::Term;
 
@@ -113,6 +113,11 @@ impl Penalty {
         self.bends.is_empty()
     }
 
+    /// Whether every entry has the same [term](Self::term).
+    pub fn has_one_term(&self) -> bool {
+        self.weights.is_empty() && self.is_convex()
+    }
+
     /// w, or nothing if every weight is 1.
     pub fn weights(&self) -> &[f64] {
         &self.weights
@@ -191,7 +196,7 @@ impl Penalty {
     }
 
     fn has_plain_terms(&self) -> bool {
-        self.l1_share > 0.0 && !self.positive && self.weights.is_empty() && self.is_convex()
+        self.l1_share > 0.0 && !self.positive && self.has_one_term()
     }
 
     /// The penalty on these `entries` alone, which are whole groups. It must be convex, and not the
@@ -285,20 +290,15 @@ impl Penalty {
             }
             return sums;
         }
-        if self.weights.is_empty() && self.is_convex() {
+        if !self.is_convex() {
+            return GapSums::of_concave(|j| self.term(j, tau), f, correlation);
+        }
+        if self.has_one_term() {
             return GapSums::of_one_term(self.term(0, tau), f, correlation);
         }
-        // A zero whose correlation is below its threshold adds nothing. The first entry counts
-        // anyway, since it shows the kind of the terms.
-        let least_threshold = if self.weights.is_empty() {
-            tau * self.l1_share
-        } else {
-            -1.0
-        };
-        let is_active = |entry: f64, own: f64| (entry != 0.0) | (own.abs() > least_threshold);
-        let mut add = |j: usize| sums.add(self.term(j, tau), f[j], correlation[j]);
-        add(0);
-        for_each_where(&f[1..], &correlation[1..], is_active, |j| add(j + 1));
+        for (j, (&entry, &correlation)) in f.iter().zip(correlation).enumerate() {
+            sums.add(self.term(j, tau), entry, correlation);
+        }
         sums
     }
 

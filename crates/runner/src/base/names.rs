@@ -3,11 +3,13 @@
 //! Keys and columns are copied everywhere as `&'static str`, and the released functions return them
 //! so. Each distinct name is therefore stored once, for the life of the process.
 
-use std::collections::BTreeSet;
-use std::sync::{Mutex, PoisonError};
+use std::collections::HashSet;
+use std::sync::{LazyLock, Mutex, PoisonError};
+
+type Stored<T> = LazyLock<Mutex<HashSet<&'static T>>>;
 
 pub fn intern(name: &str) -> &'static str {
-    static NAMES: Mutex<BTreeSet<&'static str>> = Mutex::new(BTreeSet::new());
+    static NAMES: Stored<str> = LazyLock::new(Mutex::default);
     let mut names = NAMES.lock().unwrap_or_else(PoisonError::into_inner);
     if let Some(known) = names.get(name) {
         return known;
@@ -18,7 +20,7 @@ pub fn intern(name: &str) -> &'static str {
 }
 
 pub fn intern_all(names: &[&str]) -> &'static [&'static str] {
-    static LISTS: Mutex<BTreeSet<&'static [&'static str]>> = Mutex::new(BTreeSet::new());
+    static LISTS: Stored<[&str]> = LazyLock::new(Mutex::default);
     let names: Vec<&'static str> = names.iter().map(|name| intern(name)).collect();
     let mut lists = LISTS.lock().unwrap_or_else(PoisonError::into_inner);
     if let Some(known) = lists.get(&names[..]) {

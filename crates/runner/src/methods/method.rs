@@ -1,5 +1,5 @@
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use trustspa_lasso::{Error, Solver};
 
@@ -23,6 +23,8 @@ pub struct Method {
     is_program: bool,
     pub(crate) fingerprint: Fingerprint,
     configure: Arc<Configure>,
+    /// Finding them anew would be much of a small fit.
+    keys: Arc<OnceLock<Vec<Key>>>,
 }
 
 pub enum Backend {
@@ -109,6 +111,7 @@ impl Method {
             is_program: false,
             fingerprint: Fingerprint::Executable,
             configure: Arc::new(configure),
+            keys: Arc::default(),
         }
     }
 
@@ -149,6 +152,7 @@ impl Method {
             is_program: true,
             fingerprint: Fingerprint::BuiltIn,
             configure: Arc::new(configure),
+            keys: Arc::default(),
         }
     }
 
@@ -173,7 +177,8 @@ impl Method {
     }
 
     pub(crate) fn keys(&self) -> Vec<Key> {
-        Dials::keys_of(|dials| self.read(dials))
+        let declared = || Dials::keys_of(|dials| self.read(dials));
+        self.keys.get_or_init(declared).clone()
     }
 
     pub(crate) fn has_setting(&self, name: &str) -> bool {
