@@ -247,6 +247,11 @@ impl<F: Fn(usize) -> Term + Copy> SparseIterate<'_, F> {
             }
             let correlation = self.columns.correlate(i, &self.residual);
             let term = (self.term)(i);
+            // Many stay at zero, and add nothing to the gap.
+            if (value == 0.0) & (term.magnitude(correlation) <= term.l1) {
+                self.gains[i] = 0.0;
+                continue;
+            }
             gap.add(term, value, correlation, self.columns.steps[i]);
             let next = term.proximal(value + step * correlation, step);
             let gain = (next - value) * ((next - value) / step);

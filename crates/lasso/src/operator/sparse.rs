@@ -90,7 +90,7 @@ impl Sparse {
         self.starts.push(self.values.len());
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn column(&self, j: usize) -> (&[u32], &[f64], f64) {
         let range = self.starts[j]..self.starts[j + 1];
         let offset = self.offsets.get(j).copied().unwrap_or(0.0);
