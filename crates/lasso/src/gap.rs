@@ -240,3 +240,22 @@ fn the_sums_for_one_term_are_those_of_its_entries_one_by_one() {
         }
     }
 }
+
+#[test]
+fn the_breach_under_mcp_is_the_largest_on_or_off_the_support() {
+    let term = |_| Term {
+        bend: 0.5,
+        ..Term::absolute(2.0)
+    };
+    // The slopes at these entries are 1.5 and 0, and their penalties 1.75 and 4.
+    let f = [0.0, 1.0, 0.0, -5.0];
+    for (correlation, breach) in [
+        ([1.0, 1.5, -2.0, 0.0], 0.0),
+        ([1.0, 1.5, -3.0, 0.5], 0.5),
+        ([2.5, 1.5, 0.0, 0.0], 0.25),
+        ([2.5, 4.5, 0.0, 0.0], 1.5),
+    ] {
+        let score = GapSums::of_concave(term, &f, &correlation).score(2.0, 0.0);
+        assert_eq!((score.objective, score.relative_gap), (6.75, breach));
+    }
+}

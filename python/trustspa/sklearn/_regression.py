@@ -42,10 +42,7 @@ class Regression:
         self.weights = normalised_weights(sample_weight, self.rows)
 
     def request(self, y: Any, l1_ratio: float, **settings: Any) -> Request:
-        """`tol` becomes the relative duality gap. That is stricter than scikit-learn's rule, the gap over ‖y‖².
-
-        y has been checked.
-        """
+        """`tol` becomes the relative duality gap. That is stricter than scikit-learn's rule, the gap over ‖y‖²."""
         estimator = self.estimator
         settings |= {
             "l1_ratio": float(l1_ratio),
@@ -56,7 +53,7 @@ class Regression:
         if self.grouping:
             settings["penalty"] = "group"
         layout = Layout(vectors=y.shape[1] if y.ndim == 2 else 1)
-        measurements = layout.flattened(y, self.rows, "y", finite=False)
+        measurements = layout.flattened(y, self.rows, "y")
         intercept = bool(estimator.fit_intercept)
         return Request(self.operator, measurements, settings, self.weights, intercept, layout=layout, **self.grouping)
 

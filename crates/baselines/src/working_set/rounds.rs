@@ -75,7 +75,7 @@ impl<'a> Rounds<'a> {
         } else {
             PASSES_FOR_A_SKETCH.saturating_sub(solves)
         };
-        let mut schedule = Schedule::of(columns.matrix, penalty.has_ridge());
+        let mut schedule = Schedule::of(columns.matrix, penalty);
         if !penalty.is_convex() {
             schedule = schedule.gentle();
         }

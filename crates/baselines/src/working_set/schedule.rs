@@ -52,6 +52,11 @@ const SPARSE: Schedule = Schedule {
     gap_share: 0.3,
     share_if_uncrowded: 0.1,
 };
+/// A ridge makes the subproblems easy, so solving them better costs less than a further round.
+const SPARSE_UNDER_A_RIDGE: Schedule = Schedule {
+    gap_share: 0.1,
+    ..SPARSE
+};
 /// Where a few columns are far longer than the rest, they are most of any working set's cost. So the
 /// rounds can be larger still.
 const UNEVEN: Schedule = Schedule {
@@ -66,8 +71,11 @@ const LEAST_UNEVENNESS: usize = 16;
 const SUPPORT_PER_ADMITTED: usize = 10;
 /// The first uneven columns to join are the long ones, so they must be fewer.
 const SUPPORT_PER_ADMITTED_IF_UNEVEN: usize = 40;
-/// The same on a dense matrix, where a ridge makes the support large and its subproblems easy.
-const SUPPORT_PER_ADMITTED_UNDER_A_RIDGE: usize = 4;
+/// A ridge makes the support large.
+const SUPPORT_PER_ADMITTED_UNDER_A_RIDGE: usize = 3;
+const SUPPORT_PER_ADMITTED_IF_DENSE_UNDER_A_RIDGE: usize = 4;
+/// However few the rows are, a round admits this many columns.
+const LEAST_ADMITTED: usize = 64;
 const BOLD_GROWTH: f64 = 0.6;
 /// With fewer rows, such a round would admit more columns than any support can hold.
 const LEAST_ROWS_IF_SPARSE: usize = 1000;
@@ -78,7 +86,8 @@ const LOOSE_GAP: f64 = 0.02;
 const LEAST_RATIO_FOR_CONTINUATION: f64 = 0.01;
 
 impl Schedule {
-    pub fn of(matrix: &Matrix, has_ridge: bool) -> Self {
+    pub fn of(matrix: &Matrix, penalty: &Penalty) -> Self {
+        let has_ridge = penalty.has_ridge();
         let most_support = matrix.rows().min(matrix.columns());
         match matrix.is_sparse() {
             true if matrix.rows() >= LEAST_ROWS_IF_SPARSE => {
@@ -86,6 +95,8 @@ impl Schedule {
                 let is_uneven = matrix.longest_column() > LEAST_UNEVENNESS * mean_length;
                 let (schedule, support_per_admitted) = if is_uneven {
                     (UNEVEN, SUPPORT_PER_ADMITTED_IF_UNEVEN)
+                } else if has_ridge {
+                    (SPARSE_UNDER_A_RIDGE, SUPPORT_PER_ADMITTED_UNDER_A_RIDGE)
                 } else {
                     (SPARSE, SUPPORT_PER_ADMITTED)
                 };
@@ -93,8 +104,9 @@ impl Schedule {
             }
             false if matrix.rows() >= ROWS_PER_COLUMN_IF_TALL * matrix.columns() => TALL,
             false if has_ridge => {
-                DENSE.admitting(most_support / SUPPORT_PER_ADMITTED_UNDER_A_RIDGE)
+                DENSE.admitting(most_support / SUPPORT_PER_ADMITTED_IF_DENSE_UNDER_A_RIDGE)
             }
+            false if penalty.groups().is_none() => DENSE.for_at_most(matrix.rows()),
             _ => DENSE,
         }
     }
@@ -102,6 +114,15 @@ impl Schedule {
     fn admitting(self, columns: usize) -> Self {
         Self {
             least_admitted: self.least_admitted.max(columns),
+            ..self
+        }
+    }
+
+    /// Without a ridge or groups, a support has no more columns than A has `rows`. A round then needs
+    /// few more than that.
+    fn for_at_most(self, rows: usize) -> Self {
+        Self {
+            least_admitted: (rows + rows / 4).clamp(LEAST_ADMITTED, self.least_admitted),
             ..self
         }
     }
