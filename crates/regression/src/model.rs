@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use trustspa_lasso::internal::{
-    LEAST_L1_RATIO, column_norms, dot, log_spaced, norm, norm_max, require, solve_path_under,
-    solve_under,
+    LEAST_L1_RATIO, are_finite, column_norms, dot, log_spaced, norm, norm_max, require,
+    solve_path_under, solve_under,
 };
 use trustspa_lasso::{
     Error, Layout, Matrix, Observer, Operator, Outcome, Penalty, Problem, Products, Score, Solver,
@@ -29,6 +29,7 @@ const TALL_END: f64 = 1e-4;
 const CRUSHING_RIDGE: f64 = 1e3;
 /// A path below this would reach numbers that have lost digits.
 const LEAST_SIZE: f64 = 1e-290;
+const BAD_MEASUREMENTS: &str = "the measurements must be finite, and small enough to square";
 const TOO_SMALL: &str =
     "the data and its weights are so small that tau would be below 1e-290; rescale them";
 
@@ -88,6 +89,7 @@ impl Model {
             return Self::of_dataset(counted, preparation, &objective.of_rows(&counts));
         }
 
+        require(are_finite(&dataset.measurements), BAD_MEASUREMENTS)?;
         if let Some(heaviest) = objective.weights.as_deref().map(norm_max) {
             let is_kept = |size: f64| size == 0.0 || heaviest.sqrt() * size >= LEAST_SIZE;
             let sizes = [&dataset.measurements, matrix.stored()].map(norm_max);
@@ -120,10 +122,7 @@ impl Model {
         };
         let prepared = PreparedLanes::new(dataset, steps)?;
         let is_finite = dot(&prepared.measurements, &prepared.measurements).is_finite();
-        require(
-            is_finite,
-            "the measurements must be finite, and small enough to square",
-        )?;
+        require(is_finite, BAD_MEASUREMENTS)?;
         Ok(Self {
             prepared,
             penalty,

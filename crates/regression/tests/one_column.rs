@@ -85,3 +85,14 @@ fn solver() -> WorkingSet {
     solver.stopping.tolerance = 1e-13;
     solver
 }
+
+#[test]
+fn a_measurement_that_is_not_finite_is_not_blamed_on_the_matrix() {
+    for (value, intercept) in [(f64::NAN, true), (f64::INFINITY, true), (f64::NAN, false)] {
+        let (x, mut y, mut preparation) = data();
+        (y[3], preparation.intercept) = (value, intercept);
+        let matrix = Matrix::from_columns(23, 1, x).unwrap();
+        let error = Model::new(matrix, y, preparation).unwrap_err().to_string();
+        assert!(error.contains("the measurements must be finite"), "{error}");
+    }
+}

@@ -188,9 +188,6 @@ fn every_estimate_is_within_its_bound_and_the_first_correlations_are_exact() {
 }
 
 #[cfg(test)]
-use trustspa_lasso::internal::norm;
-
-#[cfg(test)]
 fn waves(length: usize, phase: f64) -> Vec<f64> {
     let wave = |i: usize| libm::sin((i * i) as f64 + phase);
     (0..length).map(wave).collect()
@@ -247,6 +244,8 @@ fn a_large_residual_in_a_last_row_of_zeros_does_not_widen_the_bound() {
 
 #[test]
 fn guesses_spare_most_columns_and_keep_within_their_bounds() {
+    use trustspa_lasso::internal::norm;
+
     let (rows, columns) = (260, 400);
     let matrix = Matrix::from_columns(rows, columns, waves(rows * columns, 1.0)).unwrap();
     let (mut exact, mut estimate) = (vec![0.0; columns], vec![0.0; columns]);

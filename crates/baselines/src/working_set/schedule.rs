@@ -119,10 +119,10 @@ impl Schedule {
     }
 
     /// Without a ridge or groups, a support has no more columns than A has `rows`. A round then needs
-    /// few more than that.
+    /// at most half as many again.
     fn for_at_most(self, rows: usize) -> Self {
         Self {
-            least_admitted: (rows + rows / 4).clamp(LEAST_ADMITTED, self.least_admitted),
+            least_admitted: (rows + rows / 2).clamp(LEAST_ADMITTED, self.least_admitted),
             ..self
         }
     }
