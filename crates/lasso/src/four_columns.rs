@@ -3,7 +3,9 @@
 //! Scattered columns are too short for the CPU to fetch ahead by itself, so a caller may name the
 //! next four.
 
-use crate::kernels::{Real, axpy, dot, prefetch, vectorised};
+use std::array::from_fn;
+
+use crate::kernels::{Real, axpy, dot, has_avx512, prefetch, reduce, vectorised};
 
 const ROWS_AHEAD: usize = 384;
 
@@ -22,31 +24,84 @@ pub(crate) fn dot_4_before(columns: [&[f64]; 4], next: [&[f64]; 4], r: &[f64]) -
     )
 }
 
-/// `at_row` is called once for each cache line of a column.
 #[inline(always)]
 fn dot_4_with(columns: [&[f64]; 4], r: &[f64], at_row: impl Fn(usize)) -> [f64; 4] {
     vectorised(
         #[inline(always)]
         || {
-            let (blocks, tail) = r.as_chunks::<8>();
-            let in_blocks = |k: usize| columns[k].as_chunks::<8>().0;
-            let [a, b, c, d] = [in_blocks(0), in_blocks(1), in_blocks(2), in_blocks(3)];
-            let mut lanes = [[0.0; 8]; 4];
-            let in_step = blocks.iter().zip(a).zip(b).zip(c).zip(d);
-            for (block, ((((r, a), b), c), d)) in in_step.enumerate() {
-                at_row(8 * block);
-                for (lanes, block) in lanes.iter_mut().zip([a, b, c, d]) {
-                    *lanes = std::array::from_fn(|lane| lanes[lane] + block[lane] * r[lane]);
-                }
-            }
-            // Hiding the lanes stops the optimiser from vectorising across the columns instead.
-            let lanes = std::hint::black_box(lanes);
-            std::array::from_fn(|k| {
-                let rest = columns[k][r.len() - tail.len()..].iter().zip(tail);
-                lanes[k].iter().sum::<f64>() + rest.map(|(a, r)| a * r).sum::<f64>()
-            })
+            let lanes = in_lanes(columns, r, at_row);
+            from_fn(|k| lanes[k].iter().sum::<f64>() + past_lanes(columns[k], r).sum::<f64>())
         },
     )
+}
+
+/// The products over whole blocks of eight rows. `at_row` is called once for each block.
+#[inline(always)]
+fn in_lanes(columns: [&[f64]; 4], r: &[f64], at_row: impl Fn(usize)) -> [[f64; 8]; 4] {
+    let in_blocks = |k: usize| columns[k].as_chunks::<8>().0;
+    let [a, b, c, d] = [in_blocks(0), in_blocks(1), in_blocks(2), in_blocks(3)];
+    let mut lanes = [[0.0; 8]; 4];
+    let in_step = r.as_chunks::<8>().0.iter().zip(a).zip(b).zip(c).zip(d);
+    for (block, ((((r, a), b), c), d)) in in_step.enumerate() {
+        at_row(8 * block);
+        for (lanes, block) in lanes.iter_mut().zip([a, b, c, d]) {
+            *lanes = from_fn(|lane| lanes[lane] + block[lane] * r[lane]);
+        }
+    }
+    // Hiding the lanes stops the optimiser from vectorising across the columns instead.
+    std::hint::black_box(lanes)
+}
+
+/// The products in the rows that are left over.
+#[inline(always)]
+fn past_lanes(column: &[f64], r: &[f64]) -> impl Iterator<Item = f64> {
+    let done = r.len() / 8 * 8;
+    column[done..].iter().zip(&r[done..]).map(|(a, r)| a * r)
+}
+
+/// Writes the product of `r` with each of the `columns`, which lie end to end.
+pub(crate) fn dot_with_each(columns: &[f64], r: &[f64], out: &mut [f64]) {
+    // Zen 3 delivers one unbroken stream fastest. Zen 5, which has AVX-512, delivers four.
+    const LONG: usize = 512;
+    if r.len() >= LONG && has_avx512() {
+        dot_in_four_streams(columns, r, out);
+    } else {
+        dot_in_one_stream(columns, r, out);
+    }
+}
+
+fn dot_in_one_stream(columns: &[f64], r: &[f64], out: &mut [f64]) {
+    vectorised(
+        #[inline(always)]
+        || {
+            for (out, column) in out.iter_mut().zip(columns.chunks_exact(r.len())) {
+                *out = reduce::<f64, 8>(column, r, |a, b| a * b, |s, t| s + t);
+            }
+        },
+    );
+}
+
+/// It rounds as [`dot_in_one_stream`] does.
+fn dot_in_four_streams(columns: &[f64], r: &[f64], out: &mut [f64]) {
+    let quarter = out.len() / 4;
+    vectorised(
+        #[inline(always)]
+        || {
+            for first in 0..quarter {
+                let four = from_fn(|k| &columns[(first + k * quarter) * r.len()..][..r.len()]);
+                let fetch = |row| {
+                    four.into_iter()
+                        .for_each(|own| prefetch(own, row + ROWS_AHEAD))
+                };
+                for (k, lanes) in in_lanes(four, r, fetch).into_iter().enumerate() {
+                    let terms = lanes.into_iter().chain(past_lanes(four[k], r));
+                    out[first + k * quarter] = terms.fold(0.0, |sum, term| sum + term);
+                }
+            }
+        },
+    );
+    let done = 4 * quarter;
+    dot_in_one_stream(&columns[done * r.len()..], r, &mut out[done..]);
 }
 
 /// `out += Σ factors[k] · columns[k]`.
@@ -128,5 +183,17 @@ pub fn add_combination_of(out: &mut [f64], factors: &[f64], columns: &[impl AsRe
     }
     for (&factor, column) in last_factors.iter().zip(rest) {
         axpy(out, factor, column.as_ref());
+    }
+}
+
+#[test]
+fn four_streams_give_the_bits_of_one() {
+    for (rows, count) in [(1, 1), (7, 3), (16, 4), (21, 9), (518, 14)] {
+        let uneven = |length: usize| (0..length).map(|i| (i as f64).sqrt() % 0.7).collect();
+        let (columns, r): (Vec<f64>, Vec<f64>) = (uneven(rows * count), uneven(rows));
+        let [mut in_one, mut in_four] = [vec![0.0; count], vec![f64::NAN; count]];
+        dot_in_one_stream(&columns, &r, &mut in_one);
+        dot_in_four_streams(&columns, &r, &mut in_four);
+        assert_eq!(in_one, in_four);
     }
 }

@@ -50,6 +50,13 @@ pub fn vectorised<R>(body: impl FnOnce() -> R) -> R {
     Arch::new().dispatch(body)
 }
 
+pub(crate) fn has_avx512() -> bool {
+    #[cfg(target_arch = "x86_64")]
+    return pulp::x86::V4::is_available();
+    #[cfg(not(target_arch = "x86_64"))]
+    false
+}
+
 /// Asks for the entry at `index` to be brought into the cache. It may lie past the end.
 #[inline(always)]
 pub fn prefetch<T>(values: &[T], index: usize) {
@@ -66,7 +73,7 @@ pub fn prefetch<T>(values: &[T], index: usize) {
 
 /// Folds `term(a[i], b[i])` with `join`, in `LANES` independent chains.
 #[inline(always)]
-fn reduce<T: Real, const LANES: usize>(
+pub(crate) fn reduce<T: Real, const LANES: usize>(
     a: &[T],
     b: &[T],
     term: impl Fn(T, T) -> T,
@@ -238,19 +245,6 @@ pub fn assign_scaled<T: Real>(out: &mut [T], factor: f64, x: &[f64]) {
         || {
             for (out, &x) in out.iter_mut().zip(x) {
                 *out = T::narrow(factor * x);
-            }
-        },
-    );
-}
-
-/// Writes the product of `r` with each of the `columns`, which lie end to end, in the eight lanes of
-/// `dot_4`.
-pub(crate) fn dot_with_each(columns: &[f64], r: &[f64], out: &mut [f64]) {
-    vectorised(
-        #[inline(always)]
-        || {
-            for (out, column) in out.iter_mut().zip(columns.chunks_exact(r.len())) {
-                *out = reduce::<f64, 8>(column, r, |a, b| a * b, |s, t| s + t);
             }
         },
     );

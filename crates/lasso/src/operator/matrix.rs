@@ -3,8 +3,8 @@ use faer::{MatMut, MatRef};
 use super::sparse::Sparse;
 use super::store::{Shared, Store};
 use crate::error::{Error, require, require_length};
-use crate::four_columns::{axpy_4_before, dot_4_before};
-use crate::kernels::{Real, are_finite, assign_scaled, axpy, dot, dot_with_each};
+use crate::four_columns::{axpy_4_before, dot_4_before, dot_with_each};
+use crate::kernels::{Real, are_finite, assign_scaled, axpy, dot};
 use crate::pages::large_zeros;
 
 /// The error for such a matrix.
@@ -195,7 +195,6 @@ impl Matrix {
         assert_eq!((r.len(), out.len()), (self.rows, self.columns));
         match &self.storage {
             Storage::Sparse(sparse) => sparse.correlate_all(r, out),
-            // One unbroken stream is what memory delivers fastest.
             Storage::Dense(values) => dot_with_each(values, r, out),
         }
     }
